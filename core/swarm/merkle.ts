@@ -1,0 +1,71 @@
+import { concat, sameBytes } from '../bytes.ts'
+import type { Crypto } from '../wire/crypto.ts'
+import { type BundleHead, MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from '../wire/notice.ts'
+
+// The tree of RFC 6962: leaves and inner nodes are hashed apart, and an odd node moves up unchanged.
+const LEAF = Uint8Array.of(0)
+const INNER = Uint8Array.of(1)
+const HASH_BYTES = 32
+
+/** Small chunks cross a slow uplink sooner; large ones cost fewer messages. */
+const LARGE_BUNDLE_BYTES = 512 * 1024
+
+export interface Chunk {
+  index: number
+  data: Uint8Array
+  /** The sibling hashes from the leaf up, end to end. */
+  proof: Uint8Array
+}
+
+export interface ChunkedBundle {
+  head: BundleHead
+  chunks: Chunk[]
+}
+
+export function chunkCount(head: Pick<BundleHead, 'size' | 'chunkSize'>): number {
+  return Math.ceil(head.size / head.chunkSize)
+}
+
+export function chunkBundle(
+  bundle: { data: Uint8Array; textSize: number; chunkSize?: number },
+  crypto: Crypto,
+): ChunkedBundle {
+  const size = bundle.data.length
+  const chunkSize = bundle.chunkSize ?? (size < LARGE_BUNDLE_BYTES ? MIN_CHUNK_BYTES : MAX_CHUNK_BYTES)
+  const pieces = Array.from({ length: chunkCount({ size, chunkSize }) }, (_, index) =>
+    bundle.data.subarray(index * chunkSize, (index + 1) * chunkSize),
+  )
+  let level = pieces.map((piece) => crypto.sha256(LEAF, piece))
+  const levels: Uint8Array[][] = []
+  while (level.length > 1) {
+    levels.push(level)
+    level = level.flatMap((left, at, nodes) => {
+      if (at % 2 === 1) return []
+      const right = nodes[at + 1]
+      return [right ? crypto.sha256(INNER, left, right) : left]
+    })
+  }
+  const chunks = pieces.map((data, index) => ({
+    index,
+    data,
+    proof: concat(levels.flatMap((nodes, depth) => nodes[(index >>> depth) ^ 1] ?? [])),
+  }))
+  const root = level[0] ?? crypto.sha256()
+  return { head: { root, size, textSize: bundle.textSize, chunkSize }, chunks }
+}
+
+export function verifyChunk({ index, data, proof }: Chunk, head: BundleHead, crypto: Crypto): boolean {
+  let width = chunkCount(head)
+  if (index >= width || data.length !== Math.min(head.chunkSize, head.size - index * head.chunkSize)) {
+    return false
+  }
+  let hash = crypto.sha256(LEAF, data)
+  let used = 0
+  for (let at = index; width > 1; at >>>= 1, width = Math.ceil(width / 2)) {
+    if ((at ^ 1) >= width) continue
+    const sibling = proof.subarray(used, used + HASH_BYTES)
+    used += HASH_BYTES
+    hash = at % 2 === 0 ? crypto.sha256(INNER, hash, sibling) : crypto.sha256(INNER, sibling, hash)
+  }
+  return used === proof.length && sameBytes(hash, head.root)
+}

@@ -1,0 +1,42 @@
+import { type Multiaddr, multiaddr } from '@multiformats/multiaddr'
+import { Refusal } from '../core/refusal.ts'
+import { type Contact, MAX_ADDRESS_LENGTH, MAX_ADDRESSES } from '../core/wire/link.ts'
+
+const DIALLABLE = /^\/(ip4|ip6|dns|dns4|dns6)\/[^/]+\/tcp\/\d+(\/ws|\/wss|\/tls\/ws)?$/
+const LOOPBACK = /^\/(ip4\/127\.|ip6\/::1\/|dns[46]?\/localhost\/)/
+
+export function isLoopback(address: string): boolean {
+  return LOOPBACK.test(address)
+}
+
+export function withoutPeer(address: Multiaddr | string): string {
+  return address.toString().replace(/\/p2p\/[^/]+$/, '')
+}
+
+/** Keeps the addresses that mean something across a link: loopback ones only within one machine. */
+export function usableAddresses(addresses: string[], sameMachine: boolean): string[] {
+  return addresses
+    .filter((address) => DIALLABLE.test(address) && address.length <= MAX_ADDRESS_LENGTH)
+    .filter((address) => sameMachine || !isLoopback(address))
+    .slice(0, MAX_ADDRESSES)
+}
+
+export function parseAddress(text: string): string {
+  try {
+    const address = multiaddr(text).toString()
+    if (DIALLABLE.test(address)) return address
+  } catch {}
+  throw new Refusal(
+    `"${text}" is not a peer address. Write it like /ip4/0.0.0.0/tcp/7471, with /ws for WebSockets.`,
+  )
+}
+
+export function parseContact(text: string): Contact {
+  const peer = /\/p2p\/(\w+)$/.exec(text)?.[1]
+  if (!peer) throw new Refusal(`"${text}" names no peer. It must end in /p2p/ and the peer's id.`)
+  return { peer, addresses: [parseAddress(withoutPeer(text))] }
+}
+
+export function formatContact({ peer, addresses }: Contact): string[] {
+  return addresses.map((address) => `${address}/p2p/${peer}`)
+}

@@ -1,0 +1,76 @@
+import { privateKeyFromRaw } from '@libp2p/crypto/keys'
+import { type GossipSub, type GossipsubOpts, gossipsub } from '@libp2p/gossipsub'
+import { identify } from '@libp2p/identify'
+import { noise } from '@libp2p/noise'
+import { tcp } from '@libp2p/tcp'
+import { webSockets } from '@libp2p/websockets'
+import { yamux } from '@libp2p/yamux'
+import { createLibp2p, type Libp2p } from 'libp2p'
+import { concat } from '../core/bytes.ts'
+import { messageOf, Refusal } from '../core/refusal.ts'
+import type { Key } from './crypto.ts'
+
+/** The limits stand well above libp2p's own, since a whole district may call at once from one address. */
+const MAX_CONNECTIONS = 2048
+const MAX_PENDING_CONNECTIONS = 512
+
+export type Transport = Libp2p<{ gossip: GossipSub }>
+
+export interface TransportOptions {
+  key: Key
+  listen: string[]
+  /** Addresses to give out in place of those listened on, for a peer behind a proxy or a forwarded port. */
+  announce?: string[]
+  gossip: Partial<GossipsubOpts>
+}
+
+/**
+ * Noise hands down a message's length and its body apart, and TCP sends each as a packet of its own.
+ * Joining them halves the packets and system calls, and changes no byte.
+ */
+const noiseInWholeWrites: ReturnType<typeof noise> = (components) => {
+  const encrypter = noise()(components)
+  for (const side of ['secureInbound', 'secureOutbound'] as const) {
+    const secure = encrypter[side].bind(encrypter)
+    encrypter[side] = (connection, options) => {
+      const send = connection.send.bind(connection)
+      connection.send = (data) => send(data.subarray())
+      return secure(connection, options)
+    }
+  }
+  return encrypter
+}
+
+/** A libp2p node on TCP and WebSockets, not yet started. */
+export function createTransport({
+  key,
+  listen,
+  announce = [],
+  gossip,
+}: TransportOptions): Promise<Transport> {
+  return createLibp2p({
+    start: false,
+    privateKey: privateKeyFromRaw(concat([key.seed, key.publicKey])),
+    addresses: { listen, announce },
+    transports: [tcp(), webSockets()],
+    connectionEncrypters: [noiseInWholeWrites],
+    streamMuxers: [yamux({ enableKeepAlive: false })],
+    // Neighbour upkeep does its own pinging, and libp2p's would abort a connection that is merely busy.
+    connectionMonitor: { enabled: false },
+    connectionManager: {
+      maxConnections: MAX_CONNECTIONS,
+      maxIncomingPendingConnections: MAX_PENDING_CONNECTIONS,
+      inboundConnectionThreshold: MAX_PENDING_CONNECTIONS,
+    },
+    services: { identify: identify(), gossip: gossipsub(gossip) },
+  })
+}
+
+export async function startTransport(transport: Transport, listen: string[]): Promise<void> {
+  try {
+    await transport.start()
+  } catch (error) {
+    const cause = /listen (E\w+: .*)/.exec(messageOf(error))?.[1] ?? messageOf(error).split('\n')[0]
+    throw new Refusal(`cannot listen on ${listen.join(' and ')}: ${cause}. Choose another with --listen.`)
+  }
+}
