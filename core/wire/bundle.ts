@@ -16,7 +16,7 @@ const hazardMap = z.object({
   epicenter: position.optional(),
   regions: z.array(
     z.object({
-      level: z.enum(['red', 'yellow']),
+      level: z.enum(['red', 'yellow', 'area']),
       /** Outlines and holes alike: a point is inside when an odd number of rings surround it. */
       rings: z.array(z.array(position)),
     }),
@@ -39,8 +39,8 @@ const letter = z.object({
   position: position.optional(),
   /** The tailored CAP 1.2 document. */
   cap: z.string(),
-  /** What the CAP description says before it lists the details. */
-  description: z.string(),
+  /** What the CAP description says before it lists the details, by language. */
+  descriptions: z.record(z.string(), z.string()),
   details: z.array(detail),
 })
 

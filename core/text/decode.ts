@@ -1,0 +1,34 @@
+import { Refusal } from '../refusal.ts'
+
+export interface DecodedText {
+  text: string
+  /** Set when the encoding had to be guessed. */
+  warning?: string
+}
+
+/** Bytes to text, by byte-order mark, XML declaration or, failing both, UTF-8 and then Windows-1252. */
+export function decodeText(data: Uint8Array, place: string): DecodedText {
+  const encoding = markedEncoding(data) ?? declaredEncoding(data) ?? 'utf-8'
+  try {
+    return { text: new TextDecoder(encoding, { fatal: true }).decode(data) }
+  } catch (error) {
+    if (error instanceof RangeError) throw new Refusal(`${place}: the encoding "${encoding}" is unknown`)
+    if (encoding !== 'utf-8') throw new Refusal(`${place}: is not valid ${encoding}. Save it as UTF-8.`)
+    const warning = `${place}: is not UTF-8 and was read as Windows-1252. Check any accented letters.`
+    return { text: new TextDecoder('windows-1252').decode(data), warning }
+  }
+}
+
+function markedEncoding([first, second, third]: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8'
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le'
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be'
+  return undefined
+}
+
+function declaredEncoding(data: Uint8Array): string | undefined {
+  const head = String.fromCharCode(...data.subarray(0, 200))
+  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)["']/.exec(head)?.[1]?.toLowerCase()
+  // A declaration that can be read one byte at a time is not in UTF-16, whatever it says.
+  return declared && /^(utf-?(8|16)|(us-)?ascii)/.test(declared) ? 'utf-8' : declared
+}

@@ -1,0 +1,95 @@
+import { hash, randomBytes } from 'node:crypto'
+import { Refusal } from '../../core/refusal.ts'
+import type { Database } from '../store/database.ts'
+import type { Role, TokenRole } from '../store/tables.ts'
+import { verifyPassword } from './passwords.ts'
+import { checkName } from './users.ts'
+
+/** One shift. */
+const SESSION_MS = 12 * 3_600_000
+const MAX_SESSIONS_PER_USER = 20
+
+/** Who is asking: a user with a session, or a program with a token. */
+export interface Caller {
+  kind: 'user' | 'token'
+  name: string
+  role: Role
+}
+
+function newSecret(): string {
+  return `tocsin_${randomBytes(32).toString('base64url')}`
+}
+
+/** Returns the token, which is not stored and cannot be shown again. */
+export async function addToken(database: Database, name: string, role: TokenRole): Promise<string> {
+  checkName(name)
+  const secret = newSecret()
+  const added = await database
+    .insertInto('tokens')
+    .values({ hash: hash('sha256', secret), name, role, created: Date.now() })
+    .onConflict((conflict) => conflict.doNothing())
+    .returning('name')
+    .executeTakeFirst()
+  if (!added) throw new Refusal(`there is already a token "${name}"`, 'conflict')
+  return secret
+}
+
+export async function removeToken(database: Database, name: string): Promise<void> {
+  const removed = await database
+    .deleteFrom('tokens')
+    .where('name', '=', name)
+    .returning('name')
+    .executeTakeFirst()
+  if (!removed) throw new Refusal(`there is no token "${name}"`, 'missing')
+}
+
+export async function openSession(
+  database: Database,
+  name: string,
+  password: string,
+): Promise<{ token: string; role: Role; expires: number }> {
+  const user = await database.selectFrom('users').selectAll().where('name', '=', name).executeTakeFirst()
+  if (!(await verifyPassword(password, user?.password)) || !user) {
+    throw new Refusal('the user name or the password is wrong', 'unauthenticated')
+  }
+  const token = newSecret()
+  const expires = Date.now() + SESSION_MS
+  await database
+    .insertInto('sessions')
+    .values({ hash: hash('sha256', token), user_name: name, expires })
+    .execute()
+  const newest = database
+    .selectFrom('sessions')
+    .select('hash')
+    .where('user_name', '=', name)
+    .orderBy('expires', 'desc')
+  await database
+    .deleteFrom('sessions')
+    .where('user_name', '=', name)
+    .where('hash', 'not in', newest.limit(MAX_SESSIONS_PER_USER))
+    .execute()
+  return { token, role: user.role, expires }
+}
+
+export async function closeSession(database: Database, secret: string): Promise<void> {
+  await database.deleteFrom('sessions').where('hash', '=', hash('sha256', secret)).execute()
+}
+
+export async function identify(database: Database, secret: string): Promise<Caller> {
+  const digest = hash('sha256', secret)
+  const token = await database
+    .selectFrom('tokens')
+    .select(['name', 'role'])
+    .where('hash', '=', digest)
+    .executeTakeFirst()
+  if (token) return { kind: 'token', ...token }
+  const user = await database
+    .selectFrom('sessions')
+    .innerJoin('users', 'name', 'user_name')
+    .select(['name', 'role'])
+    .where('hash', '=', digest)
+    .where('expires', '>', Date.now())
+    .executeTakeFirst()
+  if (user) return { kind: 'user', ...user }
+  throw new Refusal('the token is missing, wrong or expired', 'unauthenticated')
+}

@@ -1,0 +1,33 @@
+import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto'
+import { Refusal } from '../../core/refusal.ts'
+
+const MIN_LENGTH = 8
+export const MAX_PASSWORD_LENGTH = 1024
+
+/** One of OWASP's equivalent settings for scrypt: 32 MiB, three passes. Each hash records its own. */
+const COST = { N: 2 ** 15, r: 8, p: 3 }
+
+function derive(password: string, salt: Buffer, cost: typeof COST): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    scrypt(password.normalize('NFKC'), salt, 32, { ...cost, maxmem: 256 * cost.N * cost.r }, (error, hash) =>
+      error ? reject(error) : resolve(hash),
+    )
+  })
+}
+
+export async function hashPassword(password: string): Promise<string> {
+  if (password.length < MIN_LENGTH || password.length > MAX_PASSWORD_LENGTH) {
+    throw new Refusal(`the password must have ${MIN_LENGTH} to ${MAX_PASSWORD_LENGTH} characters`)
+  }
+  const salt = randomBytes(16)
+  const hash = await derive(password, salt, COST)
+  return ['scrypt', COST.N, COST.r, COST.p, salt.toString('base64'), hash.toString('base64')].join('$')
+}
+
+/** Takes as long with no stored hash, so that the time does not tell which users exist. */
+export async function verifyPassword(password: string, stored: string | undefined): Promise<boolean> {
+  const [, N, r, p, salt = '', expected] = stored?.split('$') ?? []
+  const cost = stored ? { N: Number(N), r: Number(r), p: Number(p) } : COST
+  const hash = await derive(password, Buffer.from(salt, 'base64'), cost)
+  return expected !== undefined && timingSafeEqual(hash, Buffer.from(expected, 'base64'))
+}

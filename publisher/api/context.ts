@@ -1,0 +1,43 @@
+import type {
+  FastifyBaseLogger,
+  FastifyInstance,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerDefault,
+} from 'fastify'
+import type { ZodTypeProvider } from 'fastify-type-provider-zod'
+import type { Peer } from '../../node/peer.ts'
+import type { Caller } from '../accounts/credentials.ts'
+import type { Installation } from '../installation.ts'
+import type { Planner } from '../plan/planner.ts'
+import type { Role } from '../store/tables.ts'
+
+export type Api = FastifyInstance<
+  RawServerDefault,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  ZodTypeProvider
+>
+
+/** What routes work with. */
+export interface Services {
+  installation: Installation
+  planner: Planner
+  peer: Peer
+}
+
+export const OPERATORS: Role[] = ['admin', 'operator']
+export const PEOPLE: Role[] = ['admin', 'operator', 'manager', 'decision-maker']
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** Every route must say. `anyone` is for those that are public or carry their own proof. */
+    allow?: Role[] | 'anyone'
+  }
+  interface FastifyRequest {
+    caller: Caller
+    /** The bearer token that the caller showed. */
+    secret: string
+  }
+}

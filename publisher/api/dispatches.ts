@@ -1,0 +1,38 @@
+import { z } from 'zod'
+import { Refusal } from '../../core/refusal.ts'
+import { staffedOrganizations } from '../accounts/users.ts'
+import { reportPlan } from '../plan/report.ts'
+import { release } from '../release/release.ts'
+import { dispatchProgress, listDispatches } from '../store/dispatches.ts'
+import { loadPlan, waitingPlans } from '../store/plans.ts'
+import { type Api, OPERATORS, type Services } from './context.ts'
+
+const LISTED_DISPATCHES = 100
+
+export function dispatchRoutes(api: Api, { installation, peer }: Services): void {
+  const { database } = installation
+  const config = { allow: OPERATORS }
+  const byId = { config, schema: { params: z.object({ id: z.string() }) } }
+
+  api.get('/plans', { config }, async () => ({ plans: await waitingPlans(database) }))
+
+  api.get('/plans/:id', byId, async ({ params }) => {
+    const { id, plan } = await loadPlan(database, params.id)
+    return { plan: id, ...reportPlan(plan, await staffedOrganizations(database)) }
+  })
+
+  api.post('/plans/:id/release', byId, async ({ params, caller }, reply) => {
+    const stored = await loadPlan(database, params.id)
+    if (stored.stale) throw new Refusal('the plan is more than a day old. Send the event again.', 'conflict')
+    const released = await release(stored, caller.name, installation, (notices, bundle) =>
+      peer.publish(notices, bundle),
+    )
+    return reply.code(201).send(released)
+  })
+
+  api.get('/dispatches', { config }, async () => ({
+    dispatches: await listDispatches(database, { limit: LISTED_DISPATCHES }),
+  }))
+
+  api.get('/dispatches/:id', byId, ({ params }) => dispatchProgress(database, params.id))
+}

@@ -1,0 +1,63 @@
+import { PointIndex } from '../../core/geo/point-index.ts'
+import type { Position } from '../../core/geo/position.ts'
+
+/** A place, or a parent of places. */
+export interface Organization {
+  /** Its number in audiences. Never reused. */
+  number: number
+  id: string
+  type: string
+  name: string
+  position?: Position
+  address?: string
+  /** The number of the organization that it is part of. */
+  parent?: number
+  chemicals: string[]
+}
+
+export type Located = Organization & { position: Position }
+
+export function isLocated(organization: Organization): organization is Located {
+  return organization.position !== undefined
+}
+
+/** All organizations at one moment, in memory, for planning. */
+export class Directory {
+  readonly all: Organization[]
+  readonly located: Located[]
+  readonly #byId: Map<string, Organization>
+  readonly #byNumber: Map<number, Organization>
+  readonly #byParent: Map<number | undefined, Organization[]>
+  readonly #indexes = new Map<string, PointIndex<Located>>()
+
+  constructor(organizations: Organization[]) {
+    this.all = organizations
+    this.located = organizations.filter(isLocated)
+    this.#byId = new Map(organizations.map((each) => [each.id, each]))
+    this.#byNumber = new Map(organizations.map((each) => [each.number, each]))
+    this.#byParent = Map.groupBy(organizations, (each) => each.parent)
+  }
+
+  byId(id: string): Organization | undefined {
+    return this.#byId.get(id)
+  }
+
+  parentOf({ parent }: Organization): Organization | undefined {
+    return parent === undefined ? undefined : this.#byNumber.get(parent)
+  }
+
+  partsOf({ number }: Organization): Organization[] {
+    return this.#byParent.get(number) ?? []
+  }
+
+  ofType(type: string): Located[] {
+    return this.located.filter((each) => each.type === type)
+  }
+
+  indexOf(type: string): PointIndex<Located> {
+    const places = this.#indexes.get(type) ?? new PointIndex(this.ofType(type))
+    // Only types in use are kept, so that a policy cannot fill the memory with made-up ones.
+    if (places.size > 0) this.#indexes.set(type, places)
+    return places
+  }
+}

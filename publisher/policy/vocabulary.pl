@@ -1,0 +1,56 @@
+% What a policy can ask about an event and the directory.
+:- module(vocabulary,
+          [ event/2, magnitude/2, hasMagnitude/2, depth/2, epicenter/3, shakemap/2, fact/3,
+            organization/1, orgType/2, partOf/2, within/3, distance/3,
+            intensity/3, inredregion/2, inyellowregion/2, ingreenregion/2
+          ]).
+
+:- dynamic event/2, epicenter/3, shakemap/2, fact/3, orgType/2, partOf/2.
+:- dynamic host/1, measured/1, nearest/3, event_distance/2, shaking/3.
+
+magnitude(Event, Magnitude) :- fact(Event, magnitude, Magnitude).
+hasMagnitude(Event, Magnitude) :- fact(Event, magnitude, Magnitude).
+depth(Event, Km) :- fact(Event, depth, Km).
+
+organization(Organization) :- orgType(Organization, _).
+
+within(Km, Type, Organization) :-
+    must_be(atom, Type),
+    measure(nearest(Type)),
+    nearest(Organization, Type, Distance),
+    Distance =< Km.
+
+distance(Event, Organization, Km) :-
+    event(Event, _),
+    measure(event_distance),
+    event_distance(Organization, Km).
+
+intensity(Source, Organization, MMI) :- mapped(Source), shaking(Organization, _, MMI).
+inredregion(Source, Organization) :- mapped(Source), shaking(Organization, red, _).
+inyellowregion(Source, Organization) :- mapped(Source), shaking(Organization, yellow, _).
+ingreenregion(Source, Organization) :- mapped(Source), shaking(Organization, green, _).
+
+mapped(Source) :- shakemap(Event, Map), ( Source = Event ; Source = Map ), !, measure(shaking).
+
+% Geometry is the host's work, done for all organizations when a rule first needs it.
+measure(What) :- measured(What), !.
+measure(What) :-
+    host(Host),
+    What =.. [Name|Arguments],
+    ':='(Rows, Host.measure(#(Name), Arguments)),
+    forall(member(Row, Rows), ( Fact =.. [Name|Row], assertz(Fact) )),
+    assertz(measured(What)).
+
+set_directory(Types, Parents) :-
+    retractall(orgType(_, _)), retractall(partOf(_, _)),
+    retractall(nearest(_, _, _)), retractall(measured(_)),
+    forall(member([Id, Type], Types), assertz(orgType(Id, Type))),
+    forall(member([Id, Parent], Parents), assertz(partOf(Id, Parent))).
+
+set_event(Facts, Host) :-
+    forall(member(Old, [ event(_, _), epicenter(_, _, _), shakemap(_, _), fact(_, _, _), host(_),
+                         shaking(_, _, _), measured(shaking),
+                         event_distance(_, _), measured(event_distance) ]),
+           retractall(Old)),
+    assertz(host(Host)),
+    forall(member(Row, Facts), ( Fact =.. Row, assertz(Fact) )).

@@ -1,0 +1,85 @@
+import { Refusal } from '../../core/refusal.ts'
+import type { ReceiptKind } from '../../core/wire/receipt.ts'
+import type { Database } from './database.ts'
+
+export interface DispatchSummary {
+  id: string
+  plan: string
+  event: string
+  status: string
+  sent: number
+  expires: number
+  releasedBy: string
+}
+
+/** One recipient, and when each kind of receipt first reached the publisher. */
+export type Progress = { id: string; name: string; template: string } & Partial<Record<ReceiptKind, number>>
+
+/** Newest first. */
+export function listDispatches(
+  database: Database,
+  filter: { id?: string; plan?: string; event?: string; liveAtMs?: number; limit: number },
+): Promise<(DispatchSummary & { digest: string })[]> {
+  let query = database
+    .selectFrom('dispatches')
+    .innerJoin('plans', 'plans.id', 'dispatches.plan')
+    .select([
+      'dispatches.id',
+      'plan',
+      'event',
+      'status',
+      'sent',
+      'expires',
+      'released_by as releasedBy',
+      'digest',
+    ])
+  if (filter.id !== undefined) query = query.where('dispatches.id', '=', filter.id)
+  if (filter.plan !== undefined) query = query.where('plan', '=', filter.plan)
+  if (filter.event !== undefined) query = query.where('event', '=', filter.event)
+  if (filter.liveAtMs !== undefined) query = query.where('expires', '>', filter.liveAtMs)
+  return query.orderBy('sequence', 'desc').limit(filter.limit).execute()
+}
+
+/** What went over the overlay for a dispatch. */
+export async function loadPayload(
+  database: Database,
+  id: string,
+): Promise<{ notices: Uint8Array[]; bundle: { data: Uint8Array; textSize: number; chunkSize: number } }> {
+  const bundle = await database
+    .selectFrom('dispatches')
+    .select(['bundle as data', 'text_size as textSize', 'chunk_size as chunkSize'])
+    .where('id', '=', id)
+    .executeTakeFirstOrThrow()
+  const notices = await database
+    .selectFrom('notices')
+    .select('data')
+    .where('dispatch', '=', id)
+    .orderBy('part')
+    .execute()
+  return { bundle, notices: notices.map((notice) => notice.data) }
+}
+
+export async function dispatchProgress(
+  database: Database,
+  id: string,
+): Promise<DispatchSummary & { organizations: Progress[] }> {
+  const [found] = await listDispatches(database, { id, limit: 1 })
+  if (!found) throw new Refusal(`there is no dispatch "${id}"`, 'missing')
+  const recipients = await database
+    .selectFrom('recipients')
+    .innerJoin('organizations', 'number', 'organization')
+    .select(['number', 'id', 'name', 'template'])
+    .where('dispatch', '=', id)
+    .execute()
+  const progress = new Map<number, Progress>(recipients.map(({ number, ...rest }) => [number, rest]))
+  const receipts = database
+    .selectFrom('receipts')
+    .select(['organization', 'kind', 'received'])
+    .where('dispatch', '=', id)
+  for (const { organization, kind, received } of await receipts.orderBy('received').execute()) {
+    const recipient = progress.get(organization)
+    if (recipient) recipient[kind] ??= received
+  }
+  const { digest: _, ...summary } = found
+  return { ...summary, organizations: [...progress.values()] }
+}

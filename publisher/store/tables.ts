@@ -1,0 +1,69 @@
+import type { Status } from '../../core/wire/notice.ts'
+import type { ReceiptKind } from '../../core/wire/receipt.ts'
+
+export const USER_ROLES = ['admin', 'operator', 'manager', 'decision-maker'] as const
+export const TOKEN_ROLES = ['source', 'operator'] as const
+
+export type UserRole = (typeof USER_ROLES)[number]
+export type TokenRole = (typeof TOKEN_ROLES)[number]
+export type Role = UserRole | TokenRole
+export type KitKind = 'policy' | 'template'
+
+/** The schema as the latest migration leaves it. Times are milliseconds since 1970. */
+export interface Tables {
+  counters: { name: 'directory' | 'organization' | 'sequence'; value: number }
+  organizations: {
+    number: number
+    id: string
+    type: string
+    name: string
+    longitude: number | null
+    latitude: number | null
+    address: string | null
+    county: string | null
+    parent: number | null
+    /** A JSON array. */
+    chemicals: string
+  }
+  /** The R*Tree, which triggers keep in step with the organizations. */
+  organization_boxes: { number: number; west: number; east: number; south: number; north: number }
+  /** Every version is kept. A null text marks a removal. */
+  kit: { kind: KitKind; name: string; version: number; text: string | null; saved: number }
+  users: { name: string; role: UserRole; password: string; created: number }
+  user_organizations: { user_name: string; organization: number }
+  /** Secrets are stored as their SHA-256. */
+  sessions: { hash: string; user_name: string; expires: number }
+  tokens: { hash: string; name: string; role: TokenRole; created: number }
+  devices: { key: string; user_name: string; created: number }
+  plans: {
+    id: string
+    event: string
+    status: Status
+    digest: string
+    body: Uint8Array
+    author: string
+    created: number
+  }
+  attachments: { plan: string; position: number; name: string; media_type: string; data: Uint8Array }
+  dispatches: {
+    id: string
+    plan: string
+    sequence: number
+    sent: number
+    expires: number
+    released_by: string
+    bundle: Uint8Array
+    text_size: number
+    chunk_size: number
+  }
+  notices: { dispatch: string; part: number; data: Uint8Array }
+  recipients: { dispatch: string; organization: number; template: string }
+  receipts: {
+    dispatch: string
+    organization: number
+    device: string
+    kind: ReceiptKind
+    received: number
+    data: Uint8Array
+  }
+}
