@@ -3,13 +3,17 @@ import { randomBytes } from 'node:crypto'
 import { subscribe } from 'node:diagnostics_channel'
 import type { Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { type GossipSub, gossipsub as router } from '@libp2p/gossipsub'
+import { identify } from '@libp2p/identify'
+import type { Libp2p } from 'libp2p'
+import { HUB, MEMBER } from '../core/overlay/neighbours.ts'
 import { sample } from '../core/random.ts'
 import { chunkBundle } from '../core/swarm/merkle.ts'
-import { certifyPublisher } from '../core/wire/certificates.ts'
+import { certifyPublisher, signMembership } from '../core/wire/certificates.ts'
 import { signNotices } from '../core/wire/notice.ts'
 import { generateKey, nodeCrypto } from '../node/crypto.ts'
-import { MEMBER, Peer, PUBLISHER } from '../node/peer.ts'
-import { createTransport, type Transport } from '../node/transport.ts'
+import { Peer } from '../node/peer.ts'
+import { createTransport } from '../node/transport.ts'
 
 export interface Measurement {
   medianMs: number
@@ -34,7 +38,7 @@ async function wire<T>(nodes: T[], dial: (from: T, to: T[]) => Promise<unknown>)
   const dialled = new Map<T, T[]>()
   for (const node of nodes) {
     const free = nodes.filter((other) => other !== node && !dialled.get(other)?.includes(node))
-    const chosen = sample(free, (node === nodes[0] ? PUBLISHER : MEMBER).dials, Math.random)
+    const chosen = sample(free, (node === nodes[0] ? HUB : MEMBER).dials, Math.random)
     dialled.set(node, chosen)
     await dial(node, chosen)
   }
@@ -43,13 +47,20 @@ async function wire<T>(nodes: T[], dial: (from: T, to: T[]) => Promise<unknown>)
 const tocsin: Protocol = async (arrived) => {
   const [root, signer] = [generateKey(), generateKey()]
   const certificate = certifyPublisher({ key: signer.publicKey, name: 'Benchmark', issued: Date.now() }, root)
+  const authority = { root: root.publicKey, signer, certificate }
+  const term = { issued: Date.now(), expires: Date.now() + GIVE_UP_MS }
   const peers: Peer[] = []
   for (let index = 0; index <= peerCount; index++) {
+    const key = generateKey()
     const peer = await Peer.start({
-      key: generateKey(),
+      key,
+      membership: signMembership(
+        { device: key.publicKey, role: 'member', user: 'bench', ...term },
+        authority,
+      ),
       root: root.publicKey,
       listen: LISTEN,
-      settings: { ...(index === 0 ? PUBLISHER : MEMBER), discover: false },
+      settings: { ...(index === 0 ? HUB : MEMBER), discover: false },
       onEvent: (event) => event.type === 'bundle' && arrived(event.read()),
     })
     peers.push(peer)
@@ -65,20 +76,22 @@ const tocsin: Protocol = async (arrived) => {
     const bundle = chunkBundle({ data, textSize: 0 }, nodeCrypto)
     const sent = Date.now()
     const head = { sequence: 1, dispatch: 'bench', sent, expires: sent + GIVE_UP_MS, references: [] }
-    const authority = { root: root.publicKey, signer, certificate }
     await peers[0]?.publish(
-      signNotices({ ...head, status: 'Test', bundle: bundle.head }, [], authority),
+      signNotices({ ...head, status: 'Test', msgType: 'Alert', bundle: bundle.head }, [], authority),
       bundle,
     )
   }
 }
 
 const gossipsub: Protocol = async (arrived) => {
-  const nodes: Transport[] = []
+  const nodes: Libp2p<{ gossip: GossipSub }>[] = []
   // Its defaults, but for the penalty on sharing an address, which would shut out all of loopback.
   const gossip = { scoreParams: { IPColocationFactorWeight: 0 } }
   for (let index = 0; index <= peerCount; index++) {
-    const node = await createTransport({ key: generateKey(), listen: LISTEN, gossip })
+    const node = await createTransport(
+      { key: generateKey(), listen: LISTEN },
+      { identify: identify(), gossip: router(gossip) },
+    )
     await node.start()
     node.services.gossip.addEventListener('message', (event) => arrived(event.detail.data))
     node.services.gossip.subscribe('bench')

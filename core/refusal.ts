@@ -1,6 +1,7 @@
 import type { ZodType } from 'zod'
 
-export type RefusalKind = 'invalid' | 'unauthenticated' | 'forbidden' | 'missing' | 'conflict' | 'busy'
+export type RefusalKind =
+  'invalid' | 'unauthenticated' | 'forbidden' | 'missing' | 'conflict' | 'throttled' | 'busy'
 
 /** Input that Tocsin will not act on. The message is for the user: place, cause and way out, on one line. */
 export class Refusal extends Error {

@@ -9,6 +9,10 @@ export function isLoopback(address: string): boolean {
   return LOOPBACK.test(address)
 }
 
+export function isWebSocket(address: string): boolean {
+  return /\/wss?$/.test(address)
+}
+
 export function withoutPeer(address: Multiaddr | string): string {
   return address.toString().replace(/\/p2p\/[^/]+$/, '')
 }
@@ -39,4 +43,11 @@ export function parseContact(text: string): Contact {
 
 export function formatContact({ peer, addresses }: Contact): string[] {
   return addresses.map((address) => `${address}/p2p/${peer}`)
+}
+
+/** TCP on `port` and WebSockets on the next one, or two free ports for 0. */
+export function listenAddresses(host: string, port: number): string[] {
+  const name = host === 'localhost' ? '127.0.0.1' : host
+  const family = name.includes(':') ? 'ip6' : /^[\d.]+$/.test(name) ? 'ip4' : 'dns'
+  return [`/${family}/${name}/tcp/${port}`, `/${family}/${name}/tcp/${port && port + 1}/ws`]
 }

@@ -1,8 +1,21 @@
-import { createHash, createPrivateKey, createPublicKey, randomBytes, sign, verify } from 'node:crypto'
+import {
+  createHash,
+  createPrivateKey,
+  createPublicKey,
+  diffieHellman,
+  randomBytes,
+  sign,
+  verify,
+} from 'node:crypto'
 import type { Crypto, Signer } from '../core/wire/crypto.ts'
 
-/** RFC 8410: what stands before the 32-byte seed in an Ed25519 PKCS #8 key. */
-const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex')
+/** RFC 8410: what stands before the 32-byte seed in a PKCS #8 key. */
+const ED25519_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex')
+const X25519_PREFIX = Buffer.from('302e020100300506032b656e04220420', 'hex')
+
+function jwk(crv: string, publicKey: Uint8Array): { kty: string; crv: string; x: string } {
+  return { kty: 'OKP', crv, x: Buffer.from(publicKey).toString('base64url') }
+}
 
 export const nodeCrypto: Crypto = {
   sha256(...parts) {
@@ -12,11 +25,20 @@ export const nodeCrypto: Crypto = {
   },
   verify(publicKey, message, signature) {
     try {
-      const key = { kty: 'OKP', crv: 'Ed25519', x: Buffer.from(publicKey).toString('base64url') }
-      return verify(null, message, { key, format: 'jwk' }, signature)
+      return verify(null, message, { key: jwk('Ed25519', publicKey), format: 'jwk' }, signature)
     } catch {
       return false
     }
+  },
+  x25519(secret, publicKey) {
+    return diffieHellman({
+      privateKey: createPrivateKey({
+        key: Buffer.concat([X25519_PREFIX, secret]),
+        format: 'der',
+        type: 'pkcs8',
+      }),
+      publicKey: createPublicKey({ key: jwk('X25519', publicKey), format: 'jwk' }),
+    })
   },
 }
 
@@ -26,7 +48,11 @@ export interface Key extends Signer {
 }
 
 export function keyFromSeed(seed: Uint8Array): Key {
-  const secret = createPrivateKey({ key: Buffer.concat([PKCS8_PREFIX, seed]), format: 'der', type: 'pkcs8' })
+  const secret = createPrivateKey({
+    key: Buffer.concat([ED25519_PREFIX, seed]),
+    format: 'der',
+    type: 'pkcs8',
+  })
   const publicKey = createPublicKey(secret).export({ format: 'der', type: 'spki' }).subarray(-32)
   return { seed, publicKey, sign: (message) => sign(null, message, secret) }
 }

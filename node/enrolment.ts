@@ -1,13 +1,16 @@
 import { z } from 'zod'
+import { BULLETIN_KINDS, MAX_REVOKED_KEYS } from '../core/wire/bulletins.ts'
 import { contact } from '../core/wire/link.ts'
 import { base64, base64Key } from './private-file.ts'
 
 /** What a publisher answers when a device logs in or checks in. */
 export const enrolment = z.object({
   root: base64Key,
-  name: z.string(),
+  name: z.string().max(200),
   membership: base64,
-  publisher: contact,
+  subscription: base64,
+  bulletins: z.array(z.object({ kind: z.enum(BULLETIN_KINDS), data: base64 })).max(MAX_REVOKED_KEYS + 2),
+  publishers: z.array(contact).max(16),
   peers: z.array(contact).max(64),
 })
 

@@ -10,10 +10,11 @@ import {
   type LinkMessage,
   MAX_LINK_MESSAGE_BYTES,
 } from '../core/wire/link.ts'
-import { formatContact, isLoopback, usableAddresses } from './addresses.ts'
+import { isLoopback, isWebSocket, usableAddresses } from './addresses.ts'
 import type { Transport } from './transport.ts'
 
-const DIAL_TIMEOUT_MS = 10_000
+/** For each address, since a firewall may swallow a dial without a word. */
+const DIAL_TIMEOUT_MS = 5000
 /** A neighbour that leaves this much unread is hung up on. */
 const MAX_UNSENT_BYTES = 2 * 1024 * 1024
 
@@ -27,6 +28,7 @@ export interface LinkListener {
 
 interface Link {
   stream: Stream
+  connection: Connection
   sameMachine: boolean
 }
 
@@ -40,6 +42,8 @@ export class Links {
   readonly #protocol: string
   readonly #listener: LinkListener
   readonly #links = new Map<string, Link>()
+  /** Where TCP is blocked it is blocked to everyone, so the kind that worked last is tried first. */
+  #webSocketsFirst = false
 
   constructor(transport: Transport, root: Uint8Array, listener: LinkListener) {
     this.#transport = transport
@@ -53,20 +57,28 @@ export class Links {
     )
   }
 
-  async dial(contact: Contact): Promise<void> {
-    const signal = AbortSignal.timeout(DIAL_TIMEOUT_MS)
-    let connection: Connection | undefined
-    try {
-      const addresses = formatContact(contact).map((address) => multiaddr(address))
-      connection = await this.#transport.dial(addresses, { signal })
-      // It may have called us meanwhile, in which case that connection and its link serve both.
-      if (this.#links.has(contact.peer)) return
-      this.#open(await connection.newStream(this.#protocol, { signal }), connection, true)
-    } catch {
-      if (this.#links.has(contact.peer)) return
-      connection?.abort(new Error('no link'))
-      this.#listener.unlinked(contact.peer)
+  connectionTo(peer: string): Connection | undefined {
+    return this.#links.get(peer)?.connection
+  }
+
+  async dial({ peer, addresses }: Contact): Promise<void> {
+    const rank = (address: string): number => Number(isWebSocket(address) !== this.#webSocketsFirst)
+    for (const address of addresses.toSorted((a, b) => rank(a) - rank(b))) {
+      const signal = AbortSignal.timeout(DIAL_TIMEOUT_MS)
+      let connection: Connection | undefined
+      try {
+        connection = await this.#transport.dial(multiaddr(`${address}/p2p/${peer}`), { signal })
+        this.#webSocketsFirst = isWebSocket(address)
+        // It may have called us meanwhile, in which case that connection and its link serve both.
+        if (!this.#links.has(peer))
+          this.#open(await connection.newStream(this.#protocol, { signal }), connection, true)
+        return
+      } catch {
+        if (this.#links.has(peer)) return
+        connection?.abort(new Error('no link'))
+      }
     }
+    this.#listener.unlinked(peer)
   }
 
   send(peer: string, messages: LinkMessage[]): void {
@@ -97,7 +109,7 @@ export class Links {
       this.hangUp(peer, 'linked twice')
       return
     }
-    const link = { stream, sameMachine: isLoopback(connection.remoteAddr.toString()) }
+    const link = { stream, connection, sameMachine: isLoopback(connection.remoteAddr.toString()) }
     stream.maxWriteBufferLength = MAX_UNSENT_BYTES
     this.#links.set(peer, link)
     this.#listener.linked(peer, dialled)
@@ -113,6 +125,8 @@ export class Links {
       }
     } catch (error) {
       if (error instanceof Refusal) this.#listener.malformed(peer, `sent a bad ${error.message}`)
+      if (/^InvalidDataLength/.test((error as Error).name))
+        this.#listener.malformed(peer, 'sent an oversized frame')
     }
     if (this.#links.get(peer) === link) this.hangUp(peer, 'closed the link')
   }

@@ -1,21 +1,21 @@
+import type { Now } from '../core/overlay/clock.ts'
 import type { NeighbourSettings } from '../core/overlay/neighbours.ts'
-import { type Now, Overlay, type OverlayEvent } from '../core/overlay/overlay.ts'
+import { Overlay, type OverlayEvent } from '../core/overlay/overlay.ts'
 import type { ChunkedBundle } from '../core/swarm/merkle.ts'
+import type { Bulletin } from '../core/wire/bulletins.ts'
 import type { Contact } from '../core/wire/link.ts'
 import { usableAddresses, withoutPeer } from './addresses.ts'
 import { type Key, nodeCrypto } from './crypto.ts'
-import { GOSSIP_OPTIONS, joinGossip, noticeTopic } from './gossip.ts'
+import { Gate } from './gate.ts'
+import { Gossip, noticeLane, noticeTopic } from './gossip.ts'
 import { Links } from './links.ts'
-import { createTransport, startTransport, type Transport } from './transport.ts'
-
-/** Eight random dials give sixteen neighbours on average, which stay connected when most of them fail. */
-export const MEMBER: NeighbourSettings = { dials: 8, maxNeighbours: 64, discover: true }
-/** A publisher starts each dispatch on many paths, and is the one peer that every newcomer can reach. */
-export const PUBLISHER: NeighbourSettings = { dials: 24, maxNeighbours: 512, discover: true }
+import { createTransport, peerOf, privateKeyOf, startTransport, type Transport } from './transport.ts'
 
 export interface PeerOptions {
   key: Key
   root: Uint8Array
+  /** A publisher's certificate for `key`. */
+  membership: Uint8Array
   listen: string[]
   announce?: string[]
   settings: NeighbourSettings
@@ -31,31 +31,44 @@ export class Peer {
   readonly #transport: Transport
   readonly #overlay: Overlay
   readonly #links: Links
+  readonly #gossip: Gossip
+  readonly #gate: Gate
   readonly #topic: string
   readonly #onEvent: (event: OverlayEvent) => void
   #timer: NodeJS.Timeout | undefined
   #immediate: NodeJS.Immediate | undefined
   #stopped = false
 
-  static async start(options: PeerOptions): Promise<Peer> {
-    const transport = await createTransport({ ...options, gossip: GOSSIP_OPTIONS })
+  /** `prepare` runs before any other peer can call: the time to restore what is on disk. */
+  static async start(options: PeerOptions, prepare?: (peer: Peer) => Promise<void> | void): Promise<Peer> {
+    const transport = await createTransport(options)
     const peer = new Peer(transport, options)
-    await peer.#links.listen()
-    await startTransport(transport, options.listen)
-    joinGossip(transport.services.gossip, peer.#topic, (from, data) => {
-      return peer.#tell((overlay) => overlay.judge(from, data, now()))
-    })
+    try {
+      await peer.#gossip.start(peer.#topic, (from, data) =>
+        peer.#tell((overlay) => overlay.judge(from, data, now())),
+      )
+      await peer.#gate.listen(transport)
+      await peer.#links.listen()
+      await prepare?.(peer)
+      await startTransport(transport, options.listen)
+    } catch (error) {
+      await peer.stop()
+      throw error
+    }
     return peer
   }
 
-  private constructor(transport: Transport, { root, settings, onEvent }: PeerOptions) {
+  private constructor(transport: Transport, { key, root, membership, settings, onEvent }: PeerOptions) {
+    const { peerId, logger } = transport
     this.#transport = transport
     this.#topic = noticeTopic(root)
     this.#onEvent = onEvent
     this.#overlay = new Overlay({
       ...settings,
-      self: transport.peerId.toString(),
+      self: peerId.toString(),
+      membership,
       addresses: () => this.contact.addresses,
+      peerOf,
       trust: { root, crypto: nodeCrypto },
       random: Math.random,
     })
@@ -65,6 +78,8 @@ export class Peer {
       received: (peer, message) => this.#tell((overlay) => overlay.receive(peer, message, now())),
       malformed: (peer, cause) => this.#tell((overlay) => overlay.accuse(peer, cause, performance.now())),
     })
+    this.#gossip = new Gossip({ peerId, logger, privateKey: privateKeyOf(key) }, noticeLane(nodeCrypto))
+    this.#gate = new Gate(this.#gossip, this.#links, () => this.standing.isOpen)
   }
 
   get contact(): Contact {
@@ -76,22 +91,39 @@ export class Peer {
     return this.#overlay.neighbours
   }
 
-  /** A random few of the peers that this one could dial. */
-  contacts(count: number): Contact[] {
-    return this.#overlay.contacts(count)
+  /** The peers that this one could dial. */
+  get book(): Overlay['book'] {
+    return this.#overlay.book
+  }
+
+  get standing(): Overlay['standing'] {
+    return this.#overlay.standing
+  }
+
+  /** The time of day by which warnings expire. It differs from the local clock when that is wrong. */
+  get networkMs(): number {
+    return this.#overlay.networkMs(now())
   }
 
   learn(contacts: Contact[], source: 'pinned' | 'hearsay'): void {
     this.#tell((overlay) => overlay.learn(contacts, source))
   }
 
+  renew(membership: Uint8Array): void {
+    this.#tell((overlay) => overlay.renew(membership, now()))
+  }
+
+  post(bulletin: Bulletin): void {
+    this.#tell((overlay) => overlay.post(undefined, bulletin, now()))
+  }
+
   /** Floods a new dispatch. The notices are on the wire before the first chunk. */
   async publish(notices: Uint8Array[], bundle?: ChunkedBundle): Promise<void> {
     this.#tell((overlay) => overlay.hold(notices, bundle, true, now()))
-    for (const notice of notices) await this.#transport.services.gossip.publish(this.#topic, notice)
+    for (const notice of notices) await this.#gossip.router.publish(this.#topic, notice)
   }
 
-  /** Offers a dispatch from before a restart to whoever lacks it. */
+  /** Offers a dispatch from before a restart to whoever lacks it, and fetches the chunks that it lacks itself. */
   restore(notices: Uint8Array[], bundle?: ChunkedBundle): void {
     this.#tell((overlay) => overlay.hold(notices, bundle, false, now()))
   }
@@ -100,7 +132,8 @@ export class Peer {
     this.#stopped = true
     clearTimeout(this.#timer)
     clearImmediate(this.#immediate)
-    await this.#transport.stop()
+    for (const connection of this.#transport.getConnections()) connection.abort(new Error('stopping'))
+    await Promise.all([this.#gossip.router.stop(), this.#transport.stop()])
   }
 
   /** Polls once all input of this turn of the event loop is in, which batches the answers. */
@@ -117,6 +150,11 @@ export class Peer {
     for (const [peer, messages] of sends) this.#links.send(peer, messages)
     for (const { peer, cause } of hangUps) this.#links.hangUp(peer, cause)
     for (const contact of dials) void this.#links.dial(contact)
-    for (const event of events) this.#onEvent(event)
+    for (const event of events) {
+      if (event.type === 'admitted') this.#gate.admit(event.peer)
+      if (event.type === 'lost') this.#gate.remove(event.peer)
+      if (event.type === 'bulletin') this.#gate.review()
+      this.#onEvent(event)
+    }
   }
 }

@@ -1,11 +1,12 @@
-import { privateKeyFromRaw } from '@libp2p/crypto/keys'
-import { type GossipSub, type GossipsubOpts, gossipsub } from '@libp2p/gossipsub'
+import { privateKeyFromRaw, publicKeyFromRaw } from '@libp2p/crypto/keys'
 import { identify } from '@libp2p/identify'
+import type { PrivateKey, ServiceMap } from '@libp2p/interface'
 import { noise } from '@libp2p/noise'
+import { peerIdFromPublicKey } from '@libp2p/peer-id'
 import { tcp } from '@libp2p/tcp'
 import { webSockets } from '@libp2p/websockets'
 import { yamux } from '@libp2p/yamux'
-import { createLibp2p, type Libp2p } from 'libp2p'
+import { createLibp2p, type Libp2p, type ServiceFactoryMap } from 'libp2p'
 import { concat } from '../core/bytes.ts'
 import { messageOf, Refusal } from '../core/refusal.ts'
 import type { Key } from './crypto.ts'
@@ -14,14 +15,22 @@ import type { Key } from './crypto.ts'
 const MAX_CONNECTIONS = 2048
 const MAX_PENDING_CONNECTIONS = 512
 
-export type Transport = Libp2p<{ gossip: GossipSub }>
+export type Transport = Libp2p
 
 export interface TransportOptions {
   key: Key
   listen: string[]
   /** Addresses to give out in place of those listened on, for a peer behind a proxy or a forwarded port. */
   announce?: string[]
-  gossip: Partial<GossipsubOpts>
+}
+
+export function privateKeyOf({ seed, publicKey }: Key): PrivateKey {
+  return privateKeyFromRaw(concat([seed, publicKey]))
+}
+
+/** The libp2p peer id of an Ed25519 key. */
+export function peerOf(publicKey: Uint8Array): string {
+  return peerIdFromPublicKey(publicKeyFromRaw(publicKey)).toString()
 }
 
 /**
@@ -42,15 +51,13 @@ const noiseInWholeWrites: ReturnType<typeof noise> = (components) => {
 }
 
 /** A libp2p node on TCP and WebSockets, not yet started. */
-export function createTransport({
-  key,
-  listen,
-  announce = [],
-  gossip,
-}: TransportOptions): Promise<Transport> {
+export function createTransport<T extends ServiceMap>(
+  { key, listen, announce = [] }: TransportOptions,
+  services?: ServiceFactoryMap<T>,
+): Promise<Libp2p<T>> {
   return createLibp2p({
     start: false,
-    privateKey: privateKeyFromRaw(concat([key.seed, key.publicKey])),
+    privateKey: privateKeyOf(key),
     addresses: { listen, announce },
     transports: [tcp(), webSockets()],
     connectionEncrypters: [noiseInWholeWrites],
@@ -62,7 +69,8 @@ export function createTransport({
       maxIncomingPendingConnections: MAX_PENDING_CONNECTIONS,
       inboundConnectionThreshold: MAX_PENDING_CONNECTIONS,
     },
-    services: { identify: identify(), gossip: gossipsub(gossip) },
+    // Members learn all they need from a hello. Only strangers ask who we are.
+    services: { identify: identify({ runOnConnectionOpen: false }), ...services } as ServiceFactoryMap<T>,
   })
 }
 

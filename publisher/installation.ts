@@ -1,32 +1,21 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join, parse } from 'node:path'
-import { z } from 'zod'
 import { Refusal } from '../core/refusal.ts'
 import { oneLine } from '../core/text/plain.ts'
-import { type Authority, certifyPublisher, openPublisherCertificate } from '../core/wire/certificates.ts'
-import { generateKey, type Key, keyFromSeed, nodeCrypto } from '../node/crypto.ts'
-import { base64, base64Key, readPrivateFile, writePrivateFile } from '../node/private-file.ts'
+import type { Authority } from '../core/wire/certificates.ts'
+import type { Key } from '../node/crypto.ts'
 import { addUser } from './accounts/users.ts'
+import { createKeys, PUBLISHER_FILE, ROOT_FILE, readKeys } from './network/keys.ts'
 import { type Database, openDatabase } from './store/database.ts'
 import { KIT_LISTS, saveKitEntry } from './store/kit.ts'
 
-const ROOT_FILE = 'root-key.json'
-const PUBLISHER_FILE = 'publisher-key.json'
 const DATABASE_FILE = 'tocsin.sqlite'
-
-const rootFile = z.object({ version: z.literal(1), seed: base64Key })
-const publisherFile = z.object({
-  version: z.literal(1),
-  root: base64Key,
-  certificate: base64,
-  seed: base64Key,
-  /** The key of the publisher's libp2p peer, which signs no warning. */
-  peerSeed: base64Key,
-})
 
 /** A publisher's keys and store. */
 export interface Installation {
+  folder: string
   name: string
+  /** Replaced in a running publisher when a new key is installed. */
   authority: Authority
   peerKey: Key
   database: Database
@@ -47,12 +36,7 @@ export async function createInstallation(
   try {
     writeFileSync(path, '', { mode: 0o600 })
     await fillStore(path, adminPassword)
-    const [root, signer] = [generateKey(), generateKey()]
-    const certificate = certifyPublisher({ key: signer.publicKey, name, issued: Date.now() }, root)
-    const keys = { root: root.publicKey, certificate, seed: signer.seed, peerSeed: generateKey().seed }
-    writePrivateFile(join(folder, ROOT_FILE), rootFile, { version: 1, seed: root.seed })
-    writePrivateFile(join(folder, PUBLISHER_FILE), publisherFile, { version: 1, ...keys })
-    return root.publicKey
+    return createKeys(folder, name)
   } catch (error) {
     for (const left of created ? [created] : [path, join(folder, ROOT_FILE)])
       rmSync(left, { recursive: true, force: true })
@@ -93,11 +77,5 @@ export async function openInstallation(
     )
   }
   if (!existsSync(databasePath)) throw new Refusal(`${databasePath}: the store is missing`, 'missing')
-  const { root, certificate, seed, peerSeed } = readPrivateFile(join(folder, PUBLISHER_FILE), publisherFile)
-  return {
-    name: openPublisherCertificate(certificate, { root, crypto: nodeCrypto }).name,
-    authority: { root, certificate, signer: keyFromSeed(seed) },
-    peerKey: keyFromSeed(peerSeed),
-    database: await openDatabase(databasePath),
-  }
+  return { folder, ...readKeys(folder), database: await openDatabase(databasePath) }
 }

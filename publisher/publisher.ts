@@ -1,13 +1,16 @@
 import type { AddressInfo } from 'node:net'
-import { messageOf, Refusal } from '../core/refusal.ts'
-import { chunkBundle } from '../core/swarm/merkle.ts'
-import { type Contact, MAX_LIVE_NOTICES } from '../core/wire/link.ts'
-import { nodeCrypto } from '../node/crypto.ts'
-import { Peer, PUBLISHER } from '../node/peer.ts'
+import { Refusal } from '../core/refusal.ts'
+import type { Contact } from '../core/wire/link.ts'
 import { createApi } from './api/server.ts'
+import { cell } from './cell/part.ts'
+import { feeds } from './feeds/part.ts'
 import type { Installation } from './installation.ts'
+import { Presence } from './network/presence.ts'
+import { outbox } from './outbox/part.ts'
+import type { Part, RunningPart } from './part.ts'
 import { Planner } from './plan/planner.ts'
-import { listDispatches, loadPayload } from './store/dispatches.ts'
+
+const PARTS: Part[] = [outbox, cell, feeds]
 
 export interface PublisherOptions {
   http: { host: string; port: number }
@@ -27,40 +30,30 @@ export async function startPublisher(
   installation: Installation,
   options: PublisherOptions,
 ): Promise<Publisher> {
-  const { database, authority, peerKey } = installation
-  const { http, listen, announce, warn } = options
-  const peer = await Peer.start({
-    key: peerKey,
-    root: authority.root,
-    listen,
-    announce,
-    settings: PUBLISHER,
-    onEvent: (event) => event.type === 'misbehaved' && warn(`Dropped ${event.peer}, which ${event.cause}`),
-  })
-  const planner = new Planner(database)
-  const api = createApi({ installation, planner, peer }, (error) =>
-    warn(`A request failed: ${messageOf(error)}`),
-  )
-  const stop = async (): Promise<void> => {
-    await Promise.all([api.close(), planner.stop(), peer.stop()])
-  }
+  const { http, warn } = options
+  const running = new AsyncDisposableStack()
   try {
-    for (const { id } of (
-      await listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE_NOTICES })
-    ).reverse()) {
-      const { notices, bundle } = await loadPayload(database, id)
-      peer.restore(notices, chunkBundle(bundle, nodeCrypto))
-    }
+    const presence = running.adopt(await Presence.start(installation, options), (each) => each.stop())
+    const planner = running.adopt(new Planner(installation.database), (each) => each.stop())
     await planner.check()
+    const services = { installation, planner, presence, warn }
+    const parts: RunningPart[] = []
+    for (const start of PARTS) parts.push(running.adopt(await start(services), (part) => part.stop?.()))
+    const api = createApi(
+      services,
+      parts.flatMap((part) => part.routes ?? []),
+    )
+    running.defer(() => api.close())
     await api.listen(http).catch((error) => {
       throw new Refusal(
         `cannot listen on ${http.host}:${http.port}: ${error.code}. Choose another with --http.`,
       )
     })
+    const host = http.host.includes(':') ? `[${http.host}]` : http.host
+    const url = `http://${host}:${(api.server.address() as AddressInfo).port}`
+    return { url, contact: presence.peer.contact, stop: () => running.disposeAsync() }
   } catch (error) {
-    await stop()
+    await running.disposeAsync()
     throw error
   }
-  const host = http.host.includes(':') ? `[${http.host}]` : http.host
-  return { url: `http://${host}:${(api.server.address() as AddressInfo).port}`, contact: peer.contact, stop }
 }

@@ -58,6 +58,17 @@ export class AddressBook {
       nowMs + jitter(Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** entry.failures++), this.#random)
   }
 
+  /** After a sleep, old failures say nothing about the network that is there now. */
+  retryAll(): void {
+    for (const entry of this.#entries.values()) Object.assign(entry, { failures: 0, retryMs: 0 })
+  }
+
+  /** Everything worth keeping over a restart, working contacts first. */
+  list(): Contact[] {
+    const entries = [...this.#entries.values()].sort((a, b) => a.failures - b.failures)
+    return entries.map(({ peer, addresses }) => ({ peer, addresses }))
+  }
+
   #evict(): boolean {
     const loose = [...this.#entries.values()].filter((entry) => !entry.pinned)
     const [worst] = sample(loose, 4, this.#random).sort((a, b) => b.failures - a.failures)

@@ -1,5 +1,5 @@
 import { jitter, type Random, sample } from '../random.ts'
-import { type LinkMessage, MAX_LIVE_NOTICES, type Send } from '../wire/link.ts'
+import { type Accuse, type LinkMessage, MAX_LIVE_NOTICES, type Send } from '../wire/link.ts'
 import type { Notice } from '../wire/notice.ts'
 
 /** Gossip is given this long to bring a notice before a neighbour is asked for it. */
@@ -8,6 +8,8 @@ const ASK_TIMEOUT_MS = 1000
 /** Keeps the answers of one neighbour to 512 KiB at a time. */
 const MAX_ASKS_PER_NEIGHBOUR = 32
 const COMPARE_EVERY_MS = 60_000
+/** An honest neighbour fails to answer only when a notice has just ended, or is very slow. */
+const MAX_UNANSWERED_ASKS = 16
 
 export interface LiveNotice {
   key: number
@@ -30,15 +32,27 @@ interface Lead {
 export class CatchUp {
   readonly #send: Send
   readonly #random: Random
+  readonly #accuse: Accuse
   /** Oldest first. */
   readonly #live = new Map<number, LiveNotice>()
-  readonly #neighbours = new Set<string>()
+  /** For each neighbour, how many notices it may still ask for, and how many asks in a row it left unanswered. */
+  readonly #neighbours = new Map<string, { listed: number; unanswered: number }>()
   readonly #leads = new Map<string, Lead>()
   #compareMs = 0
 
-  constructor(send: Send, random: Random) {
+  constructor(send: Send, random: Random, accuse: Accuse) {
     this.#send = send
     this.#random = random
+    this.#accuse = accuse
+  }
+
+  /** Whether a neighbour has a notice that we are still to get. */
+  get busy(): boolean {
+    return this.#leads.size > 0
+  }
+
+  get notices(): Iterable<LiveNotice> {
+    return this.#live.values()
   }
 
   find(key: number): LiveNotice | undefined {
@@ -47,18 +61,28 @@ export class CatchUp {
 
   add(live: LiveNotice, from: string | undefined): void {
     this.#live.set(live.key, live)
-    for (const peer of this.#neighbours) {
+    for (const peer of this.#neighbours.keys()) {
       const hasIt = peer === from || this.#leads.get(peer)?.dueMs.has(live.key)
-      if (!hasIt) this.#send(peer, { type: 'live', notices: [live.key] })
+      if (!hasIt) this.#list(peer, [live.key])
     }
-    for (const lead of this.#leads.values()) lead.dueMs.delete(live.key)
+    this.settle(live.key, from)
   }
 
-  /** Drops and returns what has expired, and the oldest beyond the limit. */
-  prune(wallMs: number): LiveNotice[] {
+  /** A notice came, whether or not it was kept. Nobody need be asked for it. */
+  settle(key: number, from: string | undefined): void {
+    const neighbour = from === undefined ? undefined : this.#neighbours.get(from)
+    if (neighbour) neighbour.unanswered = 0
+    for (const { dueMs, asked } of this.#leads.values()) {
+      dueMs.delete(key)
+      asked.delete(key)
+    }
+  }
+
+  /** Drops and returns what is over, and the oldest beyond the limit. */
+  prune(isOver: (notice: Notice) => boolean): LiveNotice[] {
     const dropped: LiveNotice[] = []
     for (const live of this.#live.values()) {
-      if (live.notice.expires > wallMs && this.#live.size <= MAX_LIVE_NOTICES) continue
+      if (!isOver(live.notice) && this.#live.size <= MAX_LIVE_NOTICES) continue
       this.#live.delete(live.key)
       dropped.push(live)
     }
@@ -66,8 +90,8 @@ export class CatchUp {
   }
 
   linked(peer: string): void {
-    this.#neighbours.add(peer)
-    this.#list(peer)
+    this.#neighbours.set(peer, { listed: 0, unanswered: 0 })
+    this.#listAll(peer)
   }
 
   unlinked(peer: string): void {
@@ -76,7 +100,14 @@ export class CatchUp {
   }
 
   receive(peer: string, message: LinkMessage<'live' | 'ask'>, nowMs: number): void {
+    const neighbour = this.#neighbours.get(peer)
+    if (!neighbour) return
     if (message.type === 'ask') {
+      neighbour.listed -= message.notices.length
+      if (neighbour.listed < 0) {
+        this.#accuse(peer, 'asked for more notices than it was offered', nowMs)
+        return
+      }
       for (const key of message.notices.slice(0, MAX_ASKS_PER_NEIGHBOUR)) {
         const live = this.#live.get(key)
         if (live) this.#send(peer, { type: 'notice', data: live.data })
@@ -94,15 +125,13 @@ export class CatchUp {
   /** Returns when to poll again. */
   poll(nowMs: number): number {
     if (nowMs >= this.#compareMs) {
-      for (const peer of sample(this.#neighbours, 1, this.#random)) this.#list(peer)
+      for (const peer of sample(this.#neighbours.keys(), 1, this.#random)) this.#listAll(peer)
       this.#compareMs = nowMs + jitter(COMPARE_EVERY_MS, this.#random)
     }
     const awaited = new Set<number>()
     for (const [peer, lead] of this.#leads) {
-      for (const key of lead.asked) {
-        if (this.#live.has(key) || nowMs >= lead.askedUntilMs) lead.asked.delete(key)
-        else awaited.add(key)
-      }
+      if (lead.asked.size > 0 && nowMs >= lead.askedUntilMs) this.#giveUp(peer, lead, nowMs)
+      for (const key of lead.asked) awaited.add(key)
       if (lead.asked.size + lead.dueMs.size === 0) this.#leads.delete(peer)
     }
     let wakeMs = this.#compareMs
@@ -127,9 +156,23 @@ export class CatchUp {
     return lead.askedUntilMs
   }
 
+  #giveUp(peer: string, lead: Lead, nowMs: number): void {
+    lead.asked.clear()
+    const neighbour = this.#neighbours.get(peer)
+    if (neighbour && ++neighbour.unanswered >= MAX_UNANSWERED_ASKS) {
+      this.#accuse(peer, 'announced notices that it does not have', nowMs)
+    }
+  }
+
   /** Newest first, so that an update comes before what it replaces. */
-  #list(peer: string): void {
-    const notices = [...this.#live.keys()].reverse().slice(0, MAX_LIVE_NOTICES)
-    if (notices.length > 0) this.#send(peer, { type: 'live', notices })
+  #listAll(peer: string): void {
+    this.#list(peer, [...this.#live.keys()].reverse().slice(0, MAX_LIVE_NOTICES))
+  }
+
+  #list(peer: string, notices: number[]): void {
+    const neighbour = this.#neighbours.get(peer)
+    if (!neighbour || notices.length === 0) return
+    neighbour.listed = Math.min(neighbour.listed + notices.length, 4 * MAX_LIVE_NOTICES)
+    this.#send(peer, { type: 'live', notices })
   }
 }

@@ -4,17 +4,22 @@ import { AddressBook } from './address-book.ts'
 
 /** A quiet neighbour is pinged after PING_AFTER_MS and given up after SILENCE_MS. Guesses. */
 const PING_AFTER_MS = 4000
-const SILENCE_MS = 10_000
+const SILENCE_MS = 9000
+/** After a sleep, a neighbour has this long to show that its link survived. */
+const PROBE_MS = 3000
 const UPKEEP_EVERY_MS = 1000
-const ASK_EVERY_MS = 10_000
-/** How long a newcomer that we have no room for is given to read our contacts. */
+const ASK_EVERY_MS = 5000
+/** How long a peer that is sent on is given to read why. */
 const GUEST_MS = 2000
 const BAN_MS = 10 * 60_000
 const MAX_BANS = 1024
 /** Stands until the first ping is answered. */
 const UNKNOWN_ROUND_TRIP_MS = 100
+/** A link may spend this much at once, and earns it back at this rate. An idle one spends under 1 a second. */
+const MAX_CREDIT = 4096
+const CREDIT_PER_MS = 0.1
 
-export type NeighbourMessage = LinkMessage<'hello' | 'ping' | 'pong' | 'introduce' | 'contacts' | 'full'>
+export type NeighbourMessage = LinkMessage<'ping' | 'pong' | 'introduce' | 'contacts' | 'full' | 'refused'>
 
 export interface NeighbourSettings {
   /** How many neighbours this peer dials by itself. */
@@ -25,30 +30,40 @@ export interface NeighbourSettings {
   discover: boolean
 }
 
+/** Eight random dials give sixteen neighbours on average, which stay connected when most of them fail. */
+export const MEMBER: NeighbourSettings = { dials: 8, maxNeighbours: 64, discover: true }
+/** A publisher starts each dispatch on many paths. It and the relays are the peers that everyone can dial. */
+export const HUB: NeighbourSettings = { dials: 24, maxNeighbours: 512, discover: true }
+
 export interface NeighbourOptions extends NeighbourSettings {
   self: string
-  addresses(): string[]
   random: Random
   send: Send
   dial(contact: Contact): void
   hangUp(peer: string, cause: string): void
 }
 
-interface Neighbour {
+/** A link starts as `pending`, until its hello has been judged. */
+export type LinkState = 'pending' | 'neighbour' | 'guest'
+
+interface Link {
+  state: LinkState
   dialled: boolean
-  heardMs: number
+  /** When it is hung up on, unless it is a neighbour and is heard again. */
+  deadlineMs: number
   pingedMs: number | undefined
   roundTripMs: number | undefined
+  credit: number
+  creditMs: number
 }
 
 /** Keeps a random, bounded set of live neighbours, and replaces those that fall silent. */
 export class Neighbours {
   readonly book: AddressBook
   readonly #options: NeighbourOptions
-  readonly #linked = new Map<string, Neighbour>()
+  readonly #links = new Map<string, Link>()
   readonly #dialling = new Set<string>()
-  /** Until when each of these peers is tolerated, or shut out. */
-  readonly #guests = new Map<string, number>()
+  /** Until when each of these peers is shut out. */
   readonly #bans = new Map<string, number>()
   #upkeepMs = 0
   #askMs = 0
@@ -59,11 +74,20 @@ export class Neighbours {
   }
 
   get peers(): string[] {
-    return [...this.#linked.keys()]
+    return [...this.#links].flatMap(([peer, { state }]) => (state === 'neighbour' ? peer : []))
+  }
+
+  /** Whether more neighbours are on their way. */
+  get joining(): boolean {
+    return this.#dialling.size > 0 || [...this.#links.values()].some(({ state }) => state === 'pending')
+  }
+
+  stateOf(peer: string): LinkState | undefined {
+    return this.#links.get(peer)?.state
   }
 
   roundTripMs(peer: string): number {
-    return this.#linked.get(peer)?.roundTripMs ?? UNKNOWN_ROUND_TRIP_MS
+    return this.#links.get(peer)?.roundTripMs ?? UNKNOWN_ROUND_TRIP_MS
   }
 
   learn(contacts: Contact[], source: 'pinned' | 'itself' | 'hearsay'): void {
@@ -72,32 +96,48 @@ export class Neighbours {
     this.#upkeepMs = 0
   }
 
-  /** Returns whether the peer is taken as a neighbour. */
+  /** Returns whether the peer is to be greeted. */
   linked(peer: string, dialled: boolean, nowMs: number): boolean {
-    const { send, maxNeighbours, addresses, hangUp } = this.#options
     this.#dialling.delete(peer)
     if (this.#isBanned(peer, nowMs)) {
-      hangUp(peer, 'is banned')
+      this.#options.hangUp(peer, 'is banned')
       return false
     }
-    if (!dialled) this.#introduce(peer)
-    if (!dialled && this.#linked.size >= maxNeighbours) {
-      send(peer, { type: 'full' })
-      this.#guests.set(peer, nowMs + GUEST_MS)
-      return false
-    }
-    this.#linked.set(peer, { dialled, heardMs: nowMs, pingedMs: nowMs, roundTripMs: undefined })
-    send(peer, { type: 'hello', addresses: addresses() })
-    send(peer, { type: 'ping' })
+    const timing = { deadlineMs: nowMs + SILENCE_MS, pingedMs: undefined, roundTripMs: undefined }
+    this.#links.set(peer, { state: 'pending', dialled, ...timing, credit: MAX_CREDIT, creditMs: nowMs })
     return true
   }
 
-  /** A link ended or a dial failed. Returns whether the peer was a neighbour. */
-  unlinked(peer: string, nowMs: number): boolean {
+  /** Takes a member as a neighbour if there is room, and returns whether there was. */
+  admit(contact: Contact, nowMs: number): boolean {
+    const { peer } = contact
+    const link = this.#links.get(peer)
+    if (!link) return false
+    if (!link.dialled) this.#introduce(peer)
+    this.learn([contact], 'itself')
+    if (!link.dialled && this.peers.length >= this.#options.maxNeighbours) {
+      this.sendOn(peer, { type: 'full' }, nowMs)
+      return false
+    }
+    link.state = 'neighbour'
+    this.#ping(peer, link, nowMs)
+    return true
+  }
+
+  /** Says why, and hangs up once that can have been read. */
+  sendOn(peer: string, why: LinkMessage<'full' | 'refused'>, nowMs: number): void {
+    const link = this.#links.get(peer)
+    if (link) Object.assign(link, { state: 'guest', deadlineMs: nowMs + GUEST_MS })
+    this.#options.send(peer, why)
+  }
+
+  /** A link ended or a dial failed. */
+  unlinked(peer: string, nowMs: number): void {
+    const link = this.#links.get(peer)
+    if (link?.state !== 'guest' || link.dialled) this.book.failed(peer, nowMs)
     this.#dialling.delete(peer)
-    if (!this.#guests.delete(peer)) this.book.failed(peer, nowMs)
+    this.#links.delete(peer)
     this.#upkeepMs = 0
-    return this.#linked.delete(peer)
   }
 
   ban(peer: string, cause: string, nowMs: number): void {
@@ -106,27 +146,28 @@ export class Neighbours {
     this.#options.hangUp(peer, cause)
   }
 
-  /** Notes a sign of life. Returns whether it came from a neighbour. */
-  heard(peer: string, nowMs: number): boolean {
-    const neighbour = this.#linked.get(peer)
-    if (neighbour) neighbour.heardMs = nowMs
-    return neighbour !== undefined
+  /** Notes a sign of life and charges for it. Returns false once the peer has outspent its credit. */
+  heard(peer: string, cost: number, nowMs: number): boolean {
+    const link = this.#links.get(peer)
+    if (!link) return true
+    if (link.state === 'neighbour') link.deadlineMs = nowMs + SILENCE_MS
+    link.credit = Math.min(MAX_CREDIT, link.credit + (nowMs - link.creditMs) * CREDIT_PER_MS) - cost
+    link.creditMs = nowMs
+    return link.credit >= 0
   }
 
-  receive(peer: string, message: NeighbourMessage, nowMs: number): void {
-    const neighbour = this.#linked.get(peer)
+  receive(peer: string, message: NeighbourMessage, nowMs: number, wallMs: number): void {
+    const link = this.#links.get(peer)
     switch (message.type) {
-      case 'hello':
-        this.learn([{ peer, addresses: message.addresses }], 'itself')
-        this.book.succeeded(peer)
-        break
       case 'ping':
-        this.#options.send(peer, { type: 'pong' })
+        this.#options.send(peer, { type: 'pong', timeMs: Math.floor(wallMs) })
         break
       case 'pong':
-        if (neighbour?.pingedMs === undefined) break
-        neighbour.roundTripMs = Math.min(neighbour.roundTripMs ?? Infinity, nowMs - neighbour.pingedMs)
-        neighbour.pingedMs = undefined
+        if (link?.pingedMs === undefined) break
+        link.roundTripMs = Math.min(link.roundTripMs ?? Infinity, nowMs - link.pingedMs)
+        link.pingedMs = undefined
+        // Only a peer that has taken us on answers, so one that keeps refusing is tried ever more rarely.
+        this.book.succeeded(peer)
         break
       case 'introduce':
         this.#introduce(peer)
@@ -135,43 +176,56 @@ export class Neighbours {
         this.learn(message.contacts, 'hearsay')
         break
       case 'full':
-        this.#options.hangUp(peer, 'has no room')
+      case 'refused':
+        this.#options.hangUp(peer, 'sent us on')
     }
+  }
+
+  /** After a sleep or a long stall, no link can be taken for alive, nor for dead. */
+  probe(nowMs: number): void {
+    this.book.retryAll()
+    for (const [peer, link] of this.#links) {
+      link.deadlineMs = nowMs + PROBE_MS
+      if (link.state === 'neighbour') this.#ping(peer, link, nowMs)
+    }
+    this.#upkeepMs = 0
   }
 
   /** Returns when to poll again. */
   poll(nowMs: number): number {
     if (nowMs < this.#upkeepMs) return this.#upkeepMs
-    const { send, hangUp, random } = this.#options
-    for (const [peer, untilMs] of this.#guests) if (nowMs >= untilMs) hangUp(peer, 'was sent on')
-    for (const [peer, neighbour] of this.#linked) {
-      const quietMs = nowMs - neighbour.heardMs
-      if (quietMs >= SILENCE_MS) hangUp(peer, 'fell silent')
-      else if (quietMs >= PING_AFTER_MS && neighbour.pingedMs === undefined) {
-        neighbour.pingedMs = nowMs
-        send(peer, { type: 'ping' })
-      }
+    for (const [peer, link] of this.#links) {
+      const quiet = link.state === 'neighbour' && nowMs >= link.deadlineMs - SILENCE_MS + PING_AFTER_MS
+      if (nowMs >= link.deadlineMs) this.#options.hangUp(peer, 'fell silent')
+      else if (quiet && link.pingedMs === undefined) this.#ping(peer, link, nowMs)
     }
     this.#dial(nowMs)
-    this.#upkeepMs = nowMs + jitter(UPKEEP_EVERY_MS, random)
+    this.#upkeepMs = nowMs + jitter(UPKEEP_EVERY_MS, this.#options.random)
     return this.#upkeepMs
+  }
+
+  #ping(peer: string, link: Link, nowMs: number): void {
+    link.pingedMs ??= nowMs
+    this.#options.send(peer, { type: 'ping' })
   }
 
   #dial(nowMs: number): void {
     const { dials, maxNeighbours, discover, random, dial, send } = this.#options
-    const dialled = [...this.#linked.values()].filter((neighbour) => neighbour.dialled).length
-    const short = Math.min(dials - dialled, maxNeighbours - this.#linked.size) - this.#dialling.size
+    const dialled = [...this.#links.values()].filter((link) => link.dialled).length
+    const short = Math.min(dials - dialled, maxNeighbours - this.#links.size) - this.#dialling.size
     if (short <= 0) return
     const contacts = this.book.due(short, nowMs, (peer) => {
-      return !this.#linked.has(peer) && !this.#dialling.has(peer) && !this.#isBanned(peer, nowMs)
+      return !this.#links.has(peer) && !this.#dialling.has(peer) && !this.#isBanned(peer, nowMs)
     })
     for (const contact of contacts) {
       this.#dialling.add(contact.peer)
       dial(contact)
     }
     if (contacts.length === short || !discover || nowMs < this.#askMs) return
-    this.#askMs = nowMs + jitter(ASK_EVERY_MS, random)
-    for (const peer of sample(this.#linked.keys(), 1, random)) send(peer, { type: 'introduce' })
+    for (const peer of sample(this.peers, 1, random)) {
+      this.#askMs = nowMs + jitter(ASK_EVERY_MS, random)
+      send(peer, { type: 'introduce' })
+    }
   }
 
   #introduce(peer: string): void {

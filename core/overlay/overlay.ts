@@ -1,28 +1,41 @@
-import { sameBytes } from '../bytes.ts'
 import type { Random } from '../random.ts'
 import { Refusal } from '../refusal.ts'
 import type { ChunkedBundle } from '../swarm/merkle.ts'
 import { Swarm, type SwarmEvent } from '../swarm/swarm.ts'
-import { shortKey, type Trust } from '../wire/crypto.ts'
+import type { Bulletin } from '../wire/bulletins.ts'
+import type { Trust } from '../wire/crypto.ts'
 import type { Contact, LinkMessage } from '../wire/link.ts'
-import { type Notice, openNotice } from '../wire/notice.ts'
+import type { AddressBook } from './address-book.ts'
+import { Admission } from './admission.ts'
 import { CatchUp } from './catch-up.ts'
+import type { Now } from './clock.ts'
 import { type NeighbourSettings, Neighbours } from './neighbours.ts'
+import { type NoticeEvent, Notices } from './notices.ts'
+import type { Standing } from './standing.ts'
 
-const PRUNE_EVERY_MS = 5000
+const REVIEW_EVERY_MS = 5000
+/** Polls come at least every 1.5 s, so a longer gap means that the machine slept or stalled. */
+const SLEEP_MS = 5000
 
-/** Timers follow the steady clock, which never jumps. Only expiry follows the wall clock. */
-export interface Now {
-  steadyMs: number
-  wallMs: number
+/** What a message takes from its link's credit, where that is not 1. Signatures cost us the most. */
+const COSTS: Partial<Record<LinkMessage['type'], number>> = {
+  hello: 100,
+  introduce: 20,
+  contacts: 20,
+  bulletin: 20,
+  notice: 2,
 }
+const SWARM_COST = 0.01
 
 export type OverlayEvent =
   | SwarmEvent
-  | { type: 'notice'; notice: Notice; data: Uint8Array }
-  | { type: 'expired'; notice: Notice }
-  | { type: 'neighbours'; count: number }
-  | { type: 'misbehaved'; peer: string; cause: string }
+  | NoticeEvent
+  | { type: 'bulletin'; bulletin: Bulletin }
+  /** `admitted` is when a peer may be let into gossip. */
+  | { type: 'admitted' | 'lost'; peer: string }
+  /** `refused` is a peer's word that our own membership is no good. */
+  | { type: 'misbehaved' | 'refused'; peer: string; cause: string }
+  | { type: 'woke' }
 
 /** What the host is to do after a poll. */
 export interface Effects {
@@ -39,7 +52,9 @@ export type Verdict = 'accept' | 'ignore' | 'reject'
 
 export interface OverlayOptions extends NeighbourSettings {
   self: string
+  membership: Uint8Array
   addresses(): string[]
+  peerOf(device: Uint8Array): string
   trust: Trust
   random: Random
 }
@@ -49,35 +64,41 @@ export interface OverlayOptions extends NeighbourSettings {
  * happened, then calls `poll` and carries out the effects.
  */
 export class Overlay {
-  readonly #trust: Trust
+  readonly #addresses: () => string[]
+  readonly #admission: Admission
   readonly #neighbours: Neighbours
   readonly #catchUp: CatchUp
+  readonly #notices: Notices
   readonly #swarm: Swarm
+  #membership: Uint8Array
   #effects = noEffects()
-  #pruneMs = 0
+  #polled: Now | undefined
+  #reviewMs = 0
 
   constructor(options: OverlayOptions) {
     const { random, trust } = options
-    const send = (peer: string, message: LinkMessage): void => {
-      const queued = this.#effects.sends.get(peer)
-      if (queued) queued.push(message)
-      else this.#effects.sends.set(peer, [message])
-    }
-    this.#trust = trust
-    this.#catchUp = new CatchUp(send, random)
+    const send = this.#send.bind(this)
+    const accuse = this.accuse.bind(this)
+    const emit = (event: OverlayEvent): number => this.#effects.events.push(event)
+    this.#addresses = options.addresses
+    this.#membership = options.membership
+    this.#admission = new Admission({ ...options, send })
+    this.#catchUp = new CatchUp(send, random, accuse)
     this.#neighbours = new Neighbours({
       ...options,
       send,
       dial: (contact) => this.#effects.dials.push(contact),
       hangUp: (peer, cause) => this.#effects.hangUps.push({ peer, cause }),
     })
-    this.#swarm = new Swarm({
-      send,
-      random,
-      crypto: trust.crypto,
-      roundTripMs: (peer) => this.#neighbours.roundTripMs(peer),
-      emit: (event) => this.#effects.events.push(event),
-      accuse: (peer, cause, nowMs) => this.accuse(peer, cause, nowMs),
+    const roundTripMs = (peer: string): number => this.#neighbours.roundTripMs(peer)
+    this.#swarm = new Swarm({ send, random, crypto: trust.crypto, roundTripMs, emit, accuse })
+    this.#notices = new Notices({
+      trust,
+      catchUp: this.#catchUp,
+      standing: this.standing,
+      fetch: (bundle) => this.#swarm.fetch(bundle),
+      drop: (bundle) => this.#swarm.drop(bundle),
+      emit,
     })
   }
 
@@ -85,36 +106,54 @@ export class Overlay {
     return this.#neighbours.peers
   }
 
-  contacts(count: number): Contact[] {
-    return this.#neighbours.book.share(count)
+  get book(): Pick<AddressBook, 'share' | 'list'> {
+    return this.#neighbours.book
+  }
+
+  get standing(): Standing {
+    return this.#admission.standing
+  }
+
+  networkMs(now: Now): number {
+    return this.#admission.clock.nowMs(now)
   }
 
   learn(contacts: Contact[], source: 'pinned' | 'hearsay'): void {
     this.#neighbours.learn(contacts, source)
   }
 
-  /** Takes on a dispatch that this peer released (`fresh`) or kept on disk. */
+  /** Shows the neighbours a renewed membership. */
+  renew(membership: Uint8Array, now: Now): void {
+    this.#membership = membership
+    for (const peer of this.neighbours) this.#greet(peer, now)
+  }
+
+  /** Takes on a dispatch that this peer released (`fresh`), or as much of one as it kept on disk. */
   hold(notices: Uint8Array[], bundle: ChunkedBundle | undefined, fresh: boolean, now: Now): void {
     if (bundle) this.#swarm.seed(bundle, fresh)
-    for (const data of notices) this.judge(undefined, data, now)
+    const live = notices.filter((data) =>
+      this.#notices.take(undefined, data, now.steadyMs, this.networkMs(now)),
+    )
+    if (bundle && live.length === 0) this.#swarm.drop(bundle.head)
+  }
+
+  /** Takes on a bulletin from a neighbour, or from this peer's own publisher or disk. */
+  post(from: string | undefined, bulletin: Bulletin, now: Now): void {
+    if (!this.#admission.take(from, bulletin, now)) return
+    this.#effects.events.push({ type: 'bulletin', bulletin })
+    if (bulletin.kind !== 'heartbeat') this.#review(now)
   }
 
   linked(peer: string, dialled: boolean, now: Now): void {
-    if (!this.#neighbours.linked(peer, dialled, now.steadyMs)) return
-    this.#catchUp.linked(peer)
-    this.#swarm.linked(peer)
-    this.#effects.events.push({ type: 'neighbours', count: this.neighbours.length })
+    if (this.#neighbours.linked(peer, dialled, now.steadyMs)) this.#greet(peer, now)
   }
 
   /** To be called for every link that ends, hang-ups included, and for every dial that fails. */
   unlinked(peer: string, nowMs: number): void {
-    if (!this.#neighbours.unlinked(peer, nowMs)) return
-    this.#catchUp.unlinked(peer)
-    this.#swarm.unlinked(peer)
-    this.#effects.events.push({ type: 'neighbours', count: this.neighbours.length })
+    this.#dismiss(peer)
+    this.#neighbours.unlinked(peer, nowMs)
   }
 
-  /** Shuts out a peer that sent what no honest one would. */
   accuse(peer: string, cause: string, nowMs: number): void {
     this.#effects.events.push({ type: 'misbehaved', peer, cause })
     this.#neighbours.ban(peer, cause, nowMs)
@@ -122,50 +161,116 @@ export class Overlay {
   }
 
   receive(peer: string, message: LinkMessage, now: Now): void {
-    if (!this.#neighbours.heard(peer, now.steadyMs)) return
-    if (message.type === 'notice') this.judge(peer, message.data, now)
-    else if ('notices' in message) this.#catchUp.receive(peer, message, now.steadyMs)
-    else if ('bundle' in message) this.#swarm.receive(peer, message, now.steadyMs)
-    else this.#neighbours.receive(peer, message, now.steadyMs)
+    const cost = 'bundle' in message ? SWARM_COST : (COSTS[message.type] ?? 1)
+    this.#blaming(peer, cost, now, () => {
+      const state = this.#neighbours.stateOf(peer)
+      if (message.type === 'hello' && state && state !== 'guest') this.#greeted(peer, message, now)
+      else if (state === 'neighbour' && message.type !== 'hello') this.#route(peer, message, now)
+    })
   }
 
-  /** The one door for notices, whichever way they came: nothing is kept, shown or passed on unverified. */
-  judge(from: string | undefined, data: Uint8Array, now: Now): Verdict {
-    const key = shortKey(this.#trust.crypto.sha256(data))
-    const known = this.#catchUp.find(key)
-    if (known && sameBytes(known.data, data)) return 'accept'
-    let notice: Notice
-    try {
-      notice = openNotice(data, this.#trust)
-    } catch (error) {
-      if (!(error instanceof Refusal) || from === undefined) throw error
-      this.accuse(from, `sent a bad ${error.message}`, now.steadyMs)
-      return 'reject'
-    }
-    if (notice.expires <= now.wallMs) {
-      this.#effects.events.push({ type: 'expired', notice })
-      return 'ignore'
-    }
-    this.#effects.events.push({ type: 'notice', notice, data })
-    this.#catchUp.add({ key, data, notice }, from)
-    if (notice.bundle) this.#swarm.fetch(notice.bundle)
-    return 'accept'
+  /** Judges a notice that came by gossip. */
+  judge(from: string, data: Uint8Array, now: Now): Verdict {
+    let verdict: Verdict = 'reject'
+    this.#blaming(from, 0, now, () => {
+      verdict = this.#takeNotice(from, data, now) ? 'accept' : 'ignore'
+    })
+    return verdict
   }
 
   poll(now: Now): Effects {
-    if (now.steadyMs >= this.#pruneMs) {
-      for (const { notice } of this.#catchUp.prune(now.wallMs))
-        if (notice.bundle) this.#swarm.drop(notice.bundle)
-      this.#pruneMs = now.steadyMs + PRUNE_EVERY_MS
+    const { steadyMs, wallMs } = now
+    const before = this.#polled ?? now
+    this.#polled = now
+    if (Math.max(steadyMs - before.steadyMs, Math.abs(wallMs - before.wallMs)) > SLEEP_MS) {
+      this.#neighbours.probe(steadyMs)
+      this.#effects.events.push({ type: 'woke' })
     }
+    if (steadyMs >= this.#reviewMs) this.#review(now)
     const effects = this.#effects
     effects.wakeMs = Math.min(
-      this.#catchUp.poll(now.steadyMs),
-      this.#swarm.poll(now.steadyMs),
-      this.#neighbours.poll(now.steadyMs),
+      this.#catchUp.poll(steadyMs),
+      this.#swarm.poll(steadyMs),
+      this.#neighbours.poll(steadyMs),
+      this.#notices.poll(steadyMs, () => this.#neighbours.joining),
     )
     this.#effects = noEffects()
     return effects
+  }
+
+  #send(peer: string, message: LinkMessage): void {
+    const queued = this.#effects.sends.get(peer)
+    if (queued) queued.push(message)
+    else this.#effects.sends.set(peer, [message])
+  }
+
+  /** Does work on a peer's behalf, and shuts the peer out if it cannot pay or its input is refused. */
+  #blaming(peer: string, cost: number, now: Now, work: () => void): void {
+    try {
+      if (this.#neighbours.heard(peer, cost, now.steadyMs)) work()
+      else this.accuse(peer, 'sent too many messages', now.steadyMs)
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      this.accuse(peer, `sent a bad ${error.message}`, now.steadyMs)
+    }
+  }
+
+  #route(peer: string, message: Exclude<LinkMessage, { type: 'hello' }>, now: Now): void {
+    if ('bundle' in message) this.#swarm.receive(peer, message, now.steadyMs)
+    else if ('notices' in message) this.#catchUp.receive(peer, message, now.steadyMs)
+    else if (message.type === 'notice') this.#takeNotice(peer, message.data, now)
+    else if (message.type === 'bulletin') this.post(peer, { kind: message.kind, data: message.data }, now)
+    else {
+      if (message.type === 'pong') this.#admission.readClock(peer, message.timeMs, now)
+      if (message.type === 'refused')
+        this.#effects.events.push({ type: 'refused', peer, cause: message.cause })
+      this.#neighbours.receive(peer, message, now.steadyMs, now.wallMs)
+    }
+  }
+
+  /** A notice that is over costs its sender a little, which is how a flood of replays ends. */
+  #takeNotice(from: string, data: Uint8Array, now: Now): boolean {
+    const live = this.#notices.take(from, data, now.steadyMs, this.networkMs(now))
+    if (!live) this.#blaming(from, 1, now, () => {})
+    return live
+  }
+
+  #greet(peer: string, { wallMs }: Now): void {
+    const hello = { addresses: this.#addresses(), membership: this.#membership, timeMs: Math.floor(wallMs) }
+    this.#send(peer, { type: 'hello', ...hello, roll: this.standing.rollVersion })
+  }
+
+  #greeted(peer: string, hello: LinkMessage<'hello'>, now: Now): void {
+    const fault = this.#admission.greeted(peer, hello, now)
+    if (fault) this.#turnAway(peer, fault, now)
+    if (this.#neighbours.stateOf(peer) !== 'pending') return
+    if (!this.#neighbours.admit({ peer, addresses: hello.addresses }, now.steadyMs)) {
+      this.#admission.forget(peer)
+      return
+    }
+    this.#catchUp.linked(peer)
+    this.#swarm.linked(peer)
+    this.#effects.events.push({ type: 'admitted', peer })
+  }
+
+  #turnAway(peer: string, cause: string, now: Now): void {
+    this.#dismiss(peer)
+    this.#neighbours.sendOn(peer, { type: 'refused', cause }, now.steadyMs)
+  }
+
+  #dismiss(peer: string): void {
+    this.#admission.forget(peer)
+    if (this.#neighbours.stateOf(peer) !== 'neighbour') return
+    this.#catchUp.unlinked(peer)
+    this.#swarm.unlinked(peer)
+    this.#effects.events.push({ type: 'lost', peer })
+  }
+
+  /** Lets go of the notices and members whose time is up, or which a bulletin has revoked. */
+  #review(now: Now): void {
+    this.#reviewMs = now.steadyMs + REVIEW_EVERY_MS
+    for (const { peer, cause } of this.#admission.lapsed(now)) this.#turnAway(peer, cause, now)
+    this.#notices.prune(this.networkMs(now))
   }
 }
 

@@ -15,12 +15,10 @@ const MAX_HELD_BYTES = 256 * 1024 * 1024
 
 export type SwarmMessage = LinkMessage<'have' | 'want' | 'busy' | 'chunk' | 'got'>
 
-export interface SwarmEvent {
+export type SwarmEvent =
+  | { type: 'chunk'; head: BundleHead; chunk: Chunk }
   /** `text` when the text section has arrived, then `bundle` when all has. */
-  type: 'text' | 'bundle'
-  head: BundleHead
-  read(): Uint8Array
-}
+  | { type: 'text' | 'bundle'; head: BundleHead; read(): Uint8Array }
 
 export interface SwarmOptions extends SwarmContext {
   crypto: Crypto
@@ -53,7 +51,7 @@ export class Swarm {
     if (!this.#transfers.has(shortKey(head.root))) this.#begin(new Transfer(head), [])
   }
 
-  /** Offers a whole bundle. A `fresh` one is pushed unasked, since nobody else can have any of it. */
+  /** Offers the chunks at hand and fetches the rest. A `fresh` one is pushed unasked, since nobody else can have any of it. */
   seed({ head, chunks }: ChunkedBundle, fresh: boolean): void {
     if (this.#transfers.has(shortKey(head.root))) return
     const transfer = new Transfer(head)
@@ -154,6 +152,7 @@ export class Swarm {
     this.#downloads.arrived(peer, transfer, chunk.index, nowMs)
     if (known) return
     transfer.add(chunk)
+    this.#options.emit({ type: 'chunk', head, chunk })
     if (transfer.isText(chunk.index) && transfer.missingText === 0) {
       this.#options.emit({ type: 'text', head, read: () => transfer.read(head.textSize) })
     }

@@ -5,6 +5,7 @@ import { messageOf, Refusal } from '../refusal.ts'
 import { bytes, count, fromCbor, toCbor } from './cbor.ts'
 import { MAX_BUNDLE_BYTES, MAX_ORGANIZATIONS } from './notice.ts'
 import { decodeNumberSet, encodeNumberSet } from './number-set.ts'
+import { type BundleBytes, SEAL_BYTES } from './seal.ts'
 
 const VERSION = 1
 /** Letters compress well together, and a client inflates only the block that holds its own. A guess. */
@@ -85,7 +86,7 @@ export function packBundle(
   letters: Iterable<Letter>,
   map: HazardMap,
   attachments: Attachment[],
-): { data: Uint8Array; textSize: number } {
+): BundleBytes {
   const blocks: z.infer<typeof textSection>['blocks'] = []
   let block: Letter[] = []
   const endBlock = (): void => {
@@ -97,7 +98,7 @@ export function packBundle(
   const listed = attachments.map(({ name, mediaType, data }) => ({ name, mediaType, size: data.length }))
   const text = toCbor({ version: VERSION, map: pack(map), blocks, attachments: listed })
   const data = concat([text, ...attachments.map((attachment) => attachment.data)])
-  if (data.length > MAX_BUNDLE_BYTES) {
+  if (data.length + 2 * SEAL_BYTES > MAX_BUNDLE_BYTES) {
     throw new Refusal('the bundle is larger than 64 MiB. Attach fewer or smaller files.')
   }
   return { data, textSize: text.length }

@@ -1,7 +1,7 @@
-import { z } from 'zod'
+import { type ZodType, z } from 'zod'
 import { bytes, bytes32, count, instant } from './cbor.ts'
 import type { Signer, Trust } from './crypto.ts'
-import { openSigned, sign } from './signed.ts'
+import { openSigned, type Purpose, sign } from './signed.ts'
 
 const publisherCertificate = z.object({ key: bytes32, name: z.string(), issued: instant })
 
@@ -15,6 +15,9 @@ export interface Authority {
   certificate: Uint8Array
 }
 
+/** Something that a publisher signed, with the key that did it. Whether that was revoked is not checked here. */
+export type Certified<T> = T & { signerKey: Uint8Array }
+
 export function certifyPublisher(certificate: PublisherCertificate, root: Signer): Uint8Array {
   return sign('publisher', certificate, root.publicKey, root)
 }
@@ -23,24 +26,63 @@ export function openPublisherCertificate(data: Uint8Array, trust: Trust): Publis
   return openSigned('publisher', publisherCertificate, data, trust, () => trust.root)
 }
 
+/** The certificate goes along as `signer`, so that the root key is all a reader needs. */
+export function signAsPublisher(
+  purpose: Purpose,
+  value: object,
+  { root, signer, certificate }: Authority,
+): Uint8Array {
+  return sign(purpose, { ...value, signer: certificate }, root, signer)
+}
+
+export function openFromPublisher<T extends { signer: Uint8Array }>(
+  purpose: Purpose,
+  schema: ZodType<T>,
+  data: Uint8Array,
+  trust: Trust,
+): Certified<T> {
+  let signerKey = trust.root
+  const value = openSigned(purpose, schema, data, trust, ({ signer }) => {
+    signerKey = openPublisherCertificate(signer, trust).key
+    return signerKey
+  })
+  return { ...value, signerKey }
+}
+
 const membership = z.object({
   signer: bytes,
   device: bytes32,
-  user: z.string(),
-  organizations: z.array(z.object({ number: count, id: z.string(), name: z.string() })),
+  role: z.enum(['member', 'publisher']),
+  user: z.string().max(200),
   issued: instant,
   expires: instant,
 })
 
-/** A publisher's word that a device belongs to a user who decides for these organizations. */
+/** A publisher's word that a device belongs to the network. Neighbours see it, so it names no organization. */
 export type Membership = Omit<z.infer<typeof membership>, 'signer'>
 
 export function signMembership(value: Membership, authority: Authority): Uint8Array {
-  return sign('membership', { ...value, signer: authority.certificate }, authority.root, authority.signer)
+  return signAsPublisher('membership', value, authority)
 }
 
-export function openMembership(data: Uint8Array, trust: Trust): Membership {
-  return openSigned('membership', membership, data, trust, (value) => {
-    return openPublisherCertificate(value.signer, trust).key
-  })
+export function openMembership(data: Uint8Array, trust: Trust): Certified<Membership> {
+  return openFromPublisher('membership', membership, data, trust)
+}
+
+const subscription = z.object({
+  signer: bytes,
+  device: bytes32,
+  organizations: z.array(z.object({ number: count, id: z.string(), name: z.string() })),
+  issued: instant,
+})
+
+/** The other half of a membership, which stays on the device: the organizations whose warnings it shows. */
+export type Subscription = Omit<z.infer<typeof subscription>, 'signer'>
+
+export function signSubscription(value: Subscription, authority: Authority): Uint8Array {
+  return signAsPublisher('subscription', value, authority)
+}
+
+export function openSubscription(data: Uint8Array, trust: Trust): Certified<Subscription> {
+  return openFromPublisher('subscription', subscription, data, trust)
 }

@@ -3,6 +3,8 @@ export interface Crypto {
   sha256(...parts: Uint8Array[]): Uint8Array
   /** Ed25519. False for a malformed key or signature too. */
   verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean
+  /** The shared secret of RFC 7748. Throws for a public key of low order. */
+  x25519(secret: Uint8Array, publicKey: Uint8Array): Uint8Array
 }
 
 /** An Ed25519 key that can sign. */

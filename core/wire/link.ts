@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { bytes, count, fromCbor, toCbor } from './cbor.ts'
+import { bulletin } from './bulletins.ts'
+import { bytes, count, fromCbor, instant, toCbor } from './cbor.ts'
 import { MAX_BUNDLE_BYTES, MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from './notice.ts'
 import { decodeNumberSet, encodeNumberSet } from './number-set.ts'
 
@@ -18,12 +19,14 @@ const noticeKeys = z.array(count).max(MAX_LIVE_NOTICES)
 const chunks = bytes.transform((data) => decodeNumberSet(data, MAX_BUNDLE_BYTES / MIN_CHUNK_BYTES))
 
 const MESSAGES = {
-  hello: { addresses },
+  hello: { addresses, membership: bytes, timeMs: instant, roll: instant },
   ping: {},
-  pong: {},
+  pong: { timeMs: instant },
   introduce: {},
   contacts: { contacts: z.array(contact).max(MAX_CONTACTS_PER_MESSAGE) },
   full: {},
+  refused: { cause: z.string().max(200) },
+  bulletin: bulletin.shape,
 
   live: { notices: noticeKeys },
   ask: { notices: noticeKeys },
@@ -44,6 +47,8 @@ export type LinkMessage<T extends keyof Messages = keyof Messages> = {
 /** A peer and where it can be dialled. */
 export type Contact = z.infer<typeof contact>
 export type Send = (peer: string, message: LinkMessage) => void
+/** Shuts out a peer that did what no honest one would. */
+export type Accuse = (peer: string, cause: string, nowMs: number) => void
 
 const LAYOUTS = Object.entries(MESSAGES).map(([type, shape]) => ({
   type,

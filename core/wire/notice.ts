@@ -1,12 +1,12 @@
 import { z } from 'zod'
-import { sameBytes } from '../bytes.ts'
+import { concat, sameBytes } from '../bytes.ts'
 import { CERTAINTIES, SEVERITIES, URGENCIES } from '../cap/alert.ts'
 import { Refusal } from '../refusal.ts'
-import { bytes, bytes32, count, instant, toCbor } from './cbor.ts'
-import { type Authority, openPublisherCertificate } from './certificates.ts'
-import type { Trust } from './crypto.ts'
+import { bytes, bytes32, count, fromCbor, instant, toCbor } from './cbor.ts'
+import { type Authority, type Certified, openFromPublisher, signAsPublisher } from './certificates.ts'
+import type { Crypto, Trust } from './crypto.ts'
 import { decodeNumberSet, encodeNumberSet } from './number-set.ts'
-import { openSigned, sign } from './signed.ts'
+import { type Box, LOCK_BYTES, SEAL_BYTES, type Seal, unlock, unseal } from './seal.ts'
 
 export const MAX_NOTICE_BYTES = 16 * 1024
 export const MAX_BUNDLE_BYTES = 64 * 1024 * 1024
@@ -14,6 +14,8 @@ export const MIN_CHUNK_BYTES = 8 * 1024
 export const MAX_CHUNK_BYTES = 16 * 1024
 /** Organization numbers stay below this. */
 export const MAX_ORGANIZATIONS = 2_000_000
+/** What a sealed notice keeps free for its locks. */
+const MIN_LOCKS = 16
 
 export const dispatchId = z.string().regex(/^[\w-]{1,64}$/)
 export const STATUSES = ['Actual', 'Exercise', 'Test'] as const
@@ -29,6 +31,12 @@ const bundleHead = z.object({
 
 const text = z.object({ language: z.string(), headline: z.string(), instruction: z.string() })
 
+const position = z.tuple([z.number(), z.number()])
+const shape = z.union([
+  z.object({ type: z.literal('polygon'), ring: z.array(position).min(3) }),
+  z.object({ type: z.literal('circle'), center: position, radiusKm: z.number() }),
+])
+
 const group = z.object({
   /** Organization numbers, as a number set. */
   audience: bytes,
@@ -36,11 +44,12 @@ const group = z.object({
   severity: z.enum(SEVERITIES),
   certainty: z.enum(CERTAINTIES),
   texts: z.array(text).min(1),
+  /** Where a public message holds, so that a device can match its own position without telling anyone. */
+  area: z.array(shape).optional(),
 })
 
 const notice = z.object({
   network: bytes32,
-  /** The signing key's certificate, so that the root key is all a peer needs. */
   signer: bytes,
   sequence: count,
   dispatch: dispatchId,
@@ -48,30 +57,52 @@ const notice = z.object({
   sent: instant,
   expires: instant,
   status: z.enum(STATUSES),
-  /** Earlier dispatches that this one replaces, for the organizations that it addresses. */
+  /** An Update replaces its references for the organizations that it addresses. A Cancel ends them for all. */
+  msgType: z.enum(['Alert', 'Update', 'Cancel']),
   references: z.array(dispatchId),
+  /** Empty when sealed. */
   groups: z.array(group),
+  sealed: z.object({ ephemeral: bytes32, locks: bytes, groups: bytes }).optional(),
   bundle: bundleHead.optional(),
+  /** Set when the bundle is not a warning's but a file that peers are to keep, such as a codepage. */
+  resource: z.object({ type: z.string(), name: z.string() }).optional(),
 })
 
 export type BundleHead = z.infer<typeof bundleHead>
 export type NoticeText = z.infer<typeof text>
 export type Group = z.infer<typeof group>
-export type Notice = z.infer<typeof notice>
-export type NoticeHead = Omit<Notice, 'network' | 'signer' | 'part' | 'groups'>
+export type Notice = Certified<z.infer<typeof notice>>
+export type NoticeHead = Omit<Notice, 'network' | 'signer' | 'signerKey' | 'part' | 'groups' | 'sealed'>
 
 export function audienceOf(group: Group): number[] {
   return decodeNumberSet(group.audience, MAX_ORGANIZATIONS)
 }
 
 /** Signs a dispatch as few notices as will hold its groups, in the order given. */
-export function signNotices(head: NoticeHead, groups: Group[], authority: Authority): Uint8Array[] {
-  const signPart = (groups: Group[], part: number): Uint8Array => {
-    const body: Notice = { ...head, network: authority.root, signer: authority.certificate, part, groups }
-    return sign('notice', body, authority.root, authority.signer)
-  }
-  // Three length prefixes and the part number each grow by at most two bytes as a notice fills.
-  const room = MAX_NOTICE_BYTES - signPart([], 0).length - 8
+export function signNotices(
+  head: NoticeHead,
+  groups: Group[],
+  authority: Authority,
+  seal?: Seal,
+): Uint8Array[] {
+  const signPart = (content: Content, part: number): Uint8Array =>
+    signAsPublisher('notice', { ...head, ...content, network: authority.root, part }, authority)
+  const nothing = new Uint8Array()
+  const sealed = seal && { ephemeral: seal.ephemeral, locks: nothing, groups: nothing }
+  // Four length prefixes and the part number each grow by at most two bytes as a notice fills.
+  const room = MAX_NOTICE_BYTES - signPart({ groups: [], sealed }, 0).length - 12
+  const parts = packGroups(groups, seal ? room - SEAL_BYTES - MIN_LOCKS * LOCK_BYTES : room)
+  return parts.flatMap((groups) => (seal ? sealGroups(groups, seal, room) : { groups })).map(signPart)
+}
+
+/** The same notice under another publisher key. */
+export function signAgain({ signerKey: _, ...notice }: Notice, authority: Authority): Uint8Array {
+  return signAsPublisher('notice', notice, authority)
+}
+
+type Content = Pick<Notice, 'groups' | 'sealed'>
+
+function packGroups(groups: Group[], room: number): Group[][] {
   let part: Group[] = []
   const parts = [part]
   let used = 0
@@ -85,13 +116,28 @@ export function signNotices(head: NoticeHead, groups: Group[], authority: Author
     part.push(piece)
     used += size
   }
-  return parts.map(signPart)
+  return parts
+}
+
+/** The sealed groups are repeated in as many notices as their readers' locks take. */
+function sealGroups(groups: Group[], seal: Seal, room: number): Content[] {
+  const closed = seal.close(toCbor(groups))
+  const locks = seal.locksFor(groups.flatMap(audienceOf))
+  const each = Math.floor((room - closed.length) / LOCK_BYTES)
+  return Array.from({ length: Math.max(1, Math.ceil(locks.length / each)) }, (_, index) => ({
+    groups: [],
+    sealed: {
+      ephemeral: seal.ephemeral,
+      locks: concat(locks.slice(index * each, (index + 1) * each)),
+      groups: closed,
+    },
+  }))
 }
 
 function splitToFit(group: Group, room: number): Group[] {
   if (toCbor(group).length <= room) return [group]
   const audience = audienceOf(group)
-  if (toCbor(group.texts).length > room - 1024 || audience.length < 2) {
+  if (toCbor([group.texts, group.area ?? []]).length > room - 1024 || audience.length < 2) {
     throw new Refusal(`"${group.texts[0]?.headline.slice(0, 60)}": the words do not fit a notice of 16 KiB`)
   }
   const middle = audience.length >>> 1
@@ -103,8 +149,17 @@ function splitToFit(group: Group, room: number): Group[] {
 /** Refuses anything but a notice that a publisher of this network signed. */
 export function openNotice(data: Uint8Array, trust: Trust): Notice {
   if (data.length > MAX_NOTICE_BYTES) throw new Refusal('notice: larger than 16 KiB')
-  return openSigned('notice', notice, data, trust, (value) => {
-    if (!sameBytes(value.network, trust.root)) throw new Refusal('notice: from another network')
-    return openPublisherCertificate(value.signer, trust).key
-  })
+  const opened = openFromPublisher('notice', notice, data, trust)
+  if (!sameBytes(opened.network, trust.root)) throw new Refusal('notice: from another network')
+  return opened
+}
+
+/** What this device can read of a notice. `key` opens the bundle of a sealed one. */
+export function readGroups(
+  { groups, sealed }: Notice,
+  box: Box,
+  crypto: Crypto,
+): { groups: Group[]; key?: Uint8Array } {
+  const key = sealed && unlock(sealed, box, crypto)
+  return key ? { groups: fromCbor(z.array(group), unseal(sealed.groups, key), 'notice'), key } : { groups }
 }

@@ -7,7 +7,16 @@ import type { Signer, Trust } from './crypto.ts'
 const VERSION = 1
 
 /** Signed along with the body, so that a signature made for one use is worthless for another. */
-export type Purpose = 'publisher' | 'membership' | 'notice' | 'receipt' | 'check-in'
+export type Purpose =
+  | 'publisher'
+  | 'membership'
+  | 'subscription'
+  | 'notice'
+  | 'receipt'
+  | 'check-in'
+  | 'heartbeat'
+  | 'roll'
+  | 'revocation'
 
 const envelope = z.tuple([z.literal(VERSION), bytes, bytes])
 

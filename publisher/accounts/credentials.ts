@@ -3,6 +3,7 @@ import { Refusal } from '../../core/refusal.ts'
 import type { Database } from '../store/database.ts'
 import type { Role, TokenRole } from '../store/tables.ts'
 import { verifyPassword } from './passwords.ts'
+import { revokeDevices } from './revocation.ts'
 import { checkName } from './users.ts'
 
 /** One shift. */
@@ -34,13 +35,17 @@ export async function addToken(database: Database, name: string, role: TokenRole
   return secret
 }
 
+/** The relays that joined with it are revoked too. */
 export async function removeToken(database: Database, name: string): Promise<void> {
-  const removed = await database
-    .deleteFrom('tokens')
-    .where('name', '=', name)
-    .returning('name')
-    .executeTakeFirst()
-  if (!removed) throw new Refusal(`there is no token "${name}"`, 'missing')
+  await database.transaction().execute(async (transaction) => {
+    const removed = await transaction
+      .deleteFrom('tokens')
+      .where('name', '=', name)
+      .returning('name')
+      .executeTakeFirst()
+    if (!removed) throw new Refusal(`there is no token "${name}"`, 'missing')
+    await revokeDevices(transaction, 'token_name', name)
+  })
 }
 
 export async function openSession(
@@ -48,7 +53,12 @@ export async function openSession(
   name: string,
   password: string,
 ): Promise<{ token: string; role: Role; expires: number }> {
-  const user = await database.selectFrom('users').selectAll().where('name', '=', name).executeTakeFirst()
+  const user = await database
+    .selectFrom('users')
+    .selectAll()
+    .where('name', '=', name)
+    .where('revoked', 'is', null)
+    .executeTakeFirst()
   if (!(await verifyPassword(password, user?.password)) || !user) {
     throw new Refusal('the user name or the password is wrong', 'unauthenticated')
   }

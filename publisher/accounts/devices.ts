@@ -1,44 +1,89 @@
-import { toHex } from '../../core/bytes.ts'
+import { fromHex, toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { type Authority, signMembership } from '../../core/wire/certificates.ts'
+import { type Authority, signMembership, signSubscription } from '../../core/wire/certificates.ts'
+import type { CheckIn } from '../../core/wire/check-in.ts'
+import { nodeCrypto } from '../../node/crypto.ts'
 import type { Database } from '../store/database.ts'
+import type { Caller } from './credentials.ts'
 import { organizationsOf } from './users.ts'
 
-const MEMBERSHIP_MS = 7 * 24 * 3_600_000
-const MAX_DEVICES_PER_USER = 1000
+export const MEMBERSHIP_MS = 7 * 24 * 3_600_000
+const MAX_DEVICES_PER_OWNER = 1000
 
-export async function enrolDevice(database: Database, device: Uint8Array, user: string): Promise<void> {
-  const devices = await database.selectFrom('devices').select('key').where('user_name', '=', user).execute()
+export async function enrolDevice(
+  database: Database,
+  { device, box }: CheckIn,
+  { kind, name }: Caller,
+): Promise<void> {
+  checkBox(box)
+  const owner = kind === 'user' ? 'user_name' : 'token_name'
   const key = toHex(device)
-  if (devices.length >= MAX_DEVICES_PER_USER && !devices.some((row) => row.key === key)) {
-    throw new Refusal(`a user may have ${MAX_DEVICES_PER_USER} devices at most`, 'conflict')
+  const ownDevices = (): Promise<{ key: string }[]> =>
+    database
+      .selectFrom('devices')
+      .select('key')
+      .where(owner, '=', name)
+      .where('revoked', 'is', null)
+      .execute()
+  const before = await ownDevices()
+  if (before.some((row) => row.key === key)) return
+  if (before.length >= MAX_DEVICES_PER_OWNER) {
+    throw new Refusal(`"${name}" may have ${MAX_DEVICES_PER_OWNER} devices at most`, 'conflict')
   }
-  await database
+  const added = await database
     .insertInto('devices')
-    .values({ key, user_name: user, created: Date.now() })
+    .values({ key, box: toHex(box), [owner]: name, created: Date.now(), seen: Date.now() })
     .onConflict((conflict) => conflict.doNothing())
-    .execute()
-  if ((await ownerOf(database, device)) !== user)
-    throw new Refusal("this device is another user's", 'conflict')
-}
-
-export async function ownerOf(database: Database, device: Uint8Array): Promise<string> {
-  const row = await database
-    .selectFrom('devices')
-    .select('user_name')
-    .where('key', '=', toHex(device))
+    .returning('key')
     .executeTakeFirst()
-  if (!row) throw new Refusal('this device is not known. Run "tocsin client login" again.', 'unauthenticated')
-  return row.user_name
+  if (!added) throw new Refusal("this device is another's, or was revoked", 'conflict')
 }
 
-export async function issueMembership(
+/** A key that cannot be sealed to would stop a whole dispatch. */
+function checkBox(box: Uint8Array): void {
+  try {
+    nodeCrypto.x25519(box, box)
+  } catch {
+    throw new Refusal('check-in: "box" is not a usable X25519 key')
+  }
+}
+
+export async function certifyDevice(
   database: Database,
   device: Uint8Array,
   authority: Authority,
-): Promise<Uint8Array> {
-  const user = await ownerOf(database, device)
+): Promise<{ membership: Uint8Array; subscription: Uint8Array }> {
   const issued = Date.now()
-  const organizations = await organizationsOf(database, user)
-  return signMembership({ device, user, organizations, issued, expires: issued + MEMBERSHIP_MS }, authority)
+  const row = await database
+    .updateTable('devices')
+    .set({ seen: issued })
+    .where('key', '=', toHex(device))
+    .where('revoked', 'is', null)
+    .returning(['user_name', 'token_name'])
+    .executeTakeFirst()
+  if (!row) throw new Refusal('this device was revoked or is not known. Log in again.', 'unauthenticated')
+  const organizations = row.user_name === null ? [] : await organizationsOf(database, row.user_name)
+  const user = row.user_name ?? row.token_name ?? ''
+  return {
+    membership: signMembership(
+      { device, role: 'member', user, issued, expires: issued + MEMBERSHIP_MS },
+      authority,
+    ),
+    subscription: signSubscription({ device, organizations, issued }, authority),
+  }
+}
+
+/** The box keys that may read each organization's sealed warnings. A device's key is one object throughout. */
+export async function readersByOrganization(database: Database): Promise<Map<number, Uint8Array[]>> {
+  const rows = await database
+    .selectFrom('devices')
+    .innerJoin('user_organizations', 'user_organizations.user_name', 'devices.user_name')
+    .select(['organization', 'box'])
+    .where('revoked', 'is', null)
+    .execute()
+  const keys = new Map(rows.map(({ box }) => [box, fromHex(box)]))
+  const grouped = Map.groupBy(rows, (row) => row.organization)
+  return new Map(
+    Array.from(grouped, ([number, own]) => [number, own.flatMap(({ box }) => keys.get(box) ?? [])]),
+  )
 }

@@ -1,5 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Membership } from '../../core/wire/certificates.ts'
+import type { Subscription } from '../../core/wire/certificates.ts'
 import type { Database } from '../store/database.ts'
 import type { UserRole } from '../store/tables.ts'
 import { hashPassword } from './passwords.ts'
@@ -59,7 +59,7 @@ export async function addUser(
   })
 }
 
-export function organizationsOf(database: Database, user: string): Promise<Membership['organizations']> {
+export function organizationsOf(database: Database, user: string): Promise<Subscription['organizations']> {
   return database
     .selectFrom('user_organizations')
     .innerJoin('organizations', 'number', 'organization')

@@ -1,32 +1,29 @@
 import { z } from 'zod'
-import { Refusal } from '../../core/refusal.ts'
 import { addToken, closeSession, openSession, removeToken } from '../accounts/credentials.ts'
+import { LoginLimit } from '../accounts/login-limit.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
+import { revokeDevice, revokeUser } from '../accounts/revocation.ts'
 import { addUser, organizationsOf } from '../accounts/users.ts'
 import { TOKEN_ROLES, USER_ROLES } from '../store/tables.ts'
 import { type Api, PEOPLE, type Services } from './context.ts'
-
-/** Each login costs a password hash, so only this many may wait for one. */
-const MAX_LOGINS_AT_ONCE = 256
 
 const name = z.string().max(100)
 const password = z.string().max(MAX_PASSWORD_LENGTH)
 
 export function accountRoutes(api: Api, { installation: { database } }: Services): void {
-  let logins = 0
+  const logins = new LoginLimit()
   api.post(
     '/sessions',
     { config: { allow: 'anyone' }, schema: { body: z.object({ user: name, password }) } },
-    async ({ body }, reply) => {
-      if (logins >= MAX_LOGINS_AT_ONCE)
-        throw new Refusal('too many logins at once. Try again shortly.', 'busy')
-      logins++
-      const session = await openSession(database, body.user, body.password).finally(() => logins--)
+    async ({ body, ip }, reply) => {
+      const session = await logins.attempt(body.user, ip, () =>
+        openSession(database, body.user, body.password),
+      )
       return reply.code(201).send(session)
     },
   )
 
-  api.get('/session', { config: { allow: [...PEOPLE, 'source'] } }, async ({ caller }) => {
+  api.get('/session', { config: { allow: [...PEOPLE, ...TOKEN_ROLES] } }, async ({ caller }) => {
     const organizations = caller.kind === 'user' ? await organizationsOf(database, caller.name) : []
     return { ...caller, organizations: organizations.map(({ id, name }) => ({ id, name })) }
   })
@@ -52,12 +49,12 @@ export function accountRoutes(api: Api, { installation: { database } }: Services
     return reply.code(201).send({ token: await addToken(database, body.name, body.role) })
   })
 
-  api.delete(
-    '/tokens/:name',
-    { config: { allow: ['admin'] }, schema: { params: z.object({ name }) } },
-    async ({ params }, reply) => {
-      await removeToken(database, params.name)
+  const removals = { tokens: removeToken, users: revokeUser, devices: revokeDevice }
+  for (const [kind, remove] of Object.entries(removals)) {
+    const options = { config: { allow: ['admin' as const] }, schema: { params: z.object({ name }) } }
+    api.delete(`/${kind}/:name`, options, async ({ params }, reply) => {
+      await remove(database, params.name)
       return reply.code(204).send()
-    },
-  )
+    })
+  }
 }

@@ -6,9 +6,9 @@ import type {
   RawServerDefault,
 } from 'fastify'
 import type { ZodTypeProvider } from 'fastify-type-provider-zod'
-import type { Peer } from '../../node/peer.ts'
 import type { Caller } from '../accounts/credentials.ts'
 import type { Installation } from '../installation.ts'
+import type { Presence } from '../network/presence.ts'
 import type { Planner } from '../plan/planner.ts'
 import type { Role } from '../store/tables.ts'
 
@@ -24,7 +24,8 @@ export type Api = FastifyInstance<
 export interface Services {
   installation: Installation
   planner: Planner
-  peer: Peer
+  presence: Presence
+  warn(warning: string): void
 }
 
 export const OPERATORS: Role[] = ['admin', 'operator']

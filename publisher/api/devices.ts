@@ -1,34 +1,41 @@
 import { z } from 'zod'
 import { toHex } from '../../core/bytes.ts'
-import { Refusal } from '../../core/refusal.ts'
 import { openCheckIn } from '../../core/wire/check-in.ts'
 import { MAX_CONTACTS_PER_MESSAGE } from '../../core/wire/link.ts'
 import { MAX_RECEIPTS_PER_REQUEST, openReceipt } from '../../core/wire/receipt.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import { enrolment } from '../../node/enrolment.ts'
 import { base64 } from '../../node/private-file.ts'
-import { enrolDevice, issueMembership } from '../accounts/devices.ts'
+import { certifyDevice, enrolDevice } from '../accounts/devices.ts'
 import { recordReceipt } from '../store/receipts.ts'
 import { type Api, PEOPLE, type Services } from './context.ts'
 
 /** What background clients call. After the first login their device key is their proof. */
-export function deviceRoutes(api: Api, { installation, peer }: Services): void {
-  const { database, authority, name } = installation
-  const trust = { root: authority.root, crypto: nodeCrypto }
+export function deviceRoutes(api: Api, { installation, presence }: Services): void {
+  const { database, name } = installation
+  const trust = { root: installation.authority.root, crypto: nodeCrypto }
   const signed = { body: z.object({ checkIn: base64 }) }
   const enrolmentOf = async (device: Uint8Array): Promise<unknown> => {
-    const membership = await issueMembership(database, device, authority)
-    const peers = peer.contacts(MAX_CONTACTS_PER_MESSAGE)
-    return enrolment.encode({ root: trust.root, name, membership, publisher: peer.contact, peers })
+    const { contact, book, standing } = presence.peer
+    return enrolment.encode({
+      root: trust.root,
+      name,
+      ...(await certifyDevice(database, device, installation.authority)),
+      bulletins: standing.bulletins.filter(({ kind }) => kind !== 'heartbeat'),
+      publishers: [contact],
+      peers: book.share(MAX_CONTACTS_PER_MESSAGE),
+    })
   }
 
-  api.get('/network', { config: { allow: 'anyone' } }, async () => ({ name, root: toHex(trust.root) }))
+  api.get('/network', { config: { allow: 'anyone' } }, async () => {
+    return { name, root: toHex(trust.root), open: presence.peer.standing.isOpen }
+  })
 
-  api.post('/devices', { config: { allow: PEOPLE }, schema: signed }, async ({ body, caller }, reply) => {
-    if (caller.kind !== 'user') throw new Refusal('a device belongs to a user, not to a token', 'forbidden')
-    const { device } = openCheckIn(body.checkIn, trust)
-    await enrolDevice(database, device, caller.name)
-    return reply.code(201).send(await enrolmentOf(device))
+  const joining = { config: { allow: [...PEOPLE, 'relay' as const] }, schema: signed }
+  api.post('/devices', joining, async ({ body, caller }, reply) => {
+    const checkIn = openCheckIn(body.checkIn, trust)
+    await enrolDevice(database, checkIn, caller)
+    return reply.code(201).send(await enrolmentOf(checkIn.device))
   })
 
   api.post('/check-ins', { config: { allow: 'anyone' }, schema: signed }, async ({ body }) => {

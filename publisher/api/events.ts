@@ -19,7 +19,7 @@ const flag = z.stringbool().default(false)
 // Strict, since a misspelt "exercise" would otherwise send a real warning.
 const querystring = z.strictObject({ confirm: flag, exercise: flag })
 
-export function eventRoutes(api: Api, { installation, planner, peer }: Services): void {
+export function eventRoutes(api: Api, { installation, planner, presence }: Services): void {
   const { database } = installation
   api.removeAllContentTypeParsers()
   api.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body))
@@ -43,10 +43,10 @@ export function eventRoutes(api: Api, { installation, planner, peer }: Services)
     if (plan.event.source) attachments.unshift({ ...submission.event, mediaType: 'application/cap+xml' })
     const draft = draftPlan(plan, attachments)
     const outcome = query.confirm
-      ? await release(draft, caller.name, installation, (notices, bundle) => peer.publish(notices, bundle))
+      ? await release(draft, caller.name, installation, presence.flood)
       : { plan: await proposePlan(database, draft, caller.name) }
     const { messages, warnings } = reportPlan(plan, await staffedOrganizations(database))
-    if (query.confirm && peer.neighbours.length === 0) {
+    if (query.confirm && presence.peer.neighbours.length === 0) {
       warnings.push('No client is connected. The dispatch is stored, and goes out as soon as one is.')
     }
     const summaries = messages.map(({ details: _, ...message }) => message)

@@ -1,6 +1,6 @@
 import Fastify, { type FastifyError } from 'fastify'
 import type { ZodType } from 'zod'
-import { parseOrRefuse, Refusal, type RefusalKind } from '../../core/refusal.ts'
+import { messageOf, parseOrRefuse, Refusal, type RefusalKind } from '../../core/refusal.ts'
 import { identify } from '../accounts/credentials.ts'
 import { accountRoutes } from './accounts.ts'
 import type { Api, Services } from './context.ts'
@@ -20,11 +20,12 @@ const STATUS_CODES: Record<RefusalKind, number> = {
   forbidden: 403,
   missing: 404,
   conflict: 409,
+  throttled: 429,
   busy: 503,
 }
 
 /** The HTTP API. A fault is answered as `{"error": "one line"}`. */
-export function createApi(services: Services, onError: (error: unknown) => void): Api {
+export function createApi(services: Services, more: ((api: Api) => void)[]): Api {
   const server: Api = Fastify({
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
@@ -39,7 +40,7 @@ export function createApi(services: Services, onError: (error: unknown) => void)
   })
   server.setErrorHandler<FastifyError>((error, _, reply) => {
     const status = error instanceof Refusal ? STATUS_CODES[error.kind] : (error.statusCode ?? 500)
-    if (status === 500) onError(error)
+    if (status === 500) services.warn(`A request failed: ${messageOf(error)}`)
     return reply
       .code(status)
       .send({ error: status === 500 ? 'the publisher failed. Its log says why.' : error.message })
@@ -58,7 +59,7 @@ export function createApi(services: Services, onError: (error: unknown) => void)
     if (!allow.includes(role))
       throw new Refusal(`the role ${role} may not do this. It takes: ${allow.join(', ')}`, 'forbidden')
   })
-  for (const routes of ROUTES)
+  for (const routes of [...ROUTES, ...more])
     server.register(async (api) => routes(api.withTypeProvider(), services), { prefix: '/api/v1' })
   return server
 }

@@ -14,7 +14,6 @@ export const capAlert: EventFormat = {
     if (status === 'Draft' || status === 'System') throw refusal(`a ${status} message is not for recipients`)
     if (msgType !== 'Alert' && msgType !== 'Update')
       throw refusal(`a ${msgType} message is not a warning to relay`)
-    if (scope !== 'Public') throw refusal(`its scope is ${scope}, and every peer can read what it relays`)
     if (!info[0]) throw refusal('has no <info>, so there is nothing to say')
     for (const { area, event, expires } of info) {
       if (expires && Number.isNaN(Date.parse(expires))) throw refusal(`<expires> "${expires}" is not a time`)
@@ -29,6 +28,7 @@ export const capAlert: EventFormat = {
       id: `${alert.sender},${alert.identifier}`,
       hazard: info[0].event,
       status,
+      scope,
       timeMs,
       facts: {},
       alert,

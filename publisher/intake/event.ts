@@ -12,6 +12,8 @@ export interface HazardEvent {
   /** "earthquake", as policies name it. */
   hazard: string
   status: Status
+  /** Anything but Public is sealed to its recipients. Public when not given. */
+  scope?: Alert['scope']
   timeMs?: number
   /** Where, in words. */
   place?: string

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { SCOPES } from '../../core/cap/alert.ts'
 import { parseOrRefuse } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
@@ -18,6 +19,7 @@ const ownEvent = z
     id: eventId,
     type: name,
     status: z.enum(STATUSES).default('Actual'),
+    scope: z.enum(SCOPES).default('Public'),
     time: z.iso.datetime({ offset: true, error: 'must be like 2026-01-17T04:30:55-08:00' }).optional(),
     place: z.string().max(500).transform(oneLine).optional(),
     latitude: latitude.optional(),
@@ -49,6 +51,7 @@ export const ownJson: EventFormat = {
       id: event.id,
       hazard: event.type,
       status: event.status,
+      scope: event.scope,
       timeMs: event.time === undefined ? undefined : Date.parse(event.time),
       place: event.place,
       position: longitude === undefined || latitude === undefined ? undefined : [longitude, latitude],

@@ -6,7 +6,7 @@ import { findTemplate, type Template } from '../compose/templates.ts'
 import type { Directory } from '../directory/directory.ts'
 import type { HazardEvent } from '../intake/event.ts'
 import type { PolicyEngine } from '../policy/engine.ts'
-import { targetByArea } from '../targeting/area.ts'
+import { addressees, targetByArea } from '../targeting/area.ts'
 import { keepHighestPriority } from '../targeting/targeting.ts'
 import type { Message, Plan } from './plan.ts'
 
@@ -23,12 +23,12 @@ export interface Knowledge {
 type Proposal = Pick<Plan, 'messages' | 'lifetimeMs' | 'notAfterMs'>
 
 export function makePlan(event: HazardEvent, knowledge: Knowledge, nowMs: number): Plan {
-  const { id, hazard, status, alert } = event
+  const { id, hazard, status, scope = 'Public', alert } = event
   const proposal = alert ? relay(alert, event, knowledge, nowMs) : applyPolicies(event, knowledge)
   return {
     ...proposal,
     messages: proposal.messages.toSorted(byGravity),
-    event: { id, hazard, status, source: alert?.info[0]?.senderName ?? alert?.sender },
+    event: { id, hazard, status, scope, source: alert?.info[0]?.senderName ?? alert?.sender },
     map: drawHazardMap(event),
     warnings: [...doubtsAbout(event, proposal, nowMs), ...emptyLists(proposal.messages)],
   }
@@ -54,7 +54,7 @@ function relay(alert: Alert, event: HazardEvent, { directory }: Knowledge, nowMs
   const infos = live.length > 0 ? live : alert.info
   const notAfterMs = infos.reduce((latest, info) => Math.max(latest, endOf(info)), -Infinity)
   return {
-    messages: composeRelay(targetByArea(infos, directory), event),
+    messages: composeRelay(targetByArea(infos, addressees(alert, directory)), event),
     lifetimeMs: MAX_LIFETIME_MS,
     notAfterMs,
   }

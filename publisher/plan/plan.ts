@@ -1,11 +1,11 @@
-import type { Category, Criticality, ResponseType } from '../../core/cap/alert.ts'
+import type { Alert, Category, Criticality, ResponseType } from '../../core/cap/alert.ts'
 import type { Position } from '../../core/geo/position.ts'
 import type { Detail, HazardMap } from '../../core/wire/bundle.ts'
 import type { Status } from '../../core/wire/notice.ts'
 
 /** What the policies propose for an event. Plain data, which can be stored and released later. */
 export interface Plan {
-  event: { id: string; hazard: string; status: Status; source?: string }
+  event: { id: string; hazard: string; status: Status; scope: Alert['scope']; source?: string }
   /** Gravest first. */
   messages: Message[]
   map: HazardMap

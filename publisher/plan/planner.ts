@@ -4,9 +4,9 @@ import { Worker } from 'node:worker_threads'
 import { Refusal } from '../../core/refusal.ts'
 import type { Organization } from '../directory/directory.ts'
 import type { Submission } from '../intake/intake.ts'
-import type { Database } from '../store/database.ts'
+import { type Database, readCounter } from '../store/database.ts'
 import { type Kit, readKit } from '../store/kit.ts'
-import { allOrganizations, directoryRevision } from '../store/organizations.ts'
+import { allOrganizations } from '../store/organizations.ts'
 import type { Plan } from './plan.ts'
 
 /** The backstop for what an inference limit cannot see, such as one enormous multiplication. */
@@ -67,7 +67,7 @@ export class Planner {
 
   async #run(submission: Submission | undefined, givenKit: Kit | undefined): Promise<Plan | undefined> {
     const kit = givenKit ?? (await readKit(this.#database))
-    const revision = await directoryRevision(this.#database)
+    const revision = await readCounter(this.#database, 'directory')
     const thread = this.#thread ?? this.#start()
     const kitText = JSON.stringify(kit)
     const job: PlannerJob = {

@@ -8,12 +8,15 @@
 :- dynamic rule/6.
 
 :- multifile sandbox:safe_primitive/1.
-sandbox:safe_primitive(vocabulary:Goal) :- in_vocabulary(Goal).
 
 in_vocabulary(Goal) :-
-    functor(Goal, Name, Arity),
     module_property(vocabulary, exports(Exports)),
-    memberchk(Name/Arity, Exports).
+    member(Name/Arity, Exports),
+    functor(Goal, Name, Arity).
+
+% The sandbox takes its list as facts, one for each predicate.
+term_expansion(safe_vocabulary, Facts) :- findall(sandbox:safe_primitive(vocabulary:Goal), in_vocabulary(Goal), Facts).
+safe_vocabulary.
 
 % Loading. Each policy has a module of its own, and is read term by term, never consulted.
 
@@ -65,10 +68,10 @@ check_clause(Module, Head, Body) :-
     ;   true
     ).
 
-% The sandbox would let a policy keep state from one event to the next, and look into other modules.
+% The sandbox would let a policy keep state between events, look into other modules and catch its own limit.
 check_words(Term) :-
     forall(( sub_term(Part, Term), compound(Part), compound_name_arity(Part, Name, Arity),
-             memberchk(Name, [:, assert, asserta, assertz, retract, retractall]) ),
+             memberchk(Name, [:, assert, asserta, assertz, retract, retractall, catch, catch_with_backtrace, sleep]) ),
            refuse('~w/~w is not allowed in a policy', [Name, Arity])).
 
 check_goal(Module, Goal) :- safe_goal(Module:Goal).

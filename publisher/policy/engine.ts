@@ -3,7 +3,7 @@ import SWIPL from 'swipl-wasm'
 import { Refusal } from '../../core/refusal.ts'
 import type { Directory } from '../directory/directory.ts'
 import type { HazardEvent } from '../intake/event.ts'
-import { eventFacts, Geometry } from './facts.ts'
+import { eventFacts, measure, type Question } from './facts.ts'
 
 /** A rule may take this many inferences. The starter rules need under ten an organization. */
 const BASE_INFERENCES = 2_000_000
@@ -24,7 +24,13 @@ export interface Action {
   organizations: string[]
 }
 
-type Answer<T> = ['ok', T] | ['fault', number, string]
+type Found = [line: number, priority: number, template: string, merging: string[], organizations: string[]]
+
+function unwrap<T>(policy: string, value: unknown): T {
+  const answer = value as ['ok', T] | ['fault', number, string]
+  if (answer[0] === 'fault') throw new Refusal(`${policy} line ${answer[1]}: ${answer[2]}`)
+  return answer[1]
+}
 
 /** SWI-Prolog with the policies in its sandbox. It runs synchronously, so give it a thread of its own. */
 export class PolicyEngine {
@@ -52,28 +58,38 @@ export class PolicyEngine {
     for (const { module } of this.#loaded) this.#query('unload_policy(M)', { M: module })
     this.#loaded = policies.map((policy) => ({ ...policy, module: `policy${this.#modules++}` }))
     return this.#loaded.flatMap(({ name, text, module }) =>
-      this.#ask<[number, string][]>(name, 'load_policy(M, Text, R)', { M: module, Text: text }).map(
-        ([line, template]) => ({ rule: `${name} line ${line}`, template }),
-      ),
+      unwrap<[number, string][]>(
+        name,
+        this.#query('load_policy(M, Text, R)', { M: module, Text: text }).R,
+      ).map(([line, template]) => ({ rule: `${name} line ${line}`, template })),
     )
   }
 
   /** In the order that the rules are written. */
   actionsFor(event: HazardEvent, directory: Directory): Action[] {
     if (directory !== this.#directory) this.#setDirectory(directory)
-    this.#query('vocabulary:set_event(Facts, Host)', {
-      Facts: eventFacts(event),
-      Host: new Geometry(event, directory),
-    })
+    this.#query('vocabulary:set_event(Facts)', { Facts: eventFacts(event) })
     const Limit = BASE_INFERENCES + INFERENCES_PER_ORGANIZATION * directory.all.length
-    type Found = [number, number, string, string[], string[]][]
-    return this.#loaded.flatMap(({ name, module }) =>
-      this.#ask<Found>(name, 'run_policy(M, Event, Limit, R)', { M: module, Event: event.id, Limit }).map(
-        ([line, priority, template, merging, organizations]) => {
-          return { rule: `${name} line ${line}`, priority, template, merging, organizations }
-        },
-      ),
-    )
+    return this.#loaded.flatMap(({ name, module }) => {
+      let answer: unknown
+      do answer = this.#query('run_policy(M, Event, Limit, R)', { M: module, Event: event.id, Limit }).R
+      while (this.#supplyGeometry(event, directory))
+      return unwrap<Found[]>(name, answer).map(([line, priority, template, merging, organizations]) => {
+        return { rule: `${name} line ${line}`, priority, template, merging, organizations }
+      })
+    })
+  }
+
+  /** Returns whether the rules lacked anything. */
+  #supplyGeometry(event: HazardEvent, directory: Directory): boolean {
+    const questions = this.#query('vocabulary:take_lacking(R)', {}).R as Question[]
+    for (const Question of questions) {
+      this.#query('vocabulary:supply(Question, Rows)', {
+        Question,
+        Rows: measure(Question, event, directory),
+      })
+    }
+    return questions.length > 0
   }
 
   #setDirectory(directory: Directory): void {
@@ -84,12 +100,6 @@ export class PolicyEngine {
     })
     this.#query('vocabulary:set_directory(Types, Parents)', { Types, Parents })
     this.#directory = directory
-  }
-
-  #ask<T>(policy: string, goal: string, input: Record<string, unknown>): T {
-    const answer = this.#query(goal, input).R as Answer<T>
-    if (answer[0] === 'fault') throw new Refusal(`${policy} line ${answer[1]}: ${answer[2]}`)
-    return answer[1]
   }
 
   #query(goal: string, input: Record<string, unknown>): Record<string, unknown> {

@@ -17,26 +17,21 @@ export function eventFacts({ id, hazard, position, shakeMap, facts }: HazardEven
   return rows
 }
 
-/** Answers the questions of geometry that vocabulary.pl asks. */
-export class Geometry {
-  readonly #event: HazardEvent
-  readonly #directory: Directory
+/** What vocabulary.pl can ask of the host. */
+export type Question = ['nearest', type: string] | ['event_distance'] | ['shaking']
 
-  constructor(event: HazardEvent, directory: Directory) {
-    this.#event = event
-    this.#directory = directory
-  }
-
-  measure(what: 'nearest' | 'event_distance' | 'shaking', [type = '']: string[]): Row[] {
-    const { position, shakeMap } = this.#event
-    const places = what === 'nearest' ? this.#directory.indexOf(type) : undefined
-    return this.#directory.located.flatMap((organization): Row[] => {
-      const { id } = organization
-      if (places) return places.nearest(organization, 1).map((near) => [id, type, near.distanceKm])
-      if (what === 'event_distance')
-        return position ? [[id, distanceKm(position, organization.position)]] : []
-      const mmi = shakeMap && intensityAt(shakeMap, organization.position)
-      return mmi === undefined ? [] : [[id, regionOf(mmi), mmi]]
-    })
-  }
+/** Answers a question of geometry for every organization that has a position. */
+export function measure(
+  [what, type = '']: Question,
+  { position, shakeMap }: HazardEvent,
+  directory: Directory,
+): Row[] {
+  const places = what === 'nearest' ? directory.indexOf(type) : undefined
+  return directory.located.flatMap((organization): Row[] => {
+    const { id } = organization
+    if (places) return places.nearest(organization, 1).map((near) => [id, type, near.distanceKm])
+    if (what === 'event_distance') return position ? [[id, distanceKm(position, organization.position)]] : []
+    const mmi = shakeMap && intensityAt(shakeMap, organization.position)
+    return mmi === undefined ? [] : [[id, regionOf(mmi), mmi]]
+  })
 }

@@ -6,7 +6,7 @@
           ]).
 
 :- dynamic event/2, epicenter/3, shakemap/2, fact/3, orgType/2, partOf/2.
-:- dynamic host/1, measured/1, nearest/3, event_distance/2, shaking/3.
+:- dynamic lacking/1, measured/1, nearest/3, event_distance/2, shaking/3.
 
 magnitude(Event, Magnitude) :- fact(Event, magnitude, Magnitude).
 hasMagnitude(Event, Magnitude) :- fact(Event, magnitude, Magnitude).
@@ -16,6 +16,7 @@ organization(Organization) :- orgType(Organization, _).
 
 within(Km, Type, Organization) :-
     must_be(atom, Type),
+    once(orgType(_, Type)),
     measure(nearest(Type)),
     nearest(Organization, Type, Distance),
     Distance =< Km.
@@ -32,13 +33,16 @@ ingreenregion(Source, Organization) :- mapped(Source), shaking(Organization, gre
 
 mapped(Source) :- shakemap(Event, Map), ( Source = Event ; Source = Map ), !, measure(shaking).
 
-% Geometry is the host's work, done for all organizations when a rule first needs it.
+% Geometry is the host's work, done for all organizations when a rule first needs it. The rules note
+% what they lack, and are run again once the host has supplied it. Prolog never calls out.
 measure(What) :- measured(What), !.
-measure(What) :-
-    host(Host),
-    What =.. [Name|Arguments],
-    ':='(Rows, Host.measure(#(Name), Arguments)),
+measure(What) :- \+ lacking(What), assertz(lacking(What)), fail.
+
+take_lacking(Questions) :- findall(Question, ( retract(lacking(What)), What =.. Question ), Questions).
+
+supply([Name|Arguments], Rows) :-
     forall(member(Row, Rows), ( Fact =.. [Name|Row], assertz(Fact) )),
+    What =.. [Name|Arguments],
     assertz(measured(What)).
 
 set_directory(Types, Parents) :-
@@ -47,10 +51,9 @@ set_directory(Types, Parents) :-
     forall(member([Id, Type], Types), assertz(orgType(Id, Type))),
     forall(member([Id, Parent], Parents), assertz(partOf(Id, Parent))).
 
-set_event(Facts, Host) :-
-    forall(member(Old, [ event(_, _), epicenter(_, _, _), shakemap(_, _), fact(_, _, _), host(_),
+set_event(Facts) :-
+    forall(member(Old, [ event(_, _), epicenter(_, _, _), shakemap(_, _), fact(_, _, _),
                          shaking(_, _, _), measured(shaking),
                          event_distance(_, _), measured(event_distance) ]),
            retractall(Old)),
-    assertz(host(Host)),
     forall(member(Row, Facts), ( Fact =.. Row, assertz(Fact) )).

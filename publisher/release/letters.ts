@@ -1,11 +1,13 @@
 import { capTime, type Info } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
 import type { Attachment, Detail, Letter } from '../../core/wire/bundle.ts'
+import type { Notice } from '../../core/wire/notice.ts'
 import type { Message, Plan, Recipient } from '../plan/plan.ts'
 
 /** What all the CAP documents of one dispatch share. */
 export interface Letterhead {
   dispatch: string
+  msgType: Notice['msgType']
   /** CAP's `sender`, which names the network, and the name that people know it by. */
   sender: string
   senderName: string
@@ -17,6 +19,7 @@ export interface Letterhead {
 }
 
 export function* writeLetters(plan: Plan, head: Letterhead): Iterable<Letter> {
+  const { scope } = plan.event
   const [sent, expires] = [capTime(head.sent), capTime(head.expires)]
   const resource = head.attachments.map(({ name, mediaType, data }) => {
     return { resourceDesc: name, mimeType: mediaType, size: String(data.length) }
@@ -34,9 +37,11 @@ export function* writeLetters(plan: Plan, head: Letterhead): Iterable<Letter> {
         sender: head.sender,
         sent,
         status: plan.event.status,
-        msgType: references.length > 0 ? 'Update' : 'Alert',
+        msgType: references.length > 0 ? head.msgType : 'Alert',
         source: plan.event.source,
-        scope: 'Public',
+        scope,
+        restriction: scope === 'Restricted' ? 'For the organization that it is addressed to' : undefined,
+        addresses: scope === 'Private' ? `"${recipient.id.replaceAll('"', "'")}"` : undefined,
         code: [],
         references: references.join(' ') || undefined,
         info: infosFor(message, recipient).map((info) => ({ ...info, ...shared })),

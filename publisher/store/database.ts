@@ -1,11 +1,18 @@
+import { readdirSync } from 'node:fs'
+import { extname } from 'node:path'
 import { Kysely, type Migration, Migrator } from 'kysely'
 import { messageOf, Refusal } from '../../core/refusal.ts'
-import * as first from './migrations/001-first.ts'
 import { sqliteDialect } from './sqlite.ts'
 import type { Tables } from './tables.ts'
 
-/** A released migration is never edited. A change to the schema is a new one. */
-const MIGRATIONS: Record<string, Migration> = { '001-first': first }
+/** Each file in migrations/ is one, in order of name. A released one is never edited. */
+async function getMigrations(): Promise<Record<string, Migration>> {
+  const folder = new URL('migrations/', import.meta.url)
+  const names = readdirSync(folder).flatMap((file) => /^([\w-]+)\.[jt]s$/.exec(file)?.[1] ?? [])
+  const load = (name: string): Promise<Migration> =>
+    import(new URL(name + extname(import.meta.url), folder).href)
+  return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await load(name)])))
+}
 
 /** The store, or a transaction in it. */
 export type Database = Kysely<Tables>
@@ -15,7 +22,7 @@ export async function openDatabase(path: string): Promise<Database> {
   let database: Database | undefined
   try {
     database = new Kysely<Tables>({ dialect: sqliteDialect(path) })
-    const migrator = new Migrator({ db: database, provider: { getMigrations: async () => MIGRATIONS } })
+    const migrator = new Migrator({ db: database, provider: { getMigrations } })
     const { error } = await migrator.migrateToLatest()
     if (error) throw error
     return database
@@ -37,6 +44,12 @@ export async function advance(database: Database, name: Tables['counters']['name
     .returning('value')
     .executeTakeFirstOrThrow()
   return value
+}
+
+export async function readCounter(database: Database, name: Tables['counters']['name']): Promise<number> {
+  return (
+    await database.selectFrom('counters').select('value').where('name', '=', name).executeTakeFirstOrThrow()
+  ).value
 }
 
 /** Slices rows so that one statement stays under the limit on parameters. */

@@ -1,4 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
+import type { Notice } from '../../core/wire/notice.ts'
 import type { ReceiptKind } from '../../core/wire/receipt.ts'
 import type { Database } from './database.ts'
 
@@ -10,6 +11,8 @@ export interface DispatchSummary {
   sent: number
   expires: number
   releasedBy: string
+  msgType: Notice['msgType']
+  cancelledBy: string | null
 }
 
 /** One recipient, and when each kind of receipt first reached the publisher. */
@@ -31,12 +34,15 @@ export function listDispatches(
       'sent',
       'expires',
       'released_by as releasedBy',
+      'msg_type as msgType',
+      'cancelled_by as cancelledBy',
       'digest',
     ])
   if (filter.id !== undefined) query = query.where('dispatches.id', '=', filter.id)
   if (filter.plan !== undefined) query = query.where('plan', '=', filter.plan)
   if (filter.event !== undefined) query = query.where('event', '=', filter.event)
-  if (filter.liveAtMs !== undefined) query = query.where('expires', '>', filter.liveAtMs)
+  if (filter.liveAtMs !== undefined)
+    query = query.where('expires', '>', filter.liveAtMs).where('cancelled_by', 'is', null)
   return query.orderBy('sequence', 'desc').limit(filter.limit).execute()
 }
 

@@ -30,12 +30,6 @@ export async function allOrganizations(database: Database): Promise<Organization
   return (await database.selectFrom('organizations').selectAll().orderBy('number').execute()).map(fromRow)
 }
 
-/** Rises with every change to the directory. */
-export async function directoryRevision(database: Database): Promise<number> {
-  const counter = database.selectFrom('counters').select('value').where('name', '=', 'directory')
-  return (await counter.executeTakeFirstOrThrow()).value
-}
-
 export async function findOrganizations(
   database: Database,
   filter: OrganizationFilter,

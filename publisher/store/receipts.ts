@@ -19,6 +19,7 @@ export async function recordReceipt(
     .innerJoin('recipients', 'recipients.organization', 'user_organizations.organization')
     .select('key')
     .where('key', '=', device)
+    .where('revoked', 'is', null)
     .where('recipients.organization', '=', organization)
     .where('dispatch', '=', dispatch)
     .executeTakeFirst()

@@ -1,17 +1,17 @@
-import type { Status } from '../../core/wire/notice.ts'
+import type { Notice, Status } from '../../core/wire/notice.ts'
 import type { ReceiptKind } from '../../core/wire/receipt.ts'
 
 export const USER_ROLES = ['admin', 'operator', 'manager', 'decision-maker'] as const
-export const TOKEN_ROLES = ['source', 'operator'] as const
+export const TOKEN_ROLES = ['source', 'operator', 'relay'] as const
 
 export type UserRole = (typeof USER_ROLES)[number]
 export type TokenRole = (typeof TOKEN_ROLES)[number]
 export type Role = UserRole | TokenRole
 export type KitKind = 'policy' | 'template'
 
-/** The schema as the latest migration leaves it. Times are milliseconds since 1970. */
+/** The schema as the migrations leave it. A part adds its own tables by declaration merging. Times are milliseconds since 1970. */
 export interface Tables {
-  counters: { name: 'directory' | 'organization' | 'sequence'; value: number }
+  counters: { name: 'directory' | 'organization' | 'sequence' | 'roll'; value: number }
   organizations: {
     number: number
     id: string
@@ -29,12 +29,24 @@ export interface Tables {
   organization_boxes: { number: number; west: number; east: number; south: number; north: number }
   /** Every version is kept. A null text marks a removal. */
   kit: { kind: KitKind; name: string; version: number; text: string | null; saved: number }
-  users: { name: string; role: UserRole; password: string; created: number }
+  users: { name: string; role: UserRole; password: string; created: number; revoked: number | null }
   user_organizations: { user_name: string; organization: number }
   /** Secrets are stored as their SHA-256. */
   sessions: { hash: string; user_name: string; expires: number }
   tokens: { hash: string; name: string; role: TokenRole; created: number }
-  devices: { key: string; user_name: string; created: number }
+  /** A device is a user's, or a relay that joined with a token. Keys are in hexadecimal. */
+  devices: {
+    key: string
+    box: string
+    user_name: string | null
+    token_name: string | null
+    created: number
+    seen: number
+    revoked: number | null
+  }
+  settings: { name: string; value: string }
+  /** The root's signed revocations of publisher keys. */
+  revocations: { key: string; data: Uint8Array }
   plans: {
     id: string
     event: string
@@ -52,6 +64,8 @@ export interface Tables {
     sent: number
     expires: number
     released_by: string
+    msg_type: Notice['msgType']
+    cancelled_by: string | null
     bundle: Uint8Array
     text_size: number
     chunk_size: number

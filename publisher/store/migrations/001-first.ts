@@ -1,14 +1,5 @@
-import { type ColumnDefinitionBuilder, type Kysely, sql } from 'kysely'
-
-type Column = (column: ColumnDefinitionBuilder) => ColumnDefinitionBuilder
-
-const key: Column = (column) => column.notNull().primaryKey()
-const required: Column = (column) => column.notNull()
-const unique: Column = (column) => column.notNull().unique()
-const refers =
-  (target: string): Column =>
-  (column) =>
-    column.notNull().references(target)
+import { type Kysely, sql } from 'kysely'
+import { key, refers, required, unique } from '../columns.ts'
 
 export async function up(database: Kysely<unknown>): Promise<void> {
   await createDirectory(database)
@@ -23,7 +14,7 @@ async function createDirectory(database: Kysely<unknown>): Promise<void> {
     .addColumn('name', 'text', key)
     .addColumn('value', 'bigint', required)
     .execute()
-  await sql`insert into counters values ('directory', 0), ('organization', 0), ('sequence', 0)`.execute(
+  await sql`insert into counters values ('directory', 0), ('organization', 0), ('sequence', 0), ('roll', 1)`.execute(
     database,
   )
   await schema
@@ -66,6 +57,7 @@ async function createAccounts({ schema }: Kysely<unknown>): Promise<void> {
     .addColumn('name', 'text', key)
     .addColumn('role', 'text', required)
     .addColumn('password', 'text', required)
+    .addColumn('revoked', 'bigint')
     .addColumn('created', 'bigint', required)
     .execute()
   await schema
@@ -91,10 +83,24 @@ async function createAccounts({ schema }: Kysely<unknown>): Promise<void> {
   await schema
     .createTable('devices')
     .addColumn('key', 'text', key)
-    .addColumn('user_name', 'text', refers('users.name'))
+    .addColumn('box', 'text', required)
+    .addColumn('user_name', 'text', (column) => column.references('users.name'))
+    .addColumn('token_name', 'text')
+    .addColumn('seen', 'bigint', required)
+    .addColumn('revoked', 'bigint')
     .addColumn('created', 'bigint', required)
     .execute()
   await schema.createIndex('devices_by_user').on('devices').column('user_name').execute()
+  await schema
+    .createTable('settings')
+    .addColumn('name', 'text', key)
+    .addColumn('value', 'text', required)
+    .execute()
+  await schema
+    .createTable('revocations')
+    .addColumn('key', 'text', key)
+    .addColumn('data', 'blob', required)
+    .execute()
 }
 
 async function createDispatches({ schema }: Kysely<unknown>): Promise<void> {
@@ -126,6 +132,8 @@ async function createDispatches({ schema }: Kysely<unknown>): Promise<void> {
     .addColumn('sent', 'bigint', required)
     .addColumn('expires', 'bigint', required)
     .addColumn('released_by', 'text', required)
+    .addColumn('msg_type', 'text', required)
+    .addColumn('cancelled_by', 'text')
     .addColumn('text_size', 'integer', required)
     .addColumn('chunk_size', 'integer', required)
     .addColumn('bundle', 'blob', required)

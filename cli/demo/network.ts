@@ -1,0 +1,103 @@
+import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { Client } from '../../client/client.ts'
+import { logIn } from '../../client/login.ts'
+import { listenAddresses } from '../../node/addresses.ts'
+import { addToken } from '../../publisher/accounts/credentials.ts'
+import { addUser } from '../../publisher/accounts/users.ts'
+import type { Organization } from '../../publisher/directory/directory.ts'
+import { importPlaces } from '../../publisher/directory/import.ts'
+import { readPlaces } from '../../publisher/directory/places.ts'
+import { readTable } from '../../publisher/directory/table.ts'
+import { createInstallation, openInstallation } from '../../publisher/installation.ts'
+import { startPublisher } from '../../publisher/publisher.ts'
+import type { Database } from '../../publisher/store/database.ts'
+import { allOrganizations } from '../../publisher/store/organizations.ts'
+import { readInput } from '../files.ts'
+import { warn } from '../output.ts'
+
+/** Every district has a client, and one school in this many. */
+const SCHOOLS_PER_CLIENT = 3
+
+const PLACE_FILES = {
+  school: 'schools.csv',
+  hospital: 'hospitals.csv',
+  shelter: 'shelters.csv',
+  chemicalplant: 'chemical-plants.csv',
+}
+
+export interface DemoSite {
+  organization: Organization
+  client: Client
+}
+
+export interface DemoNetwork {
+  url: string
+  /** An operator's. */
+  token: string
+  sites: DemoSite[]
+}
+
+export function examplePath(name: string): string {
+  return fileURLToPath(new URL(`examples/${name}`, import.meta.resolve('tocsin/package.json')))
+}
+
+/** A publisher and its clients, set up by the same steps as real ones. They stop when `running` is disposed of. */
+export async function startDemoNetwork(folder: string, running: AsyncDisposableStack): Promise<DemoNetwork> {
+  const password = randomBytes(18).toString('base64url')
+  await createInstallation(folder, 'Fictional County EOC', password)
+  const installation = await openInstallation(folder)
+  const { database } = installation
+  running.defer(() => database.destroy())
+  await importExamples(database)
+  const listen = listenAddresses('127.0.0.1', 0)
+  const { url, stop } = await startPublisher(installation, {
+    http: { host: '127.0.0.1', port: 0 },
+    listen,
+    warn,
+  })
+  running.defer(stop)
+
+  const staffed = (await allOrganizations(database)).filter(
+    ({ type, number }) =>
+      type === 'schooldistrict' || (type === 'school' && number % SCHOOLS_PER_CLIENT === 0),
+  )
+  warn(`The publisher is up. Logging in ${staffed.length} decision makers…`)
+  const enrolled = await Promise.all(
+    staffed.map(async (organization) => {
+      const user = `decision-maker-${organization.number}`
+      await addUser(database, {
+        name: user,
+        role: 'decision-maker',
+        password,
+        organizations: [organization.id],
+      })
+      await logIn({
+        folder: join(folder, user),
+        address: url,
+        allowHttp: false,
+        credentials: async () => ({ user, password }),
+      })
+      return { organization, home: join(folder, user) }
+    }),
+  )
+  warn('Starting their clients…')
+  const sites: DemoSite[] = []
+  running.defer(async () => void (await Promise.all(sites.map(({ client }) => client.stop()))))
+  for (const { organization, home } of enrolled) {
+    const client = new Client({ folder: home, warn })
+    sites.push({ organization, client })
+    await Promise.all([once(client, 'ready'), client.start()])
+  }
+  return { url, token: await addToken(database, 'demo-operator', 'operator'), sites }
+}
+
+async function importExamples(database: Database): Promise<void> {
+  for (const [type, file] of Object.entries(PLACE_FILES)) {
+    const parents = type === 'school' ? { parent: 'district', parentType: 'schooldistrict' } : {}
+    const { places } = readPlaces(readTable(await readInput(examplePath(file))), parents)
+    await importPlaces(database, { file, places, type, ...parents })
+  }
+}

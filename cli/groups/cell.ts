@@ -1,0 +1,6 @@
+import type { VerbGroup } from './group.ts'
+
+export const cell: VerbGroup = {
+  heading: 'Cell broadcast',
+  verbs: [],
+}

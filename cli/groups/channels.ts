@@ -1,0 +1,6 @@
+import type { VerbGroup } from './group.ts'
+
+export const channels: VerbGroup = {
+  heading: 'Other channels',
+  verbs: [],
+}

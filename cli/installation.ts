@@ -1,0 +1,15 @@
+import { type Installation, openInstallation } from '../publisher/installation.ts'
+import type { DataOptions } from './options.ts'
+
+/** Opens the publisher's keys and store for one piece of work. */
+export async function withInstallation<T>(
+  { data, database }: DataOptions & { database?: string },
+  work: (installation: Installation) => Promise<T>,
+): Promise<T> {
+  const installation = await openInstallation(data, database)
+  try {
+    return await work(installation)
+  } finally {
+    await installation.database.destroy()
+  }
+}

@@ -1,0 +1,46 @@
+import { readFileSync } from 'node:fs'
+import { Command, CommanderError } from 'commander'
+import { messageOf } from '../core/refusal.ts'
+import { oneLine } from '../core/text/plain.ts'
+import { cell } from './groups/cell.ts'
+import { channels } from './groups/channels.ts'
+import { formats } from './groups/formats.ts'
+import { running } from './groups/running.ts'
+import { warnings } from './groups/warnings.ts'
+
+const manifest = new URL(import.meta.resolve('tocsin/package.json'))
+const { version, description } = JSON.parse(readFileSync(manifest, 'utf8'))
+
+const program = new Command('tocsin')
+  .description(`${description}.`)
+  .version(version)
+  .enablePositionalOptions()
+  .exitOverride()
+  .addHelpText('after', '\nNew here? Try "tocsin demo". For one verb: "tocsin help VERB".')
+
+// Only the verb that was asked for is loaded, so that a background client never carries the publisher.
+const [first, second] = process.argv.slice(2)
+for (const { heading, verbs } of [running, warnings, formats, channels, cell]) {
+  for (const [name, summary, load] of verbs) {
+    const command = program.command(name).summary(summary).description(`${summary}.`).helpGroup(`${heading}:`)
+    if (name === (first === 'help' ? second : first)) (await load()).define(command)
+  }
+}
+
+// A launcher on an older Node holds this channel. When the launcher is killed, so are we.
+process.once('disconnect', () => process.kill(process.pid, 'SIGTERM'))
+process.channel?.unref()
+
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error
+})
+
+try {
+  await program.parseAsync()
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2
+  else {
+    console.error(process.env.TOCSIN_DEBUG ? error : oneLine(messageOf(error)))
+    process.exitCode = 1
+  }
+}

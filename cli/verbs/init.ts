@@ -1,0 +1,24 @@
+import type { Command } from 'commander'
+import { toHex } from '../../core/bytes.ts'
+import { checkUnused, createInstallation } from '../../publisher/installation.ts'
+import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import { report } from '../output.ts'
+import { readPassword } from '../password.ts'
+
+export function define(command: Command): void {
+  command
+    .option('--name <name>', 'the sender, as recipients will see it', 'Emergency operations centre')
+    .addOption(dataOption())
+    .addOption(jsonOption())
+    .addHelpText('after', examples('tocsin init --name "Example County EOC"'))
+    .action(async (options: DataOptions & JsonOptions & { name: string }) => {
+      const { data, name } = options
+      checkUnused(data)
+      const root = toHex(await createInstallation(data, name, await readPassword('admin', 'new')))
+      report(options, { data, name, root }, [
+        `Founded "${name}" in ${data}, with the user "admin".`,
+        `Root fingerprint: ${root}`,
+        'Next: "tocsin import places", "tocsin user add" and "tocsin publisher".',
+      ])
+    })
+}

@@ -1,0 +1,87 @@
+import { join } from 'node:path'
+import type { Command } from 'commander'
+import { fromHex, toHex } from '../../core/bytes.ts'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { decodeText } from '../../core/text/decode.ts'
+import { parseJson } from '../../core/text/json.ts'
+import type { Installation } from '../../publisher/installation.ts'
+import { type Grant, grant, installGrant, signGrant } from '../../publisher/network/grants.ts'
+import { nextKey, ROOT_FILE, readRoot } from '../../publisher/network/keys.ts'
+import { readInput } from '../files.ts'
+import { withInstallation } from '../installation.ts'
+import {
+  type DataOptions,
+  dataOption,
+  examples,
+  type JsonOptions,
+  jsonOption,
+  parsed,
+  repeated,
+} from '../options.ts'
+import { report } from '../output.ts'
+
+type Options = DataOptions & JsonOptions & { root?: string }
+
+const ROOT_OPTION = ['--root <file>', `the root key (default: ${ROOT_FILE} in the data folder)`] as const
+
+export function define(command: Command): void {
+  const verb = (usage: string, description: string): Command =>
+    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+
+  verb('replace', 'Sign with a new publisher key from now on.')
+    .option('--revoke', 'also revoke the present key, because someone else may have it')
+    .option(...ROOT_OPTION)
+    .action((options: Options & { revoke?: boolean }) =>
+      install(options, async ({ folder, authority }) =>
+        signGrant(rootOf(options), nextKey(folder), options.revoke ? [authority.signer.publicKey] : []),
+      ),
+    )
+  verb('revoke', 'Revoke a publisher key that is no longer in use.')
+    .argument('<key>', 'in hexadecimal', parsed(parseKey))
+    .option(...ROOT_OPTION)
+    .action((key: Uint8Array, options: Options) =>
+      install(options, async () => signGrant(rootOf(options), undefined, [key])),
+    )
+
+  verb('next', 'With an offline root, step 1: make the next key and print it.').action((options: Options) =>
+    withInstallation(options, async ({ folder }) => {
+      const key = toHex(nextKey(folder))
+      report(options, { key }, key)
+    }),
+  )
+  verb('sign', 'Step 2, on the offline machine: print a grant that certifies and revokes keys.')
+    .option('--certify <key>', 'the key from step 1', parsed(parseKey))
+    .option('--revoke <key>', 'a key to revoke (repeatable)', repeated(parseKey))
+    .option(...ROOT_OPTION)
+    .action((options: Options & { certify?: Uint8Array; revoke?: Uint8Array[] }, self: Command) => {
+      if (!options.certify && !options.revoke) self.error('error: give --certify, --revoke or both')
+      console.log(
+        JSON.stringify(grant.encode(signGrant(rootOf(options), options.certify, options.revoke ?? []))),
+      )
+    })
+  verb('install <grant>', 'Step 3: put the grant in force.').action((file: string, options: Options) =>
+    install(options, async () => {
+      const { text } = decodeText((await readInput(file, 2 ** 20)).data, file)
+      return parseOrRefuse(grant, parseJson(text, file), file)
+    }),
+  )
+  command.addHelpText('after', examples('tocsin key replace --revoke --root /media/stick/root-key.json'))
+}
+
+function rootOf({ root, data }: Options): ReturnType<typeof readRoot> {
+  return readRoot(root ?? join(data, ROOT_FILE))
+}
+
+function install(options: Options, grantFor: (installation: Installation) => Promise<Grant>): Promise<void> {
+  return withInstallation(options, async (installation) => {
+    const given = await grantFor(installation)
+    const key = toHex(await installGrant(installation, given))
+    const revoked = given.revocations.length
+    report(options, { key, revoked }, `The publisher signs with ${key}. Keys revoked: ${revoked}.`)
+  })
+}
+
+function parseKey(text: string): Uint8Array {
+  if (!/^[\da-f]{64}$/i.test(text)) throw new Refusal('A key is 64 hexadecimal digits.')
+  return fromHex(text)
+}

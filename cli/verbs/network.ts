@@ -1,0 +1,48 @@
+import type { Command } from 'commander'
+import { toHex } from '../../core/bytes.ts'
+import { noticeTopic } from '../../node/gossip.ts'
+import { publisherUrl } from '../../node/publisher-api.ts'
+import { isOpen, setOpen } from '../../publisher/network/roll.ts'
+import { withInstallation } from '../installation.ts'
+import { type DataOptions, dataOption, type JsonOptions, jsonOption } from '../options.ts'
+import { report, table } from '../output.ts'
+
+type Options = DataOptions & JsonOptions
+
+export function define(command: Command): void {
+  const verb = (usage: string, description: string): Command =>
+    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+
+  verb('show', "Print the network's name and keys.").action((options: Options) =>
+    withInstallation(options, async ({ name, authority: { root, signer }, database }) => {
+      const network = {
+        name,
+        root: toHex(root),
+        key: toHex(signer.publicKey),
+        open: await isOpen(database),
+        topic: noticeTopic(root),
+      }
+      report(options, network, table(Object.entries(network).map(([field, value]) => [field, String(value)])))
+    }),
+  )
+  verb(
+    'invite <url>',
+    "Print the publisher's address with the root's fingerprint, for people to log in to.",
+  ).action((url: string, options: Options) =>
+    withInstallation(options, async ({ authority }) => {
+      const invitation = `${publisherUrl(url, true)}#${toHex(authority.root)}`
+      report(options, { invitation }, invitation)
+    }),
+  )
+  for (const [name, open, words] of [
+    ['open', true, 'Strangers may listen to public warnings.'],
+    ['close', false, 'Only members are let in.'],
+  ] as const) {
+    verb(name, words).action((options: Options) =>
+      withInstallation(options, async ({ database }) => {
+        await setOpen(database, open)
+        report(options, { open }, words)
+      }),
+    )
+  }
+}

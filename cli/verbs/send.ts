@@ -1,0 +1,66 @@
+import { basename, extname } from 'node:path'
+import type { Command } from 'commander'
+import { MAX_BUNDLE_BYTES } from '../../core/wire/notice.ts'
+import type { InputFile } from '../../publisher/intake/event.ts'
+import { readInput } from '../files.ts'
+import { examples, repeated } from '../options.ts'
+import { report, warn } from '../output.ts'
+import { type PlanSummary, planText } from '../plan-text.ts'
+import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
+import { readSubmission, type SubmissionOptions, takesEvent } from '../submission.ts'
+
+const MEDIA_TYPES: Record<string, string> = {
+  '.gif': 'image/gif',
+  '.jpeg': 'image/jpeg',
+  '.jpg': 'image/jpeg',
+  '.mp3': 'audio/mpeg',
+  '.mp4': 'video/mp4',
+  '.pdf': 'application/pdf',
+  '.png': 'image/png',
+  '.txt': 'text/plain',
+  '.wav': 'audio/wav',
+  '.webm': 'video/webm',
+  '.webp': 'image/webp',
+}
+
+type Options = RemoteOptions & SubmissionOptions & { confirm?: boolean; attach?: string[] }
+type Answer = PlanSummary & { plan: string; dispatch?: string; repeated?: boolean }
+
+export function define(command: Command): void {
+  talksToPublisher(takesEvent(command))
+    .option('--confirm', 'release it now; without this it waits for an operator')
+    .option('--attach <file>', 'a picture or document to send along (repeatable)', repeated(String))
+    .addHelpText(
+      'after',
+      examples(
+        'tocsin send grid.xml --to http://127.0.0.1:7470 --exercise --confirm',
+        'tocsin send alert.xml --to https://eoc.example.org',
+      ),
+    )
+    .action(async (event: string, options: Options) => {
+      const submission = await readSubmission(event, options)
+      const body = new FormData()
+      addFile(body, 'event', submission.event)
+      addFile(body, 'shakemap', submission.shakeMap)
+      addFile(body, 'header', submission.shakeMapHeader)
+      for (const path of options.attach ?? [])
+        addFile(body, 'attachment', await readInput(path, MAX_BUNDLE_BYTES))
+      const query = `confirm=${options.confirm ?? false}&exercise=${options.exercise ?? false}`
+      const answer = await callRemote<Answer>(options, `events?${query}`, { body })
+      report(options, answer, [...planText(answer), '', outcomeText(answer, options.to)])
+      answer.warnings.forEach(warn)
+    })
+}
+
+function addFile(form: FormData, field: string, file: InputFile | undefined): void {
+  if (!file) return
+  const type = MEDIA_TYPES[extname(file.name).toLowerCase()]
+  form.append(field, new File([file.data as Uint8Array<ArrayBuffer>], basename(file.name), { type }))
+}
+
+function outcomeText({ plan, dispatch, repeated }: Answer, url: string): string {
+  if (!dispatch) return `Nothing was sent yet. To release it: tocsin confirm ${plan} --to ${url}`
+  return repeated
+    ? `This went out before, as dispatch ${dispatch}, and was not sent again.`
+    : `Sent as dispatch ${dispatch}`
+}

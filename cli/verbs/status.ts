@@ -1,0 +1,45 @@
+import type { Command } from 'commander'
+import { RECEIPT_KINDS } from '../../core/wire/receipt.ts'
+import type { DispatchSummary, Progress } from '../../publisher/store/dispatches.ts'
+import { report, table, timeText } from '../output.ts'
+import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
+
+interface WaitingPlan {
+  id: string
+  event: string
+  status: string
+  created: number
+}
+
+export function define(command: Command): void {
+  talksToPublisher(command)
+    .argument('[dispatch]', 'show this one, organization by organization')
+    .action((dispatch: string | undefined, options: RemoteOptions) =>
+      dispatch === undefined ? showAll(options) : showOne(dispatch, options),
+    )
+}
+
+async function showAll(options: RemoteOptions): Promise<void> {
+  const { plans } = await callRemote<{ plans: WaitingPlan[] }>(options, 'plans')
+  const { dispatches } = await callRemote<{ dispatches: DispatchSummary[] }>(options, 'dispatches')
+  const rows = [
+    ...plans.map(({ id, created, status, event }) => ['waiting plan', id, timeText(created), status, event]),
+    ...dispatches.map(({ id, sent, status, event }) => ['dispatch', id, timeText(sent), status, event]),
+  ]
+  report(
+    options,
+    { plans, dispatches },
+    rows.length > 0 ? table(rows) : 'Nothing is waiting or has been sent.',
+  )
+}
+
+async function showOne(id: string, options: RemoteOptions): Promise<void> {
+  const route = `dispatches/${encodeURIComponent(id)}`
+  const dispatch = await callRemote<DispatchSummary & { organizations: Progress[] }>(options, route)
+  const { organizations } = dispatch
+  const counts = RECEIPT_KINDS.map((kind) => `${organizations.filter((each) => each[kind]).length} ${kind}`)
+  const rows = organizations.map((each) => {
+    return [each.id, each.name, each.template, RECEIPT_KINDS.findLast((kind) => each[kind]) ?? 'no receipt']
+  })
+  report(options, dispatch, [...table(rows), '', `Of ${organizations.length}: ${counts.join(', ')}.`])
+}

@@ -1,0 +1,191 @@
+import { HUB, MEMBER } from '../core/overlay/neighbours.ts'
+import type { OverlayEvent } from '../core/overlay/overlay.ts'
+import { jitter } from '../core/random.ts'
+import { messageOf, Refusal } from '../core/refusal.ts'
+import type { Chunk } from '../core/swarm/merkle.ts'
+import type { Contact } from '../core/wire/link.ts'
+import type { BundleHead } from '../core/wire/notice.ts'
+import { listenAddresses } from '../node/addresses.ts'
+import { enrolment } from '../node/enrolment.ts'
+import { Peer } from '../node/peer.ts'
+import { callPublisher } from '../node/publisher-api.ts'
+import { Routine } from '../node/routine.ts'
+import { Archive } from './archive.ts'
+import { checkInBody, type Identity, identityOf, readIdentity, writeIdentity } from './identity.ts'
+import { Store } from './store.ts'
+
+const CHECK_IN_EVERY_MS = 3_600_000
+/** A peer with no neighbour asks sooner, in case the publisher has moved, and backs off to this. */
+const MAX_RETRY_MS = 60_000
+/** After a key is revoked everyone needs a new membership, so they spread out over this long. */
+const RENEWAL_SPREAD_MS = 5 * 60_000
+const SAVE_SOON_MS = 250
+const TIDY_EVERY_MS = 60_000
+
+export interface MemberOptions {
+  folder: string
+  /** A relay keeps as many neighbours as a publisher does. */
+  relay?: boolean
+  /** By default free ports on loopback, the same ones after a restart. */
+  listen?: string[]
+  announce?: string[]
+  /** Talk to these peers only, and take no calls. */
+  via?: Contact[]
+  warn(warning: string): void
+}
+
+export type MemberEvent = OverlayEvent | { type: 'renewed' }
+
+/** A logged-in device on the overlay: it relays everything, keeps it over restarts, and renews its membership. */
+export class Member {
+  identity: Identity
+  readonly store: Store
+  readonly archive: Archive
+  readonly #options: MemberOptions
+  readonly #checkIn: Routine
+  readonly #saving: Routine
+  readonly #tidying: Routine
+  #peer: Peer | undefined
+  #emit: (event: MemberEvent) => void = () => {}
+  #unsaved: { head: BundleHead; chunk: Chunk }[] = []
+
+  constructor(options: MemberOptions) {
+    const { folder, warn } = options
+    this.#options = options
+    this.identity = readIdentity(folder)
+    this.store = new Store(folder)
+    this.archive = new Archive(this.store, this.identity.trust)
+    const onError = (error: unknown): void => warn(`${folder}: could not be written to: ${messageOf(error)}`)
+    this.#saving = new Routine({ everyMs: TIDY_EVERY_MS, work: () => this.#save(), onError })
+    this.#tidying = new Routine({
+      everyMs: TIDY_EVERY_MS,
+      work: () => this.archive.prune(this.peer.networkMs),
+      onError,
+    })
+    this.#checkIn = new Routine({
+      everyMs: (failures) => jitter(this.#checkInPauseMs(failures), Math.random),
+      work: (signal) => this.#renew(signal),
+      onError: (error, failures) => failures === 1 && warn(`Could not check in: ${messageOf(error)}`),
+    })
+  }
+
+  get peer(): Peer {
+    if (!this.#peer) throw new Error('the member has not joined')
+    return this.#peer
+  }
+
+  async join(onEvent: (event: MemberEvent) => void): Promise<void> {
+    const { listen, announce, via } = this.#options
+    this.#emit = onEvent
+    const before = this.archive.recall('listen')
+    const free = listenAddresses('127.0.0.1', 0)
+    if (listen || via) await this.#start(listen ?? [])
+    else {
+      await this.#start(before.length > 0 ? before : free).catch(() => this.#start(free))
+      if (!announce) this.archive.remember('listen', this.peer.contact.addresses)
+    }
+    if (!via) this.peer.learn(this.archive.recall('contacts'), 'hearsay')
+    this.#learn()
+    this.#checkIn.runIn(0)
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.#checkIn.stop(), this.#saving.stop(), this.#tidying.stop()])
+    await this.#peer?.stop()
+    this.#safely(() => this.#save())
+    this.store.close()
+  }
+
+  async #start(listen: string[]): Promise<void> {
+    const { key, trust, enrolment } = this.identity
+    const { relay, via, announce } = this.#options
+    const settings = { ...(relay ? HUB : MEMBER), discover: !via }
+    const onEvent = (event: OverlayEvent): void => {
+      // A full disk must not keep a warning from the screen.
+      this.#safely(() => this.#keep(event))
+      this.#emit(event)
+    }
+    const options = {
+      key,
+      root: trust.root,
+      membership: enrolment.membership,
+      listen,
+      announce,
+      settings,
+      onEvent,
+    }
+    await Peer.start(options, (peer) => {
+      this.#peer = peer
+      for (const bulletin of [...enrolment.bulletins, ...this.archive.recall('bulletins')])
+        peer.post(bulletin)
+      for (const { data, notice } of this.archive.notices()) {
+        const head = notice.expires > Date.now() && notice.part === 0 ? notice.bundle : undefined
+        peer.restore([data], head && { head, chunks: this.archive.chunks(head) })
+      }
+    })
+  }
+
+  #keep(event: OverlayEvent): void {
+    if (event.type === 'notices') for (const live of event.notices) this.archive.addNotice(live)
+    if (event.type === 'chunk') this.#unsaved.push(event)
+    if (event.type === 'text' || event.type === 'bundle') this.archive.addChunks(this.#unsaved.splice(0))
+    const news = event.type === 'bulletin' ? event.bulletin.kind : event.type
+    if (['chunk', 'admitted', 'roll', 'revocation'].includes(news)) this.#saving.runIn(SAVE_SOON_MS)
+    if (news === 'revocation') this.#checkIn.runIn(Math.random() * RENEWAL_SPREAD_MS)
+    if (news === 'woke' || (news === 'lost' && this.peer.neighbours.length === 0)) {
+      this.#checkIn.runIn(jitter(2000, Math.random))
+    }
+    if (event.type === 'misbehaved') this.#options.warn(`Dropped ${event.peer}, which ${event.cause}`)
+  }
+
+  #save(): void {
+    this.archive.addChunks(this.#unsaved.splice(0))
+    if (!this.#peer) return
+    const { book, standing } = this.#peer
+    if (!this.#options.via && book.list().length > 0) this.archive.remember('contacts', book.list())
+    this.archive.remember(
+      'bulletins',
+      standing.bulletins.filter(({ kind }) => kind !== 'heartbeat'),
+    )
+  }
+
+  #safely(write: () => void): void {
+    try {
+      write()
+    } catch (error) {
+      this.#options.warn(`${this.#options.folder}: could not be written to: ${messageOf(error)}`)
+    }
+  }
+
+  #learn(): void {
+    const { via } = this.#options
+    const { publishers, peers } = this.identity.enrolment
+    this.peer.learn(via ?? publishers, 'pinned')
+    this.peer.learn(peers, 'hearsay')
+  }
+
+  #checkInPauseMs(failures: number): number {
+    if (failures > 0) return Math.min(MAX_RETRY_MS, 1000 * 2 ** failures)
+    return this.#peer?.neighbours.length === 0 ? MAX_RETRY_MS / 2 : CHECK_IN_EVERY_MS
+  }
+
+  async #renew(signal: AbortSignal): Promise<void> {
+    const { folder } = this.#options
+    const { url, key, trust } = this.identity
+    const answer = await callPublisher(url, 'check-ins', {
+      body: checkInBody(key, trust.root),
+      answer: enrolment,
+      signal,
+    })
+    if (readIdentity(folder).membership.issued !== this.identity.membership.issued) {
+      throw new Refusal(`${folder}: has logged in anew. Restart to use that login.`)
+    }
+    const renewed = identityOf(url, key, trust.root, answer)
+    writeIdentity(folder, renewed)
+    this.identity = renewed
+    for (const bulletin of answer.bulletins) this.peer.post(bulletin)
+    this.peer.renew(answer.membership)
+    this.#learn()
+    this.#emit({ type: 'renewed' })
+  }
+}

@@ -1,0 +1,171 @@
+import { utf8 } from './bytes.ts'
+import { byGravity, type Criticality } from './cap/alert.ts'
+import { type Crypto, shortKey } from './wire/crypto.ts'
+import {
+  audienceOf,
+  type BundleHead,
+  type Group,
+  type Notice,
+  type NoticeText,
+  readGroups,
+  type Status,
+} from './wire/notice.ts'
+import type { Box } from './wire/seal.ts'
+
+/** The notices that are remembered. Those that expire first are forgotten first. */
+export const MAX_INBOX_NOTICES = 2048
+
+/** `distrusted` is a warning whose signing key was revoked, and which nobody has signed again. */
+export type WarningState = 'live' | 'replaced' | 'cancelled' | 'expired' | 'distrusted'
+
+/** One message of one dispatch, to those of a reader's organizations that it addresses. */
+export interface Warning extends Criticality {
+  id: string
+  dispatch: string
+  state: WarningState
+  status: Status
+  sent: number
+  expires: number
+  organizations: number[]
+  texts: NoticeText[]
+  /** The dispatches that it updates. */
+  references: string[]
+  /** The words of its cancellation, where the reader can read them. */
+  cancellation?: NoticeText[]
+  bundle?: BundleHead
+  /** Opens the bundle of a sealed dispatch. */
+  key?: Uint8Array
+}
+
+export interface Reader {
+  organizations: ReadonlySet<number>
+  box: Box
+  crypto: Crypto
+}
+
+interface Entry {
+  notice: Notice
+  key?: Uint8Array
+  messages: { id: string; group: Group; organizations: number[] }[]
+}
+
+/**
+ * What a reader has been sent. The state of each warning follows from the set of notices alone, so
+ * the order in which they came, and how often, cannot change it.
+ */
+export class Inbox {
+  readonly #reader: Reader
+  readonly #entries = new Map<number, Entry>()
+
+  constructor(reader: Reader) {
+    this.#reader = reader
+  }
+
+  /** Returns whether the notice concerns the reader. Any cancellation may. */
+  add(noticeKey: number, notice: Notice): boolean {
+    const { organizations, box, crypto } = this.#reader
+    const { groups, key } = readGroups(notice, box, crypto)
+    const messages = groups.flatMap((group) => {
+      const own = audienceOf(group).filter((number) => organizations.has(number))
+      if (own.length === 0) return []
+      const words = shortKey(crypto.sha256(utf8(JSON.stringify(group.texts))))
+      return { id: `${notice.dispatch}.${words}`, group, organizations: own }
+    })
+    if (messages.length === 0 && notice.msgType !== 'Cancel') return false
+    this.#entries.set(noticeKey, { notice, key, messages })
+    if (this.#entries.size > MAX_INBOX_NOTICES) {
+      const [first] = [...this.#entries].reduce((a, b) => (b[1].notice.expires < a[1].notice.expires ? b : a))
+      this.#entries.delete(first)
+    }
+    return true
+  }
+
+  /** Live ones first, the gravest at the top. Then the rest, newest first. */
+  warnings(nowMs: number, isRevoked: (publisherKey: Uint8Array) => boolean): Warning[] {
+    const entries = [...this.#entries.values()]
+    const trusted = new Set(entries.filter(({ notice }) => !isRevoked(notice.signerKey)))
+    const successors = new Map<string, Entry[]>()
+    for (const entry of trusted) {
+      for (const dispatch of entry.notice.references)
+        successors.set(dispatch, [...(successors.get(dispatch) ?? []), entry])
+    }
+    const pieces = entries
+      .filter(({ notice }) => notice.msgType !== 'Cancel')
+      .flatMap((entry) => entry.messages.map((message) => ({ ...message, entry })))
+    const warnings = [...Map.groupBy(pieces, ({ id }) => id).values()].flatMap((all) => {
+      const sound = all.filter(({ entry }) => trusted.has(entry))
+      const [first] = sound.length > 0 ? sound : all
+      if (!first) return []
+      const organizations = [
+        ...new Set((sound.length > 0 ? sound : all).flatMap((piece) => piece.organizations)),
+      ]
+      const warning = warningOf(
+        first.entry,
+        { ...first, organizations },
+        successors.get(first.entry.notice.dispatch) ?? [],
+        nowMs,
+      )
+      return sound.length > 0 ? warning : { ...warning, state: 'distrusted' as const }
+    })
+    const isLive = (warning: Warning): number => Number(warning.state === 'live')
+    return warnings.sort((a, b) => isLive(b) - isLive(a) || (isLive(a) && byGravity(a, b)) || b.sent - a.sent)
+  }
+}
+
+function warningOf(
+  { notice, key }: Entry,
+  message: Entry['messages'][number],
+  successors: Entry[],
+  nowMs: number,
+): Warning {
+  const { dispatch, status, sent, expires, references, bundle } = notice
+  const { urgency, severity, certainty, texts } = message.group
+  const { id, organizations } = message
+  const warning = {
+    id,
+    dispatch,
+    status,
+    sent,
+    expires,
+    references,
+    bundle,
+    key,
+    urgency,
+    severity,
+    certainty,
+    texts,
+    organizations,
+  }
+  const cancels = successors.filter((entry) => entry.notice.msgType === 'Cancel')
+  if (cancels.length > 0) {
+    const words = cancels
+      .flatMap((entry) => entry.messages)
+      .find((each) => each.organizations.some((n) => organizations.includes(n)))
+    return { ...warning, state: 'cancelled', cancellation: words?.group.texts }
+  }
+  const updated = new Set(successors.flatMap((entry) => entry.messages).flatMap((each) => each.organizations))
+  const remaining = organizations.filter((number) => !updated.has(number))
+  if (remaining.length === 0) return { ...warning, state: 'replaced' }
+  return { ...warning, organizations: remaining, state: expires > nowMs ? 'live' : 'expired' }
+}
+
+/**
+ * The warnings that the reader must now be told about, given the state in which each was last shown.
+ * One that was never shown and is no longer live is no news.
+ */
+export function newsAmong(warnings: Warning[], shown: ReadonlyMap<string, WarningState>): Warning[] {
+  return warnings.filter(({ id, state }) => (shown.has(id) ? shown.get(id) !== state : state === 'live'))
+}
+
+/** The text in the first of these languages that there is, or else the sender's first. */
+export function inLanguage<T extends { language: string }>(
+  texts: T[],
+  languages: readonly string[],
+): T | undefined {
+  const base = (tag: string): string | undefined => tag.toLowerCase().split('-')[0]
+  const matches = languages.flatMap((wanted) => [
+    texts.find(({ language }) => language.toLowerCase() === wanted.toLowerCase()),
+    texts.find(({ language }) => base(language) === base(wanted)),
+  ])
+  return matches.find(Boolean) ?? texts[0]
+}

@@ -1,0 +1,97 @@
+import { toHex } from '../bytes.ts'
+import {
+  type Bulletin,
+  deviceTag,
+  HEARTBEAT_EVERY_MS,
+  MAX_REVOKED_KEYS,
+  openHeartbeat,
+  openRevocation,
+  openRoll,
+  type Roll,
+} from '../wire/bulletins.ts'
+import type { Certified, Membership } from '../wire/certificates.ts'
+import type { Trust } from '../wire/crypto.ts'
+
+const DAY_MS = 24 * 3_600_000
+/** While the publisher is silent nobody can renew, so an expired membership is good for this much longer. */
+export const GRACE_MS = 30 * DAY_MS
+/** Memberships that a revoked key signed last this long, or its revocation would dissolve the network. */
+const RENEWAL_MS = DAY_MS
+/** Three heartbeats missed. */
+export const PUBLISHER_SILENT_MS = 3.5 * HEARTBEAT_EVERY_MS
+/** A heartbeat from further ahead is passed over: no later one could ever follow it. */
+const MAX_AHEAD_MS = 5 * 60_000
+
+/** The latest bulletins, and what follows from them: which keys and devices are still to be believed. */
+export class Standing {
+  readonly #trust: Trust
+  readonly #revocations = new Map<string, { atMs: number; bulletin: Bulletin }>()
+  #roll: (Certified<Roll> & { bulletin: Bulletin }) | undefined
+  #heartbeat: (Certified<{ at: number }> & { bulletin: Bulletin }) | undefined
+
+  constructor(trust: Trust) {
+    this.#trust = trust
+  }
+
+  get rollVersion(): number {
+    return this.#roll?.version ?? 0
+  }
+
+  get isOpen(): boolean {
+    return this.#roll?.open ?? false
+  }
+
+  /** When a publisher last signed that it was alive. */
+  get heartbeatMs(): number | undefined {
+    return this.#heartbeat?.at
+  }
+
+  /** In the order in which they are to be taken. */
+  get bulletins(): Bulletin[] {
+    return [...this.#revocations.values(), this.#roll, this.#heartbeat].flatMap(
+      (held) => held?.bulletin ?? [],
+    )
+  }
+
+  isRevoked(publisherKey: Uint8Array): boolean {
+    return this.#revocations.size > 0 && this.#revocations.has(toHex(publisherKey))
+  }
+
+  /** Returns whether the bulletin was news. Refuses one that is not properly signed. */
+  take(bulletin: Bulletin, nowMs: number): boolean {
+    if (bulletin.kind === 'revocation') return this.#takeRevocation(bulletin)
+    if (bulletin.kind === 'roll') {
+      const roll = openRoll(bulletin.data, this.#trust)
+      if (roll.version <= this.rollVersion || this.isRevoked(roll.signerKey)) return false
+      this.#roll = { ...roll, bulletin }
+      return true
+    }
+    const heartbeat = openHeartbeat(bulletin.data, this.#trust)
+    const timely = heartbeat.at > (this.heartbeatMs ?? 0) && heartbeat.at < nowMs + MAX_AHEAD_MS
+    if (!timely || this.isRevoked(heartbeat.signerKey)) return false
+    this.#heartbeat = { ...heartbeat, bulletin }
+    return true
+  }
+
+  /** Why a membership is no longer good, if it is not. */
+  faultOf({ device, expires, signerKey }: Certified<Membership>, nowMs: number): string | undefined {
+    if (this.#roll?.revoked.has(deviceTag(device))) return 'the device was revoked'
+    if (
+      this.isRevoked(signerKey) &&
+      nowMs > (this.#revocations.get(toHex(signerKey))?.atMs ?? 0) + RENEWAL_MS
+    ) {
+      return 'the membership was signed by a revoked key'
+    }
+    const silent = nowMs - (this.heartbeatMs ?? -Infinity) > PUBLISHER_SILENT_MS
+    return nowMs > expires + (silent ? GRACE_MS : 0) ? 'the membership has expired' : undefined
+  }
+
+  #takeRevocation(bulletin: Bulletin): boolean {
+    const { key, at } = openRevocation(bulletin.data, this.#trust)
+    if (this.isRevoked(key) || this.#revocations.size >= MAX_REVOKED_KEYS) return false
+    this.#revocations.set(toHex(key), { atMs: at, bulletin })
+    if (this.#roll && this.isRevoked(this.#roll.signerKey)) this.#roll = undefined
+    if (this.#heartbeat && this.isRevoked(this.#heartbeat.signerKey)) this.#heartbeat = undefined
+    return true
+  }
+}

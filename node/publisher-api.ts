@@ -1,0 +1,107 @@
+import { type ZodType, z } from 'zod'
+import { messageOf, parseOrRefuse, Refusal, type RefusalKind } from '../core/refusal.ts'
+import { oneLine, shorten } from '../core/text/plain.ts'
+
+const TIMEOUT_MS = 30_000
+const MAX_ANSWER_BYTES = 128 * 1024 * 1024
+
+const KINDS: Record<number, RefusalKind> = {
+  400: 'invalid',
+  401: 'unauthenticated',
+  403: 'forbidden',
+  404: 'missing',
+  409: 'conflict',
+  413: 'invalid',
+}
+
+export interface Call<T> {
+  method?: 'GET' | 'POST' | 'PUT' | 'DELETE'
+  /** Sent as JSON, unless it is a form. */
+  body?: unknown
+  token?: string
+  /** What the answer must look like. */
+  answer?: ZodType<T>
+  timeoutMs?: number
+  signal?: AbortSignal
+}
+
+/** A publisher's address, ending in a slash. Secrets cross plain HTTP only on loopback, unless allowed. */
+export function publisherUrl(text: string, allowHttp: boolean): string {
+  const url = URL.parse(text)
+  if (!url || !['http:', 'https:'].includes(url.protocol) || url.username || url.password) {
+    throw new Refusal(`"${text}" is not a publisher's address. Write it like https://eoc.example.org`)
+  }
+  const loopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)
+  if (url.protocol === 'http:' && !loopback && !allowHttp) {
+    throw new Refusal(
+      `${url.origin}: plain HTTP shows secrets to the network. Use https, or add --allow-http.`,
+    )
+  }
+  return `${url.origin}${url.pathname.replace(/\/*$/, '/')}`
+}
+
+/** Calls a route under /api/v1. A refusal of the kind `busy` means that trying again may help. */
+export async function callPublisher<T>(url: string, route: string, call: Call<T> = {}): Promise<T> {
+  const { body, token, answer, timeoutMs = TIMEOUT_MS } = call
+  const json = body !== undefined && !(body instanceof FormData)
+  let status: number
+  let text: string
+  try {
+    const response = await fetch(new URL(`api/v1/${route}`, url), {
+      method: call.method ?? (body === undefined ? 'GET' : 'POST'),
+      headers: {
+        ...(json && { 'content-type': 'application/json' }),
+        ...(token && { authorization: `Bearer ${token}` }),
+      },
+      body: json ? JSON.stringify(body) : (body as FormData | undefined),
+      redirect: 'error',
+      signal: AbortSignal.any([AbortSignal.timeout(timeoutMs), ...(call.signal ? [call.signal] : [])]),
+    })
+    status = response.status
+    text = await readLimited(response)
+  } catch (error) {
+    const cause = messageOf((error as Error).cause ?? error) || 'no connection'
+    throw new Refusal(`${url}: no answer from the publisher: ${cause}`, 'busy')
+  }
+  const value = parseAnswer(text)
+  if (status < 300 && value !== undefined) return answer ? parseOrRefuse(answer, value, url) : (value as T)
+  const refusal = z.object({ error: z.string() }).safeParse(value).data?.error
+  if (refusal === undefined)
+    throw new Refusal(`${url}: answered ${status}, and not as a publisher would`, 'busy')
+  throw new Refusal(shorten(oneLine(refusal), 1000), KINDS[status] ?? 'busy')
+}
+
+/** Logs in, does the work with the session's token, and logs out. */
+export async function withSession<T>(
+  url: string,
+  credentials: { user: string; password: string },
+  work: (token: string) => Promise<T>,
+): Promise<T> {
+  const { token } = await callPublisher(url, 'sessions', {
+    body: credentials,
+    answer: z.object({ token: z.string() }),
+  })
+  try {
+    return await work(token)
+  } finally {
+    await callPublisher(url, 'session', { method: 'DELETE', token }).catch(() => {})
+  }
+}
+
+async function readLimited({ body }: Response): Promise<string> {
+  const decoder = new TextDecoder()
+  let text = ''
+  for await (const part of body ?? []) {
+    text += decoder.decode(part, { stream: true })
+    if (text.length > MAX_ANSWER_BYTES) throw new Error('the answer is too large')
+  }
+  return text
+}
+
+function parseAnswer(text: string): unknown {
+  try {
+    return JSON.parse(text || 'null')
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,125 @@
+import { sameBytes } from '../../core/bytes.ts'
+import { HUB } from '../../core/overlay/neighbours.ts'
+import { messageOf } from '../../core/refusal.ts'
+import { chunkBundle } from '../../core/swarm/merkle.ts'
+import { HEARTBEAT_EVERY_MS, signHeartbeat } from '../../core/wire/bulletins.ts'
+import { signMembership } from '../../core/wire/certificates.ts'
+import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
+import { openNotice, signAgain } from '../../core/wire/notice.ts'
+import { nodeCrypto } from '../../node/crypto.ts'
+import { Peer } from '../../node/peer.ts'
+import { Routine } from '../../node/routine.ts'
+import { MEMBERSHIP_MS } from '../accounts/devices.ts'
+import type { Installation } from '../installation.ts'
+import type { Flood } from '../release/release.ts'
+import { readCounter } from '../store/database.ts'
+import { listDispatches, loadPayload } from '../store/dispatches.ts'
+import { readKeys } from './keys.ts'
+import { currentBulletins } from './roll.ts'
+
+/** How soon a change made from the command line reaches the network. */
+const WATCH_EVERY_MS = 500
+const RENEW_EVERY_MS = 24 * 3_600_000
+
+export interface PresenceOptions {
+  listen: string[]
+  announce?: string[]
+  warn(warning: string): void
+}
+
+/** The publisher on the overlay: its peer, its heartbeat, and the bulletins that follow its store. */
+export class Presence {
+  readonly peer: Peer
+  readonly flood: Flood = ({ notices, bundle }) => this.peer.publish(notices, bundle)
+  readonly #installation: Installation
+  readonly #routines: Routine[] = []
+  #revision: number | undefined
+  #revokedKeys: number | undefined
+
+  static async start(
+    installation: Installation,
+    { listen, announce, warn }: PresenceOptions,
+  ): Promise<Presence> {
+    const peer = await Peer.start({
+      key: installation.peerKey,
+      root: installation.authority.root,
+      membership: ownMembership(installation),
+      listen,
+      announce,
+      settings: HUB,
+      onEvent: (event) => event.type === 'misbehaved' && warn(`Dropped ${event.peer}, which ${event.cause}`),
+    })
+    const presence = new Presence(installation, peer)
+    await presence.#follow().catch(async (error) => {
+      await peer.stop()
+      throw error
+    })
+    const every = (everyMs: number, work: () => Promise<void> | void): Routine =>
+      new Routine({
+        everyMs,
+        work,
+        onError: (error) => warn(`The network's upkeep failed: ${messageOf(error)}`),
+      })
+    presence.#routines.push(
+      every(WATCH_EVERY_MS, () => presence.#follow()),
+      every(HEARTBEAT_EVERY_MS, () => presence.#beat()),
+      every(RENEW_EVERY_MS, () => peer.renew(ownMembership(installation))),
+    )
+    return presence
+  }
+
+  private constructor(installation: Installation, peer: Peer) {
+    this.#installation = installation
+    this.peer = peer
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.#routines.map((routine) => routine.stop()))
+    await this.peer.stop()
+  }
+
+  #beat(): void {
+    this.peer.post(signHeartbeat(Date.now(), this.#installation.authority))
+  }
+
+  /** Takes up new keys and revocations. The live warnings of a revoked key are signed again. */
+  async #follow(): Promise<void> {
+    const installation = this.#installation
+    const { database, folder } = installation
+    const revision = await readCounter(database, 'roll')
+    if (revision === this.#revision) return
+    const { authority } = readKeys(folder)
+    if (!sameBytes(authority.certificate, installation.authority.certificate)) {
+      installation.authority = authority
+      this.peer.renew(ownMembership(installation))
+    }
+    // The time, and not the revision, so that a store restored from a backup still gives a newer roll.
+    const version = Math.max(Date.now(), this.peer.standing.rollVersion + 1)
+    for (const bulletin of await currentBulletins(database, version, authority)) this.peer.post(bulletin)
+    const revoked = await database.selectFrom('revocations').select('key').execute()
+    if (revoked.length !== this.#revokedKeys) await this.#offerLive()
+    this.#revokedKeys = revoked.length
+    this.#beat()
+    this.#revision = revision
+  }
+
+  async #offerLive(): Promise<void> {
+    const { database, authority } = this.#installation
+    const trust = { root: authority.root, crypto: nodeCrypto }
+    const live = await listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE_NOTICES })
+    for (const { id } of live.reverse()) {
+      const { notices, bundle } = await loadPayload(database, id)
+      const sound = notices.map((data) => {
+        const notice = openNotice(data, trust)
+        return this.peer.standing.isRevoked(notice.signerKey) ? signAgain(notice, authority) : data
+      })
+      this.peer.restore(sound, chunkBundle(bundle, nodeCrypto))
+    }
+  }
+}
+
+function ownMembership({ authority, peerKey, name }: Installation): Uint8Array {
+  const issued = Date.now()
+  const membership = { device: peerKey.publicKey, user: name, issued, expires: issued + MEMBERSHIP_MS }
+  return signMembership({ ...membership, role: 'publisher' }, authority)
+}
