@@ -11,7 +11,10 @@ export type KitKind = 'policy' | 'template'
 
 /** The schema as the migrations leave it. A part adds its own tables by declaration merging. Times are milliseconds since 1970. */
 export interface Tables {
-  counters: { name: 'directory' | 'organization' | 'sequence' | 'roll'; value: number }
+  counters: {
+    name: 'directory' | 'organization' | 'sequence' | 'roll' | 'people' | 'kit' | 'audit'
+    value: number
+  }
   organizations: {
     number: number
     id: string

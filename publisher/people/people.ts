@@ -1,0 +1,135 @@
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
+import { advance, batches, type Database } from '../store/database.ts'
+import type { Tables } from '../store/tables.ts'
+import { type Person, type PersonInput, personInput } from './person.ts'
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** The profile is JSON. */
+    people: { number: number; id: string; profile: string }
+    duties: { organization: number; hazard: string; person: number; rank: number }
+    /** The one code that a person has been sent and not yet given back. */
+    contact_checks: {
+      person: number
+      channel: string
+      address: string
+      code: string
+      tries: number
+      sent: number
+    }
+  }
+}
+
+type Checked = ReturnType<typeof personInput.parse>
+
+export function personFromRow({ number, id, profile }: Tables['people']): Person {
+  return { ...JSON.parse(profile), number, id }
+}
+
+export async function findPerson(database: Database, id: string): Promise<Person> {
+  const row = await database.selectFrom('people').selectAll().where('id', '=', id).executeTakeFirst()
+  if (!row) throw new Refusal(`there is no person "${id}"`, 'missing')
+  return personFromRow(row)
+}
+
+/** In order of number. */
+export async function listPeople(
+  database: Database,
+  after = 0,
+  limit = MAX_ORGANIZATIONS,
+): Promise<Person[]> {
+  const people = database.selectFrom('people').selectAll().where('number', '>', after)
+  return (await people.orderBy('number').limit(limit).execute()).map(personFromRow)
+}
+
+/** Adds people, or updates them by id. Call it inside a transaction. */
+export async function savePeople(
+  database: Database,
+  inputs: PersonInput[],
+): Promise<{ added: number; updated: number }> {
+  const checked = inputs.map((input) => parseOrRefuse(personInput, input, `person ${input.id}`))
+  const unique = [...new Map(checked.map((input) => [input.id, input])).values()]
+  let added = 0
+  for (const batch of batches(unique)) {
+    const ids = batch.map(({ id }) => id)
+    const rows = await database.selectFrom('people').selectAll().where('id', 'in', ids).execute()
+    const known = new Map(rows.map((row) => [row.id, personFromRow(row)]))
+    const fresh = batch.length - known.size
+    let next = (await advance(database, 'organization', fresh)) - fresh
+    if (next + fresh >= MAX_ORGANIZATIONS) {
+      throw new Refusal('a network holds under 2,000,000 organizations and people together')
+    }
+    const people = batch.map((input) =>
+      updated(known.get(input.id) ?? { number: ++next, id: input.id, name: input.id, contacts: [] }, input),
+    )
+    await writePeople(database, people)
+    await replaceDuties(database, batch, people)
+    added += fresh
+  }
+  return { added, updated: unique.length - added }
+}
+
+export async function writePeople(database: Database, people: Person[]): Promise<void> {
+  await database
+    .insertInto('people')
+    .values(people.map(({ number, id, ...profile }) => ({ number, id, profile: JSON.stringify(profile) })))
+    .onConflict((conflict) =>
+      conflict.column('number').doUpdateSet(({ ref }) => ({ profile: ref('excluded.profile') })),
+    )
+    .execute()
+  await advance(database, 'people')
+}
+
+/** Forgets a person, with their duties. Call it inside a transaction. */
+export async function removePerson(database: Database, id: string): Promise<void> {
+  const { number } = await findPerson(database, id)
+  await database.deleteFrom('duties').where('person', '=', number).execute()
+  await database.deleteFrom('contact_checks').where('person', '=', number).execute()
+  await database.deleteFrom('people').where('number', '=', number).execute()
+  await advance(database, 'people')
+}
+
+/** A contact that stays keeps its verification. */
+function updated(person: Person, { duties: _, contacts, ...fields }: Checked): Person {
+  const given = Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined))
+  const kept = contacts?.map(
+    ({ channel, address }) =>
+      person.contacts.find((old) => old.channel === channel && old.address === address) ?? {
+        channel,
+        address,
+        addedMs: Date.now(),
+      },
+  )
+  return { ...person, ...given, contacts: kept ?? person.contacts }
+}
+
+async function replaceDuties(database: Database, inputs: Checked[], people: Person[]): Promise<void> {
+  const changed = people.flatMap(({ number, id }, at) => {
+    const duties = inputs[at]?.duties
+    return duties ? { number, id, duties } : []
+  })
+  if (changed.length === 0) return
+  const numbers = new Map<string, number>()
+  const named = new Set(changed.flatMap(({ duties }) => duties.map(({ organization }) => organization)))
+  for (const ids of batches([...named])) {
+    const found = database.selectFrom('organizations').select(['id', 'number']).where('id', 'in', ids)
+    for (const { id, number } of await found.execute()) numbers.set(id, number)
+  }
+  const rows = changed.flatMap(({ number: person, id, duties }) =>
+    duties.map(({ organization: name, hazard, rank }) => {
+      const organization = numbers.get(name)
+      if (organization !== undefined) return { organization, hazard, person, rank }
+      throw new Refusal(`person ${id}: there is no organization "${name}". Import it first.`, 'missing')
+    }),
+  )
+  const persons = changed.map(({ number }) => number)
+  await database.deleteFrom('duties').where('person', 'in', persons).execute()
+  for (const some of batches(rows)) {
+    await database
+      .insertInto('duties')
+      .values(some)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute()
+  }
+}
