@@ -1,0 +1,3 @@
+import type { Driver } from '../channels/driver.ts'
+
+export const CELL_DRIVERS: Driver[] = []

@@ -1,0 +1,61 @@
+import type { Criticality } from '../../core/cap/alert.ts'
+import type { Position } from '../../core/geo/position.ts'
+import type { HazardMap } from '../../core/wire/bundle.ts'
+import type { Notice, Status } from '../../core/wire/notice.ts'
+
+export const CHANNEL_KINDS = ['sms', 'email', 'voice', 'fax', 'webhook', 'radio', 'cell'] as const
+
+export type ChannelKind = (typeof CHANNEL_KINDS)[number]
+
+export interface Words {
+  language: string
+  headline: string
+  instruction: string
+  description?: string
+  /** Takes the place of headline and instruction in an SMS that would otherwise be long. */
+  short?: string
+  /** "EXERCISE" in this language. Unless the status is Actual, it is put before words that lack it. */
+  label?: string
+}
+
+/** One message to one address. Plain data, which survives JSON. */
+export interface Delivery extends Criticality {
+  kind: ChannelKind
+  /** A phone number, an e-mail address, a webhook's URL, or SAME location codes joined by commas. */
+  address: string
+  /** Only the channel of this name may carry it. Without one, any of its kind may. */
+  channel?: string
+  /** The organization's number. Only a delivery that has one asks to be acknowledged. */
+  organization?: number
+  person?: string
+  words: Words
+  status: Status
+  /** Step 0 always goes. A later step goes only while nobody at the organization has acknowledged. */
+  step?: number
+  /** Counted from the dispatch, not from the step before. */
+  delayMs?: number
+  /** The CAP document: attached to an e-mail, and the body of a webhook, which must have one. */
+  cap?: string
+  /** `map` and `media` are for e-mail. `edxl` puts a webhook's CAP inside EDXL-DE. */
+  wishes?: { map?: boolean; media?: boolean; edxl?: boolean }
+  /** Marked on the map. */
+  position?: Position
+  /** For a siren or a machine: a webhook that goes ahead of all others. */
+  signal?: { device: string; command: string }
+  /** The SAME event code, such as EQW. Without one, radio sends CEM, a civil emergency message. */
+  eventCode?: string
+  /** Whatever else a channel of this kind needs. */
+  extra?: unknown
+}
+
+/** What the deliveries of one dispatch share. */
+export interface DispatchHead {
+  id: string
+  sent: number
+  expires: number
+  msgType: Notice['msgType']
+  senderName: string
+  /** The dispatches that it updates or cancels. */
+  references?: string[]
+  map?: HazardMap
+}
