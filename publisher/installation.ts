@@ -1,13 +1,13 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { join, parse } from 'node:path'
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { Refusal } from '../core/refusal.ts'
 import { oneLine } from '../core/text/plain.ts'
 import type { Authority } from '../core/wire/certificates.ts'
 import type { Key } from '../node/crypto.ts'
 import { addUser } from './accounts/users.ts'
+import { saveStarterKit } from './kit/starter.ts'
 import { createKeys, PUBLISHER_FILE, ROOT_FILE, readKeys } from './network/keys.ts'
 import { type Database, openDatabase } from './store/database.ts'
-import { KIT_LISTS, saveKitEntry } from './store/kit.ts'
 
 const DATABASE_FILE = 'tocsin.sqlite'
 
@@ -54,12 +54,7 @@ async function fillStore(path: string, password: string): Promise<void> {
   const database = await openDatabase(path)
   try {
     await addUser(database, { name: 'admin', role: 'admin', password, organizations: [] })
-    for (const kind of ['policy', 'template'] as const) {
-      const starters = join(import.meta.dirname, 'kit', KIT_LISTS[kind])
-      for (const file of readdirSync(starters)) {
-        await saveKitEntry(database, kind, parse(file).name, readFileSync(join(starters, file), 'utf8'))
-      }
-    }
+    await saveStarterKit(database)
   } finally {
     await database.destroy()
   }

@@ -27,6 +27,8 @@ const bundleHead = z.object({
   /** The bundle starts with this many bytes of text and map, which are fetched before the media. */
   textSize: count,
   chunkSize: count.min(MIN_CHUNK_BYTES).max(MAX_CHUNK_BYTES),
+  /** In a sealed notice: the bundle is that of a public dispatch, and is not sealed. */
+  plain: z.literal(true).optional(),
 })
 
 const text = z.object({ language: z.string(), headline: z.string(), instruction: z.string() })
@@ -84,6 +86,7 @@ export function signNotices(
   groups: Group[],
   authority: Authority,
   seal?: Seal,
+  firstPart = 0,
 ): Uint8Array[] {
   const signPart = (content: Content, part: number): Uint8Array =>
     signAsPublisher('notice', { ...head, ...content, network: authority.root, part }, authority)
@@ -92,7 +95,9 @@ export function signNotices(
   // Four length prefixes and the part number each grow by at most two bytes as a notice fills.
   const room = MAX_NOTICE_BYTES - signPart({ groups: [], sealed }, 0).length - 12
   const parts = packGroups(groups, seal ? room - SEAL_BYTES - MIN_LOCKS * LOCK_BYTES : room)
-  return parts.flatMap((groups) => (seal ? sealGroups(groups, seal, room) : { groups })).map(signPart)
+  return parts
+    .flatMap((groups) => (seal ? sealGroups(groups, seal, room) : { groups }))
+    .map((content, index) => signPart(content, firstPart + index))
 }
 
 /** The same notice under another publisher key. */
@@ -156,10 +161,15 @@ export function openNotice(data: Uint8Array, trust: Trust): Notice {
 
 /** What this device can read of a notice. `key` opens the bundle of a sealed one. */
 export function readGroups(
-  { groups, sealed }: Notice,
+  { groups, sealed, bundle }: Notice,
   box: Box,
   crypto: Crypto,
 ): { groups: Group[]; key?: Uint8Array } {
   const key = sealed && unlock(sealed, box, crypto)
-  return key ? { groups: fromCbor(z.array(group), unseal(sealed.groups, key), 'notice'), key } : { groups }
+  return key
+    ? {
+        groups: fromCbor(z.array(group), unseal(sealed.groups, key), 'notice'),
+        key: bundle?.plain ? undefined : key,
+      }
+    : { groups }
 }

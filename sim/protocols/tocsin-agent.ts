@@ -1,0 +1,156 @@
+import type { Now } from '../../core/overlay/clock.ts'
+import { HUB, MEMBER } from '../../core/overlay/neighbours.ts'
+import { Overlay, type OverlayEvent } from '../../core/overlay/overlay.ts'
+import type { ChunkedBundle } from '../../core/swarm/merkle.ts'
+import { type Contact, encodeLinkMessage, type LinkMessage } from '../../core/wire/link.ts'
+import { noticeLane, noticeTopic } from '../../node/gossip.ts'
+import type { Agent, Host, Link } from '../protocol.ts'
+import { Alarm, type Clock } from '../time/clock.ts'
+import { EPOCH_MS } from '../time/globals.ts'
+import { type FramePool, GossipLinks, peerName } from './gossip-links.ts'
+import type { SimulatedAuthority } from './tocsin-authority.ts'
+import { lieOn } from './tocsin-lies.ts'
+
+const ADDRESSES = ['/ip4/203.0.113.100/tcp/7471', '/ip4/203.0.113.100/tcp/7472/ws']
+const NO_DATA = new Uint8Array()
+
+/** A frame of gossip, or one write of link messages. */
+type Message = Uint8Array | LinkMessage[]
+
+export interface TocsinSetting {
+  clock: Clock
+  pool: FramePool
+  authority: SimulatedAuthority
+}
+
+function contactOf(index: number): Contact {
+  return { peer: peerName(index), addresses: ADDRESSES }
+}
+
+/** As the real encoder writes it, with its length in front. A chunk's data is counted without being copied. */
+function sizeOf(message: LinkMessage): number {
+  const size =
+    message.type === 'chunk'
+      ? encodeLinkMessage({ ...message, data: NO_DATA }).length + 2 + message.data.length
+      : encodeLinkMessage(message).length
+  return size + (size < 128 ? 1 : size < 16_384 ? 2 : 3)
+}
+
+/** The production overlay and gossip router on a simulated host. It does for them what Peer does on sockets. */
+export class TocsinAgent implements Agent<Message> {
+  readonly overlay: Overlay
+  readonly #host: Host
+  readonly #clock: Clock
+  readonly #gossip: GossipLinks
+  readonly #alarm: Alarm
+  readonly #onEvent: (event: OverlayEvent) => void
+  readonly #links = new Map<string, Link<Message>>()
+  readonly #lie: ReturnType<typeof lieOn>
+  #alive = true
+
+  constructor(host: Host, { clock, pool, authority }: TocsinSetting, onEvent: (event: OverlayEvent) => void) {
+    const { trust } = authority
+    this.#host = host
+    this.#clock = clock
+    this.#onEvent = onEvent
+    this.#lie = lieOn(host)
+    this.#alarm = new Alarm(clock, () => this.#poll())
+    this.overlay = new Overlay({
+      ...(host.index === 0 ? HUB : MEMBER),
+      self: peerName(host.index),
+      membership: authority.membershipOf(host.index),
+      addresses: () => (host.dialable ? ADDRESSES : []),
+      peerOf: (device) => peerName(authority.indexOf(device)),
+      trust,
+      random: host.random,
+    })
+    const judge = (peer: string, data: Uint8Array): ReturnType<Overlay['judge']> =>
+      this.tell((overlay, now) => overlay.judge(peer, data, now))
+    this.#gossip = new GossipLinks({
+      host,
+      clock,
+      pool,
+      router: noticeLane(trust.crypto),
+      topic: noticeTopic(trust.root),
+      judge,
+    })
+    this.overlay.learn(host.contacts.map(contactOf), 'hearsay')
+    this.#poll()
+    // Every device knows the publisher from its login. It is told last, so that its first dials are the shared ones.
+    this.overlay.learn([contactOf(0)], 'pinned')
+  }
+
+  /** Gives the overlay input, and polls it once all input of this instant is in. */
+  tell<T>(input: (overlay: Overlay, now: Now) => T): T {
+    if (this.#alive) this.#alarm.set(this.#clock.nowMs)
+    return input(this.overlay, this.#now())
+  }
+
+  publish(notices: Uint8Array[], bundle?: ChunkedBundle): void {
+    this.tell((overlay, now) => overlay.hold(notices, bundle, true, now))
+    for (const notice of notices) this.#gossip.publish(notice)
+  }
+
+  linked(link: Link<Message>): void {
+    const peer = peerName(link.peer)
+    const earlier = this.#links.get(peer)
+    if (earlier) {
+      earlier.close()
+      link.close()
+      return
+    }
+    this.#links.set(peer, link)
+    this.tell((overlay, now) => overlay.linked(peer, link.dialled, now))
+  }
+
+  dialFailed(index: number): void {
+    if (!this.#links.has(peerName(index)))
+      this.tell((overlay, now) => overlay.unlinked(peerName(index), now.steadyMs))
+  }
+
+  unlinked(link: Link<Message>): void {
+    const peer = peerName(link.peer)
+    if (this.#links.get(peer) !== link) return
+    this.#links.delete(peer)
+    this.#gossip.remove(link)
+    this.tell((overlay, now) => overlay.unlinked(peer, now.steadyMs))
+  }
+
+  received(link: Link<Message>, message: Message): void {
+    const peer = peerName(link.peer)
+    if (!Array.isArray(message)) this.#gossip.receive(link, message)
+    else for (const each of message) this.tell((overlay, now) => overlay.receive(peer, each, now))
+  }
+
+  died(): void {
+    this.#alive = false
+    this.#alarm.set(Infinity)
+    this.#gossip.stop()
+  }
+
+  #now(): Now {
+    return { steadyMs: this.#clock.nowMs, wallMs: EPOCH_MS + this.#clock.nowMs }
+  }
+
+  #poll(): void {
+    const { sends, hangUps, dials, events, wakeMs } = this.overlay.poll(this.#now())
+    this.#alarm.set(wakeMs)
+    for (const event of events) this.#lie?.note(event)
+    for (const [peer, messages] of sends) {
+      const send = (told: LinkMessage[]): void =>
+        this.#links.get(peer)?.send(
+          told,
+          told.reduce((sum, each) => sum + sizeOf(each), 0),
+        )
+      if (this.#lie) this.#lie.send(messages, send)
+      else send(messages)
+    }
+    for (const { peer } of hangUps) this.#links.get(peer)?.close()
+    for (const { peer } of dials) this.#host.dial(Number(peer))
+    for (const event of events) {
+      const link = event.type === 'admitted' && this.#links.get(event.peer)
+      if (link) this.#gossip.add(link)
+      this.#onEvent(event)
+    }
+  }
+}

@@ -1,0 +1,100 @@
+interface Event {
+  atMs: number
+  /** Breaks ties in the order of scheduling, so that a run repeats exactly. */
+  order: number
+  action(): void
+}
+
+function isBefore(a: Event, b: Event): boolean {
+  return a.atMs < b.atMs || (a.atMs === b.atMs && a.order < b.order)
+}
+
+/** Virtual time: a heap of things to do. */
+export class Clock {
+  nowMs = 0
+  readonly #heap: Event[] = []
+  #scheduled = 0
+  #awaiting = false
+
+  at(atMs: number, action: () => void): void {
+    const heap = this.#heap
+    const event = { atMs: Math.max(atMs, this.nowMs), order: this.#scheduled++, action }
+    let slot = heap.length
+    while (slot > 0 && isBefore(event, heap[(slot - 1) >> 1] as Event)) {
+      heap[slot] = heap[(slot - 1) >> 1] as Event
+      slot = (slot - 1) >> 1
+    }
+    heap[slot] = event
+  }
+
+  after(delayMs: number, action: () => void): void {
+    this.at(this.nowMs + delayMs, action)
+  }
+
+  /** Asks that all promises settle before time moves on. Code that makes none need not pay for that. */
+  awaitPromises(): void {
+    this.#awaiting = true
+  }
+
+  async runUntil(endMs: number): Promise<void> {
+    for (;;) {
+      if (this.#awaiting) {
+        // A tick that is queued from a microtask runs only once no microtask is left.
+        await null
+        await new Promise((resolve) => process.nextTick(resolve))
+        this.#awaiting = false
+      }
+      if ((this.#heap[0]?.atMs ?? Infinity) > endMs) break
+      const { atMs, action } = this.#pop()
+      this.nowMs = atMs
+      action()
+    }
+    this.nowMs = endMs
+  }
+
+  #pop(): Event {
+    const heap = this.#heap
+    const first = heap[0] as Event
+    const last = heap.pop() as Event
+    let slot = 0
+    for (let child = 1; child < heap.length; child = 2 * slot + 1) {
+      if (child + 1 < heap.length && isBefore(heap[child + 1] as Event, heap[child] as Event)) child++
+      if (!isBefore(heap[child] as Event, last)) break
+      heap[slot] = heap[child] as Event
+      slot = child
+    }
+    if (heap.length > 0) heap[slot] = last
+    return first
+  }
+}
+
+/** One wake-up that can be moved. Moving it later costs nothing until the earlier time comes. */
+export class Alarm {
+  readonly #clock: Clock
+  readonly #action: () => void
+  #dueMs = Infinity
+  #queuedMs = Infinity
+
+  constructor(clock: Clock, action: () => void) {
+    this.#clock = clock
+    this.#action = action
+  }
+
+  get isSet(): boolean {
+    return this.#dueMs < Infinity
+  }
+
+  /** Infinity turns it off. */
+  set(dueMs: number): void {
+    this.#dueMs = dueMs
+    if (dueMs >= this.#queuedMs) return
+    this.#queuedMs = dueMs
+    this.#clock.at(dueMs, () => {
+      if (this.#queuedMs !== dueMs) return
+      this.#queuedMs = Infinity
+      if (this.#dueMs > this.#clock.nowMs) return this.set(this.#dueMs)
+      this.#dueMs = Infinity
+      this.#action()
+    })
+  }
+}
