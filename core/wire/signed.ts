@@ -17,6 +17,7 @@ export type Purpose =
   | 'heartbeat'
   | 'roll'
   | 'revocation'
+  | 'codepage'
 
 const envelope = z.tuple([z.literal(VERSION), bytes, bytes])
 
