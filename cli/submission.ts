@@ -10,8 +10,14 @@ export interface SubmissionOptions {
 /** The argument and options by which a verb takes an event. */
 export function takesEvent(command: Command): Command {
   return command
-    .argument('<event>', "a USGS GeoJSON detail, a ShakeMap grid.xml, a CAP alert or Tocsin's JSON event")
-    .option('--shakemap <file>', 'its ShakeMap: grid.xml, or a .flt raster with its .hdr beside it')
+    .argument(
+      '<event>',
+      "CAP, EDXL-DE, ShakeAlert, QuakeML, a USGS detail, a ShakeMap grid.xml or Tocsin's JSON event",
+    )
+    .option(
+      '--shakemap <file>',
+      'its ShakeMap: grid.xml, contours, a zip, or a .flt raster with its .hdr beside it',
+    )
     .option('--exercise', 'mark it as an exercise')
 }
 

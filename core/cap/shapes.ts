@@ -1,44 +1,183 @@
-import type { Position } from '../geo/position.ts'
+import { longitudeNear, type Position } from '../geo/position.ts'
 import type { Shape } from '../geo/shape.ts'
+import { type FlatRing, untangle } from '../geo/untangle.ts'
 import { Refusal } from '../refusal.ts'
-import { parseDecimal, shorten } from '../text/plain.ts'
+import { parseDecimal, quoted } from '../text/plain.ts'
 import type { Area } from './alert.ts'
 
-/** An area's polygons and circles. One that cannot be read is refused, never left out. */
-export function shapesOf(area: Area, place: string): Shape[] {
-  return [
-    ...area.polygon.map((text) => parsePolygon(text, place)),
-    ...area.circle.map((text) => parseCircle(text, place)),
-  ]
+/** Real polygons reach 6,000 points. */
+const MAX_POINTS = 100_000
+/** The German weather service cuts holes with geocodes of this name. */
+export const HOLE = 'EXCLUDE_POLYGON'
+export const TANGLED = 'crosses itself too often to be repaired'
+
+/** A shape's text as it should be, with what was wrong with it, or else why it cannot be used. */
+export type Mended = { text: string; repairs: string[] } | { fault: string }
+
+export function mendPolygon(text: string): Mended {
+  const scanned = scanRing(text)
+  if ('fault' in scanned) return scanned
+  const { ring, repairs } = scanned
+  const simple = untangle(ring)
+  if (!simple) return { fault: TANGLED }
+  if (simple !== ring) repairs.push('crosses itself')
+  return { text: repairs.length > 0 ? polygonText(positionsOf(simple)) : text, repairs }
+}
+
+export function mendCircle(text: string): Mended {
+  const circle = scanCircle(text)
+  if ('fault' in circle) return circle
+  if (/^[^\s,()]+,[^\s,()]+\s+[\d.+]+$/.test(text)) return { text, repairs: [] }
+  return { text: `${pairText(circle.center)} ${circle.radiusKm}`, repairs: ['has stray punctuation'] }
+}
+
+/** A polygon or circle, or why the text is none. */
+export function readShape(type: Shape['type'], text: string): Shape | { fault: string } {
+  if (type === 'circle') return scanCircle(text)
+  const scanned = scanRing(text)
+  return 'fault' in scanned ? scanned : { type, ring: positionsOf(scanned.ring) }
+}
+
+/** An area's polygons and circles, but for those that cannot be read, which `faultsOf` names. */
+export function shapesOf(area: Area, _place?: string): Shape[] {
+  return readShapes(area).filter((shape) => 'type' in shape)
+}
+
+export function faultsOf(area: Area): string[] {
+  const holes = area.geocode.filter(({ valueName }) => valueName === HOLE)
+  return [...readShapes(area), ...holes.map(({ value }) => readShape('polygon', value))].flatMap((shape) =>
+    'fault' in shape ? shape.fault : [],
+  )
 }
 
 export function parsePolygon(text: string, place: string): Shape {
-  const ring = words(text).map((pair) => parsePoint(pair, place))
-  if (new Set(ring.map(String)).size < 3)
-    throw new Refusal(`${place}: a polygon needs three different points`)
-  return { type: 'polygon', ring }
+  const shape = readShape('polygon', text)
+  if ('fault' in shape) throw new Refusal(`${place}: the polygon ${shape.fault}`)
+  return shape
 }
 
-function parseCircle(text: string, place: string): Shape {
-  const [center = '', radius, ...rest] = words(text)
-  const radiusKm = parseDecimal(radius)
-  if (radiusKm === undefined || radiusKm < 0 || rest.length > 0) {
-    throw new Refusal(`${place}: the circle "${shorten(text, 40)}" is not "latitude,longitude kilometres"`)
-  }
-  return { type: 'circle', center: parsePoint(center, place), radiusKm }
+/** A ring as CAP writes it: closed, latitude first. */
+export function polygonText(ring: Position[]): string {
+  const pairs = ring.map(pairText)
+  return (pairs[0] === pairs.at(-1) ? pairs : [...pairs, pairs[0]]).join(' ')
 }
 
-function words(text: string): string[] {
-  return text.trim().split(/\s+/)
+function pairText([longitude, latitude]: Position): string {
+  const plain = (degrees: number): string => degrees.toFixed(12).replace(/\.?0+$/, '')
+  return `${plain(latitude)},${plain(Math.abs(longitude) > 180 ? longitudeNear(longitude, 0) : longitude)}`
 }
 
-function parsePoint(pair: string, place: string): Position {
-  const [latitude, longitude, ...rest] = pair.split(',').map(parseDecimal)
-  if (latitude === undefined || longitude === undefined || rest.length > 0 || Math.abs(longitude) > 360) {
-    throw new Refusal(`${place}: "${shorten(pair, 40)}" is not "latitude,longitude"`)
+function readShapes({ polygon, circle }: Area): ReturnType<typeof readShape>[] {
+  return [...polygon.map((text) => readShape('polygon', text)), ...circle.map(scanCircle)]
+}
+
+function positionsOf(ring: FlatRing): Position[] {
+  return Array.from({ length: ring.length / 2 }, (_, at) => [ring[2 * at], ring[2 * at + 1]] as Position)
+}
+
+function rangeFault(latitude: number, longitude: number): string | undefined {
+  if (Math.abs(latitude) > 90)
+    return `has the latitude ${latitude}, which is out of range. CAP puts latitude before longitude.`
+  return Math.abs(longitude) > 360 ? `has the longitude ${longitude}, which is out of range` : undefined
+}
+
+function scanCircle(text: string): Extract<Shape, { type: 'circle' }> | { fault: string } {
+  const words = text.replace(/km\s*$/i, '').match(/[^\s,()]+/g) ?? []
+  const [latitude, longitude, radiusKm] = words.slice(0, 3).map(parseDecimal)
+  if (words.length !== 3 || latitude === undefined || longitude === undefined || !((radiusKm ?? -1) >= 0))
+    return { fault: `${quoted(text)} is not "latitude,longitude kilometres"` }
+  const fault = rangeFault(latitude, longitude)
+  return fault ? { fault } : { type: 'circle', center: [longitude, latitude], radiusKm: radiusKm ?? 0 }
+}
+
+function scanRing(text: string): { ring: FlatRing; repairs: string[] } | { fault: string } {
+  const repairs: string[] = []
+  let ring = scanPairs(text)
+  if (!ring) {
+    ring = scanLoosely(text)
+    if (!ring) return { fault: `${quoted(text)} is not a list of "latitude,longitude"` }
+    repairs.push('has stray punctuation')
   }
-  if (Math.abs(latitude) > 90) {
-    throw new Refusal(`${place}: latitude ${latitude} is out of range. CAP puts latitude before longitude.`)
+  if (ring.length > 2 * MAX_POINTS) return { fault: 'has more than 100,000 points, the limit' }
+  let previous = ring[0] as number
+  for (let at = 0; at < ring.length; at += 2) {
+    const x = ring[at] as number
+    const fault = rangeFault(ring[at + 1] as number, x)
+    if (fault) return { fault }
+    // An edge from -180 to 180 is meant to run all the way round.
+    if (Math.abs(x - previous) > 180 && Math.abs(x - previous) !== 360) ring[at] = longitudeNear(x, previous)
+    previous = ring[at] as number
   }
-  return [longitude, latitude]
+  if (!hasThreePoints(ring)) return { fault: 'has fewer than three different points' }
+  const [x = 0, y = 0] = ring
+  if (Math.abs(longitudeNear(previous, x) - x) > 1e-11 || y !== ring.at(-1)) {
+    ring.push(longitudeNear(x, previous), y)
+    repairs.push('is not closed')
+  }
+  return { ring, repairs }
+}
+
+function hasThreePoints(ring: FlatRing): boolean {
+  const differs = (a: number, b: number): boolean => ring[a] !== ring[b] || ring[a + 1] !== ring[b + 1]
+  let second = 0
+  for (let at = 2; at < ring.length; at += 2) {
+    if (!differs(at, 0)) continue
+    if (second > 0 && differs(at, second)) return true
+    second ||= at
+  }
+  return false
+}
+
+/** Each pair must still have its comma, or a lost number would swap every coordinate after it. */
+function scanLoosely(text: string): FlatRing | undefined {
+  const ring: FlatRing = []
+  for (const word of text
+    .replace(/[\s()[\];]+/g, ' ')
+    .replace(/ ?, ?/g, ',')
+    .replaceAll('- ', '-')
+    .split(' ', MAX_POINTS + 2)) {
+    const numbers = word
+      .split(',', 4 * MAX_POINTS)
+      .filter(Boolean)
+      .map(parseDecimal)
+    if (numbers.length % 2 === 1 || numbers.includes(undefined)) return undefined
+    for (let at = 0; at < numbers.length; at += 2) ring.push(numbers[at + 1] as number, numbers[at] as number)
+  }
+  return ring
+}
+
+const [SPACE, PLUS, COMMA, MINUS, POINT, ZERO] = [32, 43, 44, 45, 46, 48]
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`))
+
+/** Reads well-formed pairs in one pass with no strings made, since coordinates are most of all CAP. */
+function scanPairs(text: string): FlatRing | undefined {
+  const ring: FlatRing = []
+  let latitude: number | undefined
+  for (let at = 0; at < text.length && ring.length <= 2 * MAX_POINTS; at++) {
+    let code = text.charCodeAt(at)
+    if (code <= SPACE && latitude === undefined) continue
+    const start = at
+    const sign = code === MINUS ? -1 : 1
+    if (code === MINUS || code === PLUS) at++
+    let whole = 0
+    let digits = 0
+    let point = -1
+    for (code = SPACE; at < text.length; at++, code = SPACE) {
+      code = text.charCodeAt(at)
+      if (code >= ZERO && code <= ZERO + 9) {
+        whole = whole * 10 + code - ZERO
+        digits++
+      } else if (code === POINT && point < 0) point = digits
+      else break
+    }
+    if (digits === 0 || (latitude === undefined ? code !== COMMA : code > SPACE)) return undefined
+    // Up to 15 digits are exact in a double, and one division then rounds as `Number` does.
+    const value =
+      digits > 15
+        ? Number(text.slice(start, at))
+        : (sign * whole) / (POWERS_OF_TEN[point < 0 ? 0 : digits - point] as number)
+    if (latitude !== undefined) ring.push(value, latitude)
+    latitude = latitude === undefined ? value : undefined
+  }
+  return latitude === undefined ? ring : undefined
 }

@@ -1,7 +1,13 @@
 import { distanceKm, longitudeNear, type Position } from './position.ts'
 
 export type Shape =
-  { type: 'polygon'; ring: Position[] } | { type: 'circle'; center: Position; radiusKm: number }
+  | {
+      type: 'polygon'
+      ring: Position[]
+      /** For a simplified outline: a point this near its edge counts as inside. */
+      marginKm?: number
+    }
+  | { type: 'circle'; center: Position; radiusKm: number }
 
 /** A circle of radius 0 is a point, and coordinates are rarely given closer than a metre. */
 const POINT_KM = 0.001
@@ -13,19 +19,38 @@ export function coverageOf(shape: Shape): (point: Position) => boolean {
     return (point) => distanceKm(shape.center, point) <= Math.max(shape.radiusKm, POINT_KM)
   }
   const ring = outlineOf(shape)
-  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity]
-  for (const [x, y] of ring) {
-    ;[west, south, east, north] = [
-      Math.min(west, x),
-      Math.min(south, y),
-      Math.max(east, x),
-      Math.max(north, y),
-    ]
-  }
+  const [west, south, east, north] = boxOf(ring)
+  const margin = (shape.marginKm ?? 0) / KM_PER_DEGREE
+  const squeeze = Math.cos((((south + north) / 2) * Math.PI) / 180)
   return ([longitude, y]) => {
+    if (y < south - margin || y > north + margin) return false
     const x = longitudeNear(longitude, (west + east) / 2)
-    return x >= west && x <= east && y >= south && y <= north && surrounds(ring, x, y)
+    if (x < west - margin / squeeze || x > east + margin / squeeze) return false
+    return surrounds(ring, x, y) || (margin > 0 && isNearEdge(ring, [x, y], margin, squeeze))
   }
+}
+
+export function boxOf(points: Position[]): [west: number, south: number, east: number, north: number] {
+  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity]
+  for (const [x, y] of points) {
+    west = Math.min(west, x)
+    south = Math.min(south, y)
+    east = Math.max(east, x)
+    north = Math.max(north, y)
+  }
+  return [west, south, east, north]
+}
+
+/** A GeoJSON polygon as one ring, in which a slit of no width leads to each hole. */
+export function ringWithHoles([outer = [], ...holes]: Position[][]): Position[] {
+  const slits = new Map<number, Position[][]>()
+  for (const hole of holes) {
+    const [x, y] = hole[0] ?? [0, 0]
+    const gaps = outer.map((point) => Math.hypot(point[0] - x, point[1] - y))
+    const nearest = gaps.reduce((best, gap, at) => (gap < (gaps[best] as number) ? at : best), 0)
+    slits.set(nearest, [...(slits.get(nearest) ?? []), [...hole, [x, y]]])
+  }
+  return outer.flatMap((point, at) => [point, ...(slits.get(at) ?? []).flatMap((hole) => [...hole, point])])
 }
 
 /** The shape as a ring whose longitudes never jump, and so may pass ±180. */
@@ -38,11 +63,27 @@ export function outlineOf(shape: Shape): Position[] {
       return [previous, y]
     })
   }
-  const [x, y] = shape.center
-  const degrees = shape.radiusKm / KM_PER_DEGREE
+  const radians = Math.PI / 180
+  const [x, y] = [shape.center[0], shape.center[1] * radians]
+  const arc = (shape.radiusKm / KM_PER_DEGREE) * radians
   return Array.from({ length: 49 }, (_, step) => {
-    const angle = (step / 48) * 2 * Math.PI
-    return [x + (degrees * Math.cos(angle)) / Math.cos((y * Math.PI) / 180), y + degrees * Math.sin(angle)]
+    const bearing = ((step % 48) / 48) * 2 * Math.PI
+    const sine = Math.sin(y) * Math.cos(arc) + Math.cos(y) * Math.sin(arc) * Math.cos(bearing)
+    const turn = Math.atan2(
+      Math.sin(bearing) * Math.sin(arc) * Math.cos(y),
+      Math.cos(arc) - Math.sin(y) * sine,
+    )
+    return [x + turn / radians, Math.asin(sine) / radians]
+  })
+}
+
+/** `squeeze` is the length of a degree of longitude in degrees of latitude. */
+function isNearEdge(ring: Position[], [x, y]: Position, degrees: number, squeeze: number): boolean {
+  return ring.some(([x1, y1], at) => {
+    const [x0, y0] = ring.at(at - 1) as Position
+    const [alongX, alongY, toX, toY] = [(x1 - x0) * squeeze, y1 - y0, (x - x0) * squeeze, y - y0]
+    const share = Math.max(0, Math.min(1, (toX * alongX + toY * alongY) / (alongX ** 2 + alongY ** 2) || 0))
+    return (toX - share * alongX) ** 2 + (toY - share * alongY) ** 2 <= degrees ** 2
   })
 }
 

@@ -1,8 +1,9 @@
 import { Refusal } from '../refusal.ts'
+import { lineAt } from './plain.ts'
 
 export interface DecodedText {
   text: string
-  /** Set when the encoding had to be guessed. */
+  /** Set when the encoding had to be guessed, or bytes replaced. */
   warning?: string
 }
 
@@ -13,7 +14,15 @@ export function decodeText(data: Uint8Array, place: string): DecodedText {
     return { text: new TextDecoder(encoding, { fatal: true }).decode(data) }
   } catch (error) {
     if (error instanceof RangeError) throw new Refusal(`${place}: the encoding "${encoding}" is unknown`)
-    if (encoding !== 'utf-8') throw new Refusal(`${place}: is not valid ${encoding}. Save it as UTF-8.`)
+    const text = new TextDecoder(encoding).decode(data)
+    // One sound letter beyond ASCII shows that the rest is UTF-8 too, since code pages rarely form one by chance.
+    if (encoding !== 'utf-8' || /[^\p{ASCII}\ufffd]/u.test(text) || markedEncoding(data)) {
+      const line = lineAt(text, text.indexOf('\ufffd'))
+      return {
+        text,
+        warning: `${place} line ${line}: bytes that are not ${encoding} were replaced by \ufffd`,
+      }
+    }
     const warning = `${place}: is not UTF-8 and was read as Windows-1252. Check any accented letters.`
     return { text: new TextDecoder('windows-1252').decode(data), warning }
   }

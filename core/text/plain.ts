@@ -25,3 +25,26 @@ export function lineAt(text: string, offset: number): number {
   for (let at = text.indexOf('\n'); at !== -1 && at < offset; at = text.indexOf('\n', at + 1)) line++
   return line
 }
+
+/** `lineAt` for many offsets in one text. The index is built on first use. */
+export function lineFinder(text: string): (offset: number) => number {
+  let ends: number[] | undefined
+  return (offset) => {
+    if (!ends) {
+      ends = []
+      for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) ends.push(at)
+    }
+    let [low, high] = [0, ends.length]
+    while (low < high) {
+      const middle = (low + high) >>> 1
+      if ((ends[middle] as number) < offset) low = middle + 1
+      else high = middle
+    }
+    return low + 1
+  }
+}
+
+/** A value from a file, fit to stand in a one-line message. */
+export function quoted(text: string): string {
+  return `"${shorten(oneLine(text.slice(0, 200)), 60)}"`
+}

@@ -1,5 +1,6 @@
 import { PointIndex } from '../../core/geo/point-index.ts'
 import type { Position } from '../../core/geo/position.ts'
+import { type AreaRecords, Areas } from '../areas/areas.ts'
 
 /** A place, or a parent of places. */
 export interface Organization {
@@ -25,12 +26,14 @@ export function isLocated(organization: Organization): organization is Located {
 export class Directory {
   readonly all: Organization[]
   readonly located: Located[]
+  readonly areas: Areas
   readonly #byId: Map<string, Organization>
   readonly #byNumber: Map<number, Organization>
   readonly #byParent: Map<number | undefined, Organization[]>
   readonly #indexes = new Map<string, PointIndex<Located>>()
 
-  constructor(organizations: Organization[]) {
+  constructor(organizations: Organization[], areas?: AreaRecords) {
+    this.areas = new Areas(areas)
     this.all = organizations
     this.located = organizations.filter(isLocated)
     this.#byId = new Map(organizations.map((each) => [each.id, each]))

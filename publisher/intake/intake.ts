@@ -4,15 +4,20 @@ import { Refusal } from '../../core/refusal.ts'
 import { decodeText } from '../../core/text/decode.ts'
 import { parseJson } from '../../core/text/json.ts'
 import { readXml } from '../../core/text/xml.ts'
+import { Areas } from '../areas/areas.ts'
 import { capAlert } from './cap-alert.ts'
 import type { Document, EventFormat, HazardEvent, InputFile } from './event.ts'
 import { ownJson } from './own-event.ts'
+import { quakeMl } from './quakeml.ts'
+import { shakeAlert } from './shakealert.ts'
+import { readContours } from './shakemap-contours.ts'
 import { shakeMapGrid } from './shakemap-grid.ts'
 import { readRaster } from './shakemap-raster.ts'
 import { usgsDetail } from './usgs.ts'
+import { isZip, unzip } from './zip.ts'
 
 /** Tried in this order. */
-const FORMATS: EventFormat[] = [usgsDetail, shakeMapGrid, capAlert, ownJson]
+const FORMATS: EventFormat[] = [shakeAlert, usgsDetail, quakeMl, shakeMapGrid, capAlert, ownJson]
 
 /** An epicentre may lie this far outside its map, as an offshore one does. A guess. */
 const MAX_OFF_MAP_KM = 150
@@ -22,48 +27,67 @@ const SAME_QUAKE_MS = 120_000
 /** The files that someone hands in for one event. */
 export interface Submission {
   event: InputFile
-  /** A grid.xml, or a raster together with its header. */
+  /** A grid.xml, GeoJSON contours, a raster together with its header, or a zip of one of these. */
   shakeMap?: InputFile
   shakeMapHeader?: InputFile
   /** Marks a real event as a drill. Nothing can mark a drill as real. */
   exercise?: boolean
 }
 
-export function readEvent(submission: Submission, warn: (warning: string) => void): HazardEvent {
-  const read = readFormat(submission.event, FORMATS, warn)
+type Warn = (warning: string) => void
+
+export function readEvent(submission: Submission, warn: Warn, areas = new Areas()): HazardEvent {
+  const read = readFormat(openDocument(submission.event, warn), submission.event.name, warn, areas)
   const event = submission.shakeMap
     ? withShakeMap(read, submission.shakeMap, submission.shakeMapHeader, warn)
     : read
   return submission.exercise && event.status === 'Actual' ? { ...event, status: 'Exercise' } : event
 }
 
-function readFormat(file: InputFile, formats: EventFormat[], warn: (warning: string) => void): HazardEvent {
-  const { name } = file
-  const { text, warning } = decodeText(file.data, name)
+/** Undefined for what is neither XML nor a JSON object. */
+export function openDocument({ name, data }: InputFile, warn: Warn): Document | undefined {
+  const { text, warning } = decodeText(data, name)
   if (warning) warn(warning)
   const first = text.trimStart()[0]
   if (!first) throw new Refusal(`${name}: is empty`)
-  let document: Document | undefined
-  if (first === '<') document = { name, xml: readXml(text, name) }
-  if (first === '{') document = { name, json: parseJson(text, name) }
-  for (const format of formats) {
-    const event = document && format.read(document, warn)
+  if (first === '<') return { name, xml: readXml(text, name, warn) }
+  return first === '{' ? { name, json: parseJson(text, name) } : undefined
+}
+
+function readFormat(document: Document | undefined, name: string, warn: Warn, areas: Areas): HazardEvent {
+  for (const format of FORMATS) {
+    const event = document && format.read(document, warn, areas)
     if (event) return event
   }
-  const names = new Intl.ListFormat('en', { type: 'disjunction' }).format(formats.map((f) => f.description))
+  const names = new Intl.ListFormat('en', { type: 'disjunction' }).format(FORMATS.map((f) => f.description))
   throw new Refusal(`${name}: is not ${names}`)
+}
+
+function readShakeMap(file: InputFile, header: InputFile | undefined, warn: Warn): Partial<HazardEvent> {
+  if (header) return { shakeMap: readRaster(file, header) }
+  if (isZip(file)) {
+    const files = unzip(file, /(^|\/)(grid\.xml|(mmi_mean|mi)\.(flt|hdr))$/i)
+    const [map, itsHeader] = [/\.(xml|flt)$/i, /\.hdr$/i].map((end) =>
+      files.find(({ name }) => end.test(name)),
+    )
+    if (!map || isZip(map)) throw new Refusal(`${file.name}: holds no grid.xml and no mmi_mean.flt`)
+    return readShakeMap(map, /xml$/i.test(map.name) ? undefined : itsHeader, warn)
+  }
+  const document = openDocument(file, warn)
+  if (document && 'json' in document) return { shakeMap: readContours(document.json, file.name) }
+  const mapped = document && shakeMapGrid.read(document, warn, new Areas())
+  if (!mapped) throw new Refusal(`${file.name}: is not a ShakeMap grid.xml, raster or contour file`)
+  return mapped
 }
 
 function withShakeMap(
   event: HazardEvent,
   file: InputFile,
   header: InputFile | undefined,
-  warn: (warning: string) => void,
+  warn: Warn,
 ): HazardEvent {
   if (event.alert) throw new Refusal(`${file.name}: a CAP alert brings its own area and takes no ShakeMap`)
-  const mapped: Partial<HazardEvent> = header
-    ? { shakeMap: readRaster(file, header) }
-    : readFormat(file, [shakeMapGrid], warn)
+  const mapped = readShakeMap(file, header, warn)
   const { shakeMap, timeMs, id, status = 'Actual' } = mapped
   const apartMs = timeMs === undefined || event.timeMs === undefined ? 0 : Math.abs(timeMs - event.timeMs)
   if ((apartMs > SAME_QUAKE_MS && id !== event.id) || (shakeMap && isFarFrom(shakeMap, event))) {

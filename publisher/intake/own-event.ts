@@ -1,15 +1,39 @@
 import { z } from 'zod'
-import { SCOPES } from '../../core/cap/alert.ts'
-import { parseOrRefuse } from '../../core/refusal.ts'
+import { CERTAINTIES, SCOPES, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
+import { faultsOf } from '../../core/cap/shapes.ts'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
-import type { EventFormat } from './event.ts'
+import { type Areas, parseGeocode } from '../areas/areas.ts'
+import type { AffectedArea, EventFormat } from './event.ts'
 import { eventId, latitude, longitude, magnitude } from './fields.ts'
+import { doubtFrom, locate } from './locate.ts'
 
 const MAX_FACTS = 100
+const MAX_AREAS = 10_000
 
 const name = z.string().regex(/^[a-z]\w{0,63}$/, 'must be one word that starts with a small letter')
 const value = z.union([z.string().max(2000), z.number(), z.boolean()])
+const time = z.iso.datetime({ offset: true, error: 'must be like 2026-01-17T04:30:55-08:00' })
+const oneOrMore = z
+  .union([z.string(), z.array(z.string()).max(MAX_AREAS)], 'must be text or a list of texts')
+  .transform((given) => [given].flat())
+  .default([])
+
+const area = z.strictObject({
+  name: z.string().max(500).transform(oneLine).optional(),
+  polygon: oneOrMore,
+  circle: oneOrMore,
+  geocode: oneOrMore,
+  onset: time.optional(),
+  urgency: z.enum(URGENCIES).optional(),
+  severity: z.enum(SEVERITIES).optional(),
+  certainty: z.enum(CERTAINTIES).optional(),
+  facts: z
+    .record(name, value)
+    .refine((facts) => Object.keys(facts).length <= MAX_FACTS, `may hold ${MAX_FACTS} facts at most`)
+    .default({}),
+})
 
 // Strict, since a misspelt "status" would otherwise turn an exercise into a real warning.
 const ownEvent = z
@@ -20,12 +44,16 @@ const ownEvent = z
     type: name,
     status: z.enum(STATUSES).default('Actual'),
     scope: z.enum(SCOPES).default('Public'),
-    time: z.iso.datetime({ offset: true, error: 'must be like 2026-01-17T04:30:55-08:00' }).optional(),
+    time: time.optional(),
     place: z.string().max(500).transform(oneLine).optional(),
     latitude: latitude.optional(),
     longitude: longitude.optional(),
     magnitude: magnitude.optional(),
     depth: z.number().optional(),
+    likelihoods: z.record(name, z.number().min(0).max(1)).optional(),
+    areas: z.array(area).max(MAX_AREAS).optional(),
+    references: z.array(eventId).max(MAX_FACTS).optional(),
+    cancels: z.boolean().optional(),
     facts: z
       .record(
         name,
@@ -43,11 +71,20 @@ const ownEvent = z
 
 export const ownJson: EventFormat = {
   description: "Tocsin's JSON event",
-  read(document) {
+  read(document, _warn, known) {
     if (!('json' in document)) return undefined
     const event = parseOrRefuse(ownEvent, document.json, document.name)
     const { longitude, latitude, magnitude, depth } = event
+    const doubts: string[] = []
+    const areas = event.areas?.map((each, at) =>
+      readArea(each, `${document.name}: "areas.${at}"`, known, doubts),
+    )
     return {
+      areas,
+      doubt: doubtFrom(doubts),
+      likelihoods: event.likelihoods,
+      references: event.references,
+      cancels: event.cancels,
       id: event.id,
       hazard: event.type,
       status: event.status,
@@ -62,4 +99,15 @@ export const ownJson: EventFormat = {
       },
     }
   },
+}
+
+/** Shapes are written as in CAP, and geocodes as "SCHEME:code". */
+function readArea(given: z.infer<typeof area>, place: string, known: Areas, doubts: string[]): AffectedArea {
+  const { name = '', polygon, circle, geocode, onset, ...rest } = given
+  const written = { areaDesc: name, polygon, circle, geocode: geocode.map(parseGeocode) }
+  const [fault] = faultsOf(written)
+  if (fault) throw new Refusal(`${place}: a shape ${fault}`)
+  if (polygon.length + circle.length + geocode.length === 0)
+    throw new Refusal(`${place}: give a "polygon", a "circle" or a "geocode"`)
+  return { ...rest, ...locate(written, known, doubts), onsetMs: onset ? Date.parse(onset) : undefined }
 }

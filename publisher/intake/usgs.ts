@@ -14,6 +14,7 @@ const detail = z.object({
     time: z.number().min(-8.64e15).max(8.64e15),
     type: z.string().max(100),
     status: z.string().nullish(),
+    ids: z.string().max(2000).nullish(),
   }),
   geometry: z.object({ coordinates: z.tuple([longitude, latitude], z.number().nullable()) }),
 })
@@ -24,15 +25,19 @@ export const usgsDetail: EventFormat = {
     const kind = 'json' in document && geoJson.safeParse(document.json).data?.type
     if (!kind) return undefined
     if (kind === 'FeatureCollection') {
-      throw new Refusal(`${document.name}: is a list of features. Give the detail file of one event.`)
+      throw new Refusal(
+        `${document.name}: is a list of features. Give the detail file of one event, contours with --shakemap, or a feed to "tocsin feed add".`,
+      )
     }
     const { id, properties, geometry } = parseOrRefuse(detail, document.json, document.name)
-    if (properties.status === 'deleted') throw new Refusal(`${document.name}: USGS has deleted this event`)
     const [x, y, depth] = geometry.coordinates
     return {
       id,
       hazard: properties.type,
       status: 'Actual',
+      // USGS changes an event's id when another network's solution becomes the preferred one.
+      references: properties.ids?.split(',').filter((other) => other && other !== id),
+      cancels: properties.status?.toLowerCase() === 'deleted' || undefined,
       timeMs: properties.time,
       place: oneLine(properties.place ?? '') || undefined,
       position: [x, y],

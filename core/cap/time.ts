@@ -1,0 +1,24 @@
+const ISO_TIME =
+  /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:(Z|UTC|GMT)|([-+]\d\d)(?::?(\d\d))?)?$/i
+
+/** An ISO 8601 time in CAP 1.2's form, or undefined if it is none. A time with no zone is taken as UTC. */
+export function mendTime(text: string): string | undefined {
+  const [found, year, month, day, hour, minute, second = '00', , zone = '-00', zoneMinute = '00'] =
+    ISO_TIME.exec(text) ?? []
+  if (!found || year === '0000' || Math.abs(Number(zone + zoneMinute)) > 1400) return undefined
+  const time = `${year}-${month}-${day}T${hour}:${minute}:${second}${zone}:${zoneMinute}`
+  // Date.parse takes the 30th of February.
+  const daysInMonth = new Date(Date.UTC(2000 + (Number(year) % 400), Number(month), 0)).getUTCDate()
+  return Number.isNaN(Date.parse(time)) || Number(day) > daysInMonth ? undefined : time
+}
+
+export function hasZone(text: string): boolean {
+  return /(Z|UTC|GMT|:\d\d([.,]\d+)? ?[-+]\d\d(:?\d\d)?)$/i.test(text)
+}
+
+/** XML Schema's dateTime, which CAP before 1.2 and EDXL-DE use. */
+export function dateTime(text: string): string | undefined {
+  const time = text.trim()
+  const isTime = /^[\d-]{10}T[\d:]{8}(\.\d+)?(Z|[-+]\d\d:\d\d)?$/.test(time) && mendTime(time)
+  return isTime ? undefined : 'a time like 2026-01-17T04:30:55-08:00'
+}

@@ -1,0 +1,79 @@
+import type { Area, NamedValue } from '../../core/cap/alert.ts'
+import { HOLE, readShape, shapesOf } from '../../core/cap/shapes.ts'
+import { oneLine, quoted, shorten } from '../../core/text/plain.ts'
+import { type AdminArea, type Areas, schemeOf } from '../areas/areas.ts'
+import type { AffectedArea } from './event.ts'
+
+const LISTED = 3
+/** The National Weather Service says the same in each of these. */
+const US_SCHEMES = ['FIPS', 'UGC']
+
+/** What one scheme of geocodes says about an area. */
+interface Coding {
+  scheme: string
+  found: AdminArea[]
+  unknown: string[]
+}
+
+/** An area's own shapes, or else those of its geocodes. What cannot be placed is added to `doubts`. */
+export function locate(area: Area, known: Areas, doubts: string[]): Omit<AffectedArea, 'facts'> {
+  const { [HOLE]: cuts = [], ...byScheme } = Object.groupBy(area.geocode, ({ valueName }) =>
+    valueName === HOLE ? HOLE : schemeOf(valueName),
+  )
+  const holes = cuts.map(({ value }) => readShape('polygon', value))
+  if (holes.some((hole) => 'fault' in hole)) doubts.push(`A hole in ${quoted(area.areaDesc)} cannot be read.`)
+  const codings = Object.entries(byScheme)
+    .map(([scheme, geocodes = []]) => resolve(scheme, geocodes, known))
+    .filter(({ found, unknown }) => found.length + unknown.length > 0)
+  const best = finest(codings, known)
+  const named = best?.found ?? []
+  const own = shapesOf(area)
+  if (own.length === 0) {
+    const isCovered = ({ scheme }: Coding): boolean =>
+      best?.unknown.length === 0 && US_SCHEMES.includes(scheme) && US_SCHEMES.includes(best.scheme)
+    const unknown = codings.flatMap((coding) => (isCovered(coding) ? [] : coding.unknown))
+    if (unknown.length > 0)
+      doubts.push(`Unknown geocode in ${quoted(area.areaDesc)}: ${listed(unknown, ', ')}.`)
+    else if (!best)
+      doubts.push(`The location of ${quoted(area.areaDesc)} is unknown: it has no shape or geocode.`)
+  }
+  return {
+    name: oneLine(area.areaDesc) || named.map(({ name }) => name).join(', '),
+    shapes: own.length > 0 ? own : named.flatMap((each) => known.shapesOf(each)),
+    holes: holes.filter((hole) => 'type' in hole),
+    codes: named.map(({ code }) => code),
+  }
+}
+
+/** One line for an operator, or undefined if all is clear. */
+export function doubtFrom(doubts: string[]): string | undefined {
+  return listed([...new Set(doubts)], ' ') || undefined
+}
+
+function listed(items: string[], separator: string): string {
+  const more = items.length > LISTED ? ` (and ${items.length - LISTED} more)` : ''
+  return items.slice(0, LISTED).join(separator) + more
+}
+
+function resolve(scheme: string, geocodes: NamedValue[], known: Areas): Coding {
+  const found = new Set<AdminArea>()
+  const unknown: string[] = []
+  for (const { valueName, value } of geocodes) {
+    // Some issuers list several codes in one value, and some codes are names with spaces.
+    const isOneCode = known.find({ valueName, value }).length > 0 || !/\d/.test(value)
+    for (const code of (isOneCode ? [value] : value.split(/[\s,]+/)).filter(Boolean)) {
+      const areas = known.find({ valueName, value: code })
+      for (const area of areas) found.add(area)
+      if (areas.length === 0) unknown.push(shorten(oneLine(`${valueName} ${code}`), 80))
+    }
+  }
+  return { scheme, found: [...found], unknown }
+}
+
+/** Schemes describe one area side by side, some only as "this state". The smallest whole one is taken. */
+function finest(codings: Coding[], known: Areas): Coding | undefined {
+  const size = ({ found }: Coding): number => found.reduce((sum, area) => sum + known.sizeOf(area), 0)
+  return codings
+    .filter(({ found }) => found.length > 0)
+    .sort((a, b) => a.unknown.length - b.unknown.length || size(a) - size(b))[0]
+}

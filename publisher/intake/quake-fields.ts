@@ -1,0 +1,25 @@
+import type { ZodType } from 'zod'
+import { mendTime } from '../../core/cap/time.ts'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { parseDecimal, quoted } from '../../core/text/plain.ts'
+import { textAt, type XmlElement, type XmlFile } from '../../core/text/xml.ts'
+
+export function numberAt(
+  file: XmlFile,
+  parent: XmlElement,
+  range: ZodType<number>,
+  ...path: string[]
+): number {
+  const text = textAt(parent, ...path)
+  const place = `${file.placeOf(parent)}: <${path[0]}>`
+  if (text && parseDecimal(text) === undefined) throw new Refusal(`${place} ${quoted(text)} is not a number`)
+  return parseOrRefuse(range, parseDecimal(text), place)
+}
+
+/** Seismologists write UTC, with or without saying so. */
+export function timeAt(file: XmlFile, parent: XmlElement, ...path: string[]): number {
+  const text = textAt(parent, ...path) ?? ''
+  const time = mendTime(text)
+  if (!time) throw new Refusal(`${file.placeOf(parent)}: <${path[0]}> ${quoted(text)} is not a time`)
+  return Date.parse(time) + Math.round(1000 * Number(/\.\d+/.exec(text)?.[0] ?? 0))
+}
