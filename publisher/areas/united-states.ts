@@ -5,7 +5,7 @@ import { ringWithHoles } from '../../core/geo/shape.ts'
 import type { AreaRecord } from './record.ts'
 
 /** The outlines are simplified, and would otherwise leave out places on a coast or a county line. */
-const MARGIN_KM = 1
+const MARGIN_KM = 0.5
 
 const POSTAL_CODES =
   'AL01 AK02 AZ04 AR05 CA06 CO08 CT09 DE10 DC11 FL12 GA13 HI15 ID16 IL17 IN18 IA19 KS20 KY21 LA22 ME23 MD24 MA25 MI26 MN27 MS28 MO29 MT30 NE31 NV32 NH33 NJ34 NM35 NY36 NC37 ND38 OH39 OK40 OR41 PA42 RI44 SC45 SD46 TN47 TX48 UT49 VT50 VA51 WA53 WV54 WI55 WY56 AS60 GU66 MP69 PR72 VI78'
@@ -13,11 +13,14 @@ const STATES = new Map(POSTAL_CODES.split(' ').map((pair) => [pair.slice(0, 2), 
 
 /** Counties that were renamed, merged or split, and whose old codes are still in use. */
 const SUCCESSORS: Record<string, string[]> = {
-  '02261': ['02063', '02066'],
+  '02201': ['02198', '02130'],
+  '02232': ['02105', '02230'],
   '02270': ['02158'],
+  '02280': ['02195', '02275'],
   '12025': ['12086'],
   '46113': ['46102'],
   '51515': ['51019'],
+  '51560': ['51005'],
 }
 
 type Topology = Parameters<typeof feature>[0]

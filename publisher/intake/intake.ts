@@ -32,12 +32,16 @@ export interface Submission {
   shakeMapHeader?: InputFile
   /** Marks a real event as a drill. Nothing can mark a drill as real. */
   exercise?: boolean
+  /** Earlier events that it replaces without naming them, by way of revisions that were passed over. */
+  references?: string[]
 }
 
 type Warn = (warning: string) => void
 
 export function readEvent(submission: Submission, warn: Warn, areas = new Areas()): HazardEvent {
   const read = readFormat(openDocument(submission.event, warn), submission.event.name, warn, areas)
+  if (submission.references?.length)
+    read.references = [...new Set([...(read.references ?? []), ...submission.references])]
   const event = submission.shakeMap
     ? withShakeMap(read, submission.shakeMap, submission.shakeMapHeader, warn)
     : read

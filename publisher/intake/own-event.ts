@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { CERTAINTIES, SCOPES, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
-import { faultsOf } from '../../core/cap/shapes.ts'
+import { faultsOf, polygonText } from '../../core/cap/shapes.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
@@ -19,11 +19,15 @@ const oneOrMore = z
   .union([z.string(), z.array(z.string()).max(MAX_AREAS)], 'must be text or a list of texts')
   .transform((given) => [given].flat())
   .default([])
+const ring = z.array(z.tuple([longitude, latitude])).transform((points) => [polygonText(points)])
+const disc = z
+  .strictObject({ latitude, longitude, radiusKm: z.number().min(0) })
+  .transform((circle) => [`${circle.latitude},${circle.longitude} ${circle.radiusKm}`])
 
 const area = z.strictObject({
   name: z.string().max(500).transform(oneLine).optional(),
-  polygon: oneOrMore,
-  circle: oneOrMore,
+  polygon: z.union([oneOrMore, ring], 'must be CAP text or a list of [longitude, latitude]').default([]),
+  circle: z.union([oneOrMore, disc], 'must be CAP text or {latitude, longitude, radiusKm}').default([]),
   geocode: oneOrMore,
   onset: time.optional(),
   urgency: z.enum(URGENCIES).optional(),
