@@ -1,0 +1,134 @@
+// Takes corners out of a polygon by moves that only ever add area, the cheapest move first.
+
+import {
+  boundsOf,
+  convexHull,
+  corner,
+  cross,
+  type Point,
+  type Ring,
+  ringsCross,
+  signedArea,
+  turn,
+} from './plane.ts'
+
+/** The search takes time by the square of the corners. A larger ring starts from its convex hull. */
+const MAX_SEARCHED_CORNERS = 4000
+/** More than a corner moves in rounding: at most 4.8 m north to south and 9.6 m east to west. */
+const MARGIN_KM = 0.012
+
+interface Corner {
+  point: Point
+  previous: Corner
+  next: Corner
+  /** The area that its move adds. A hollow corner is cut off; else its edge gives way to `apex`. */
+  cost: number
+  apex?: Point
+}
+
+/** A ring of at most `most` corners (four or more) that holds all the rings, with a margin. */
+export function enclose(rings: Ring[], most: number): Ring {
+  const [only] = rings
+  if (only && rings.length === 1 && only.length <= MAX_SEARCHED_CORNERS) {
+    const ring = signedArea(only) < 0 ? only.toReversed() : only
+    const result = grow(reduce(ring, most))
+    if (holds(result, ring, most)) return result
+  }
+  const hull = convexHull(rings.flat())
+  const result = grow(reduce(thinned(hull), most))
+  if (holds(result, hull, most)) return result
+  const [west, south, east, north] = boundsOf(hull)
+  const [left, bottom, right, top] = [
+    west - MARGIN_KM,
+    south - MARGIN_KM,
+    east + MARGIN_KM,
+    north + MARGIN_KM,
+  ]
+  return [
+    [left, bottom],
+    [right, bottom],
+    [right, top],
+    [left, top],
+  ]
+}
+
+/** A convex ring with few enough corners to search: every so-manyth edge, drawn out until they meet. */
+function thinned(hull: Ring): Ring {
+  const step = Math.ceil(hull.length / MAX_SEARCHED_CORNERS)
+  if (step === 1) return hull
+  const edges = hull.flatMap((point, at) => (at % step === 0 ? [[point, corner(hull, at + 1)] as const] : []))
+  return edges.map((edge, at) => meeting(...edge, ...corner(edges, at + 1)))
+}
+
+function holds(outer: Ring, inner: Ring, most: number): boolean {
+  if (outer.length < 3 || outer.length > most || !outer.flat().every(Number.isFinite)) return false
+  return (
+    !ringsCross(outer, outer) && !ringsCross(outer, inner) && inner.every((each) => surrounds(outer, each))
+  )
+}
+
+function surrounds(ring: Ring, point: Point): boolean {
+  return ring.reduce((inside, from, at) => {
+    const to = corner(ring, at + 1)
+    return from[1] > point[1] !== to[1] > point[1] && turn(from, to, point) > 0 === to[1] > from[1]
+      ? !inside
+      : inside
+  }, false)
+}
+
+/** Where the line through a and b meets that through c and d. */
+function meeting(a: Point, b: Point, c: Point, d: Point): Point {
+  const along = turn(c, d, a) / (turn(c, d, a) - turn(c, d, b))
+  return [a[0] + along * (b[0] - a[0]), a[1] + along * (b[1] - a[1])]
+}
+
+function price(each: Corner): void {
+  const [a, b, c, d] = [each.previous.point, each.point, each.next.point, each.next.next.point]
+  const converge = (b[0] - a[0]) * (d[1] - c[1]) - (b[1] - a[1]) * (d[0] - c[0]) > 0
+  each.apex = turn(a, b, c) > 0 && turn(b, c, d) > 0 && converge ? meeting(a, b, c, d) : undefined
+  if (each.apex) each.cost = Math.abs(turn(b, each.apex, c))
+  else each.cost = turn(a, b, c) <= 0 ? -turn(a, b, c) : Infinity
+}
+
+function blocked({ previous, point, next, apex }: Corner, corners: Corner[]): boolean {
+  const hits = (from: Point, to: Point): boolean =>
+    corners.some((each) => cross(from, to, each.point, each.next.point))
+  return apex ? hits(point, apex) || hits(apex, next.point) : hits(previous.point, next.point)
+}
+
+/** For an anticlockwise ring. It may stop short of `most`, when every move is blocked. */
+function reduce(ring: Ring, most: number): Ring {
+  const corners = ring.map((point) => ({ point }) as Corner)
+  for (const [at, each] of corners.entries())
+    Object.assign(each, { previous: corner(corners, at - 1), next: corner(corners, at + 1) })
+  for (let countWhenPriced = Infinity; corners.length > most; ) {
+    const best = corners.reduce((least, each) => (each.cost < least.cost ? each : least))
+    if (!(best.cost < Infinity)) {
+      if (countWhenPriced === corners.length) break
+      countWhenPriced = corners.length
+      corners.forEach(price)
+    } else if (blocked(best, corners)) best.cost = Infinity
+    else {
+      const { previous, next, apex } = best
+      if (apex) next.point = apex
+      previous.next = next
+      next.previous = previous
+      corners.splice(corners.indexOf(best), 1)
+      for (const each of [previous.previous, previous, next, next.next]) price(each)
+    }
+  }
+  return corners.map(({ point }) => point)
+}
+
+/** Moves every edge of an anticlockwise ring outward by the margin. */
+function grow(ring: Ring): Ring {
+  const normal = (from: Point, to: Point): Point => {
+    const length = Math.hypot(to[0] - from[0], to[1] - from[1])
+    return [(to[1] - from[1]) / length, (from[0] - to[0]) / length]
+  }
+  return ring.map((point, at) => {
+    const [before, after] = [normal(corner(ring, at - 1), point), normal(point, corner(ring, at + 1))]
+    const reach = MARGIN_KM / (1 + before[0] * after[0] + before[1] * after[1])
+    return [point[0] + reach * (before[0] + after[0]), point[1] + reach * (before[1] + after[1])]
+  })
+}
