@@ -1,0 +1,118 @@
+import { type Command, InvalidArgumentError } from 'commander'
+import { type Codepage, codepageId, makeCodepage } from '../../core/mxml/codepage.ts'
+import { PROFILE_SCHEMA } from '../../core/mxml/profile-schema.ts'
+import { parseDecimal } from '../../core/text/plain.ts'
+import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
+import type { CodepageSummary } from '../../publisher/cell/codepages.ts'
+import { readCodepage, readText } from '../codepage-files.ts'
+import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import { report, table, warn } from '../output.ts'
+
+const MAX_SOURCE_BYTES = 2 ** 20
+
+type Options = DataOptions & JsonOptions
+type Shelf = typeof import('../../publisher/cell/codepages.ts')
+
+interface MakeOptions {
+  region: string
+  version: number
+  bounds?: Codepage['bounds']
+  phrases?: string
+}
+
+export function define(command: Command): void {
+  command
+    .command('make')
+    .description('Print a codepage for an XML Schema.')
+    .argument('[schema]', 'an .xsd file (default: the mobile profile)')
+    .requiredOption('--region <name>', 'such as florida')
+    .option('--version <number>', 'a higher one replaces a lower one of its region', Number, 1)
+    .option('--bounds <west,south,east,north>', 'where it applies (default: everywhere)', parseBounds)
+    .option('--phrases <file>', 'typical warnings and place names, one a line, for the text model')
+    .action(make)
+  command
+    .command('schema')
+    .description("Print the mobile profile's XML Schema.")
+    .action(() => console.log(PROFILE_SCHEMA.trimEnd()))
+  const verb = (usage: string, description: string): Command =>
+    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+  verb('add <file>', 'Have the publisher sign a codepage and hand it to every client.').action(
+    async (file: string, options: Options) => {
+      const codepage = await readCodepage(file)
+      const added = await withShelf(options, (shelf, database) =>
+        shelf.addCodepage(database, codepage, COMMAND_LINE),
+      )
+      report(options, added, `Added codepage ${added.id}: ${added.region}, version ${added.version}`)
+    },
+  )
+  verb('list', "List the publisher's codepages.").action(async (options: Options) => {
+    const codepages = await withShelf(options, async (shelf, database) =>
+      (await shelf.loadCodepages(database)).map(shelf.summaryOf),
+    )
+    report(
+      options,
+      { codepages },
+      table([['ID', 'REGION', 'VERSION', 'BOUNDS', 'NAMESPACE'], ...codepages.map(rowOf)]),
+    )
+  })
+  verb('remove <id>', 'Stop using and handing out a codepage.').action(
+    async (id: string, options: Options) => {
+      await withShelf(options, (shelf, database) => shelf.removeCodepage(database, id, COMMAND_LINE))
+      report(options, { removed: id }, `Removed codepage ${id}`)
+    },
+  )
+  command.addHelpText(
+    'after',
+    examples(
+      'tocsin codepage make --region florida --bounds=-88,24,-79,31 --phrases florida.txt > florida.json',
+      'tocsin codepage add florida.json',
+    ),
+  )
+}
+
+async function make(
+  file: string | undefined,
+  { region, version, bounds, phrases }: MakeOptions,
+): Promise<void> {
+  const schema = file === undefined ? undefined : await readText(file, MAX_SOURCE_BYTES)
+  const learned =
+    phrases === undefined ? '' : (await readText(phrases, MAX_SOURCE_BYTES)).text.replace(/\r\n?/g, '\n')
+  const codepage = makeCodepage({
+    schema: schema?.text,
+    name: schema?.name,
+    region,
+    version,
+    bounds,
+    phrases: learned,
+  })
+  console.log(JSON.stringify(codepage))
+  warn(`Codepage ${codepageId(codepage)} for ${codepage.namespace}`)
+}
+
+async function withShelf<T>(
+  options: Options,
+  work: (shelf: Shelf, database: Parameters<Shelf['loadCodepages']>[0]) => Promise<T>,
+): Promise<T> {
+  const [{ withInstallation }, shelf] = await Promise.all([
+    import('../installation.ts'),
+    import('../../publisher/cell/codepages.ts'),
+  ])
+  return withInstallation(options, ({ database }) => work(shelf, database))
+}
+
+function rowOf({ id, region, version, bounds, namespace }: CodepageSummary): string[] {
+  return [id, region, String(version), bounds?.join() ?? 'everywhere', namespace]
+}
+
+function parseBounds(text: string): Codepage['bounds'] {
+  const [west, south, east, north, ...rest] = text.split(',').map(parseDecimal)
+  if (
+    west === undefined ||
+    south === undefined ||
+    east === undefined ||
+    north === undefined ||
+    rest.length > 0
+  )
+    throw new InvalidArgumentError('Write west,south,east,north in degrees, such as -88,24,-79,31')
+  return [west, south, east, north]
+}
