@@ -2,21 +2,35 @@ import { type EncodeOptions, encode } from '../mxml/message.ts'
 import { type MobileAlert, type MobileInfo, toDocument } from '../mxml/profile.ts'
 import { Refusal } from '../refusal.ts'
 import { fitArea, WEA_LIMITS } from './fit-area.ts'
-import { MAX_PAGES } from './pages.ts'
+import { MAX_PAGES, primaryLanguage } from './pages.ts'
 
-type Cut = [leftOut: string, cut: (info: MobileInfo) => MobileInfo]
+type Cut = [result: string, cut: (infos: MobileInfo[]) => MobileInfo[]]
 
-const withPoints =
-  (points: number) =>
-  (info: MobileInfo): MobileInfo => ({ ...info, area: fitArea(info.area, { ...WEA_LIMITS, points }).shapes })
+function each(change: (info: MobileInfo) => Partial<MobileInfo>): Cut[1] {
+  return (infos) => infos.map((info) => ({ ...info, ...change(info) }))
+}
 
-/** What goes, in this order, until the alert fits. What to do and where never goes. */
+function withPoints(points: number): Cut[1] {
+  return each(({ area }) => ({ area: fitArea(area, { ...WEA_LIMITS, points }).shapes }))
+}
+
+function inTwoLanguages(infos: MobileInfo[]): MobileInfo[] {
+  const languageOf = ({ language = 'en' }: MobileInfo): string => primaryLanguage(language)
+  const kept = [...new Set(infos.map(languageOf))].slice(0, 2)
+  return infos.filter((info) => kept.includes(languageOf(info)))
+}
+
+/** What goes, in this order, until the alert fits. No instruction is cut, and an area only grows. */
 const CUTS: Cut[] = [
-  ['', (info) => info],
+  ['', (infos) => infos],
+  ['has only two languages', inTwoLanguages],
   ['has a simplified area', withPoints(WEA_LIMITS.points)],
   [
     'has no description',
-    (info) => ({ ...info, areaDesc: [], description: info.instruction ? undefined : info.description }),
+    each(({ instruction, description }) => ({
+      areaDesc: [],
+      description: instruction ? undefined : description,
+    })),
   ],
   ['has an area of 20 points', withPoints(20)],
 ]
@@ -29,10 +43,10 @@ export function codedSegments(
   let { info } = alert
   let cause = `it would not fit ${MAX_PAGES} pages`
   const notes: string[] = []
-  for (const [leftOut, cut] of CUTS) {
-    const smaller = info.map(cut)
-    if (leftOut && JSON.stringify(smaller) === JSON.stringify(info)) continue
-    if (leftOut) notes.push(`To fit ${MAX_PAGES} pages, the coded form ${leftOut}.`)
+  for (const [result, cut] of CUTS) {
+    const smaller = cut(info)
+    if (result && JSON.stringify(smaller) === JSON.stringify(info)) continue
+    if (result) notes.push(`To fit ${MAX_PAGES} pages, the coded form ${result}.`)
     info = smaller
     try {
       const { segments } = encode(toDocument({ ...alert, info }), options)

@@ -12,7 +12,7 @@ import {
   turn,
 } from './plane.ts'
 
-/** The search takes time by the square of the corners. A larger ring starts from its convex hull. */
+/** The search takes time by the square of the corners. A larger ring is thinned first. */
 const MAX_SEARCHED_CORNERS = 4000
 /** More than a corner moves in rounding: at most 4.8 m north to south and 9.6 m east to west. */
 const MARGIN_KM = 0.012
@@ -28,15 +28,12 @@ interface Corner {
 
 /** A ring of at most `most` corners (four or more) that holds all the rings, with a margin. */
 export function enclose(rings: Ring[], most: number): Ring {
-  const [only] = rings
-  if (only && rings.length === 1 && only.length <= MAX_SEARCHED_CORNERS) {
-    const ring = signedArea(only) < 0 ? only.toReversed() : only
-    const result = grow(reduce(ring, most))
+  const hull = convexHull(rings.flat())
+  for (const ring of rings.length === 1 ? [...rings, hull] : [hull]) {
+    const { thin, slackKm } = thinned(signedArea(ring) < 0 ? ring.toReversed() : ring)
+    const result = grow(reduce(thin, most), MARGIN_KM + slackKm)
     if (holds(result, ring, most)) return result
   }
-  const hull = convexHull(rings.flat())
-  const result = grow(reduce(thinned(hull), most))
-  if (holds(result, hull, most)) return result
   const [west, south, east, north] = boundsOf(hull)
   const [left, bottom, right, top] = [
     west - MARGIN_KM,
@@ -52,12 +49,15 @@ export function enclose(rings: Ring[], most: number): Ring {
   ]
 }
 
-/** A convex ring with few enough corners to search: every so-manyth edge, drawn out until they meet. */
-function thinned(hull: Ring): Ring {
-  const step = Math.ceil(hull.length / MAX_SEARCHED_CORNERS)
-  if (step === 1) return hull
-  const edges = hull.flatMap((point, at) => (at % step === 0 ? [[point, corner(hull, at + 1)] as const] : []))
-  return edges.map((edge, at) => meeting(...edge, ...corner(edges, at + 1)))
+/** Few enough corners to search. The ring strays from them by at most `slackKm`. */
+function thinned(ring: Ring): { thin: Ring; slackKm: number } {
+  if (ring.length <= MAX_SEARCHED_CORNERS) return { thin: ring, slackKm: 0 }
+  const apart = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1])
+  const slackKm =
+    ring.reduce((sum, point, at) => sum + apart(point, corner(ring, at + 1)), 0) / MAX_SEARCHED_CORNERS
+  const thin = ring.slice(0, 1)
+  for (const point of ring) if (apart(point, corner(thin, -1)) > slackKm) thin.push(point)
+  return { thin, slackKm }
 }
 
 function holds(outer: Ring, inner: Ring, most: number): boolean {
@@ -121,14 +121,14 @@ function reduce(ring: Ring, most: number): Ring {
 }
 
 /** Moves every edge of an anticlockwise ring outward by the margin. */
-function grow(ring: Ring): Ring {
+function grow(ring: Ring, marginKm: number): Ring {
   const normal = (from: Point, to: Point): Point => {
     const length = Math.hypot(to[0] - from[0], to[1] - from[1])
     return [(to[1] - from[1]) / length, (from[0] - to[0]) / length]
   }
   return ring.map((point, at) => {
     const [before, after] = [normal(corner(ring, at - 1), point), normal(point, corner(ring, at + 1))]
-    const reach = MARGIN_KM / (1 + before[0] * after[0] + before[1] * after[1])
+    const reach = marginKm / (1 + before[0] * after[0] + before[1] * after[1])
     return [point[0] + reach * (before[0] + after[0]), point[1] + reach * (before[1] + after[1])]
   })
 }

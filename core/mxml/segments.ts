@@ -1,6 +1,6 @@
 // A segment is a letter for its kind, then bytes in that kind's alphabet.
 //   whole:  CRC-32 of the message (4), the message
-//   part:   CRC-32 of the message (4), index and last index (12 bits each), a piece, check of all these (2)
+//   part:   CRC-32 of the message (4), index and last index (2 each), a piece, check of all these (2)
 
 import { concat, sameBytes } from '../bytes.ts'
 import { Refusal } from '../refusal.ts'
@@ -10,11 +10,12 @@ import { BitReader, BitWriter } from './coding.ts'
 
 export type SegmentLength = 90 | 360
 
-export const MAX_MESSAGE_BYTES = 200 * 1024
+export const MAX_MESSAGE_BYTES = 2 * 1024 * 1024
 /** Unfinished messages that a reassembler holds. The one that has been quiet longest goes first. */
 const MAX_PENDING = 64
+const MAX_PENDING_PIECES = 2 ** 16
 const WHOLE_OVERHEAD_BYTES = 4
-const PART_OVERHEAD_BYTES = 9
+const PART_OVERHEAD_BYTES = 10
 
 const KINDS = [
   { whole: 'T', part: 'U', alphabet: ALPHABETS.gsm },
@@ -26,6 +27,13 @@ interface Part {
   index: number
   count: number
   piece: Uint8Array
+}
+
+interface Assembly {
+  count: number
+  pieces: Map<number, Uint8Array>
+  /** It was whole once, so what comes now is a repeat. */
+  done: boolean
 }
 
 function fields(...values: [value: number, bits: number][]): Uint8Array {
@@ -45,7 +53,7 @@ export function toSegments(
 ): string[] {
   if (message.length > MAX_MESSAGE_BYTES)
     throw new Refusal(
-      `the coded message is larger than ${MAX_MESSAGE_BYTES / 1024} KiB. Shorten the document.`,
+      `the coded message is larger than ${MAX_MESSAGE_BYTES / 2 ** 20} MiB. Shorten the document.`,
     )
   const { whole, part, alphabet } = KINDS[name === 'gsm' ? 0 : 1]
   const room = alphabet.capacity(length - 1)
@@ -55,7 +63,7 @@ export function toSegments(
   const size = room - PART_OVERHEAD_BYTES
   const count = Math.ceil(message.length / size)
   return Array.from({ length: count }, (_, index) => {
-    const head = fields([checksum, 32], [index, 12], [count - 1, 12])
+    const head = fields([checksum, 32], [index, 16], [count - 1, 16])
     const bytes = concat([head, message.subarray(index * size, (index + 1) * size)])
     return part + alphabet.write(concat([bytes, checkOf(bytes)]))
   })
@@ -68,9 +76,9 @@ function readSegment(segment: string): Part {
   const reader = new BitReader(bytes)
   const checksum = reader.uint(32)
   if (segment[0] === kind?.whole) return { checksum, index: 0, count: 1, piece: bytes.subarray(4) }
-  const [index, last] = [reader.uint(12), reader.uint(12)]
+  const [index, last] = [reader.uint(16), reader.uint(16)]
   if (index > last || !sameBytes(checkOf(bytes.subarray(0, -2)), bytes.subarray(-2))) throw badChecksum()
-  return { checksum, index, count: last + 1, piece: bytes.subarray(7, -2) }
+  return { checksum, index, count: last + 1, piece: bytes.subarray(8, -2) }
 }
 
 function badChecksum(): Refusal {
@@ -90,7 +98,7 @@ export function incompleteText({ count, missing }: Incomplete): string {
 
 /** Puts segments together, in any order and from any number of messages at once. */
 export class Reassembler {
-  readonly #pending = new Map<string, { count: number; pieces: Map<number, Uint8Array>; done: boolean }>()
+  readonly #pending = new Map<string, Assembly>()
 
   /** Returns the message that this segment completes, each time all of its segments have come round. */
   add(segment: string): Uint8Array | undefined {
@@ -117,11 +125,13 @@ export class Reassembler {
       }))
   }
 
-  #keep(key: string, entry: { count: number; pieces: Map<number, Uint8Array>; done: boolean }): void {
+  #keep(key: string, entry: Assembly): void {
     this.#pending.delete(key)
     this.#pending.set(key, entry)
-    for (const oldest of this.#pending.keys()) {
-      if (this.#pending.size <= MAX_PENDING) break
+    let held = [...this.#pending.values()].reduce((sum, { pieces }) => sum + pieces.size, 0)
+    for (const [oldest, { pieces }] of this.#pending) {
+      if (this.#pending.size <= MAX_PENDING && held <= MAX_PENDING_PIECES) break
+      held -= pieces.size
       this.#pending.delete(oldest)
     }
   }
