@@ -1,65 +1,93 @@
 import type { Command } from 'commander'
-import { Refusal } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
-import { importPlaces } from '../../publisher/directory/import.ts'
-import { type PlaceColumns, readPlaces } from '../../publisher/directory/places.ts'
-import { readTable } from '../../publisher/directory/table.ts'
+import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
+import { type ImportKind, type ImportOptions, parseFilter } from '../../publisher/directory/read-import.ts'
+import { runImport } from '../../publisher/directory/run-import.ts'
 import { readInput } from '../files.ts'
 import { withInstallation } from '../installation.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 
-const LISTED_SKIPS = 10
+const LISTED_SKIPS = 20
+const NOUNS: Record<ImportKind, [one: string, many?: string]> = {
+  places: ['place'],
+  people: ['person', 'people'],
+  chemicals: ['place'],
+  areas: ['area'],
+  codes: ['code'],
+}
 
-type Options = DataOptions & JsonOptions & PlaceColumns & { type: string; parentType?: string }
+type Options = DataOptions & JsonOptions & ImportOptions & { dryRun?: boolean }
 
 export function define(command: Command): void {
-  command
-    .command('places <file>')
-    .description('Add places from a CSV file, and update those whose id is known.')
+  command.description('Read CSV, TSV, XLSX, JSON or GeoJSON. What is known by its id is updated.')
+  importer(command, 'places', 'Add schools, hospitals, shelters, plants or other places.', [
+    'hospitals.csv --type hospital --where STATUS=OPEN',
+    'schools.xlsx --type school --parent District --parent-type schooldistrict --dry-run',
+  ])
     .requiredOption(
       '--type <type>',
       'what they are: school, hospital, shelter, chemicalplant, or a word of your own',
     )
-    .option('--id <column>', 'the column of ids (default: "id", or else the name)')
     .option('--name <column>', 'the column of names')
     .option('--latitude <column>', 'the column of latitudes, if it is not found')
     .option('--longitude <column>', 'the column of longitudes, if it is not found')
-    .option('--where <column=value>', 'take only such rows (repeatable)', repeated(parseFilter))
     .option('--parent <column>', 'the column that names what each is part of')
     .option('--parent-type <type>', 'what the parents are, such as schooldistrict')
+  importer(command, 'people', 'Add people, with their contacts and the organizations that they decide for.', [
+    'staff.csv --id "Employee number"',
+  ]).option('--name <column>', 'the column of names')
+  importer(command, 'chemicals', 'Say which chemicals the known places hold.', [
+    'inventory.csv --id Facility --chemical Substance',
+  ]).option('--chemical <column>', 'the column of chemicals')
+  importer(command, 'areas', 'Add administrative areas from GeoJSON, for alerts that give only geocodes.', [
+    'regions.geojson --scheme EMMA_ID --id code --level region',
+  ])
+    .requiredOption('--scheme <name>', 'the valueName that alerts give these codes')
+    .option('--name <column>', 'the property of names')
+    .option('--level <word>', 'what they are, such as province')
+    .option('--parent <column>', 'the property with the code of the area that each is part of')
+    .option('--area-scheme <name>', "the parents' scheme, if it is another")
+  importer(command, 'codes', "Add a table from codes to known areas, such as the NWS's zones to counties.", [
+    'bp05mr24.dbx',
+    'districts.csv --scheme DISTRICT --id District --area County',
+  ])
+    .option('--scheme <name>', 'the valueName that alerts give these codes')
+    .option('--area <column>', 'the column of the areas that they stand for')
+    .option('--area-scheme <name>', "those areas' scheme (default: FIPS)")
+}
+
+function importer(parent: Command, kind: ImportKind, description: string, uses: string[]): Command {
+  return parent
+    .command(`${kind} <file>`)
+    .description(description)
+    .option('--id <column>', 'the column of ids, if it is not found')
+    .option('--where <column=value>', 'take only such rows (repeatable)', repeated(parseFilter))
+    .option('--sheet <name>', 'the sheet of an XLSX file (default: the first)')
+    .option('--dry-run', 'report what would happen, and change nothing')
     .addOption(dataOption())
     .addOption(jsonOption())
-    .addHelpText(
-      'after',
-      examples(
-        'tocsin import places hospitals.csv --type hospital --where STATUS=OPEN',
-        'tocsin import places schools.csv --type school --parent District --parent-type schooldistrict',
-      ),
-    )
-    .action(async (file: string, options: Options, self: Command) => {
-      const { type, parent, parentType } = options
-      if (!parent !== !parentType) self.error('error: --parent and --parent-type go together')
-      const { places, skipped, filtered, warnings } = readPlaces(readTable(await readInput(file)), options)
-      const result = await withInstallation(options, ({ database }) =>
-        importPlaces(database, { file, places, type, parentType }),
-      )
-      for (const { line, cause } of skipped.slice(0, LISTED_SKIPS))
-        warn(`${file} line ${line}: skipped: ${cause}`)
-      if (skipped.length > LISTED_SKIPS)
-        warn(`… and ${skipped.length - LISTED_SKIPS} more. --json lists all.`)
-      warnings.forEach(warn)
-      const parents = parentType ? `, and ${counted(result.parentsAdded, 'parent')}` : ''
-      report(
-        options,
-        { ...result, filtered, skipped, warnings },
-        `Added ${counted(result.added, 'place')}${parents}. Updated ${result.updated}, skipped ${skipped.length}, left out ${filtered} by --where.`,
-      )
+    .addHelpText('after', examples(...uses.map((use) => `tocsin import ${kind} ${use}`)))
+    .action((path: string, options: Options, self: Command) => {
+      if (kind === 'places' && !options.parent !== !options.parentType)
+        self.error('error: --parent and --parent-type go together')
+      return run(kind, path, options)
     })
 }
 
-function parseFilter(text: string): { column: string; value: string } {
-  const [, column, value = ''] = /^([^=]+)=(.*)$/s.exec(text) ?? []
-  if (!column) throw new Refusal('Write it as COLUMN=VALUE.')
-  return { column, value }
+async function run(kind: ImportKind, path: string, options: Options): Promise<void> {
+  const file = await readInput(path)
+  const result = await withInstallation(options, ({ database }) =>
+    runImport(database, { kind, file, options, dryRun: options.dryRun, by: COMMAND_LINE }),
+  )
+  const { added, updated, parentsAdded = 0, skipped, filtered, warnings, dryRun } = result
+  const listed = dryRun ? skipped : skipped.slice(0, LISTED_SKIPS)
+  for (const { line, cause } of listed) warn(`${file.name} line ${line}: skipped: ${cause}`)
+  if (skipped.length > listed.length)
+    warn(`… and ${skipped.length - listed.length} more. --dry-run or --json lists all.`)
+  warnings.forEach(warn)
+  const parents = options.parentType ? `, and ${counted(parentsAdded, 'parent')}` : ''
+  const left = options.where ? `, left out ${filtered} by --where` : ''
+  const words = `Added ${counted(added, ...NOUNS[kind])}${parents}. Updated ${updated}, skipped ${skipped.length}${left}.`
+  report(options, result, dryRun ? [words, 'This was a dry run: nothing was changed.'] : words)
 }

@@ -1,9 +1,14 @@
 import { messageOf, Refusal } from '../refusal.ts'
 import { lineAt, oneLine } from './plain.ts'
 
-export function parseJson(text: string, place: string): unknown {
+/** An id of 16 digits or more would lose its last ones as a number. */
+function keepDigits(_key: string, value: unknown, context?: { source?: string }): unknown {
+  return typeof value === 'number' && /^\d{16,}$/.test(context?.source ?? '') ? context?.source : value
+}
+
+export function parseJson(text: string, place: string, numbers?: 'long numbers as text'): unknown {
   try {
-    return JSON.parse(text)
+    return JSON.parse(text, numbers && /:\s*\d{16}/.test(text) ? keepDigits : undefined)
   } catch (error) {
     const message = messageOf(error)
     const offset =

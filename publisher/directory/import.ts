@@ -22,6 +22,10 @@ export interface ImportResult {
 
 /** Adds places, and updates those whose id is known. All of it happens or none. */
 export function importPlaces(database: Database, request: ImportRequest): Promise<ImportResult> {
+  return database.transaction().execute((transaction) => savePlaces(transaction, request))
+}
+
+export async function savePlaces(transaction: Database, request: ImportRequest): Promise<ImportResult> {
   for (const type of [request.type, request.parentType]) {
     if (type !== undefined && !/^[a-z]\w{0,63}$/.test(type)) {
       throw new Refusal(
@@ -29,18 +33,16 @@ export function importPlaces(database: Database, request: ImportRequest): Promis
       )
     }
   }
-  return database.transaction().execute(async (transaction) => {
-    const known = await transaction.selectFrom('organizations').selectAll().execute()
-    const firstNumber = await advance(transaction, 'organization', 0)
-    const { parents, places, numbered } = toRows(request, known, firstNumber)
-    if ((await advance(transaction, 'organization', numbered)) >= MAX_ORGANIZATIONS) {
-      throw new Refusal(`${request.file}: a directory holds fewer than ${MAX_ORGANIZATIONS} organizations`)
-    }
-    for (const rows of batches([...parents, ...places])) await upsert(transaction, rows)
-    await advance(transaction, 'directory')
-    const added = numbered - parents.length
-    return { added, updated: places.length - added, parentsAdded: parents.length }
-  })
+  const known = await transaction.selectFrom('organizations').selectAll().execute()
+  const firstNumber = await advance(transaction, 'organization', 0)
+  const { parents, places, numbered } = toRows(request, known, firstNumber)
+  if ((await advance(transaction, 'organization', numbered)) >= MAX_ORGANIZATIONS) {
+    throw new Refusal(`${request.file}: a directory holds fewer than ${MAX_ORGANIZATIONS} organizations`)
+  }
+  for (const rows of batches([...parents, ...places])) await upsert(transaction, rows)
+  await advance(transaction, 'directory')
+  const added = numbered - parents.length
+  return { added, updated: places.length - added, parentsAdded: parents.length }
 }
 
 function toRows(
@@ -50,6 +52,7 @@ function toRows(
 ): { parents: Row[]; places: Row[]; numbered: number } {
   const { file, type, parentType } = request
   const byId = new Map(known.map((row) => [row.id, row]))
+  const unpadded = new Map(known.map((row) => [row.id.replace(/^0+/, ''), row]))
   const ids = new Set([...byId.keys(), ...request.places.map((place) => place.id)])
   const namesakes = Map.groupBy(
     known.filter((row) => row.type === parentType),
@@ -86,6 +89,13 @@ function toRows(
         `${file} line ${line}: the id "${id}" already belongs to the ${old.type} "${old.name}"`,
       )
     }
+    // A spreadsheet drops leading zeros, and the place would then be listed twice.
+    const padded = old ? undefined : unpadded.get(id)
+    if (padded?.name === name) {
+      throw new Refusal(
+        `${file} line ${line}: the id "${id}" is "${padded.id}" without its leading zeros. Format the column as text.`,
+      )
+    }
     return {
       parent: parentType ? (parent ? parentNumber(parent, parentType) : null) : (old?.parent ?? null),
       number: old?.number ?? ++number,
@@ -94,9 +104,9 @@ function toRows(
       name,
       longitude: position[0],
       latitude: position[1],
-      address: address ?? null,
+      address: address === undefined ? (old?.address ?? null) : address || null,
       county: old?.county ?? null,
-      chemicals: JSON.stringify(chemicals),
+      chemicals: chemicals ? JSON.stringify(chemicals) : (old?.chemicals ?? '[]'),
     }
   })
   return { parents, places, numbered: number - lastNumber }

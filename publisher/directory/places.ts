@@ -1,10 +1,23 @@
-import { type Position, positionFault } from '../../core/geo/position.ts'
+import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { parseDecimal } from '../../core/text/plain.ts'
-import { findColumn, type Row, requireColumn, type Table } from './table.ts'
+import {
+  Cells,
+  chooseColumn,
+  type Filter,
+  findColumn,
+  type Row,
+  refuseIfNone,
+  requireColumn,
+  type Skip,
+  selectRows,
+  simplify,
+  type Table,
+} from './columns.ts'
 
-const MAX_TEXT_LENGTH = 500
-const EMPTY = /^(-999(\.0*)?|not available|n\/a|null)$/i
+/** With the keys of California's list of schools and of the EPA's Toxics Release Inventory. */
+export const ID_HEADINGS = ['id', 'facility id', 'site id', 'shelter id', 'school id', 'cdscode', 'trifd']
+export const CHEMICAL_HEADINGS = ['chemical', 'chemicals', 'chemical name', 'substance']
+const NAME_HEADINGS = ['name', 'facility name', 'site name', 'shelter name', 'school name', 'school']
 
 /** Which columns say what. Those not named are found by their headings. */
 export interface PlaceColumns {
@@ -13,23 +26,24 @@ export interface PlaceColumns {
   latitude?: string
   longitude?: string
   parent?: string
-  where?: { column: string; value: string }[]
+  where?: Filter[]
 }
 
+/** Address and chemicals are undefined where the file has no column for them, and then stay as they were. */
 export interface PlaceRecord {
   line: number
   id: string
   name: string
   position: Position
   address?: string
-  chemicals: string[]
+  chemicals?: string[]
   /** The county tells apart two parents of one name. */
   parent?: { name: string; county?: string }
 }
 
 export interface PlaceList {
   places: PlaceRecord[]
-  skipped: { line: number; cause: string }[]
+  skipped: Skip[]
   /** How many rows `where` left out. */
   filtered: number
   warnings: string[]
@@ -37,16 +51,10 @@ export interface PlaceList {
 
 /** A row that lacks a value is skipped and listed. A value that is wrong refuses the whole file. */
 export function readPlaces(table: Table, columns: PlaceColumns): PlaceList {
-  const filters = (columns.where ?? []).map(({ column, value }) => ({
-    at: requireColumn(table, [column]),
-    value,
-  }))
-  const rows = table.rows.filter(({ cells }) =>
-    filters.every(({ at, value }) => (cells[at] ?? '').toLowerCase() === value.toLowerCase()),
-  )
+  const rows = selectRows(table, columns.where)
   const readRow = rowReader(table, columns)
   const places = new Map<string, PlaceRecord>()
-  const skipped: PlaceList['skipped'] = []
+  const skipped: Skip[] = []
   for (const row of rows) {
     const place = readRow(row)
     if ('cause' in place) {
@@ -55,72 +63,54 @@ export function readPlaces(table: Table, columns: PlaceColumns): PlaceList {
     }
     const first = places.get(place.id)
     if (!first) places.set(place.id, place)
-    else if (first.name === place.name && String(first.position) === String(place.position)) {
-      first.chemicals = [...new Set([...first.chemicals, ...place.chemicals])]
-    } else {
+    else if (first.name !== place.name || String(first.position) !== String(place.position)) {
       throw new Refusal(
         `${table.name} line ${row.line}: the id "${place.id}" is that of another place, on line ${first.line}. Name a column of unique ids with --id.`,
       )
-    }
+    } else if (first.chemicals) first.chemicals.push(...(place.chemicals ?? []))
+    else skipped.push({ line: row.line, cause: `repeats line ${first.line}` })
   }
-  if (places.size === 0) {
-    const cause = skipped[0] ? `line ${skipped[0].line} ${skipped[0].cause}` : 'no row was selected'
-    throw new Refusal(`${table.name}: holds no place to import: ${cause}`)
-  }
+  refuseIfNone(table, places.size, 'place', skipped)
+  for (const place of places.values()) place.chemicals &&= [...new Set(place.chemicals)]
   const warnings = [...table.warnings, ...closedSites(table, rows)]
   return { places: [...places.values()], skipped, filtered: table.rows.length - rows.length, warnings }
 }
 
-function rowReader(
-  table: Table,
-  named: PlaceColumns,
-): (row: Row) => PlaceRecord | { line: number; cause: string } {
-  const required = (field: 'name' | 'latitude' | 'longitude', usual: string[]): number => {
-    const given = named[field]
-    return given ? requireColumn(table, [given]) : requireColumn(table, usual, `Name it with --${field}. `)
-  }
+/** A column in the plural holds a list. One chemical's name may hold a semicolon. */
+export function chemicalsIn(table: Table, cells: Cells, column: number): string[] {
+  if (simplify(table.header[column] ?? '') === 'chemicals') return cells.list(column)
+  return [cells.text(column) ?? []].flat()
+}
+
+function rowReader(table: Table, named: PlaceColumns): (row: Row) => PlaceRecord | Skip {
   const at = {
-    id: named.id ? requireColumn(table, [named.id]) : findColumn(table, ['id']),
-    name: required('name', ['name', 'facility name', 'site name', 'shelter name', 'school name', 'school']),
-    latitude: required('latitude', ['latitude', 'lat', 'y']),
-    longitude: required('longitude', ['longitude', 'lon', 'lng', 'long', 'x']),
+    id: named.id ? requireColumn(table, [named.id]) : findColumn(table, ID_HEADINGS),
+    name: chooseColumn(table, 'name', named.name, NAME_HEADINGS),
+    latitude: chooseColumn(table, 'latitude', named.latitude, ['latitude', 'lat', 'y']),
+    longitude: chooseColumn(table, 'longitude', named.longitude, ['longitude', 'lon', 'lng', 'long', 'x']),
     parent: named.parent ? requireColumn(table, [named.parent]) : undefined,
     street: findColumn(table, ['address', 'street address', 'street']),
     city: findColumn(table, ['city']),
-    county: findColumn(table, ['county']),
-    chemical: findColumn(table, ['chemical', 'chemicals']),
+    county: findColumn(table, ['parent county', 'county']),
+    chemical: findColumn(table, CHEMICAL_HEADINGS),
   }
-  return ({ line, cells }) => {
-    const refusal = (cause: string): Refusal => new Refusal(`${table.name} line ${line}: ${cause}`)
-    const cell = (field: keyof typeof at): string | undefined => {
-      const text = cells[at[field] ?? -1] ?? ''
-      if (text.length > MAX_TEXT_LENGTH)
-        throw refusal(`the ${field} is longer than ${MAX_TEXT_LENGTH} characters`)
-      return text === '' || EMPTY.test(text) ? undefined : text
-    }
-    const degrees = (field: 'latitude' | 'longitude'): number | undefined => {
-      const value = parseDecimal(cell(field)?.replace(',', '.').replace('−', '-'))
-      if (value === undefined && cell(field))
-        throw refusal(`${field} "${cell(field)}" is not in decimal degrees`)
-      return value
-    }
-    const [name, parent, chemical] = [cell('name'), cell('parent'), cell('chemical')]
-    const id = at.id === undefined ? name : cell('id')
+  return (row) => {
+    const { line } = row
+    const cells = new Cells(table, row)
+    const [name, parent] = [cells.text(at.name), cells.text(at.parent)]
+    const id = at.id === undefined ? name : cells.exact(at.id)
     if (!name || !id) return { line, cause: name ? 'has no id' : 'has no name' }
-    const [x, y] = [degrees('longitude'), degrees('latitude')]
-    if (x === undefined || y === undefined || (x === 0 && y === 0))
-      return { line, cause: 'has no coordinates' }
-    const fault = positionFault([x, y])
-    const hint = positionFault([y, x]) ? '' : '. Are the latitude and longitude columns swapped?'
-    if (fault) throw refusal(fault + hint)
+    const position = cells.position(at.longitude, at.latitude)
+    if (!position) return { line, cause: 'has no coordinates' }
+    const address = [cells.text(at.street), cells.text(at.city)].filter(Boolean).join(', ')
     return {
       line,
       id,
       name,
-      position: [x, y],
-      address: [cell('street'), cell('city')].filter(Boolean).join(', ') || undefined,
-      chemicals: chemical ? [chemical] : [],
-      parent: parent ? { name: parent, county: cell('county') } : undefined,
+      position,
+      address: (at.street ?? at.city) === undefined ? undefined : address,
+      chemicals: at.chemical === undefined ? undefined : chemicalsIn(table, cells, at.chemical),
+      parent: parent ? { name: parent, county: cells.text(at.county) } : undefined,
     }
   }
 }

@@ -1,74 +1,120 @@
-import { CsvError, type Info, parse } from 'csv-parse/sync'
+import { CsvError, parse } from 'csv-parse/sync'
 import { Refusal } from '../../core/refusal.ts'
 import { decodeText } from '../../core/text/decode.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
+import { unguard } from '../../core/text/spreadsheet.ts'
 import type { InputFile } from '../intake/event.ts'
+import { isZip } from '../intake/zip.ts'
+import { type Row, simplify, type Table } from './columns.ts'
+import { readJsonTable } from './json-table.ts'
+import { readSheetRows } from './xlsx.ts'
 
 const MAX_ROW_BYTES = 1024 * 1024
+const MAX_ROWS = 2_000_000
+/** How far down the header may stand. */
+const SAMPLE_ROWS = 30
+const USUAL_HEADING = /^(id|code|name|lat|latitude|lon|lng|longitude|address|city|email|phone|chemical)$/
 
-export interface Row {
-  line: number
-  cells: string[]
+/** Reads CSV, TSV, JSON, GeoJSON or XLSX. The content decides which, never the name. */
+export async function openTable(file: InputFile, sheet?: string): Promise<Table> {
+  if (!isZip(file)) return readTable(file)
+  const { rows, warnings } = await readSheetRows(file, sheet)
+  return underHeader(file.name, rows, warnings)
 }
 
-export interface Table {
-  name: string
-  header: string[]
-  rows: Row[]
-  warnings: string[]
-}
-
+/** As `openTable`, for text only. */
 export function readTable({ name, data }: InputFile): Table {
+  if (data[0] === 0xd0 && data[1] === 0xcf)
+    throw new Refusal(`${name}: is an old or password-protected Excel file. Save it as XLSX or CSV.`)
   const { text, warning } = decodeText(data, name)
   if (text.includes('\0')) throw new Refusal(`${name}: is not a text file. Save it as CSV.`)
-  const [header, ...rows] = parseRows(text, name).filter((row) => row.cells.some(Boolean))
+  const warnings = warning ? [warning] : []
+  if (/^\s*(\{|\[\s*[{\]])/.test(text)) return { ...readJsonTable(text, name), warnings }
+  return underHeader(name, parseRows(text, name), warnings)
+}
+
+function underHeader(name: string, all: Row[], warnings: string[]): Table {
+  const filled = all.filter((row) => row.cells.some(Boolean))
+  const at = headerIndex(filled.slice(0, SAMPLE_ROWS))
+  const header = filled[at]?.cells
   if (!header) throw new Refusal(`${name}: is empty`)
-  const long = rows.find((row) => row.cells.slice(header.cells.length).some(Boolean))
-  if (long) {
+  // Printed lists repeat their header on each page.
+  const rows = filled
+    .slice(at + 1)
+    .filter(({ cells }) => cells.some((cell, column) => cell !== header[column]))
+  const long = rows.find((row) => row.cells.slice(header.length).some(Boolean))
+  if (long)
     throw new Refusal(
       `${name} line ${long.line}: has more fields than the header. Is a comma outside quotes?`,
     )
-  }
-  return { name, header: header.cells, rows, warnings: warning ? [warning] : [] }
+  if (at > 0)
+    warnings.push(
+      `${name}: line ${filled[at]?.line} was taken as the header, and what is above it as a title`,
+    )
+  return { name, header, rows, warnings }
 }
 
-function parseRows(text: string, name: string): Row[] {
-  const firstLine = /.+/.exec(text)?.[0] ?? ''
-  const [delimiter] = [',', ';', '\t'].sort((a, b) => firstLine.split(b).length - firstLine.split(a).length)
-  const options = {
-    delimiter,
-    info: true,
-    relax_column_count: true,
-    relax_quotes: true,
-    max_record_size: MAX_ROW_BYTES,
-  }
+/** The first row with usual headings, or else the first that is about as full as most. A title is shorter. */
+function headerIndex(rows: Row[]): number {
+  const named = rows.findIndex(
+    ({ cells }) => cells.filter((cell) => USUAL_HEADING.test(simplify(cell))).length > 1,
+  )
+  if (named >= 0) return named
+  const counts = rows.map(({ cells }) => cells.filter(Boolean).length)
+  const usual = counts.toSorted((a, b) => a - b)[counts.length >> 1] ?? 0
+  return counts.findIndex((count) => count > 0.7 * usual)
+}
+
+export function parseRows(source: string, name: string): Row[] {
+  const [hint = '', declared] = /^"?sep=(.)"?(?=[\r\n])/i.exec(source) ?? []
+  const text = source.slice(hint.length).replace(/\r+\n|\r/g, '\n')
+  const rows: Row[] = []
+  let line = 1
   try {
-    const records = parse(text.replace(/\r\n?/g, '\n'), options) as unknown as {
-      record: string[]
-      info: Info
-    }[]
-    return records.map(({ record, info }) => ({ line: info.lines, cells: record.map(oneLine) }))
+    parse(text, {
+      delimiter: declared ?? delimiterOf(text),
+      relax_column_count: true,
+      relax_quotes: true,
+      skip_empty_lines: true,
+      ltrim: true,
+      max_record_size: MAX_ROW_BYTES,
+      on_record(record: string[], { lines }) {
+        const breaks = record.reduce(
+          (sum, cell) => sum + (cell.includes('\n') ? cell.split('\n').length - 1 : 0),
+          0,
+        )
+        if (rows.push({ line: lines - breaks, cells: record.map(cleanCell) }) > MAX_ROWS)
+          throw new Refusal(`${name}: has more than 2 million rows, the limit`)
+        line = lines + 1
+        return null
+      },
+    })
   } catch (error) {
     if (!(error instanceof CsvError)) throw error
-    throw new Refusal(`${name} line ${error.lines}: ${shorten(oneLine(error.message), 120)}`)
+    const isOpen = error.code === 'CSV_QUOTE_NOT_CLOSED'
+    const cause = isOpen
+      ? 'a quote is never closed. Is the file cut short?'
+      : shorten(oneLine(error.message), 120)
+    throw new Refusal(`${name} line ${line}: ${cause}`)
   }
+  return rows
 }
 
-/** Headings match whatever their case, spacing and numbering: "12. LATITUDE" is "latitude". */
-function simplify(heading: string): string {
-  return heading.toLowerCase().replace(/^\d+\.\s|[^\p{L}\p{N}]/gu, '')
+function cleanCell(cell: string): string {
+  return cell && unguard(oneLine(cell.replace(/[\u200b\ufeff]/g, '')))
 }
 
-/** The first of these headings that the table has. */
-export function findColumn({ header }: Table, headings: string[]): number | undefined {
-  return headings
-    .flatMap((heading) => [header.indexOf(heading), header.map(simplify).indexOf(simplify(heading))])
-    .find((column) => column >= 0)
-}
-
-export function requireColumn(table: Table, headings: string[], hint = ''): number {
-  const column = findColumn(table, headings)
-  if (column !== undefined) return column
-  const known = shorten(table.header.join(', '), 200)
-  throw new Refusal(`${table.name}: has no column "${headings[0]}". ${hint}Its columns are: ${known}`)
+/** The one that splits the most lines into the same, largest number of fields. */
+function delimiterOf(text: string): string {
+  const lines = text
+    .slice(0, 100_000)
+    .replace(/"[^"]*"/g, '')
+    .split('\n')
+    .filter(Boolean)
+    .slice(0, SAMPLE_ROWS)
+  const score = (delimiter: string): number => {
+    const alike = Map.groupBy(lines, (line) => line.split(delimiter).length - 1)
+    return Math.max(0, ...Array.from(alike, ([count, same]) => Math.sqrt(count) * same.length ** 2))
+  }
+  return ['\t', ';', '|', ','].reduce((best, each) => (score(each) > score(best) ? each : best))
 }

@@ -1,0 +1,32 @@
+import type { Command } from 'commander'
+import { Refusal } from '../../core/refusal.ts'
+import { lookUpAreas } from '../../publisher/areas/look-up.ts'
+import { withInstallation } from '../installation.ts'
+import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import { report, table } from '../output.ts'
+
+export function define(command: Command): void {
+  command
+    .argument('[code]', 'a geocode, shown with the areas that it is part of')
+    .option('--at <latitude,longitude>', 'the areas that hold this position')
+    .option('--within <code>', 'the areas that this one is made of')
+    .addOption(dataOption())
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples('tocsin area SAME:006059', 'tocsin area --at 33.68,-117.79', 'tocsin area --within FIPS:06'),
+    )
+    .action(
+      async (
+        code: string | undefined,
+        options: DataOptions & JsonOptions & { at?: string; within?: string },
+      ) => {
+        const areas = await withInstallation(options, ({ database }) =>
+          lookUpAreas(database, { ...options, code }),
+        )
+        if (areas.length === 0 && !options.json)
+          throw new Refusal('no known area matches. Add more with "tocsin import areas".')
+        report(options, { areas }, table(areas.map((area) => [area.code, area.level, area.name])))
+      },
+    )
+}
