@@ -7,5 +7,6 @@ export const formats: VerbGroup = {
     ['export', 'Write the directory as a spreadsheet or JSON', () => import('../verbs/export.ts')],
     ['area', 'Look up administrative areas', () => import('../verbs/area.ts')],
     ['cap', 'Read, check and write CAP alerts', () => import('../verbs/cap.ts')],
+    ['feed', 'Follow feeds of alerts and earthquakes', () => import('../verbs/feed.ts')],
   ],
 }

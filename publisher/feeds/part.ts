@@ -1,3 +1,27 @@
 import type { Part } from '../part.ts'
+import { submit } from '../release/submit.ts'
+import { Poller } from './poller.ts'
+import { feedRoutes } from './routes.ts'
 
-export const feeds: Part = async () => ({})
+export const feeds: Part = async (services) => {
+  const { database } = services.installation
+  const poller = new Poller({
+    database,
+    warn: services.warn,
+    async submit(feed, submission) {
+      const mode = feed.release === 'policy' ? 'confirm' : 'hold'
+      const { result, plan, dispatch, warnings } = await submit(services, {
+        submission,
+        by: `feed ${feed.name}`,
+        mode,
+      })
+      return { result, plan, dispatch, note: warnings.join(' ') }
+    },
+  })
+  return {
+    routes(api) {
+      feedRoutes(api, database, () => poller.wake())
+    },
+    stop: () => poller.stop(),
+  }
+}

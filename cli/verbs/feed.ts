@@ -1,0 +1,152 @@
+import { type Command, Option } from 'commander'
+import { Refusal } from '../../core/refusal.ts'
+import { counted, parseDecimal, shorten } from '../../core/text/plain.ts'
+import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
+import { Memory } from '../../publisher/feeds/memory.ts'
+import { fetchFeed, listingOf } from '../../publisher/feeds/poll.ts'
+import {
+  type FeedStatus,
+  findFeed,
+  listFeeds,
+  removeFeed,
+  saveFeed,
+  statusOf,
+} from '../../publisher/feeds/sources.ts'
+import { readInput } from '../files.ts'
+import { withInstallation } from '../installation.ts'
+import {
+  type DataOptions,
+  dataOption,
+  examples,
+  type JsonOptions,
+  jsonOption,
+  parsed,
+  repeated,
+} from '../options.ts'
+import { report, table, timeText, warn } from '../output.ts'
+
+const SHOWN_ENTRIES = 50
+
+type Options = DataOptions & JsonOptions
+type AddOptions = Options & {
+  release: string
+  every?: number
+  allowPrivate?: string[]
+  minMagnitude?: number
+  maxAge?: number
+}
+
+export function define(command: Command): void {
+  const verb = (usage: string, description: string): Command =>
+    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+  verb(
+    'add <name> <url>',
+    'Follow Atom, RSS, EDXL-DE or USGS GeoJSON, or set a feed anew. A running publisher picks it up.',
+  )
+    .addOption(
+      new Option('--release <by>', 'who releases what it brings')
+        .choices(['operator', 'policy'])
+        .default('operator'),
+    )
+    .option('--every <seconds>', 'how often to poll (default: 60)', parsed(parseNumber))
+    .option(
+      '--allow-private <host>',
+      'a private host, host:port or range that its links may lead to (repeatable)',
+      repeated(String),
+    )
+    .option('--min-magnitude <number>', 'pass over smaller earthquakes (default: 4)', parsed(parseNumber))
+    .option('--max-age <hours>', 'pass over older earthquakes (default: 6)', parsed(parseNumber))
+    .addHelpText(
+      'after',
+      examples(
+        'tocsin feed add nws "https://api.weather.gov/alerts/active.atom?area=CA"',
+        'tocsin feed add usgs https://earthquake.usgs.gov/earthquakes/feed/v1.0/summary/2.5_day.geojson --release policy',
+      ),
+    )
+    .action(add)
+  verb('list', 'Show each feed, and whether it works.').action(async (options: Options) => {
+    const feeds = await withInstallation(options, ({ database }) => listFeeds(database))
+    report(
+      options,
+      { feeds },
+      feeds.length > 0 ? statusLines(feeds) : 'No feed is followed. Add one with "tocsin feed add".',
+    )
+  })
+  verb('show <name>', "Show what became of a feed's latest entries.").action(show)
+  verb('remove <name>', 'Stop following a feed, and forget what it brought.').action(
+    async (name: string, options: Options) => {
+      await withInstallation(options, ({ database }) => removeFeed(database, name, COMMAND_LINE))
+      report(options, { removed: name }, `Removed the feed ${name}. What it has sent stays live.`)
+    },
+  )
+  verb('read <file-or-url>', "List a feed's entries. Follows no link and sends nothing.").action(read)
+}
+
+function add(name: string, url: string, options: AddOptions): Promise<void> {
+  const { release, every: everySeconds, allowPrivate, minMagnitude, maxAge: maxAgeHours } = options
+  return withInstallation(options, async ({ database }) => {
+    await saveFeed(
+      database,
+      name,
+      { url, release, everySeconds, allowPrivate, minMagnitude, maxAgeHours },
+      COMMAND_LINE,
+    )
+    const feed = statusOf(await findFeed(database, name))
+    const fate = release === 'policy' ? 'is released with no operator' : 'waits for an operator'
+    report(options, feed, `The publisher polls ${name} every ${feed.everySeconds} s. What it brings ${fate}.`)
+  })
+}
+
+function show(name: string, options: Options): Promise<void> {
+  return withInstallation(options, async ({ database }) => {
+    const feed = statusOf(await findFeed(database, name))
+    const entries = await new Memory(database, name).recent(SHOWN_ENTRIES)
+    const rows = entries.map(({ handled, result, title, dispatch, plan, note }) => [
+      timeText(handled),
+      result,
+      shorten(title, 60),
+      dispatch ?? plan ?? note ?? '',
+    ])
+    report(options, { ...feed, entries }, [...statusLines([feed]), '', ...table(rows)])
+  })
+}
+
+async function read(source: string, options: Options): Promise<void> {
+  const file = /^https?:/i.test(source)
+    ? await fetchFeed({ url: source, allowPrivate: [] })
+    : await readInput(source)
+  const listing = await listingOf(file)
+  const entries = listing.entries.map(({ id, title, updated, link, embedded }) => ({
+    id,
+    title,
+    updated,
+    link,
+    embedded: embedded !== undefined,
+  }))
+  listing.warnings.forEach(warn)
+  report(options, { ...listing, entries }, [
+    ...table(entries.map(({ title, link }) => [shorten(title, 70), link ?? 'in the feed'])),
+    `${counted(entries.length, 'entry', 'entries')}.`,
+  ])
+}
+
+function statusLines(feeds: FeedStatus[]): string[] {
+  const rows = feeds.map(({ name, state, release, succeeded, url }) => [
+    name,
+    state,
+    release,
+    succeeded ? timeText(succeeded) : 'never',
+    url,
+  ])
+  const faults = feeds.flatMap(({ name, state, fault }) => {
+    if (state === 'late') return `${name}: nobody is polling it. Is the publisher running?`
+    return fault ? `${name}: ${fault}` : []
+  })
+  return [...table([['Feed', 'State', 'Released by', 'Last read', 'Address'], ...rows]), ...faults]
+}
+
+function parseNumber(text: string): number {
+  const value = parseDecimal(text)
+  if (value === undefined) throw new Refusal('Give a number.')
+  return value
+}

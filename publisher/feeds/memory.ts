@@ -1,0 +1,138 @@
+import { hash } from 'node:crypto'
+import { oneLine, shorten } from '../../core/text/plain.ts'
+import { batches, type Database } from '../store/database.ts'
+import type { Tables } from '../store/tables.ts'
+
+const DAY_MS = 86_400_000
+/** An entry is forgotten this long after the feed last listed it, and an event this long after its last revision. */
+const KEEP_MS = 90 * DAY_MS
+
+export interface Handled {
+  /** `ignored` never reached the policies. `nothing` did, and concerns nobody. */
+  result: 'released' | 'waiting' | 'cancelled' | 'nothing' | 'ignored' | 'failed'
+  note?: string
+  plan?: string
+  dispatch?: string
+}
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** What became of each version of each entry. */
+    feed_entries: {
+      feed: string
+      key: string
+      title: string
+      result: Handled['result']
+      note: string | null
+      plan: string | null
+      dispatch: string | null
+      tries: number
+      handled: number
+      listed: number
+    }
+    /** The last revision of each event that was handed on, whichever entry brought it. */
+    feed_events: { feed: string; key: string; revision: string; handled: number }
+  }
+}
+
+export type EntryRow = Tables['feed_entries']
+
+/** Of a fixed length, however long the ids that a feed makes up. */
+export function digestOf(...parts: unknown[]): string {
+  return hash('sha256', JSON.stringify(parts), 'base64url')
+}
+
+/** What one feed has brought before. It is in the store, and so outlives the publisher. */
+export class Memory {
+  readonly #database: Database
+  readonly #feed: string
+
+  constructor(database: Database, feed: string) {
+    this.#database = database
+    this.#feed = feed
+  }
+
+  /** Recalls the entries that the feed lists now, and forgets those that it has long stopped listing. */
+  async recall(keys: string[]): Promise<Map<string, EntryRow>> {
+    const nowMs = Date.now()
+    const rows: EntryRow[] = []
+    for (const some of batches(keys)) {
+      const known = this.#database.selectFrom('feed_entries').selectAll().where('feed', '=', this.#feed)
+      rows.push(...(await known.where('key', 'in', some).execute()))
+    }
+    for (const some of batches(rows.filter(({ listed }) => listed < nowMs - DAY_MS).map(({ key }) => key))) {
+      const touch = this.#database.updateTable('feed_entries').set({ listed: nowMs })
+      await touch.where('feed', '=', this.#feed).where('key', 'in', some).execute()
+    }
+    await this.#database
+      .deleteFrom('feed_entries')
+      .where('feed', '=', this.#feed)
+      .where('listed', '<', nowMs - KEEP_MS)
+      .execute()
+    await this.#database
+      .deleteFrom('feed_events')
+      .where('feed', '=', this.#feed)
+      .where('handled', '<', nowMs - KEEP_MS)
+      .execute()
+    return new Map(rows.map((row) => [row.key, row]))
+  }
+
+  async note(entries: ({ key: string; title: string; tries: number } & Handled)[]): Promise<void> {
+    const line = (text: string): string => shorten(oneLine(text.slice(0, 2000)), 500).toWellFormed()
+    const rows = entries.map(
+      ({ key, title, tries, result, note, plan = null, dispatch = null }): EntryRow => {
+        const times = { handled: Date.now(), listed: Date.now() }
+        return {
+          feed: this.#feed,
+          key,
+          title: line(title),
+          result,
+          note: note ? line(note) : null,
+          plan,
+          dispatch,
+          tries,
+          ...times,
+        }
+      },
+    )
+    const changing = ['result', 'note', 'plan', 'dispatch', 'tries', 'handled'] as const
+    for (const some of batches(rows)) {
+      await this.#database
+        .insertInto('feed_entries')
+        .values(some)
+        .onConflict((conflict) =>
+          conflict
+            .columns(['feed', 'key'])
+            .doUpdateSet(({ ref }) => Object.fromEntries(changing.map((c) => [c, ref(`excluded.${c}`)]))),
+        )
+        .execute()
+    }
+  }
+
+  async revisionOf(event: string): Promise<string | undefined> {
+    const events = this.#database.selectFrom('feed_events').select('revision').where('feed', '=', this.#feed)
+    return (await events.where('key', '=', digestOf(event)).executeTakeFirst())?.revision
+  }
+
+  async setRevision(events: string[], revision: string): Promise<void> {
+    const values = { revision, handled: Date.now() }
+    for (const some of batches([...new Set(events)])) {
+      await this.#database
+        .insertInto('feed_events')
+        .values(some.map((event) => ({ feed: this.#feed, key: digestOf(event), ...values })))
+        .onConflict((conflict) => conflict.columns(['feed', 'key']).doUpdateSet(values))
+        .execute()
+    }
+  }
+
+  /** Newest first. */
+  recent(limit: number): Promise<Omit<EntryRow, 'feed' | 'key' | 'listed'>[]> {
+    return this.#database
+      .selectFrom('feed_entries')
+      .select(['title', 'result', 'note', 'plan', 'dispatch', 'tries', 'handled'])
+      .where('feed', '=', this.#feed)
+      .orderBy('handled', 'desc')
+      .limit(limit)
+      .execute()
+  }
+}

@@ -1,0 +1,107 @@
+import { messageOf } from '../../core/refusal.ts'
+import { Routine } from '../../node/routine.ts'
+import type { Submission } from '../intake/intake.ts'
+import type { Database } from '../store/database.ts'
+import type { Tables } from '../store/tables.ts'
+import type { Handled } from './memory.ts'
+import { poll } from './poll.ts'
+import { type Feed, feedFromRow } from './sources.ts'
+
+const TICK_MS = 500
+const POLLS_AT_ONCE = 16
+/** How long a feed stays with a publisher that has died while polling it. */
+const LEASE_MS = 20_000
+
+export interface PollerOptions {
+  database: Database
+  submit(feed: Feed, submission: Submission): Promise<Handled>
+  warn(warning: string): void
+}
+
+/** Polls each feed when it is due, and none in the way of another. Publishers that share a store share the feeds. */
+export class Poller {
+  readonly #options: PollerOptions
+  readonly #running = new Map<string, Promise<void>>()
+  readonly #routine: Routine
+
+  constructor(options: PollerOptions) {
+    this.#options = options
+    this.#routine = new Routine({
+      everyMs: TICK_MS,
+      work: (signal) => this.#tick(signal),
+      onError: (error, failures) =>
+        failures === 1 && options.warn(`Feeds cannot be polled: ${messageOf(error)}`),
+    })
+  }
+
+  wake(): void {
+    this.#routine.runIn(0)
+  }
+
+  async stop(): Promise<void> {
+    await this.#routine.stop()
+    await Promise.all(this.#running.values())
+  }
+
+  async #tick(signal: AbortSignal): Promise<void> {
+    const { database, warn } = this.#options
+    const soon = database
+      .selectFrom('feeds')
+      .selectAll()
+      .where('due', '<=', Date.now() + LEASE_MS / 2)
+    const busy = new Set(this.#running.keys())
+    for (const row of await soon.orderBy('due').execute()) {
+      if (this.#running.has(row.name)) await this.#lease(row)
+      else if (
+        !busy.has(row.name) &&
+        row.due <= Date.now() &&
+        this.#running.size < POLLS_AT_ONCE &&
+        (await this.#lease(row))
+      ) {
+        const work = this.#poll(row, signal).catch((error) => warn(`Feed ${row.name}: ${messageOf(error)}`))
+        this.#running.set(
+          row.name,
+          work.finally(() => this.#running.delete(row.name)),
+        )
+      }
+    }
+  }
+
+  /** False if someone else changed the feed first. */
+  async #lease({ name, due }: Tables['feeds']): Promise<boolean> {
+    const update = this.#options.database.updateTable('feeds').set({ due: Date.now() + LEASE_MS })
+    return (
+      (await update.where('name', '=', name).where('due', '=', due).returning('name').execute()).length > 0
+    )
+  }
+
+  async #poll(row: Tables['feeds'], signal: AbortSignal): Promise<void> {
+    const { database, warn } = this.#options
+    const feed = feedFromRow(row)
+    const isUnchanged = async (): Promise<boolean> => {
+      const now = await database
+        .selectFrom('feeds')
+        .select('settings')
+        .where('name', '=', row.name)
+        .executeTakeFirst()
+      return now?.settings === row.settings
+    }
+    const changed = new AbortController()
+    const submit = async (submission: Submission): Promise<Handled> => {
+      // An administrator who stops or holds a runaway feed must not wait for the end of its list.
+      if (!(await isUnchanged())) changed.abort()
+      changed.signal.throwIfAborted()
+      return this.#options.submit(feed, submission)
+    }
+    const changes = await poll(feed, {
+      database,
+      warn,
+      submit,
+      signal: AbortSignal.any([signal, changed.signal]),
+    })
+    const update = database.updateTable('feeds').set((await isUnchanged()) ? changes : { due: Date.now() })
+    await update.where('name', '=', feed.name).execute()
+    if (changes.failures === 1) warn(`Feed ${feed.name} is failing: ${changes.fault}`)
+    if (changes.failures === 0 && feed.failures > 0) warn(`Feed ${feed.name} works again.`)
+  }
+}

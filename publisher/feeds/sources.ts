@@ -1,0 +1,137 @@
+import { z } from 'zod'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { record } from '../audit/audit.ts'
+import type { Database } from '../store/database.ts'
+import type { Tables } from '../store/tables.ts'
+
+const MAX_FEEDS = 200
+/** A feed is late when this long has passed since it was due. No publisher is polling it, then. */
+const LATE_MS = 120_000
+
+export const feedName = z
+  .string()
+  .regex(/^\w[\w.-]{0,63}$/, 'must be one word of letters, digits, dots and hyphens')
+
+export const feedSettings = z.strictObject({
+  url: z.url({ protocol: /^https?$/, error: 'must start with http:// or https://' }).max(2000),
+  /** `policy` sends with no person, unless something is in doubt. */
+  release: z.enum(['policy', 'operator']).default('operator'),
+  everySeconds: z.number().min(1).max(86_400).default(60),
+  /** Private hosts that the feed's links may lead to: `host`, `host:port` or a range like `10.0.0.0/8`. */
+  allowPrivate: z
+    .array(z.string().regex(/^[\w.:/[\]-]{1,255}$/, 'must be a host, host:port or range'))
+    .max(50)
+    .default([]),
+  /** Smaller and older earthquakes are passed over. Both are guesses at what an EOC wants. */
+  minMagnitude: z.number().min(-5).max(11).default(4),
+  maxAgeHours: z.number().positive().default(6),
+})
+
+export type FeedSettings = z.infer<typeof feedSettings>
+export type Feed = Omit<Tables['feeds'], 'settings'> & FeedSettings
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    feeds: {
+      name: string
+      /** JSON. */
+      settings: string
+      /** When to poll next. A publisher that is polling keeps moving it ahead, so that no other starts. */
+      due: number
+      etag: string | null
+      modified: string | null
+      checked: number | null
+      succeeded: number | null
+      /** Polls in a row in which the feed itself could not be read. */
+      failures: number
+      fault: string | null
+    }
+  }
+}
+
+export interface FeedStatus extends FeedSettings {
+  name: string
+  /** `degraded` is a feed that answers, but some of whose entries fail. */
+  state: 'new' | 'ok' | 'degraded' | 'failing' | 'late'
+  fault: string | null
+  failures: number
+  checked: number | null
+  succeeded: number | null
+  due: number
+}
+
+export function feedFromRow({ settings, ...row }: Tables['feeds']): Feed {
+  return { ...row, ...JSON.parse(settings) }
+}
+
+/** Adds a feed or changes its settings. What it has seen is remembered, so nothing is sent twice. */
+export async function saveFeed(database: Database, name: string, given: unknown, by: string): Promise<void> {
+  parseOrRefuse(feedName, name, "the feed's name")
+  const settings = parseOrRefuse(feedSettings, given, `feed ${name}`)
+  const fresh = {
+    settings: JSON.stringify(settings),
+    due: Date.now(),
+    etag: null,
+    modified: null,
+    failures: 0,
+  }
+  await database.transaction().execute(async (transaction) => {
+    const others = await transaction.selectFrom('feeds').select('name').where('name', '!=', name).execute()
+    if (others.length >= MAX_FEEDS) throw new Refusal(`a publisher follows ${MAX_FEEDS} feeds at most`)
+    await transaction
+      .insertInto('feeds')
+      .values({ name, ...fresh, checked: null, succeeded: null, fault: null })
+      .onConflict((conflict) => conflict.column('name').doUpdateSet(fresh))
+      .execute()
+    // What was passed over may count under the new settings.
+    await transaction
+      .deleteFrom('feed_entries')
+      .where('feed', '=', name)
+      .where('result', 'in', ['ignored', 'failed'])
+      .execute()
+    await record(transaction, by, 'save feed', name, { ...settings, url: shownUrl(settings.url) })
+  })
+}
+
+export async function removeFeed(database: Database, name: string, by: string): Promise<void> {
+  await database.transaction().execute(async (transaction) => {
+    await findFeed(transaction, name)
+    await transaction.deleteFrom('feed_entries').where('feed', '=', name).execute()
+    await transaction.deleteFrom('feed_events').where('feed', '=', name).execute()
+    await transaction.deleteFrom('feeds').where('name', '=', name).execute()
+    await record(transaction, by, 'remove feed', name)
+  })
+}
+
+export async function findFeed(database: Database, name: string): Promise<Feed> {
+  const row = await database.selectFrom('feeds').selectAll().where('name', '=', name).executeTakeFirst()
+  if (!row)
+    throw new Refusal(`there is no feed "${name}". "tocsin feed list" shows those that there are.`, 'missing')
+  return feedFromRow(row)
+}
+
+export async function listFeeds(database: Database): Promise<FeedStatus[]> {
+  return (await database.selectFrom('feeds').selectAll().orderBy('name').execute())
+    .map(feedFromRow)
+    .map(statusOf)
+}
+
+export function statusOf(feed: Feed): FeedStatus {
+  const { etag: _etag, modified: _modified, ...shown } = feed
+  return { ...shown, url: shownUrl(feed.url), state: stateOf(feed) }
+}
+
+function stateOf({ failures, due, fault, checked }: Feed): FeedStatus['state'] {
+  if (failures > 0) return 'failing'
+  if (Date.now() > due + LATE_MS) return 'late'
+  if (checked === null) return 'new'
+  return fault ? 'degraded' : 'ok'
+}
+
+/** Without its password, and without the values of parameters that look like keys. */
+export function shownUrl(address: string): string {
+  const url = new URL(address)
+  url.username = url.password = ''
+  url.search = url.search.replace(/([?&][^=&]*(?:key|token|secret|pin|pass|auth|sig)[^=&]*=)[^&]*/gi, '$1***')
+  return url.href
+}
