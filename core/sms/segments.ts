@@ -39,3 +39,17 @@ export function splitText(text: string, alphabet: Alphabet, room: number): strin
 export function partHeader(reference: number, count: number, index: number): Uint8Array {
   return Uint8Array.of(5, 0, 3, reference, count, index + 1)
 }
+
+/** For a gateway that joins nothing: separate messages of at most `room`, opening with "1/3 " and broken between words. */
+export function numberedMessages(text: string, alphabet: Alphabet, room: number): string[] {
+  if (splitText(text, alphabet, room).length === 1) return [text]
+  const pieces: string[] = []
+  for (let rest = text; rest !== ''; ) {
+    const [most = ''] = splitText(rest, alphabet, room - '99/99 '.length)
+    const wordsEnd = most.search(/\s\S*$/) + 1
+    const piece = most !== rest && wordsEnd > most.length / 2 ? most.slice(0, wordsEnd) : most
+    pieces.push(piece)
+    rest = rest.slice(piece.length)
+  }
+  return pieces.map((piece, at) => `${at + 1}/${pieces.length} ${piece}`)
+}

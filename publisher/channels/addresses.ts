@@ -53,3 +53,8 @@ export function countryOf(url: ChannelUrl): CountryCode {
   if (!isSupportedCountry(country)) throw url.refusal('"country" must be a two-letter code, such as US')
   return country
 }
+
+/** An address for plans and reports: of a webhook, only the host. */
+export function shownAddress(kind: ChannelKind, address: string): string {
+  return kind === 'webhook' ? (URL.parse(address)?.origin ?? '') : address
+}

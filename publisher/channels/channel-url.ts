@@ -43,6 +43,11 @@ export class ChannelUrl {
     return { host, port: Number(this.#url.port || defaultPort) }
   }
 
+  /** Whether secrets sent there stay on this machine. */
+  get isLoopback(): boolean {
+    return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(this.#url.hostname)
+  }
+
   origin(protocol: 'http' | 'https', defaultPort: number, defaultHost = ''): string {
     const { host, port } = this.server(defaultPort, defaultHost)
     const origin = URL.parse(`${protocol}://${host.includes(':') ? `[${host}]` : host}:${port}`)?.origin

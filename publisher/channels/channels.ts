@@ -2,7 +2,7 @@ import { messageOf, Refusal } from '../../core/refusal.ts'
 import type { Database } from '../store/database.ts'
 import { ChannelUrl } from './channel-url.ts'
 import type { ChannelKind, Delivery, DispatchHead } from './delivery.ts'
-import type { Carrier, Fit } from './driver.ts'
+import type { Carrier, Driver, Fit } from './driver.ts'
 import { DRIVERS } from './drivers.ts'
 
 const MAX_CHANNELS = 100
@@ -51,15 +51,25 @@ export function readChannel(name: string, text: string): Channel {
   }
   const channel = {
     name,
-    kind: driver.kind,
+    kind: typeof driver.kind === 'string' ? driver.kind : driver.kind(url),
     url,
     rate: url.number('rate', driver.limits.rate, 0.01, 1_000_000),
     window: Math.floor(url.number('window', driver.limits.window, 1, 500)),
     timeoutMs: Math.round(url.number('timeout', DEFAULT_TIMEOUT_S, 0.1, 600) * 1000),
-    carrier: driver.configure(url),
+    carrier: configure(driver, url),
   }
   url.refuseUnasked()
   return channel
+}
+
+function configure(driver: Driver, url: ChannelUrl): Carrier {
+  try {
+    return driver.configure(url)
+  } catch (error) {
+    throw error instanceof Refusal && !error.message.startsWith('channel "')
+      ? url.refusal(error.message)
+      : error
+  }
 }
 
 /** A running publisher takes it up within a second. With `replace`, a channel of that name keeps its rank. */
@@ -94,7 +104,7 @@ export async function removeChannel(database: Database, name: string): Promise<v
   if (removed.length === 0) throw noSuchChannel(name)
 }
 
-export function noSuchChannel(name: string): Refusal {
+function noSuchChannel(name: string): Refusal {
   return new Refusal(`there is no channel "${name}". "tocsin channel list" shows them.`, 'missing')
 }
 

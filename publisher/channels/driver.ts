@@ -1,5 +1,6 @@
 // What a kind of gateway implements. A new one is one file and one line in drivers.ts.
 
+import type { Authority } from '../../core/wire/certificates.ts'
 import type { Database } from '../store/database.ts'
 import type { ChannelUrl } from './channel-url.ts'
 import type { ChannelKind, Delivery, DispatchHead } from './delivery.ts'
@@ -7,7 +8,7 @@ import type { ChannelKind, Delivery, DispatchHead } from './delivery.ts'
 export interface Driver {
   /** Without the colon. */
   schemes: string[]
-  kind: ChannelKind
+  kind: ChannelKind | ((url: ChannelUrl) => ChannelKind)
   /** A URL for help texts. */
   example: string
   /** Defaults for the URL's `rate` (segments a second) and `window` (deliveries in flight). */
@@ -44,6 +45,12 @@ export interface Gateway<Fitted extends Fit = Fit> {
   cancel?(job: Job<Fitted>, memo: string | undefined, signal: AbortSignal): Promise<void>
   /** Authenticates and answers a request to /api/v1/channels/NAME/callbacks/EVENT. */
   callback?(request: Callback): Promise<{ type: string; body: string } | undefined>
+  /** Each address is a server of its own, so an error or a timeout says nothing about the channel. */
+  manyReceivers?: boolean
+  /** What the administrator must enter at the gateway. It may hold a secret. */
+  instructions?: string[]
+  /** Called when the outbox runs it, for a gateway that hears its reports over a connection of ours. */
+  listen?(): void
   close?(): Promise<void> | void
 }
 
@@ -81,6 +88,10 @@ export type Report =
 
 export interface GatewayContext {
   database: Database
+  window: number
+  timeoutMs: number
+  /** The publisher's present key. */
+  authority(): Authority
   /** A secret for these words that every publisher of this store works out alike. */
   secretFor(...words: string[]): string
   /** Resolves once it is stored. */

@@ -1,3 +1,16 @@
 import type { Part } from '../part.ts'
+import { Outbox } from './outbox.ts'
+import { answerRoutes, channelRoutes, reportRoutes } from './routes.ts'
 
-export const outbox: Part = async () => ({})
+export const outbox: Part = async (services) => {
+  const running = await Outbox.start(services.installation, services.warn)
+  return {
+    routes(api) {
+      channelRoutes(api, services, running)
+      reportRoutes(api, services)
+      // In a scope of their own, because they read forms where all other routes read JSON.
+      api.register(async (scope) => answerRoutes(scope.withTypeProvider(), services, running))
+    },
+    stop: () => running.stop(),
+  }
+}
