@@ -6,7 +6,7 @@ import type { Carrier, Driver, Fit } from './driver.ts'
 import { DRIVERS } from './drivers.ts'
 
 const MAX_CHANNELS = 100
-const DEFAULT_TIMEOUT_S = 15
+const DEFAULT_TIMEOUT_S = 10
 
 declare module '../store/tables.ts' {
   interface Tables {

@@ -17,7 +17,12 @@ const COLUMNS = [...CLAIMED, 'state', 'attempts', 'expires', 'memo'] as const
 export type Claim = Pick<DeliveryRow, (typeof COLUMNS)[number]>
 
 export type Outcome = { claim: Claim } & (
-  | { type: 'sent'; accepted: Accepted }
+  | {
+      type: 'sent'
+      accepted: Accepted
+      /** Set where the number was stored as typed. Replies come from this. */
+      e164?: string
+    }
   | { type: 'failed'; cause: string }
   | { type: 'again'; cause: string; atMs: number }
   | { type: 'recalled'; cause: string }
@@ -127,8 +132,10 @@ export async function settle(
 }
 
 function changeFor(outcome: Outcome, nowMs: number): Partial<DeliveryRow> | undefined {
-  if (outcome.type === 'sent')
-    return outcome.accepted.memo === undefined ? undefined : { memo: outcome.accepted.memo }
+  if (outcome.type === 'sent') {
+    const [{ memo }, address] = [outcome.accepted, outcome.e164]
+    return memo === undefined && address === undefined ? undefined : { memo, address }
+  }
   const { cause } = outcome
   if (outcome.type === 'again') return { state: outcome.claim.state, cause, due: outcome.atMs }
   return outcome.type === 'failed' ? { state: 'failed', cause, due: nowMs } : { cause, due: null }

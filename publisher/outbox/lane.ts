@@ -136,6 +136,7 @@ export class Lane {
       )
       .then((outcome) => {
         this.#flying.delete(claim.address)
+        this.#pace.landed()
         this.#outcomes.push(outcome)
         this.wake()
       })
@@ -145,9 +146,13 @@ export class Lane {
   async #attempt({ claim, delivery, dispatch }: Work, signal: AbortSignal): Promise<Outcome> {
     const job = { id: claim.id, delivery, dispatch, fit: this.#fit(delivery, dispatch) }
     this.#pace.spend(job.fit.segments ?? 1)
-    if (claim.state !== 'sent') return { claim, type: 'sent', accepted: await this.gateway.send(job, signal) }
-    await this.gateway.cancel?.(job, claim.memo ?? undefined, signal)
-    return { claim, type: 'recalled', cause: 'ended at the gateway' }
+    if (claim.state === 'sent') {
+      await this.gateway.cancel?.(job, claim.memo ?? undefined, signal)
+      return { claim, type: 'recalled', cause: 'ended at the gateway' }
+    }
+    const { address } = job.fit
+    const e164 = address !== claim.address && /^\+\d+$/.test(address) ? address : undefined
+    return { claim, type: 'sent', accepted: await this.gateway.send(job, signal), e164 }
   }
 
   /** Whatever goes wrong here is the message's fault, not the gateway's. */
@@ -160,8 +165,8 @@ export class Lane {
   }
 
   #succeeded(outcome: Outcome): Outcome {
-    this.#pace.succeeded()
-    this.fault = undefined
+    this.#pace.succeeded(performance.now())
+    if (!this.#pace.troubled) this.fault = undefined
     return outcome
   }
 

@@ -16,6 +16,7 @@ export class Pace {
   #failures = 0
   #rests = 0
   #restUntilMs = 0
+  #probing = false
 
   constructor({ rate, window }: { rate: number; window: number }, nowMs: number) {
     this.#rate = rate
@@ -30,11 +31,14 @@ export class Pace {
 
   /** How many more deliveries may start now. A troubled gateway is tried with one. */
   room(inFlight: number, nowMs: number): number {
-    if (nowMs < this.#restUntilMs) return 0
+    if (nowMs < this.#restUntilMs || this.#probing) return 0
     const earned = ((nowMs - this.#creditedMs) / 1000) * this.#rate
     this.#credit = Math.min(this.#credit + earned, Math.max(1, this.#rate * BURST_S))
     this.#creditedMs = nowMs
-    return Math.max(0, Math.min((this.troubled ? 1 : this.#window) - inFlight, Math.floor(this.#credit)))
+    return Math.max(
+      0,
+      Math.min(this.#window - inFlight, Math.floor(this.#credit), this.troubled ? 1 : Infinity),
+    )
   }
 
   /** Until rate and rest allow the next. */
@@ -44,9 +48,17 @@ export class Pace {
 
   spend(segments: number): void {
     this.#credit -= segments
+    this.#probing = this.troubled
   }
 
-  succeeded(): void {
+  /** Called for every attempt, however it went. */
+  landed(): void {
+    this.#probing = false
+  }
+
+  /** One that ends during a rest began before it, and does not show that the trouble is over. */
+  succeeded(nowMs: number): void {
+    if (nowMs < this.#restUntilMs) return
     this.#failures = 0
     this.#rests = 0
   }
