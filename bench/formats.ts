@@ -83,7 +83,7 @@ async function compareWithParse(): Promise<void> {
   // The parser is slow on carriage returns, which the reader removes, so the baseline gets none either.
   const texts = files.map((data) => data.toString().replace(/\r\n?/g, '\n').trimStart())
   const [bare, full]: [number[], number[]] = [[], []]
-  for (let round = -5; round < 21; round++) {
+  for (let round = -20; round < 41; round++) {
     const bareMs = await cpuMs(() => texts.map((each) => parseXml(each).root?.name))
     const fullMs = await cpuMs(() => files.map((each) => readCap(each).length))
     if (round < 0) continue

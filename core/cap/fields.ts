@@ -7,6 +7,9 @@ import type { Mended } from './shapes.ts'
 import { hasZone, mendTime } from './time.ts'
 
 const { sequences, types } = CAP_SCHEMAS['1.2']
+const PLACES = new Map(
+  Object.values(sequences).map((all) => [all, new Map(all.map(({ name }, at) => [name, at]))]),
+)
 const MAX_WARNINGS = 100
 const NONE: XmlElement[] = []
 
@@ -35,12 +38,13 @@ export class Fields {
     this.reading = reading
     this.originals = originals
     const sequence = sequences[localName(element)] ?? []
+    const places = PLACES.get(sequence)
     let last = 0
     let ordered = true
     for (const child of element.children) {
       if (!isElement(child)) continue
       const name = localName(child)
-      const at = sequence[last]?.name === name ? last : sequence.findIndex((each) => each.name === name)
+      const at = places?.get(name) ?? -1
       if (at < 0) {
         if (name !== 'Signature') this.warn(child, `<${name}> is not part of CAP 1.2 and was left out`)
         continue
@@ -87,12 +91,12 @@ export class Fields {
   }
 
   text(name: string): string {
-    const [child] = this.elements(name)
+    const child = this.elements(name)[0]
     return child ? this.textOf(child) : ''
   }
 
   textOf(child: XmlElement): string {
-    const [only] = child.children
+    const only = child.children[0]
     if (child.children.length === 1 && only && 'text' in only && !isElement(only)) return only.text.trim()
     if (child.children.some(isElement))
       this.warn(child, `the markup in <${localName(child)}> was read as its text`)

@@ -2,12 +2,12 @@ import { Refusal } from '../refusal.ts'
 import { decodeText } from '../text/decode.ts'
 import { quoted } from '../text/plain.ts'
 import {
-  childrenNamed,
   findElements,
   isElement,
   localName,
   namespaceOf,
   readXml,
+  textAt,
   type XmlElement,
   type XmlFile,
 } from '../text/xml.ts'
@@ -187,15 +187,18 @@ function readPairs(fields: Fields, name: string): NamedValue[] {
   const pairs: NamedValue[] = []
   for (const element of fields.elements(name)) {
     const before = pairs.length
-    const names = childrenNamed(element, 'valueName')
-    const values = childrenNamed(element, 'value')
-    for (let at = 0; at < Math.max(names.length, values.length); at++) {
-      const [valueName, value] = [names[at] ?? names.at(-1), values[at]]
-      pairs.push({
-        valueName: valueName ? fields.textOf(valueName) : '',
-        value: value ? fields.textOf(value) : '',
-      })
+    let valueName: string | undefined
+    for (const child of element.children) {
+      if (!isElement(child)) continue
+      const childName = localName(child)
+      if (childName === 'valueName') valueName = fields.textOf(child)
+      else if (childName === 'value')
+        pairs.push({
+          valueName: valueName ?? textAt(element, 'valueName') ?? '',
+          value: fields.textOf(child),
+        })
     }
+    if (pairs.length === before && valueName !== undefined) pairs.push({ valueName, value: '' })
     if (pairs.length > before + 1) fields.warn(element, `<${name}> holds several values, and was split`)
     const text = pairs.length === before && element.text.trim()
     if (!text) continue

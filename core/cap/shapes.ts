@@ -147,37 +147,45 @@ function scanLoosely(text: string): FlatRing | undefined {
 }
 
 const [SPACE, PLUS, COMMA, MINUS, POINT, ZERO] = [32, 43, 44, 45, 46, 48]
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`))
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`))
+
+const ENCODER = new TextEncoder()
+const SMALL_TEXT = new Uint8Array(2 ** 18)
 
 /** Reads well-formed pairs in one pass with no strings made, since coordinates are most of all CAP. */
 function scanPairs(text: string): FlatRing | undefined {
+  const bytes = text.length < SMALL_TEXT.length ? SMALL_TEXT : new Uint8Array(text.length + 1)
+  const { read, written } = ENCODER.encodeInto(text, bytes)
+  if (read !== text.length || written !== read) return undefined
+  bytes[written] = SPACE
   const ring: FlatRing = []
-  let latitude: number | undefined
-  for (let at = 0; at < text.length && ring.length <= 2 * MAX_POINTS; at++) {
-    let code = text.charCodeAt(at)
-    if (code <= SPACE && latitude === undefined) continue
+  let latitude = 0
+  let isFirst = true
+  for (let at = 0; at < written && ring.length <= 2 * MAX_POINTS; at++) {
+    let code = bytes[at] as number
+    if (code <= SPACE && isFirst) continue
     const start = at
-    const sign = code === MINUS ? -1 : 1
-    if (code === MINUS || code === PLUS) at++
+    const isNegative = code === MINUS
+    if (isNegative || code === PLUS) code = bytes[++at] as number
     let whole = 0
     let digits = 0
     let point = -1
-    for (code = SPACE; at < text.length; at++, code = SPACE) {
-      code = text.charCodeAt(at)
+    for (; ; code = bytes[++at] as number) {
       if (code >= ZERO && code <= ZERO + 9) {
-        whole = whole * 10 + code - ZERO
+        whole = whole * 10 + (code - ZERO)
         digits++
       } else if (code === POINT && point < 0) point = digits
       else break
     }
-    if (digits === 0 || (latitude === undefined ? code !== COMMA : code > SPACE)) return undefined
-    // Up to 15 digits are exact in a double, and one division then rounds as `Number` does.
+    if (digits === 0 || (isFirst ? code !== COMMA : code > SPACE)) return undefined
+    // A whole number that is exact in a double, divided once, rounds as `Number` does.
     const value =
-      digits > 15
+      whole > Number.MAX_SAFE_INTEGER || digits > 22
         ? Number(text.slice(start, at))
-        : (sign * whole) / (POWERS_OF_TEN[point < 0 ? 0 : digits - point] as number)
-    if (latitude !== undefined) ring.push(value, latitude)
-    latitude = latitude === undefined ? value : undefined
+        : (isNegative ? -whole : whole) / (POWERS_OF_TEN[point < 0 ? 0 : digits - point] as number)
+    if (isFirst) latitude = value
+    else ring.push(value, latitude)
+    isFirst = !isFirst
   }
-  return latitude === undefined ? ring : undefined
+  return isFirst ? ring : undefined
 }

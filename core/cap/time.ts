@@ -7,9 +7,10 @@ export function mendTime(text: string): string | undefined {
     ISO_TIME.exec(text) ?? []
   if (!found || year === '0000' || Math.abs(Number(zone + zoneMinute)) > 1400) return undefined
   const time = `${year}-${month}-${day}T${hour}:${minute}:${second}${zone}:${zoneMinute}`
+  if (Number.isNaN(Date.parse(time))) return undefined
   // Date.parse takes the 30th of February.
-  const daysInMonth = new Date(Date.UTC(2000 + (Number(year) % 400), Number(month), 0)).getUTCDate()
-  return Number.isNaN(Date.parse(time)) || Number(day) > daysInMonth ? undefined : time
+  const isInMonth = Number(day) <= 28 || new Date(`${year}-${month}-${day}`).getUTCDate() === Number(day)
+  return isInMonth ? time : undefined
 }
 
 export function hasZone(text: string): boolean {

@@ -2,8 +2,8 @@ import type { Position } from './position.ts'
 
 /** Each repair searches the ring again. Real rings cross themselves a few times at most. */
 const MAX_CROSSINGS = 64
-/** Edge pairs that one search may try for each edge, which keeps a hostile ring from costing its square. */
-const MAX_TRIES_PER_EDGE = 500
+/** Pairs that one search may try for each coordinate, which keeps a hostile ring from costing its square. */
+const MAX_TRIES_PER_NUMBER = 250
 /** How far apart the two corners that replace a crossing are set: about 10 cm. */
 const GAP_DEGREES = 1e-6
 
@@ -41,50 +41,118 @@ function crosses(ring: FlatRing, a: number, b: number): boolean {
 
 /** Halves the ring into runs of edges, and compares only runs whose boxes meet. */
 function findCrossing(ring: FlatRing): [number, number] | 'none' | 'too many' {
-  const edges = ring.length / 2 - 1
-  const leaves = 2 ** Math.ceil(Math.log2(edges))
-  const boxes = boxTree(ring, leaves)
-  let tries = edges * MAX_TRIES_PER_EDGE
-  let found: [number, number] | undefined
-  const at = (index: number): number => boxes[index] as number
-  const search = (a: number, b: number): boolean => {
-    if (at(4 * a) > at(4 * b + 2) || at(4 * b) > at(4 * a + 2)) return false
-    if (at(4 * a + 1) > at(4 * b + 3) || at(4 * b + 1) > at(4 * a + 3)) return false
-    if (tries-- < 0) return true
-    if (a < leaves) {
-      return (
-        search(2 * a, 2 * b) ||
-        search(2 * a, 2 * b + 1) ||
-        search(2 * a + 1, 2 * b) ||
-        search(2 * a + 1, 2 * b + 1)
-      )
-    }
-    if (b - a > 1 && crosses(ring, 2 * (a - leaves), 2 * (b - leaves)))
-      found = [2 * (a - leaves), 2 * (b - leaves)]
-    return found !== undefined
+  const starts = steadyRuns(ring)
+  const leaves = 2 ** Math.ceil(Math.log2(starts.length - 1))
+  const search: Search = {
+    ring,
+    starts,
+    leaves,
+    boxes: boxTree(ring, starts, leaves),
+    tries: ring.length * MAX_TRIES_PER_NUMBER,
   }
-  for (let node = 1; node < leaves; node++) if (search(2 * node, 2 * node + 1)) return found ?? 'too many'
+  for (let node = 1; node < leaves; node++) {
+    if (searchNodes(search, 2 * node, 2 * node + 1)) return search.found ?? 'too many'
+  }
   return 'none'
 }
 
-/** West, south, east and north for each node of a binary heap whose leaves are the edges. */
-function boxTree(ring: FlatRing, leaves: number): Float64Array {
-  const boxes = new Float64Array(8 * leaves)
-  for (let node = 2 * leaves - 1; node > 0; node--) {
+interface Search {
+  ring: FlatRing
+  starts: number[]
+  leaves: number
+  boxes: Float64Array
+  tries: number
+  found?: [number, number]
+}
+
+/** Where each run of edges that head into one quadrant starts. Such a run cannot cross itself, and its ends span its box. */
+function steadyRuns(ring: FlatRing): number[] {
+  const starts: number[] = []
+  let heading = -1
+  for (let at = 0; at + 2 < ring.length; at += 2) {
+    const east = (ring[at + 2] as number) >= (ring[at] as number) ? 1 : 0
+    const next = east + ((ring[at + 3] as number) >= (ring[at + 1] as number) ? 2 : 0)
+    if (next !== heading) starts.push(at)
+    heading = next
+  }
+  starts.push(ring.length - 2)
+  return starts
+}
+
+function searchNodes(search: Search, a: number, b: number): boolean {
+  const { boxes, leaves, starts } = search
+  if (
+    (boxes[4 * a] as number) > (boxes[4 * b + 2] as number) ||
+    (boxes[4 * b] as number) > (boxes[4 * a + 2] as number) ||
+    (boxes[4 * a + 1] as number) > (boxes[4 * b + 3] as number) ||
+    (boxes[4 * b + 1] as number) > (boxes[4 * a + 3] as number)
+  )
+    return false
+  if (search.tries-- < 0) return true
+  if (a >= leaves) {
+    const [first, second] = [a - leaves, b - leaves]
+    return searchRuns(
+      search,
+      starts[first] as number,
+      starts[first + 1] as number,
+      starts[second] as number,
+      starts[second + 1] as number,
+    )
+  }
+  return (
+    searchNodes(search, 2 * a, 2 * b) ||
+    searchNodes(search, 2 * a, 2 * b + 1) ||
+    searchNodes(search, 2 * a + 1, 2 * b) ||
+    searchNodes(search, 2 * a + 1, 2 * b + 1)
+  )
+}
+
+/** Compares the run from `a` to `aEnd` with that from `b` to `bEnd`, halving the longer. */
+function searchRuns(search: Search, a: number, aEnd: number, b: number, bEnd: number): boolean {
+  const { ring } = search
+  if (isApart(ring, a, aEnd, b, bEnd) || isApart(ring, a + 1, aEnd + 1, b + 1, bEnd + 1)) return false
+  if (search.tries-- < 0) return true
+  if (aEnd - a > bEnd - b) {
+    const middle = a + 2 * ((aEnd - a) >> 2)
+    return searchRuns(search, a, middle, b, bEnd) || searchRuns(search, middle, aEnd, b, bEnd)
+  }
+  if (bEnd - b > 2) {
+    const middle = b + 2 * ((bEnd - b) >> 2)
+    return searchRuns(search, a, aEnd, b, middle) || searchRuns(search, a, aEnd, middle, bEnd)
+  }
+  if (!crosses(ring, a, b)) return false
+  search.found = [a, b]
+  return true
+}
+
+/** Spans that only touch, as those of neighbours do, cannot hold a crossing. */
+function isApart(ring: FlatRing, a: number, aEnd: number, b: number, bEnd: number): boolean {
+  const a0 = ring[a] as number
+  const a1 = ring[aEnd] as number
+  const b0 = ring[b] as number
+  const b1 = ring[bEnd] as number
+  return (a0 <= b0 && a0 <= b1 && a1 <= b0 && a1 <= b1) || (a0 >= b0 && a0 >= b1 && a1 >= b0 && a1 >= b1)
+}
+
+/** Most rings are small, and a new typed array costs more than their whole search. */
+const SMALL_TREE = new Float64Array(8 * 2048)
+
+/** West, south, east and north for each node of a binary heap whose leaves are the runs. */
+function boxTree(ring: FlatRing, starts: number[], leaves: number): Float64Array {
+  const boxes = 8 * leaves <= SMALL_TREE.length ? SMALL_TREE : new Float64Array(8 * leaves)
+  for (let run = 0; run < leaves; run++) {
+    const isUsed = run + 1 < starts.length
     for (let axis = 0; axis < 2; axis++) {
-      const [low, high] = [4 * node + axis, 4 * node + axis + 2]
-      const edge = 2 * (node - leaves) + axis
-      if (node < leaves) {
-        boxes[low] = Math.min(boxes[8 * node + axis] as number, boxes[8 * node + axis + 4] as number)
-        boxes[high] = Math.max(boxes[8 * node + axis + 2] as number, boxes[8 * node + axis + 6] as number)
-      } else if (edge + 2 < ring.length) {
-        boxes[low] = Math.min(ring[edge] as number, ring[edge + 2] as number)
-        boxes[high] = Math.max(ring[edge] as number, ring[edge + 2] as number)
-      } else {
-        boxes[low] = Infinity
-        boxes[high] = -Infinity
-      }
+      const from = isUsed ? (ring[(starts[run] as number) + axis] as number) : 0
+      const to = isUsed ? (ring[(starts[run + 1] as number) + axis] as number) : 0
+      boxes[4 * (leaves + run) + axis] = isUsed ? Math.min(from, to) : Infinity
+      boxes[4 * (leaves + run) + axis + 2] = isUsed ? Math.max(from, to) : -Infinity
     }
+  }
+  for (let at = 4 * leaves - 1; at >= 4; at--) {
+    const left = boxes[at + (at & ~3)] as number
+    const right = boxes[at + (at & ~3) + 4] as number
+    boxes[at] = at & 2 ? Math.max(left, right) : Math.min(left, right)
   }
   return boxes
 }

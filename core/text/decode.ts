@@ -1,6 +1,9 @@
 import { Refusal } from '../refusal.ts'
 import { lineAt } from './plain.ts'
 
+const STRICT = new TextDecoder('utf-8', { fatal: true })
+const LOOSE = new TextDecoder()
+
 export interface DecodedText {
   text: string
   /** Set when the encoding had to be guessed, or bytes replaced. */
@@ -11,7 +14,7 @@ export interface DecodedText {
 export function decodeText(data: Uint8Array, place: string): DecodedText {
   const encoding = markedEncoding(data) ?? declaredEncoding(data) ?? 'utf-8'
   try {
-    return { text: new TextDecoder(encoding, { fatal: true }).decode(data) }
+    return { text: (encoding === 'utf-8' ? STRICT : new TextDecoder(encoding, { fatal: true })).decode(data) }
   } catch (error) {
     if (error instanceof RangeError) throw new Refusal(`${place}: the encoding "${encoding}" is unknown`)
     const text = new TextDecoder(encoding).decode(data)
@@ -36,7 +39,7 @@ function markedEncoding([first, second, third]: Uint8Array): string | undefined 
 }
 
 function declaredEncoding(data: Uint8Array): string | undefined {
-  const head = String.fromCharCode(...data.subarray(0, 200))
+  const head = LOOSE.decode(data.subarray(0, 200))
   const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)["']/.exec(head)?.[1]?.toLowerCase()
   // A declaration that can be read one byte at a time is not in UTF-16, whatever it says.
   return declared && /^(utf-?(8|16)|(us-)?ascii)/.test(declared) ? 'utf-8' : declared

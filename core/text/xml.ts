@@ -66,7 +66,11 @@ function parse(source: string, name: string): XmlElement {
 }
 
 function isDeeperThan(element: XmlElement, depth: number): boolean {
-  return depth === 0 || element.children.some((each) => isElement(each) && isDeeperThan(each, depth - 1))
+  if (depth === 0) return true
+  // Each level takes at least "<a></a>", so a short element needs no look inside.
+  if (element.end - element.start < 7 * depth) return false
+  for (const child of element.children) if (isElement(child) && isDeeperThan(child, depth - 1)) return true
+  return false
 }
 
 const STRAY = /<!\[CDATA\[.*?(?:\]\]>|$)|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)(?:nbsp;)?/gs
