@@ -1,5 +1,5 @@
 import { longitudeNear, type Position } from '../geo/position.ts'
-import type { Shape } from '../geo/shape.ts'
+import { outlineOf, type Shape } from '../geo/shape.ts'
 import { type FlatRing, untangle } from '../geo/untangle.ts'
 import { Refusal } from '../refusal.ts'
 import { parseDecimal, quoted } from '../text/plain.ts'
@@ -99,19 +99,19 @@ function scanRing(text: string): { ring: FlatRing; repairs: string[] } | { fault
     repairs.push('has stray punctuation')
   }
   if (ring.length > 2 * MAX_POINTS) return { fault: 'has more than 100,000 points, the limit' }
-  let previous = ring[0] as number
+  let jumps = false
   for (let at = 0; at < ring.length; at += 2) {
     const x = ring[at] as number
     const fault = rangeFault(ring[at + 1] as number, x)
     if (fault) return { fault }
-    // An edge from -180 to 180 is meant to run all the way round.
-    if (Math.abs(x - previous) > 180 && Math.abs(x - previous) !== 360) ring[at] = longitudeNear(x, previous)
-    previous = ring[at] as number
+    jumps ||= at > 0 && Math.abs(x - (ring[at - 2] as number)) > 180
   }
+  if (jumps) ring = outlineOf({ type: 'polygon', ring: positionsOf(ring) }).flat()
+  const previous = ring.at(-2) as number
   if (!hasThreePoints(ring)) return { fault: 'has fewer than three different points' }
   const [x = 0, y = 0] = ring
   if (Math.abs(longitudeNear(previous, x) - x) > 1e-11 || y !== ring.at(-1)) {
-    ring.push(longitudeNear(x, previous), y)
+    ring.push(Math.abs(x - previous) === 360 ? x : longitudeNear(x, previous), y)
     repairs.push('is not closed')
   }
   return { ring, repairs }

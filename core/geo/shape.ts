@@ -55,14 +55,7 @@ export function ringWithHoles([outer = [], ...holes]: Position[][]): Position[] 
 
 /** The shape as a ring whose longitudes never jump, and so may pass ±180. */
 export function outlineOf(shape: Shape): Position[] {
-  if (shape.type === 'polygon') {
-    let previous = shape.ring[0]?.[0] ?? 0
-    return shape.ring.map(([x, y]) => {
-      // An edge from -180 to 180 is meant to run all the way round.
-      previous = Math.abs(x - previous) === 360 ? x : longitudeNear(x, previous)
-      return [previous, y]
-    })
-  }
+  if (shape.type === 'polygon') return unwrap(shape.ring)
   const radians = Math.PI / 180
   const [x, y] = [shape.center[0], shape.center[1] * radians]
   const arc = (shape.radiusKm / KM_PER_DEGREE) * radians
@@ -75,6 +68,23 @@ export function outlineOf(shape: Shape): Position[] {
     )
     return [x + turn / radians, Math.asin(sine) / radians]
   })
+}
+
+function unwrap(ring: Position[]): Position[] {
+  let previous = ring[0]?.[0] ?? 0
+  return ring.map(([x, y], at) => {
+    previous = runsAllRound(ring, at) ? previous + 2 * x : longitudeNear(x, previous)
+    return [previous, y]
+  })
+}
+
+/** An edge between -180 and 180 runs all the way round, unless it only steps over the seam on its way. */
+function runsAllRound(ring: Position[], at: number): boolean {
+  const x = ring[at]?.[0] ?? 0
+  if (Math.abs(x) !== 180 || ring[at - 1]?.[0] !== -x) return false
+  const isBeside = (point: Position | undefined, side: number): boolean =>
+    point !== undefined && point[0] * side > 0 && Math.abs(point[0]) < 180
+  return !(isBeside(ring[at - 2] ?? ring.at(-2), -x) && isBeside(ring[at + 1] ?? ring[1], x))
 }
 
 /** `squeeze` is the length of a degree of longitude in degrees of latitude. */
