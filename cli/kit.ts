@@ -2,20 +2,23 @@ import { parse } from 'node:path'
 import type { Command } from 'commander'
 import { Refusal } from '../core/refusal.ts'
 import { decodeText } from '../core/text/decode.ts'
+import { COMMAND_LINE } from '../publisher/audit/audit.ts'
+import { changeKit, type KitChange } from '../publisher/kit/change.ts'
 import { Planner } from '../publisher/plan/planner.ts'
 import type { Database } from '../publisher/store/database.ts'
 import {
   KIT_LISTS,
   type KitEntry,
+  kitHistory,
   MAX_KIT_ENTRY_BYTES,
+  noSuchEntry,
   readKit,
-  saveKitEntry,
 } from '../publisher/store/kit.ts'
 import type { KitKind } from '../publisher/store/tables.ts'
 import { readInput } from './files.ts'
 import { withInstallation } from './installation.ts'
 import { type DataOptions, dataOption, type JsonOptions, jsonOption } from './options.ts'
-import { report, warn } from './output.ts'
+import { report, table, timeText, warn } from './output.ts'
 
 type Options = DataOptions & JsonOptions
 
@@ -26,21 +29,46 @@ export async function readKitFile(path: string): Promise<KitEntry> {
   return { name, text }
 }
 
-/** Policies and templates are kept alike, so their verbs are alike. */
-export function defineKitVerb(command: Command, kind: KitKind): void {
-  const verb = (usage: string, description: string): Command =>
+/** Adds subcommands that work on the data folder. */
+export function localVerbs(command: Command): (usage: string, description: string) => Command {
+  return (usage, description) =>
     command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+}
 
+/** All parts of the kit are kept alike, so their verbs are alike. */
+export function kitVerb(kind: KitKind): { define(command: Command): void } {
+  return { define: (command) => defineKitVerb(command, kind) }
+}
+
+function defineKitVerb(command: Command, kind: KitKind): void {
+  const verb = localVerbs(command)
   verb('list', `Name each ${kind} in force.`).action((options: Options) =>
     withInstallation(options, async ({ database }) => {
       const names = (await readKit(database))[KIT_LISTS[kind]].map(({ name }) => name)
       report(options, { [KIT_LISTS[kind]]: names }, names)
     }),
   )
-  verb('show <name>', `Print a ${kind}, ready to edit and save.`).action((name: string, options: Options) =>
+  verb('show <name> [version]', `Print a ${kind}, ready to edit and save.`).action(
+    (name: string, wanted: string | undefined, options: Options) =>
+      withInstallation(options, async ({ database }) => {
+        const versions = await kitHistory(database, kind, name)
+        const entry = versions.find(({ version }) => wanted === undefined || String(version) === wanted)
+        if (!entry)
+          throw new Refusal(
+            `${kind} ${name}: has no version ${wanted}. See "tocsin ${kind} history".`,
+            'missing',
+          )
+        if (entry.text === null) throw noSuchEntry(kind, name)
+        report(options, { name, version: entry.version, text: entry.text }, entry.text.trimEnd())
+      }),
+  )
+  verb('history <name>', `List the versions of a ${kind}.`).action((name: string, options: Options) =>
     withInstallation(options, async ({ database }) => {
-      const entry = await find(database, kind, name)
-      report(options, entry, entry.text.trimEnd())
+      const versions = await kitHistory(database, kind, name)
+      const rows = versions.map(({ version, saved, author, text }) => {
+        return [String(version), timeText(saved), `${text === null ? 'removed' : 'saved'} by ${author}`]
+      })
+      report(options, { versions }, table(rows))
     }),
   )
   verb('save <file>', `Check a ${kind} and put it in force. A running publisher uses it at once.`)
@@ -48,36 +76,20 @@ export function defineKitVerb(command: Command, kind: KitKind): void {
     .action((file: string, options: Options & { name?: string }) =>
       withInstallation(options, async ({ database }) => {
         const name = options.name ?? parse(file).name
-        const version = await change(database, kind, name, await readKitFile(file))
+        const { name: shownAs, text } = await readKitFile(file)
+        const version = await change(database, { kind, name, text, shownAs })
         report(options, { [kind]: name, version }, `Saved the ${kind} "${name}" as version ${version}.`)
       }),
     )
   verb('remove <name>', `Take a ${kind} out of force.`).action((name: string, options: Options) =>
     withInstallation(options, async ({ database }) => {
-      await find(database, kind, name)
-      await change(database, kind, name, undefined)
+      await change(database, { kind, name, text: null })
       report(options, { removed: name }, `Removed the ${kind} "${name}".`)
     }),
   )
 }
 
-async function find(database: Database, kind: KitKind, name: string): Promise<KitEntry> {
-  const entry = (await readKit(database))[KIT_LISTS[kind]].find((each) => each.name === name)
-  if (!entry) throw new Refusal(`there is no ${kind} "${name}". See "tocsin ${kind} list".`, 'missing')
-  return entry
-}
-
-/** Stores the change only if the whole kit still loads with it. */
-async function change(
-  database: Database,
-  kind: KitKind,
-  name: string,
-  file: KitEntry | undefined,
-): Promise<number> {
-  const kit = await readKit(database)
-  const others = kit[KIT_LISTS[kind]].filter((each) => each.name !== name)
-  const changed = file ? [{ name: kind === 'policy' ? file.name : name, text: file.text }] : []
+function change(database: Database, kitChange: KitChange): Promise<number> {
   const planner = new Planner(database)
-  await planner.check({ ...kit, [KIT_LISTS[kind]]: [...others, ...changed] }).finally(() => planner.stop())
-  return saveKitEntry(database, kind, name, file?.text ?? null)
+  return changeKit(database, planner, kitChange, COMMAND_LINE).finally(() => planner.stop())
 }

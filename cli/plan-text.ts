@@ -1,30 +1,104 @@
 import { counted } from '../core/text/plain.ts'
-import type { PlanReport } from '../publisher/plan/report.ts'
+import type { Explanation } from '../publisher/plan/explain.ts'
+import type { MessageReport, PlanReport } from '../publisher/plan/report.ts'
+import type { Released } from '../publisher/release/release.ts'
 
 const LISTED_IDS = 8
 
-export type PlanSummary = Omit<PlanReport, 'messages'> & {
-  messages: Omit<PlanReport['messages'][number], 'details'>[]
-}
-
-/** A plan as an operator reads it: live or not, then each message in its real words, and who gets it. */
-export function planText({ event, messages }: PlanSummary): string[] {
+/** A plan as an operator reads it: live or not, each message in its real words, who gets it, and how. */
+export function planText({
+  event,
+  messages,
+  signals,
+  people,
+  unreachable,
+  channels,
+  updates,
+}: PlanReport): string[] {
   const title = `${event.status === 'Actual' ? 'LIVE' : event.status.toUpperCase()}: ${event.hazard} ${event.id}`
-  if (messages.length === 0) return [title, '', 'No organization gets a message.']
+  const sounded = signals.filter(({ devices }) => devices.length > 0)
+  if (messages.length + sounded.length === 0) return [title, '', 'No organization gets a message.']
   return [
     title,
-    ...messages.flatMap(({ template, rule, texts, organizations, nobodyToReach }) => {
-      const more = organizations.length > LISTED_IDS ? ', … (--json lists all)' : ''
-      return [
-        '',
-        `${template} to ${counted(organizations.length, 'organization')}${rule ? `, by ${rule}` : ''}`,
-        ...texts.flatMap(({ language, headline, instruction }) => [
-          `  [${language}] ${headline}`,
-          `  ${instruction}`,
-        ]),
-        `  To: ${organizations.slice(0, LISTED_IDS).join(', ')}${more}`,
-        ...(nobodyToReach.length > 0 ? [`  Nobody to reach yet at ${nobodyToReach.length} of them.`] : []),
-      ]
+    ...updates.map((dispatch) => `It replaces dispatch ${dispatch}`),
+    ...messages.flatMap((message) => ['', ...messageText(message)]),
+    '',
+    ...sounded.map(({ command, devices }) => `Signal "${command}" to ${counted(devices.length, 'device')}`),
+    `${counted(people, 'person', 'people')} in all.`,
+    ...channels.map(({ kind, atOnce, later, configured }) => {
+      return `  ${kind}: ${atOnce} at once${later > 0 ? `, ${later} more if nobody answers` : ''}${configured ? '' : ' (NOT CONFIGURED)'}`
+    }),
+    ...(unreachable.length > 0 ? [`  No client and no contact: ${listed(unreachable)}`] : []),
+  ]
+}
+
+function listed(ids: string[]): string {
+  return `${ids.slice(0, LISTED_IDS).join(', ')}${ids.length > LISTED_IDS ? ', … (--json lists all)' : ''}`
+}
+
+export function audienceText({ organizations, people, broadcast, public: isPublic }: MessageReport): string {
+  return [
+    organizations.length > 0 && counted(organizations.length, 'organization'),
+    people.length > 0 && counted(people.length, 'person', 'people'),
+    isPublic && 'any client in the area',
+    broadcast && `everyone in the area by ${broadcast.join(' and ')}`,
+  ]
+    .filter(Boolean)
+    .join(', ')
+}
+
+function messageText(message: MessageReport): string[] {
+  const { template, rule, texts, area, organizations, people, nobodyToReach } = message
+  const ids = [...organizations, ...people]
+  return [
+    `${template} to ${audienceText(message) || 'people at risk'}${rule ? `, by ${rule}` : ''}`,
+    ...texts.flatMap(({ language, headline, instruction }) => [
+      `  [${language}] ${headline}`,
+      `  ${instruction}`,
+    ]),
+    ...(area ? [`  Area: ${area}`] : []),
+    ...(ids.length > 0 ? [`  To: ${listed(ids)}`] : []),
+    ...(nobodyToReach.length > 0 ? [`  Nobody to reach yet at ${nobodyToReach.length} of them.`] : []),
+  ]
+}
+
+export function confirmCommand({ plan, digest }: { plan: string; digest?: string }, url: string): string {
+  return `tocsin confirm ${plan}${digest ? ` --digest ${digest}` : ''} --to ${url}`
+}
+
+export function outcomeText(outcome: Released & { digest?: string }, url: string): string {
+  const { plan, dispatch, repeated, secondPerson } = outcome
+  if (secondPerson) {
+    return `Nothing was sent yet: ${secondPerson}, so a second person must approve it: tocsin review ${plan} --to ${url} --user NAME`
+  }
+  if (!dispatch) return `Nothing was sent yet. To release it: ${confirmCommand(outcome, url)}`
+  return repeated
+    ? `This went out before, as dispatch ${dispatch}, and was not sent again.`
+    : `Sent as dispatch ${dispatch}`
+}
+
+export function explanationText({ id, template, rule, measures, rules }: Explanation): string[] {
+  const { intensity, distanceKm } = measures
+  const measured = [
+    intensity && `intensity ${intensity}`,
+    distanceKm !== undefined && `${distanceKm} km from the event`,
+  ]
+  return [
+    template ? `${id} gets ${template}${rule ? `, by ${rule}` : ''}.` : `${id} gets no message.`,
+    ...(measured.some(Boolean) ? [`At its position: ${measured.filter(Boolean).join(', ')}.`] : []),
+    '',
+    ...rules.flatMap(({ rule, verdict, action, because, facts }) => {
+      const causes = {
+        chosen: 'chosen',
+        outranked: `outranked by ${because}`,
+        'not a recipient': `${because} does not hold`,
+        silent: `${because} does not hold`,
+        filtered: because,
+        removed: 'taken out by an operator',
+        fault: `FAULT: ${because}`,
+      }
+      const line = `${rule}${action ? ` (${action})` : ''}: ${causes[verdict]}`
+      return verdict === 'chosen' ? [line, ...facts.map((fact) => `    ${fact}`)] : line
     }),
   ]
 }

@@ -15,7 +15,7 @@
     <urgency>Immediate</urgency>
     <severity>Severe</severity>
     <certainty>Likely</certainty>
-    <expires>2099-01-01T00:00:00-08:00</expires>
+    <expires>2035-12-31T00:00:00-08:00</expires>
     <senderName>Fictional Weather Office</senderName>
     <headline>Flash flood: keep away from creeks and underpasses</headline>
     <instruction>Move to higher ground. Do not walk or drive through water.</instruction>

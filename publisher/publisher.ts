@@ -1,6 +1,7 @@
 import type { AddressInfo } from 'node:net'
-import { Refusal } from '../core/refusal.ts'
+import { messageOf, Refusal } from '../core/refusal.ts'
 import type { Contact } from '../core/wire/link.ts'
+import { Routine } from '../node/routine.ts'
 import { createApi } from './api/server.ts'
 import { cell } from './cell/part.ts'
 import { feeds } from './feeds/part.ts'
@@ -9,8 +10,12 @@ import { Presence } from './network/presence.ts'
 import { outbox } from './outbox/part.ts'
 import type { Part, RunningPart } from './part.ts'
 import { Planner } from './plan/planner.ts'
+import { addressAbandoned } from './release/fast.ts'
 
 const PARTS: Part[] = [outbox, cell, feeds]
+
+/** How soon the fast policies know of a change to the directory, the people or the kit without being asked. */
+const UPKEEP_EVERY_MS = 1000
 
 export interface PublisherOptions {
   http: { host: string; port: number }
@@ -35,8 +40,16 @@ export async function startPublisher(
   try {
     const presence = running.adopt(await Presence.start(installation, options), (each) => each.stop())
     const planner = running.adopt(new Planner(installation.database), (each) => each.stop())
-    await planner.check()
+    await Promise.all([planner.check(), planner.keepWarm()])
     const services = { installation, planner, presence, warn }
+    await addressAbandoned(services, 0)
+    const upkeep = new Routine({
+      everyMs: UPKEEP_EVERY_MS,
+      work: () => planner.keepWarm().then(() => addressAbandoned(services)),
+      onError: (error, failures) =>
+        failures === 1 && warn(`Fast policies are not ready: ${messageOf(error)}`),
+    })
+    running.defer(() => upkeep.stop())
     const parts: RunningPart[] = []
     for (const start of PARTS) parts.push(running.adopt(await start(services), (part) => part.stop?.()))
     const api = createApi(

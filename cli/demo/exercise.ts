@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { wordsOf } from '../../client/popups.ts'
 import type { Warning } from '../../core/inbox.ts'
 import { callPublisher } from '../../node/publisher-api.ts'
+import type { PlanReport } from '../../publisher/plan/report.ts'
 import { readInput } from '../files.ts'
-import type { PlanSummary } from '../plan-text.ts'
 import { type DemoNetwork, type DemoSite, examplePath } from './network.ts'
 
 const TIMEOUT_MS = 120_000
@@ -23,7 +23,7 @@ export interface Arrival {
 
 export interface Exercise {
   dispatch: string
-  plan: PlanSummary
+  plan: PlanReport
   arrivals: Arrival[]
 }
 
@@ -37,7 +37,7 @@ export async function playEarthquake({ url, token, sites }: DemoNetwork): Promis
   const body = new FormData()
   const { data } = await readInput(examplePath('earthquake-grid.xml'))
   body.append('event', new File([data as Uint8Array<ArrayBuffer>], 'earthquake-grid.xml'))
-  const plan = await callPublisher<PlanSummary & { dispatch: string }>(
+  const plan = await callPublisher<PlanReport & { dispatch: string }>(
     url,
     'events?confirm=true&exercise=true',
     { body, token },

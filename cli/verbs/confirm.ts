@@ -1,19 +1,21 @@
 import type { Command } from 'commander'
 import type { Released } from '../../publisher/release/release.ts'
 import { report } from '../output.ts'
+import { outcomeText } from '../plan-text.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 
 export function define(command: Command): void {
   talksToPublisher(command)
     .argument('<plan>', 'the id that "tocsin send" or "tocsin status" gave')
-    .action(async (plan: string, options: RemoteOptions) => {
+    .option(
+      '--digest <hash>',
+      'release it only if it is still as "tocsin review" showed it; a second person must give this',
+    )
+    .action(async (plan: string, options: RemoteOptions & { digest?: string }) => {
+      const body = { digest: options.digest }
       const released = await callRemote<Released>(options, `plans/${encodeURIComponent(plan)}/release`, {
-        body: {},
+        body,
       })
-      report(
-        options,
-        released,
-        `${released.repeated ? 'Already sent' : 'Sent'} as dispatch ${released.dispatch}`,
-      )
+      report(options, released, outcomeText(released, options.to))
     })
 }

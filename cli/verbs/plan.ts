@@ -1,16 +1,21 @@
-import type { Command } from 'commander'
-import { staffedOrganizations } from '../../publisher/accounts/users.ts'
+import { basename } from 'node:path'
+import { type Command, Option } from 'commander'
+import { listChannels } from '../../publisher/channels/channels.ts'
+import { explain, findSubject } from '../../publisher/plan/explain.ts'
 import { Planner } from '../../publisher/plan/planner.ts'
 import { reportPlan } from '../../publisher/plan/report.ts'
+import { mediaOf, strategyXml } from '../../publisher/plan/strategy.ts'
 import { readKit } from '../../publisher/store/kit.ts'
 import { withInstallation } from '../installation.ts'
 import { readKitFile } from '../kit.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
-import { planText } from '../plan-text.ts'
+import { explanationText, planText } from '../plan-text.ts'
 import { readSubmission, type SubmissionOptions, takesEvent } from '../submission.ts'
 
-type Options = DataOptions & JsonOptions & SubmissionOptions & { policy?: string[] }
+type Options = DataOptions &
+  JsonOptions &
+  SubmissionOptions & { policy?: string[]; explain?: string; strategy?: boolean }
 
 export function define(command: Command): void {
   takesEvent(command)
@@ -19,12 +24,20 @@ export function define(command: Command): void {
       'use this Prolog file in place of the stored policies (repeatable)',
       repeated(String),
     )
+    .option('--explain <id>', 'say why this organization or person gets its message, or none')
+    .addOption(
+      new Option('--strategy', 'print who is at risk, with their channels and media, as XML').conflicts([
+        'explain',
+        'json',
+      ]),
+    )
     .addOption(dataOption())
     .addOption(jsonOption())
     .addHelpText(
       'after',
       examples(
         'tocsin plan grid.xml',
+        'tocsin plan spill.json --explain irvine-school-07',
         'tocsin plan detail.geojson --shakemap mmi_mean.flt --policy mine.pl --json',
       ),
     )
@@ -35,9 +48,16 @@ export function define(command: Command): void {
         if (options.policy) kit.policies = await Promise.all(options.policy.map(readKitFile))
         const planner = new Planner(database)
         const plan = await planner.plan(submission, kit).finally(() => planner.stop())
-        const summary = reportPlan(plan, await staffedOrganizations(database))
-        report(options, summary, planText(summary))
-        summary.warnings.forEach(warn)
+        if (options.strategy)
+          report(options, undefined, strategyXml(plan, basename(event), mediaOf(plan, [])))
+        else if (options.explain !== undefined) {
+          const explanation = explain(plan, await findSubject(database, options.explain))
+          report(options, explanation, explanationText(explanation))
+        } else {
+          const summary = reportPlan(plan, await listChannels(database), true)
+          report(options, summary, planText(summary))
+        }
+        plan.warnings.forEach(warn)
       }),
     )
 }

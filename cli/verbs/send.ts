@@ -1,11 +1,13 @@
 import { basename, extname } from 'node:path'
-import type { Command } from 'commander'
+import { type Command, Option } from 'commander'
 import { MAX_BUNDLE_BYTES } from '../../core/wire/notice.ts'
 import type { InputFile } from '../../publisher/intake/event.ts'
+import type { PlanReport } from '../../publisher/plan/report.ts'
+import type { Released } from '../../publisher/release/release.ts'
 import { readInput } from '../files.ts'
 import { examples, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
-import { type PlanSummary, planText } from '../plan-text.ts'
+import { outcomeText, planText } from '../plan-text.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 import { readSubmission, type SubmissionOptions, takesEvent } from '../submission.ts'
 
@@ -23,12 +25,16 @@ const MEDIA_TYPES: Record<string, string> = {
   '.webp': 'image/webp',
 }
 
-type Options = RemoteOptions & SubmissionOptions & { confirm?: boolean; attach?: string[] }
-type Answer = PlanSummary & { plan: string; dispatch?: string; repeated?: boolean }
+type Options = RemoteOptions & SubmissionOptions & { confirm?: boolean; hold?: boolean; attach?: string[] }
+type Answer = PlanReport & Released
 
 export function define(command: Command): void {
   talksToPublisher(takesEvent(command))
-    .option('--confirm', 'release it now; without this it waits for an operator')
+    .option(
+      '--confirm',
+      'release it now; without this it waits for an operator, unless a fast policy applies',
+    )
+    .addOption(new Option('--hold', 'make it wait even if a fast policy applies').conflicts('confirm'))
     .option('--attach <file>', 'a picture or document to send along (repeatable)', repeated(String))
     .addHelpText(
       'after',
@@ -45,7 +51,7 @@ export function define(command: Command): void {
       addFile(body, 'header', submission.shakeMapHeader)
       for (const path of options.attach ?? [])
         addFile(body, 'attachment', await readInput(path, MAX_BUNDLE_BYTES))
-      const query = `confirm=${options.confirm ?? false}&exercise=${options.exercise ?? false}`
+      const query = `confirm=${options.confirm ?? false}&hold=${options.hold ?? false}&exercise=${options.exercise ?? false}`
       const answer = await callRemote<Answer>(options, `events?${query}`, { body })
       report(options, answer, [...planText(answer), '', outcomeText(answer, options.to)])
       answer.warnings.forEach(warn)
@@ -56,11 +62,4 @@ function addFile(form: FormData, field: string, file: InputFile | undefined): vo
   if (!file) return
   const type = MEDIA_TYPES[extname(file.name).toLowerCase()]
   form.append(field, new File([file.data as Uint8Array<ArrayBuffer>], basename(file.name), { type }))
-}
-
-function outcomeText({ plan, dispatch, repeated }: Answer, url: string): string {
-  if (!dispatch) return `Nothing was sent yet. To release it: tocsin confirm ${plan} --to ${url}`
-  return repeated
-    ? `This went out before, as dispatch ${dispatch}, and was not sent again.`
-    : `Sent as dispatch ${dispatch}`
 }

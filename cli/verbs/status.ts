@@ -1,15 +1,9 @@
 import type { Command } from 'commander'
 import { RECEIPT_KINDS } from '../../core/wire/receipt.ts'
 import type { DispatchSummary, Progress } from '../../publisher/store/dispatches.ts'
+import type { PlanListing } from '../../publisher/store/plans.ts'
 import { report, table, timeText } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
-
-interface WaitingPlan {
-  id: string
-  event: string
-  status: string
-  created: number
-}
 
 export function define(command: Command): void {
   talksToPublisher(command)
@@ -20,11 +14,23 @@ export function define(command: Command): void {
 }
 
 async function showAll(options: RemoteOptions): Promise<void> {
-  const { plans } = await callRemote<{ plans: WaitingPlan[] }>(options, 'plans')
+  const { plans } = await callRemote<{ plans: PlanListing[] }>(options, 'plans')
   const { dispatches } = await callRemote<{ dispatches: DispatchSummary[] }>(options, 'dispatches')
   const rows = [
-    ...plans.map(({ id, created, status, event }) => ['waiting plan', id, timeText(created), status, event]),
-    ...dispatches.map(({ id, sent, status, event }) => ['dispatch', id, timeText(sent), status, event]),
+    ...plans.map(({ id, state, created, status, event }) => [
+      `${state} plan`,
+      id,
+      timeText(created),
+      status,
+      event,
+    ]),
+    ...dispatches.map(({ id, state, sent, status, event }) => [
+      `${state} dispatch`,
+      id,
+      timeText(sent),
+      status,
+      event,
+    ]),
   ]
   report(
     options,

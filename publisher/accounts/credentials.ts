@@ -1,5 +1,6 @@
 import { hash, randomBytes } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
+import { COMMAND_LINE, record } from '../audit/audit.ts'
 import type { Database } from '../store/database.ts'
 import type { Role, TokenRole } from '../store/tables.ts'
 import { verifyPassword } from './passwords.ts'
@@ -22,7 +23,12 @@ function newSecret(): string {
 }
 
 /** Returns the token, which is not stored and cannot be shown again. */
-export async function addToken(database: Database, name: string, role: TokenRole): Promise<string> {
+export async function addToken(
+  database: Database,
+  name: string,
+  role: TokenRole,
+  by = COMMAND_LINE,
+): Promise<string> {
   checkName(name)
   const secret = newSecret()
   const added = await database
@@ -32,11 +38,12 @@ export async function addToken(database: Database, name: string, role: TokenRole
     .returning('name')
     .executeTakeFirst()
   if (!added) throw new Refusal(`there is already a token "${name}"`, 'conflict')
+  await record(database, by, 'add token', name, { role })
   return secret
 }
 
 /** The relays that joined with it are revoked too. */
-export async function removeToken(database: Database, name: string): Promise<void> {
+export async function removeToken(database: Database, name: string, by = COMMAND_LINE): Promise<void> {
   await database.transaction().execute(async (transaction) => {
     const removed = await transaction
       .deleteFrom('tokens')
@@ -45,6 +52,7 @@ export async function removeToken(database: Database, name: string): Promise<voi
       .executeTakeFirst()
     if (!removed) throw new Refusal(`there is no token "${name}"`, 'missing')
     await revokeDevices(transaction, 'token_name', name)
+    await record(transaction, by, 'remove token', name)
   })
 }
 

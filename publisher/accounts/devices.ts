@@ -5,7 +5,7 @@ import type { CheckIn } from '../../core/wire/check-in.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import type { Database } from '../store/database.ts'
 import type { Caller } from './credentials.ts'
-import { organizationsOf } from './users.ts'
+import { subscriptionOf } from './users.ts'
 
 export const MEMBERSHIP_MS = 7 * 24 * 3_600_000
 const MAX_DEVICES_PER_OWNER = 1000
@@ -50,19 +50,24 @@ function checkBox(box: Uint8Array): void {
 
 export async function certifyDevice(
   database: Database,
-  device: Uint8Array,
+  { device, connectivity, position }: CheckIn,
   authority: Authority,
 ): Promise<{ membership: Uint8Array; subscription: Uint8Array }> {
   const issued = Date.now()
   const row = await database
     .updateTable('devices')
-    .set({ seen: issued })
+    .set({
+      seen: issued,
+      connectivity: connectivity ?? null,
+      longitude: position?.[0] ?? null,
+      latitude: position?.[1] ?? null,
+    })
     .where('key', '=', toHex(device))
     .where('revoked', 'is', null)
     .returning(['user_name', 'token_name'])
     .executeTakeFirst()
   if (!row) throw new Refusal('this device was revoked or is not known. Log in again.', 'unauthenticated')
-  const organizations = row.user_name === null ? [] : await organizationsOf(database, row.user_name)
+  const organizations = row.user_name === null ? [] : await subscriptionOf(database, row.user_name)
   const user = row.user_name ?? row.token_name ?? ''
   return {
     membership: signMembership(
@@ -73,16 +78,26 @@ export async function certifyDevice(
   }
 }
 
-/** The box keys that may read each organization's sealed warnings. A device's key is one object throughout. */
-export async function readersByOrganization(database: Database): Promise<Map<number, Uint8Array[]>> {
-  const rows = await database
-    .selectFrom('devices')
-    .innerJoin('user_organizations', 'user_organizations.user_name', 'devices.user_name')
-    .select(['organization', 'box'])
-    .where('revoked', 'is', null)
-    .execute()
+/** The box keys that may read what is sealed to each organization or person. A device's key is one object throughout. */
+export async function readersByNumber(
+  database: Database,
+  only?: 'people',
+): Promise<Map<number, Uint8Array[]>> {
+  const devices = database.selectFrom('devices').select('box').where('revoked', 'is', null)
+  const owners = devices.innerJoin('people', 'people.id', 'devices.user_name')
+  const members = devices.innerJoin('user_organizations', 'user_organizations.user_name', 'devices.user_name')
+  const rows = [
+    ...(await owners.select('number').execute()),
+    ...(only ? [] : await members.select('organization as number').execute()),
+    ...(only
+      ? []
+      : await owners
+          .innerJoin('duties', 'person', 'people.number')
+          .select('organization as number')
+          .execute()),
+  ]
   const keys = new Map(rows.map(({ box }) => [box, fromHex(box)]))
-  const grouped = Map.groupBy(rows, (row) => row.organization)
+  const grouped = Map.groupBy(rows, (row) => row.number)
   return new Map(
     Array.from(grouped, ([number, own]) => [number, own.flatMap(({ box }) => keys.get(box) ?? [])]),
   )

@@ -1,5 +1,8 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Subscription } from '../../core/wire/certificates.ts'
+import { COMMAND_LINE, record } from '../audit/audit.ts'
+import { findPerson, personFromRow, savePeople } from '../people/people.ts'
+import { ANY_HAZARD } from '../people/person.ts'
 import type { Database } from '../store/database.ts'
 import type { UserRole } from '../store/tables.ts'
 import { hashPassword } from './passwords.ts'
@@ -25,6 +28,7 @@ export function checkName(name: string): void {
 export async function addUser(
   database: Database,
   { name, role, password, organizations }: NewUser,
+  by = COMMAND_LINE,
 ): Promise<void> {
   checkName(name)
   if (organizations.length === 0 && (role === 'manager' || role === 'decision-maker')) {
@@ -56,7 +60,24 @@ export async function addUser(
         .values({ user_name: name, organization: number })
         .execute()
     }
+    await savePeople(transaction, [{ id: name }])
+    if (role === 'decision-maker')
+      await addDuties(
+        transaction,
+        name,
+        found.map(({ number }) => number),
+      )
+    await record(transaction, by, 'add user', name, { role, organizations })
   })
+}
+
+async function addDuties(database: Database, id: string, organizations: number[]): Promise<void> {
+  const { number: person } = await findPerson(database, id)
+  await database
+    .insertInto('duties')
+    .values(organizations.map((organization) => ({ organization, hazard: ANY_HAZARD, person, rank: 0 })))
+    .onConflict((conflict) => conflict.doNothing())
+    .execute()
 }
 
 export function organizationsOf(database: Database, user: string): Promise<Subscription['organizations']> {
@@ -69,8 +90,22 @@ export function organizationsOf(database: Database, user: string): Promise<Subsc
     .execute()
 }
 
-/** The numbers of the organizations that have someone to warn. */
-export async function staffedOrganizations(database: Database): Promise<Set<number>> {
-  const rows = await database.selectFrom('user_organizations').select('organization').distinct().execute()
-  return new Set(rows.map((row) => row.organization))
+/** Whose warnings a user's client shows: their organizations, those where they have a duty, and their own. */
+export async function subscriptionOf(
+  database: Database,
+  user: string,
+): Promise<Subscription['organizations']> {
+  const own = await database.selectFrom('people').selectAll().where('id', '=', user).executeTakeFirst()
+  const duties = await database
+    .selectFrom('duties')
+    .innerJoin('organizations', 'number', 'organization')
+    .select(['number', 'id', 'name'])
+    .where('person', '=', own?.number ?? 0)
+    .execute()
+  const all = [...(await organizationsOf(database, user)), ...duties]
+  const unique = [...new Map(all.map((each) => [each.number, each])).values()].slice(
+    0,
+    MAX_ORGANIZATIONS_PER_USER,
+  )
+  return own ? [...unique, { number: own.number, id: own.id, name: personFromRow(own).name }] : unique
 }

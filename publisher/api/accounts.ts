@@ -39,21 +39,29 @@ export function accountRoutes(api: Api, { installation: { database } }: Services
     role: z.enum(USER_ROLES),
     organizations: z.array(z.string()).default([]),
   })
-  api.post('/users', { config: { allow: ['admin'] }, schema: { body: user } }, async ({ body }, reply) => {
-    await addUser(database, body)
-    return reply.code(201).send({ user: body.name })
-  })
+  api.post(
+    '/users',
+    { config: { allow: ['admin'] }, schema: { body: user } },
+    async ({ body, caller }, reply) => {
+      await addUser(database, body, caller.name)
+      return reply.code(201).send({ user: body.name })
+    },
+  )
 
   const token = z.object({ name, role: z.enum(TOKEN_ROLES) })
-  api.post('/tokens', { config: { allow: ['admin'] }, schema: { body: token } }, async ({ body }, reply) => {
-    return reply.code(201).send({ token: await addToken(database, body.name, body.role) })
-  })
+  api.post(
+    '/tokens',
+    { config: { allow: ['admin'] }, schema: { body: token } },
+    async ({ body, caller }, reply) => {
+      return reply.code(201).send({ token: await addToken(database, body.name, body.role, caller.name) })
+    },
+  )
 
   const removals = { tokens: removeToken, users: revokeUser, devices: revokeDevice }
   for (const [kind, remove] of Object.entries(removals)) {
     const options = { config: { allow: ['admin' as const] }, schema: { params: z.object({ name }) } }
-    api.delete(`/${kind}/:name`, options, async ({ params }, reply) => {
-      await remove(database, params.name)
+    api.delete(`/${kind}/:name`, options, async ({ params, caller }, reply) => {
+      await remove(database, params.name, caller.name)
       return reply.code(204).send()
     })
   }

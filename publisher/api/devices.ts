@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { toHex } from '../../core/bytes.ts'
-import { openCheckIn } from '../../core/wire/check-in.ts'
+import { type CheckIn, openCheckIn } from '../../core/wire/check-in.ts'
 import { MAX_CONTACTS_PER_MESSAGE } from '../../core/wire/link.ts'
 import { MAX_RECEIPTS_PER_REQUEST, openReceipt } from '../../core/wire/receipt.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
@@ -15,12 +15,12 @@ export function deviceRoutes(api: Api, { installation, presence }: Services): vo
   const { database, name } = installation
   const trust = { root: installation.authority.root, crypto: nodeCrypto }
   const signed = { body: z.object({ checkIn: base64 }) }
-  const enrolmentOf = async (device: Uint8Array): Promise<unknown> => {
+  const enrolmentOf = async (checkIn: CheckIn): Promise<unknown> => {
     const { contact, book, standing } = presence.peer
     return enrolment.encode({
       root: trust.root,
       name,
-      ...(await certifyDevice(database, device, installation.authority)),
+      ...(await certifyDevice(database, checkIn, installation.authority)),
       bulletins: standing.bulletins.filter(({ kind }) => kind !== 'heartbeat'),
       publishers: [contact],
       peers: book.share(MAX_CONTACTS_PER_MESSAGE),
@@ -35,11 +35,11 @@ export function deviceRoutes(api: Api, { installation, presence }: Services): vo
   api.post('/devices', joining, async ({ body, caller }, reply) => {
     const checkIn = openCheckIn(body.checkIn, trust)
     await enrolDevice(database, checkIn, caller)
-    return reply.code(201).send(await enrolmentOf(checkIn.device))
+    return reply.code(201).send(await enrolmentOf(checkIn))
   })
 
   api.post('/check-ins', { config: { allow: 'anyone' }, schema: signed }, async ({ body }) => {
-    return enrolmentOf(openCheckIn(body.checkIn, trust).device)
+    return enrolmentOf(openCheckIn(body.checkIn, trust))
   })
 
   const receipts = { body: z.object({ receipts: z.array(base64).max(MAX_RECEIPTS_PER_REQUEST) }) }

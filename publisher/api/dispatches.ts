@@ -1,46 +1,52 @@
 import { z } from 'zod'
-import { Refusal } from '../../core/refusal.ts'
-import { staffedOrganizations } from '../accounts/users.ts'
-import { reportPlan } from '../plan/report.ts'
-import { cancel } from '../release/cancel.ts'
-import { release } from '../release/release.ts'
+import { retract } from '../release/cancel.ts'
+import { deliveryEnvelope } from '../release/documents.ts'
+import { dispatchSubject, openMoves } from '../release/moves.ts'
 import { dispatchProgress, listDispatches } from '../store/dispatches.ts'
-import { loadPlan, waitingPlans } from '../store/plans.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
 
 const LISTED_DISPATCHES = 100
 
-export function dispatchRoutes(api: Api, { installation, presence }: Services): void {
+const params = z.object({ id: z.string() })
+const body = z.strictObject({ reason: z.string().trim().max(1000).optional() }).nullish()
+
+export function dispatchRoutes(api: Api, services: Services): void {
+  const { installation } = services
   const { database } = installation
   const config = { allow: OPERATORS }
-  const byId = { config, schema: { params: z.object({ id: z.string() }) } }
 
-  api.get('/plans', { config }, async () => ({ plans: await waitingPlans(database) }))
-
-  api.get('/plans/:id', byId, async ({ params }) => {
-    const { id, plan } = await loadPlan(database, params.id)
-    return { plan: id, ...reportPlan(plan, await staffedOrganizations(database)) }
-  })
-
-  api.post('/plans/:id/release', byId, async ({ params, caller }, reply) => {
-    const stored = await loadPlan(database, params.id)
-    if (stored.stale) throw new Refusal('the plan is more than a day old. Send the event again.', 'conflict')
-    const released = await release(stored, caller.name, installation, presence.flood)
-    return reply.code(201).send(released)
-  })
-
-  const cancellation = {
-    config,
-    schema: { ...byId.schema, body: z.object({ reason: z.string().trim().max(1000).optional() }).nullish() },
+  for (const move of ['cancel', 'false-alarm', 'all-clear'] as const) {
+    const options = { config: { allow: [...OPERATORS, 'source' as const] }, schema: { params, body } }
+    api.post(`/dispatches/:id/${move}`, options, async ({ params, body, caller }, reply) => {
+      return reply
+        .code(201)
+        .send(await retract(services, { dispatch: params.id, move, reason: body?.reason }, caller))
+    })
   }
-  api.post('/dispatches/:id/cancel', cancellation, async ({ params, body, caller }, reply) => {
-    const request = { dispatch: params.id, reason: body?.reason, by: caller.name }
-    return reply.code(201).send(await cancel(request, installation, presence.flood))
+
+  api.get('/dispatches', { config }, async () => {
+    const dispatches = await listDispatches(database, { limit: LISTED_DISPATCHES })
+    return {
+      dispatches: dispatches.map(({ essence: _, ...each }) => ({
+        ...each,
+        state: dispatchSubject(each).state,
+      })),
+    }
   })
 
-  api.get('/dispatches', { config }, async () => ({
-    dispatches: await listDispatches(database, { limit: LISTED_DISPATCHES }),
-  }))
+  api.get('/dispatches/:id', { config, schema: { params } }, async ({ params, caller }) => {
+    const progress = await dispatchProgress(database, params.id)
+    const subject = dispatchSubject(progress)
+    return { ...progress, state: subject.state, moves: openMoves(caller, subject) }
+  })
 
-  api.get('/dispatches/:id', byId, ({ params }) => dispatchProgress(database, params.id))
+  const route = params.extend({ route: z.coerce.number().int().min(0) })
+  api.get(
+    '/dispatches/:id/envelopes/:route',
+    { config, schema: { params: route } },
+    async ({ params }, reply) => {
+      const envelope = await deliveryEnvelope(installation, params.id, params.route)
+      return reply.type('application/xml').send(envelope)
+    },
+  )
 }

@@ -3,63 +3,105 @@ import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
-import { staffedOrganizations } from '../accounts/users.ts'
+import { listChannels } from '../channels/channels.ts'
 import type { InputFile } from '../intake/event.ts'
 import type { Submission } from '../intake/intake.ts'
+import { withChange } from '../kit/change.ts'
+import { explain, findSubject } from '../plan/explain.ts'
 import { reportPlan } from '../plan/report.ts'
-import { checkReleasable, release } from '../release/release.ts'
-import { draftPlan, proposePlan } from '../store/plans.ts'
+import { submit } from '../release/submit.ts'
+import { readKit } from '../store/kit.ts'
+import { loadPlan } from '../store/plans.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
+import { kitKind } from './kit.ts'
 
 const MAX_UPLOAD_BYTES = 128 * 1024 * 1024
 const MAX_ATTACHMENTS = 32
-const FIELDS = ['event', 'shakemap', 'header', 'attachment']
+const FIELDS = ['event', 'shakemap', 'header', 'attachment', 'draft']
 
 const flag = z.stringbool().default(false)
 // Strict, since a misspelt "exercise" would otherwise send a real warning.
-const querystring = z.strictObject({ confirm: flag, exercise: flag })
+const sending = z
+  .strictObject({ confirm: flag, hold: flag, exercise: flag })
+  .refine(({ confirm, hold }) => !(confirm && hold), 'give "confirm" or "hold", not both')
+const trying = z.strictObject({
+  exercise: flag,
+  explain: z.string().optional(),
+  /** What the form's draft is, and the entry that it stands in for. */
+  kind: kitKind.default('policy'),
+  name: z.string().max(64).default('draft'),
+  /** Leaves out every other policy. */
+  alone: flag,
+})
 
-export function eventRoutes(api: Api, { installation, planner, presence }: Services): void {
+export function eventRoutes(api: Api, services: Services): void {
+  const { installation, planner, presence } = services
   const { database } = installation
   api.removeAllContentTypeParsers()
   api.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body))
 
-  const options = {
-    config: { allow: [...OPERATORS, 'source' as const] },
+  const config = { allow: [...OPERATORS, 'source' as const] }
+  api.post(
+    '/events',
+    { config, bodyLimit: MAX_UPLOAD_BYTES, schema: { querystring: sending } },
+    async (request, reply) => {
+      const { caller, query } = request
+      const operator = OPERATORS.includes(caller.role) ? caller : undefined
+      if (query.confirm && !operator) {
+        throw new Refusal(
+          'a source may propose a plan but not confirm it. Send it without --confirm.',
+          'forbidden',
+        )
+      }
+      const { submission, attachments, draft } = await readUpload(request)
+      if (draft !== undefined) throw new Refusal('body: a draft can only be tried, at /previews')
+      const outcome = await submit(services, {
+        submission: { ...submission, exercise: query.exercise },
+        attachments,
+        by: caller.name,
+        operator,
+        mode: query.confirm ? 'confirm' : query.hold ? 'hold' : 'propose',
+      })
+      if (outcome.plan === undefined) throw new Refusal(outcome.warnings.join(' '))
+      const { plan, digest } = await loadPlan(database, outcome.plan)
+      const report = reportPlan(plan, await listChannels(database), false)
+      if (outcome.dispatch && presence.peer.neighbours.length === 0) {
+        outcome.warnings.push(
+          'No client is connected. The dispatch is stored, and goes out as soon as one is.',
+        )
+      }
+      // Who is at risk is personal, and no business of a source.
+      const hidden = !operator && {
+        unreachable: [],
+        messages: report.messages.map((it) => ({ ...it, people: [] })),
+      }
+      return reply.code(outcome.dispatch ? 201 : 202).send({ ...report, ...hidden, ...outcome, digest })
+    },
+  )
+
+  const preview = {
+    config: { allow: OPERATORS },
     bodyLimit: MAX_UPLOAD_BYTES,
-    schema: { querystring },
+    schema: { querystring: trying },
   }
-  api.post('/events', options, async (request, reply) => {
-    const { caller, query } = request
-    if (query.confirm && !OPERATORS.includes(caller.role)) {
-      throw new Refusal(
-        'a source may propose a plan but not confirm it. Send it without --confirm.',
-        'forbidden',
-      )
-    }
-    const { submission, attachments } = await readUpload(request)
-    const plan = await planner.plan({ ...submission, exercise: query.exercise })
-    checkReleasable(plan, Date.now())
-    if (plan.event.source) attachments.unshift({ ...submission.event, mediaType: 'application/cap+xml' })
-    const draft = draftPlan(plan, attachments)
-    const outcome = query.confirm
-      ? await release(draft, caller.name, installation, presence.flood)
-      : { plan: await proposePlan(database, draft, caller.name) }
-    const { messages, warnings } = reportPlan(plan, await staffedOrganizations(database))
-    if (query.confirm && presence.peer.neighbours.length === 0) {
-      warnings.push('No client is connected. The dispatch is stored, and goes out as soon as one is.')
-    }
-    const summaries = messages.map(({ details: _, ...message }) => message)
-    return reply
-      .code(query.confirm ? 201 : 202)
-      .send({ ...outcome, event: plan.event, messages: summaries, warnings })
+  api.post('/previews', preview, async (request) => {
+    const { kind, name, alone, exercise, explain: id } = request.query
+    const { submission, draft: text } = await readUpload(request)
+    const stored = await readKit(database)
+    const kit =
+      text === undefined
+        ? undefined
+        : withChange(alone ? { ...stored, policies: [] } : stored, { kind, name, text })
+    const plan = await planner.plan({ ...submission, exercise }, kit)
+    const explanation = id === undefined ? undefined : explain(plan, await findSubject(database, id))
+    return { ...reportPlan(plan, await listChannels(database), true), map: plan.map, explanation }
   })
 }
 
 /** The body is the event itself, or a form with the event and the files that go with it. */
 async function readUpload(
   request: FastifyRequest,
-): Promise<{ submission: Submission; attachments: Attachment[] }> {
+): Promise<{ submission: Submission; attachments: Attachment[]; draft?: string }> {
   const data = (request.body ?? Buffer.alloc(0)) as Buffer<ArrayBuffer>
   const type = request.headers['content-type'] ?? ''
   if (!/^multipart\/form-data/i.test(type))
@@ -70,13 +112,18 @@ async function readUpload(
   const unknown = [...form.keys()].find((field) => !FIELDS.includes(field))
   if (unknown)
     throw new Refusal(`body: "${shorten(unknown, 40)}" is not one of the fields ${FIELDS.join(', ')}`)
-  const [[event] = [], [shakeMap] = [], [shakeMapHeader] = [], attachments = []] = await Promise.all(
-    FIELDS.map((field) => Promise.all(form.getAll(field).map((value) => readPart(field, value)))),
-  )
+  const [[event] = [], [shakeMap] = [], [shakeMapHeader] = [], attachments = [], [draft] = []] =
+    await Promise.all(
+      FIELDS.map((field) => Promise.all(form.getAll(field).map((value) => readPart(field, value)))),
+    )
   if (!event) throw new Refusal('body: the field "event" is missing')
   if (attachments.length > MAX_ATTACHMENTS)
     throw new Refusal(`a dispatch takes ${MAX_ATTACHMENTS} attachments at most`)
-  return { submission: { event, shakeMap, shakeMapHeader }, attachments }
+  return {
+    submission: { event, shakeMap, shakeMapHeader },
+    attachments,
+    draft: draft && new TextDecoder().decode(draft.data),
+  }
 }
 
 async function readPart(field: string, value: File | string): Promise<InputFile & Attachment> {

@@ -8,8 +8,22 @@ import { deviceRoutes } from './devices.ts'
 import { directoryRoutes } from './directory.ts'
 import { dispatchRoutes } from './dispatches.ts'
 import { eventRoutes } from './events.ts'
+import { kitRoutes } from './kit.ts'
+import { peopleRoutes } from './people.ts'
+import { planRoutes } from './plans.ts'
+import { situationRoutes } from './situation.ts'
 
-const ROUTES = [accountRoutes, deviceRoutes, directoryRoutes, eventRoutes, dispatchRoutes]
+const ROUTES = [
+  accountRoutes,
+  deviceRoutes,
+  directoryRoutes,
+  eventRoutes,
+  planRoutes,
+  dispatchRoutes,
+  kitRoutes,
+  peopleRoutes,
+  situationRoutes,
+]
 
 const MAX_BODY_BYTES = 1024 * 1024
 const REQUEST_TIMEOUT_MS = 300_000

@@ -1,89 +1,112 @@
 import { PointIndex } from '../../core/geo/point-index.ts'
 import { roundPosition } from '../../core/geo/position.ts'
-import { intensityAt, REGION_MMI } from '../../core/geo/shakemap.ts'
+import { REGION_MMI } from '../../core/geo/shakemap.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { shorten } from '../../core/text/plain.ts'
-import type { Detail, Place } from '../../core/wire/bundle.ts'
-import { type Directory, isLocated, type Located, type Organization } from '../directory/directory.ts'
-import type { HazardEvent } from '../intake/event.ts'
+import type { Place } from '../../core/wire/bundle.ts'
+import { isLocated, type Located, type Organization } from '../directory/directory.ts'
+import type { Recipient } from '../plan/plan.ts'
+import type { Situation } from '../policy/situation.ts'
 
 const NEAREST = 3
 const MAX_PLANTS = 5
 /** The distance in the PWS paper's rule on chemical plants. */
 const PLANT_KM = 5
 
+type Finder = (recipient: Organization) => { item: Located; distanceKm?: number; note?: string }[]
+
 interface MergingFunction {
   title: string
   /** Does the work that all recipients share, and returns the part that is each one's own. */
-  prepare(event: HazardEvent, directory: Directory): (recipient: Organization) => Place[]
+  prepare(situation: Situation): Finder
 }
 
 const MERGING_FUNCTIONS = new Map<string, MergingFunction>([
-  ['nearbyshelters', { title: 'Nearest shelters', prepare: nearestOutsideRed('shelter') }],
-  ['nearbyhospitals', { title: 'Nearest hospitals', prepare: nearestOutsideRed('hospital') }],
+  ['nearbyshelters', { title: 'Nearest shelters', prepare: nearestOpenAndSafe('shelter') }],
+  ['nearbyhospitals', { title: 'Nearest hospitals', prepare: nearestOpenAndSafe('hospital') }],
   ['chemicalnearby', { title: 'Chemical facilities near you', prepare: chemicalPlants }],
   ['schoollist', { title: 'Your schools in the red region', prepare: partsInRed }],
 ])
 
-/** Makes the tailoring for one event: given a rule's merging functions, the details for each recipient. */
-export function mergerFor(
-  event: HazardEvent,
-  directory: Directory,
-): (names: string[], rule: string) => (recipient: Organization) => Detail[] {
-  const prepared = new Map<string, (recipient: Organization) => Place[]>()
-  return (names, rule) => {
-    const lists = names
-      .filter((name) => name !== 'none')
-      .map((kind) => {
-        const merging = MERGING_FUNCTIONS.get(kind)
-        if (!merging) {
-          const known = [...MERGING_FUNCTIONS.keys()].join(', ')
-          throw new Refusal(`${rule}: there is no merging function "${kind}". There are: ${known}, none`)
-        }
-        const placesFor = prepared.get(kind) ?? merging.prepare(event, directory)
-        prepared.set(kind, placesFor)
-        return { kind, title: merging.title, placesFor }
-      })
+export function findMerging(names: string[], rule: string): (MergingFunction & { kind: string })[] {
+  return names
+    .filter((name) => name !== 'none')
+    .map((kind) => {
+      const merging = MERGING_FUNCTIONS.get(kind)
+      if (merging) return { ...merging, kind }
+      const known = [...MERGING_FUNCTIONS.keys()].join(', ')
+      throw new Refusal(`${rule}: there is no merging function "${kind}". There are: ${known}, none`)
+    })
+}
+
+/** The tailoring for one event. A place that many recipients are told of is kept once. */
+export class Merger {
+  readonly places: Place[] = []
+  readonly #situation: Situation
+  readonly #finders = new Map<string, Finder>()
+  readonly #indexes = new Map<string | number, number>()
+
+  constructor(situation: Situation) {
+    this.#situation = situation
+  }
+
+  listsFor(names: string[], rule: string): (recipient: Organization) => Recipient['lists'] {
+    const lists = findMerging(names, rule).map(({ kind, title, prepare }) => {
+      const find = this.#finders.get(kind) ?? prepare(this.#situation)
+      this.#finders.set(kind, find)
+      return { kind, title, find }
+    })
     return (recipient) =>
-      lists.map(({ kind, title, placesFor }) => ({ kind, title, places: placesFor(recipient) }))
+      lists.map(({ kind, title, find }) => {
+        const found = find(recipient)
+        const places = found.map(({ item, note }) => this.#indexOf(item, note))
+        if (found[0]?.distanceKm === undefined) return { kind, title, places }
+        const distancesKm = found.map(({ distanceKm = 0 }) => Math.round(distanceKm * 1000) / 1000)
+        return { kind, title, places, distancesKm }
+      })
+  }
+
+  #indexOf({ number, id, name, address, position, chemicals }: Located, given?: string): number {
+    const key = given ? `${number} ${given}` : number
+    const known = this.#indexes.get(key)
+    if (known !== undefined) return known
+    const note = given ?? (chemicals.length > 0 ? shorten(chemicals.join('; '), 400) : undefined)
+    this.#indexes.set(key, this.places.length)
+    return this.places.push({ id, name, address, note, position: roundPosition(position) }) - 1
   }
 }
 
-function mmiAt({ shakeMap }: HazardEvent, { position }: Located): number {
-  return (shakeMap && intensityAt(shakeMap, position)) ?? 0
-}
-
-function nearestOutsideRed(type: string): MergingFunction['prepare'] {
-  return (event, directory) => {
-    const safe = directory.ofType(type).filter((place) => mmiAt(event, place) < REGION_MMI.red)
+function nearestOpenAndSafe(type: string): MergingFunction['prepare'] {
+  return ({ directory, conditions, intensityAt, areas, zones }) => {
+    const shut = conditions.filter(
+      ({ name, value }) => (name === 'full' || name === 'closed') && value === true,
+    )
+    const unavailable = new Set(shut.map(({ subject }) => subject))
+    const dangers = [...areas, ...zones.values()]
+    const safe = directory
+      .ofType(type)
+      .filter(({ id }) => !unavailable.has(id))
+      .filter(({ position }) => (intensityAt(position) ?? 0) < REGION_MMI.red)
+      .filter(({ position }) => !dangers.some(({ covers }) => covers(position)))
     return nearestOf(new PointIndex(safe), NEAREST, Infinity)
   }
 }
 
-function chemicalPlants(_: HazardEvent, directory: Directory): (recipient: Organization) => Place[] {
+function chemicalPlants({ directory }: Situation): Finder {
   return nearestOf(directory.indexOf('chemicalplant'), MAX_PLANTS, PLANT_KM)
 }
 
-function partsInRed(event: HazardEvent, directory: Directory): (recipient: Organization) => Place[] {
+function partsInRed({ directory, intensityAt }: Situation): Finder {
   return (recipient) =>
     directory
       .partsOf(recipient)
       .filter(isLocated)
-      .map((part) => ({ part, mmi: mmiAt(event, part) }))
+      .map((item) => ({ item, mmi: intensityAt(item.position) ?? 0 }))
       .filter(({ mmi }) => mmi >= REGION_MMI.red)
       .sort((a, b) => b.mmi - a.mmi)
-      .map(({ part, mmi }) => ({ ...placeOf(part), note: `intensity ${mmi.toFixed(1)}` }))
+      .map(({ item, mmi }) => ({ item, note: `intensity ${mmi.toFixed(1)}` }))
 }
 
-function nearestOf(index: PointIndex<Located>, count: number, maxKm: number): (to: Organization) => Place[] {
-  return (to) =>
-    (isLocated(to) ? index.nearest(to, count, maxKm) : []).map(({ item, distanceKm }) => ({
-      ...placeOf(item),
-      distanceKm: Math.round(distanceKm * 1000) / 1000,
-    }))
-}
-
-function placeOf({ id, name, address, position, chemicals }: Located): Place {
-  const note = chemicals.length > 0 ? shorten(chemicals.join('; '), 400) : undefined
-  return { id, name, address, note, position: roundPosition(position) }
+function nearestOf(index: PointIndex<Located>, count: number, maxKm: number): Finder {
+  return (to) => (isLocated(to) ? index.nearest(to, count, maxKm) : [])
 }

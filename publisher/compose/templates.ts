@@ -4,7 +4,9 @@ import { CATEGORIES, CERTAINTIES, RESPONSE_TYPES, SEVERITIES, URGENCIES } from '
 import { messageOf, parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
 import { oneLine } from '../../core/text/plain.ts'
-import type { HazardEvent } from '../intake/event.ts'
+import { CHANNEL_KINDS } from '../channels/delivery.ts'
+import { baseOf } from '../kit/language.ts'
+import { languageTag } from '../people/person.ts'
 import type { Wording } from '../plan/plan.ts'
 
 // A placeholder with no value is an error, though a template may ask whether there is one.
@@ -21,6 +23,12 @@ const liquid = new Liquid({
 
 const words = z.string().trim().min(1).max(4000)
 
+const texts = z
+  .record(languageTag, z.strictObject({ headline: words, instruction: words, description: words.optional() }))
+  .refine((all) => Object.keys(all).length > 0, 'needs at least one language')
+
+const channel = z.enum(['client', ...CHANNEL_KINDS])
+
 const templateFile = z.strictObject({
   /** Other names that rules may use for it. */
   aliases: z.array(z.string()).default([]),
@@ -33,23 +41,45 @@ const templateFile = z.strictObject({
     .int()
     .min(1)
     .max(7 * 24 * 60),
-  texts: z
-    .record(
-      z.string().regex(/^[a-z]{2,8}(-[a-z\d]{1,8})*$/i, 'must be a language tag such as en-US'),
-      z.strictObject({ headline: words, instruction: words, description: words }),
-    )
-    .refine((texts) => Object.keys(texts).length > 0, 'needs at least one language'),
+  /** By language: who wrote it, while no fluent reader has checked it. */
+  unreviewed: z.record(z.string(), words).default({}),
+  texts,
+  variants: z
+    .array(z.strictObject({ vocabulary: z.string().optional(), channel: channel.optional(), texts }))
+    .max(100)
+    .default([]),
 })
 
-export type Template = z.infer<typeof templateFile> & { name: string }
+/** Who a text is for. */
+export interface Reader {
+  language: string
+  vocabulary: string
+  channel: z.infer<typeof channel>
+}
 
-export function parseTemplate(name: string, text: string): Template {
+interface Text extends Partial<Reader> {
+  language: string
+  parts: Record<'headline' | 'instruction' | 'description', Parsed[]>
+}
+
+/** A message type with all its texts. The first is the last fallback. */
+export type Template = Omit<z.infer<typeof templateFile>, 'texts' | 'variants'> & {
+  name: string
+  texts: Text[]
+}
+
+export function parseTemplate(name: string, source: string): Template {
   const place = `template ${name}`
-  const template = { ...parseOrRefuse(templateFile, parseJson(text, place), place), name }
-  for (const source of Object.values(template.texts).flatMap(Object.values)) {
-    atTemplate(template, (): Parsed[] => liquid.parse(source))
-  }
-  return template
+  const { texts, variants, ...rest } = parseOrRefuse(templateFile, parseJson(source, place), place)
+  const parse = (text = ''): Parsed[] => atTemplate(name, () => liquid.parse(text))
+  const all = [{ texts }, ...variants].flatMap(({ texts, ...only }) =>
+    Object.entries(texts).map(([language, { headline, instruction, description }]) => ({
+      ...only,
+      language,
+      parts: { headline: parse(headline), instruction: parse(instruction), description: parse(description) },
+    })),
+  )
+  return { ...rest, name, texts: all }
 }
 
 export function findTemplate(templates: Template[], name: string, rule: string): Template {
@@ -60,30 +90,51 @@ export function findTemplate(templates: Template[], name: string, rule: string):
   )
 }
 
-/** The event's words are values to the template, and are never read as one. */
-export function fillTemplate(template: Template, event: HazardEvent): Wording[] {
-  const time = event.timeMs === undefined ? undefined : new Date(event.timeMs).toISOString()
-  const facts = Object.entries(event.facts).filter(([, value]) => [value].flat().length > 0)
-  const values = {
-    ...Object.fromEntries(facts),
-    hazard: event.hazard,
-    place: event.place,
-    time: time && `${time.slice(11, 16)} UTC on ${time.slice(0, 10)}`,
-  }
-  const fill = (source: string): string =>
-    atTemplate(template, () => liquid.parseAndRenderSync(source, values))
-  return Object.entries(template.texts).map(([language, text]) => ({
-    language,
-    headline: oneLine(fill(text.headline)),
-    instruction: fill(text.instruction),
-    description: fill(text.description),
-  }))
+function textsFor({ texts }: Template, { vocabulary, channel }: Omit<Reader, 'language'>): Text[] {
+  return texts.filter(
+    (it) => (it.vocabulary ?? vocabulary) === vocabulary && (it.channel ?? channel) === channel,
+  )
 }
 
-function atTemplate<T>({ name }: Template, work: () => T): T {
+export function languagesOf(template: Template, reader: Omit<Reader, 'language'>): string[] {
+  return [...new Set(textsFor(template, reader).map(({ language }) => language))]
+}
+
+/** Being understood comes first: the language, then the vocabulary, then the channel, then the region. */
+function chooseText(template: Template, reader: Reader): Text {
+  const texts = textsFor(template, reader)
+  const first = texts[0] as Text
+  const speaks = (tag: string): Text[] => texts.filter(({ language }) => baseOf(language) === baseOf(tag))
+  const own = speaks(reader.language)
+  const score = ({ vocabulary, channel, language }: Text): number =>
+    (vocabulary ? 4 : 0) + (channel ? 2 : 0) + Number(language === reader.language)
+  return (own.length > 0 ? own : speaks(first.language)).reduce((a, b) => (score(b) > score(a) ? b : a))
+}
+
+/** The event's words are values to the template, and are never read as one. */
+export function fillTemplate(
+  template: Template,
+  reader: Reader,
+  valuesIn: (language: string) => object,
+): Wording {
+  const { language, parts } = chooseText(template, reader)
+  const values = valuesIn(language)
+  const fill = (parsed: Parsed[]): string =>
+    atTemplate(template.name, (): string => liquid.renderSync(parsed, values)).trim()
+  const [headline, instruction] = [oneLine(fill(parts.headline)), fill(parts.instruction)]
+  if (!headline || !instruction)
+    throw new Refusal(`template ${template.name}: its ${language} text came out empty`)
+  return { language, headline, instruction, description: fill(parts.description) }
+}
+
+function atTemplate<T>(name: string, work: () => T): T {
   try {
     return work()
   } catch (error) {
-    throw new Refusal(`template ${name}: ${oneLine(messageOf(error))}`)
+    const unfilled = /^undefined variable: ([^,]+)/.exec(messageOf(error))?.[1]
+    const cause = unfilled
+      ? `the placeholder "${unfilled}" has no value. Give it with the event.`
+      : oneLine(messageOf(error))
+    throw new Refusal(`template ${name}: ${cause}`)
   }
 }

@@ -13,6 +13,7 @@ export async function saveStarterKit(database: Database): Promise<void> {
         kind as KitKind,
         parse(file).name,
         readFileSync(join(folder, file), 'utf8'),
+        'the starter kit',
       )
     }
   }

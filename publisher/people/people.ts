@@ -1,6 +1,11 @@
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { oneLine } from '../../core/text/plain.ts'
 import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
+import { Areas } from '../areas/areas.ts'
+import { allAreaRecords } from '../areas/store.ts'
+import { record } from '../audit/audit.ts'
 import { advance, batches, type Database } from '../store/database.ts'
+import { readKit } from '../store/kit.ts'
 import type { Tables } from '../store/tables.ts'
 import { type Person, type PersonInput, personInput } from './person.ts'
 
@@ -81,13 +86,38 @@ export async function writePeople(database: Database, people: Person[]): Promise
   await advance(database, 'people')
 }
 
-/** Forgets a person, with their duties. Call it inside a transaction. */
-export async function removePerson(database: Database, id: string): Promise<void> {
-  const { number } = await findPerson(database, id)
-  await database.deleteFrom('duties').where('person', '=', number).execute()
-  await database.deleteFrom('contact_checks').where('person', '=', number).execute()
-  await database.deleteFrom('people').where('number', '=', number).execute()
-  await advance(database, 'people')
+/** One person, as someone types them in: a category or an area that there is not is refused. */
+export function savePerson(database: Database, input: PersonInput, by: string): Promise<Person> {
+  return database.transaction().execute(async (transaction) => {
+    const { id, category, areas = [] } = input
+    const categories = (await readKit(transaction)).categories.map(({ name }) => name)
+    if (category !== undefined && !categories.includes(category)) {
+      throw new Refusal(
+        `person ${id}: there is no category "${category}". There are: ${categories.join(', ')}`,
+      )
+    }
+    const known = areas.length > 0 ? new Areas(await allAreaRecords(transaction)) : undefined
+    const unknown = areas.find((code) => known?.find(code).length === 0)
+    if (unknown)
+      throw new Refusal(`person ${id}: the area "${unknown}" is not known. Write it like FIPS:06059.`)
+    await savePeople(transaction, [input])
+    await record(transaction, by, 'save person', id, {
+      fields: Object.keys(JSON.parse(JSON.stringify(input))),
+    })
+    return findPerson(transaction, oneLine(id))
+  })
+}
+
+/** Forgets a person, with their duties. */
+export function removePerson(database: Database, id: string, by: string): Promise<void> {
+  return database.transaction().execute(async (transaction) => {
+    const { number } = await findPerson(transaction, id)
+    await transaction.deleteFrom('duties').where('person', '=', number).execute()
+    await transaction.deleteFrom('contact_checks').where('person', '=', number).execute()
+    await transaction.deleteFrom('people').where('number', '=', number).execute()
+    await advance(transaction, 'people')
+    await record(transaction, by, 'remove person', id)
+  })
 }
 
 /** A contact that stays keeps its verification. */

@@ -1,5 +1,7 @@
 import { z } from 'zod'
+import { messageOf } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
+import { normalAddress } from '../channels/addresses.ts'
 
 /** The channels that need an address. The client needs only a login under the person's id. */
 export const CONTACT_CHANNELS = ['sms', 'email', 'voice', 'fax'] as const
@@ -43,13 +45,14 @@ const position = z.tuple([z.number().min(-180).max(180), z.number().min(-90).max
 
 export const contactInput = z
   .object({ channel: z.enum(CONTACT_CHANNELS), address: z.string().trim().max(254) })
-  .refine(
-    ({ channel, address }) =>
-      channel === 'email'
-        ? /^[^\s@<>,;"]+@[^\s@<>,;"]+$/.test(address)
-        : /^\+?[\d ().\-/]{3,30}$/.test(address) && /\d/.test(address),
-    { path: ['address'], error: 'must be a telephone number, or for e-mail an address' },
-  )
+  .transform(({ channel, address }, context) => {
+    try {
+      return { channel, address: normalAddress(channel, address) }
+    } catch (error) {
+      context.issues.push({ code: 'custom', input: address, path: ['address'], message: messageOf(error) })
+      return z.NEVER
+    }
+  })
 
 export const profileInput = z.strictObject({
   name: line.optional(),

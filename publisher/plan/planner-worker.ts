@@ -1,42 +1,89 @@
-// The thread that Planner starts.
+// The threads that Planner starts.
 import { parentPort } from 'node:worker_threads'
 import { messageOf, Refusal } from '../../core/refusal.ts'
-import { findTemplate, parseTemplate } from '../compose/templates.ts'
 import { Directory } from '../directory/directory.ts'
-import { readEvent } from '../intake/intake.ts'
+import type { HazardEvent } from '../intake/event.ts'
+import { readEvent, type Submission } from '../intake/intake.ts'
+import { parseCatalog } from '../kit/catalog.ts'
+import { Roster } from '../people/roster.ts'
 import { PolicyEngine } from '../policy/engine.ts'
-import { type Knowledge, makePlan } from './make-plan.ts'
-import type { Plan } from './plan.ts'
-import type { PlannerJob, PlannerReply } from './planner.ts'
+import { address } from './address.ts'
+import type { Knowledge } from './knowledge.ts'
+import { checkMention, makeFastOutline, makePlan } from './make-plan.ts'
+import { type Plan, UNADDRESSED } from './plan.ts'
+import type { Job, Reply, Result } from './thread.ts'
 
-const knowledge: Knowledge = {
-  policies: await PolicyEngine.start(),
-  templates: [],
-  directory: new Directory([]),
-}
+// The first job brings all the rest.
+const knowledge = { policies: await PolicyEngine.start() } as Knowledge
 
-function work({ organizations, kit, submission }: PlannerJob): Plan | undefined {
-  if (organizations) knowledge.directory = new Directory(organizations)
-  if (kit) {
-    knowledge.templates = kit.templates.map(({ name, text }) => parseTemplate(name, text))
-    for (const { rule, template } of knowledge.policies.load(kit.policies)) {
-      findTemplate(knowledge.templates, template, rule)
-    }
+function learn({ directory, roster, kit, context }: Job): void {
+  Object.assign(knowledge, context, { nowMs: Date.now() })
+  if (directory) {
+    knowledge.directory = new Directory(directory.organizations, directory.areas)
+    knowledge.policies.setDirectory(knowledge.directory)
   }
-  if (!submission) return undefined
-  const warnings: string[] = []
-  const plan = makePlan(
-    readEvent(submission, (warning) => warnings.push(warning)),
-    knowledge,
-    Date.now(),
-  )
-  return { ...plan, warnings: [...warnings, ...plan.warnings] }
+  if (roster) knowledge.roster = new Roster(roster)
+  if (kit) {
+    knowledge.catalog = parseCatalog(kit)
+    for (const mention of knowledge.policies.load(kit.policies)) checkMention(mention, knowledge.catalog)
+  }
 }
 
-parentPort?.on('message', (job: PlannerJob) => {
-  let reply: PlannerReply
+function planned(submission: Submission, make: (event: HazardEvent) => Plan): Plan {
+  const warnings: string[] = []
+  const event = readEvent(submission, (warning) => warnings.push(warning), knowledge.directory.areas)
+
+  const plan = make(event)
+  return { ...plan, warnings: [...new Set([...warnings, ...plan.warnings])] }
+}
+
+/** Runs the fast path on made-up early warnings, so that the first real one finds it compiled. */
+function rehearse(): void {
+  const position = knowledge.directory.located[0]?.position ?? [0, 0]
+  const event: HazardEvent = {
+    id: 'rehearsal',
+    hazard: 'earthquake',
+    status: 'Exercise',
+
+    position,
+    timeMs: knowledge.nowMs,
+    facts: { magnitude: 7, stage: 'early' },
+    areas: [
+      {
+        name: '',
+        codes: [],
+        facts: { intensity: 7 },
+        shapes: [{ type: 'circle', center: position, radiusKm: 50 }],
+      },
+    ],
+  }
   try {
-    reply = { plan: work(job) }
+    for (let round = 0; round < 3; round++) makeFastOutline(event, knowledge)
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error
+  }
+}
+
+function work({ task }: Job): Result {
+  switch (task.type) {
+    case 'check':
+      return undefined
+    case 'rehearse':
+      return void rehearse()
+    case 'plan':
+      return planned(task.submission, (event) => makePlan(event, knowledge))
+    case 'outline':
+      return planned(task.submission, (event) => ({ ...makeFastOutline(event, knowledge), ...UNADDRESSED }))
+    case 'address':
+      return address(task.outline, knowledge, new Map())
+  }
+}
+
+parentPort?.on('message', (job: Job) => {
+  let reply: Reply
+  try {
+    learn(job)
+    reply = { result: work(job) }
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     reply = { refusal: messageOf(error) }

@@ -2,10 +2,11 @@
 :- module(engine, [load_policy/3, run_policy/4, unload_policy/1]).
 :- use_module(library(sandbox)).
 :- use_module(vocabulary, []).
+:- use_module(compile).
 :- use_module(reorder).
 
 :- set_prolog_flag(stack_limit, 268435456).
-:- dynamic rule/6.
+:- dynamic rule/7.
 
 :- multifile sandbox:safe_primitive/1.
 
@@ -24,18 +25,19 @@ load_policy(Module, Text, Result) :-
     answer(( module_property(vocabulary, exports(Exports)),
              forall(member(Export, Exports), Module:import(vocabulary:Export)),
              setup_call_cleanup(open_string(Text, In), read_clauses(In, Clauses), close(In)),
-             forall(member(Line-Clause, Clauses), at(Line, add_clause(Module, Line, Clause))),
-             forall(member(Line-(Head :- Body), Clauses), at(Line, check_clause(Module, Head, Body))),
-             findall([Line, Name], ( rule(Module, Line, _, Action, _, _), template(Action, Name) ), Named)
-           ), Named, Result).
+             forall(member(Line-Clause-Names, Clauses), at(Line, add_clause(Module, Line, Clause, Names))),
+             forall(member(Line-(Head :- Body)-_, Clauses), at(Line, check_clause(Module, Head, Body))),
+             findall([Line|Named], ( rule(Module, Line, _, Action, _, _, _), named(Action, Named) ), All),
+             ( memberchk(_-(fast :- _)-_, Clauses) -> Lane = fast ; Lane = slow )
+           ), [Lane, All], Result).
 
 unload_policy(Module) :-
-    retractall(rule(Module, _, _, _, _, _)),
+    retractall(rule(Module, _, _, _, _, _, _)),
     forall(( current_predicate(_, Module:Head), \+ predicate_property(Module:Head, imported_from(_)) ),
            retractall(Module:Head)).
 
 read_clauses(In, Clauses) :-
-    catch(read_term(In, Term, [term_position(Position), quasi_quotations(_), singletons(_)]),
+    catch(read_term(In, Term, [term_position(Position), quasi_quotations(_), singletons(_), variable_names(Names)]),
           error(syntax_error(What), stream(_, Line, _, _)),
           ( atomic_list_concat(Words, '_', What) -> atomic_list_concat(Words, ' ', Cause),
             at(Line, refuse('syntax error: ~w', [Cause])) )),
@@ -43,17 +45,18 @@ read_clauses(In, Clauses) :-
     ->  Clauses = []
     ;   stream_position_data(line_count, Position, Start),
         ( nonvar(Term), Term = (_ :- _) -> Clause = Term ; Clause = (Term :- true) ),
-        Clauses = [Start-Clause|More],
+        Clauses = [Start-Clause-Names|More],
         read_clauses(In, More)
     ).
 
-add_clause(_, _, (Head :- _)) :- \+ callable(Head), !, refuse('this is not a rule or a fact', []).
-add_clause(_, _, (Head :- _)) :- memberchk(Head, [(:- _), (?- _)]), !, refuse('a policy may hold no directives', []).
-add_clause(Module, Line, (Head :- Body)) :-
+add_clause(_, _, (Head :- _), _) :- \+ callable(Head), !, refuse('this is not a rule or a fact', []).
+add_clause(_, _, (Head :- _), _) :- memberchk(Head, [(:- _), (?- _)]), !, refuse('a policy may hold no directives', []).
+add_clause(_, _, (fast :- Body), _) :- Body \== true, !, refuse('a policy is fast or not. Write "fast." alone', []).
+add_clause(Module, Line, (Head :- Body), Names) :-
     check_words((Head :- Body)),
     functor(Head, Name, Arity),
-    (   Head = action(Event, Action) -> assertz(rule(Module, Line, Event, Action, 0, Body))
-    ;   Head = action(Event, Action, Priority) -> assertz(rule(Module, Line, Event, Action, Priority, Body))
+    (   Head = action(Event, Action) -> assertz(rule(Module, Line, Event, Action, 0, Body, Names))
+    ;   Head = action(Event, Action, Priority) -> assertz(rule(Module, Line, Event, Action, Priority, Body, Names))
     ;   Name == action -> refuse('a rule is action(Event, Action) or action(Event, Action, Priority)', [])
     ;   ( in_vocabulary(Head) ; predicate_property(system:Head, system) )
     ->  refuse('~w/~w is built in and cannot be defined again', [Name, Arity])
@@ -63,8 +66,17 @@ add_clause(Module, Line, (Head :- Body)) :-
 check_clause(Module, Head, Body) :-
     check_goal(Module, Body),
     (   Head =.. [action, _, Action|_], nonvar(Action)
-    ->  message(Action, _, Recipients, _),
-        ( var(Recipients) -> true ; recipient(Recipients, _), check_goal(Module, Recipients) )
+    ->  parts(Action, Kind, _, Recipients, _),
+        ( ( var(Recipients) ; Kind == broadcast ) -> true ; check_recipients(Module, Kind, Recipients) )
+    ;   true
+    ).
+
+check_recipients(Module, Kind, Goal) :-
+    check_goal(Module, Goal),
+    recipient(Goal, Subject, _),
+    (   Subject == organization -> true
+    ;   Kind == signal -> refuse('a signal goes to organizations, not to people', [])
+    ;   foreign_to_people(Goal, Part) -> indicator(Part, Name), refuse('~w cannot choose people', [Name])
     ;   true
     ).
 
@@ -76,46 +88,109 @@ check_words(Term) :-
 
 check_goal(Module, Goal) :- safe_goal(Module:Goal).
 
-message(sendmessage(Template, Recipients, Merging), Template, Recipients, Merging) :- !.
-message(sendmessage(Template, Recipients), Template, Recipients, []) :- !.
-message(_, _, _, _) :-
-    refuse('the action must be sendmessage(Template, (Recipients), Merging), with brackets around the recipients', []).
+% parts(+Action, -Kind, -Name, -Recipients, -Extras): the extras are merging functions, or channels.
+parts(sendmessage(Template, Recipients, Merging), message, Template, Recipients, Merging) :- !.
+parts(sendmessage(Template, Recipients), message, Template, Recipients, []) :- !.
+parts(signal(Name, Recipients), signal, Name, Recipients, []) :- !.
+parts(broadcast(Template, Channels, Where), broadcast, Template, Where, Channels) :- !.
+parts(_, _, _, _, _) :-
+    refuse('the action must be sendmessage(Template, (Recipients), Merging), signal(Name, (Recipients)) or \c
+            broadcast(Template, Channels, Where), with brackets around the recipients', []).
 
-recipient(Goal, Variable) :- sub_term(Part, Goal), nonvar(Part), Part = organization(Variable), !.
-recipient(_, _) :- refuse('the recipients need an organization(Y) goal to say who gets the message', []).
+recipient(Goal, Subject, Variable) :-
+    sub_term(Part, Goal), compound(Part), Part =.. [Subject, Variable], memberchk(Subject, [organization, person]), !.
+recipient(_, _, _) :- refuse('the recipients need an organization(Y) or person(Y) goal to say who is meant', []).
 
-template(Action, Name) :- nonvar(Action), arg(1, Action, Template), ground(Template), name_of(Template, Name).
+% What can be checked against the kit before any event: the names that the rule spells out.
+named(Action, [Kind, Names, Others]) :-
+    nonvar(Action),
+    parts(Action, Kind, Name, _, Extras),
+    ( ground(Name) -> names_of(Name, Names) ; Names = [] ),
+    ( ground(Extras) -> names_of(Extras, Others) ; Others = [] ).
 
 % Without quotes, shelterinplace-chemical is a subtraction.
 name_of(Term, Name) :- must_be(ground, Term), format(atom(Name), '~w', [Term]).
+names_of(Terms, Names) :- ( is_list(Terms) -> maplist(name_of, Terms, Names) ; name_of(Terms, Name), Names = [Name] ).
 
-% Running. Each rule gives rows of [Line, Priority, Template, MergingFunctions, Organizations].
+% Running. Each rule gives [Line, fired, Firings], [Line, silent, FailingGoal] or [Line, fault, Cause].
 
-run_policy(Module, Event, Limit, Result) :-
-    answer(findall([Line|Row],
-                   ( rule(Module, Line, Event, Action, Priority, Body),
-                     at(Line, limited(findall(R, fire(Module, Body, Action, Priority, R), Rows), Limit)),
-                     member(Row, Rows) ),
-                   Found),
-           Found, Result).
+run_policy(Module, Event, Limit, Rows) :-
+    findall([Line|Outcome],
+            ( rule(Module, Line, Subject, Action, Priority, Body, Names),
+              catch(at(Line, limited(outcome(Module, Subject = Event, Body, Action-Priority, Names, Outcome), Limit)),
+                    fault(_, Cause), Outcome = [fault, Cause]) ),
+            Rows).
 
 limited(Goal, Limit) :-
-    call_with_inference_limit(Goal, Limit, Outcome),
+    call_with_inference_limit(Goal, Limit, Outcome), !,
     ( Outcome == inference_limit_exceeded -> refuse('the rule was stopped after ~D steps. Does it loop?', [Limit]) ; true ).
 
-fire(Module, Body, Action, Priority, [Priority, Name, Functions, Organizations]) :-
+outcome(_, Subject = Event, _, _, _, [silent, 'the event id']) :- Subject \= Event, !.
+outcome(Module, Event = Event, Body, Head, Names, Outcome) :-
+    findall(Firing, fire(Module, Body, Head, Names, Firing), Firings),
+    (   Firings \== [] -> Outcome = [fired, Firings]
+    ;   conjuncts(Body, Goals), first_failing(Module, true, Goals, Names, Text), Outcome = [silent, Text]
+    ).
+
+first_failing(Module, Held, [Goal|Goals], Names, Text) :-
+    (   Goals \== [], \+ \+ Module:(Held, Goal)
+    ->  first_failing(Module, (Held, Goal), Goals, Names, Text)
+    ;   once(Module:Held),
+        (   helper(Module, Goal, Inner) -> first_failing(Module, true, Inner, Names, Text)
+        ;   shown(Names, Goal, Text)
+        )
+    ).
+
+% An explanation looks inside a policy's own predicate, where that is one plain clause.
+helper(Module, Goal, Goals) :-
+    callable(Goal), \+ predicate_property(Module:Goal, imported_from(_)),
+    predicate_property(Module:Goal, dynamic), predicate_property(Module:Goal, number_of_clauses(1)),
+    clause(Module:Goal, Body), Body \== true,
+    conjuncts(Body, Goals), \+ ( member(Each, Goals), Each == ! ).
+
+held(Module, Goal, Goals) :- helper(Module, Goal, Goals), comma_list(Body, Goals), once(Module:Body), !.
+held(_, Goal, [Goal]).
+
+fire(Module, Body, Action-Priority, Names, [Priority, Kind, Name, Others, Facts, Selector]) :-
     distinct(Action-Priority, Module:Body),
     ( integer(Priority) -> true ; refuse('the priority must be a whole number', []) ),
-    message(Action, Template, Recipients, Merging),
-    name_of(Template, Name),
-    ( is_list(Merging) -> maplist(name_of, Merging, Functions) ; name_of(Merging, Function), Functions = [Function] ),
-    % The body may have built this goal, so it is checked again as it now stands.
-    check_words(Recipients),
-    check_goal(Module, Recipients),
-    recipient(Recipients, Organization),
-    reorder(Recipients, Goal),
-    findall(Organization, ( Module:Goal, vocabulary:orgType(Organization, _) ), All),
-    sort(All, Organizations).
+    parts(Action, Kind, Term, Recipients, Extras),
+    name_of(Term, Name),
+    names_of(Extras, Others),
+    conjuncts(Body, Goals),
+    maplist(held(Module), Goals, Nested),
+    append(Nested, Held),
+    maplist(shown(Names), Held, Facts),
+    selector(Kind, Module, Recipients, Names, Selector).
+
+selector(broadcast, _, Where, Names, [compiled, person, [[Text|Test]]]) :- !,
+    shown(Names, Where, Text),
+    ( place_test(Where, Test) -> true ; refuse('~w is not area, red, yellow, zone(Name) or circle(Km)', [Text]) ).
+selector(Kind, Module, Recipients, Names, Selector) :-
+    recipient(Recipients, Subject, Variable),
+    (   compile(Recipients, Subject, Variable, Pairs), ( Kind == message ; Subject == organization )
+    ->  findall([Text|Test], ( member(Goal-Test, Pairs), shown(Names, Goal, Text) ), Tests),
+        Selector = [compiled, Subject, Tests]
+    ;   % The body may have built this goal, so it is checked again as it now stands.
+        check_words(Recipients),
+        check_recipients(Module, Kind, Recipients),
+        ( Subject == person -> refuse('the goals that choose people need values for all but the person', []) ; true ),
+        shown(Names, Recipients, Text),
+        reorder(Recipients, Goal),
+        findall(Variable, ( Module:Goal, vocabulary:orgType(Variable, _) ), All),
+        sort(All, Organizations),
+        Selector = [listed, Text, Organizations]
+    ).
+
+shown(Names, Goal, Text) :-
+    include(unbound, Names, Named),
+    term_variables(Goal, Variables),
+    maplist(anonymous, Variables, Others),
+    append(Named, Others, Open),
+    format(atom(Text), '~W', [Goal, [quoted(true), max_depth(24), spacing(next_argument), variable_names(Open)]]).
+
+unbound(_ = Value) :- var(Value).
+anonymous(Variable, '_' = Variable).
 
 % Faults.
 

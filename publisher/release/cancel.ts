@@ -1,84 +1,59 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Installation } from '../installation.ts'
-import type { Message, Plan } from '../plan/plan.ts'
-import { listDispatches } from '../store/dispatches.ts'
-import { draftPlan, loadPlan } from '../store/plans.ts'
-import { storeAndSign } from './dispatch.ts'
-import { type Flood, liveWarnings, type Released } from './release.ts'
+import type { Withdrawal } from '../kit/language.ts'
+import type { Plan } from '../plan/plan.ts'
+import type { Database } from '../store/database.ts'
+import { type DispatchSummary, findDispatch } from '../store/dispatches.ts'
+import { draftPlan } from '../store/plans.ts'
+import { withdrawal } from './follow-up.ts'
+import { loadSent, readLanguages, withForerunners } from './history.ts'
+import { type Actor, checkMove, dispatchSubject, MOVES } from './moves.ts'
+import { crowded, MAX_ATTEMPTS, type Outlet, type Released, send } from './release.ts'
 
-/** A cancellation outlives what it cancels, and is itself news for at least this long. */
-const MIN_LIFETIME_MS = 3_600_000
-
-export interface Cancellation {
+export interface Retraction {
   dispatch: string
+  move: Exclude<Withdrawal, 'dropped'>
   reason?: string
-  by: string
 }
 
-/** Withdraws a dispatch, even an expired one, and with it every other live dispatch of its event. */
-export async function cancel(
-  request: Cancellation,
-  installation: Installation,
-  flood: Flood,
+/** Cancels a warning, corrects it or gives the all-clear, in one step and with no policy in the way. */
+export async function retract(
+  outlet: Outlet,
+  { dispatch, move, reason }: Retraction,
+  actor: Actor,
 ): Promise<Released> {
-  const { released, signed } = await installation.database.transaction().execute(async (database) => {
-    const [target] = await listDispatches(database, { id: request.dispatch, limit: 1 })
-    if (!target) throw new Refusal(`there is no dispatch "${request.dispatch}"`, 'missing')
-    if (target.msgType === 'Cancel')
-      throw new Refusal('a cancellation cannot be cancelled. Send the event again.', 'conflict')
-    const [done] = await listDispatches(database, { id: target.cancelledBy ?? '', limit: 1 })
-    if (done) return { released: { dispatch: done.id, plan: done.plan, repeated: true } }
-
-    const live = await liveWarnings(database, { id: target.event, status: target.status })
-    const earlier = live.some(({ id }) => id === target.id) ? live : [...live, target]
-    const plans = await Promise.all(earlier.map(async ({ plan }) => (await loadPlan(database, plan)).plan))
-    const lifetimeMs = Math.max(0, ...earlier.map(({ expires }) => expires - Date.now())) + MIN_LIFETIME_MS
-    const stored = draftPlan(withdrawal(plans, lifetimeMs, request.reason), [])
-    const signed = await storeAndSign(
-      { ...installation, database },
-      { stored, msgType: 'Cancel', earlier, by: request.by },
-    )
-    const ids = earlier.map(({ id }) => id)
-    await database
-      .updateTable('dispatches')
-      .set({ cancelled_by: signed.dispatch })
-      .where('id', 'in', ids)
-      .execute()
-    return { released: { dispatch: signed.dispatch, plan: stored.id, repeated: false }, signed }
-  })
-  if (signed) await flood(signed)
-  return released
+  const { database } = outlet.installation
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    let head = await findDispatch(database, dispatch)
+    if (head.state === 'final')
+      throw new Refusal('a cancellation cannot be taken back. Send the event again.', 'conflict')
+    const isOvertaken = ({ state }: DispatchSummary): boolean =>
+      state === 'updated' || (state === 'cleared' && move !== 'all-clear')
+    while (isOvertaken(head) && head.replacedBy) head = await findDispatch(database, head.replacedBy)
+    if (head.state === MOVES[move].to && head.replacedBy) {
+      const done = await findDispatch(database, head.replacedBy)
+      return { dispatch: done.id, plan: done.plan, repeated: true }
+    }
+    checkMove(move, actor, dispatchSubject(head))
+    const stored = draftPlan(await retractionPlan(database, [head], move, reason), [], actor.name)
+    const sent = await send(outlet, { stored, move, by: actor.name, waiting: false })
+    if (sent) return { dispatch: sent, plan: stored.id, repeated: false }
+  }
+  throw crowded()
 }
 
-/** Tells each recipient of these plans, newest first, that the last words it got no longer hold. */
-function withdrawal(plans: Plan[], lifetimeMs: number, reason: string | undefined): Plan {
-  const told = new Set<number>()
-  const messages = plans
-    .flatMap((plan) => plan.messages)
-    .map((message): Message => {
-      const recipients = message.recipients.filter(({ number }) => !told.has(number))
-      for (const { number } of recipients) told.add(number)
-      return {
-        ...message,
-        template: 'cancel',
-        responseType: ['None'],
-        wordings: message.wordings.map(({ language, headline }) => {
-          return {
-            language,
-            headline: `CANCELLED: ${headline}`,
-            instruction: reason || 'This warning no longer applies.',
-            description: '',
-          }
-        }),
-        recipients: recipients.map((recipient) => ({ ...recipient, details: [] })),
-      }
-    })
-  const { event } = plans.find((plan) => plan.event.scope !== 'Public') ?? (plans[0] as Plan)
-  return {
-    event,
-    messages: messages.filter(({ recipients }) => recipients.length > 0),
-    map: { regions: [] },
-    lifetimeMs,
-    warnings: [],
-  }
+/** An all-clear is for those still under the warning. The others also reach whoever had it earlier. */
+export async function retractionPlan(
+  database: Database,
+  heads: DispatchSummary[],
+  move: Retraction['move'],
+  reason?: string,
+): Promise<Plan> {
+  const current = await Promise.all(heads.map((head) => loadSent(database, head)))
+  const all = await withForerunners(database, current)
+  const before =
+    move === 'all-clear'
+      ? []
+      : await Promise.all(all.slice(heads.length).map((each) => loadSent(database, each)))
+  const plan = withdrawal(move, [...current, ...before], await readLanguages(database), reason)
+  return { ...plan, follows: heads.map(({ id }) => id), references: all.map(({ id }) => id) }
 }

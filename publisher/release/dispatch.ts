@@ -1,136 +1,216 @@
-import { randomBytes, randomUUID } from 'node:crypto'
+import { randomUUID } from 'node:crypto'
 import { toHex } from '../../core/bytes.ts'
-import { type ChunkedBundle, chunkBundle } from '../../core/swarm/merkle.ts'
-import { shorten } from '../../core/text/plain.ts'
-import { packBundle } from '../../core/wire/bundle.ts'
-import { type Group, type Notice, signNotices } from '../../core/wire/notice.ts'
-import { encodeNumberSet } from '../../core/wire/number-set.ts'
-import { Seal } from '../../core/wire/seal.ts'
-import { nodeCrypto } from '../../node/crypto.ts'
-import { readersByOrganization } from '../accounts/devices.ts'
+import { Refusal } from '../../core/refusal.ts'
+import { record } from '../audit/audit.ts'
+import type { DispatchHead } from '../channels/delivery.ts'
 import type { Installation } from '../installation.ts'
-import type { Message } from '../plan/plan.ts'
+import { enqueue, withdraw } from '../outbox/queue.ts'
+import type { Outline, Plan } from '../plan/plan.ts'
 import { advance, batches, type Database } from '../store/database.ts'
-import { type StoredPlan, savePlan } from '../store/plans.ts'
-import { type Letterhead, writeLetters } from './letters.ts'
-
-/** What a notice gives to the words of one message, in all its languages. The CAP document has them whole. */
-const NOTICE_TEXT_BYTES = 12_000
+import { findDispatch } from '../store/dispatches.ts'
+import { loadOutline, OPEN_STATES, type StoredPlan, savePlan } from '../store/plans.ts'
+import { Postroom, signalDeliveries } from './deliveries.ts'
+import { remainingMs } from './follow-up.ts'
+import { dispatchesOf, idsOf, inForce, readLanguages } from './history.ts'
+import type { Letterhead } from './letters.ts'
+import { MOVES, type Move } from './moves.ts'
+import { type Signed, signDispatch } from './notices.ts'
+import { pressBundle } from './press.ts'
 
 export interface Order {
   stored: StoredPlan
-  msgType: Notice['msgType']
-  /** The dispatches that it updates or cancels. */
-  earlier: { id: string; sent: number }[]
+  move: Move
   by: string
+  /** Whether the plan is in the store already. */
+  waiting: boolean
+  /** An early warning, whose people are worked out after its notice has left. */
+  outlineOnly?: boolean
 }
 
-/** A dispatch as it goes over the overlay. */
-export interface Signed {
-  dispatch: string
-  notices: Uint8Array[]
-  bundle: ChunkedBundle
-}
+type Identity = Pick<Installation, 'database' | 'authority' | 'name'>
 
-/** Stores a plan as a dispatch and signs it. Call it inside a transaction, and send only after the commit. */
-export async function storeAndSign(
-  { database, authority, name }: Installation,
-  order: Order,
-): Promise<Signed> {
-  const { stored, msgType, by } = order
-  const { plan, attachments } = stored
-  const { status, scope } = plan.event
-  const dispatch = randomUUID()
-  const sent = Date.now()
-  const expires = Math.min(sent + plan.lifetimeMs, plan.notAfterMs ?? Infinity)
-  const earlier = await withAudiences(database, order.earlier)
-  const sender = `tocsin.${toHex(authority.root)}`
-  const letters = writeLetters(plan, {
-    dispatch,
-    msgType,
-    sender,
+/** `as` names a dispatch that exists. Without it, the letterhead is that of one made now. */
+export async function letterheadOf(
+  { database, authority, name }: Identity,
+  { plan, attachments }: Pick<StoredPlan, 'plan' | 'attachments'>,
+  as?: { id: string; sent: number; expires: number },
+): Promise<Letterhead> {
+  const references = await Promise.all(plan.references.map((id) => findDispatch(database, id)))
+  const numbersOf = async (id: string): Promise<Set<number>> => {
+    const { messages } = await loadOutline(database, id)
+    return new Set(messages.flatMap(({ audience, people }) => [...audience, ...people]))
+  }
+  const addressed = plan.recipients.length + plan.people.length > 0
+  const earlier = await Promise.all(
+    references.map(async ({ id, sent, plan }) => ({
+      id,
+      sent,
+      numbers: addressed ? await numbersOf(plan) : new Set<number>(),
+    })),
+  )
+  const sent = as?.sent ?? Date.now()
+  const own = Math.min(sent + plan.lifetimeMs, plan.notAfterMs ?? Infinity)
+  // Otherwise a client that was away would get the old warning and not the news that it was dropped.
+  const outlasts = plan.messages.some(({ withdraws }) => withdraws === 'dropped')
+    ? sent + remainingMs(references)
+    : 0
+  return {
+    dispatch: as?.id ?? randomUUID(),
+    msgType: msgTypeOf(plan),
+    sender: `tocsin.${toHex(authority.root)}`,
     senderName: name,
     sent,
-    expires,
+    expires: as?.expires ?? Math.max(own, outlasts),
     earlier,
     attachments,
-  })
-  const seal = scope === 'Public' ? undefined : await newSeal(database)
-  const plain = packBundle(letters, plan.map, attachments)
-  const packed = seal?.closeBundle(plain) ?? plain
-  const bundle = chunkBundle(packed, nodeCrypto)
+  }
+}
 
-  await savePlan(database, stored, by)
-  const sequence = await advance(database, 'sequence')
-  const payload = { bundle: packed.data, text_size: packed.textSize, chunk_size: bundle.head.chunkSize }
-  await database
-    .insertInto('dispatches')
-    .values({
-      id: dispatch,
-      plan: stored.id,
+function msgTypeOf({ withdraws, references }: Outline): Letterhead['msgType'] {
+  if (withdraws === 'cancel' || withdraws === 'false-alarm') return 'Cancel'
+  return references.length > 0 ? 'Update' : 'Alert'
+}
+
+/**
+ * Stores a plan as a dispatch, signs it and queues its deliveries, in one transaction. Send only
+ * afterwards. Undefined means that the plan or its event moved on meanwhile, and nothing was stored.
+ */
+export async function storeAndSign(
+  installation: Installation,
+  order: Order,
+): Promise<(Signed & { dispatch: string }) | undefined> {
+  const { stored, outlineOnly } = order
+  const { plan } = stored
+  const head = await letterheadOf(installation, stored)
+  if (head.expires <= head.sent) throw new Refusal('nothing was sent: the alert has expired')
+  const plain = await pressBundle(plan, head)
+  return installation.database.transaction().execute(async (database) => {
+    if (await hasMovedOn(database, order)) return undefined
+    const { dispatch, sent, expires, msgType } = head
+    const sequence = await advance(database, 'sequence')
+    const noticeHead = {
+      dispatch,
       sequence,
       sent,
       expires,
-      released_by: by,
-      msg_type: msgType,
-      ...payload,
-    })
-    .execute()
-  const recipients = plan.messages.flatMap(({ template, recipients }) =>
-    recipients.map(({ number }) => ({ dispatch, organization: number, template })),
+      msgType,
+      status: plan.event.status,
+      references: plan.references,
+    }
+    const { packed, ...signed } = await signDispatch({ ...installation, database }, plan, noticeHead, plain)
+    if (order.waiting)
+      await database.updateTable('plans').set({ state: 'released' }).where('id', '=', stored.id).execute()
+    else await savePlan(database, { ...stored, state: 'released' }, !outlineOnly)
+    const payload = {
+      bundle: packed.data,
+      text_size: packed.textSize,
+      chunk_size: signed.bundle.head.chunkSize,
+    }
+    const facts = { sequence, sent, expires, released_by: order.by, msg_type: msgType }
+    await database
+      .insertInto('dispatches')
+      .values({
+        id: dispatch,
+        plan: stored.id,
+        state: msgType === 'Cancel' ? 'final' : 'live',
+        ...facts,
+        ...payload,
+      })
+      .execute()
+    for (const rows of batches(signed.notices.map((data, part) => ({ dispatch, part, data })))) {
+      await database.insertInto('notices').values(rows).execute()
+    }
+    await retireEarlier(database, order, dispatch)
+    await enqueue(database, outboxHead(plan, head), signalDeliveries(plan, head))
+    if (!outlineOnly) await storeAddressing(database, plan, head, true)
+    const { digest, confirmedBy } = stored
+    const detail = {
+      plan: stored.id,
+      event: plan.event.id,
+      digest,
+      confirmedBy,
+      references: plan.references,
+      fast: outlineOnly,
+    }
+    await record(database, order.by, order.move, dispatch, detail)
+    return { dispatch, ...signed }
+  })
+}
+
+/** Notes who a dispatch is for, and with `deliver` queues their deliveries. */
+export async function storeAddressing(
+  database: Database,
+  plan: Plan,
+  head: Letterhead,
+  deliver: boolean,
+): Promise<void> {
+  const { dispatch } = head
+  const recipients = plan.messages.flatMap(({ template, audience, people }) =>
+    [...audience, ...people].map((organization) => ({ dispatch, organization, template })),
   )
   for (const rows of batches(recipients)) await database.insertInto('recipients').values(rows).execute()
-
-  const references = earlier.map(({ id }) => id)
-  const head = { dispatch, sequence, sent, expires, status, msgType, references, bundle: bundle.head }
-  const notices = signNotices(head, plan.messages.map(groupOf), authority, seal)
-  for (const rows of batches(notices.map((data, part) => ({ dispatch, part, data })))) {
-    await database.insertInto('notices').values(rows).execute()
-  }
-  return { dispatch, notices, bundle }
+  if (!deliver || plan.routes.length === 0) return
+  const channels = await database.selectFrom('channels').select(['name', 'kind']).execute()
+  const postroom = new Postroom(plan, head, await readLanguages(database))
+  await enqueue(database, outboxHead(plan, head), postroom.deliveries(plan.routes, channels))
 }
 
-async function newSeal(database: Database): Promise<Seal> {
-  const readers = await readersByOrganization(database)
-  return new Seal(
-    randomBytes(32),
-    (numbers) => [...new Set(numbers.flatMap((n) => readers.get(n) ?? []))],
-    nodeCrypto,
+function outboxHead(
+  { references, map }: Outline,
+  { dispatch, sent, expires, msgType, senderName }: Letterhead,
+): DispatchHead {
+  return { id: dispatch, sent, expires, msgType, senderName, references, map }
+}
+
+async function hasMovedOn(database: Database, { stored, waiting }: Order): Promise<boolean> {
+  const { plan } = stored
+  if (waiting) {
+    const own = database.selectFrom('plans').select(['state', 'digest']).where('id', '=', stored.id)
+    const { state, digest } = await own.executeTakeFirstOrThrow()
+    if (state !== stored.state || digest !== stored.digest) return true
+  }
+  if (plan.withdraws) {
+    const heads = await Promise.all(plan.follows.map((id) => findDispatch(database, id)))
+    return heads.some(
+      ({ state }) => state !== 'live' && (state !== 'cancelled' || plan.withdraws !== 'false-alarm'),
+    )
+  }
+  return (
+    String(inForce(await dispatchesOf(database, plan.event)).map(({ id }) => id)) !== String(plan.follows)
   )
 }
 
-function withAudiences(
+/** Ends what the new dispatch replaces: earlier dispatches, their queues, and plans that it has overtaken. */
+async function retireEarlier(
   database: Database,
-  dispatches: { id: string; sent: number }[],
-): Promise<Letterhead['earlier']> {
-  return Promise.all(
-    dispatches.map(async ({ id, sent }) => {
-      const rows = await database
-        .selectFrom('recipients')
-        .select('organization')
-        .where('dispatch', '=', id)
-        .execute()
-      return { id, sent, organizations: new Set(rows.map((row) => row.organization)) }
-    }),
-  )
+  { stored, outlineOnly }: Order,
+  dispatch: string,
+): Promise<void> {
+  const { withdraws, follows, references, event } = stored.plan
+  if (references.length > 0) {
+    const state = withdraws && withdraws !== 'dropped' ? MOVES[withdraws].to : 'updated'
+    const ended = state === 'cancelled' || state === 'corrected' ? references : follows
+    await database
+      .updateTable('dispatches')
+      .set({ state, replaced_by: dispatch })
+      .where('id', 'in', ended)
+      .execute()
+    await withdraw(database, references)
+  }
+  if (!outlineOnly) await supersedePlans(database, event)
 }
 
-function groupOf({ recipients, urgency, severity, certainty, wordings }: Message): Group {
-  const fit = (text: string, share: number): string => {
-    const room = (NOTICE_TEXT_BYTES * share) / wordings.length
-    let short = text
-    while (Buffer.byteLength(short) > Math.max(room, 8))
-      short = shorten(short, Math.floor([...short].length * 0.9))
-    return short
-  }
-  const texts = wordings.map(({ language, headline, instruction }) => {
-    return { language, headline: fit(headline, 0.2), instruction: fit(instruction, 0.8) }
-  })
-  return {
-    audience: encodeNumberSet(recipients.map(({ number }) => number)),
-    urgency,
-    severity,
-    certainty,
-    texts,
-  }
+export async function supersedePlans(
+  database: Database,
+  event: Plan['event'],
+  author?: string,
+): Promise<void> {
+  let plans = database
+    .updateTable('plans')
+    .set({ state: 'superseded' })
+    .where('event', 'in', idsOf(event))
+    .where('status', '=', event.status)
+    .where('state', 'in', OPEN_STATES)
+  if (author !== undefined) plans = plans.where('author', '=', author)
+  await plans.execute()
 }

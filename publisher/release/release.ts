@@ -1,60 +1,142 @@
 import { Refusal } from '../../core/refusal.ts'
+import { record } from '../audit/audit.ts'
 import type { Installation } from '../installation.ts'
-import type { Plan } from '../plan/plan.ts'
+import { isEmpty, type Plan } from '../plan/plan.ts'
 import type { Database } from '../store/database.ts'
-import { type DispatchSummary, listDispatches } from '../store/dispatches.ts'
-import type { StoredPlan } from '../store/plans.ts'
-import { type Signed, storeAndSign } from './dispatch.ts'
+import { listDispatches } from '../store/dispatches.ts'
+import { hashesOf, loadPlan, type StoredPlan, savePlan } from '../store/plans.ts'
+import { readSettings } from '../store/settings.ts'
+import { type Order, storeAndSign } from './dispatch.ts'
+import { dispatchesOf, following, inForce } from './history.ts'
+import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
+import type { Signed } from './notices.ts'
 
-/** How many earlier dispatches of an event one update or cancellation names. */
-const MAX_REFERENCES = 32
+/** How often a release starts over because another for the same event came first. */
+export const MAX_ATTEMPTS = 5
 
 export type Flood = (signed: Signed) => Promise<void>
 
+/** What releasing needs of a publisher. */
+export interface Outlet {
+  installation: Installation
+  presence: { flood: Flood }
+}
+
 export interface Released {
-  dispatch: string
   plan: string
+  /** Absent while the plan waits for a second person. */
+  dispatch?: string
   /** True when the very same had been released before, and nothing was sent again. */
   repeated: boolean
+  /** Why it waits for a second person. */
+  secondPerson?: string
+}
+
+/** Stores, signs and only then sends. A crash leaves nothing or a whole dispatch, which the next start offers. */
+export async function send({ installation, presence }: Outlet, order: Order): Promise<string | undefined> {
+  const signed = await storeAndSign(installation, order)
+  if (signed) await presence.flood(signed)
+  return signed?.dispatch
 }
 
 /**
- * Stores the dispatch, signs it and only then sends it. The first two are one transaction, so a
- * crash leaves either nothing or a whole dispatch, which the next start offers to the network.
+ * One actor's yes to a plan: it is released, or confirmed for a second person, or approved by one.
+ * `digest` is that of the plan as the actor saw it. The second person must give it.
  */
-export async function release(
-  stored: StoredPlan,
-  by: string,
-  installation: Installation,
-  flood: Flood,
+export async function confirmPlan(
+  outlet: Outlet,
+  given: StoredPlan,
+  actor: Actor,
+  digest?: string,
 ): Promise<Released> {
-  const outcome = await installation.database.transaction().execute(async (database) => {
-    const earlier = await liveWarnings(database, stored.plan.event)
-    const [again] = await listDispatches(database, { plan: stored.id, limit: 1 })
-    const same = again ?? (earlier[0]?.digest === stored.digest ? earlier[0] : undefined)
-    if (same) return same
+  const { database } = outlet.installation
+  let stored = given
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++, stored = await loadPlan(database, stored.id)) {
+    const [done] = await listDispatches(database, { plan: stored.id, limit: 1 })
+    if (done) return { plan: stored.id, dispatch: done.id, repeated: true }
+    const secondPerson = secondPersonReason(stored.plan, await readSettings(database))
+    if (stored.confirmedBy === actor.name && secondPerson)
+      return { plan: stored.id, repeated: true, secondPerson }
+    const move = stored.state === 'confirmed' ? 'approve' : secondPerson ? 'confirm' : 'release'
+    checkMove(move, actor, planSubject(stored))
+    if (move === 'approve' && digest === undefined) {
+      throw new Refusal('an approval must name the digest of the plan as you saw it')
+    }
+    if ((digest ?? given.digest) !== stored.digest) throw changed()
     checkReleasable(stored.plan, Date.now())
-    const msgType = earlier.length > 0 ? 'Update' : 'Alert'
-    return storeAndSign({ ...installation, database }, { stored, msgType, earlier, by })
-  })
-  if (!('notices' in outcome)) return { dispatch: outcome.id, plan: outcome.plan, repeated: true }
-  await flood(outcome)
-  return { dispatch: outcome.dispatch, plan: stored.id, repeated: false }
+    stored = await broughtUpToDate(database, stored)
+    if (move === 'confirm') {
+      await changePlan(
+        database,
+        stored,
+        { ...stored, state: 'confirmed', confirmedBy: actor.name },
+        actor,
+        move,
+      )
+      return { plan: stored.id, repeated: false, secondPerson }
+    }
+    const dispatch = await send(outlet, { stored, move, by: actor.name, waiting: true })
+    if (dispatch) return { plan: stored.id, dispatch, repeated: false }
+  }
+  throw crowded()
 }
 
-export function checkReleasable(plan: Plan, nowMs: number): void {
-  if ((plan.notAfterMs ?? Infinity) <= nowMs) throw new Refusal('nothing was sent: the alert has expired')
-  if (plan.messages.length > 0) return
-  throw new Refusal(
-    ['nothing was sent: no organization gets a message for this event.', ...plan.warnings].join(' '),
+export async function discardPlan(database: Database, stored: StoredPlan, actor: Actor): Promise<void> {
+  const state = checkMove('discard', actor, planSubject(stored))
+  await changePlan(database, stored, { ...stored, state }, actor, 'discard')
+}
+
+/** Stores the change only if nobody else has changed the plan since it was read. */
+export function changePlan(
+  database: Database,
+  before: StoredPlan,
+  after: StoredPlan,
+  { name }: Pick<Actor, 'name'>,
+  action: string,
+): Promise<void> {
+  return database.transaction().execute(async (transaction) => {
+    const own = transaction.selectFrom('plans').select(['state', 'digest']).where('id', '=', before.id)
+    const { state, digest } = await own.executeTakeFirstOrThrow()
+    if (state !== before.state || digest !== before.digest) throw changed()
+    await savePlan(transaction, after)
+    await record(transaction, name, action, after.id, { digest: after.digest })
+  })
+}
+
+/** Another dispatch of the event may have gone out since. If that changes who is told what, the plan is shown again. */
+async function broughtUpToDate(database: Database, stored: StoredPlan): Promise<StoredPlan> {
+  if (stored.plan.withdraws) return stored
+  const heads = inForce(await dispatchesOf(database, stored.plan.event))
+  if (String(heads.map(({ id }) => id)) === String(stored.plan.follows)) return stored
+  const plan = await following(database, stored.plan, heads)
+  const { digest } = hashesOf(plan, stored.attachments)
+  const same = digest === stored.digest
+  const revised: StoredPlan = same
+    ? { ...stored, plan }
+    : { ...stored, plan, digest, state: 'waiting', confirmedBy: undefined }
+  await changePlan(database, stored, revised, { name: 'the publisher' }, 'revise')
+  if (!same) throw changed()
+  return revised
+}
+
+export function changed(): Refusal {
+  return new Refusal('the plan has changed since you saw it. Look at it again.', 'conflict')
+}
+
+export function crowded(): Refusal {
+  return new Refusal(
+    'nothing was sent: other dispatches of this event keep coming first. Try again.',
+    'conflict',
   )
 }
 
-/** An event's live warnings, newest first. A drill never takes the place of a real one, nor the other way round. */
-export async function liveWarnings(
-  database: Database,
-  { id, status }: { id: string; status: string },
-): Promise<(DispatchSummary & { digest: string })[]> {
-  const live = await listDispatches(database, { event: id, liveAtMs: Date.now(), limit: MAX_REFERENCES })
-  return live.filter((other) => other.status === status && other.msgType !== 'Cancel')
+export function whyUnsendable(plan: Plan, nowMs: number): string | undefined {
+  if ((plan.notAfterMs ?? Infinity) <= nowMs) return 'nothing was sent: the alert has expired'
+  if (!isEmpty(plan)) return undefined
+  return ['nothing was sent: no organization gets a message for this event.', ...plan.warnings].join(' ')
+}
+
+function checkReleasable(plan: Plan, nowMs: number): void {
+  const cause = whyUnsendable(plan, nowMs)
+  if (cause) throw new Refusal(cause)
 }

@@ -1,8 +1,30 @@
+import { messageOf, Refusal } from '../../core/refusal.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
-import type { Services } from '../api/context.ts'
+import { record } from '../audit/audit.ts'
 import type { Submission } from '../intake/intake.ts'
-import { draftPlan, proposePlan } from '../store/plans.ts'
-import { checkReleasable, release } from './release.ts'
+import { isEmpty, type Plan } from '../plan/plan.ts'
+import type { Planner } from '../plan/planner.ts'
+import type { Database } from '../store/database.ts'
+import {
+  draftPlan,
+  loadPlan,
+  OPEN_STATES,
+  openPlans,
+  PLAN_LIFETIME_MS,
+  type StoredPlan,
+  savePlan,
+} from '../store/plans.ts'
+import { readSettings } from '../store/settings.ts'
+import { retractionPlan } from './cancel.ts'
+import { supersedePlans } from './dispatch.ts'
+import { releaseFast } from './fast.ts'
+import { dispatchesOf, following, inForce, isOvertaken, linkEvent } from './history.ts'
+import { type Actor, secondPersonReason } from './moves.ts'
+import { confirmPlan, type Outlet, type Released, whyUnsendable } from './release.ts'
+
+const MAX_WAITING_PLANS = 1000
+/** An early warning is small. Reading anything larger would keep the next one waiting. */
+const MAX_FAST_BYTES = 256 * 1024
 
 export interface Handover {
   submission: Submission
@@ -11,28 +33,153 @@ export interface Handover {
   by: string
   /** `hold` always waits for an operator, `propose` lets only fast policies release, `confirm` releases. */
   mode: 'hold' | 'propose' | 'confirm'
+  /** Set when an operator is the one who hands it in. */
+  operator?: Actor
 }
 
-export interface Outcome {
-  /** `nothing` is an event that concerns nobody, has expired, or cancels what was never sent. */
+export interface Outcome extends Partial<Released> {
+  /** `nothing` is an event that concerns nobody, has expired, or cancels what was never sent. Its first warning says why. */
   result: 'released' | 'waiting' | 'cancelled' | 'nothing'
-  plan?: string
-  dispatch?: string
-  repeated?: boolean
   warnings: string[]
 }
 
-/** Takes an event to a waiting plan or a dispatch. */
-export async function submit(
-  { installation, planner, presence }: Services,
-  handover: Handover,
-): Promise<Outcome> {
-  const plan = await planner.plan(handover.submission)
+type Desk = Outlet & { planner: Planner; warn(warning: string): void }
+
+/** Takes an event to a waiting plan or a dispatch. An update or a cancellation finds what it refers to. */
+export async function submit(desk: Desk, handover: Handover): Promise<Outcome> {
+  const early = await tryFast(desk, handover)
+  if (!early) return planInFull(desk, handover, false)
+  if (handover.mode === 'confirm' && handover.operator) {
+    const full = await planInFull(desk, handover, true)
+    return full.result === 'nothing' ? early : full
+  }
+  // The source must be free to hand in its next revision while the other policies think.
+  if (!early.repeated) {
+    planInFull(desk, handover, true).catch((error) => {
+      const stopping = error instanceof Refusal && error.kind === 'busy'
+      if (!stopping)
+        desk.warn(`After the early warning ${early.dispatch}, the full plan failed: ${messageOf(error)}`)
+    })
+  }
+  return early
+}
+
+async function tryFast(
+  desk: Desk,
+  { submission, attachments = [], by, mode }: Handover,
+): Promise<Outcome | undefined> {
+  if (mode === 'hold' || submission.shakeMap || submission.event.data.length > MAX_FAST_BYTES)
+    return undefined
+  // The full plan meets the same fault, and says so.
+  const outline = await desk.planner.outline(submission).catch((error) => {
+    if (!(error instanceof Refusal)) throw error
+  })
+  if (!outline?.fast || outline.doubtful || whyUnsendable(outline, Date.now())) return undefined
+  const released = await releaseFast(desk, outline, attachments, by)
+  return released && { result: 'released', ...released, warnings: outline.warnings }
+}
+
+async function planInFull(desk: Desk, handover: Handover, afterFast: boolean): Promise<Outcome> {
+  const { database } = desk.installation
+  const { submission, by, operator } = handover
+  const made = await desk.planner.plan(submission)
+  const nothing = (cause: string): Outcome => ({ result: 'nothing', warnings: [cause] })
+  if (afterFast && made.fast) return nothing('nothing more was sent: only fast policies apply')
+  const event = { ...made.event, references: await linkEvent(database, made.event, by) }
+  if (made.withdraws) return cancelEarlier(desk, { ...made, event }, handover)
+  const history = await dispatchesOf(database, event)
+  const plan = await following(database, { ...made, event }, inForce(history))
+  const original = { ...submission.event, mediaType: 'application/cap+xml' }
+  const draft = draftPlan(plan, [...(event.source ? [original] : []), ...(handover.attachments ?? [])], by)
   const { warnings } = plan
-  if (plan.messages.length === 0) return { result: 'nothing', warnings }
-  checkReleasable(plan, Date.now())
-  const draft = draftPlan(plan, handover.attachments ?? [])
-  return handover.mode === 'confirm'
-    ? { result: 'released', ...(await release(draft, handover.by, installation, presence.flood)), warnings }
-    : { result: 'waiting', plan: await proposePlan(installation.database, draft, handover.by), warnings }
+  const overtaken = event.source !== undefined && (await isOvertaken(database, event, by))
+  // An operator may go back to earlier words. A source that repeats itself may not.
+  const same = (operator && !overtaken ? inForce(history) : history).find(
+    ({ essence }) => essence === draft.essence,
+  )
+  if (same) return { result: 'released', dispatch: same.id, plan: same.plan, repeated: true, warnings }
+  if (overtaken) return nothing('nothing was sent: this alert has already been updated or cancelled')
+  const unsendable = whyUnsendable(plan, Date.now())
+  if (unsendable && !(plan.doubtful && (plan.notAfterMs ?? Infinity) > Date.now())) return nothing(unsendable)
+  const stored = await propose(database, draft)
+  const hindrance = await whyItWaits(database, stored, handover, {
+    emptied: isEmpty(made),
+    withdrawn: history[0]?.state === 'final',
+  })
+  if (handover.mode !== 'confirm' || hindrance) {
+    return {
+      result: 'waiting',
+      plan: stored.id,
+      warnings: hindrance && handover.mode === 'confirm' ? [...warnings, hindrance] : warnings,
+    }
+  }
+  const released = await confirmPlan(desk, stored, operator ?? policyOf(by))
+  return { result: released.dispatch ? 'released' : 'waiting', ...released, warnings }
+}
+
+function policyOf(name: string): Actor {
+  return { kind: 'token', name, role: 'policy' }
+}
+
+/** Why a plan that was to go out at once must be looked at first. */
+async function whyItWaits(
+  database: Database,
+  { plan, state, editors }: StoredPlan,
+  { operator }: Handover,
+  past: { emptied: boolean; withdrawn: boolean },
+): Promise<string | undefined> {
+  if (plan.doubtful) return 'It waits for an operator, because something about it is in doubt.'
+  if (state === 'confirmed' || editors.length > 1) return 'An operator is already working on this plan.'
+  // A revision that merely lacks its map would otherwise tell everyone that they are out of danger.
+  if (past.emptied && !plan.event.source)
+    return 'It waits for an operator, because it would drop every recipient.'
+  if (operator) return undefined
+  if (past.withdrawn) return 'It waits for an operator, because its last warning was taken back.'
+  const reason = secondPersonReason(plan, await readSettings(database))
+  return reason && `It waits for two people, because ${reason}.`
+}
+
+/** A source takes back its own warnings at once. Taking back another's is for an operator to confirm. */
+async function cancelEarlier(
+  desk: Desk,
+  { event, warnings }: Plan,
+  { by, mode, operator }: Handover,
+): Promise<Outcome> {
+  const { database } = desk.installation
+  await supersedePlans(database, event, mode === 'confirm' ? undefined : by)
+  const history = await dispatchesOf(database, event)
+  const heads = inForce(history)
+  if (heads.length === 0) {
+    const [done] = history
+    if (done?.state === 'final')
+      return { result: 'cancelled', dispatch: done.id, plan: done.plan, repeated: true, warnings: [] }
+    return { result: 'nothing', warnings: ['nothing was sent: what this cancels is not in force here'] }
+  }
+  const stored = await propose(database, draftPlan(await retractionPlan(database, heads, 'cancel'), [], by))
+  const isOwn = mode === 'propose' && !operator && heads.every(({ author }) => author === by)
+  if (mode !== 'confirm' && !isOwn) return { result: 'waiting', plan: stored.id, warnings }
+  return { result: 'cancelled', ...(await confirmPlan(desk, stored, operator ?? policyOf(by))), warnings: [] }
+}
+
+/** Stores a plan for an operator. One just like it that is waiting already keeps its id, and any work on it. */
+async function propose(database: Database, draft: StoredPlan): Promise<StoredPlan> {
+  return database.transaction().execute(async (transaction) => {
+    const { event } = draft.plan
+    const twin = await transaction
+      .selectFrom('plans')
+      .select('id')
+      .where('event', '=', event.id)
+      .where('essence', '=', draft.essence)
+      .where('state', 'in', OPEN_STATES)
+      .where('created', '>', Date.now() - PLAN_LIFETIME_MS)
+      .executeTakeFirst()
+    if (twin) return loadPlan(transaction, twin.id)
+    await supersedePlans(transaction, event)
+    if ((await openPlans(transaction)).length >= MAX_WAITING_PLANS) {
+      throw new Refusal('too many plans are waiting for an operator', 'busy')
+    }
+    await savePlan(transaction, draft)
+    await record(transaction, draft.author, 'propose', draft.id, { event: event.id, digest: draft.digest })
+    return draft
+  })
 }

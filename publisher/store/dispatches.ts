@@ -1,28 +1,40 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Notice } from '../../core/wire/notice.ts'
+import type { Notice, Status } from '../../core/wire/notice.ts'
 import type { ReceiptKind } from '../../core/wire/receipt.ts'
 import type { Database } from './database.ts'
+import type { DispatchState } from './tables.ts'
 
 export interface DispatchSummary {
   id: string
   plan: string
   event: string
-  status: string
+  status: Status
   sent: number
   expires: number
   releasedBy: string
   msgType: Notice['msgType']
-  cancelledBy: string | null
+  headline: string
+  author: string
+  state: DispatchState
+  /** The dispatch that updated or withdrew it. */
+  replacedBy: string | null
 }
 
 /** One recipient, and when each kind of receipt first reached the publisher. */
 export type Progress = { id: string; name: string; template: string } & Partial<Record<ReceiptKind, number>>
 
-/** Newest first. */
+/** Newest first. `liveAtMs` keeps those that the overlay should still carry. */
 export function listDispatches(
   database: Database,
-  filter: { id?: string; plan?: string; event?: string; liveAtMs?: number; limit: number },
-): Promise<(DispatchSummary & { digest: string })[]> {
+  filter: {
+    id?: string
+    plan?: string
+    events?: string[]
+    status?: Status
+    liveAtMs?: number
+    limit: number
+  },
+): Promise<(DispatchSummary & { essence: string })[]> {
   let query = database
     .selectFrom('dispatches')
     .innerJoin('plans', 'plans.id', 'dispatches.plan')
@@ -35,15 +47,30 @@ export function listDispatches(
       'expires',
       'released_by as releasedBy',
       'msg_type as msgType',
-      'cancelled_by as cancelledBy',
-      'digest',
+      'headline',
+      'author',
+      'dispatches.state',
+      'replaced_by as replacedBy',
+      'essence',
     ])
   if (filter.id !== undefined) query = query.where('dispatches.id', '=', filter.id)
   if (filter.plan !== undefined) query = query.where('plan', '=', filter.plan)
-  if (filter.event !== undefined) query = query.where('event', '=', filter.event)
+  if (filter.events) query = query.where('event', 'in', filter.events)
+  if (filter.status) query = query.where('status', '=', filter.status)
   if (filter.liveAtMs !== undefined)
-    query = query.where('expires', '>', filter.liveAtMs).where('cancelled_by', 'is', null)
+    query = query
+      .where('expires', '>', filter.liveAtMs)
+      .where('dispatches.state', 'not in', ['cancelled', 'corrected'])
   return query.orderBy('sequence', 'desc').limit(filter.limit).execute()
+}
+
+export async function findDispatch(
+  database: Database,
+  id: string,
+): Promise<DispatchSummary & { essence: string }> {
+  const [found] = await listDispatches(database, { id, limit: 1 })
+  if (!found) throw new Refusal(`there is no dispatch "${id}"`, 'missing')
+  return found
 }
 
 /** What went over the overlay for a dispatch. */
@@ -69,8 +96,7 @@ export async function dispatchProgress(
   database: Database,
   id: string,
 ): Promise<DispatchSummary & { organizations: Progress[] }> {
-  const [found] = await listDispatches(database, { id, limit: 1 })
-  if (!found) throw new Refusal(`there is no dispatch "${id}"`, 'missing')
+  const found = await findDispatch(database, id)
   const recipients = await database
     .selectFrom('recipients')
     .innerJoin('organizations', 'number', 'organization')
@@ -86,6 +112,17 @@ export async function dispatchProgress(
     const recipient = progress.get(organization)
     if (recipient) recipient[kind] ??= received
   }
-  const { digest: _, ...summary } = found
+  const answers = database
+    .selectFrom('deliveries')
+    .select(['organization', 'acknowledged'])
+    .where('dispatch', '=', id)
+  for (const { organization, acknowledged } of await answers
+    .where('acknowledged', 'is not', null)
+    .execute()) {
+    const recipient = progress.get(organization ?? 0)
+    if (recipient && acknowledged)
+      recipient.acknowledged = Math.min(acknowledged, recipient.acknowledged ?? Infinity)
+  }
+  const { essence: _, ...summary } = found
   return { ...summary, organizations: [...progress.values()] }
 }

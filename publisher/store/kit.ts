@@ -1,21 +1,27 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Database } from './database.ts'
-import type { KitKind } from './tables.ts'
+import { advance, type Database } from './database.ts'
+import type { KitKind, Tables } from './tables.ts'
 
 export const MAX_KIT_ENTRY_BYTES = 1024 * 1024
+
+const LISTED_VERSIONS = 200
 
 export interface KitEntry {
   name: string
   text: string
 }
 
-/** The policies and templates in force, each in order of name. */
-export interface Kit {
-  policies: KitEntry[]
-  templates: KitEntry[]
-}
+export const KIT_LISTS = {
+  policy: 'policies',
+  template: 'templates',
+  hazard: 'hazards',
+  category: 'categories',
+  language: 'languages',
+  substance: 'substances',
+} as const
 
-export const KIT_LISTS = { policy: 'policies', template: 'templates' } as const
+/** All that is in force, each list in order of name. */
+export type Kit = Record<(typeof KIT_LISTS)[KitKind], KitEntry[]>
 
 export async function readKit(database: Database): Promise<Kit> {
   const rows = await database
@@ -29,7 +35,7 @@ export async function readKit(database: Database): Promise<Kit> {
     )
     .orderBy('name')
     .execute()
-  const kit: Kit = { policies: [], templates: [] }
+  const kit: Kit = { policies: [], templates: [], hazards: [], categories: [], languages: [], substances: [] }
   for (const { kind, name, text } of rows) if (text !== null) kit[KIT_LISTS[kind]].push({ name, text })
   return kit
 }
@@ -40,6 +46,7 @@ export async function saveKitEntry(
   kind: KitKind,
   name: string,
   text: string | null,
+  author: string,
 ): Promise<number> {
   if (!/^\w[\w.-]{0,63}$/.test(name)) {
     throw new Refusal(`"${name}" cannot name a ${kind}. Use up to 64 letters, digits, dots and hyphens.`)
@@ -51,6 +58,19 @@ export async function saveKitEntry(
     .where('name', '=', name)
     .executeTakeFirstOrThrow()
   const version = (latest ?? 0) + 1
-  await database.insertInto('kit').values({ kind, name, version, text, saved: Date.now() }).execute()
+  await database.insertInto('kit').values({ kind, name, version, text, saved: Date.now(), author }).execute()
+  await advance(database, 'kit')
   return version
+}
+
+/** Every version, newest first. A null text is a removal. */
+export async function kitHistory(database: Database, kind: KitKind, name: string): Promise<Tables['kit'][]> {
+  const own = database.selectFrom('kit').selectAll().where('kind', '=', kind).where('name', '=', name)
+  const versions = await own.orderBy('version', 'desc').limit(LISTED_VERSIONS).execute()
+  if (versions.length === 0) throw noSuchEntry(kind, name)
+  return versions
+}
+
+export function noSuchEntry(kind: KitKind, name: string): Refusal {
+  return new Refusal(`there is no ${kind} "${name}". See "tocsin ${kind} list".`, 'missing')
 }

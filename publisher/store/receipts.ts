@@ -1,5 +1,6 @@
 import { toHex } from '../../core/bytes.ts'
 import type { Receipt } from '../../core/wire/receipt.ts'
+import { subscriptionOf } from '../accounts/users.ts'
 import type { Database } from './database.ts'
 
 /**
@@ -13,17 +14,12 @@ export async function recordReceipt(
 ): Promise<boolean> {
   const { dispatch, organization, kind } = receipt
   const device = toHex(receipt.device)
-  const entitled = await database
-    .selectFrom('devices')
-    .innerJoin('user_organizations', 'user_organizations.user_name', 'devices.user_name')
-    .innerJoin('recipients', 'recipients.organization', 'user_organizations.organization')
-    .select('key')
-    .where('key', '=', device)
-    .where('revoked', 'is', null)
-    .where('recipients.organization', '=', organization)
-    .where('dispatch', '=', dispatch)
-    .executeTakeFirst()
-  if (!entitled) return false
+  const known = database.selectFrom('devices').select('user_name').where('key', '=', device)
+  const user = (await known.where('revoked', 'is', null).executeTakeFirst())?.user_name
+  if (!user || !(await subscriptionOf(database, user)).some(({ number }) => number === organization))
+    return false
+  const addressed = database.selectFrom('recipients').select('dispatch').where('dispatch', '=', dispatch)
+  if (!(await addressed.where('organization', '=', organization).executeTakeFirst())) return false
   await database
     .insertInto('receipts')
     .values({ dispatch, organization, device, kind, received: Date.now(), data })

@@ -1,3 +1,4 @@
+import type { Connectivity } from '../../core/wire/check-in.ts'
 import type { Notice, Status } from '../../core/wire/notice.ts'
 import type { ReceiptKind } from '../../core/wire/receipt.ts'
 
@@ -7,7 +8,10 @@ export const TOKEN_ROLES = ['source', 'operator', 'relay'] as const
 export type UserRole = (typeof USER_ROLES)[number]
 export type TokenRole = (typeof TOKEN_ROLES)[number]
 export type Role = UserRole | TokenRole
-export type KitKind = 'policy' | 'template'
+export type KitKind = 'policy' | 'template' | 'hazard' | 'category' | 'language' | 'substance'
+export type PlanState = 'waiting' | 'confirmed' | 'released' | 'discarded' | 'superseded'
+/** A cancellation or a correction is `final` from the start. */
+export type DispatchState = 'live' | 'updated' | 'cancelled' | 'corrected' | 'cleared' | 'final'
 
 /** The schema as the migrations leave it. A part adds its own tables by declaration merging. Times are milliseconds since 1970. */
 export interface Tables {
@@ -31,7 +35,7 @@ export interface Tables {
   /** The R*Tree, which triggers keep in step with the organizations. */
   organization_boxes: { number: number; west: number; east: number; south: number; north: number }
   /** Every version is kept. A null text marks a removal. */
-  kit: { kind: KitKind; name: string; version: number; text: string | null; saved: number }
+  kit: { kind: KitKind; name: string; version: number; text: string | null; saved: number; author: string }
   users: { name: string; role: UserRole; password: string; created: number; revoked: number | null }
   user_organizations: { user_name: string; organization: number }
   /** Secrets are stored as their SHA-256. */
@@ -45,6 +49,9 @@ export interface Tables {
     token_name: string | null
     created: number
     seen: number
+    connectivity: Connectivity | null
+    longitude: number | null
+    latitude: number | null
     revoked: number | null
   }
   settings: { name: string; value: string }
@@ -54,11 +61,21 @@ export interface Tables {
     id: string
     event: string
     status: Status
+    state: PlanState
     digest: string
+    essence: string
+    /** A JSON array of those who had a hand in it. */
+    editors: string
+    confirmed_by: string | null
+    headline: string
     body: Uint8Array
+    /** Null from a fast plan's release until it has been addressed. */
+    addressing: Uint8Array | null
     author: string
     created: number
   }
+  /** What a source said that an event revises or cancels. */
+  event_links: { event: string; earlier: string; status: Status; author: string }
   attachments: { plan: string; position: number; name: string; media_type: string; data: Uint8Array }
   dispatches: {
     id: string
@@ -68,13 +85,16 @@ export interface Tables {
     expires: number
     released_by: string
     msg_type: Notice['msgType']
-    cancelled_by: string | null
+    state: DispatchState
+    replaced_by: string | null
     bundle: Uint8Array
     text_size: number
     chunk_size: number
   }
   notices: { dispatch: string; part: number; data: Uint8Array }
+  /** Here and in receipts, `organization` may also be a person's number. */
   recipients: { dispatch: string; organization: number; template: string }
+
   receipts: {
     dispatch: string
     organization: number

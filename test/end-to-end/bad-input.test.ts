@@ -59,11 +59,7 @@ test.for([
     () => ['policy', 'save', scratchFile('p.pl', 'a :- shell(ls).')],
     /p.pl line 1: shell\/1 is not allowed/,
   ],
-  [
-    'a template in use',
-    () => ['template', 'remove', 'safe'],
-    /earthquake line \d+: there is no template "safe"/,
-  ],
+  ['a template in use', () => ['template', 'remove', 'safe'], /earthquake.*: there is no template "safe"/],
   [
     'an unknown organization',
     () => ['user', 'add', 'head', '--role', 'decision-maker', '--org', 'x'],

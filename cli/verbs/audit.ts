@@ -1,0 +1,40 @@
+import type { Command } from 'commander'
+import { counted } from '../../core/text/plain.ts'
+import { readAudit, verifyAudit } from '../../publisher/audit/audit.ts'
+import { withInstallation } from '../installation.ts'
+import { localVerbs } from '../kit.ts'
+import type { DataOptions, JsonOptions } from '../options.ts'
+import { report, table, timeText } from '../output.ts'
+
+const LISTED_ENTRIES = 200
+
+type Options = DataOptions & JsonOptions
+
+export function define(command: Command): void {
+  const verb = localVerbs(command)
+  verb('list [subject]', 'Show the latest entries, or those about one plan, dispatch or name.').action(
+    (subject: string | undefined, options: Options) =>
+      withInstallation(options, async ({ database }) => {
+        const entries = (await readAudit(database, { subject, limit: LISTED_ENTRIES })).reverse()
+        const rows = entries.map((it) => [
+          String(it.sequence),
+          timeText(it.at),
+          it.actor,
+          it.action,
+          it.subject,
+        ])
+        report(options, { entries }, rows.length > 0 ? table(rows) : 'There is no such entry.')
+      }),
+  )
+  verb('verify', 'Check that no entry was altered or removed.')
+    .option('--anchor <hash>', 'a hash from an earlier run, which the log must still contain')
+    .action((options: Options & { anchor?: string }) =>
+      withInstallation(options, async ({ database }) => {
+        const { entries, head } = await verifyAudit(database, options.anchor)
+        report(options, { entries, head }, [
+          `The chain of ${counted(entries, 'entry', 'entries')} is whole.`,
+          `Keep this elsewhere, and give it as --anchor next time: ${head}`,
+        ])
+      }),
+    )
+}

@@ -1,0 +1,78 @@
+import type { Command } from 'commander'
+import { parseOrRefuse } from '../../core/refusal.ts'
+import { parseDecimal } from '../../core/text/plain.ts'
+import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
+import {
+  type Condition,
+  clearCondition,
+  conditionInput,
+  currentConditions,
+  HERE,
+  setCondition,
+} from '../../publisher/policy/conditions.ts'
+import { withInstallation } from '../installation.ts'
+import { localVerbs } from '../kit.ts'
+import { type DataOptions, examples, type JsonOptions } from '../options.ts'
+import { report, table, timeText } from '../output.ts'
+
+type Options = DataOptions & JsonOptions & { of: string; likelihood?: string; minutes?: string }
+
+export function define(command: Command): void {
+  const verb = localVerbs(command)
+  verb('set <name> [value]', 'State a fact for the policies. Without a value it is true.')
+    .option('--of <subject>', 'the road, hospital or other thing that it is about', HERE)
+    .option('--likelihood <p>', 'from 0 to 1 (default: 1)')
+    .option('--minutes <n>', 'how long it holds (default: 3 hours for wind, else a day)')
+    .addHelpText(
+      'after',
+      examples(
+        'tocsin condition set windFrom 225',
+        'tocsin condition set full --of irvine-hospital-01',
+        'tocsin condition set closed --of I-405 --likelihood 0.7',
+      ),
+    )
+    .action((name: string, value: string | undefined, options: Options) =>
+      withInstallation(options, async ({ database }) => {
+        const { of: subject, likelihood, minutes } = options
+        const given = {
+          name,
+          subject,
+          value: typed(value),
+          likelihood: typed(likelihood),
+          minutes: typed(minutes),
+        }
+        const condition = await setCondition(
+          database,
+          parseOrRefuse(conditionInput, given, 'condition'),
+          COMMAND_LINE,
+        )
+        report(options, condition, table([rowOf(condition)]))
+      }),
+    )
+  verb('list', 'Show the conditions that hold now.').action((options: Options) =>
+    withInstallation(options, async ({ database }) => {
+      const conditions = await currentConditions(database)
+      report(
+        options,
+        { conditions },
+        conditions.length > 0 ? table(conditions.map(rowOf)) : 'No condition is set.',
+      )
+    }),
+  )
+  verb('clear <name>', 'End a condition.')
+    .option('--of <subject>', 'what it is about', HERE)
+    .action((name: string, options: Options) =>
+      withInstallation(options, async ({ database }) => {
+        await clearCondition(database, name, options.of, COMMAND_LINE)
+        report(options, { cleared: name, subject: options.of }, `Cleared "${name}" for "${options.of}".`)
+      }),
+    )
+}
+
+function typed(text: string | undefined): unknown {
+  return text === 'true' || text === 'false' ? text === 'true' : (parseDecimal(text) ?? text)
+}
+
+function rowOf({ name, subject, value, likelihood, expires }: Condition): string[] {
+  return [name, subject, String(value), `likelihood ${likelihood}`, `until ${timeText(expires)}`]
+}

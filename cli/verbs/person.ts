@@ -1,0 +1,181 @@
+import { type Command, Option } from 'commander'
+import type { Position } from '../../core/geo/position.ts'
+import { Refusal } from '../../core/refusal.ts'
+import { parseDecimal } from '../../core/text/plain.ts'
+import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
+import { findPerson, removePerson, savePerson } from '../../publisher/people/people.ts'
+import {
+  CONTACT_CHANNELS,
+  type Contact,
+  type Person,
+  type PersonInput,
+} from '../../publisher/people/person.ts'
+import {
+  confirmCode,
+  STALE_AFTER_DAYS,
+  sendCode,
+  staleContacts,
+} from '../../publisher/people/verification.ts'
+import { withInstallation } from '../installation.ts'
+import { localVerbs } from '../kit.ts'
+import { type DataOptions, examples, type JsonOptions, parsed, repeated } from '../options.ts'
+import { report, table } from '../output.ts'
+
+type Options = DataOptions & JsonOptions
+type Address = Pick<Contact, 'channel' | 'address'>
+type Given = Omit<PersonInput, 'id' | 'home' | 'work'> & { contact?: Address[]; area?: string[] } & Partial<
+    Record<'home' | 'work', Position | 'none'>
+  >
+
+export function define(command: Command): void {
+  const verb = localVerbs(command)
+  verb('set <id>', 'Add a person, or change what is given. A user of the same name is this person.')
+    .option('--name <name>', 'as it is shown')
+    .option('--language <tag>', 'such as es')
+    .option('--time-zone <zone>', 'such as America/Los_Angeles')
+    .option('--category <category>', 'see "tocsin category list"')
+    .option('--contact <channel:address>', 'in the order to try them (repeatable)', repeated(parseContact))
+    .addOption(
+      new Option('--channel-choice <way>', 'follow connectivity, or the order of contacts').choices([
+        'context',
+        'listed',
+      ]),
+    )
+    .option('--home <latitude,longitude>', 'or "none"', parsed(parsePlace))
+    .option('--work <latitude,longitude>', 'or "none"', parsed(parsePlace))
+    .option('--area <geocode>', 'an area of interest, such as FIPS:06059 (repeatable)', repeated(String))
+    .option('--full-cap', 'attach the CAP document to e-mail')
+    .option('--no-full-cap', 'do not')
+    .addHelpText(
+      'after',
+      examples('tocsin person set principal --language es --contact sms:+19095550100 --home 34.06,-117.65'),
+    )
+    .action((id: string, options: Options & Given) =>
+      withInstallation(options, async ({ database }) => {
+        const {
+          name,
+          language,
+          timeZone,
+          category,
+          channelChoice,
+          fullCap,
+          contact: contacts,
+          area: areas,
+        } = options
+        const [home, work] = [options.home, options.work].map((place) => (place === 'none' ? null : place))
+        const input = {
+          id,
+          name,
+          language,
+          timeZone,
+          category,
+          channelChoice,
+          fullCap,
+          contacts,
+          areas,
+          home,
+          work,
+        }
+        const person = await savePerson(database, input, COMMAND_LINE)
+        report(options, person, personText(person))
+      }),
+    )
+  verb('show <id>', 'Show a person.').action((id: string, options: Options) =>
+    withInstallation(options, async ({ database }) => {
+      const person = await findPerson(database, id)
+      report(options, person, personText(person))
+    }),
+  )
+  verb('remove <id>', 'Forget a person, with their duties.').action((id: string, options: Options) =>
+    withInstallation(options, async ({ database }) => {
+      await removePerson(database, id, COMMAND_LINE)
+      report(options, { removed: id }, `Removed "${id}".`)
+    }),
+  )
+  defineVerification(verb)
+}
+
+function defineVerification(verb: ReturnType<typeof localVerbs>): void {
+  verb('verify <id>', 'Have the running publisher send a code to a contact, or give that code back.')
+    .addOption(
+      new Option('--contact <n>', 'which of their contacts, from 1').default(1).argParser(parsed(parseCount)),
+    )
+    .option('--code <code>', 'the code that arrived')
+    .action((id: string, options: Options & { contact: number; code?: string }) =>
+      withInstallation(options, async (installation) => {
+        if (options.code === undefined) await sendCode(installation, id, options.contact - 1)
+        else await confirmCode(installation.database, id, options.code)
+        const verified = options.code !== undefined
+        report(
+          options,
+          { person: id, verified },
+          verified ? 'The contact is verified.' : 'A code is queued. Give it back with --code.',
+        )
+      }),
+    )
+  verb('stale', 'List the contacts that may no longer work.')
+    .addOption(
+      new Option('--days <n>', 'how long a verification holds')
+        .default(STALE_AFTER_DAYS)
+        .argParser(parsed(parseCount)),
+    )
+    .action((options: Options & { days: number }) =>
+      withInstallation(options, async ({ database }) => {
+        const contacts = await staleContacts(database, options.days)
+        const rows = contacts.map(({ person, channel, address, cause }) => [person, channel, address, cause])
+        report(options, { contacts }, rows.length > 0 ? table(rows) : 'No contact is stale.')
+      }),
+    )
+}
+
+function parseCount(text: string): number {
+  if (!/^[1-9]\d{0,5}$/.test(text)) throw new Refusal('Give a whole number from 1.')
+  return Number(text)
+}
+
+function parseContact(text: string): Address {
+  const channel = CONTACT_CHANNELS.find((each) => text.startsWith(`${each}:`))
+  if (!channel)
+    throw new Refusal(`Write it like sms:+19095550100. The channels are ${CONTACT_CHANNELS.join(', ')}.`)
+  return { channel, address: text.slice(channel.length + 1) }
+}
+
+function parsePlace(text: string): Position | 'none' {
+  if (text === 'none') return text
+  const [latitude, longitude, ...rest] = text.split(',').map(parseDecimal)
+  if (latitude === undefined || longitude === undefined || rest.length > 0 || Math.abs(latitude) > 90) {
+    throw new Refusal('Write it like 34.06,-117.65, latitude first.')
+  }
+  return [longitude, latitude]
+}
+
+function personText({
+  id,
+  name,
+  language,
+  timeZone,
+  category,
+  contacts,
+  home,
+  work,
+  areas,
+}: Person): string[] {
+  const [atHome, atWork] = [home, work].map((place) => place?.toReversed().join())
+  const fields = {
+    id,
+    name,
+    language,
+    'time zone': timeZone,
+    category,
+    home: atHome,
+    work: atWork,
+    areas: areas?.join(', '),
+  }
+  return table([
+    ...Object.entries(fields).flatMap(([field, value]) => (value ? [[field, value]] : [])),
+    ...contacts.map(({ channel, address, verifiedMs }) => [
+      channel,
+      `${address}${verifiedMs ? '' : ' (not verified)'}`,
+    ]),
+  ])
+}

@@ -1,0 +1,45 @@
+import { Refusal } from '../../core/refusal.ts'
+import { record } from '../audit/audit.ts'
+import type { Planner } from '../plan/planner.ts'
+import { type Database, readCounter } from '../store/database.ts'
+import { KIT_LISTS, type Kit, MAX_KIT_ENTRY_BYTES, noSuchEntry, readKit, saveKitEntry } from '../store/kit.ts'
+import type { KitKind } from '../store/tables.ts'
+
+export interface KitChange {
+  kind: KitKind
+  name: string
+  /** Null removes it. */
+  text: string | null
+  /** What a fault in a policy calls it, such as its file. */
+  shownAs?: string
+}
+
+export function withChange(kit: Kit, { kind, name, text, shownAs = name }: KitChange): Kit {
+  const entries = kit[KIT_LISTS[kind]]
+  const others = entries.filter((each) => each.name !== name)
+  if (text === null && others.length === entries.length) throw noSuchEntry(kind, name)
+  if (Buffer.byteLength(text ?? '') > MAX_KIT_ENTRY_BYTES)
+    throw new Refusal(`${kind} ${name}: is larger than 1 MiB`)
+  const changed = text === null ? [] : [{ name: kind === 'policy' ? shownAs : name, text }]
+  return { ...kit, [KIT_LISTS[kind]]: [...others, ...changed].sort((a, b) => (a.name < b.name ? -1 : 1)) }
+}
+
+/** Stores the change only if the whole kit still loads with it. Returns the version's number. */
+export async function changeKit(
+  database: Database,
+  planner: Planner,
+  change: KitChange,
+  by: string,
+): Promise<number> {
+  const { kind, name, text } = change
+  const revision = await readCounter(database, 'kit')
+  await planner.check(withChange(await readKit(database), change))
+  return database.transaction().execute(async (transaction) => {
+    if ((await readCounter(transaction, 'kit')) !== revision) {
+      throw new Refusal('someone else changed the kit at the same moment. Save it again.', 'conflict')
+    }
+    const version = await saveKitEntry(transaction, kind, name, text, by)
+    await record(transaction, by, `${text === null ? 'remove' : 'save'} ${kind}`, name, { version })
+    return version
+  })
+}

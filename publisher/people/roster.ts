@@ -1,0 +1,106 @@
+import type { Position } from '../../core/geo/position.ts'
+import type { Connectivity } from '../../core/wire/check-in.ts'
+import type { Database } from '../store/database.ts'
+import type { Tables } from '../store/tables.ts'
+import type { Arrangements } from './organization-plan.ts'
+import { listPeople } from './people.ts'
+import { ANY_HAZARD, type Person } from './person.ts'
+
+/** A client checks in hourly. One that has missed its turn by a quarter of an hour is taken for offline. */
+const ONLINE_MS = 75 * 60_000
+/** A device that went silent in the area may well still be there. A guess. */
+const RECENT_POSITION_MS = 6 * 3_600_000
+
+export interface RosterData {
+  people: Person[]
+  duties: Tables['duties'][]
+  arrangements: [organization: number, Arrangements][]
+  /** Each user with the organizations that they were added for. */
+  members: Tables['user_organizations'][]
+  users: string[]
+}
+
+export interface DeviceContext {
+  user: string
+  /** Set while it is online. */
+  connectivity?: Connectivity
+  /** Set while it is recent. */
+  position?: Position
+}
+
+export async function readRoster(database: Database): Promise<RosterData> {
+  const plans = await database.selectFrom('organization_plans').selectAll().execute()
+  const users = await database.selectFrom('users').select('name').where('revoked', 'is', null).execute()
+  return {
+    people: await listPeople(database),
+    duties: await database.selectFrom('duties').selectAll().orderBy('rank').orderBy('person').execute(),
+    arrangements: plans.map(({ organization, arrangements }) => [organization, JSON.parse(arrangements)]),
+    members: await database.selectFrom('user_organizations').selectAll().execute(),
+    users: users.map(({ name }) => name),
+  }
+}
+
+/** `located` leaves out the devices that have no say in who is at risk. */
+export async function readDevices(database: Database, only?: 'located'): Promise<DeviceContext[]> {
+  const nowMs = Date.now()
+  let query = database
+    .selectFrom('devices')
+    .select(['user_name', 'seen', 'connectivity', 'longitude', 'latitude'])
+    .where('revoked', 'is', null)
+  if (only) query = query.where('longitude', 'is not', null)
+  return (await query.execute()).flatMap(({ user_name: user, seen, connectivity, longitude, latitude }) => {
+    if (user === null) return []
+    const located = longitude !== null && latitude !== null && seen > nowMs - RECENT_POSITION_MS
+    return {
+      user,
+      connectivity: seen > nowMs - ONLINE_MS ? (connectivity ?? 'wifi') : undefined,
+      position: located ? [longitude, latitude] : undefined,
+    }
+  })
+}
+
+/** All people and organization plans at one moment, in memory, for planning. */
+export class Roster {
+  readonly people: Person[]
+  readonly arrangements: Map<number, Arrangements>
+  readonly #byId: Map<string, Person>
+  readonly #byNumber: Map<number, Person>
+  readonly #duties: Map<number, Tables['duties'][]>
+  readonly #followed: Set<number>
+  readonly #users: Set<string>
+
+  constructor({ people, duties, arrangements, members, users }: RosterData) {
+    this.people = people
+    this.arrangements = new Map(arrangements)
+    this.#byId = new Map(people.map((person) => [person.id, person]))
+    this.#byNumber = new Map(people.map((person) => [person.number, person]))
+    this.#duties = Map.groupBy(duties, ({ organization }) => organization)
+    this.#followed = new Set(members.map(({ organization }) => organization))
+    this.#users = new Set(users)
+  }
+
+  byId(id: string): Person | undefined {
+    return this.#byId.get(id)
+  }
+
+  byNumber(number: number): Person | undefined {
+    return this.#byNumber.get(number)
+  }
+
+  /** Those who decide, then each rank of deputies. */
+  ranksAt(organization: number, hazard: string): Person[][] {
+    const all = this.#duties.get(organization) ?? []
+    const named = all.filter((duty) => duty.hazard === hazard)
+    const duties = named.length > 0 ? named : all.filter((duty) => duty.hazard === ANY_HAZARD)
+    return Array.from(Map.groupBy(duties, ({ rank }) => rank).values(), (rank) =>
+      rank.flatMap(({ person }) => this.#byNumber.get(person) ?? []),
+    )
+  }
+
+  isStaffed(organization: number, hazard: string): boolean {
+    if (this.#followed.has(organization) || this.arrangements.get(organization)?.dialler) return true
+    return this.ranksAt(organization, hazard)
+      .flat()
+      .some(({ id, contacts }) => contacts.length > 0 || this.#users.has(id))
+  }
+}

@@ -1,0 +1,68 @@
+import { counted } from '../../core/text/plain.ts'
+import type { Situation } from '../policy/situation.ts'
+import type { Knowledge } from './knowledge.ts'
+import type { Outline, Recipient } from './plan.ts'
+
+/** What an operator should know before releasing. */
+export function cautionsAbout(
+  outline: Outline,
+  situation: Situation,
+  knowledge: Knowledge,
+  { withheld, unmatched }: { withheld: number; unmatched: number },
+): string[] {
+  const faults = outline.trace.rules.filter(({ outcome }) => outcome === 'fault')
+  const idle = outline.signals.filter(({ devices }) => devices.length === 0)
+  return [
+    ...faults.map(({ rule, cause }) => `${rule}: ${cause}`),
+    ...situation.warnings,
+    ...doubtsAbout(situation, outline, knowledge.nowMs),
+    ...idle.map(({ command, rule }) => `${rule}: no organization has a device for the signal "${command}".`),
+    ...(withheld > 0
+      ? ['Some signals or broadcasts are left out, because this is not a live public warning.']
+      : []),
+    ...(unmatched > 0
+      ? ['An area has too many parts for a notice, so clients cannot match themselves to it.']
+      : []),
+    ...unreviewed(outline, knowledge),
+  ]
+}
+
+function doubtsAbout(
+  { event, hasShaking }: Situation,
+  { notAfterMs = Infinity }: Outline,
+  nowMs: number,
+): string[] {
+  const doubts: string[] = []
+  if (event.doubt) doubts.push(event.doubt)
+  const ageDays = Math.floor((nowMs - (event.timeMs ?? nowMs)) / 86_400_000)
+  if (notAfterMs <= nowMs) doubts.push(`The alert expired at ${new Date(notAfterMs).toISOString()}.`)
+  else if (ageDays > 0 && event.status === 'Actual') {
+    doubts.push(`The event is ${counted(ageDays, 'day')} old and is not marked as an exercise.`)
+  }
+  if (event.hazard === 'earthquake' && !hasShaking && !event.areas && event.facts.stage !== 'early') {
+    doubts.push('The earthquake has no ShakeMap, so nobody is in its regions. Give one with --shakemap.')
+  }
+  return doubts
+}
+
+function unreviewed({ messages }: Outline, { catalog }: Knowledge): string[] {
+  const notes = messages.flatMap(({ template, wordings }) => {
+    const own = catalog.templates.find(({ name }) => name === template)?.unreviewed
+    return wordings.flatMap(({ language }) => {
+      const framing =
+        wordings[0]?.language === language
+          ? undefined
+          : catalog.languages.find((it) => it.language === language)
+      const author = own ? own[language] : framing?.unreviewed
+      return author ? [`${language} (${author})`] : []
+    })
+  })
+  return notes.length > 0 ? [`Not yet reviewed by a fluent reader: ${[...new Set(notes)].join(', ')}.`] : []
+}
+
+export function emptyLists(recipients: Recipient[]): string[] {
+  const empty = recipients.flatMap(({ lists }) => lists.filter(({ places }) => places.length === 0))
+  return [...Map.groupBy(empty, ({ kind }) => kind)].map(
+    ([kind, lists]) => `${kind} found no place to list for ${counted(lists.length, 'organization')}.`,
+  )
+}

@@ -1,0 +1,155 @@
+import type { Alert } from '../../core/cap/alert.ts'
+import { writeAlert } from '../../core/cap/write.ts'
+import { oneLine, shorten } from '../../core/text/plain.ts'
+import { type CellOrder, cellDeliveries } from '../cell/deliveries.ts'
+import type { Delivery, Words } from '../channels/delivery.ts'
+import { labelOf } from '../compose/words.ts'
+import type { Language } from '../kit/language.ts'
+import {
+  detailsOf,
+  type Message,
+  type Plan,
+  type Recipient,
+  type Route,
+  type RoutedText,
+} from '../plan/plan.ts'
+import { alertFor, describedWith, type Letterhead } from './letters.ts'
+
+const MAX_SHORT_HEADLINE = 120
+const MAX_SHORT_INSTRUCTION = 140
+const CELL_SHORT = 90
+const SENTENCES = new Intl.Segmenter('en', { granularity: 'sentence' })
+
+/** Turns a plan's routes into what the outbox carries. A preview and a release both come from here. */
+export class Postroom {
+  readonly #plan: Plan
+  readonly #head: Letterhead
+  readonly #languages: Language[]
+  readonly #sites: Map<number | undefined, Recipient>
+  readonly #people: Map<string | undefined, number>
+
+  constructor(plan: Plan, head: Letterhead, languages: Language[]) {
+    this.#plan = plan
+    this.#head = head
+    this.#languages = languages
+    this.#sites = new Map(plan.recipients.map((recipient) => [recipient.number, recipient]))
+    this.#people = new Map(plan.people.map(({ id, number }) => [id, number]))
+  }
+
+  deliveries(routes: Route[], channels: { name: string; kind: string }[]): Delivery[] {
+    const { event } = this.#plan
+    const orders = routes.filter(({ kind }) => kind === 'cell').map((route) => this.#cellOrder(route))
+    return [
+      ...routes.filter(({ kind }) => kind !== 'cell').map((route) => this.#delivery(route)),
+      ...cellDeliveries(orders, event.status, channels),
+    ]
+  }
+
+  #delivery(route: Route): Delivery {
+    const { text, withCap, ...own } = route
+    const { message, site } = this.#partsOf(route)
+    const { urgency, severity, certainty } = message
+    const words = this.#words(this.#plan.texts[text] as RoutedText)
+    const onPaper = site && (route.kind === 'email' || route.kind === 'fax')
+    if (onPaper) words.description = describedWith(words.description ?? '', detailsOf(this.#plan, site))
+    return {
+      ...own,
+      words,
+      urgency,
+      severity,
+      certainty,
+      status: this.#plan.event.status,
+      cap: withCap ? writeAlert(this.alert(route)) : undefined,
+      position: onPaper ? site.position : undefined,
+      eventCode: message.broadcast?.eventCode,
+    }
+  }
+
+  /** One route's words as CAP. */
+  alert(route: Route): Alert {
+    const { text, message, site } = this.#partsOf(route)
+    return alertFor(this.#plan, [message], this.#head, {
+      number: site?.number ?? this.#people.get(route.person),
+      id: site?.id ?? route.person,
+      site,
+      details: site && detailsOf(this.#plan, site),
+      wordings: route.kind === 'webhook' ? message.wordings : [text],
+    })
+  }
+
+  #partsOf(route: Route): { text: RoutedText; message: Message; site?: Recipient } {
+    const text = this.#plan.texts[route.text] as RoutedText
+    return {
+      text,
+      message: this.#plan.messages[text.message] as Message,
+      site: this.#sites.get(route.organization),
+    }
+  }
+
+  /** However short, a text says who sends it, and where and when it holds. */
+  #words({ language, headline, instruction, description, whereAndWhen }: RoutedText): Words {
+    const origin = `(${whereAndWhen}. ${this.#head.senderName})`
+    const [sentence] = SENTENCES.segment(oneLine(instruction))
+    const first = shorten(sentence?.segment.trim() ?? '', MAX_SHORT_INSTRUCTION)
+    return {
+      language,
+      headline,
+      instruction: `${instruction} ${origin}`,
+      description: description === instruction ? undefined : description || undefined,
+      short: `${shorten(headline, MAX_SHORT_HEADLINE)}. ${first} ${origin}`.replaceAll('…', '...'),
+      label: labelOf(this.#plan.event.status, this.#languages, language),
+    }
+  }
+
+  #cellOrder(route: Route): CellOrder {
+    const { text, message } = this.#partsOf(route)
+    const { urgency, severity, certainty, category, responseType, broadcast } = message
+    const wordings = message.wordings.map((wording) => {
+      const { instruction, label } = this.#words({ ...text, ...wording })
+      const whole = `${this.#head.senderName}: ${wording.headline}. ${text.whereAndWhen}`
+      return {
+        ...wording,
+        instruction,
+        label,
+        cellShort: wording.cellShort ?? (whole.length <= CELL_SHORT ? whole : undefined),
+      }
+    })
+    const codes = broadcast?.locations.map((location) => `SAME:${location}`)
+    const event = this.#plan.event.hazard
+    return {
+      urgency,
+      severity,
+      certainty,
+      category,
+      responseType,
+      wordings,
+      codes,
+      event,
+      shapes: broadcast?.shapes ?? [],
+    }
+  }
+}
+
+export function signalDeliveries(plan: Plan, head: Letterhead): Delivery[] {
+  const { status, hazard } = plan.event
+  const criticality = { urgency: 'Immediate', severity: 'Severe', certainty: 'Likely' } as const
+  return plan.signals.flatMap(({ command, devices }) => {
+    const words = { language: 'en', headline: `${hazard}: ${command}`, instruction: command, description: '' }
+    const message: Message = {
+      ...criticality,
+      template: 'signal',
+      category: ['Safety'],
+      responseType: ['Execute'],
+      wordings: [words],
+      audience: [],
+      people: [],
+      vocabulary: '',
+      timeZone: 'UTC',
+      scene: { facts: { signal: command }, areas: [] },
+    }
+    return devices.map(({ id, device, address }): Delivery => {
+      const cap = writeAlert(alertFor(plan, [message], head, { id }))
+      return { kind: 'webhook', address, words, ...criticality, status, cap, signal: { device, command } }
+    })
+  })
+}

@@ -1,0 +1,45 @@
+import type { Alert } from '../../core/cap/alert.ts'
+import { envelopeFor, writeDistribution } from '../../core/edxl/write.ts'
+import { Refusal } from '../../core/refusal.ts'
+import type { Installation } from '../installation.ts'
+import { findDispatch } from '../store/dispatches.ts'
+import { loadPlan } from '../store/plans.ts'
+import { Postroom } from './deliveries.ts'
+import { letterheadOf } from './dispatch.ts'
+import { readLanguages } from './history.ts'
+import { alertFor } from './letters.ts'
+
+/** A Public dispatch as one CAP alert that names no recipient. It has the messages for the public, if there are any. */
+export async function publicAlert(installation: Installation, id: string): Promise<Alert> {
+  const dispatch = await findDispatch(installation.database, id)
+  const stored = await loadPlan(installation.database, dispatch.plan)
+  const { plan } = stored
+  if (plan.event.scope !== 'Public') throw new Refusal(`there is no public dispatch "${id}"`, 'missing')
+  const open = plan.messages.filter(({ area }) => area)
+  const rest = plan.messages.filter(
+    ({ withdraws, audience, broadcast }) => withdraws !== 'dropped' && (audience.length > 0 || broadcast),
+  )
+  return alertFor(plan, open.length > 0 ? open : rest, await letterheadOf(installation, stored, dispatch), {})
+}
+
+/** One of a dispatch's deliveries, by its place among the plan's routes, as CAP inside EDXL-DE with its address. */
+export async function deliveryEnvelope(
+  installation: Installation,
+  id: string,
+  index: number,
+): Promise<string> {
+  const { database } = installation
+  const dispatch = await findDispatch(database, id)
+  const stored = await loadPlan(database, dispatch.plan)
+  const route = stored.plan.routes[index]
+  if (!route) throw new Refusal(`dispatch ${id} has no route ${index}`, 'missing')
+  const head = await letterheadOf(installation, stored, dispatch)
+  const alert = new Postroom(stored.plan, head, await readLanguages(database)).alert(route)
+  const explicitAddress = [{ explicitAddressScheme: route.kind, explicitAddressValue: [shownAddress(route)] }]
+  return writeDistribution(envelopeFor(alert, { distributionID: `${id}.route-${index}`, explicitAddress }))
+}
+
+/** A webhook's path and query often hold a secret. */
+export function shownAddress({ kind, address }: { kind: string; address: string }): string {
+  return kind === 'webhook' ? (URL.parse(address)?.origin ?? '') : address
+}

@@ -1,0 +1,98 @@
+import { z } from 'zod'
+import { Refusal } from '../../core/refusal.ts'
+import { oneLine } from '../../core/text/plain.ts'
+import { stamp } from '../compose/words.ts'
+import type { Language } from '../kit/language.ts'
+import { languageTag } from '../people/person.ts'
+import type { Message, Plan } from '../plan/plan.ts'
+import type { Planner } from '../plan/planner.ts'
+import type { Database } from '../store/database.ts'
+import { hashesOf, type StoredPlan, splitPlan } from '../store/plans.ts'
+import { withoutDropOuts } from './follow-up.ts'
+import { dispatchesOf, following, inForce, readLanguages } from './history.ts'
+import { type Actor, checkMove, planSubject } from './moves.ts'
+import { changed, changePlan } from './release.ts'
+
+const words = z.string().trim().min(1).max(4000)
+const wording = z.strictObject({
+  language: languageTag,
+  headline: words.transform(oneLine),
+  instruction: words,
+  description: z.string().trim().max(4000).default(''),
+})
+
+const change = z.strictObject({
+  /** Its place in the plan's messages, from 0. */
+  message: z.int().min(0),
+  /** All its languages. One that is left out is gone, so that no stale translation stays. */
+  texts: z.array(wording).min(1).max(20).optional(),
+  /** Organization ids. An edit can narrow an audience and never widen it. */
+  without: z.array(z.string()).default([]),
+  remove: z.boolean().default(false),
+})
+
+export const planEdit = z.strictObject({ digest: z.string(), changes: z.array(change).min(1).max(200) })
+
+/** Any edit voids a confirmation, and bars the editor from being the second person. */
+export async function editPlan(
+  { database, planner }: { database: Database; planner: Planner },
+  stored: StoredPlan,
+  { digest, changes }: z.infer<typeof planEdit>,
+  actor: Actor,
+): Promise<StoredPlan> {
+  const state = checkMove('edit', actor, planSubject(stored))
+  if (digest !== stored.digest) throw changed()
+  if (stored.plan.withdraws)
+    throw new Refusal('a cancellation cannot be edited. Discard it, and cancel with a reason.')
+  const own = withoutDropOuts(stored.plan)
+  const languages = await readLanguages(database)
+  const messages: (Message | undefined)[] = [...own.messages]
+  for (const each of changes) {
+    const message = messages[each.message]
+    if (!message) throw new Refusal(`changes: the plan has no message ${each.message} that can be edited`)
+    messages[each.message] = each.remove ? undefined : edited(message, each, own, languages)
+  }
+  const kept = messages.filter(
+    (it): it is Message => !!it && !!(it.audience.length + it.people.length || it.area || it.broadcast),
+  )
+  if (kept.length === 0) throw new Refusal('changes: no message would be left. Discard the plan instead.')
+  const addressing = await planner.address({ ...splitPlan(own)[0], messages: kept })
+  const lists = new Map(own.recipients.map(({ number, lists }) => [number, lists]))
+  const recipients = addressing.recipients.map((each) => ({ ...each, lists: lists.get(each.number) ?? [] }))
+  const heads = inForce(await dispatchesOf(database, own.event))
+  const plan = await following(
+    database,
+    { ...own, ...addressing, recipients, places: own.places, messages: kept },
+    heads,
+  )
+  const after = {
+    ...stored,
+    plan,
+    state,
+    digest: hashesOf(plan, stored.attachments).digest,
+    editors: [stored.author, ...new Set([...stored.editors.slice(1), actor.name])],
+    confirmedBy: undefined,
+  }
+  await changePlan(database, stored, after, actor, 'edit')
+  return after
+}
+
+function edited(
+  message: Message,
+  { texts, without }: z.infer<typeof change>,
+  plan: Plan,
+  languages: Language[],
+): Message {
+  const numbers = new Map(plan.recipients.map(({ id, number }) => [id, number]))
+  const members = new Set(message.audience)
+  for (const id of without) {
+    if (!members.delete(numbers.get(id) ?? 0)) throw new Refusal(`changes: "${id}" does not get that message`)
+  }
+  const narrowed = { ...message, audience: [...members] }
+  if (!texts) return narrowed
+  return {
+    ...narrowed,
+    edited: true,
+    wordings: texts.map((text) => stamp(text, plan.event.status, languages)),
+  }
+}

@@ -1,0 +1,108 @@
+import { type Language, parseLanguages } from '../kit/language.ts'
+import { type Plan, type PlannedEvent, UNADDRESSED } from '../plan/plan.ts'
+import type { Database } from '../store/database.ts'
+import { type DispatchSummary, findDispatch, listDispatches } from '../store/dispatches.ts'
+import { readKit } from '../store/kit.ts'
+import { loadOutline, loadPlan } from '../store/plans.ts'
+import { type Sent, withDropOuts, withoutDropOuts } from './follow-up.ts'
+
+/** How many earlier dispatches one update or cancellation names. */
+const MAX_REFERENCES = 32
+/** How far back a chain of revisions is followed. */
+const MAX_RELATED_EVENTS = 400
+
+export function idsOf({ id, references = [] }: PlannedEvent): string[] {
+  return [id, ...references]
+}
+
+/** Notes what an event revises, and returns all that it revises through revisions that were never sent. */
+export async function linkEvent(database: Database, event: PlannedEvent, author: string): Promise<string[]> {
+  const { id, status, references = [] } = event
+  const related = new Set(references.slice(-MAX_RELATED_EVENTS))
+  if (related.size === 0) return []
+  await database
+    .insertInto('event_links')
+    .values([...related].map((earlier) => ({ event: id, earlier, status, author })))
+    .onConflict((conflict) => conflict.doNothing())
+    .execute()
+  const links = database.selectFrom('event_links').select('earlier').where('status', '=', status)
+  for (let known = 0; related.size > known && related.size < MAX_RELATED_EVENTS; ) {
+    known = related.size
+    const further = links.where('author', '=', author).where('event', 'in', [...related])
+    for (const { earlier } of await further.limit(MAX_RELATED_EVENTS).execute()) related.add(earlier)
+  }
+  related.delete(id)
+  return [...related]
+}
+
+/** Whether this source has already handed in an alert that revises or cancels this one. */
+export async function isOvertaken(
+  database: Database,
+  { id, status }: PlannedEvent,
+  author: string,
+): Promise<boolean> {
+  const links = database.selectFrom('event_links').select('event').where('earlier', '=', id)
+  return (
+    (await links.where('status', '=', status).where('author', '=', author).executeTakeFirst()) !== undefined
+  )
+}
+
+/** Newest first. A drill never takes the place of a real warning, nor the other way round. */
+export function dispatchesOf(database: Database, event: PlannedEvent): ReturnType<typeof listDispatches> {
+  return listDispatches(database, { events: idsOf(event), status: event.status, limit: MAX_RELATED_EVENTS })
+}
+
+export function inForce<T extends DispatchSummary>(dispatches: T[]): T[] {
+  return dispatches
+    .filter(({ state, expires }) => state === 'live' && expires > Date.now())
+    .slice(0, MAX_REFERENCES)
+}
+
+export async function readLanguages(database: Database): Promise<Language[]> {
+  return parseLanguages((await readKit(database)).languages)
+}
+
+/** `outline` leaves out the addressing, for a fast plan, which has no time to read it. */
+export async function loadSent(
+  database: Database,
+  { id, plan, expires }: DispatchSummary,
+  only?: 'outline',
+): Promise<Sent> {
+  if (only)
+    return {
+      id,
+      expires,
+      plan: { ...(await loadOutline(database, plan)), ...UNADDRESSED },
+      escalated: new Set(),
+    }
+  const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', '=', id)
+  const tried = await later
+    .where('step', '>', 0)
+    .where((row) =>
+      row.or([row('attempts', '>', 0), row('state', 'in', ['sending', 'sent', 'delivered', 'acknowledged'])]),
+    )
+    .execute()
+  const escalated = new Set(tried.map(({ kind, address }) => `${kind} ${address}`))
+  return { id, expires, plan: (await loadPlan(database, plan)).plan, escalated }
+}
+
+/** These dispatches, and then the ones that they replaced and that a client may still be showing. */
+export async function withForerunners(database: Database, heads: Sent[]): Promise<DispatchSummary[]> {
+  const ids = new Set([...heads.map(({ id }) => id), ...heads.flatMap(({ plan }) => plan.references)])
+  const all = await Promise.all([...ids].slice(0, MAX_REFERENCES).map((id) => findDispatch(database, id)))
+  return all.filter(({ expires }, at) => at < heads.length || expires > Date.now())
+}
+
+/** Makes a plan the successor of these dispatches. */
+export async function following(
+  database: Database,
+  plan: Plan,
+  heads: DispatchSummary[],
+  only?: 'outline',
+): Promise<Plan> {
+  const own = { ...withoutDropOuts(plan), follows: heads.map(({ id }) => id), references: [] }
+  if (heads.length === 0) return own
+  const sent = await Promise.all(heads.map((head) => loadSent(database, head, only)))
+  const references = (await withForerunners(database, sent)).map(({ id }) => id)
+  return withDropOuts({ ...own, references }, sent, await readLanguages(database))
+}
