@@ -11,6 +11,7 @@ import { Peer } from '../node/peer.ts'
 import { callPublisher } from '../node/publisher-api.ts'
 import { Routine } from '../node/routine.ts'
 import { Archive } from './archive.ts'
+import { keepCodepages } from './codepages.ts'
 import { checkInBody, type Identity, identityOf, readIdentity, writeIdentity } from './identity.ts'
 import { Store } from './store.ts'
 
@@ -136,6 +137,7 @@ export class Member {
       this.#checkIn.runIn(jitter(2000, Math.random))
     }
     if (event.type === 'misbehaved') this.#options.warn(`Dropped ${event.peer}, which ${event.cause}`)
+    if (this.#peer) keepCodepages(event, this.#options.folder, this.archive, this.#peer.standing)
   }
 
   #save(): void {
