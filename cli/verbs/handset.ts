@@ -99,8 +99,11 @@ async function listen(handset: Handset, options: Options): Promise<void> {
 /** Each line as it arrives, since a receiver may feed it for days. */
 async function* linesOfInput(): AsyncGenerator<string> {
   let rest = ''
-  for await (const part of process.stdin.setEncoding('utf8')) {
-    const lines = `${rest}${part}`.split('\n')
+  let decoder: TextDecoder | undefined
+  for await (const part of process.stdin) {
+    // Windows PowerShell saves what a command prints as UTF-16.
+    decoder ??= new TextDecoder(part[0] === 0xff ? 'utf-16le' : 'utf-8')
+    const lines = (rest + decoder.decode(part, { stream: true })).split('\n')
     rest = lines.pop()?.slice(0, MAX_LINE_CHARACTERS) ?? ''
     for (const line of lines) yield line.slice(0, MAX_LINE_CHARACTERS).trim()
   }

@@ -1,16 +1,7 @@
 // Takes corners out of a polygon by moves that only ever add area, the cheapest move first.
 
-import {
-  boundsOf,
-  convexHull,
-  corner,
-  cross,
-  type Point,
-  type Ring,
-  ringsCross,
-  signedArea,
-  turn,
-} from './plane.ts'
+import { boxOf } from '../geo/shape.ts'
+import { convexHull, corner, cross, type Point, type Ring, ringsCross, signedArea, turn } from './plane.ts'
 
 /** The search takes time by the square of the corners. A larger ring is thinned first. */
 const MAX_SEARCHED_CORNERS = 4000
@@ -27,20 +18,16 @@ interface Corner {
 }
 
 /** A ring of at most `most` corners (four or more) that holds all the rings, with a margin. */
-export function enclose(rings: Ring[], most: number): Ring {
+export function enclose(rings: Ring[], most: number, extraKm: number): Ring {
+  const marginKm = MARGIN_KM + extraKm
   const hull = convexHull(rings.flat())
   for (const ring of rings.length === 1 ? [...rings, hull] : [hull]) {
     const { thin, slackKm } = thinned(signedArea(ring) < 0 ? ring.toReversed() : ring)
-    const result = grow(reduce(thin, most), MARGIN_KM + slackKm)
+    const result = grow(reduce(thin, most), marginKm + slackKm)
     if (holds(result, ring, most)) return result
   }
-  const [west, south, east, north] = boundsOf(hull)
-  const [left, bottom, right, top] = [
-    west - MARGIN_KM,
-    south - MARGIN_KM,
-    east + MARGIN_KM,
-    north + MARGIN_KM,
-  ]
+  const [west, south, east, north] = boxOf(rings.flat())
+  const [left, bottom, right, top] = [west - marginKm, south - marginKm, east + marginKm, north + marginKm]
   return [
     [left, bottom],
     [right, bottom],

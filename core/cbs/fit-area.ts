@@ -1,8 +1,7 @@
 import { longitudeNear, type Position, roundPosition } from '../geo/position.ts'
-import { coverageOf, type Shape } from '../geo/shape.ts'
+import { boxOf, coverageOf, type Shape } from '../geo/shape.ts'
 import { enclose } from './enclose.ts'
 import {
-  boundsOf,
   corner,
   distanceToRing,
   outlineNear,
@@ -50,6 +49,7 @@ export function fitArea(given: Shape[], limits: AreaLimits): { shapes: Shape[]; 
   const shapes = [...new Map(given.map((shape) => [JSON.stringify(shape), shape])).values()]
   const points = shapes.map(pointsOf)
   if (
+    !shapes.some(marginOf) &&
     shapes.length <= limits.shapes &&
     sum(points) <= limits.points &&
     points.every((n) => n <= limits.corners + 1)
@@ -59,14 +59,16 @@ export function fitArea(given: Shape[], limits: AreaLimits): { shapes: Shape[]; 
   const groups = cluster(pieces, Math.min(limits.shapes, Math.floor(limits.points / FEWEST_POINTS)))
   const wanted = groups.map((group) => (group.length > 1 ? Infinity : pointsOf(corner(group, 0).shape)))
   const allowed = share(
-    wanted.map((count) => Math.min(count, limits.corners + 1)),
+    wanted.map((count) => Math.min(count === 2 ? count : Math.max(count, FEWEST_POINTS), limits.corners + 1)),
     limits.points,
   )
   const fitted = groups.map((group, at): Piece => {
-    if (corner(wanted, at) <= corner(allowed, at)) return corner(group, 0)
+    const marginKm = group.reduce((most, { shape }) => Math.max(most, marginOf(shape)), 0)
+    if (marginKm === 0 && corner(wanted, at) <= corner(allowed, at)) return corner(group, 0)
     const ring = enclose(
       group.map((piece) => piece.ring),
       corner(allowed, at) - 1,
+      marginKm,
     )
     return {
       ring,
@@ -89,7 +91,13 @@ export function overshootText({
 
 /** A polygon's corners, without repeats and without the closing point. */
 export function cornersOf(ring: Position[]): Position[] {
-  return ring.filter((position, at) => String(position) !== String(corner(ring, at + 1)))
+  const corners = ring.filter((position, at) => String(position) !== String(corner(ring, at + 1)))
+  return corners.length > 0 ? corners : ring.slice(0, 1)
+}
+
+/** An outline that was simplified earlier says how far it may fall short, which no broadcast can. */
+export function marginOf(shape: Shape): number {
+  return shape.type === 'polygon' ? (shape.marginKm ?? 0) : 0
 }
 
 function pointsOf(shape: Shape): number {
@@ -114,7 +122,7 @@ function flatten(shapes: Shape[]): { plane: Plane; pieces: Piece[] } {
       longitude,
     ),
   )
-  const [, south, , north] = boundsOf(outlines.flat())
+  const [, south, , north] = boxOf(outlines.flat())
   const plane = planeAt([longitude, (south + north) / 2])
   return {
     plane,
@@ -127,7 +135,7 @@ function cluster(pieces: Piece[], most: number): Piece[][] {
   if (pieces.length <= most) return pieces.map((piece) => [piece])
   const anchor = (piece: Piece): Point => corner(piece.ring, 0)
   const spread = (group: Piece[]): { group: Piece[]; size: number; axis: 0 | 1; middle: number } => {
-    const [west, south, east, north] = boundsOf(group.map(anchor))
+    const [west, south, east, north] = boxOf(group.map(anchor))
     return east - west > north - south
       ? { group, size: east - west, axis: 0, middle: (west + east) / 2 }
       : { group, size: north - south, axis: 1, middle: (south + north) / 2 }

@@ -67,15 +67,6 @@ export function convexHull(points: Point[]): Ring {
   })
 }
 
-export function boundsOf(points: Point[]): [west: number, south: number, east: number, north: number] {
-  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity]
-  for (const [x, y] of points) {
-    ;[west, east] = [Math.min(west, x), Math.max(east, x)]
-    ;[south, north] = [Math.min(south, y), Math.max(north, y)]
-  }
-  return [west, south, east, north]
-}
-
 export function distanceToRing([x, y]: Point, ring: Ring): number {
   let least = Infinity
   let from = corner(ring, -1)

@@ -124,7 +124,6 @@ export class BitReader implements Source {
   textOfWidth(bits: number): string {
     const bytes: number[] = []
     for (let byte = this.uint(bits); byte !== 0; byte = this.uint(bits)) bytes.push(byte)
-    this.allowance.spend('text', bytes.length)
     return fromUtf8(bytes)
   }
 
