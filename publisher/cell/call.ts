@@ -2,6 +2,7 @@ import { messageOf, Refusal } from '../../core/refusal.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import { type GuardedRequest, guardedFetch } from '../../node/guarded-fetch.ts'
 import { Setback } from '../channels/driver.ts'
+import { retryAfterMs } from '../channels/http.ts'
 
 const MAX_ANSWER_BYTES = 64 * 1024
 /** The outbox's own signal ends a call sooner. */
@@ -21,8 +22,7 @@ export async function callGateway(
   if ((status >= 200 && status < 300) || expected.includes(status)) return status
   const cause =
     `the gateway answered ${status} ${shorten(oneLine(new TextDecoder().decode(body)), 200)}`.trim()
-  if (status === 429)
-    throw new Setback(cause, 'throttled', Number(headers.get('retry-after')) * 1000 || undefined)
+  if (status === 429) throw new Setback(cause, 'throttled', retryAfterMs(headers.get('retry-after')))
   // A wrong password or path can be mended while the alert still holds.
   throw status >= 500 || [401, 403, 404, 408].includes(status)
     ? new Setback(cause, 'down')

@@ -44,7 +44,11 @@ const extra = z.object({
   ),
   shapes: z.array(
     z.union([
-      z.object({ type: z.literal('polygon'), ring: z.array(position).min(3) }),
+      z.object({
+        type: z.literal('polygon'),
+        ring: z.array(position).min(3),
+        marginKm: z.number().optional(),
+      }),
       z.object({ type: z.literal('circle'), center: position, radiusKm: z.number() }),
     ]),
   ),

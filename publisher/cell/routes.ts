@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { covers, parseCodepage } from '../../core/mxml/codepage.ts'
+import { type Codepage, covers, parseCodepage } from '../../core/mxml/codepage.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
 import { base64 } from '../../node/private-file.ts'
 import type { Api, Services } from '../api/context.ts'
@@ -17,6 +17,12 @@ const querystring = z.object({
   namespace: z.string().optional(),
 })
 
+/** Handsets round their position to a tenth of a degree, which must not cost them a codepage at its border. */
+function isNear(codepage: Codepage, [latitude, longitude]: [number, number]): boolean {
+  const steps = [-0.05, 0, 0.05]
+  return steps.some((east) => steps.some((north) => covers(codepage, [longitude + east, latitude + north])))
+}
+
 export function codepageRoutes(
   api: Api,
   { installation: { database } }: Services,
@@ -29,7 +35,7 @@ export function codepageRoutes(
     { config: { allow: 'anyone' }, schema: { querystring } },
     async ({ query: { at, namespace } }) => {
       const codepages = (await loadCodepages(database)).filter(
-        (each) => (namespace ?? each.namespace) === each.namespace && (!at || covers(each, [at[1], at[0]])),
+        (each) => (namespace ?? each.namespace) === each.namespace && (!at || isNear(each, at)),
       )
       const revocations = await database.selectFrom('revocations').select('data').execute()
       return {
