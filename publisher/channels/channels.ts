@@ -55,7 +55,9 @@ export function readChannel(name: string, text: string): Channel {
     url,
     rate: url.number('rate', driver.limits.rate, 0.01, 1_000_000),
     window: Math.floor(url.number('window', driver.limits.window, 1, 500)),
-    timeoutMs: Math.round(url.number('timeout', DEFAULT_TIMEOUT_S, 0.1, 600) * 1000),
+    timeoutMs: Math.round(
+      url.number('timeout', driver.limits.timeoutS ?? DEFAULT_TIMEOUT_S, 0.1, 600) * 1000,
+    ),
     carrier: configure(driver, url),
   }
   url.refuseUnasked()

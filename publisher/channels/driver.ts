@@ -11,8 +11,8 @@ export interface Driver {
   kind: ChannelKind | ((url: ChannelUrl) => ChannelKind)
   /** A URL for help texts. */
   example: string
-  /** Defaults for the URL's `rate` (segments a second) and `window` (deliveries in flight). */
-  limits: { rate: number; window: number }
+  /** Defaults for the URL's `rate` (segments a second), `window` (deliveries in flight) and `timeout`. */
+  limits: { rate: number; window: number; timeoutS?: number }
   /** Reads the URL, without I/O. A parameter that it does not ask for is refused afterwards. */
   configure(url: ChannelUrl): Carrier
 }

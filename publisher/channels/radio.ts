@@ -35,7 +35,7 @@ export const radio: Driver = {
   schemes: ['same'],
   kind: 'radio',
   example: 'same:///var/spool/eas?sender=KEOC/FM',
-  limits: { rate: 10, window: 1 },
+  limits: { rate: 10, window: 1, timeoutS: 60 },
   configure(url): Carrier<RadioFit> {
     const station = readStation(url)
     const usualLocations = url.text('locations')

@@ -112,12 +112,8 @@ async function acknowledgeLatest(database: Database, from: string): Promise<void
     .where('address', '=', from)
     .where('kind', '=', 'sms')
     .where('organization', 'is not', null)
-    .where('state', 'in', ['sending', 'sent', 'delivered', 'acknowledged'])
-  const latest = await texted
-    .select('dispatch')
-    .orderBy(sql`coalesce(sent, due)`, 'desc')
-    .limit(1)
-    .executeTakeFirst()
+    .where('state', 'in', ['sent', 'delivered', 'acknowledged'])
+  const latest = await texted.select('dispatch').orderBy('sent', 'desc').limit(1).executeTakeFirst()
   if (!latest) return
   for (const { id } of await texted.select('id').where('dispatch', '=', latest.dispatch).execute())
     await advance(database, id, 'acknowledged')

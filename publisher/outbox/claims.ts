@@ -71,7 +71,8 @@ export async function lease(
     database
       .updateTable('deliveries')
       .where('id', 'in', idsOf(claims))
-      .where('state', '=', state)
+      // As an expression, so that SQLite goes by the few ids and not along the whole queue by its index.
+      .where(sql`state || ''`, '=', state)
       .where('due', '<=', nowMs)
   const attempts = sql<number>`attempts + 1`
   const recalls = found.filter(({ state }) => state === 'sent')

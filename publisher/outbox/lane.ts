@@ -7,11 +7,14 @@ import { type Gateway, Setback } from '../channels/driver.ts'
 import type { Database } from '../store/database.ts'
 import { type Claim, findDue, LEASE_MS, lease, type Outcome, renew, type Search, settle } from './claims.ts'
 import { Jobs, type Work } from './jobs.ts'
+import { withLightCommit } from './light-commit.ts'
 import { Pace } from './pace.ts'
 import { queueOf } from './tables.ts'
 
 /** How soon it notices a retry that is due, or what another publisher has queued. */
 const LOOK_EVERY_MS = 250
+/** While most of the window is busy, outcomes wait this long for company, to share a commit. */
+const GATHER_MS = 5
 const FIRST_RETRY_MS = 250
 const MAX_RETRY_MS = 60_000
 const GIVE_UP_RECALL_MS = 24 * 3_600_000
@@ -85,7 +88,7 @@ export class Lane {
       queue: queueOf(channel.kind, channel.name),
       recalls: !!this.gateway.cancel,
     }
-    const { settled, works } = await database.transaction().execute(async (transaction) => {
+    const { settled, works } = await withLightCommit(database, async (transaction) => {
       const outcomes = [...this.#outcomes]
       await settle(transaction, holder, outcomes, Date.now())
       const found = await this.#find(transaction, channel.window - (this.#outcomes.length - outcomes.length))
@@ -138,14 +141,15 @@ export class Lane {
         this.#flying.delete(claim.address)
         this.#pace.landed()
         this.#outcomes.push(outcome)
-        this.wake()
+        this.wake(this.#flying.size > this.channel.window / 4 ? GATHER_MS : 0)
       })
     this.#flying.set(claim.address, { claim, stopping, landed })
   }
 
   async #attempt({ claim, delivery, dispatch }: Work, signal: AbortSignal): Promise<Outcome> {
     const job = { id: claim.id, delivery, dispatch, fit: this.#fit(delivery, dispatch) }
-    this.#pace.spend(job.fit.segments ?? 1)
+    // Recalls are free, or an update would wait for the rate limit twice.
+    this.#pace.spend(claim.state === 'sent' ? 0 : (job.fit.segments ?? 1))
     if (claim.state === 'sent') {
       await this.gateway.cancel?.(job, claim.memo ?? undefined, signal)
       return { claim, type: 'recalled', cause: 'ended at the gateway' }

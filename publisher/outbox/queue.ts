@@ -22,7 +22,7 @@ export async function enqueue(
   deliveries: Delivery[],
 ): Promise<void> {
   if (deliveries.length === 0) return
-  const first = await open(transaction, dispatch)
+  const { first, closed } = await open(transaction, dispatch)
   if (first + deliveries.length > MAX_DELIVERIES_PER_DISPATCH)
     throw new Refusal('nothing was sent: a dispatch holds at most 2,000,000 deliveries')
   const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
@@ -55,6 +55,7 @@ export async function enqueue(
   for (const batch of batches([...contents].map(([body, id]) => ({ id, dispatch: dispatch.id, body }))))
     await transaction.insertInto('outbox_contents').values(batch).execute()
   for (const batch of batches(rows)) await transaction.insertInto('deliveries').values(batch).execute()
+  if (closed) await close(transaction, [dispatch.id], dispatch.expires > Date.now() ? 'withdrawn' : 'expired')
   for (const wake of listeners) wake()
 }
 
@@ -88,21 +89,25 @@ export async function close(
   }
 }
 
-/** Returns how many deliveries the dispatch has already. */
-async function open(transaction: Database, dispatch: DispatchHead): Promise<number> {
+/** A dispatch may have deliveries already, and may even have been withdrawn since those were queued. */
+async function open(
+  transaction: Database,
+  dispatch: DispatchHead,
+): Promise<{ first: number; closed: boolean }> {
   const { id, sent, expires, msgType, senderName, references, map } = dispatch
   const head = JSON.stringify({ id, sent, expires, msgType, senderName, references, map })
-  await transaction
+  const { open_until } = await transaction
     .insertInto('outbox_dispatches')
     .values({ id, open_until: expires, head })
-    .onConflict((conflict) => conflict.doNothing())
-    .execute()
+    .onConflict((conflict) => conflict.column('id').doUpdateSet({ head }))
+    .returning('open_until')
+    .executeTakeFirstOrThrow()
   const { count } = await transaction
     .selectFrom('deliveries')
     .select((row) => row.fn.countAll().as('count'))
     .where('dispatch', '=', id)
     .executeTakeFirstOrThrow()
-  return Number(count)
+  return { first: Number(count), closed: open_until === null }
 }
 
 /** Real before drill, then signals, then by severity and urgency. */

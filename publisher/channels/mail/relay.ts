@@ -7,7 +7,7 @@ import { mailbox } from '../addresses.ts'
 import type { ChannelUrl } from '../channel-url.ts'
 import { type GatewayContext, type Job, Setback } from '../driver.ts'
 
-export const MAIL_LIMITS = { rate: 20, window: 5 }
+export const MAIL_LIMITS = { rate: 20, window: 5, timeoutS: 30 }
 
 const CLOSING = 421
 

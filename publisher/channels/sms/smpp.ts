@@ -1,7 +1,7 @@
 // SMPP 3.4, as a client of an SMS centre.
 
 import { concat } from '../../../core/bytes.ts'
-import { Refusal } from '../../../core/refusal.ts'
+import { messageOf, Refusal } from '../../../core/refusal.ts'
 import { toSeptets, toUcs2 } from '../../../core/sms/alphabet.ts'
 import { partHeader } from '../../../core/sms/segments.ts'
 import type { ChannelUrl } from '../channel-url.ts'
@@ -78,8 +78,14 @@ class Smpp implements Gateway<SmsFit> {
   }
 
   listen(): void {
-    this.#current()
-    this.#rebinding = setInterval(() => this.#current(), REBIND_EVERY_MS)
+    let warned = false
+    const stayBound = async (): Promise<void> => {
+      const fault = await this.#current().bound.then(() => undefined, messageOf)
+      if (fault !== undefined && !warned && this.#rebinding) this.#context.warn(`cannot bind: ${fault}`)
+      warned = fault !== undefined
+    }
+    this.#rebinding = setInterval(stayBound, REBIND_EVERY_MS)
+    void stayBound()
   }
 
   async send({ id, fit, dispatch }: Job<SmsFit>, signal: AbortSignal): Promise<Accepted> {
@@ -109,6 +115,7 @@ class Smpp implements Gateway<SmsFit> {
 
   async close(): Promise<void> {
     clearInterval(this.#rebinding)
+    this.#rebinding = undefined
     await this.#session?.close()
   }
 

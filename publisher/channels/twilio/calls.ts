@@ -13,8 +13,9 @@ const MAX_TWIML_LENGTH = 4000
 const MAX_SPOKEN_LENGTH = 3200
 const MAX_READINGS = 3
 const RING_S = 45
+const MAY_STILL_RING_MS = 180_000
 
-export interface CallFit extends Fit {
+interface CallFit extends Fit {
   spoken: string
   asks: boolean
 }
@@ -38,7 +39,7 @@ export const twilioCalls: Driver = {
   },
 }
 
-export function fitCall(delivery: Delivery, asks: boolean): Omit<CallFit, 'address'> {
+function fitCall(delivery: Delivery, asks: boolean): Omit<CallFit, 'address'> {
   const { language, short } = delivery.words
   const whole = essentials(delivery)
   const forms = short ? [whole, labelled(short, delivery)] : [whole]
@@ -54,13 +55,17 @@ function connect(account: Account, from: string, context: GatewayContext): Gatew
   return {
     async send(job, signal) {
       const call = { To: job.fit.address, From: from, Twiml: script(job, api), Timeout: String(RING_S) }
-      return {
-        memo: await api.post('Calls', { ...call, StatusCallback: api.callbackUrl('status', job.id) }, signal),
-      }
+      const sid = await api.post(
+        'Calls',
+        { ...call, StatusCallback: api.callbackUrl('status', job.id) },
+        signal,
+      )
+      return { memo: `${sid} ${Date.now()}` }
     },
     /** Stops a call that is queued or ringing. One that has been answered goes on. */
-    async cancel({ dispatch }, sid, signal) {
-      if (sid && Date.now() < dispatch.expires)
+    async cancel(_, memo, signal) {
+      const [sid = '', placedMs] = memo?.split(' ') ?? []
+      if (Date.now() - Number(placedMs) < MAY_STILL_RING_MS)
         await api.post(`Calls/${encodeURIComponent(sid)}`, { Status: 'canceled' }, signal)
     },
     async callback(request) {

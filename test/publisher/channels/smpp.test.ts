@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { join } from 'node:path'
 import smpp from 'smpp'
 import { expect, onTestFinished, test } from 'vitest'
+import { addChannel } from '../../../publisher/channels/channels.ts'
 import { scratch, scratchFile } from '../../support/folders.ts'
 import { needsTool } from '../../support/needs.ts'
 import { delivery, numbered, runOutbox } from '../../support/outbox.ts'
@@ -133,4 +134,14 @@ test('it binds again after a lost connection, and a reply acknowledges the last 
     { state: 'sent' },
     { state: 'acknowledged' },
   ])
+})
+
+test('a wrong password is said at once, and the texts wait for it to be mended', async () => {
+  const centre = await smsCentre()
+  const store = await runOutbox({ sms: `${centre.url.replace('secret', 'mistyped')}?from=EOC` })
+  await expect.poll(() => store.warnings[0]).toContain('refused the login: 0x0e (ESME_RINVPASWD)')
+  const id = await store.send([delivery('sms', numbered(1))])
+  await expect.poll(async () => (await store.rows(id))[0].cause).toContain('refused the login')
+  await addChannel(store.database, 'sms', `${centre.url}?from=EOC`, { replace: true })
+  await store.reach(id, ['sent'])
 })

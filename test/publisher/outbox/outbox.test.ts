@@ -1,4 +1,5 @@
 import { parse } from 'csv-parse/sync'
+import { sql } from 'kysely'
 import { expect, onTestFinished, test } from 'vitest'
 import { addChannel } from '../../../publisher/channels/channels.ts'
 import { Outbox } from '../../../publisher/outbox/outbox.ts'
@@ -21,6 +22,13 @@ test('deliveries share the fate of the transaction that stores their dispatch', 
   })
   await expect(failing).rejects.toThrow('signing failed')
   expect(await store.rows('lost')).toEqual([])
+})
+
+test('a dispatch still waits for the disk after the outbox has used the connection', async () => {
+  const store = await runOutbox({ sms: 'inbox://' })
+  await store.reach(await store.send(texts(1)), ['sent'])
+  const full = 2
+  expect((await sql`pragma synchronous`.execute(store.database)).rows).toEqual([{ synchronous: full }])
 })
 
 test('the gravest goes first, and a drill last and labelled', async () => {
@@ -52,6 +60,13 @@ test('a gateway that hangs holds up no other channel, and cancellation empties i
   await store.reach(await store.send([delivery('sms', numbered(0), 'Cancelled')]), ['sent'])
   await store.reach(id, ['sent', 'sent', 'withdrawn', 'withdrawn', 'sent'])
   expect(textsOf(gateway)).toEqual(['Flood warning', 'Flood warning', 'Cancelled'])
+})
+
+test('deliveries that are added after their dispatch was withdrawn do not go', async () => {
+  const store = await outboxStore({ sms: 'inbox://' })
+  const id = await store.send(texts(1))
+  await store.withdraw(id)
+  await store.reach(await store.send(texts(1), { id }), ['withdrawn', 'withdrawn'])
 })
 
 test('what has expired is not sent when the gateway comes back', async () => {
