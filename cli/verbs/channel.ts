@@ -1,11 +1,12 @@
 import { text as readAll } from 'node:stream/consumers'
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
+import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
 import { addChannel, findChannel, listChannels, removeChannel } from '../../publisher/channels/channels.ts'
 import { DRIVERS } from '../../publisher/channels/drivers.ts'
 import { INBOX_LABEL, readInbox } from '../../publisher/channels/inbox.ts'
 import { loadSecrets } from '../../publisher/channels/secrets.ts'
-import { sendTrial, type Trial } from '../../publisher/channels/trial.ts'
+import { recordTrial, sendTrial, type Trial } from '../../publisher/channels/trial.ts'
 import { webhookPublicKey } from '../../publisher/channels/webhook.ts'
 import { withGateway } from '../../publisher/outbox/connect.ts'
 import { withInstallation } from '../installation.ts'
@@ -79,6 +80,7 @@ function remove(name: string, options: Options): Promise<void> {
 function test(name: string, options: Options & Trial): Promise<void> {
   return withInstallation(options, async (installation) => {
     const channel = await findChannel(installation.database, name)
+    await recordTrial(installation.database, COMMAND_LINE, channel, options)
     const fit = await withGateway(channel, installation, warn, (gateway) =>
       sendTrial(channel, gateway, options, installation.name),
     )

@@ -12,7 +12,7 @@ export function define(command: Command): void {
     .addOption(new Option('--csv', 'print a row for each delivery, for a spreadsheet').conflicts('json'))
     .addHelpText(
       'after',
-      examples('tocsin deliveries DISPATCH --to http://127.0.0.1:8080 --csv > deliveries.csv'),
+      examples('tocsin deliveries DISPATCH --to http://127.0.0.1:7470 --csv > deliveries.csv'),
     )
     .action(async (dispatch: string, options: RemoteOptions & { csv?: boolean }) => {
       const found = await callRemote<DeliveryReport>(

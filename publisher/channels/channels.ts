@@ -1,4 +1,5 @@
 import { messageOf, Refusal } from '../../core/refusal.ts'
+import { COMMAND_LINE, record } from '../audit/audit.ts'
 import type { Database } from '../store/database.ts'
 import { ChannelUrl } from './channel-url.ts'
 import type { ChannelKind, Delivery, DispatchHead } from './delivery.ts'
@@ -79,7 +80,7 @@ export async function addChannel(
   database: Database,
   name: string,
   url: string,
-  { replace = false } = {},
+  { replace = false, by = COMMAND_LINE } = {},
 ): Promise<Channel> {
   const channel = readChannel(name, url)
   await database.transaction().execute(async (transaction) => {
@@ -97,13 +98,21 @@ export async function addChannel(
       .values({ name, rank: Math.max(0, ...others.map(({ rank }) => rank)) + 1, ...settings })
       .onConflict((conflict) => conflict.column('name').doUpdateSet(settings))
       .execute()
+    await record(transaction, by, 'add channel', name, { url: channel.url.shown })
   })
   return channel
 }
 
-export async function removeChannel(database: Database, name: string): Promise<void> {
-  const removed = await database.deleteFrom('channels').where('name', '=', name).returning('name').execute()
-  if (removed.length === 0) throw noSuchChannel(name)
+export async function removeChannel(database: Database, name: string, by = COMMAND_LINE): Promise<void> {
+  await database.transaction().execute(async (transaction) => {
+    const removed = await transaction
+      .deleteFrom('channels')
+      .where('name', '=', name)
+      .returning('name')
+      .execute()
+    if (removed.length === 0) throw noSuchChannel(name)
+    await record(transaction, by, 'remove channel', name)
+  })
 }
 
 function noSuchChannel(name: string): Refusal {

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { capTime } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
+import { record } from '../audit/audit.ts'
+import type { Database } from '../store/database.ts'
 import { causeOf, withinTimeout } from './attempt.ts'
 import type { Channel } from './channels.ts'
 import type { Delivery, DispatchHead } from './delivery.ts'
@@ -13,6 +15,16 @@ export interface Trial {
   to: string
   text: string
   language?: string
+}
+
+/** A trial sends any words in the publisher's name, so they are kept. The address is not, since the log is for ever. */
+export function recordTrial(
+  database: Database,
+  by: string,
+  { name }: Channel,
+  { text }: Trial,
+): Promise<void> {
+  return record(database, by, 'test channel', name, { text })
 }
 
 /** Hands one text to the gateway as it was typed, past the queue and with no retry. Its CAP status is Test. */

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { type Api, OPERATORS, type Services } from '../api/context.ts'
 import { addChannel, findChannel, listChannels, removeChannel } from '../channels/channels.ts'
 import { readInbox } from '../channels/inbox.ts'
-import { sendTrial } from '../channels/trial.ts'
+import { recordTrial, sendTrial } from '../channels/trial.ts'
 import { webhookPublicKey } from '../channels/webhook.ts'
 import type { Role } from '../store/tables.ts'
 import { answerPage, openTicket, PAGE_HEADERS } from './answer-page.ts'
@@ -26,8 +26,8 @@ export function channelRoutes(api: Api, { installation, warn }: Services, outbox
   api.put(
     '/channels/:name',
     { config: admins, schema: { params: named, body: settings } },
-    async ({ params, body }) => {
-      const channel = await addChannel(database, params.name, body.url, body)
+    async ({ params, body, caller }) => {
+      const channel = await addChannel(database, params.name, body.url, { ...body, by: caller.name })
       const instructions = await withGateway(
         channel,
         installation,
@@ -38,10 +38,14 @@ export function channelRoutes(api: Api, { installation, warn }: Services, outbox
     },
   )
 
-  api.delete('/channels/:name', { config: admins, schema: { params: named } }, async ({ params }, reply) => {
-    await removeChannel(database, params.name)
-    return reply.code(204).send()
-  })
+  api.delete(
+    '/channels/:name',
+    { config: admins, schema: { params: named } },
+    async ({ params, caller }, reply) => {
+      await removeChannel(database, params.name, caller.name)
+      return reply.code(204).send()
+    },
+  )
 
   const trial = z.object({
     to: z.string().max(2000),
@@ -51,8 +55,9 @@ export function channelRoutes(api: Api, { installation, warn }: Services, outbox
   api.post(
     '/channels/:name/test',
     { config: admins, schema: { params: named, body: trial } },
-    async ({ params, body }) => {
+    async ({ params, body, caller }) => {
       const channel = await findChannel(database, params.name)
+      await recordTrial(database, caller.name, channel, body)
       return withGateway(channel, installation, warn, (gateway) =>
         sendTrial(channel, gateway, body, installation.name),
       )

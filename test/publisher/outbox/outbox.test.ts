@@ -1,6 +1,7 @@
 import { parse } from 'csv-parse/sync'
 import { sql } from 'kysely'
 import { expect, onTestFinished, test } from 'vitest'
+import { readAudit } from '../../../publisher/audit/audit.ts'
 import { addChannel } from '../../../publisher/channels/channels.ts'
 import { Outbox } from '../../../publisher/outbox/outbox.ts'
 import { Pace } from '../../../publisher/outbox/pace.ts'
@@ -192,4 +193,11 @@ test('only an administrator changes channels, and no answer shows a secret', asy
   expect(textsOf(gateway)).toEqual(['Hello'])
   expect((await store.call('channels/sms', { method: 'DELETE', as })).status).toBe(204)
   expect(await (await store.call('channels')).json()).toEqual({ channels: [] })
+  const log = await readAudit(store.database, { subject: 'sms', limit: 10 })
+  expect(log.map(({ actor, action }) => `${actor}: ${action}`)).toEqual([
+    'admin: remove channel',
+    'admin: test channel',
+    'admin: add channel',
+  ])
+  expect(JSON.stringify(log)).not.toContain('s3cret')
 })
