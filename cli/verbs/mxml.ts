@@ -7,6 +7,7 @@ import { placed, readDocument } from '../../core/mxml/read.ts'
 import { incompleteText, Reassembler } from '../../core/mxml/segments.ts'
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
+import type { Authority } from '../../core/wire/certificates.ts'
 import { type CodepageFileOptions, codepageOption, readCodepages, readText } from '../codepage-files.ts'
 import { readInput } from '../files.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
@@ -60,9 +61,7 @@ async function encodeFile(file: string, options: EncodeOptions): Promise<void> {
     const integer = String(placed(name, () => primePower(tokenTree(document, codepage.roots))))
     return report(options, { integer }, integer)
   }
-  const authority = sign
-    ? (await import('../../publisher/network/keys.ts')).readKeys(options.data).authority
-    : undefined
+  const authority = sign ? await authorityOf(options) : undefined
   const segmentLength = options.length === '360' ? 360 : 90
   const { message, segments } = placed(name, () =>
     encode(document, { codepage, method, segmentLength, authority }),
@@ -70,6 +69,11 @@ async function encodeFile(file: string, options: EncodeOptions): Promise<void> {
   for (const warning of warnings) warn(warning)
   if (!options.json) warn(`${counted(message.length, 'byte')} in ${counted(segments.length, 'segment')}`)
   report(options, { bytes: message.length, segments, method, codepage: codepageId(codepage) }, segments)
+}
+
+async function authorityOf(options: DataOptions): Promise<Authority> {
+  const { withInstallation } = await import('../installation.ts')
+  return withInstallation(options, async ({ authority }) => authority)
 }
 
 /** Prints every document that is whole, and fails if one is not. A damaged line may be made good by a repeat. */

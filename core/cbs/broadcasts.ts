@@ -101,7 +101,7 @@ function wordsOf(info: MobileInfo, source?: Alert['info'][number]): CellWords {
 }
 
 /** A cancellation often repeats the words of its warning, which alone would read as a new one. */
-export function withEnding(words: CellWords, msgType: Alert['msgType']): CellWords {
+function withEnding(words: CellWords, msgType: Alert['msgType']): CellWords {
   if (msgType === 'Ack' || msgType === 'Error')
     throw new Refusal(`a message of type ${msgType} is never broadcast`)
   if (msgType !== 'Cancel') return words

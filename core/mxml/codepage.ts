@@ -15,10 +15,10 @@ const latitude = z.number().min(-90).max(90)
 const longitude = z.number().min(-180).max(180)
 
 const codepage = z.object({
-  format: z.literal(1),
+  format: z.literal(1, 'must be 1. Is this a file from "tocsin codepage make"?'),
   namespace: z.string().min(1).max(500),
   region: z.string().regex(/^[\w-]{1,40}$/, 'may have up to 40 letters, digits and hyphens'),
-  version: z.int().min(1),
+  version: z.int('must be a whole number').min(1),
   /** West, south, east, north. West is the greater across the antimeridian. Absent for the whole world. */
   bounds: z
     .tuple([longitude, latitude, longitude, latitude])

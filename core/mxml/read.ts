@@ -26,7 +26,7 @@ export function readDocument(
   const known = namespace === PROFILE_NAMESPACE || codepages.some((each) => each.namespace === namespace)
   const [first, ...others] = known ? [] : findAlerts(file.root)
   if (!first) {
-    const codepage = placed(name, () => findCodepage(codepages, namespace))
+    const codepage = placed(`${name}: holds no CAP alert`, () => findCodepage(codepages, namespace))
     return { document: documentOf(file, codepage), codepage, warnings }
   }
   const { alert, warnings: repairs } = readAlert(file, first)

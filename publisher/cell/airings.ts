@@ -1,7 +1,12 @@
 import { Refusal } from '../../core/refusal.ts'
 import { type GatewayContext, type Job, Setback } from '../channels/driver.ts'
 
-/** `tried` was posted with no sure answer. `displaced` gave way to a newer one, and resumes after it. */
+/** A guess. Alerts that share an identifier alternate this often, and a phone shows each of them once. */
+const TURN_MS = 60_000
+/** A cancellation is for those who got the warning, and should not take turns from live alerts for long. */
+const CANCELLATION_MS = 3_600_000
+
+/** `tried` was posted with no sure answer. `displaced` waits for its next turn. */
 export interface Airing {
   channel: string
   identifier: number
@@ -10,6 +15,8 @@ export interface Airing {
   message: string
   state: 'tried' | 'on air' | 'displaced'
   since: number
+  /** When it last went on the air. */
+  turn_since: number
   expires: number
 }
 
@@ -50,21 +57,23 @@ export class Airings {
       const rivals = (await this.#all()).filter((each) => each.identifier === identifier)
       if (rivals.some((each) => each.job === job && each.state !== 'tried')) return
       for (const holder of rivals) if (holder.state !== 'displaced') await this.#displace(holder, signal)
-      const { id, expires } = dispatch
-      const airing = {
+      const since = Date.now()
+      const expires = Math.min(
+        dispatch.expires,
+        dispatch.msgType === 'Cancel' ? since + CANCELLATION_MS : Infinity,
+      )
+      const times = { since, turn_since: since, expires }
+      const airing: Airing = {
         channel: this.#channel,
         identifier,
         job,
-        dispatch: id,
+        dispatch: dispatch.id,
         message,
-        since: Date.now(),
-        expires,
+        state: 'tried',
+        ...times,
       }
-      await this.#context.database
-        .insertInto('cell_airings')
-        .values({ ...airing, state: 'tried' })
-        .execute()
-      await this.#post({ ...airing, state: 'tried' }, signal)
+      await this.#context.database.insertInto('cell_airings').values(airing).execute()
+      await this.#post(airing, signal)
     })
   }
 
@@ -77,7 +86,7 @@ export class Airings {
     await this.sweep(signal)
   }
 
-  /** Stops what has expired or was withdrawn, even if its sending never finished, and resumes what it displaced. */
+  /** Stops what has expired or was withdrawn, even if its sending never finished, and lets the rest take turns. */
   sweep(signal: AbortSignal): Promise<void> {
     return this.#inTurn(async () => {
       const all = await this.#all()
@@ -85,14 +94,21 @@ export class Airings {
         if (airing.state !== 'displaced') await this.#centre.delete(airing.identifier, signal)
         await this.#mark(airing, undefined)
       }
-      for (const rivals of Map.groupBy(
-        all.filter(({ over }) => !over),
-        (each) => each.identifier,
-      ).values()) {
-        const newest = rivals.at(-1)
-        if (newest && rivals.every(({ state }) => state === 'displaced')) await this.#resume(newest, signal)
-      }
+      const live = all.filter(({ over }) => !over)
+      for (const rivals of Map.groupBy(live, (each) => each.identifier).values())
+        await this.#alternate(rivals, signal)
     })
+  }
+
+  async #alternate(rivals: Airing[], signal: AbortSignal): Promise<void> {
+    const next = rivals.find(({ state }) => state === 'displaced')
+    const holder = rivals.find(({ state }) => state !== 'displaced')
+    if (!next || (holder && Date.now() < holder.turn_since + Math.max(TURN_MS, this.#holdMs))) return
+    if (holder) {
+      await this.#centre.delete(holder.identifier, signal)
+      await this.#mark(holder, holder.state === 'on air' ? 'displaced' : undefined)
+    }
+    await this.#post({ ...next, turn_since: Date.now() }, signal)
   }
 
   async #displace(holder: Held, signal: AbortSignal): Promise<void> {
@@ -108,26 +124,22 @@ export class Airings {
     await this.#mark(holder, live ? 'displaced' : undefined)
     if (live)
       this.#context.warn(
-        `Dispatch ${holder.dispatch} gave up identifier ${holder.identifier} to a newer alert, and resumes after it`,
+        `Dispatch ${holder.dispatch} now takes turns on identifier ${holder.identifier} with a newer alert`,
       )
   }
 
   async #post(airing: Airing, signal: AbortSignal): Promise<void> {
-    const taken = await this.#centre.post(airing, signal).catch(async (error) => {
+    const accepted = await this.#centre.post(airing, signal).catch(async (error) => {
       if (error instanceof Refusal) await this.#mark(airing, undefined)
       throw error
     })
-    await this.#mark(airing, taken ? 'on air' : undefined)
-    if (!taken) throw new Setback(`identifier ${airing.identifier} is in use by another sender`, 'later')
+    // For one that resumes, a taken identifier means that an earlier attempt got through unanswered.
+    const onAir = accepted || airing.state === 'displaced'
+    await this.#mark(airing, onAir ? 'on air' : undefined)
+    if (!onAir) throw new Setback(`identifier ${airing.identifier} is in use by another sender`, 'later')
   }
 
-  /** A taken identifier means that an earlier attempt to resume got through unanswered. */
-  async #resume(airing: Airing, signal: AbortSignal): Promise<void> {
-    await this.#centre.post(airing, signal)
-    await this.#mark(airing, 'on air')
-  }
-
-  /** Oldest first. */
+  /** The one that has waited longest first. */
   async #all(): Promise<Held[]> {
     const rows = await this.#context.database
       .selectFrom('cell_airings')
@@ -135,7 +147,7 @@ export class Airings {
       .selectAll('cell_airings')
       .select(['outbox_dispatches.id as known', 'open_until'])
       .where('channel', '=', this.#channel)
-      .orderBy('since')
+      .orderBy('turn_since')
       .execute()
     return rows.map(({ known, open_until, ...airing }) => ({
       ...airing,
@@ -144,13 +156,16 @@ export class Airings {
   }
 
   /** With no state, forgets it. */
-  async #mark({ channel, identifier, job }: Airing, state: Airing['state'] | undefined): Promise<void> {
+  async #mark(
+    { channel, identifier, job, turn_since }: Airing,
+    state: Airing['state'] | undefined,
+  ): Promise<void> {
     const { database } = this.#context
     const key = { channel, identifier, job }
     if (state)
       await database
         .updateTable('cell_airings')
-        .set({ state })
+        .set({ state, turn_since })
         .where((row) => row.and(key))
         .execute()
     else

@@ -1,4 +1,3 @@
-import { withEnding } from '../../core/cbs/broadcasts.ts'
 import {
   checkChoice,
   DEFAULT_CODED_BASE,
@@ -9,7 +8,7 @@ import {
 import { type CellText, cellTexts } from '../../core/cbs/texts.ts'
 import { messageOf } from '../../core/refusal.ts'
 import type { ChannelUrl } from '../channels/channel-url.ts'
-import type { Delivery, DispatchHead } from '../channels/delivery.ts'
+import type { Delivery } from '../channels/delivery.ts'
 import type { Fit } from '../channels/driver.ts'
 import { type Extra, extraOf } from './deliveries.ts'
 
@@ -43,17 +42,10 @@ export function readSettings(url: ChannelUrl): CellSettings {
 }
 
 /** The texts and identifiers, as a plan shows them and a gateway sends them. */
-export function fitCell(
-  delivery: Delivery,
-  msgType: DispatchHead['msgType'],
-  settings: CellSettings,
-): CellFit {
+export function fitCell(delivery: Delivery, settings: CellSettings): CellFit {
   const extra = extraOf(delivery)
   const identifiers = identifiersFor(delivery.status, delivery, settings.choice)
-  const { texts, notes } = cellTexts(
-    extra.wordings.map((words) => withEnding(words, msgType)),
-    delivery.status,
-  )
+  const { texts, notes } = cellTexts(extra.wordings, delivery.status)
   const lines = texts.flatMap(({ language, short, long }, at) => {
     const head = `${at === 0 ? identifiers.main : identifiers.additional} ${language}`
     return short === long ? `${head}: ${short}` : [`${head}, 90: ${short}`, `${head}, 360: ${long}`]

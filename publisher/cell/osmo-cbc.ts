@@ -41,8 +41,8 @@ export const osmoCbc: Driver = {
       holdMs: url.number('hold', 2 * repeatS, 0, 8190) * 1000,
     }
     return {
-      fit(delivery, msgType): CellFit {
-        const fit = fitCell(delivery, msgType, settings)
+      fit(delivery): CellFit {
+        const fit = fitCell(delivery, settings)
         const local = fit.extra.shapes.length + fit.extra.codes.length > 0
         if (!wholeNetwork && (local || delivery.status === 'Actual'))
           throw url.refusal(

@@ -35,8 +35,8 @@ export const wea: Driver = {
     if (/[\s,<&]/.test(sender)) throw url.refusal('"sender" may have no space, comma, < or &')
     const settings = { ...readSettings(url), endpoint: endpointOf(url), headers: headersOf(url), sender }
     return {
-      fit(delivery, msgType): WeaFit {
-        const fit = fitCell(delivery, msgType, settings)
+      fit(delivery): WeaFit {
+        const fit = fitCell(delivery, settings)
         const { shapes, overshoot } = fitArea(fit.extra.shapes, WEA_LIMITS)
         if (delivery.status === 'Actual' && shapes.length + fit.extra.codes.length === 0)
           throw url.refusal('the alert has no polygon, circle or area code to broadcast to')

@@ -27,6 +27,7 @@ export async function up({ schema }: Kysely<unknown>): Promise<void> {
     .addColumn('message', 'text', required)
     .addColumn('state', 'text', required)
     .addColumn('since', 'bigint', required)
+    .addColumn('turn_since', 'bigint', required)
     .addColumn('expires', 'bigint', required)
     .addPrimaryKeyConstraint('cell_airings_key', ['channel', 'identifier', 'job'])
     .execute()

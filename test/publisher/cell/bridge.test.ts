@@ -174,6 +174,19 @@ describe('a stand-in for osmo-cbc', () => {
     expect(centre.active.get(MAIN).text).toBe('First')
   })
 
+  test('gives a displaced alert its turn again while the newer one still holds', async () => {
+    const { centre, database, job, send, cancel } = await osmoBridge('&hold=0')
+    for (const words of ['First', 'Second']) await send(job(saying(words)))
+    for (const words of ['First', 'Second']) {
+      await database
+        .updateTable('cell_airings')
+        .set({ turn_since: Date.now() - 61_000 })
+        .execute()
+      await cancel(job())
+      expect(centre.active.get(MAIN).text).toBe(words)
+    }
+  })
+
   test("never loses an alert that has only just begun, nor another sender's", async () => {
     const { centre, job, send, cancel } = await osmoBridge('&hold=600')
     await send(job(saying('First')))
