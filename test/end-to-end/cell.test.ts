@@ -7,7 +7,7 @@ import { readKeys } from '../../publisher/network/keys.ts'
 import { newAuthority } from '../support/authority.ts'
 import { osmoCbcStandIn } from '../support/cell-gateways.ts'
 import { tocsin, tocsinJson } from '../support/cli.ts'
-import { deploy, runClient } from '../support/deployment.ts'
+import { deploy, found, runClient } from '../support/deployment.ts'
 import { scratchFile } from '../support/folders.ts'
 
 const FLOOD = readFileSync('examples/flood-alert.xml', 'utf8').replace('>Exercise<', '>Actual<')
@@ -94,4 +94,13 @@ test("a policy's broadcast reaches a stand-in for osmo-cbc and a handset, and so
   expect(stdout).toMatch(
     /^ALERT (\w+) \(signature verified\)\n {2}Flash flood.*\nAlert \1 was cancelled.\n$/s,
   )
+})
+
+test('"channel test" uses the test identifier only', async () => {
+  const centre = await osmoCbcStandIn()
+  const data = await found([])
+  await tocsinJson(['channel', 'add', 'campus', centre.url, '--data', data])
+  await tocsinJson(['channel', 'test', 'campus', '--to', 'all', '--text', 'Hello', '--data', data])
+  expect([...centre.active.keys()]).toEqual([4398, 40_988])
+  expect(centre.active.get(4398).text).toMatch(/^TEST.*Hello/)
 })

@@ -14,6 +14,7 @@ import {
   writeXml,
 } from '../../../core/mxml/index.ts'
 import { METHODS } from '../../../core/mxml/message.ts'
+import { primePower, tokenTree } from '../../../core/mxml/prime-power.ts'
 import { toDocument } from '../../../core/mxml/profile.ts'
 import { PROFILE_NAMESPACE } from '../../../core/mxml/profile-schema.ts'
 import { signCodepage } from '../../../core/mxml/signed-codepage.ts'
@@ -185,4 +186,11 @@ test.for([
   ['', /declares no element/],
 ])('a schema that cannot be coded is refused: %s', ([body, cause]) => {
   expect(() => makeCodepage({ schema: schemaOf(body) })).toThrow(cause)
+})
+
+test('the first tag of a schema with its second value is 2^1 × 5^(3^2) as a prime power', () => {
+  const values = '<xs:enumeration value="Extreme"/><xs:enumeration value="Severe"/>'
+  const type = `<xs:simpleType><xs:restriction base="xs:string">${values}</xs:restriction></xs:simpleType>`
+  const { roots } = makeCodepage({ schema: schemaOf(`<xs:element name="severity">${type}</xs:element>`) })
+  expect(primePower(tokenTree({ name: 'severity', text: 'Severe' }, roots))).toBe(3_906_250n)
 })
