@@ -84,11 +84,11 @@ export function cellDeliveries(
   })
 }
 
-/** A channel's test has only words. */
+/** A channel's test has only words. It reaches strangers, so it always gets the usual label. */
 export function extraOf(delivery: Delivery): Extra {
   return parseOrRefuse(
     extra,
-    delivery.extra ?? { number: 0, wordings: [delivery.words], shapes: [] },
+    delivery.extra ?? { number: 0, wordings: [{ ...delivery.words, label: undefined }], shapes: [] },
     'cell broadcast',
   )
 }
