@@ -1,20 +1,14 @@
 import { counted } from '../core/text/plain.ts'
 import type { Explanation } from '../publisher/plan/explain.ts'
-import type { MessageReport, PlanReport } from '../publisher/plan/report.ts'
+import type { MessageReport } from '../publisher/plan/report.ts'
+import type { DeliveryPreview, PlanPreview } from '../publisher/release/preview.ts'
 import type { Released } from '../publisher/release/release.ts'
 
 const LISTED_IDS = 8
 
 /** A plan as an operator reads it: live or not, each message in its real words, who gets it, and how. */
-export function planText({
-  event,
-  messages,
-  signals,
-  people,
-  unreachable,
-  channels,
-  updates,
-}: PlanReport): string[] {
+export function planText(plan: PlanPreview): string[] {
+  const { event, messages, signals, people, unreachable, channels, updates, broadcasts } = plan
   const title = `${event.status === 'Actual' ? 'LIVE' : event.status.toUpperCase()}: ${event.hazard} ${event.id}`
   const sounded = signals.filter(({ devices }) => devices.length > 0)
   if (messages.length + sounded.length === 0) return [title, '', 'No organization gets a message.']
@@ -29,7 +23,14 @@ export function planText({
       return `  ${kind}: ${atOnce} at once${later > 0 ? `, ${later} more if nobody answers` : ''}${configured ? '' : ' (NOT CONFIGURED)'}`
     }),
     ...(unreachable.length > 0 ? [`  No client and no contact: ${listed(unreachable)}`] : []),
+    ...broadcasts.flatMap(broadcastText),
   ]
+}
+
+function broadcastText(preview: DeliveryPreview): string[] {
+  if (preview.state !== 'ready') return ['', `NOT BROADCAST by ${preview.kind}: ${preview.cause}`]
+  const lines = [...preview.text.split('\n'), ...(preview.notes ?? [])]
+  return ['', `Broadcast by ${preview.channel}:`, ...lines.map((line) => `  ${line}`)]
 }
 
 function listed(ids: string[]): string {

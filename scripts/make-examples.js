@@ -1,4 +1,5 @@
 // Writes the fictional places and the fictional earthquake in examples/. The seed makes them the same each time.
+// Run expect-scenarios.js after it.
 import { writeFileSync } from 'node:fs'
 import { distanceKm } from '../core/geo/position.ts'
 import { seededRandom } from '../core/random.ts'

@@ -1,72 +1,81 @@
-import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { wordsOf } from '../../client/popups.ts'
 import type { Warning } from '../../core/inbox.ts'
-import { callPublisher } from '../../node/publisher-api.ts'
-import type { PlanReport } from '../../publisher/plan/report.ts'
-import { readInput } from '../files.ts'
-import { type DemoNetwork, type DemoSite, examplePath } from './network.ts'
+import { type InboxMessage, readInbox } from '../../publisher/channels/inbox.ts'
+import type { DemoNetwork } from './network.ts'
+import { type Played, playStep, type Step, surprises } from './scenarios.ts'
 
 const TIMEOUT_MS = 120_000
-/** Clients go on dialling each other for a moment after their first neighbour. */
-const SETTLE_MS = 3000
+const LOOK_EVERY_MS = 25
 
 export interface Arrival {
   organization: string
   name: string
   template: string
   headline: string
-  /** Both from the moment of signing. */
+  /** Both from the moment of signing. An early warning has no details. */
   noticeMs: number
-  detailsMs: number
+  detailsMs?: number
 }
 
 export interface Exercise {
-  dispatch: string
-  plan: PlanReport
+  step: Step
+  plan: Played
   arrivals: Arrival[]
+  /** The SMS and e-mail that the local inbox took in place of a gateway. */
+  inbox: InboxMessage[]
 }
 
-/** Sends the example earthquake through the API, and waits until every addressed client has its details. */
-export async function playEarthquake({ url, token, sites }: DemoNetwork): Promise<Exercise> {
-  await sleep(SETTLE_MS)
-  const signal = AbortSignal.timeout(TIMEOUT_MS)
-  const watched = new Map(
-    sites.map((site) => [site.organization.id, watch(site, signal).catch(() => undefined)]),
-  )
-  const body = new FormData()
-  const { data } = await readInput(examplePath('earthquake-grid.xml'))
-  body.append('event', new File([data as Uint8Array<ArrayBuffer>], 'earthquake-grid.xml'))
-  const plan = await callPublisher<PlanReport & { dispatch: string }>(
-    url,
-    'events?confirm=true&exercise=true',
-    { body, token },
-  )
-  const arrivals: Arrival[] = []
-  for (const { template, organizations } of plan.messages) {
-    for (const id of organizations.filter((each) => watched.has(each))) {
-      const arrival = await watched.get(id)
-      if (!arrival) throw new Error(`${id} did not get its warning within ${TIMEOUT_MS / 1000} s`)
-      arrivals.push({ ...arrival, template })
+/** Plays one step, and waits until every addressed client has it and every message is in the inbox. */
+export async function exercise(network: DemoNetwork, step: Step): Promise<Exercise> {
+  const seen = new Map<string, { ms: number; headline: string }>()
+  const listening = new DisposableStack()
+  for (const { organization, client } of network.sites) {
+    for (const event of ['alert', 'details'] as const) {
+      const note = ({ dispatch, sent, texts }: Warning): void => {
+        seen.set(`${event} ${dispatch} ${organization.id}`, {
+          ms: Date.now() - sent,
+          headline: wordsOf(texts).headline,
+        })
+      }
+      client.on(event, note)
+      listening.defer(() => client.off(event, note))
     }
   }
-  return { dispatch: plan.dispatch, plan, arrivals }
+  const plan = await playStep(network, step)
+  const [surprise] = surprises(step, plan)
+  if (surprise) throw new Error(`${step.name} did not go as expected: ${surprise}`)
+  const names = new Map(network.sites.map(({ organization }) => [organization.id, organization.name]))
+  const arrivals: Arrival[] = []
+  for (const { template, organizations } of plan.messages) {
+    for (const organization of organizations.filter((id) => names.has(id))) {
+      const next = (event: string) =>
+        until(`${organization}'s ${event}`, () => seen.get(`${event} ${plan.dispatch} ${organization}`))
+      const { ms: noticeMs, headline } = await next('alert')
+      const detailsMs = plan.fast ? undefined : (await next('details')).ms
+      arrivals.push({
+        organization,
+        name: names.get(organization) ?? '',
+        template,
+        headline,
+        noticeMs,
+        detailsMs,
+      })
+    }
+  }
+  const due = plan.channels.reduce((sum, { kind, atOnce }) => sum + (kind === 'client' ? 0 : atOnce), 0)
+  const inbox = await until('the inbox', async () => {
+    const taken = (await readInbox(network.database)).filter(({ dispatch }) => dispatch === plan.dispatch)
+    return taken.length >= due ? taken : undefined
+  })
+  listening.dispose()
+  return { step, plan, arrivals, inbox }
 }
 
-async function watch(
-  { organization, client }: DemoSite,
-  signal: AbortSignal,
-): Promise<Omit<Arrival, 'template'>> {
-  const timed = async (event: 'alert' | 'details'): Promise<[Warning, number]> => {
-    const [warning] = (await once(client, event, { signal })) as [Warning]
-    return [warning, Date.now() - warning.sent]
+async function until<T>(what: string, look: () => T | undefined | Promise<T | undefined>): Promise<T> {
+  for (const endMs = Date.now() + TIMEOUT_MS; Date.now() < endMs; await sleep(LOOK_EVERY_MS)) {
+    const found = await look()
+    if (found !== undefined) return found
   }
-  const [[warning, noticeMs], [, detailsMs]] = await Promise.all([timed('alert'), timed('details')])
-  return {
-    organization: organization.id,
-    name: organization.name,
-    headline: wordsOf(warning.texts).headline,
-    noticeMs,
-    detailsMs,
-  }
+  throw new Error(`${what} did not come within ${TIMEOUT_MS / 1000} s`)
 }

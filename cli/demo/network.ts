@@ -1,47 +1,35 @@
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Client } from '../../client/client.ts'
 import { logIn } from '../../client/login.ts'
 import { listenAddresses } from '../../node/addresses.ts'
 import { addToken } from '../../publisher/accounts/credentials.ts'
 import { addUser } from '../../publisher/accounts/users.ts'
 import type { Organization } from '../../publisher/directory/directory.ts'
-import { importPlaces } from '../../publisher/directory/import.ts'
-import { readPlaces } from '../../publisher/directory/places.ts'
-import { readTable } from '../../publisher/directory/table.ts'
 import { createInstallation, openInstallation } from '../../publisher/installation.ts'
 import { startPublisher } from '../../publisher/publisher.ts'
 import type { Database } from '../../publisher/store/database.ts'
 import { allOrganizations } from '../../publisher/store/organizations.ts'
-import { readInput } from '../files.ts'
 import { warn } from '../output.ts'
+import { furnish } from './examples.ts'
+import type { Stage } from './scenarios.ts'
 
 /** Every district has a client, and one school in this many. */
 const SCHOOLS_PER_CLIENT = 3
 
-const PLACE_FILES = {
-  school: 'schools.csv',
-  hospital: 'hospitals.csv',
-  shelter: 'shelters.csv',
-  chemicalplant: 'chemical-plants.csv',
-}
+/** Clients go on dialling each other for a moment after their first neighbour. */
+const SETTLE_MS = 3000
 
 export interface DemoSite {
   organization: Organization
   client: Client
 }
 
-export interface DemoNetwork {
-  url: string
-  /** An operator's. */
-  token: string
+export interface DemoNetwork extends Stage {
+  database: Database
   sites: DemoSite[]
-}
-
-export function examplePath(name: string): string {
-  return fileURLToPath(new URL(`examples/${name}`, import.meta.resolve('tocsin/package.json')))
 }
 
 /** A publisher and its clients, set up by the same steps as real ones. They stop when `running` is disposed of. */
@@ -51,7 +39,7 @@ export async function startDemoNetwork(folder: string, running: AsyncDisposableS
   const installation = await openInstallation(folder)
   const { database } = installation
   running.defer(() => database.destroy())
-  await importExamples(database)
+  await furnish(database)
   const listen = listenAddresses('127.0.0.1', 0)
   const { url, stop } = await startPublisher(installation, {
     http: { host: '127.0.0.1', port: 0 },
@@ -91,13 +79,7 @@ export async function startDemoNetwork(folder: string, running: AsyncDisposableS
     sites.push({ organization, client })
     await Promise.all([once(client, 'ready'), client.start()])
   }
-  return { url, token: await addToken(database, 'demo-operator', 'operator'), sites }
-}
-
-async function importExamples(database: Database): Promise<void> {
-  for (const [type, file] of Object.entries(PLACE_FILES)) {
-    const parents = type === 'school' ? { parent: 'district', parentType: 'schooldistrict' } : {}
-    const { places } = readPlaces(readTable(await readInput(examplePath(file))), parents)
-    await importPlaces(database, { file, places, type, ...parents })
-  }
+  await sleep(SETTLE_MS)
+  const token = await addToken(database, 'demo-operator', 'operator')
+  return { url, token, sourceToken: await addToken(database, 'demo-source', 'source'), database, sites }
 }

@@ -1,10 +1,9 @@
 import { basename } from 'node:path'
 import { type Command, Option } from 'commander'
-import { listChannels } from '../../publisher/channels/channels.ts'
 import { explain, findSubject } from '../../publisher/plan/explain.ts'
 import { Planner } from '../../publisher/plan/planner.ts'
-import { reportPlan } from '../../publisher/plan/report.ts'
 import { mediaOf, strategyXml } from '../../publisher/plan/strategy.ts'
+import { previewPlan } from '../../publisher/release/preview.ts'
 import { readKit } from '../../publisher/store/kit.ts'
 import { withInstallation } from '../installation.ts'
 import { readKitFile } from '../kit.ts'
@@ -42,7 +41,8 @@ export function define(command: Command): void {
       ),
     )
     .action((event: string, options: Options) =>
-      withInstallation(options, async ({ database }) => {
+      withInstallation(options, async (installation) => {
+        const { database } = installation
         const submission = await readSubmission(event, options)
         const kit = await readKit(database)
         if (options.policy) kit.policies = await Promise.all(options.policy.map(readKitFile))
@@ -54,7 +54,7 @@ export function define(command: Command): void {
           const explanation = explain(plan, await findSubject(database, options.explain))
           report(options, explanation, explanationText(explanation))
         } else {
-          const summary = reportPlan(plan, await listChannels(database), true)
+          const summary = await previewPlan(installation, { plan, attachments: [] }, true)
           report(options, summary, planText(summary))
         }
         plan.warnings.forEach(warn)

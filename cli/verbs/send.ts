@@ -2,7 +2,7 @@ import { basename, extname } from 'node:path'
 import { type Command, Option } from 'commander'
 import { MAX_BUNDLE_BYTES } from '../../core/wire/notice.ts'
 import type { InputFile } from '../../publisher/intake/event.ts'
-import type { PlanReport } from '../../publisher/plan/report.ts'
+import type { PlanPreview } from '../../publisher/release/preview.ts'
 import type { Released } from '../../publisher/release/release.ts'
 import { readInput } from '../files.ts'
 import { examples, repeated } from '../options.ts'
@@ -26,7 +26,7 @@ const MEDIA_TYPES: Record<string, string> = {
 }
 
 type Options = RemoteOptions & SubmissionOptions & { confirm?: boolean; hold?: boolean; attach?: string[] }
-type Answer = PlanReport & Released
+type Answer = PlanPreview & Released
 
 export function define(command: Command): void {
   talksToPublisher(takesEvent(command))

@@ -3,12 +3,11 @@ import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
-import { listChannels } from '../channels/channels.ts'
 import type { InputFile } from '../intake/event.ts'
 import type { Submission } from '../intake/intake.ts'
 import { withChange } from '../kit/change.ts'
 import { explain, findSubject } from '../plan/explain.ts'
-import { reportPlan } from '../plan/report.ts'
+import { previewPlan } from '../release/preview.ts'
 import { submit } from '../release/submit.ts'
 import { readKit } from '../store/kit.ts'
 import { loadPlan } from '../store/plans.ts'
@@ -63,8 +62,8 @@ export function eventRoutes(api: Api, services: Services): void {
         mode: query.confirm ? 'confirm' : query.hold ? 'hold' : 'propose',
       })
       if (outcome.plan === undefined) throw new Refusal(outcome.warnings.join(' '))
-      const { plan, digest } = await loadPlan(database, outcome.plan)
-      const report = reportPlan(plan, await listChannels(database), false)
+      const stored = await loadPlan(database, outcome.plan)
+      const report = await previewPlan(installation, stored, false)
       if (outcome.dispatch && presence.peer.neighbours.length === 0) {
         outcome.warnings.push(
           'No client is connected. The dispatch is stored, and goes out as soon as one is.',
@@ -75,7 +74,9 @@ export function eventRoutes(api: Api, services: Services): void {
         unreachable: [],
         messages: report.messages.map((it) => ({ ...it, people: [] })),
       }
-      return reply.code(outcome.dispatch ? 201 : 202).send({ ...report, ...hidden, ...outcome, digest })
+      return reply
+        .code(outcome.dispatch ? 201 : 202)
+        .send({ ...report, ...hidden, ...outcome, digest: stored.digest })
     },
   )
 
@@ -94,7 +95,11 @@ export function eventRoutes(api: Api, services: Services): void {
         : withChange(alone ? { ...stored, policies: [] } : stored, { kind, name, text })
     const plan = await planner.plan({ ...submission, exercise }, kit)
     const explanation = id === undefined ? undefined : explain(plan, await findSubject(database, id))
-    return { ...reportPlan(plan, await listChannels(database), true), map: plan.map, explanation }
+    return {
+      ...(await previewPlan(installation, { plan, attachments: [] }, true)),
+      map: plan.map,
+      explanation,
+    }
   })
 }
 

@@ -1,13 +1,7 @@
 import { z } from 'zod'
-import { listChannels, loadChannels, previewDelivery } from '../channels/channels.ts'
 import { explain, findSubject } from '../plan/explain.ts'
-import { type PlanReport, reportPlan } from '../plan/report.ts'
 import { mediaOf, strategyXml } from '../plan/strategy.ts'
-import { Postroom, signalDeliveries } from '../release/deliveries.ts'
-import { letterheadOf } from '../release/dispatch.ts'
-import { shownAddress } from '../release/documents.ts'
 import { editPlan, planEdit } from '../release/edit.ts'
-import { readLanguages } from '../release/history.ts'
 import {
   type Actor,
   MOVES,
@@ -17,14 +11,14 @@ import {
   type State,
   secondPersonReason,
 } from '../release/moves.ts'
+import { type PlanPreview, previewPlan, previewRoutes } from '../release/preview.ts'
 import { confirmPlan, discardPlan } from '../release/release.ts'
-import { listDispatches } from '../store/dispatches.ts'
 import { loadPlan, openPlans, type StoredPlan } from '../store/plans.ts'
 import { readSettings } from '../store/settings.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
 
 export interface PlanView
-  extends PlanReport,
+  extends PlanPreview,
     Pick<StoredPlan, 'digest' | 'author' | 'editors' | 'confirmedBy'> {
   plan: string
   state: State
@@ -50,7 +44,7 @@ export function planRoutes(api: Api, services: Services): void {
     const subject = planSubject(stored)
     const secondPerson = secondPersonReason(plan, await readSettings(database))
     const moves = openMoves(actor, subject, secondPerson !== undefined)
-    const report = reportPlan(plan, await listChannels(database), true)
+    const report = await previewPlan(installation, stored, true)
     return {
       plan: id,
       state: subject.state,
@@ -115,40 +109,14 @@ export function planRoutes(api: Api, services: Services): void {
     { config, schema: { params, querystring: page } },
     async ({ params, query }) => {
       const stored = await loadPlan(database, params.id)
-      const { plan } = stored
-      const [dispatch] = await listDispatches(database, { plan: stored.id, limit: 1 })
-      const head = await letterheadOf(installation, stored, dispatch)
-      const channels = await loadChannels(database)
-      const postroom = new Postroom(plan, head, await readLanguages(database))
-      const ids = new Map(plan.recipients.map(({ number, id }) => [number as number | undefined, id]))
-      const routed = plan.routes.slice(query.from, query.from + query.limit).flatMap((route, at) => {
-        return postroom
-          .deliveries([route], channels)
-          .map((delivery) => ({ route: query.from + at, delivery }))
-      })
-      const signals =
-        query.from === 0
-          ? signalDeliveries(plan, head).map((delivery) => ({ route: undefined, delivery }))
-          : []
-      const deliveries = [...signals, ...routed].map(({ route, delivery }) => {
-        const { kind, person, step = 0, delayMs = 0, words, signal } = delivery
-        const shown = {
-          ...previewDelivery(channels, delivery, head.msgType),
-          address: shownAddress(delivery),
-        }
-        return {
-          route,
-          kind,
-          organization: ids.get(delivery.organization),
-          person,
-          step,
-          delayMs,
-          words,
-          signal,
-          ...shown,
-        }
-      })
-      return { routes: plan.routes.length, deliveries }
+      const { from, limit } = query
+      const deliveries = await previewRoutes(
+        installation,
+        stored,
+        (_, at) => at >= from && at < from + limit,
+        from === 0,
+      )
+      return { routes: stored.plan.routes.length, deliveries }
     },
   )
 }

@@ -44,10 +44,11 @@ const RELAYING: Action = {
   steps: [{ goal: 'inarea(X, Y)', test: ['area'] }],
 }
 
-export function makePlan(event: HazardEvent, knowledge: Knowledge): Plan {
+export function makePlan(event: HazardEvent, knowledge: Knowledge, tailor?: 'unless fast'): Plan {
   if (event.cancels) return { ...cancellationOutline(event), ...UNADDRESSED }
   const situation = assess(event, knowledge)
   const { outline, targets } = decide(situation, knowledge, false)
+  if (tailor && outline.fast) return { ...BLANK, ...UNADDRESSED, event: outline.event, fast: true }
   const merger = new Merger(situation)
   const lists = new Map<number, Recipient['lists']>()
   for (const { action, organizations } of targets) {

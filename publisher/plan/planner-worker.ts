@@ -72,6 +72,8 @@ function work({ task }: Job): Result {
       return void rehearse()
     case 'plan':
       return planned(task.submission, (event) => makePlan(event, knowledge))
+    case 'sequel':
+      return planned(task.submission, (event) => makePlan(event, knowledge, 'unless fast'))
     case 'outline':
       return planned(task.submission, (event) => ({ ...makeFastOutline(event, knowledge), ...UNADDRESSED }))
     case 'address':

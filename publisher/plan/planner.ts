@@ -27,6 +27,11 @@ export class Planner {
     return this.#fast.run({ type: 'outline', submission }) as Promise<Plan>
   }
 
+  /** As `plan`, after a fast release. If no other policy has anything to add, it is `fast` and goes no further. */
+  sequel(submission: Submission): Promise<Plan> {
+    return this.#slow.run({ type: 'sequel', submission }) as Promise<Plan>
+  }
+
   address(outline: Outline): Promise<Addressing> {
     return (outline.fast ? this.#fast : this.#slow).run({ type: 'address', outline }) as Promise<Addressing>
   }

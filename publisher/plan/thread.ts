@@ -19,7 +19,7 @@ const MAX_WAITING = 32
 
 export type Task =
   | { type: 'check' | 'rehearse' }
-  | { type: 'plan' | 'outline'; submission: Submission }
+  | { type: 'plan' | 'outline' | 'sequel'; submission: Submission }
   | { type: 'address'; outline: Outline }
 
 /** The directory, the roster and the kit are sent only when the thread does not have them yet. */

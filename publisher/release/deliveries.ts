@@ -28,6 +28,8 @@ export class Postroom {
   readonly #sites: Map<number | undefined, Recipient>
   readonly #people: Map<string | undefined, number>
 
+  readonly #worded: Words[] = []
+
   constructor(plan: Plan, head: Letterhead, languages: Language[]) {
     this.#plan = plan
     this.#head = head
@@ -49,7 +51,8 @@ export class Postroom {
     const { text, withCap, ...own } = route
     const { message, site } = this.#partsOf(route)
     const { urgency, severity, certainty } = message
-    const words = this.#words(this.#plan.texts[text] as RoutedText)
+    this.#worded[text] ??= this.#words(this.#plan.texts[text] as RoutedText)
+    const words = { ...this.#worded[text] }
     const onPaper = site && (route.kind === 'email' || route.kind === 'fax')
     if (onPaper) words.description = describedWith(words.description ?? '', detailsOf(this.#plan, site))
     return {
@@ -89,14 +92,15 @@ export class Postroom {
   /** However short, a text says who sends it, and where and when it holds. */
   #words({ language, headline, instruction, description, whereAndWhen }: RoutedText): Words {
     const origin = `(${whereAndWhen}. ${this.#head.senderName})`
-    const [sentence] = SENTENCES.segment(oneLine(instruction))
-    const first = shorten(sentence?.segment.trim() ?? '', MAX_SHORT_INSTRUCTION)
     return {
       language,
       headline,
       instruction: `${instruction} ${origin}`,
       description: description === instruction ? undefined : description || undefined,
-      short: `${shorten(headline, MAX_SHORT_HEADLINE)}. ${first} ${origin}`.replaceAll('…', '...'),
+      short: `${shorten(headline, MAX_SHORT_HEADLINE)}. ${opening(instruction)} ${origin}`.replaceAll(
+        '…',
+        '...',
+      ),
       label: labelOf(this.#plan.event.status, this.#languages, language),
     }
   }
@@ -128,6 +132,16 @@ export class Postroom {
       shapes: broadcast?.shapes ?? [],
     }
   }
+}
+
+/** As many whole sentences as fit a short text, or else the start of the first. */
+function opening(instruction: string): string {
+  let kept = ''
+  for (const { segment } of SENTENCES.segment(oneLine(instruction))) {
+    if (kept && kept.length + segment.length > MAX_SHORT_INSTRUCTION) break
+    kept += segment
+  }
+  return shorten(kept.trim(), MAX_SHORT_INSTRUCTION)
 }
 
 export function signalDeliveries(plan: Plan, head: Letterhead): Delivery[] {

@@ -1,6 +1,7 @@
 import type { Alert } from '../../core/cap/alert.ts'
 import { envelopeFor, writeDistribution } from '../../core/edxl/write.ts'
 import { Refusal } from '../../core/refusal.ts'
+import { shownAddress } from '../channels/addresses.ts'
 import type { Installation } from '../installation.ts'
 import { findDispatch } from '../store/dispatches.ts'
 import { loadPlan } from '../store/plans.ts'
@@ -35,11 +36,8 @@ export async function deliveryEnvelope(
   if (!route) throw new Refusal(`dispatch ${id} has no route ${index}`, 'missing')
   const head = await letterheadOf(installation, stored, dispatch)
   const alert = new Postroom(stored.plan, head, await readLanguages(database)).alert(route)
-  const explicitAddress = [{ explicitAddressScheme: route.kind, explicitAddressValue: [shownAddress(route)] }]
+  const explicitAddress = [
+    { explicitAddressScheme: route.kind, explicitAddressValue: [shownAddress(route.kind, route.address)] },
+  ]
   return writeDistribution(envelopeFor(alert, { distributionID: `${id}.route-${index}`, explicitAddress }))
-}
-
-/** A webhook's path and query often hold a secret. */
-export function shownAddress({ kind, address }: { kind: string; address: string }): string {
-  return kind === 'webhook' ? (URL.parse(address)?.origin ?? '') : address
 }

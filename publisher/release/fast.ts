@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { Planner } from '../plan/planner.ts'
@@ -11,6 +12,9 @@ import { crowded, MAX_ATTEMPTS, type Outlet, type Released, send } from './relea
 
 /** A dispatch that is still unaddressed after this long was left so by a publisher that died. */
 const ABANDONED_MS = 5000
+
+/** The notice has the process to itself for this long, so that it is on every socket before the long write begins. */
+const HEAD_START_MS = 20
 
 type FastOutlet = Outlet & { planner: Planner }
 
@@ -40,6 +44,7 @@ export async function releaseFast(
       outlineOnly: true,
     })
     if (!dispatch) continue
+    await sleep(HEAD_START_MS)
     await addressDispatch(outlet, dispatch)
     return { dispatch, plan: stored.id, repeated: false }
   }

@@ -82,7 +82,7 @@ async function tryFast(
 async function planInFull(desk: Desk, handover: Handover, afterFast: boolean): Promise<Outcome> {
   const { database } = desk.installation
   const { submission, by, operator } = handover
-  const made = await desk.planner.plan(submission)
+  const made = await (afterFast ? desk.planner.sequel(submission) : desk.planner.plan(submission))
   const nothing = (cause: string): Outcome => ({ result: 'nothing', warnings: [cause] })
   if (afterFast && made.fast) return nothing('nothing more was sent: only fast policies apply')
   const event = { ...made.event, references: await linkEvent(database, made.event, by) }

@@ -52,8 +52,12 @@ export class Surveyor {
   readonly #touched = new Map<Zone, Map<string, boolean>>()
   readonly #grounds = new Map<string, Zone[] | undefined>()
 
+  /** By organization number. Below zero is "not measured yet", and NaN "off the map". */
+  readonly #intensities: Float64Array
+
   constructor(situation: Situation) {
     this.#situation = situation
+    this.#intensities = new Float64Array(1 + (situation.directory.all.at(-1)?.number ?? 0)).fill(-1)
   }
 
   predicate(test: Test): (site: Site) => boolean {
@@ -76,8 +80,8 @@ export class Surveyor {
         const holds = this.#atPosition(test)
         return (site) => {
           if (site.position) return holds(site.position, site)
-          if (!('interest' in site)) return false
-          return isPlaced(test) || (this.groundOf(test)?.some((zone) => this.isIn(zone, site)) ?? false)
+          // To follow a county is not to stand in its plume, so an interest counts only for the event's areas.
+          return test[0] === 'area' && this.#situation.areas.some((zone) => this.isIn(zone, site))
         }
       }
     }
@@ -128,26 +132,34 @@ export class Surveyor {
   }
 
   #atPosition(test: Test): (position: Position, site: Site) => boolean {
-    const { event, directory, intensityAt } = this.#situation
+    const { event, directory } = this.#situation
     if (test[0] === 'within') {
       const places = directory.indexOf(test[1])
       return (position, site) =>
         places.nearest('id' in site && isLocated(site) ? site : { position }, 1, test[2]).length > 0
     }
     if (test[0] === 'region') {
-      return (position) => {
-        const mmi = intensityAt(position)
-        return mmi !== undefined && regionOf(mmi) === test[1]
+      return (position, site) => {
+        const mmi = this.#intensityOf(position, site)
+        return !Number.isNaN(mmi) && regionOf(mmi) === test[1]
       }
     }
     if (test[0] === 'compare') {
       const [, measure, operator, limit] = test
-      const { position: origin } = event
-      const read = measure === 'intensity' ? intensityAt : (to: Position) => origin && distanceKm(origin, to)
-      return (position) => COMPARISONS[operator](read(position) ?? Number.NaN, limit)
+      const holds = COMPARISONS[operator]
+      if (measure === 'intensity') return (position, site) => holds(this.#intensityOf(position, site), limit)
+      return (position) => event.position !== undefined && holds(distanceKm(event.position, position), limit)
     }
     const ground = this.groundOf(test) ?? []
     return (position) => ground.some(({ covers }) => covers(position))
+  }
+
+  #intensityOf(position: Position, site: Site): number {
+    const known = 'id' in site ? (this.#intensities[site.number] ?? -1) : -1
+    if (known !== -1) return known
+    const mmi = this.#situation.intensityAt(position) ?? Number.NaN
+    if ('id' in site) this.#intensities[site.number] = mmi
+    return mmi
   }
 
   #lineage(code: string): string[] {
@@ -166,9 +178,4 @@ export class Surveyor {
       areas.shapesOf(interest).flatMap(outlineOf).some(zone.covers)
     )
   }
-}
-
-/** The test that only asks for a measure to exist, before another compares it. */
-export function isPlaced(test: Test): boolean {
-  return test[0] === 'compare' && test[2] === '>=' && test[3] === 0
 }

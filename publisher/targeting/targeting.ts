@@ -5,10 +5,10 @@ import type { Template } from '../compose/templates.ts'
 import { objection, PUBLIC, RELAY, type RecipientCategory } from '../kit/catalog.ts'
 import type { Knowledge } from '../plan/knowledge.ts'
 import type { ActionTrace, Scene } from '../plan/plan.ts'
-import type { Action } from '../policy/action.ts'
+import type { Action, Test } from '../policy/action.ts'
 import type { Situation, Zone } from '../policy/situation.ts'
 import { addressees } from './area.ts'
-import { isPlaced, type PersonSite, personSites, type Site, Surveyor } from './sites.ts'
+import { type PersonSite, personSites, type Site, Surveyor } from './sites.ts'
 
 /** In a trace, a byte from here up names an objection. */
 export const OBJECTED = 128
@@ -78,14 +78,15 @@ export class Targeting {
     const { sites, progress } = this.#survey(action, this.#candidates(choice))
     const targets = new Map<string, Target>()
     const objections: string[] = []
-    const verdicts = new Map<string, Target | number>()
+    const verdicts = new Map<string | RecipientCategory, Target | number>()
     for (let start = 0, end = 0; start < sites.length; start = end) {
       const site = sites[start] as Site
       while (sites[end]?.number === site.number) end++
       if (this.#taken[site.number]) continue
       const concern = this.#concernOf(sites, start, end)
       const [category, timeZone] = [this.#categoryOf(site), this.#timeZoneOf(site)]
-      const key = `${category.name}\n${timeZone}\n${concern ? [...concern] : ''}`
+      const isPlain = !concern && timeZone === this.#knowledge.timeZone
+      const key = isPlain ? category : `${category.name}\n${timeZone}\n${concern ? [...concern] : ''}`
       let verdict = verdicts.get(key)
       if (verdict === undefined) {
         const target = this.#target(targets, choice, concern, category.vocabulary, timeZone)
@@ -155,7 +156,8 @@ export class Targeting {
   /** An area of interest stands for the affected areas that lie within it. */
   #concernOf(sites: Site[], start: number, end: number): Concern | undefined {
     const { areas } = this.#situation
-    if (areas.length === 0) return undefined
+    // With one area or none, everybody has the same, unless they know it by a name of their own.
+    if (areas.length === 0 || (areas.length === 1 && 'id' in (sites[start] as Site))) return undefined
     const concern: Concern = new Map()
     const own = sites.slice(start, end)
     for (const [at, area] of areas.entries()) {
@@ -178,11 +180,11 @@ export class Targeting {
     timeZone: string,
   ): Target {
     const { areas } = this.#situation
-    const key = JSON.stringify([choice.template && [vocabulary, timeZone], [...(concern ?? [])]])
-    const known = targets.get(key)
-    if (known) return known
     // Someone who is told of an event from outside all its areas hears of the whole.
     const own: Concern = concern ?? new Map(areas.map((_, at) => [at, undefined]))
+    const key = JSON.stringify([choice.template && [vocabulary, timeZone], [...own]])
+    const known = targets.get(key)
+    if (known) return known
     const zones = Array.from(own, ([at, name]) => {
       const area = areas[at] as Zone
       return { ...area, name: name ?? area.name }
@@ -217,4 +219,9 @@ export class Targeting {
       }
     }
   }
+}
+
+/** The test that only asks for a measure to exist, before another compares it. */
+function isPlaced(test: Test): boolean {
+  return test[0] === 'compare' && test[2] === '>=' && test[3] === 0
 }

@@ -1,0 +1,128 @@
+// One measurement for policy.ts, on a fictional county where every organization has a decision maker with a phone.
+import { once } from 'node:events'
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { Client } from '../client/client.ts'
+import { logIn } from '../client/login.ts'
+import { seededRandom } from '../core/random.ts'
+import { listenAddresses } from '../node/addresses.ts'
+import { addToken } from '../publisher/accounts/credentials.ts'
+import { addUser } from '../publisher/accounts/users.ts'
+import { createInstallation, type Installation, openInstallation } from '../publisher/installation.ts'
+import { savePeople } from '../publisher/people/people.ts'
+import { Planner } from '../publisher/plan/planner.ts'
+import { startPublisher } from '../publisher/publisher.ts'
+import { advance, batches, type Database } from '../publisher/store/database.ts'
+
+const PASSWORD = 'only for a benchmark'
+const PLAN_ROUNDS = 3
+const [mode, size, requests] = [process.argv[2], Number(process.argv[3]), Number(process.argv[4])]
+
+const example = (name: string): Buffer => readFileSync(new URL(`../examples/${name}`, import.meta.url))
+const percentile = (values: number[], share: number): number =>
+  values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? Number.NaN
+
+/** In each hundred: a district, a hospital, a shelter, a plant and 96 schools, all within 35 km of the epicentre. */
+function populate(database: Database): Promise<void> {
+  const random = seededRandom(6)
+  const rows = Array.from({ length: size }, (_, at) => {
+    const type = ['schooldistrict', 'hospital', 'shelter', 'chemicalplant'][at % 100] ?? 'school'
+    const place = { longitude: -117.85 + random() * 0.5, latitude: 33.92 + random() * 0.37 }
+    const parent = type === 'school' ? at - (at % 100) + 1 : null
+    return {
+      number: at + 1,
+      id: `site-${at}`,
+      type,
+      name: `Fictional ${type} ${at}`,
+      ...place,
+      parent,
+      chemicals: '[]',
+    }
+  })
+  const people = rows.map(({ id, number }) => ({
+    id: `head-of-${id}`,
+    contacts: [{ channel: 'sms' as const, address: `+1909${String(number).padStart(7, '0')}` }],
+    duties: [{ organization: id }],
+  }))
+  return database.transaction().execute(async (transaction) => {
+    for (const some of batches(rows)) await transaction.insertInto('organizations').values(some).execute()
+    await advance(transaction, 'organization', size)
+    await savePeople(transaction, people)
+  })
+}
+
+async function timePlans({ database }: Installation): Promise<object> {
+  const planner = new Planner(database)
+  const submission = { event: { name: 'grid.xml', data: example('earthquake-grid.xml') } }
+  await planner.check()
+  const timesMs: number[] = []
+  let recipients = 0
+  for (let round = 0; round < PLAN_ROUNDS; round++) {
+    const startMs = performance.now()
+    recipients = (await planner.plan(submission)).recipients.length
+    timesMs.push(performance.now() - startMs)
+  }
+  await planner.stop()
+  const peakMiB = process.resourceUsage().maxRSS / 1024
+  return { organizations: size, recipients, firstMs: timesMs[0], planMs: percentile(timesMs, 0.5), peakMiB }
+}
+
+async function timeFastPolicy(installation: Installation, folder: string): Promise<object> {
+  const { database } = installation
+  const http = { host: '127.0.0.1', port: 0 }
+  const { url, stop } = await startPublisher(installation, {
+    http,
+    listen: listenAddresses(http.host, 0),
+    warn: console.error,
+  })
+  const user = { name: 'principal', password: PASSWORD }
+  await addUser(database, { ...user, role: 'decision-maker', organizations: ['site-50'] })
+  await logIn({
+    folder,
+    address: url,
+    allowHttp: false,
+    credentials: async () => ({ user: user.name, password: PASSWORD }),
+  })
+  const client = new Client({ folder, warn: console.error })
+  await Promise.all([once(client, 'ready'), client.start()])
+  const headers = { authorization: `Bearer ${await addToken(database, 'desk', 'operator')}` }
+  const timesMs: number[] = []
+  const answersMs: number[] = []
+  let recipients = 0
+  // The first request only waits for the publisher to take in the new user.
+  for (let request = 0; request <= requests; request++) {
+    const body = JSON.stringify({
+      ...JSON.parse(String(example('early-warning.json'))),
+      id: `quake-${request}`,
+    })
+    const startMs = performance.now()
+    const arrived = once(client, 'alert').then(() => timesMs.push(performance.now() - startMs))
+    const answer = await (await fetch(`${url}/api/v1/events`, { method: 'POST', headers, body })).json()
+    answersMs.push(performance.now() - startMs)
+    recipients = (answer as { messages: [{ organizations: string[] }] }).messages[0].organizations.length
+    await arrived
+    // Earthquakes do not come back to back: this waits for the full plan that follows each.
+    await fetch(`${url}/api/v1/previews`, { method: 'POST', headers, body: '{"id":"a","type":"a"}' })
+  }
+  await client.stop()
+  await stop()
+  const [p50Ms, p99Ms] = [0.5, 0.99].map((share) => percentile(timesMs.slice(1), share))
+  return { organizations: size, recipients, requests, p50Ms, p99Ms, allQueuedMs: percentile(answersMs, 0.5) }
+}
+
+const root = mkdtempSync(join(tmpdir(), 'tocsin-bench-'))
+try {
+  await createInstallation(join(root, 'publisher'), 'Fictional County EOC', PASSWORD)
+  const installation = await openInstallation(join(root, 'publisher'))
+  await populate(installation.database)
+  process.send?.(
+    mode === 'fast'
+      ? await timeFastPolicy(installation, join(root, 'client'))
+      : await timePlans(installation),
+  )
+  await installation.database.destroy()
+} finally {
+  rmSync(root, { recursive: true, force: true })
+  process.disconnect?.()
+}

@@ -1,0 +1,36 @@
+// Times a fast policy from request to signed notice at a real peer, and full plans at two sizes.
+import { fork } from 'node:child_process'
+import { once } from 'node:events'
+import { availableParallelism, cpus } from 'node:os'
+import { parseArgs } from 'node:util'
+
+const { values } = parseArgs({
+  options: {
+    organizations: { type: 'string', default: '10000' },
+    requests: { type: 'string', default: '200' },
+    only: { type: 'string' },
+  },
+})
+const size = Number(values.organizations)
+
+/** Each measurement has its own process, so that its memory is its own. */
+async function measure(...args: (string | number)[]): Promise<Record<string, number>> {
+  const child = fork(new URL('./policy-round.ts', import.meta.url), args.map(String))
+  const [result] = await Promise.race([once(child, 'message'), once(child, 'exit')])
+  if (typeof result !== 'object' || !result) throw new Error(`the round "${args.join(' ')}" failed`)
+  await once(child, 'exit')
+  return result
+}
+
+const rounded = (result: Record<string, number>): object =>
+  Object.fromEntries(Object.entries(result).map(([name, value]) => [name, Number(value.toFixed(1))]))
+
+console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}`)
+if (values.only !== 'plan') console.log('fast policy', rounded(await measure('fast', size, values.requests)))
+if (values.only !== 'fast') {
+  const [small, large] = [await measure('plan', size), await measure('plan', 10 * size)]
+  console.log('full plan', rounded(small), rounded(large))
+  console.log(
+    `ten times the organizations took ${((large.planMs ?? 0) / (small.planMs ?? 0)).toFixed(1)} times as long`,
+  )
+}

@@ -1,0 +1,67 @@
+import { shownAddress } from '../channels/addresses.ts'
+import { listChannels, loadChannels, type Preview, previewDelivery } from '../channels/channels.ts'
+import type { Delivery } from '../channels/delivery.ts'
+import type { Installation } from '../installation.ts'
+import type { Route } from '../plan/plan.ts'
+import { type PlanReport, reportPlan } from '../plan/report.ts'
+import { listDispatches } from '../store/dispatches.ts'
+import type { StoredPlan } from '../store/plans.ts'
+import { Postroom, signalDeliveries } from './deliveries.ts'
+import { letterheadOf } from './dispatch.ts'
+import { readLanguages } from './history.ts'
+
+type Previewed = Pick<StoredPlan, 'plan' | 'attachments'> & { id?: string }
+
+export type DeliveryPreview = Preview &
+  Pick<Delivery, 'kind' | 'address' | 'person' | 'step' | 'delayMs' | 'words' | 'signal'> & {
+    /** Its place among the plan's routes. A signal has none. */
+    route?: number
+    organization?: string
+  }
+
+export type PlanPreview = PlanReport & { broadcasts: DeliveryPreview[] }
+
+/** What the chosen routes, and with `signals` the signals, would hand to their gateways, or did. */
+export async function previewRoutes(
+  installation: Installation,
+  stored: Previewed,
+  chosen: (route: Route, at: number) => boolean,
+  signals = false,
+): Promise<DeliveryPreview[]> {
+  const { database } = installation
+  const { plan } = stored
+  const routes = [...plan.routes.entries()].filter(([at, route]) => chosen(route, at))
+  if (routes.length === 0 && !signals) return []
+  const [dispatch] = await listDispatches(database, { plan: stored.id ?? '', limit: 1 })
+  const head = await letterheadOf(installation, stored, dispatch)
+  const channels = await loadChannels(database)
+  const postroom = new Postroom(plan, head, await readLanguages(database))
+  const ids = new Map(plan.recipients.map(({ number, id }) => [number, id]))
+  const show = (delivery: Delivery, route?: number): DeliveryPreview => {
+    const { kind, person, step = 0, delayMs = 0, words, signal, organization = 0 } = delivery
+    const turn = { route, kind, organization: ids.get(organization), person, step, delayMs, words, signal }
+    return {
+      ...turn,
+      ...previewDelivery(channels, delivery, head.msgType),
+      address: shownAddress(kind, delivery.address),
+    }
+  }
+  return [
+    ...(signals ? signalDeliveries(plan, head).map((delivery) => show(delivery)) : []),
+    ...routes.flatMap(([at, route]) =>
+      postroom.deliveries([route], channels).map((delivery) => show(delivery, at)),
+    ),
+  ]
+}
+
+/** A plan's report, with the very payload of each public channel. */
+export async function previewPlan(
+  installation: Installation,
+  stored: Previewed,
+  withDetails: boolean,
+): Promise<PlanPreview> {
+  return {
+    ...reportPlan(stored.plan, await listChannels(installation.database), withDetails),
+    broadcasts: await previewRoutes(installation, stored, ({ kind }) => kind === 'cell' || kind === 'radio'),
+  }
+}
