@@ -1,6 +1,7 @@
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import { COMMAND_LINE, record } from '../audit/audit.ts'
 import type { Database } from '../store/database.ts'
+import type { Tables } from '../store/tables.ts'
 import { ChannelUrl } from './channel-url.ts'
 import type { ChannelKind, Delivery, DispatchHead } from './delivery.ts'
 import type { Carrier, Driver, Fit } from './driver.ts'
@@ -84,7 +85,7 @@ export async function addChannel(
 ): Promise<Channel> {
   const channel = readChannel(name, url)
   await database.transaction().execute(async (transaction) => {
-    const others = await transaction.selectFrom('channels').select(['name', 'rank']).execute()
+    const others = await transaction.selectFrom('channels').selectAll().execute()
     if (!replace && others.some((other) => other.name === name))
       throw new Refusal(
         `there is already a channel "${name}". Replace it, or choose another name.`,
@@ -92,6 +93,7 @@ export async function addChannel(
       )
     if (others.filter((other) => other.name !== name).length >= MAX_CHANNELS)
       throw new Refusal(`there are already ${MAX_CHANNELS} channels. Remove one first.`)
+    refuseInboxBesideGateway(channel, others)
     const settings = { kind: channel.kind, url, fault: null }
     await transaction
       .insertInto('channels')
@@ -101,6 +103,21 @@ export async function addChannel(
     await record(transaction, by, 'add channel', name, { url: channel.url.shown })
   })
   return channel
+}
+
+/** As first choice or as standby, an inbox would swallow warnings that the gateway should have carried. */
+function refuseInboxBesideGateway(channel: Channel, others: Tables['channels'][]): void {
+  const isInbox = (url: ChannelUrl): boolean => url.scheme === 'inbox'
+  const clash = others.find(
+    ({ name, kind, url }) =>
+      name !== channel.name &&
+      kind === channel.kind &&
+      isInbox(new ChannelUrl(name, url)) !== isInbox(channel.url),
+  )
+  if (clash)
+    throw channel.url.refusal(
+      `a local inbox and a real gateway cannot both serve ${channel.kind}. Remove "${clash.name}" first.`,
+    )
 }
 
 export async function removeChannel(database: Database, name: string, by = COMMAND_LINE): Promise<void> {

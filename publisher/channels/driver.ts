@@ -49,8 +49,8 @@ export interface Gateway<Fitted extends Fit = Fit> {
   manyReceivers?: boolean
   /** What the administrator must enter at the gateway. It may hold a secret. */
   instructions?: string[]
-  /** Called when the outbox runs it, for a gateway that hears its reports over a connection of ours. */
-  listen?(): void
+  /** Called when the outbox is to run it, and not for a trial. It may warm up, or begin to listen for reports. */
+  start?(): Promise<void> | void
   close?(): Promise<void> | void
 }
 

@@ -1,7 +1,7 @@
 // EAS messages as files, for a station's encoder or playout system to pick up. Nothing here transmits.
 
 import { execFile } from 'node:child_process'
-import { rename, rm, writeFile } from 'node:fs/promises'
+import { access, rename, rm, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { messageOf } from '../../core/refusal.ts'
@@ -79,6 +79,9 @@ function connect(station: Station, { warn }: GatewayContext): Gateway<RadioFit> 
   return {
     async send(job, signal) {
       const { fit, dispatch, delivery } = job
+      await access(station.folder).catch(() => {
+        throw new Error(`the folder ${station.folder} is missing. Make or mount it.`)
+      })
       const header = sameHeader({ ...station, ...fit, issuedMs: dispatch.sent, expiresMs: dispatch.expires })
       const speech = !station.speaks
         ? undefined

@@ -35,6 +35,7 @@ export async function sendTrial(
   senderName: string,
 ): Promise<Fit> {
   const { to, text, language = 'en' } = trial
+  if (text.trim() === '') throw channel.url.refusal('the text is empty')
   const sent = Date.now()
   const dispatch: DispatchHead = {
     id: randomUUID(),

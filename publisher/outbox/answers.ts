@@ -76,7 +76,7 @@ export async function advance(
   cause = 'the gateway gave no cause',
 ): Promise<void> {
   const nowMs = Date.now()
-  const row = database.updateTable('deliveries').where('id', '=', id)
+  const row = database.updateTable('deliveries').where((row) => row('id', '=', id).or('rides_with', '=', id))
   if (state === 'failed') {
     await row.set({ state, cause, due: nowMs }).where('state', 'in', ['sending', 'sent']).execute()
     return

@@ -111,7 +111,7 @@ export class Outbox {
     try {
       const channel = readChannel(name, url)
       const gateway = await connect(channel, this.#surroundings)
-      gateway.listen?.()
+      await gateway.start?.()
       const options = { database: this.#database, warn: this.#warn, hasTurn: () => this.#hasTurn(channel) }
       return { url, lane: new Lane(channel, gateway, options) }
     } catch (error) {

@@ -5,7 +5,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { channelFor, notConfigured } from '../channels/channels.ts'
 import type { Delivery, DispatchHead } from '../channels/delivery.ts'
 import { batches, type Database } from '../store/database.ts'
-import { type DeliveryRow, queueOf } from './tables.ts'
+import { queueOf } from './tables.ts'
 
 const MAX_DELIVERIES_PER_DISPATCH = 2_000_000
 
@@ -26,19 +26,15 @@ export async function enqueue(
   if (first + deliveries.length > MAX_DELIVERIES_PER_DISPATCH)
     throw new Refusal('nothing was sent: a dispatch holds at most 2,000,000 deliveries')
   const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
-  const contents = new Map<string, string>()
+  const [contents, leaders] = [new Map<string, string>(), new Map<string, string>()]
   const rows = deliveries.map((delivery, at) => {
-    const { address, organization, person, step = 0, delayMs = 0, ...content } = delivery
+    const { address, organization, person, step = 0, delayMs = 0, ...shared } = delivery
     const id = `${dispatch.id}.${first + at}`
-    const body = JSON.stringify(content)
-    if (!contents.has(body)) contents.set(body, id)
-    const turn: Pick<DeliveryRow, 'state' | 'cause'> = channelFor(channels, delivery)
-      ? { state: delayMs > 0 ? 'waiting' : 'queued', cause: null }
-      : { state: 'failed', cause: notConfigured(delivery) }
-    return {
+    const content = firstWith(contents, JSON.stringify(shared), id)
+    const row = {
       id,
       dispatch: dispatch.id,
-      content: contents.get(body) ?? id,
+      content,
       kind: delivery.kind,
       queue: queueOf(delivery.kind, delivery.channel),
       address,
@@ -49,8 +45,14 @@ export async function enqueue(
       due: dispatch.sent + Math.round(delayMs),
       expires: dispatch.expires,
       attempts: 0,
-      ...turn,
     }
+    if (!channelFor(channels, delivery))
+      return { ...row, state: 'failed', cause: notConfigured(delivery) } as const
+    if (delayMs > 0) return { ...row, state: 'waiting' } as const
+    // Later steps stay apart, since each is spared by the answer of its own organization.
+    const mayRide = person !== undefined && organization !== undefined && step === 0
+    const leader = mayRide ? firstWith(leaders, `${content} ${person} ${address}`, id) : id
+    return { ...row, state: 'queued', ...(leader !== id && { rides_with: leader, due: null }) } as const
   })
   for (const batch of batches([...contents].map(([body, id]) => ({ id, dispatch: dispatch.id, body }))))
     await transaction.insertInto('outbox_contents').values(batch).execute()
@@ -108,6 +110,11 @@ async function open(
     .where('dispatch', '=', id)
     .executeTakeFirstOrThrow()
   return { first: Number(count), closed: open_until === null }
+}
+
+function firstWith(firsts: Map<string, string>, key: string, id: string): string {
+  if (!firsts.has(key)) firsts.set(key, id)
+  return firsts.get(key) ?? id
 }
 
 /** Real before drill, then signals, then by severity and urgency. */

@@ -34,6 +34,7 @@ export async function reportDeliveries(database: Database, dispatch: string): Pr
   const rows = await database
     .selectFrom('deliveries')
     .select(['kind', 'channel', 'person', 'address', 'step', 'state', 'attempts', 'cause', 'memo'])
+    .select(['id', 'rides_with'])
     .select(['sent', 'delivered', 'acknowledged'])
     .select((row) => {
       const place = row.selectFrom('organizations').whereRef('number', '=', 'deliveries.organization')
@@ -47,11 +48,14 @@ export async function reportDeliveries(database: Database, dispatch: string): Pr
     .orderBy('kind')
     .execute()
   if (rows.length === 0) await checkExists(database, dispatch)
-  const deliveries = rows.map(({ place, answered, memo, ...row }): DeliveryLine => {
+  const byId = new Map(rows.map((row) => [row.id, row]))
+  const deliveries = rows.map((own): DeliveryLine => {
+    const { id, rides_with, place, answered, memo, ...row } = byId.get(own.rides_with ?? own.id) ?? own
     const needless = answered && row.step > 0 && (row.state === 'waiting' || row.state === 'queued')
     return {
-      organization: place,
+      organization: own.place,
       ...row,
+      name: own.name,
       address: shownAddress(row.kind, row.address),
       state: needless ? 'spared' : row.state,
       cause: wentToInbox(memo) ? INBOX_LABEL : row.cause,

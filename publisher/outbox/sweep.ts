@@ -88,6 +88,11 @@ async function hastenAfterFailures(database: Database, nowMs: number): Promise<v
           and hope.step >= failed.step and hope.step < later.step and hope.state <> 'failed'))`
     const deliveries = transaction.updateTable('deliveries')
     await deliveries.set({ due: nowMs }).where('id', 'in', nextSteps).where('state', '=', 'waiting').execute()
+    await deliveries
+      .set({ state: 'failed', due: nowMs })
+      .where('rides_with', 'in', ids)
+      .where('state', '=', 'queued')
+      .execute()
     await deliveries.set({ due: null }).where('id', 'in', ids).execute()
   })
 }

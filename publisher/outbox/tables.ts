@@ -30,6 +30,8 @@ export interface DeliveryRow {
   organization: number | null
   person: string | null
   step: number
+  /** The delivery that takes the same words to the same person for another organization. This one is never sent. */
+  rides_with: string | null
   /** Lowest first. */
   priority: number
   state: DeliveryState

@@ -1,10 +1,12 @@
 import type { SendMailOptions } from 'nodemailer'
+import { messageOf } from '../../../core/refusal.ts'
 import { oneLine } from '../../../core/text/plain.ts'
 import type { Database } from '../../store/database.ts'
 import { mailbox } from '../addresses.ts'
 import type { Driver, GatewayContext, Job } from '../driver.ts'
 import { answerLink, asksForAnswer, publisherOf } from '../links.ts'
 import { letterHtml, letterText, MAP_ID, subjectOf, wholeText } from './letter.ts'
+import type { MapImage } from './map-image.ts'
 import { MAIL_LIMITS, relayOf } from './relay.ts'
 
 /** Base64 adds a third, and many servers refuse 10 MB. */
@@ -34,6 +36,7 @@ export const email: Driver = {
             await relay.send(job, mail)
             return {}
           },
+          start: async () => void (await import('./map-image.ts')).loadCountyLines(),
           close: relay.close,
         }
       },
@@ -47,9 +50,8 @@ async function compose(
   context: GatewayContext,
 ): Promise<SendMailOptions> {
   const { id, delivery, dispatch } = job
-  const { wishes = {}, cap, position, words } = delivery
-  const map =
-    wishes.map && dispatch.map && (await import('./map-image.ts')).drawMapImage(dispatch.map, position)
+  const { wishes = {}, cap, words } = delivery
+  const map = wishes.map ? await mapOf(job, context) : undefined
   const { attachments, leftOut } = wishes.media ? await mediaOf(context.database, dispatch.id) : noMedia()
   if (map)
     attachments.unshift({ filename: 'map.png', content: map.png, contentType: 'image/png', cid: MAP_ID })
@@ -62,7 +64,7 @@ async function compose(
       publisher && asksForAnswer(delivery, dispatch.msgType)
         ? answerLink(publisher, id, context.secretFor)
         : undefined,
-    mapCaption: map ? map.caption : undefined,
+    mapCaption: map?.caption,
     remarks: leftOut.length > 0 ? [`Too large for e-mail: ${leftOut.join(', ')}`] : [],
   }
   return {
@@ -72,6 +74,16 @@ async function compose(
     attachments,
     priority: delivery.status === 'Actual' && delivery.urgency === 'Immediate' ? 'high' : 'normal',
     headers: { 'Content-Language': oneLine(words.language) },
+  }
+}
+
+/** The words go even if the picture cannot be drawn. */
+async function mapOf({ dispatch, delivery }: Job, { warn }: GatewayContext): Promise<MapImage | undefined> {
+  try {
+    return dispatch.map && (await import('./map-image.ts')).drawMapImage(dispatch.map, delivery.position)
+  } catch (error) {
+    warn(`a letter went without its map: ${messageOf(error)}`)
+    return undefined
   }
 }
 

@@ -19,7 +19,9 @@ const MEANINGS = {
 
 type Pixel = [x: number, y: number]
 
-let countyLines: Position[][] | undefined
+type Box = [west: number, south: number, east: number, north: number]
+
+let countyLines: { line: Position[]; box: Box }[] | undefined
 
 export interface MapImage {
   png: Buffer
@@ -30,15 +32,15 @@ export interface MapImage {
 export function drawMapImage({ regions, epicenter }: HazardMap, site?: Position): MapImage | undefined {
   const hazard = [...regions.flatMap(({ rings }) => rings.flat()), ...(epicenter ? [epicenter] : [])]
   if (hazard.length === 0) return undefined
-  const { project, widthKm } = frame(site ? [...hazard, site] : hazard)
+  const { project, shows, widthKm } = frame(site ? [...hazard, site] : hazard)
   const picture = new Picture()
   for (const { level, rings } of regions)
     picture.fill(
       rings.map((ring) => ring.map(project)),
       COLOURS[level],
     )
-  countyLines ??= loadCountyLines()
-  for (const line of countyLines) picture.stroke(line.map(project), COLOURS.border)
+  for (const { line, box } of loadCountyLines())
+    if (shows(box)) picture.stroke(line.map(project), COLOURS.border)
   if (epicenter) picture.cross(project(epicenter), 0x000000)
   if (site) {
     picture.disc(project(site), 8, 0xffffff)
@@ -53,12 +55,16 @@ export function drawMapImage({ regions, epicenter }: HazardMap, site?: Position)
   return { png: picture.png(), caption: legend.filter(Boolean).join(' ') }
 }
 
-function loadCountyLines(): Position[][] {
+/** Takes a fifth of a second the first time, which is better spent before a warning than during one. */
+export function loadCountyLines(): NonNullable<typeof countyLines> {
+  if (countyLines) return countyLines
   const atlas = createRequire(import.meta.url)('us-atlas/counties-10m.json')
-  return mesh(atlas, atlas.objects.counties).coordinates as Position[][]
+  const lines = mesh(atlas, atlas.objects.counties).coordinates as Position[][]
+  countyLines = lines.map((line) => ({ line, box: boxOf(line) }))
+  return countyLines
 }
 
-function frame(points: Position[]): { project(position: Position): Pixel; widthKm: number } {
+function boxOf(points: Position[]): Box {
   let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity]
   for (const [longitude, y] of points) {
     const x = longitudeNear(longitude, points[0]?.[0] ?? 0)
@@ -69,6 +75,17 @@ function frame(points: Position[]): { project(position: Position): Pixel; widthK
       Math.max(north, y),
     ]
   }
+  return [west, south, east, north]
+}
+
+interface Frame {
+  project(position: Position): Pixel
+  shows(box: Box): boolean
+  widthKm: number
+}
+
+function frame(points: Position[]): Frame {
+  const [west, south, east, north] = boxOf(points)
   const [middleX, middleY] = [(west + east) / 2, (south + north) / 2]
   const squeeze = Math.max(Math.cos((middleY * Math.PI) / 180), 0.05)
   const degrees = Math.max(
@@ -82,6 +99,10 @@ function frame(points: Position[]): { project(position: Position): Pixel; widthK
       WIDTH / 2 + (longitudeNear(x, middleX) - middleX) * squeeze * scale,
       HEIGHT / 2 + (middleY - y) * scale,
     ],
+    shows: ([left, bottom, right, top]) =>
+      Math.abs(longitudeNear((left + right) / 2, middleX) - middleX) * 2 <
+        right - left + WIDTH / scale / squeeze &&
+      Math.abs((bottom + top) / 2 - middleY) * 2 < top - bottom + HEIGHT / scale,
     widthKm: (WIDTH / scale) * KM_PER_DEGREE,
   }
 }

@@ -77,7 +77,7 @@ class Smpp implements Gateway<SmsFit> {
     this.#context = context
   }
 
-  listen(): void {
+  start(): void {
     let warned = false
     const stayBound = async (): Promise<void> => {
       const fault = await this.#current().bound.then(() => undefined, messageOf)

@@ -43,6 +43,7 @@ async function createDeliveries({ schema }: Kysely<unknown>): Promise<void> {
     .addColumn('organization', 'integer')
     .addColumn('person', 'text')
     .addColumn('step', 'integer', required)
+    .addColumn('rides_with', 'text')
     .addColumn('priority', 'integer', required)
     .addColumn('state', 'text', required)
     .addColumn('due', 'bigint')
@@ -58,6 +59,7 @@ async function createDeliveries({ schema }: Kysely<unknown>): Promise<void> {
   const index = (name: string) => schema.createIndex(`deliveries_${name}`).on('deliveries')
   await index('in_turn').columns(['state', 'queue', 'priority', 'due']).where('due', 'is not', null).execute()
   await index('by_dispatch').columns(['dispatch', 'organization']).execute()
+  await index('riders').column('rides_with').where('rides_with', 'is not', null).execute()
   await index('by_address').column('address').execute()
 }
 

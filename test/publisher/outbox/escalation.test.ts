@@ -111,3 +111,24 @@ test('a step that cannot go out is not waited for, and cancellation ends the lad
   await store.withdraw(id)
   await store.reach(id, ['failed', 'sent', 'withdrawn', 'sent', 'withdrawn', 'withdrawn', 'failed'])
 })
+
+test('someone who decides for two organizations gets the same words once, and answers or fails for both', async () => {
+  const store = await outboxStore(CHANNELS)
+  const ladderOf = (organization, address) =>
+    ladder(organization)
+      .slice(0, 2)
+      .map((each) => (each.step ? each : { ...each, address }))
+  const id = await store.send(
+    [1, 2, 3, 4].flatMap((number) => ladderOf(number, number < 3 ? numbered(1) : 'unknown')),
+  )
+  await store.start()
+  const states = async () =>
+    (await (await store.call(`dispatches/${id}/deliveries`)).json()).deliveries.map(({ state }) => state)
+  await expect
+    .poll(states)
+    .toEqual(['sent', 'waiting', 'sent', 'waiting', 'failed', 'sent', 'failed', 'sent'])
+  const texts = (await readInbox(store.database)).filter(({ kind }) => kind === 'sms')
+  expect(texts).toHaveLength(1)
+  await fetch(store.url + texts[0].answer, { method: 'POST' })
+  expect((await states()).slice(0, 4)).toEqual(['acknowledged', 'spared', 'acknowledged', 'spared'])
+})

@@ -99,6 +99,17 @@ test('a second gateway takes over from one that fails, and hands back when it me
   expect((await store.rows(id)).map(({ channel }) => channel)).toEqual(['first', 'first', 'first'])
 })
 
+test('a local inbox never stands in for a real gateway, nor before one', async () => {
+  const real = kannelUrl(await standIn())
+  for (const [first, second] of [
+    [real, 'inbox://'],
+    ['inbox://', real],
+  ]) {
+    const { database } = await outboxStore({ first })
+    await expect(addChannel(database, 'second', second)).rejects.toThrow('Remove "first" first')
+  }
+})
+
 test('a delivery that names its channel goes by no other', async () => {
   const [first, second] = [await standIn(), await standIn()]
   const store = await runOutbox({ first: kannelUrl(first) })
