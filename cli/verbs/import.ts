@@ -64,6 +64,7 @@ function importer(parent: Command, kind: ImportKind, description: string, uses: 
     .option('--id <column>', 'the column of ids, if it is not found')
     .option('--where <column=value>', 'take only such rows (repeatable)', repeated(parseFilter))
     .option('--sheet <name>', 'the sheet of an XLSX file (default: the first)')
+    .option('--encoding <name>', 'for text that is not UTF-8, UTF-16 or Windows-1252')
     .option('--dry-run', 'report what would happen, and change nothing')
     .addOption(dataOption())
     .addOption(jsonOption())

@@ -10,9 +10,9 @@ export interface DecodedText {
   warning?: string
 }
 
-/** Bytes to text, by byte-order mark, XML declaration or, failing both, UTF-8 and then Windows-1252. */
-export function decodeText(data: Uint8Array, place: string): DecodedText {
-  const encoding = markedEncoding(data) ?? declaredEncoding(data) ?? 'utf-8'
+/** Bytes to text, by byte-order mark, the `given` encoding, XML declaration or, failing all, UTF-8 and then Windows-1252. */
+export function decodeText(data: Uint8Array, place: string, given?: string): DecodedText {
+  const encoding = markedEncoding(data) ?? given ?? declaredEncoding(data) ?? 'utf-8'
   try {
     return { text: (encoding === 'utf-8' ? STRICT : new TextDecoder(encoding, { fatal: true })).decode(data) }
   } catch (error) {

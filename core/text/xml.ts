@@ -90,14 +90,19 @@ function describe(root: XmlElement, source: string, name: string, skippedLines: 
     lineOf,
     placeOf: (element, linesDown = 0) => `${name} line ${lineOf(element) + linesDown}`,
     sourceOf(element) {
+      const text = source.slice(element.start, element.end)
+      const isUsed = (key: string): boolean =>
+        key === 'xmlns'
+          ? /<[^\s:/<>!?]+[\s/>]/.test(text)
+          : key.startsWith('xmlns:') && text.includes(`${key.slice(6)}:`)
       const inherited = new Map<string, string>()
       for (let above = element.parent; isElement(above); above = above.parent) {
         for (const [key, value] of Object.entries(above.attributes)) {
-          if (/^xmlns(:|$)/.test(key) && !(key in element.attributes) && !inherited.has(key))
+          if (!(key in element.attributes) && !inherited.has(key) && isUsed(key))
             inherited.set(key, ` ${key}="${escapeXml(value)}"`)
         }
       }
-      const rest = source.slice(element.start + 1 + element.name.length, element.end)
+      const rest = text.slice(1 + element.name.length)
       return `<${element.name}${[...inherited.values()].join('')}${rest}`
     },
   }

@@ -129,10 +129,13 @@ export function readCodes(
 export function zoneCountyTable({ name, data }: InputFile): Table | undefined {
   const { text } = decodeText(data, name)
   if (!/^[A-Z]{2}\|[\d ]{3}(\|[^|\n]*){4}\|\d{5}\|/.test(text)) return undefined
-  const rows = parseRows(text, name).map(({ line, cells: [state = '', zone = '', , , , , county = ''] }) => ({
-    line,
-    cells: [/^\d{3}$/.test(zone) ? `${state}Z${zone}` : '', county, state],
-  }))
+  const rows = parseRows(text, name).map(({ line, cells }) => {
+    // Real editions have rows with the wrong state in front, and rows with the county's name and code swapped.
+    const [, state = '', zone] =
+      /^([A-Z]{2})(\d{3})$/.exec(cells[4] ?? '') ?? /^([A-Z]{2})(\d{3})$/.exec(`${cells[0]}${cells[1]}`) ?? []
+    const county = cells.slice(5, 7).find((cell) => /^\d{5}$/.test(cell)) ?? cells[6] ?? ''
+    return { line, cells: [zone ? `${state}Z${zone}` : '', county, state] }
+  })
   return { name, header: ['code', 'area', 'state'], rows, warnings: [] }
 }
 

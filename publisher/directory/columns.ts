@@ -76,7 +76,11 @@ export function selectRows(table: Table, where: Filter[] = []): Row[] {
 
 export function refuseIfNone(table: Table, count: number, what: string, skipped: Skip[]): void {
   if (count > 0) return
-  const cause = skipped[0] ? `line ${skipped[0].line} ${skipped[0].cause}` : 'no row was selected'
+  const cause = skipped[0]
+    ? `line ${skipped[0].line} ${skipped[0].cause}`
+    : table.rows[0]
+      ? 'no row was selected'
+      : 'it has only a header'
   throw new Refusal(`${table.name}: holds no ${what} to import: ${cause}`)
 }
 

@@ -74,8 +74,8 @@ export function readPeople(
     const { line } = row
     const cells = new Cells(table, row)
     const id = cells.exact(idAt)
-    if (!id) {
-      skipped.push({ line, cause: 'has no id' })
+    if (!id || (row.cells.every((cell) => cell === id || !/\p{L}|\d{3}/u.test(cell)) && !id.includes('@'))) {
+      skipped.push({ line, cause: id ? 'has nothing but an id' : 'has no id' })
       continue
     }
     const contacts = contactsAt.flatMap(({ channel, column }) =>
@@ -122,10 +122,10 @@ function languageIn(cells: Cells, column: number | undefined): string | undefine
 }
 
 function dutyIn(cells: Cells, at: Columns): Duty[] {
-  const organization = cells.exact(at.organization)
-  return organization
-    ? [{ organization, hazard: cells.text(at.hazard), rank: Number(cells.text(at.rank) ?? 0) }]
-    : []
+  const [organization, rank = '0'] = [cells.exact(at.organization), cells.text(at.rank)]
+  if (!/^\d([.,]0+)?$/.test(rank))
+    throw cells.refusal(`the rank ${quoted(rank)} is not 0 (decides) or 1 to 9 (deputies)`)
+  return organization ? [{ organization, hazard: cells.text(at.hazard), rank: Number(rank[0]) }] : []
 }
 
 /** A later row may leave out what the first one says, but not say otherwise. */

@@ -26,6 +26,7 @@ export const importOptions = z.strictObject({
   area: word,
   areaScheme: word,
   sheet: word,
+  encoding: word,
   where: z.array(z.object({ column: z.string(), value: z.string() })).optional(),
 })
 
@@ -50,7 +51,7 @@ export async function readImport(
 ): Promise<Imported> {
   const zones = kind === 'codes' && zoneCountyTable(file)
   if (zones) return { kind, ...readCodes(zones, { scheme: 'UGC', ...options }) }
-  const table = await openTable(file, options.sheet)
+  const table = await openTable(file, options)
   switch (kind) {
     case 'places':
       return { kind, ...readPlaces(table, options) }

@@ -1,7 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync'
 import { Refusal } from '../../core/refusal.ts'
 import { decodeText } from '../../core/text/decode.ts'
-import { oneLine, shorten } from '../../core/text/plain.ts'
+import { lineAt, oneLine, shorten } from '../../core/text/plain.ts'
 import { unguard } from '../../core/text/spreadsheet.ts'
 import type { InputFile } from '../intake/event.ts'
 import { isZip } from '../intake/zip.ts'
@@ -13,23 +13,34 @@ const MAX_ROW_BYTES = 1024 * 1024
 const MAX_ROWS = 2_000_000
 /** How far down the header may stand. */
 const SAMPLE_ROWS = 30
+/** What another script looks like when it is read as Windows-1252 or UTF-8. */
+const GARBLED = /[\u0080-\u02dc\u2013-\u2122]{4}|\ufffd.?.?\ufffd/
 const USUAL_HEADING = /^(id|code|name|lat|latitude|lon|lng|longitude|address|city|email|phone|chemical)$/
 
 /** Reads CSV, TSV, JSON, GeoJSON or XLSX. The content decides which, never the name. */
-export async function openTable(file: InputFile, sheet?: string): Promise<Table> {
-  if (!isZip(file)) return readTable(file)
+export async function openTable(
+  file: InputFile,
+  { sheet, encoding }: { sheet?: string; encoding?: string } = {},
+): Promise<Table> {
+  if (!isZip(file)) return readTable(file, encoding)
   const { rows, warnings } = await readSheetRows(file, sheet)
   return underHeader(file.name, rows, warnings)
 }
 
 /** As `openTable`, for text only. */
-export function readTable({ name, data }: InputFile): Table {
+export function readTable({ name, data }: InputFile, encoding?: string): Table {
   if (data[0] === 0xd0 && data[1] === 0xcf)
     throw new Refusal(`${name}: is an old or password-protected Excel file. Save it as XLSX or CSV.`)
-  const { text, warning } = decodeText(data, name)
+  const { text, warning } = decodeText(data, name, encoding)
   if (text.includes('\0')) throw new Refusal(`${name}: is not a text file. Save it as CSV.`)
+  const garbled = warning && GARBLED.exec(text)
+  if (garbled) {
+    throw new Refusal(
+      `${name} line ${lineAt(text, garbled.index)}: is in another encoding. Save it as UTF-8, or name it with --encoding, such as windows-1251 or shift_jis.`,
+    )
+  }
   const warnings = warning ? [warning] : []
-  if (/^\s*(\{|\[\s*[{\]])/.test(text)) return { ...readJsonTable(text, name), warnings }
+  if (/^\s*(\/\/.*\s*|```.*\s*)?(\{|\[\s*[{\]])/.test(text)) return { ...readJsonTable(text, name), warnings }
   return underHeader(name, parseRows(text, name), warnings)
 }
 
