@@ -125,7 +125,12 @@ async function read(source: string, options: Options): Promise<void> {
   }))
   listing.warnings.forEach(warn)
   report(options, { ...listing, entries }, [
-    ...table(entries.map(({ title, link }) => [shorten(title, 70), link ?? 'in the feed'])),
+    ...table(
+      entries.map(({ title, link, embedded }) => [
+        shorten(title, 70),
+        link ?? (embedded ? 'in the feed' : 'no link'),
+      ]),
+    ),
     `${counted(entries.length, 'entry', 'entries')}.`,
   ])
 }

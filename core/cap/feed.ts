@@ -3,7 +3,7 @@ import { oneLine } from '../text/plain.ts'
 import { childrenNamed, findElements, localName, textAt, type XmlElement, type XmlFile } from '../text/xml.ts'
 import { findAlerts } from './read.ts'
 
-/** One alert that a feed offers: within the feed, or behind a link. */
+/** One alert that a feed offers: within the feed, or behind a link. A faulty entry has neither. A faulty entry has neither. */
 export interface FeedEntry {
   id: string
   title: string
@@ -16,7 +16,7 @@ export interface FeedEntry {
 }
 
 /** The entries of Atom, RSS or EDXL-DE. Any other document that holds alerts is a feed of those. */
-export function readFeed(file: XmlFile, warn: (warning: string) => void): FeedEntry[] {
+export function readFeed(file: XmlFile): FeedEntry[] {
   const { root } = file
   const name = localName(root)
   const embedded = (alert: XmlElement): FeedEntry => ({
@@ -45,8 +45,7 @@ export function readFeed(file: XmlFile, warn: (warning: string) => void): FeedEn
         { id: textAt(entry, 'id') ?? textAt(entry, 'guid') ?? title, title, updated, embedded: escaped },
       ]
     if (PLACEHOLDER.test(title)) return []
-    if (!link) warn(`${file.placeOf(entry)}: the entry has no CAP alert and no link to one`)
-    return link ? [{ id: link, title, updated, link }] : []
+    return [{ id: link ?? title, title, updated, link }]
   })
   // MeteoAlarm has an entry for each area of an alert, all with one link.
   return [...new Map(entries.map((entry) => [`${entry.id} ${entry.updated}`, entry])).values()]

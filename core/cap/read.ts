@@ -192,11 +192,10 @@ function readPairs(fields: Fields, name: string): NamedValue[] {
       if (!isElement(child)) continue
       const childName = localName(child)
       if (childName === 'valueName') valueName = fields.textOf(child)
-      else if (childName === 'value')
-        pairs.push({
-          valueName: valueName ?? textAt(element, 'valueName') ?? '',
-          value: fields.textOf(child),
-        })
+      else if (childName === 'value') {
+        valueName ??= textAt(element, 'valueName') ?? ''
+        pairs.push({ valueName, value: fields.textOf(child) })
+      }
     }
     if (pairs.length === before && valueName !== undefined) pairs.push({ valueName, value: '' })
     if (pairs.length > before + 1) fields.warn(element, `<${name}> holds several values, and was split`)

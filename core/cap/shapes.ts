@@ -39,7 +39,7 @@ export function readShape(type: Shape['type'], text: string): Shape | { fault: s
 }
 
 /** An area's polygons and circles, but for those that cannot be read, which `faultsOf` names. */
-export function shapesOf(area: Area, _place?: string): Shape[] {
+export function shapesOf(area: Area): Shape[] {
   return readShapes(area).filter((shape) => 'type' in shape)
 }
 

@@ -2,7 +2,7 @@ import type { Position } from './position.ts'
 
 /** Each repair searches the ring again. Real rings cross themselves a few times at most. */
 const MAX_CROSSINGS = 64
-/** Pairs that one search may try for each coordinate, which keeps a hostile ring from costing its square. */
+/** Pairs that all searches together may try for each coordinate, which keeps a hostile ring from costing its square. */
 const MAX_TRIES_PER_NUMBER = 250
 /** How far apart the two corners that replace a crossing are set: about 10 cm. */
 const GAP_DEGREES = 1e-6
@@ -15,9 +15,10 @@ export type FlatRing = number[]
  * and undefined if it is beyond repair.
  */
 export function untangle(ring: FlatRing): FlatRing | undefined {
+  const budget = { tries: (ring.length + 4 * MAX_CROSSINGS) * MAX_TRIES_PER_NUMBER }
   let current = ring
   for (let repairs = 0; repairs <= MAX_CROSSINGS; repairs++) {
-    const crossing = findCrossing(current)
+    const crossing = findCrossing(current, budget)
     if (crossing === 'none') return current
     if (crossing === 'too many') return undefined
     current = uncross(current, ...crossing)
@@ -40,7 +41,7 @@ function crosses(ring: FlatRing, a: number, b: number): boolean {
 }
 
 /** Halves the ring into runs of edges, and compares only runs whose boxes meet. */
-function findCrossing(ring: FlatRing): [number, number] | 'none' | 'too many' {
+function findCrossing(ring: FlatRing, budget: Search['budget']): [number, number] | 'none' | 'too many' {
   const starts = steadyRuns(ring)
   const leaves = 2 ** Math.ceil(Math.log2(starts.length - 1))
   const search: Search = {
@@ -48,7 +49,7 @@ function findCrossing(ring: FlatRing): [number, number] | 'none' | 'too many' {
     starts,
     leaves,
     boxes: boxTree(ring, starts, leaves),
-    tries: ring.length * MAX_TRIES_PER_NUMBER,
+    budget,
   }
   for (let node = 1; node < leaves; node++) {
     if (searchNodes(search, 2 * node, 2 * node + 1)) return search.found ?? 'too many'
@@ -61,7 +62,7 @@ interface Search {
   starts: number[]
   leaves: number
   boxes: Float64Array
-  tries: number
+  budget: { tries: number }
   found?: [number, number]
 }
 
@@ -88,7 +89,7 @@ function searchNodes(search: Search, a: number, b: number): boolean {
     (boxes[4 * b + 1] as number) > (boxes[4 * a + 3] as number)
   )
     return false
-  if (search.tries-- < 0) return true
+  if (search.budget.tries-- < 0) return true
   if (a >= leaves) {
     const [first, second] = [a - leaves, b - leaves]
     return searchRuns(
@@ -111,7 +112,7 @@ function searchNodes(search: Search, a: number, b: number): boolean {
 function searchRuns(search: Search, a: number, aEnd: number, b: number, bEnd: number): boolean {
   const { ring } = search
   if (isApart(ring, a, aEnd, b, bEnd) || isApart(ring, a + 1, aEnd + 1, b + 1, bEnd + 1)) return false
-  if (search.tries-- < 0) return true
+  if (search.budget.tries-- < 0) return true
   if (aEnd - a > bEnd - b) {
     const middle = a + 2 * ((aEnd - a) >> 2)
     return searchRuns(search, a, middle, b, bEnd) || searchRuns(search, middle, aEnd, b, bEnd)

@@ -7,6 +7,7 @@ import type { InputFile } from '../intake/event.ts'
 import { offThread } from '../intake/off-thread.ts'
 import { savePeople } from '../people/people.ts'
 import { advance, type Database } from '../store/database.ts'
+import { readKit } from '../store/kit.ts'
 import type { Skip } from './columns.ts'
 import { savePlaces } from './import.ts'
 import { type Imported, type ImportKind, type ImportOptions, readImport } from './read-import.ts'
@@ -80,7 +81,12 @@ async function importPeople(
     (await transaction.selectFrom('organizations').select('id').execute()).map(({ id }) => id),
   )
   const areas = new Areas(await allAreaRecords(transaction))
-  for (const { line, duties = [], areas: codes = [] } of people) {
+  const categories = (await readKit(transaction)).categories.map(({ name }) => name)
+  for (const { line, category, duties = [], areas: codes = [] } of people) {
+    if (category && !categories.includes(category))
+      throw new Refusal(
+        `${file} line ${line}: the category ${quoted(category)} is not one of ${categories.join(', ')}`,
+      )
     const stray = duties.find(({ organization }) => !ids.has(organization))
     if (stray)
       throw new Refusal(

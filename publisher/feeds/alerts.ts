@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import type { FeedEntry } from '../../core/cap/feed.ts'
+import { quoted } from '../../core/text/plain.ts'
 import type { InputFile } from '../intake/event.ts'
 import { offThread } from '../intake/off-thread.ts'
 import { type AlertHead, readAlertHead } from './listing.ts'
@@ -47,6 +48,8 @@ async function gather(round: Round, entries: FeedEntry[]): Promise<Gathered[]> {
   const work = async (): Promise<void> => {
     for (let entry = newestLast.pop(); entry; entry = newestLast.pop()) {
       try {
+        if (!entry.embedded && !entry.link)
+          throw new Error(`${quoted(entry.title)} has no CAP alert and no link to one`)
         const file = entry.embedded
           ? { name: `${round.feed.name} entry.xml`, data: Buffer.from(entry.embedded) }
           : await round.download(entry.link ?? '', LINK)
@@ -87,7 +90,7 @@ async function take(
   for (const id of references)
     for (const earlier of batch.get(keyOf(alert, id))?.references ?? []) references.add(earlier)
   references.delete(alert.id)
-  const outcome = await round.submit({ event: file, references: [...references] })
+  const outcome = await round.submit({ event: file, references: [...references] }, alert.isRelay)
   await round.memory.setRevision(
     Array.from(references, (id) => keyOf(alert, id)),
     REPLACED,

@@ -49,7 +49,7 @@ export function readListing(file: InputFile): Listing {
   if (!document) throw new Refusal(`${file.name}: is not Atom, RSS, EDXL-DE, CAP or a USGS GeoJSON feed`)
   const listing: Listing =
     'xml' in document
-      ? { kind: 'alerts', entries: readFeed(document.xml, warn), warnings }
+      ? { kind: 'alerts', entries: readFeed(document.xml), warnings }
       : { kind: 'quakes', entries: readQuakes(document.json, file.name, warn), warnings }
   if (listing.entries.length > MAX_ENTRIES)
     throw new Refusal(`${file.name}: has more than 20,000 entries, the limit`)
@@ -91,6 +91,8 @@ export interface AlertHead extends Pick<Alert, 'status' | 'msgType'> {
   sentMs: number
   references: string[]
   hasInfo: boolean
+  /** A Tocsin network passed it on. Two networks that follow each other would do so for ever. */
+  isRelay: boolean
 }
 
 export function readAlertHead({ name, data }: InputFile): AlertHead {
@@ -105,5 +107,6 @@ export function readAlertHead({ name, data }: InputFile): AlertHead {
     sentMs: Date.parse(alert.sent),
     references,
     hasInfo: alert.info.length > 0,
+    isRelay: alert.sender.startsWith('tocsin.') && alert.source !== undefined,
   }
 }

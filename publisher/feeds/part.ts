@@ -1,6 +1,7 @@
 import type { Part } from '../part.ts'
 import { submit } from '../release/submit.ts'
 import { Poller } from './poller.ts'
+import { publicFeedRoutes } from './public-feed.ts'
 import { feedRoutes } from './routes.ts'
 
 export const feeds: Part = async (services) => {
@@ -21,6 +22,7 @@ export const feeds: Part = async (services) => {
   return {
     routes(api) {
       feedRoutes(api, database, () => poller.wake())
+      publicFeedRoutes(api, services.installation)
     },
     stop: () => poller.stop(),
   }

@@ -95,11 +95,6 @@ async function readAndTake(
   const fault = failed[0]
     ? `${failed.length} of ${counted(after.size, 'entry', 'entries')} failed: ${failed[0].note}`
     : null
-  if (
-    listing.entries.length === 0 &&
-    listing.warnings.some((warning) => warning.includes('the entry has no'))
-  )
-    return { etag: null, modified: null, fault: listing.warnings[0] }
   return { etag: validator('etag'), modified: validator('last-modified'), fault, isBehind }
 }
 

@@ -87,11 +87,11 @@ export class Poller {
       return now?.settings === row.settings
     }
     const changed = new AbortController()
-    const submit = async (submission: Submission): Promise<Handled> => {
+    const submit = async (submission: Submission, needsOperator = false): Promise<Handled> => {
       // An administrator who stops or holds a runaway feed must not wait for the end of its list.
       if (!(await isUnchanged())) changed.abort()
       changed.signal.throwIfAborted()
-      return this.#options.submit(feed, submission)
+      return this.#options.submit(needsOperator ? { ...feed, release: 'operator' } : feed, submission)
     }
     const changes = await poll(feed, {
       database,

@@ -15,7 +15,7 @@ export interface Round {
     options: { timeoutMs: number; maxBytes: number; base?: string },
   ): Promise<InputFile & { url: string }>
   /** Hands an event on for planning, and for release as the feed is set. */
-  submit(submission: Submission): Promise<Handled>
+  submit(submission: Submission, needsOperator?: boolean): Promise<Handled>
   /** Records what became of entries. One that is never settled is taken up again at once. */
   settle(entries: FeedEntry[], outcome: Handled): Promise<void>
   fail(entry: FeedEntry, error: unknown): Promise<void>

@@ -6,6 +6,7 @@ import { Refusal } from '../../core/refusal.ts'
 /** Less than this is read in about the time that a thread takes to start. */
 const SMALL_BYTES = 256 * 1024
 const MAX_HEAP_MB = 2048
+const TIMEOUT_MS = 120_000
 
 type Reply<T> = { result: T } | { refusal: string }
 
@@ -25,10 +26,16 @@ export async function offThread<A extends unknown[], T>(
     resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB },
   })
   try {
-    const [reply] = (await once(worker, 'message')) as [Reply<T>]
+    const signal = AbortSignal.timeout(TIMEOUT_MS)
+    const [reply] = (await once(worker, 'message', { signal }).catch(exhausted)) as [Reply<T>]
     if ('refusal' in reply) throw new Refusal(reply.refusal)
     return reply.result
   } finally {
     await worker.terminate()
   }
+}
+
+function exhausted(error: NodeJS.ErrnoException): never {
+  if (error.code !== 'ABORT_ERR' && error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error
+  throw new Refusal('the file cannot be read within two minutes and 2 GiB. Split it.')
 }

@@ -34,8 +34,8 @@ test("every county of the Census Bureau's list is known by FIPS, SAME and UGC, u
       (code) => builtIn.find(code)[0]?.parent !== `FIPS:${state}`,
     ),
   )
-  // The outlines leave out three remote atolls.
-  expect(unknown.map((row) => row[3])).toEqual(['Rose Island', 'Swains Island', 'Midway Islands'])
+  // The outlines leave out two remote atolls.
+  expect(unknown.map((row) => row[3])).toEqual(['Rose Island', 'Swains Island'])
 })
 
 test('no school on the coast falls out of every county, and nearly all are in the one that lists them', (context) => {

@@ -126,7 +126,7 @@ test('every real list imports with no column named, and each of its rows is acco
   const where = [{ column: 'StatusType', value: 'Active' }]
   const schools = await real('cde-pubschls-socal.csv', { ...SCHOOL, where })
   expect([schools.added, schools.added + schools.filtered + schools.skipped.length]).toEqual([4046, 6169])
-  const rows = (name) => parse(readFileSync(shared(`places/${name}`)), { from_line: 2 })
+  const rows = (name) => parse(readFileSync(shared(`places/${name}`)), { from_line: 2, relax_quotes: true })
   expect((await real('hifld-hospitals-socal.csv', { type: 'hospital' })).added).toBe(
     rows('hifld-hospitals-socal.csv').length,
   )
@@ -161,7 +161,7 @@ test('people import with their contacts and duties, all or none, and come back t
   ]
   const before = await state()
   const contacts = [
-    { channel: 'sms', address: '+1 909 555 0101' },
+    { channel: 'sms', address: '+19095550101' },
     { channel: 'email', address: 'head@example.org' },
   ]
   expect(before).toMatchObject([

@@ -112,12 +112,12 @@ test("contours, open at the map's edge or not, give the regions of the same eart
   // USGS smooths a grid before it draws contours.
   expect(agreeing.length / grid.mmi.length).toBeGreaterThan(0.9)
   const { shakeMap } = read(real(NORTHRIDGE), real('shakemap/northridge-1994-v4pre/cont_MMI.json'))
-  expect(
-    [
-      [-118.536, 34.228],
-      [-118.24, 34.05],
-    ].map((at) => regionOf(intensityAt(shakeMap, at))),
-  ).toEqual(['red', 'yellow'])
+  const { features } = JSON.parse(real('shakemap/northridge-1994-v4pre/cont_MMI.json').data)
+  const [ring] = features.find(({ properties }) => properties.value === 7).geometry.coordinates
+  const line = Array.from({ length: 12 }, (_, step) => [-119.1 + step / 10, 34.25])
+  const inside = line.map(coverageOf({ type: 'polygon', ring }))
+  expect(line.map((at) => regionOf(intensityAt(shakeMap, at)) === 'red')).toEqual(inside)
+  expect(new Set(inside).size).toBe(2)
   expect(intensityAt(contours('topaz-2021-v4/cont_mi.json'), [-119.4605, 38.5487])).toBeGreaterThan(3.5)
   expect(() => read(real(NORTHRIDGE), real('shakemap/topaz-2021-v4/cont_mi.json'))).toThrow(
     /another earthquake/,
