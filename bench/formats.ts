@@ -9,6 +9,8 @@ import { readCap } from '../core/cap/index.ts'
 import { readImport } from '../publisher/directory/read-import.ts'
 import { readListing } from '../publisher/feeds/listing.ts'
 
+const WARM_UP_ROUNDS = 20
+const ROUNDS = 41
 const DATA = join(process.env.TOCSIN_SHARED ?? '../shared', 'data')
 const text = (path: string): string => readFileSync(join(DATA, path), 'utf8')
 
@@ -82,18 +84,18 @@ async function compareWithParse(): Promise<void> {
   const files = globSync(join(DATA, 'cap/real/*/*')).map((path) => readFileSync(path))
   // The parser is slow on carriage returns, which the reader removes, so the baseline gets none either.
   const texts = files.map((data) => data.toString().replace(/\r\n?/g, '\n').trimStart())
-  const [bare, full]: [number[], number[]] = [[], []]
-  for (let round = -20; round < 41; round++) {
+  const rounds: { bareMs: number; fullMs: number }[] = []
+  for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
     const bareMs = await cpuMs(() => texts.map((each) => parseXml(each).root?.name))
     const fullMs = await cpuMs(() => files.map((each) => readCap(each).length))
-    if (round < 0) continue
-    bare.push(bareMs)
-    full.push(fullMs)
+    if (round >= 0) rounds.push({ bareMs, fullMs })
   }
   const megabytes = files.reduce((sum, { length }) => sum + length, 0) / 1e6
-  console.log(`${files.length} real CAP files, ${megabytes.toFixed(1)} MB, median of ${bare.length} rounds`)
+  const middle = (pick: (round: (typeof rounds)[number]) => number): string =>
+    median(rounds.map(pick)).toFixed(2)
+  console.log(`${files.length} real CAP files, ${megabytes.toFixed(1)} MB, medians of ${ROUNDS} rounds`)
   console.log(
-    `bare parse ${median(bare).toFixed(1)} ms, full read ${median(full).toFixed(1)} ms: ${(median(full) / median(bare)).toFixed(2)}×\n`,
+    `bare parse ${middle((each) => each.bareMs)} ms, full read ${middle((each) => each.fullMs)} ms, ratio ${middle((each) => each.fullMs / each.bareMs)}\n`,
   )
 }
 
