@@ -57,8 +57,8 @@ ${service}
 export interface Kannel {
   /** What the SMS centre got, as "FROM TO text WORDS" and the like. */
   received: string[]
-  /** Makes a phone send such a line. */
-  originate(line: string): void
+  /** Makes a phone send such a line. One at a time: fakesmsc overlooks a second that comes with the first. */
+  originate(line: string): Promise<void>
   stop(): void
 }
 
@@ -85,10 +85,17 @@ export async function startKannel(folder: string, ports: Ports, service = ''): P
   children.push(centre)
   const received: string[] = []
   centre.stdout.resume()
-  createInterface(centre.stderr).on('line', (line) =>
-    received.push(...(/Got message \d+: <(.*)>$/.exec(line)?.slice(1) ?? [])),
-  )
+  let onSent = (): void => {}
+  createInterface(centre.stderr).on('line', (line) => {
+    received.push(...(/Got message \d+: <(.*)>$/.exec(line)?.slice(1) ?? []))
+    if (/sent message \d+$/.test(line)) onSent()
+  })
+  const originate = (line: string): Promise<void> =>
+    new Promise((resolve) => {
+      onSent = resolve
+      centre.stdin.write(`${line}\n`)
+    })
   await until(status, /smsbox:.*on-line.*\(online/s)
   await until(`http://127.0.0.1:${ports.sendsms}/cgi-bin/sendsms`, /Authorization failed/)
-  return { received, originate: (line) => centre.stdin.write(`${line}\n`), stop }
+  return { received, originate, stop }
 }

@@ -57,7 +57,7 @@ class Kannel implements Gateway<SmsFit> {
       '  keyword = default',
       '  catch-all = true',
       '  max-messages = 0',
-      `  get-url = "${this.#callbackUrl('reply', '')}&from=%p&text=%a&coding=%c"`,
+      `  get-url = "${this.#callbackUrl('reply', '')}&from=%p&text=%b&coding=%c"`,
     ]
   }
 

@@ -69,10 +69,10 @@ test('real Kannel delivers GSM, Cyrillic and long texts intact, reports on them 
     [11, 12, 13].map((at) => delivery('sms', numbered(at), 'Flood', { organization: at })),
   )
   await store.reach(asked, ['delivered', 'delivered', 'delivered'])
-  kannel.originate(`${numbered(11)} +19095550199 text I am driving, OK?`)
-  kannel.originate(`${numbered(12).slice(1)} +19095550199 text Ok.`)
+  await kannel.originate(`${numbered(11)} +19095550199 text I am driving, OK?`)
+  await kannel.originate(`${numbered(12).slice(1)} +19095550199 text Ok.`)
   await store.reach(asked, ['delivered', 'acknowledged', 'delivered'])
-  kannel.originate(`${numbered(13)} +19095550199 ucs2 %04%14%04%30`)
+  await kannel.originate(`${numbered(13)} +19095550199 ucs2 %0B%9A%0B%B0%0B%BF`) // சரி
   await store.reach(asked, ['delivered', 'acknowledged', 'acknowledged'])
 
   const trial = ['--to', '(909) 555-0100', '--text', 'Проверка', '--data', store.data]
