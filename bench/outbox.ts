@@ -14,7 +14,7 @@ import { Outbox } from '../publisher/outbox/outbox.ts'
 import { enqueue } from '../publisher/outbox/queue.ts'
 import { kannelPorts, startKannel } from '../test/support/kannel.ts'
 
-const [messages = 10_000, rounds = 5] = process.argv.slice(2).map(Number)
+const [messages = 10_000, rounds = 9] = process.argv.slice(2).map(Number)
 const TEXT = 'Chlorine leak in Irvine. Stay inside, close doors and windows, and turn off ventilation.'
 const numbers = Array.from({ length: messages }, (_, at) => `+1909${2_000_000 + at}`)
 

@@ -13,8 +13,6 @@ import { queueOf } from './tables.ts'
 
 /** How soon it notices a retry that is due, or what another publisher has queued. */
 const LOOK_EVERY_MS = 250
-/** While most of the window is busy, outcomes wait this long for company, to share a commit. */
-const GATHER_MS = 5
 const FIRST_RETRY_MS = 250
 const MAX_RETRY_MS = 60_000
 const GIVE_UP_RECALL_MS = 24 * 3_600_000
@@ -141,7 +139,7 @@ export class Lane {
         this.#flying.delete(claim.address)
         this.#pace.landed()
         this.#outcomes.push(outcome)
-        this.wake(this.#flying.size > this.channel.window / 4 ? GATHER_MS : 0)
+        this.wake()
       })
     this.#flying.set(claim.address, { claim, stopping, landed })
   }
