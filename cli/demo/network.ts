@@ -22,6 +22,9 @@ const SCHOOLS_PER_CLIENT = 3
 /** Clients go on dialling each other for a moment after their first neighbour. */
 const SETTLE_MS = 3000
 
+/** Passwords are slow to hash, and on a busy machine a login at the end of a long line would time out. */
+const LOGINS_AT_ONCE = 4
+
 export interface DemoSite {
   organization: Organization
   client: Client
@@ -53,24 +56,26 @@ export async function startDemoNetwork(folder: string, running: AsyncDisposableS
       type === 'schooldistrict' || (type === 'school' && number % SCHOOLS_PER_CLIENT === 0),
   )
   warn(`The publisher is up. Logging in ${staffed.length} decision makers…`)
-  const enrolled = await Promise.all(
-    staffed.map(async (organization) => {
-      const user = `decision-maker-${organization.number}`
-      await addUser(database, {
-        name: user,
-        role: 'decision-maker',
-        password,
-        organizations: [organization.id],
-      })
-      await logIn({
-        folder: join(folder, user),
-        address: url,
-        allowHttp: false,
-        credentials: async () => ({ user, password }),
-      })
-      return { organization, home: join(folder, user) }
-    }),
-  )
+  const enrol = async (organization: Organization): Promise<{ organization: Organization; home: string }> => {
+    const user = `decision-maker-${organization.number}`
+    await addUser(database, {
+      name: user,
+      role: 'decision-maker',
+      password,
+      organizations: [organization.id],
+    })
+    await logIn({
+      folder: join(folder, user),
+      address: url,
+      allowHttp: false,
+      credentials: async () => ({ user, password }),
+    })
+    return { organization, home: join(folder, user) }
+  }
+  const enrolled = []
+  for (let start = 0; start < staffed.length; start += LOGINS_AT_ONCE) {
+    enrolled.push(...(await Promise.all(staffed.slice(start, start + LOGINS_AT_ONCE).map(enrol))))
+  }
   warn('Starting their clients…')
   const sites: DemoSite[] = []
   running.defer(async () => void (await Promise.all(sites.map(({ client }) => client.stop()))))

@@ -45,8 +45,8 @@ export async function tryPolygons(
     const plan = await callPublisher<PlanReport>(url, 'previews', { body: eventForm(file), token }).catch(
       messageOf,
     )
-    if (typeof plan === 'string' || plan.withdraws) {
-      trial.skipped.push(`${file}: ${typeof plan === 'string' ? plan : 'is a cancellation'}`)
+    if (typeof plan === 'string' || plan.withdraws || plan.event.scope !== 'Public') {
+      trial.skipped.push(`${file}: ${typeof plan === 'string' ? plan : 'is not a public warning'}`)
       continue
     }
     const warned = new Set(plan.messages.flatMap((message) => message.people))

@@ -86,6 +86,7 @@ export async function openSession(
     .where('user_name', '=', name)
     .where('hash', 'not in', newest.limit(MAX_SESSIONS_PER_USER))
     .execute()
+  await record(database, name, 'log in', name)
   return { token, role: user.role, expires }
 }
 

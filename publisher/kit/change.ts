@@ -18,6 +18,8 @@ export function withChange(kit: Kit, { kind, name, text, shownAs = name }: KitCh
   const entries = kit[KIT_LISTS[kind]]
   const others = entries.filter((each) => each.name !== name)
   if (text === null && others.length === entries.length) throw noSuchEntry(kind, name)
+  if (text?.trim() === '')
+    throw new Refusal(`${shownAs}: is empty. To take a ${kind} out of force, remove it.`)
   if (Buffer.byteLength(text ?? '') > MAX_KIT_ENTRY_BYTES)
     throw new Refusal(`${kind} ${name}: is larger than 1 MiB`)
   const changed = text === null ? [] : [{ name: kind === 'policy' ? shownAs : name, text }]

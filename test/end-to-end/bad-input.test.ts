@@ -65,6 +65,7 @@ test.for([
     () => ['user', 'add', 'head', '--role', 'decision-maker', '--org', 'x'],
     /no organization "x"/,
   ],
+  ['an empty policy', () => ['policy', 'save', scratchFile('earthquake.pl', '')], /earthquake.pl: is empty/],
   ['a second init', () => ['init'], /already holds a network/],
 ])('%s gets one line with place and cause, and changes nothing', async ([, args, pattern]) => {
   const before = fingerprint(data)

@@ -1,66 +1,146 @@
 import { readFileSync } from 'node:fs'
-import { expect, test } from 'vitest'
-import { PASSWORD } from '../support/cli.ts'
-import { deploy, runClient } from '../support/deployment.ts'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { readInbox } from '../../publisher/channels/inbox.ts'
+import { PASSWORD, tocsin, tocsinJson } from '../support/cli.ts'
+import { openDesk } from '../support/desk.ts'
 
 const GRID = 'examples/earthquake-grid.xml'
+const SCHOOL = 'irvine-school-01'
 
-async function call({ url }, route, token, body = undefined, method = body === undefined ? 'GET' : 'POST') {
-  const json = body !== undefined && !Buffer.isBuffer(body)
-  const headers = { authorization: `Bearer ${token}`, ...(json && { 'content-type': 'application/json' }) }
-  const response = await fetch(`${url}/api/v1/${route}`, {
-    method,
-    headers,
-    body: json ? JSON.stringify(body) : body,
-  })
-  return { code: response.status, ...(response.status === 204 ? {} : await response.json()) }
-}
+let desk: Awaited<ReturnType<typeof openDesk>>
+let [head, manager] = ['', '']
+
+beforeAll(async () => {
+  desk = await openDesk()
+  ;[head, manager] = await Promise.all([
+    desk.user('head', 'decision-maker', [SCHOOL]),
+    desk.user('office', 'manager', [SCHOOL]),
+  ])
+})
+afterAll(() => desk.close())
+
+const codeOf = async (...call) => (await desk.call(...call)).code
+const remote = (...args) => tocsinJson([...args, '--to', desk.url], { env: { TOCSIN_TOKEN: desk.token } })
 
 test('a source can only propose, an operator releases, and twice is once', async () => {
-  const network = await deploy()
-  const client = await runClient(await network.logIn('ontario-school-04'))
-  const { token: source } = await network.admin('token', 'add', 'feed', '--role', 'source')
   const grid = readFileSync(GRID)
+  expect(await codeOf('POST events', grid, 'nonsense')).toBe(401)
+  expect(await codeOf('POST events?confirm=true', grid, desk.sourceToken)).toBe(403)
+  const { plan, dispatch, messages } = await desk.call('POST events', grid, desk.sourceToken)
+  expect([dispatch, messages.flatMap(({ people }) => people)]).toEqual([undefined, []])
+  expect(await codeOf(`POST plans/${plan}/release`, {}, desk.sourceToken)).toBe(403)
 
-  expect((await call(network, 'events', 'nonsense', grid)).code).toBe(401)
-  expect((await call(network, 'events?confirm=true', source, grid)).code).toBe(403)
-  const { plan, dispatch } = await call(network, 'events', source, grid)
-  expect(dispatch).toBeUndefined()
-  expect((await call(network, `plans/${plan}/release`, source, {})).code).toBe(403)
-  expect(await network.operator('status')).toMatchObject({ plans: [{ id: plan }], dispatches: [] })
-
-  const first = await network.operator('confirm', plan)
-  expect((await client.event('alert', { dispatch: first.dispatch })).headline).toMatch(/^EXERCISE/)
-  expect(await network.operator('confirm', plan)).toMatchObject({ dispatch: first.dispatch, repeated: true })
-  expect(await network.operator('send', GRID, '--confirm')).toMatchObject({
-    dispatch: first.dispatch,
-    repeated: true,
-  })
+  const review = await tocsin(['review', plan, '--to', desk.url], { env: { TOCSIN_TOKEN: desk.token } })
+  expect(review.stdout).toMatch(
+    /^EXERCISE: .*evacuate your buildings now.*Area: north of Ontario.*2 people in all.*sms: 1 at once/s,
+  )
+  const first = await remote('confirm', plan, '--digest', /--digest (\w+)/.exec(review.stdout)[1])
+  expect(await remote('send', GRID, '--confirm')).toMatchObject({ dispatch: first.dispatch, repeated: true })
+  expect(await remote('cancel', first.dispatch)).toMatchObject({ cancelled: first.dispatch })
 })
 
 test('a session sees its own organizations, and ends on logout', async () => {
-  const network = await deploy()
-  await network.admin('user', 'add', 'head', '--role', 'decision-maker', '--org', 'irvine-school-01')
-  const { token } = await call(network, 'sessions', '', { user: 'head', password: PASSWORD })
-  expect((await call(network, 'organizations', token)).organizations).toMatchObject([
-    { id: 'irvine-school-01' },
+  const { token } = await desk.call('POST sessions', { user: 'head', password: PASSWORD })
+  expect((await desk.call('GET organizations', undefined, token)).organizations).toMatchObject([
+    { id: SCHOOL },
   ])
-  expect((await call(network, 'dispatches', token)).code).toBe(403)
-  await call(network, 'session', token, undefined, 'DELETE')
-  expect((await call(network, 'organizations', token)).code).toBe(401)
-
-  const { organizations } = await network.api('organizations?type=hospital&box=-118,33.9,-117,34.5')
+  expect(await codeOf('GET dispatches', undefined, token)).toBe(403)
+  await desk.call('DELETE session', undefined, token)
+  expect(await codeOf('GET organizations', undefined, token)).toBe(401)
+  const { organizations } = await desk.call('GET organizations?type=hospital&box=-118,33.9,-117,34.5')
   expect(organizations.map(({ id }) => id)).toEqual(
     [1, 2, 3, 4, 5, 6].map((number) => `ontario-hospital-0${number}`),
   )
 })
 
+test('a policy is tried on an event, checked on saving, versioned, and in force at once', async () => {
+  const text = 'action(X, sendmessage(lockdown, (organization(Y), orgType(Y, hospital)))) :- event(X, bear).'
+  const bear = { id: 'b', type: 'bear' }
+  const form = new FormData()
+  form.append('event', JSON.stringify(bear))
+  form.append('draft', text)
+  const tried = await desk.call(`POST previews?explain=${SCHOOL}&alone=true`, form)
+  expect(tried.messages[0].organizations).toHaveLength(12)
+  expect(tried.explanation.rules).toMatchObject([{ because: 'orgType(Y, hospital)' }])
+  expect((await desk.call('POST previews', bear)).messages).toEqual([])
+
+  expect(await codeOf('PUT policies/bears', { text })).toBe(403)
+  expect(await desk.call('PUT policies/bears', { text }, desk.admin)).toMatchObject({ version: 1 })
+  expect(
+    (await desk.call('PUT policies/bears', { text: `\n${text.slice(0, -3)}.` }, desk.admin)).error,
+  ).toMatch(/^bears line 2: syntax error/)
+  expect((await desk.call('DELETE templates/lockdown', undefined, desk.admin)).error).toMatch(
+    /no template "lockdown"/,
+  )
+  expect((await desk.call('POST previews', bear)).messages).toHaveLength(1)
+  await desk.call('DELETE policies/bears', undefined, desk.admin)
+  expect((await desk.call('GET policies/bears/versions')).versions).toMatchObject([
+    { version: 2, text: null },
+    { version: 1, text, author: 'admin' },
+  ])
+})
+
+test('conditions are set by a source, checked, and lapse', async () => {
+  const set = (body) => desk.call('POST conditions', body, desk.sourceToken)
+  expect((await set({ name: 'windFrom', value: 'north' })).error).toMatch(/must be the degrees/)
+  expect((await set({ name: 'full', subject: 'no-such-hospital' })).code).toBe(404)
+  await set({ name: 'closed', subject: 'I-405', likelihood: 0.7 })
+  expect((await desk.call('GET conditions')).conditions).toMatchObject([
+    { subject: 'I-405', value: true, likelihood: 0.7, author: 'sensor' },
+  ])
+  await desk.database.updateTable('conditions').set({ expires: Date.now() }).execute()
+  expect((await desk.call('GET conditions')).conditions).toEqual([])
+})
+
+test('people change their own details, and managers their own plans, and nobody more', async () => {
+  expect(await desk.call('PUT people/head', { language: 'es', home: [-117.8, 33.7] }, head)).toMatchObject({
+    language: 'es',
+  })
+  const plan = (deputy) => ({ duties: { earthquake: { deciders: ['office'], deputies: [deputy] } } })
+  const refused = [
+    ['GET people/office', undefined, head],
+    ['PUT people/head', { category: 'rescue' }, head],
+    ['GET people/head', undefined, manager],
+    [`PUT organizations/${SCHOOL}/plan`, plan('head'), head],
+    ['PUT organizations/irvine-school-02/plan', plan('head'), manager],
+    [`PUT organizations/${SCHOOL}/plan`, plan('plant-neighbour'), manager],
+  ]
+  for (const call of refused) expect(await codeOf(...call), call[0]).toBe(403)
+  expect((await desk.call('PUT people/head', { areas: ['FIPS:99999'] }, head)).error).toMatch(/is not known/)
+  expect(await desk.call(`PUT organizations/${SCHOOL}/plan`, plan('head'), manager)).toMatchObject(
+    plan('head'),
+  )
+  const { people } = await desk.call('GET people', undefined, manager)
+  expect(people.map(({ id, home }) => [id, home]).sort()).toEqual([
+    ['head', undefined],
+    ['office', undefined],
+  ])
+})
+
+test('a contact is stale until the code that was sent to it comes back', async () => {
+  await desk.call('PUT people/head', { contacts: [{ channel: 'sms', address: '(949) 555-0199' }] }, head)
+  const stale = async (days = 365) =>
+    (await desk.call(`GET stale-contacts?days=${days}`, undefined, manager)).contacts
+  expect(await stale()).toMatchObject([{ address: '+19495550199', cause: 'never verified' }])
+  expect([
+    await codeOf('POST people/head/contacts/0/code', {}, head),
+    await codeOf('POST people/head/contacts/0/code', {}, head),
+  ]).toEqual([202, 429])
+  const code = async () =>
+    /code is (\d{6})/.exec(
+      (await readInbox(desk.database)).find(({ person }) => person === 'head')?.text,
+    )?.[1]
+  await expect.poll(code).toBeDefined()
+  expect(await codeOf('POST people/head/verification', { code: 'guess' }, head)).toBe(400)
+  expect(await codeOf('POST people/head/verification', { code: await code() }, head)).toBe(200)
+  expect(await stale()).toEqual([])
+  expect(await stale(0)).toMatchObject([{ cause: 'not verified lately' }])
+})
+
 test('guessing at one password is stopped, and others at that address still log in', async () => {
-  const network = await deploy([])
-  await network.admin('user', 'add', 'duty', '--role', 'operator')
-  const logIn = async (user, password) => (await call(network, 'sessions', '', { user, password })).code
+  const logIn = (user, password) => codeOf('POST sessions', { user, password })
   const codes = await Promise.all(Array.from({ length: 12 }, (_, guess) => logIn('admin', `guess ${guess}`)))
   expect(codes.sort()).toEqual([...Array(10).fill(401), 429, 429])
   expect(await logIn('admin', PASSWORD)).toBe(429)
-  expect(await logIn('duty', PASSWORD)).toBe(201)
+  expect(await logIn('head', PASSWORD)).toBe(201)
 })

@@ -1,0 +1,110 @@
+import { execFileSync } from 'node:child_process'
+import { readFileSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { isDaylight } from '../../../publisher/policy/daylight.ts'
+import { needsShared, needsTool, shared } from '../../support/needs.ts'
+import { at, planFor, STARTER } from '../../support/planning.ts'
+
+const spill = (facts, more = {}) => ({
+  type: 'chemical',
+  latitude: 0,
+  longitude: 0,
+  facts: {
+    substance: 'chlorine',
+    size: 'large',
+    container: 'truck',
+    period: 'day',
+    windFrom: 270,
+    windSpeed: 5,
+    ...facts,
+  },
+  ...more,
+})
+const factsOf = (event, world = {}) => planFor(event, world).plan.messages[0].scene.facts
+
+test('the zones are a circle, and a square as wide as it is long that starts at the spill', () => {
+  const places = Object.entries({
+    upwind: [-0.59, 0],
+    clear: [-0.61, 0],
+    corner: [5.59, 2.79],
+    beyond: [5.61, 0],
+    beside: [1, -2.81],
+    abreast: [0.01, -2.7],
+  })
+  expect(planFor(spill(), { places: places.map(([id, km]) => ({ id, position: at(...km) })) }).who).toEqual({
+    upwind: 'spill-evacuate',
+    corner: 'spill-shelter',
+    abreast: 'spill-shelter',
+  })
+})
+
+test.for([
+  [{ windSpeed: 9.9 }, 600, 5.6],
+  [{ windSpeed: 10 }, 600, 3.3],
+  [{ windSpeed: 20 }, 600, 3.3],
+  [{ windSpeed: 21, period: 'night' }, 600, 3.8],
+  [{ size: 'small', period: 'night' }, 60, 1.5],
+  [{ substance: 'UN1076' }, 500, 3],
+  [{ container: undefined, windSpeed: undefined }, 1000, 9.6],
+])('%o gives the distances of the guidebook', ([facts, isolateM, downwindKm]) => {
+  expect(factsOf(spill(facts))).toMatchObject({ isolateM, downwindKm })
+})
+
+test.for([
+  [{ windFrom: undefined }, /"windFrom": is not known/],
+  [{ substance: 'custard' }, /no distances are known for "custard"/],
+  [{ size: 'huge' }, /"size" must be one of small, large/],
+  [{ container: 'nurseTank' }, /"container" is one of rail, truck/],
+])('%o stops the plan', ([facts, cause]) => {
+  expect(() => planFor(spill(facts))).toThrow(cause)
+})
+
+test('day and night follow the sun', () => {
+  // Los Angeles on the longest day: sunrise 05:42 and sunset 20:08.
+  const times = ['05:37', '05:47', '20:03', '20:13'].map((time) => Date.parse(`2026-06-21T${time}:00-07:00`))
+  expect(times.map((time) => isDaylight([-118.24, 34.05], time))).toEqual([false, true, true, false])
+  expect(factsOf(spill({ period: undefined }, { time: '2026-03-20T00:00:00Z' })).downwindKm).toBe(6.4)
+})
+
+test('every shipped distance is the one on the pages of the guidebook', (context) => {
+  needsShared(context)
+  const pdftotext = needsTool(context, 'pdftotext')
+  const [first, third] = [1, 3].map((table) =>
+    execFileSync(pdftotext, ['-layout', shared(`chemicals/erg2024-table${table}.pdf`), '-'], {
+      encoding: 'utf8',
+    }),
+  )
+  const { substances } = JSON.parse(STARTER.substances[0].text)
+  expect(substances.length).toBeGreaterThanOrEqual(12)
+  for (const { id, name, guide, small, large, containers = {} } of substances) {
+    const [, printedGuide, row] = new RegExp(`^\\s*${id}\\s+(\\d+)[^]*?(\\d+ m .*)`, 'm').exec(first)
+    const metric = Array.from(row.matchAll(/([\d.]+)\+? k?m\b/g), ([, figure]) => Number(figure))
+    expect([guide, ...Object.values(small), ...Object.values(large ?? {})], name).toEqual([
+      Number(printedGuide),
+      ...metric,
+    ])
+    if (large) continue
+    const block = third.slice(third.lastIndexOf(`UN${id}`)).split(/\n[^\n]*UN(?!2186)\d{4}/)[0]
+    const rows = block
+      .split('\n')
+      .map((line) => Array.from(line.matchAll(/([\d.]+)\+?\s+\(/g), ([, figure]) => Number(figure)))
+    expect(
+      Object.values(containers).map((each) => Object.values(each).flat()),
+      name,
+    ).toEqual(rows.filter((each) => each.length === 7))
+  }
+})
+
+test('the rest of the guidebook is imported, and the newer edition wins', (context) => {
+  needsShared(context)
+  const kit = {
+    substances: {
+      erg2016: JSON.parse(readFileSync(shared('chemicals/erg2016-esri-materials.json'), 'utf8')),
+    },
+  }
+  expect(factsOf(spill({ substance: '1,1-Dimethylhydrazine', period: 'night' }), { kit })).toMatchObject({
+    isolateM: 100,
+    downwindKm: 1.8,
+  })
+  expect(factsOf(spill({ size: 'small', period: 'night' }), { kit }).downwindKm).toBe(1.5)
+})
