@@ -59,6 +59,10 @@ const CASES: Record<string, Case> = {
       ),
     read: (data) => readListing({ name: 'feed', data }),
   },
+  'the same feed, bare parse': {
+    make: (times) => CASES['Atom feed']?.make(times) ?? '',
+    read: (data) => parseXml(new TextDecoder().decode(data)),
+  },
   'CSV of schools': {
     make: (times) =>
       repeat(text('places/cde-pubschls-socal.csv'), ['19101990000000', '\n'], times, (part, copy) =>
@@ -82,21 +86,27 @@ function median(values: number[]): number {
 
 async function compareWithParse(): Promise<void> {
   const files = globSync(join(DATA, 'cap/real/*/*')).map((path) => readFileSync(path))
-  // The parser is slow on carriage returns, which the reader removes, so the baseline gets none either.
+  // The harder baseline: the parser is slow on carriage returns, and here neither meets them nor decodes.
   const texts = files.map((data) => data.toString().replace(/\r\n?/g, '\n').trimStart())
-  const rounds: { bareMs: number; fullMs: number }[] = []
+  const rounds: { textMs: number; bareMs: number; fullMs: number }[] = []
   for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
-    const bareMs = await cpuMs(() => texts.map((each) => parseXml(each).root?.name))
+    const bareMs = await cpuMs(() => files.map((each) => parseXml(each.toString().trimStart()).root?.name))
+    const textMs = await cpuMs(() => texts.map((each) => parseXml(each).root?.name))
     const fullMs = await cpuMs(() => files.map((each) => readCap(each).length))
-    if (round >= 0) rounds.push({ bareMs, fullMs })
+    if (round >= 0) rounds.push({ textMs, bareMs, fullMs })
   }
   const megabytes = files.reduce((sum, { length }) => sum + length, 0) / 1e6
   const middle = (pick: (round: (typeof rounds)[number]) => number): string =>
     median(rounds.map(pick)).toFixed(2)
   console.log(`${files.length} real CAP files, ${megabytes.toFixed(1)} MB, medians of ${ROUNDS} rounds`)
-  console.log(
-    `bare parse ${middle((each) => each.bareMs)} ms, full read ${middle((each) => each.fullMs)} ms, ratio ${middle((each) => each.fullMs / each.bareMs)}\n`,
-  )
+  console.log(`full read: ${middle((each) => each.fullMs)} ms`)
+  for (const [key, name] of [
+    ['bareMs', 'the same bytes'],
+    ['textMs', 'decoded, tidied text'],
+  ] as const)
+    console.log(
+      `bare parse of ${name}: ${middle((each) => each[key])} ms, ratio ${middle((each) => each.fullMs / each[key])}`,
+    )
 }
 
 /** Runs in a process of its own, with the file on standard input, so that peak memory is the reader's alone. */

@@ -8,7 +8,7 @@ import { hasZone, mendTime } from './time.ts'
 
 const { sequences, types } = CAP_SCHEMAS['1.2']
 const PLACES = new Map(
-  Object.values(sequences).map((all) => [all, new Map(all.map(({ name }, at) => [name, at]))]),
+  Object.entries(sequences).map(([parent, all]) => [parent, new Map(all.map(({ name }, at) => [name, at]))]),
 )
 const MAX_WARNINGS = 100
 const NONE: XmlElement[] = []
@@ -31,20 +31,23 @@ export class Fields {
   readonly element: XmlElement
   readonly reading: Reading
   readonly originals: NamedValue[]
-  readonly #children = new Map<string, XmlElement[]>()
+  readonly #places: Map<string, number> | undefined
+  /** By their place in the schema's sequence. */
+  readonly #children: (XmlElement[] | undefined)[]
 
   constructor(element: XmlElement, reading: Reading, originals: NamedValue[] = []) {
     this.element = element
     this.reading = reading
     this.originals = originals
     const sequence = sequences[localName(element)] ?? []
-    const places = PLACES.get(sequence)
+    this.#places = PLACES.get(localName(element))
+    this.#children = new Array(sequence.length)
     let last = 0
     let ordered = true
     for (const child of element.children) {
       if (!isElement(child)) continue
       const name = localName(child)
-      const at = places?.get(name) ?? -1
+      const at = this.#places?.get(name) ?? -1
       if (at < 0) {
         if (name !== 'Signature') this.warn(child, `<${name}> is not part of CAP 1.2 and was left out`)
         continue
@@ -52,8 +55,8 @@ export class Fields {
       if (at < last && ordered) this.warn(child, `<${name}> is out of order`)
       ordered &&= at >= last
       last = at
-      const known = this.#children.get(name)
-      if (!known) this.#children.set(name, [child])
+      const known = this.#children[at]
+      if (!known) this.#children[at] = [child]
       else if (sequence[at]?.repeats) known.push(child)
       else this.#repeated(known, child)
     }
@@ -77,7 +80,8 @@ export class Fields {
   }
 
   elements(name: string): XmlElement[] {
-    return this.#children.get(name) ?? NONE
+    const at = this.#places?.get(name)
+    return at === undefined ? NONE : (this.#children[at] ?? NONE)
   }
 
   children(name: string, originals?: NamedValue[]): Fields[] {

@@ -168,18 +168,17 @@ function readArea(fields: Fields): Area {
 
 /** A shape that cannot be repaired stays as it was written. */
 function readShapes(fields: Fields, name: string, mend: (text: string) => Mended): string[] {
-  return fields.elements(name).flatMap((element) => {
+  const shapes: string[] = []
+  for (const element of fields.elements(name)) {
     const text = fields.textOf(element)
-    if (!text) return []
+    if (!text) continue
     const mended = mend(text)
-    if ('fault' in mended) {
-      fields.warn(element, `the ${name} ${mended.fault}`, true)
-      return text
-    }
-    if (mended.repairs.length > 0)
+    if ('fault' in mended) fields.warn(element, `the ${name} ${mended.fault}`, true)
+    else if (mended.repairs.length > 0)
       fields.warn(element, `the ${name} ${mended.repairs.join(' and ')}, and was repaired`)
-    return mended.text
-  })
+    shapes.push('text' in mended ? mended.text : text)
+  }
+  return shapes
 }
 
 /** Takes CAP 1.0's "name=value" too, and several pairs in one element. */

@@ -1,8 +1,12 @@
 const ISO_TIME =
   /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:(Z|UTC|GMT)|([-+]\d\d)(?::?(\d\d))?)?$/i
+/** Nearly all times, which then need no calendar. */
+const PLAINLY_RIGHT =
+  /^[12]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])T([01]\d|2[0-3]):[0-5]\d:[0-5]\d[-+](0\d|1[0-3]):[0-5]\d$/
 
 /** An ISO 8601 time in CAP 1.2's form, or undefined if it is none. A time with no zone is taken as UTC. */
 export function mendTime(text: string): string | undefined {
+  if (PLAINLY_RIGHT.test(text)) return text
   const [found, year, month, day, hour, minute, second = '00', , zone = '-00', zoneMinute = '00'] =
     ISO_TIME.exec(text) ?? []
   if (!found || year === '0000' || Math.abs(Number(zone + zoneMinute)) > 1400) return undefined

@@ -113,7 +113,9 @@ export function isElement(node: unknown): node is XmlElement {
 }
 
 export function localName(element: XmlElement): string {
-  return element.name.slice(element.name.indexOf(':') + 1)
+  const { name } = element
+  const colon = name.indexOf(':')
+  return colon < 0 ? name : name.slice(colon + 1)
 }
 
 /** Empty for an element in no namespace. */

@@ -78,7 +78,7 @@ function headerIndex(rows: Row[]): number {
 
 export function parseRows(source: string, name: string): Row[] {
   const [hint = '', declared] = /^"?sep=(.)"?(?=[\r\n])/i.exec(source) ?? []
-  const text = source.slice(hint.length).replace(/\r+\n|\r/g, '\n')
+  const text = source.slice(hint.length).replace(/\r\r?\n|\r/g, '\n')
   const rows: Row[] = []
   let line = 1
   try {
@@ -118,6 +118,7 @@ function cleanCell(cell: string): string {
 /** The one that splits the most lines into the same, largest number of fields. */
 function delimiterOf(text: string): string {
   const lines = text
+    .trimStart()
     .slice(0, 100_000)
     .replace(/"[^"]*"/g, '')
     .split('\n')
