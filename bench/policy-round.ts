@@ -23,6 +23,12 @@ const example = (name: string): Buffer => readFileSync(new URL(`../examples/${na
 const percentile = (values: number[], share: number): number =>
   values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? Number.NaN
 
+/** Of all threads. On a busy machine it tells the work from the waiting. */
+function cpuMsSince(before: NodeJS.CpuUsage): number {
+  const { user, system } = process.cpuUsage(before)
+  return (user + system) / 1000
+}
+
 /** In each hundred: a district, a hospital, a shelter, a plant and 96 schools, all within 35 km of the epicentre. */
 function populate(database: Database): Promise<void> {
   const random = seededRandom(6)
@@ -58,14 +64,23 @@ async function timePlans({ database }: Installation): Promise<object> {
   await planner.check()
   const timesMs: number[] = []
   let recipients = 0
+  const before = process.cpuUsage()
   for (let round = 0; round < PLAN_ROUNDS; round++) {
     const startMs = performance.now()
     recipients = (await planner.plan(submission)).recipients.length
     timesMs.push(performance.now() - startMs)
   }
+  const cpuMs = cpuMsSince(before) / PLAN_ROUNDS
   await planner.stop()
   const peakMiB = process.resourceUsage().maxRSS / 1024
-  return { organizations: size, recipients, firstMs: timesMs[0], planMs: percentile(timesMs, 0.5), peakMiB }
+  return {
+    organizations: size,
+    recipients,
+    firstMs: timesMs[0],
+    planMs: percentile(timesMs, 0.5),
+    cpuMs,
+    peakMiB,
+  }
 }
 
 async function timeFastPolicy(installation: Installation, folder: string): Promise<object> {
@@ -89,6 +104,7 @@ async function timeFastPolicy(installation: Installation, folder: string): Promi
   const headers = { authorization: `Bearer ${await addToken(database, 'desk', 'operator')}` }
   const timesMs: number[] = []
   const answersMs: number[] = []
+  const cpusMs: number[] = []
   let recipients = 0
   // The first request only waits for the publisher to take in the new user.
   for (let request = 0; request <= requests; request++) {
@@ -97,7 +113,11 @@ async function timeFastPolicy(installation: Installation, folder: string): Promi
       id: `quake-${request}`,
     })
     const startMs = performance.now()
-    const arrived = once(client, 'alert').then(() => timesMs.push(performance.now() - startMs))
+    const before = process.cpuUsage()
+    const arrived = once(client, 'alert').then(() => {
+      timesMs.push(performance.now() - startMs)
+      cpusMs.push(cpuMsSince(before))
+    })
     const answer = await (await fetch(`${url}/api/v1/events`, { method: 'POST', headers, body })).json()
     answersMs.push(performance.now() - startMs)
     recipients = (answer as { messages: [{ organizations: string[] }] }).messages[0].organizations.length
@@ -107,8 +127,19 @@ async function timeFastPolicy(installation: Installation, folder: string): Promi
   }
   await client.stop()
   await stop()
-  const [p50Ms, p99Ms] = [0.5, 0.99].map((share) => percentile(timesMs.slice(1), share))
-  return { organizations: size, recipients, requests, p50Ms, p99Ms, allQueuedMs: percentile(answersMs, 0.5) }
+  const [p50Ms, p90Ms, p99Ms] = [0.5, 0.9, 0.99].map((share) => percentile(timesMs.slice(1), share))
+  const [cpuP50Ms, cpuP99Ms] = [0.5, 0.99].map((share) => percentile(cpusMs.slice(1), share))
+  return {
+    organizations: size,
+    recipients,
+    requests,
+    cpuP50Ms,
+    cpuP99Ms,
+    p50Ms,
+    p90Ms,
+    p99Ms,
+    allQueuedMs: percentile(answersMs, 0.5),
+  }
 }
 
 const root = mkdtempSync(join(tmpdir(), 'tocsin-bench-'))

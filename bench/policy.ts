@@ -1,7 +1,7 @@
 // Times a fast policy from request to signed notice at a real peer, and full plans at two sizes.
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
-import { availableParallelism, cpus } from 'node:os'
+import { availableParallelism, cpus, loadavg } from 'node:os'
 import { parseArgs } from 'node:util'
 
 const { values } = parseArgs({
@@ -34,3 +34,4 @@ if (values.only !== 'fast') {
     `ten times the organizations took ${((large.planMs ?? 0) / (small.planMs ?? 0)).toFixed(1)} times as long`,
   )
 }
+console.log(`load average at the end: ${loadavg()[0]}`)
