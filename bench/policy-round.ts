@@ -106,7 +106,7 @@ async function timeFastPolicy(installation: Installation, folder: string): Promi
   const answersMs: number[] = []
   const cpusMs: number[] = []
   let recipients = 0
-  // The first request only waits for the publisher to take in the new user.
+  // The first request is reported apart: it finds the process cold, and the people just changed.
   for (let request = 0; request <= requests; request++) {
     const body = JSON.stringify({
       ...JSON.parse(String(example('early-warning.json'))),
@@ -133,6 +133,7 @@ async function timeFastPolicy(installation: Installation, folder: string): Promi
     organizations: size,
     recipients,
     requests,
+    firstMs: timesMs[0],
     cpuP50Ms,
     cpuP99Ms,
     p50Ms,
