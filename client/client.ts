@@ -33,6 +33,7 @@ export class Client extends EventEmitter<ClientEvents> {
   readonly member: Member
   readonly receipts: Receipts
   readonly #warn: (warning: string) => void
+  readonly #position: MemberOptions['position']
   readonly #shown: Map<string, WarningState>
   /** The warnings that were shown and whose details are still to come. */
   readonly #awaited = new Set<string>()
@@ -46,6 +47,7 @@ export class Client extends EventEmitter<ClientEvents> {
   constructor(options: MemberOptions) {
     super()
     this.#warn = options.warn
+    this.#position = options.position
     this.member = new Member(options)
     this.receipts = new Receipts(this.member, options.warn)
     const rows = this.member.store.all<{ warning: string; state: WarningState }>('select * from shown')
@@ -90,7 +92,10 @@ export class Client extends EventEmitter<ClientEvents> {
     const { bundle, key } = warning
     const attachments = this.detailsOf(warning)?.attachments ?? []
     const entry = attachments[index]
-    const media = entry && bundle && this.member.archive.bytes(bundle, bundle.size)?.subarray(bundle.textSize)
+    if (!entry || !bundle) return undefined
+    const media = this.member.archive
+      .bytes(bundle, key ? bundle.size : entry.offset + entry.size)
+      ?.subarray(bundle.textSize)
     if (!media) return undefined
     const start = entry.offset - (attachments[0]?.offset ?? 0)
     return { ...entry, data: (key ? unseal(media, key) : media).subarray(start, start + entry.size) }
@@ -122,7 +127,7 @@ export class Client extends EventEmitter<ClientEvents> {
     const numbers = new Set(organizations.map(({ number }) => number))
     if (this.#inbox && numbers.symmetricDifference(this.#organizations).size === 0) return
     this.#organizations = numbers
-    this.#inbox = new Inbox({ organizations: numbers, box, crypto: trust.crypto })
+    this.#inbox = new Inbox({ organizations: numbers, position: this.#position, box, crypto: trust.crypto })
     this.#file(this.member.archive.notices())
   }
 

@@ -9,7 +9,7 @@ import {
   openSubscription,
   type Subscription,
 } from '../core/wire/certificates.ts'
-import { signCheckIn } from '../core/wire/check-in.ts'
+import { type CheckIn, signCheckIn } from '../core/wire/check-in.ts'
 import type { Trust } from '../core/wire/crypto.ts'
 import { type Box, boxFromSeed } from '../core/wire/seal.ts'
 import { type Key, keyFromSeed, nodeCrypto } from '../node/crypto.ts'
@@ -65,7 +65,11 @@ export function writeIdentity(folder: string, { url, key, enrolment }: Identity)
 }
 
 /** The body of a request to enrol or check in. */
-export function checkInBody(key: Key, root: Uint8Array): { checkIn: string } {
+export function checkInBody(
+  key: Key,
+  root: Uint8Array,
+  context: Pick<CheckIn, 'connectivity' | 'position'> = {},
+): { checkIn: string } {
   const box = boxFromSeed(key.seed, nodeCrypto).publicKey
-  return { checkIn: base64.encode(signCheckIn({ box, at: Date.now() }, root, key)) }
+  return { checkIn: base64.encode(signCheckIn({ ...context, box, at: Date.now() }, root, key)) }
 }

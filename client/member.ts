@@ -1,8 +1,10 @@
+import type { Position } from '../core/geo/position.ts'
 import { HUB, MEMBER } from '../core/overlay/neighbours.ts'
 import type { OverlayEvent } from '../core/overlay/overlay.ts'
 import { jitter } from '../core/random.ts'
 import { messageOf, Refusal } from '../core/refusal.ts'
 import type { Chunk } from '../core/swarm/merkle.ts'
+import type { Connectivity } from '../core/wire/check-in.ts'
 import type { Contact } from '../core/wire/link.ts'
 import type { BundleHead } from '../core/wire/notice.ts'
 import { listenAddresses } from '../node/addresses.ts'
@@ -32,6 +34,11 @@ export interface MemberOptions {
   announce?: string[]
   /** Talk to these peers only, and take no calls. */
   via?: Contact[]
+  /** What the line is good for. By default everything. */
+  connectivity?: Connectivity
+  /** Where the device is. The publisher is told only with `sharePosition`. */
+  position?: Position
+  sharePosition?: boolean
   warn(warning: string): void
 }
 
@@ -75,6 +82,13 @@ export class Member {
     return this.#peer
   }
 
+  /** A metered device neither fetches nor relays what it would not show. */
+  wantedBytes({ size, lightSize = size, textSize }: BundleHead): number {
+    return { wifi: size, '4g': lightSize, '3g': lightSize, '2g': textSize }[
+      this.#options.connectivity ?? 'wifi'
+    ]
+  }
+
   async join(onEvent: (event: MemberEvent) => void): Promise<void> {
     const { listen, announce, via } = this.#options
     this.#emit = onEvent
@@ -99,7 +113,7 @@ export class Member {
 
   async #start(listen: string[]): Promise<void> {
     const { key, trust, enrolment } = this.identity
-    const { relay, via, announce } = this.#options
+    const { relay, via, announce, connectivity = 'wifi' } = this.#options
     const settings = { ...(relay ? HUB : MEMBER), discover: !via }
     const onEvent = (event: OverlayEvent): void => {
       // A full disk must not keep a warning from the screen.
@@ -113,6 +127,7 @@ export class Member {
       listen,
       announce,
       settings,
+      wantedBytes: connectivity === 'wifi' ? undefined : this.wantedBytes.bind(this),
       onEvent,
     }
     await Peer.start(options, (peer) => {
@@ -172,10 +187,10 @@ export class Member {
   }
 
   async #renew(signal: AbortSignal): Promise<void> {
-    const { folder } = this.#options
+    const { folder, connectivity, position, sharePosition } = this.#options
     const { url, key, trust } = this.identity
     const answer = await callPublisher(url, 'check-ins', {
-      body: checkInBody(key, trust.root),
+      body: checkInBody(key, trust.root, { connectivity, position: sharePosition ? position : undefined }),
       answer: enrolment,
       signal,
     })

@@ -1,3 +1,4 @@
+import { HERE } from '../core/inbox.ts'
 import { jitter } from '../core/random.ts'
 import { messageOf } from '../core/refusal.ts'
 import { MAX_RECEIPTS_PER_REQUEST, type ReceiptKind, signReceipt } from '../core/wire/receipt.ts'
@@ -18,7 +19,7 @@ export function spreadMs(addressees: number, random: () => number): number {
   return random() * Math.min(MAX_SPREAD_MS, addressees * SPREAD_MS_EACH)
 }
 
-/** Signs receipts, and keeps them on disk until the publisher has them. */
+/** Signs receipts, and keeps them on disk until the publisher has them. One for HERE would betray a position, and stays. */
 export class Receipts {
   readonly #member: Member
   readonly #sending: Routine
@@ -44,7 +45,13 @@ export class Receipts {
           identity.trust.root,
           identity.key,
         )
-        store.run('insert or ignore into receipts values (?, ?, ?, ?)', dispatch, organization, kind, data)
+        store.run(
+          'insert or ignore into receipts values (?, ?, ?, ?)',
+          dispatch,
+          organization,
+          kind,
+          organization === HERE ? null : data,
+        )
       }
       store.run('delete from receipts where rowid <= (select max(rowid) from receipts) - ?', MAX_KEPT)
     })

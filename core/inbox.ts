@@ -1,5 +1,7 @@
 import { utf8 } from './bytes.ts'
 import { byGravity, type Criticality } from './cap/alert.ts'
+import type { Position } from './geo/position.ts'
+import { coverageOf } from './geo/shape.ts'
 import { type Crypto, shortKey } from './wire/crypto.ts'
 import {
   audienceOf,
@@ -14,6 +16,9 @@ import type { Box } from './wire/seal.ts'
 
 /** The notices that are remembered. Those that expire first are forgotten first. */
 export const MAX_INBOX_NOTICES = 2048
+
+/** Stands in a warning's organizations for the reader's own position. No organization has this number. */
+export const HERE = 0
 
 /** `distrusted` is a warning whose signing key was revoked, and which nobody has signed again. */
 export type WarningState = 'live' | 'replaced' | 'cancelled' | 'expired' | 'distrusted'
@@ -39,6 +44,8 @@ export interface Warning extends Criticality {
 
 export interface Reader {
   organizations: ReadonlySet<number>
+  /** Matched against the areas of public messages, here and nowhere else. */
+  position?: Position
   box: Box
   crypto: Crypto
 }
@@ -63,15 +70,24 @@ export class Inbox {
 
   /** Returns whether the notice concerns the reader. Any cancellation may. */
   add(noticeKey: number, notice: Notice): boolean {
-    const { organizations, box, crypto } = this.#reader
+    const { organizations, position, box, crypto } = this.#reader
     const { groups, key } = readGroups(notice, box, crypto)
-    const messages = groups.flatMap((group) => {
-      const own = audienceOf(group).filter((number) => organizations.has(number))
-      if (own.length === 0) return []
-      const words = shortKey(crypto.sha256(utf8(JSON.stringify(group.texts))))
-      return { id: `${notice.dispatch}.${words}`, group, organizations: own }
+    const addressed = groups
+      .map((group) => ({
+        group,
+        organizations: audienceOf(group).filter((number) => organizations.has(number)),
+      }))
+      .filter((message) => message.organizations.length > 0)
+    // Areas may overlap, and the gravest comes first.
+    const here = position && groups.find(({ area = [] }) => area.some((shape) => coverageOf(shape)(position)))
+    if (here && !addressed.some(({ group }) => group === here))
+      addressed.push({ group: here, organizations: [HERE] })
+    const messages = addressed.map((message) => {
+      const words = shortKey(crypto.sha256(utf8(JSON.stringify(message.group.texts))))
+      return { ...message, id: `${notice.dispatch}.${words}` }
     })
-    if (messages.length === 0 && notice.msgType !== 'Cancel') return false
+    const endsOthers = notice.msgType === 'Cancel' || (notice.msgType === 'Update' && position !== undefined)
+    if (messages.length === 0 && !endsOthers) return false
     this.#entries.set(noticeKey, { notice, key, messages })
     if (this.#entries.size > MAX_INBOX_NOTICES) {
       const [first] = [...this.#entries].reduce((a, b) => (b[1].notice.expires < a[1].notice.expires ? b : a))
@@ -144,8 +160,11 @@ function warningOf(
     return { ...warning, state: 'cancelled', cancellation: words?.group.texts }
   }
   const updated = new Set(successors.flatMap((entry) => entry.messages).flatMap((each) => each.organizations))
-  const remaining = organizations.filter((number) => !updated.has(number))
-  if (remaining.length === 0) return { ...warning, state: 'replaced' }
+  // The sender cannot address a position that it does not know of, so any update ends a warning for that.
+  const remaining = organizations.filter(
+    (number) => !updated.has(number) && (number !== HERE || successors.length === 0),
+  )
+  if (remaining.length === 0) return { ...warning, state: updated.size > 0 ? 'replaced' : 'cancelled' }
   return { ...warning, organizations: remaining, state: expires > nowMs ? 'live' : 'expired' }
 }
 

@@ -84,10 +84,10 @@ export class Links {
   send(peer: string, messages: LinkMessage[]): void {
     const link = this.#links.get(peer)
     if (!link) return
-    const encoded = messages.map((message) => encodeLinkMessage(withUsableAddresses(message, link)))
+    const encoded = messages.flatMap((message) => encodeLinkMessage(withUsableAddresses(message, link)))
     try {
       // One write is one encryption and one system call, however many messages it holds.
-      link.stream.send(Buffer.concat([...frames.encode(encoded)]))
+      link.stream.send(Buffer.concat(encoded))
     } catch {
       this.hangUp(peer, 'cannot be written to')
     }

@@ -1,6 +1,6 @@
 import type { Now } from '../core/overlay/clock.ts'
 import type { NeighbourSettings } from '../core/overlay/neighbours.ts'
-import { Overlay, type OverlayEvent } from '../core/overlay/overlay.ts'
+import { Overlay, type OverlayEvent, type OverlayOptions } from '../core/overlay/overlay.ts'
 import type { ChunkedBundle } from '../core/swarm/merkle.ts'
 import type { Bulletin } from '../core/wire/bulletins.ts'
 import type { Contact } from '../core/wire/link.ts'
@@ -19,6 +19,7 @@ export interface PeerOptions {
   listen: string[]
   announce?: string[]
   settings: NeighbourSettings
+  wantedBytes?: OverlayOptions['wantedBytes']
   onEvent(event: OverlayEvent): void
 }
 
@@ -58,7 +59,10 @@ export class Peer {
     return peer
   }
 
-  private constructor(transport: Transport, { key, root, membership, settings, onEvent }: PeerOptions) {
+  private constructor(
+    transport: Transport,
+    { key, root, membership, settings, wantedBytes, onEvent }: PeerOptions,
+  ) {
     const { peerId, logger } = transport
     this.#transport = transport
     this.#topic = noticeTopic(root)
@@ -69,6 +73,7 @@ export class Peer {
       membership,
       addresses: () => this.contact.addresses,
       peerOf,
+      wantedBytes,
       trust: { root, crypto: nodeCrypto },
       random: Math.random,
     })

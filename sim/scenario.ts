@@ -97,3 +97,13 @@ export type ScenarioInput = Omit<z.input<typeof scenario>, 'profile'> & {
 export function parseScenario(input: unknown, place = 'scenario'): Scenario {
   return parseOrRefuse(scenario, input, place)
 }
+
+export function parseProfile(input: unknown, place: string): Profile {
+  return parseOrRefuse(profile, input, place)
+}
+
+/** A built-in profile's name, or else the profile itself. */
+export function profileName(given: Profile): string {
+  const text = JSON.stringify(given)
+  return Object.entries(PROFILES).find(([, each]) => JSON.stringify(each) === text)?.[0] ?? text
+}

@@ -16,5 +16,6 @@ export const running: VerbGroup = {
     ['device', 'List and revoke the devices that have logged in', () => import('../verbs/device.ts')],
     ['key', 'Replace and revoke publisher keys', () => import('../verbs/key.ts')],
     ['network', 'Show the network, invite to it, open or close it', () => import('../verbs/network.ts')],
+    ['sim', 'Simulate thousands of peers under loss and churn', () => import('../verbs/sim.ts')],
   ],
 }

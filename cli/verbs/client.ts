@@ -1,14 +1,26 @@
-import type { Command } from 'commander'
+import { type Command, Option } from 'commander'
 import { Client } from '../../client/client.ts'
 import { logIn } from '../../client/login.ts'
+import type { MemberOptions } from '../../client/member.ts'
 import { type Page, servePage } from '../../client/page/server.ts'
 import { changeText, showPopups, wordsOf } from '../../client/popups.ts'
 import { toHex } from '../../core/bytes.ts'
-import type { Contact } from '../../core/wire/link.ts'
+import { type Position, positionFault } from '../../core/geo/position.ts'
+import { Refusal } from '../../core/refusal.ts'
+import { parseDecimal } from '../../core/text/plain.ts'
+import { CONNECTIVITIES } from '../../core/wire/check-in.ts'
 import { formatContact, parseContact } from '../../node/addresses.ts'
 import { stopRequested } from '../lifetime.ts'
 import { type ListenOptions, listens } from '../listening.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, repeated } from '../options.ts'
+import {
+  type DataOptions,
+  dataOption,
+  examples,
+  type JsonOptions,
+  jsonOption,
+  parsed,
+  repeated,
+} from '../options.ts'
 import { report, warn } from '../output.ts'
 import { readPassword } from '../password.ts'
 import { allowHttpOption } from '../remote.ts'
@@ -36,6 +48,20 @@ export function define(command: Command): void {
       "talk only to this peer, such as your site's relay (repeatable)",
       repeated(parseContact),
     )
+    .option(
+      '--position <latitude,longitude>',
+      'also show public warnings for this spot; nobody is told it',
+      parsed(parsePosition),
+    )
+    .option(
+      '--share-position',
+      'tell the publisher that position, so that it can reach you there in other ways too',
+    )
+    .addOption(
+      new Option('--connectivity <kind>', 'fetch no video on 3g or 4g, and only text on 2g').choices(
+        CONNECTIVITIES,
+      ),
+    )
     .addOption(dataOption())
     .addOption(jsonOption())
     .action(run)
@@ -59,7 +85,9 @@ async function login(
   ])
 }
 
-async function run(options: Options & ListenOptions & { popup: boolean; via?: Contact[] }): Promise<void> {
+async function run(
+  options: Options & ListenOptions & { popup: boolean } & Omit<MemberOptions, 'folder' | 'warn'>,
+): Promise<void> {
   const stopped = stopRequested()
   const client = new Client({ ...options, folder: options.data, warn })
   const page = await servePage(client)
@@ -121,4 +149,13 @@ function reportEvents(client: Client, page: Page, options: JsonOptions): void {
   client.on('connection', (connection) =>
     report(options, { event: 'connection', ...connection }, connection.text),
   )
+}
+
+function parsePosition(text: string): Position {
+  const [latitude, longitude, ...rest] = text.split(',').map(parseDecimal)
+  if (latitude === undefined || longitude === undefined || rest.length > 0)
+    throw new Refusal('Write it like 34.06,-117.65.')
+  const fault = positionFault([longitude, latitude])
+  if (fault) throw new Refusal(`The ${fault}.`)
+  return [longitude, latitude]
 }

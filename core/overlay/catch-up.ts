@@ -3,7 +3,9 @@ import { type Accuse, type LinkMessage, MAX_LIVE_NOTICES, type Send } from '../w
 import type { Notice } from '../wire/notice.ts'
 
 /** Gossip is given this long to bring a notice before a neighbour is asked for it. */
-const GOSSIP_HEAD_START_MS = 150
+const GOSSIP_HEAD_START_MS = 100
+/** Word of a new notice waits this long to share a packet with something else. */
+const TELL_WITHIN_MS = 150
 const ASK_TIMEOUT_MS = 1000
 /** Keeps the answers of one neighbour to 512 KiB at a time. */
 const MAX_ASKS_PER_NEIGHBOUR = 32
@@ -38,6 +40,8 @@ export class CatchUp {
   /** For each neighbour, how many notices it may still ask for, and how many asks in a row it left unanswered. */
   readonly #neighbours = new Map<string, { listed: number; unanswered: number }>()
   readonly #leads = new Map<string, Lead>()
+  readonly #untold = new Map<string, Set<number>>()
+  #tellMs = Infinity
   #compareMs = 0
 
   constructor(send: Send, random: Random, accuse: Accuse) {
@@ -63,7 +67,7 @@ export class CatchUp {
     this.#live.set(live.key, live)
     for (const peer of this.#neighbours.keys()) {
       const hasIt = peer === from || this.#leads.get(peer)?.dueMs.has(live.key)
-      if (!hasIt) this.#list(peer, [live.key])
+      if (!hasIt) this.#untold.set(peer, (this.#untold.get(peer) ?? new Set<number>()).add(live.key))
     }
     this.settle(live.key, from)
   }
@@ -97,6 +101,7 @@ export class CatchUp {
   unlinked(peer: string): void {
     this.#neighbours.delete(peer)
     this.#leads.delete(peer)
+    this.#untold.delete(peer)
   }
 
   receive(peer: string, message: LinkMessage<'live' | 'ask'>, nowMs: number): void {
@@ -116,6 +121,7 @@ export class CatchUp {
     }
     const lead: Lead = this.#leads.get(peer) ?? { dueMs: new Map(), asked: new Set(), askedUntilMs: 0 }
     for (const key of message.notices) {
+      this.#untold.get(peer)?.delete(key)
       if (this.#live.has(key) || lead.dueMs.has(key) || lead.dueMs.size >= MAX_LIVE_NOTICES) continue
       lead.dueMs.set(key, nowMs + GOSSIP_HEAD_START_MS)
       this.#leads.set(peer, lead)
@@ -123,7 +129,7 @@ export class CatchUp {
   }
 
   /** Returns when to poll again. */
-  poll(nowMs: number): number {
+  poll(nowMs: number, lagMs: number, isWritingTo: (peer: string) => boolean): number {
     if (nowMs >= this.#compareMs) {
       for (const peer of sample(this.#neighbours.keys(), 1, this.#random)) this.#listAll(peer)
       this.#compareMs = nowMs + jitter(COMPARE_EVERY_MS, this.#random)
@@ -134,7 +140,7 @@ export class CatchUp {
       for (const key of lead.asked) awaited.add(key)
       if (lead.asked.size + lead.dueMs.size === 0) this.#leads.delete(peer)
     }
-    let wakeMs = this.#compareMs
+    let wakeMs = Math.min(this.#compareMs, this.#tell(nowMs, lagMs, isWritingTo))
     for (const [peer, lead] of this.#leads) wakeMs = Math.min(wakeMs, this.#ask(peer, lead, awaited, nowMs))
     return wakeMs
   }
@@ -154,6 +160,19 @@ export class CatchUp {
     this.#send(peer, { type: 'ask', notices: [...lead.asked] })
     lead.askedUntilMs = nowMs + ASK_TIMEOUT_MS
     return lead.askedUntilMs
+  }
+
+  #tell(nowMs: number, lagMs: number, isWritingTo: (peer: string) => boolean): number {
+    this.#tellMs = Math.min(this.#tellMs, nowMs + TELL_WITHIN_MS)
+    const dueMs = this.#tellMs + 8 * lagMs
+    for (const [peer, keys] of this.#untold) {
+      if (nowMs < dueMs && !isWritingTo(peer)) continue
+      this.#list(peer, [...keys].reverse().slice(0, MAX_LIVE_NOTICES))
+      this.#untold.delete(peer)
+    }
+    if (this.#untold.size > 0) return dueMs
+    this.#tellMs = Infinity
+    return Infinity
   }
 
   #giveUp(peer: string, lead: Lead, nowMs: number): void {

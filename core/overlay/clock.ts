@@ -25,6 +25,12 @@ export class NetworkClock {
     this.#offsets = undefined
   }
 
+  /** The steady clock may have stood still in a sleep, which leaves every reading behind. */
+  forgetAll(): void {
+    this.#readings.clear()
+    this.#offsets = undefined
+  }
+
   signed(timeMs: number, now: Now): void {
     this.#signedOffsetMs = timeMs - now.steadyMs
   }

@@ -13,27 +13,27 @@ const ASK_EVERY_MS = 5000
 const GUEST_MS = 2000
 const BAN_MS = 10 * 60_000
 const MAX_BANS = 1024
-/** Stands until the first ping is answered. */
-const UNKNOWN_ROUND_TRIP_MS = 100
 /** A link may spend this much at once, and earns it back at this rate. An idle one spends under 1 a second. */
 const MAX_CREDIT = 4096
 const CREDIT_PER_MS = 0.1
 
-export type NeighbourMessage = LinkMessage<'ping' | 'pong' | 'introduce' | 'contacts' | 'full' | 'refused'>
+export type NeighbourMessage = LinkMessage<'introduce' | 'contacts' | 'full' | 'refused'>
 
 export interface NeighbourSettings {
   /** How many neighbours this peer dials by itself. */
   dials: number
   /** How many it keeps in all. Further callers are given contacts and sent on. */
   maxNeighbours: number
+  /** How many peers it remembers. Newcomers get a random few of these, which keeps the whole graph random. */
+  maxContacts: number
   /** Whether it dials peers that it hears of, or only those that it was given. */
   discover: boolean
 }
 
 /** Eight random dials give sixteen neighbours on average, which stay connected when most of them fail. */
-export const MEMBER: NeighbourSettings = { dials: 8, maxNeighbours: 64, discover: true }
+export const MEMBER: NeighbourSettings = { dials: 8, maxNeighbours: 64, maxContacts: 256, discover: true }
 /** A publisher starts each dispatch on many paths. It and the relays are the peers that everyone can dial. */
-export const HUB: NeighbourSettings = { dials: 24, maxNeighbours: 512, discover: true }
+export const HUB: NeighbourSettings = { dials: 24, maxNeighbours: 512, maxContacts: 16_384, discover: true }
 
 export interface NeighbourOptions extends NeighbourSettings {
   self: string
@@ -41,6 +41,8 @@ export interface NeighbourOptions extends NeighbourSettings {
   send: Send
   dial(contact: Contact): void
   hangUp(peer: string, cause: string): void
+  /** Does nothing while a ping to that peer is unanswered. */
+  ping(peer: string, nowMs: number): void
 }
 
 /** A link starts as `pending`, until its hello has been judged. */
@@ -51,8 +53,6 @@ interface Link {
   dialled: boolean
   /** When it is hung up on, unless it is a neighbour and is heard again. */
   deadlineMs: number
-  pingedMs: number | undefined
-  roundTripMs: number | undefined
   credit: number
   creditMs: number
 }
@@ -70,7 +70,7 @@ export class Neighbours {
 
   constructor(options: NeighbourOptions) {
     this.#options = options
-    this.book = new AddressBook(options.random)
+    this.book = new AddressBook(options.maxContacts, options.random)
   }
 
   get peers(): string[] {
@@ -86,10 +86,6 @@ export class Neighbours {
     return this.#links.get(peer)?.state
   }
 
-  roundTripMs(peer: string): number {
-    return this.#links.get(peer)?.roundTripMs ?? UNKNOWN_ROUND_TRIP_MS
-  }
-
   learn(contacts: Contact[], source: 'pinned' | 'itself' | 'hearsay'): void {
     if (source !== 'pinned' && !this.#options.discover) return
     for (const contact of contacts) if (contact.peer !== this.#options.self) this.book.add(contact, source)
@@ -103,8 +99,8 @@ export class Neighbours {
       this.#options.hangUp(peer, 'is banned')
       return false
     }
-    const timing = { deadlineMs: nowMs + SILENCE_MS, pingedMs: undefined, roundTripMs: undefined }
-    this.#links.set(peer, { state: 'pending', dialled, ...timing, credit: MAX_CREDIT, creditMs: nowMs })
+    const deadlineMs = nowMs + SILENCE_MS
+    this.#links.set(peer, { state: 'pending', dialled, deadlineMs, credit: MAX_CREDIT, creditMs: nowMs })
     return true
   }
 
@@ -120,7 +116,6 @@ export class Neighbours {
       return false
     }
     link.state = 'neighbour'
-    this.#ping(peer, link, nowMs)
     return true
   }
 
@@ -156,19 +151,8 @@ export class Neighbours {
     return link.credit >= 0
   }
 
-  receive(peer: string, message: NeighbourMessage, nowMs: number, wallMs: number): void {
-    const link = this.#links.get(peer)
+  receive(peer: string, message: NeighbourMessage): void {
     switch (message.type) {
-      case 'ping':
-        this.#options.send(peer, { type: 'pong', timeMs: Math.floor(wallMs) })
-        break
-      case 'pong':
-        if (link?.pingedMs === undefined) break
-        link.roundTripMs = Math.min(link.roundTripMs ?? Infinity, nowMs - link.pingedMs)
-        link.pingedMs = undefined
-        // Only a peer that has taken us on answers, so one that keeps refusing is tried ever more rarely.
-        this.book.succeeded(peer)
-        break
       case 'introduce':
         this.#introduce(peer)
         break
@@ -186,7 +170,7 @@ export class Neighbours {
     this.book.retryAll()
     for (const [peer, link] of this.#links) {
       link.deadlineMs = nowMs + PROBE_MS
-      if (link.state === 'neighbour') this.#ping(peer, link, nowMs)
+      if (link.state === 'neighbour') this.#options.ping(peer, nowMs)
     }
     this.#upkeepMs = 0
   }
@@ -197,16 +181,11 @@ export class Neighbours {
     for (const [peer, link] of this.#links) {
       const quiet = link.state === 'neighbour' && nowMs >= link.deadlineMs - SILENCE_MS + PING_AFTER_MS
       if (nowMs >= link.deadlineMs) this.#options.hangUp(peer, 'fell silent')
-      else if (quiet && link.pingedMs === undefined) this.#ping(peer, link, nowMs)
+      else if (quiet) this.#options.ping(peer, nowMs)
     }
     this.#dial(nowMs)
     this.#upkeepMs = nowMs + jitter(UPKEEP_EVERY_MS, this.#options.random)
     return this.#upkeepMs
-  }
-
-  #ping(peer: string, link: Link, nowMs: number): void {
-    link.pingedMs ??= nowMs
-    this.#options.send(peer, { type: 'ping' })
   }
 
   #dial(nowMs: number): void {

@@ -21,7 +21,7 @@ export interface NoticesOptions {
   trust: Trust
   catchUp: CatchUp
   standing: Standing
-  fetch(bundle: BundleHead): void
+  fetch(bundle: BundleHead, nowMs: number): void
   drop(bundle: BundleHead): void
   emit(event: NoticeEvent): void
 }
@@ -52,7 +52,7 @@ export class Notices {
     }
     const live = { key, data, notice }
     catchUp.add(live, from)
-    if (notice.bundle) fetch(notice.bundle)
+    if (notice.bundle) fetch(notice.bundle, steadyMs)
     if (notice.msgType === 'Cancel') this.prune(networkMs)
     if (networkMs - notice.sent < LATE_MS || notice.msgType === 'Cancel')
       emit({ type: 'notices', notices: [live] })

@@ -5,10 +5,12 @@ import { Swarm, type SwarmEvent } from '../swarm/swarm.ts'
 import type { Bulletin } from '../wire/bulletins.ts'
 import type { Trust } from '../wire/crypto.ts'
 import type { Contact, LinkMessage } from '../wire/link.ts'
+import type { BundleHead } from '../wire/notice.ts'
 import type { AddressBook } from './address-book.ts'
 import { Admission } from './admission.ts'
 import { CatchUp } from './catch-up.ts'
 import type { Now } from './clock.ts'
+import { Gauge } from './gauge.ts'
 import { type NeighbourSettings, Neighbours } from './neighbours.ts'
 import { type NoticeEvent, Notices } from './notices.ts'
 import type { Standing } from './standing.ts'
@@ -25,7 +27,8 @@ const COSTS: Partial<Record<LinkMessage['type'], number>> = {
   bulletin: 20,
   notice: 2,
 }
-const SWARM_COST = 0.01
+const SWARM_COST = 0.02
+const COST_PER_CHUNK_NAMED = 0.001
 
 export type OverlayEvent =
   | SwarmEvent
@@ -55,6 +58,8 @@ export interface OverlayOptions extends NeighbourSettings {
   membership: Uint8Array
   addresses(): string[]
   peerOf(device: Uint8Array): string
+  /** For a metered peer: how much of a bundle to fetch and relay. */
+  wantedBytes?(head: BundleHead): number
   trust: Trust
   random: Random
 }
@@ -67,6 +72,7 @@ export class Overlay {
   readonly #addresses: () => string[]
   readonly #admission: Admission
   readonly #neighbours: Neighbours
+  readonly #gauge: Gauge
   readonly #catchUp: CatchUp
   readonly #notices: Notices
   readonly #swarm: Swarm
@@ -74,6 +80,8 @@ export class Overlay {
   #effects = noEffects()
   #polled: Now | undefined
   #reviewMs = 0
+  /** When the next poll is due: at the time asked for, or at the first input. */
+  #wakeMs = Infinity
 
   constructor(options: OverlayOptions) {
     const { random, trust } = options
@@ -83,20 +91,35 @@ export class Overlay {
     this.#addresses = options.addresses
     this.#membership = options.membership
     this.#admission = new Admission({ ...options, send })
+    this.#gauge = new Gauge(send, options.wantedBytes !== undefined)
     this.#catchUp = new CatchUp(send, random, accuse)
     this.#neighbours = new Neighbours({
       ...options,
       send,
+      ping: (peer, nowMs) => this.#gauge.ping(peer, nowMs),
       dial: (contact) => this.#effects.dials.push(contact),
       hangUp: (peer, cause) => this.#effects.hangUps.push({ peer, cause }),
     })
-    const roundTripMs = (peer: string): number => this.#neighbours.roundTripMs(peer)
-    this.#swarm = new Swarm({ send, random, crypto: trust.crypto, roundTripMs, emit, accuse })
+    const { uplink } = this.#gauge
+    const context = {
+      send,
+      random,
+      uplink,
+      gauge: this.#gauge,
+      isWritingTo: (peer: string) => this.#effects.sends.has(peer),
+    }
+    this.#swarm = new Swarm({
+      ...context,
+      crypto: trust.crypto,
+      wantedBytes: options.wantedBytes ?? ((head) => head.size),
+      emit,
+      accuse,
+    })
     this.#notices = new Notices({
       trust,
       catchUp: this.#catchUp,
       standing: this.standing,
-      fetch: (bundle) => this.#swarm.fetch(bundle),
+      fetch: (bundle, nowMs) => this.#swarm.fetch(bundle, nowMs),
       drop: (bundle) => this.#swarm.drop(bundle),
       emit,
     })
@@ -106,7 +129,7 @@ export class Overlay {
     return this.#neighbours.peers
   }
 
-  get book(): Pick<AddressBook, 'share' | 'list'> {
+  get book(): Pick<AddressBook, 'share' | 'list' | 'size'> {
     return this.#neighbours.book
   }
 
@@ -130,7 +153,7 @@ export class Overlay {
 
   /** Takes on a dispatch that this peer released (`fresh`), or as much of one as it kept on disk. */
   hold(notices: Uint8Array[], bundle: ChunkedBundle | undefined, fresh: boolean, now: Now): void {
-    if (bundle) this.#swarm.seed(bundle, fresh)
+    if (bundle) this.#swarm.seed(bundle, fresh ? this.#neighbours.book.size + 1 : 0)
     const live = notices.filter((data) =>
       this.#notices.take(undefined, data, now.steadyMs, this.networkMs(now)),
     )
@@ -161,7 +184,10 @@ export class Overlay {
   }
 
   receive(peer: string, message: LinkMessage, now: Now): void {
-    const cost = 'bundle' in message ? SWARM_COST : (COSTS[message.type] ?? 1)
+    const cost =
+      'bundle' in message
+        ? SWARM_COST + ('chunks' in message ? message.chunks.length * COST_PER_CHUNK_NAMED : 0)
+        : (COSTS[message.type] ?? 1)
     this.#blaming(peer, cost, now, () => {
       const state = this.#neighbours.stateOf(peer)
       if (message.type === 'hello' && state && state !== 'guest') this.#greeted(peer, message, now)
@@ -184,16 +210,22 @@ export class Overlay {
     this.#polled = now
     if (Math.max(steadyMs - before.steadyMs, Math.abs(wallMs - before.wallMs)) > SLEEP_MS) {
       this.#neighbours.probe(steadyMs)
+      this.#admission.clock.forgetAll()
+      // Nothing is let go of until the neighbours have said what time it is.
+      this.#reviewMs = steadyMs + REVIEW_EVERY_MS
       this.#effects.events.push({ type: 'woke' })
     }
+    if (steadyMs >= this.#wakeMs) this.#gauge.wokeLate(steadyMs - this.#wakeMs)
     if (steadyMs >= this.#reviewMs) this.#review(now)
     const effects = this.#effects
     effects.wakeMs = Math.min(
-      this.#catchUp.poll(steadyMs),
+      this.#gauge.poll(steadyMs),
       this.#swarm.poll(steadyMs),
       this.#neighbours.poll(steadyMs),
+      this.#catchUp.poll(steadyMs, this.#gauge.lagMs, (peer) => effects.sends.has(peer)),
       this.#notices.poll(steadyMs, () => this.#neighbours.joining),
     )
+    this.#wakeMs = effects.wakeMs
     this.#effects = noEffects()
     return effects
   }
@@ -206,6 +238,7 @@ export class Overlay {
 
   /** Does work on a peer's behalf, and shuts the peer out if it cannot pay or its input is refused. */
   #blaming(peer: string, cost: number, now: Now, work: () => void): void {
+    this.#wakeMs = Math.min(this.#wakeMs, now.steadyMs)
     try {
       if (this.#neighbours.heard(peer, cost, now.steadyMs)) work()
       else this.accuse(peer, 'sent too many messages', now.steadyMs)
@@ -220,11 +253,16 @@ export class Overlay {
     else if ('notices' in message) this.#catchUp.receive(peer, message, now.steadyMs)
     else if (message.type === 'notice') this.#takeNotice(peer, message.data, now)
     else if (message.type === 'bulletin') this.post(peer, { kind: message.kind, data: message.data }, now)
-    else {
-      if (message.type === 'pong') this.#admission.readClock(peer, message.timeMs, now)
+    else if (message.type === 'ping') this.#gauge.pinged(peer, message, now)
+    else if (message.type === 'pong') {
+      this.#gauge.ponged(peer, message, now.steadyMs)
+      this.#admission.readClock(peer, message.timeMs, now)
+      // Only a peer that has taken us on answers, so one that keeps refusing is tried ever more rarely.
+      this.#neighbours.book.succeeded(peer)
+    } else {
       if (message.type === 'refused')
         this.#effects.events.push({ type: 'refused', peer, cause: message.cause })
-      this.#neighbours.receive(peer, message, now.steadyMs, now.wallMs)
+      this.#neighbours.receive(peer, message)
     }
   }
 
@@ -248,6 +286,7 @@ export class Overlay {
       this.#admission.forget(peer)
       return
     }
+    this.#gauge.linked(peer, now.steadyMs)
     this.#catchUp.linked(peer)
     this.#swarm.linked(peer)
     this.#effects.events.push({ type: 'admitted', peer })
@@ -261,6 +300,7 @@ export class Overlay {
   #dismiss(peer: string): void {
     this.#admission.forget(peer)
     if (this.#neighbours.stateOf(peer) !== 'neighbour') return
+    this.#gauge.unlinked(peer)
     this.#catchUp.unlinked(peer)
     this.#swarm.unlinked(peer)
     this.#effects.events.push({ type: 'lost', peer })

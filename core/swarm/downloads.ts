@@ -1,121 +1,136 @@
 import type { SwarmContext } from './context.ts'
-import type { Transfer } from './transfer.ts'
-import { Window } from './window.ts'
+import { Downlink } from './downlink.ts'
+import type { Chunk } from './merkle.ts'
+import { Orders } from './orders.ts'
+import type { Holder, Transfer } from './transfer.ts'
 
-const DOWNLINK_DELAY_MS = 80
-const INITIAL_WINDOW = 8
-/** A request this much older than its source's usual answer is repeated elsewhere. */
-const PATIENCE = 3
-const MIN_PATIENCE_MS = 500
-/** A request with no answer at all is forgotten, so that its source can be tried again. */
-const REQUEST_TIMEOUT_MS = 10_000
-const MAX_RETRY_MS = 2000
+/** So much more is ordered than would just fill the downlink, against answers that come late. Swept 60-150. */
+const QUEUE_MS = 60
+const MIN_OPEN_ORDERS = 3
+/** An order is overdue after this many times its expected time, and a margin. At 1.5 there are more duplicates. */
+const PATIENCE = 2.5
+const PATIENCE_MS = 50
+/** Near the end it is better to wait this many times a quick source's answer than to order from a slow one. */
+const WAIT_FOR_QUICKER = 1.5
+/** A busy host allows this many times its lag for each answer. */
+const LAGS_PER_ANSWER = 8
+/** Comparing more chunks than this costs time and no longer finds a rarer one. A guess. */
+const MAX_COMPARED = 64
 
 interface Source {
-  /** How many requests it may hold at once. */
-  allowance: number
-  /** Its usual time from request to chunk. */
+  holder: Holder
+  /** The time from an order to its chunk that is to be expected. */
   answerMs: number
-  busyUntilMs: number
-}
-
-interface Request {
-  peer: string
-  transfer: Transfer
-  index: number
-  sentMs: number
-  overdueMs: number
-  load: number
+  /** How many more orders it takes. */
+  room: number
 }
 
 /** The taking half of the swarm: asks the quickest neighbour for the rarest chunk, each about once. */
 export class Downloads {
+  readonly orders: Orders
   readonly #context: SwarmContext
-  readonly #window = new Window(INITIAL_WINDOW, DOWNLINK_DELAY_MS)
-  readonly #sources = new Map<string, Source>()
-  #requests: Request[] = []
+  readonly #downlink: Downlink
 
   constructor(context: SwarmContext) {
     this.#context = context
+    this.#downlink = new Downlink(context.uplink)
+    this.orders = new Orders(context.accuse)
   }
 
-  arrived(peer: string, transfer: Transfer, index: number, nowMs: number): void {
-    const request = this.#requests.find(
-      (r) => r.peer === peer && r.transfer === transfer && r.index === index,
-    )
-    if (!request) return
-    this.#requests = this.#requests.filter((other) => other !== request)
-    const source = this.#source(peer)
-    const tookMs = nowMs - request.sentMs
-    const delayMs = tookMs - this.#context.roundTripMs(peer)
-    this.#window.delivered(request.load, delayMs)
-    source.answerMs += (tookMs - source.answerMs) / 2
-    source.allowance =
-      delayMs < DOWNLINK_DELAY_MS ? source.allowance + 1 : Math.max(1, source.allowance - 0.5)
+  arrived(peer: string, transfer: Transfer, { index, data }: Chunk, nowMs: number): void {
+    const queued = this.#downlink.arrived(data.length, nowMs)
+    this.orders.filled({ peer, transfer, index }, this.#quickestMs(peer, transfer), queued, nowMs)
+    // While chunks come back to back, one that is late may just be in our own queue.
+    const soonMs = nowMs + 2 * this.#downlink.timeMs(transfer.head.chunkSize)
+    for (const order of queued ? this.orders.open : []) {
+      if (order.overdueMs > nowMs) order.overdueMs = Math.max(order.overdueMs, soonMs)
+    }
   }
 
-  refused(peer: string, transfer: Transfer, indexes: number[], retryMs: number, nowMs: number): void {
-    this.#requests = this.#requests.filter(
-      (r) => r.peer !== peer || r.transfer !== transfer || !indexes.includes(r.index),
-    )
-    const source = this.#source(peer)
-    source.busyUntilMs = nowMs + Math.min(MAX_RETRY_MS, retryMs)
-    source.allowance = Math.max(1, source.allowance - indexes.length)
-  }
-
-  forget(peer: string): void {
-    this.#sources.delete(peer)
-    this.#requests = this.#requests.filter((request) => request.peer !== peer)
-  }
-
-  /** Fills the window with requests, earlier transfers first. Returns when to look again. */
+  /** Orders as much as fills the downlink, earlier transfers first. Returns when to look again. */
   ask(transfers: Transfer[], nowMs: number): number {
-    this.#requests = this.#requests.filter((request) => nowMs < request.sentMs + REQUEST_TIMEOUT_MS)
-    if (transfers.length === 0) return Infinity
+    this.orders.expire(nowMs)
     for (const transfer of transfers) this.#askFor(transfer, nowMs)
-    let wakeMs = Infinity
-    for (const { overdueMs, sentMs } of this.#requests) {
-      wakeMs = Math.min(wakeMs, overdueMs > nowMs ? overdueMs : sentMs + REQUEST_TIMEOUT_MS)
-    }
-    for (const { busyUntilMs } of this.#sources.values()) {
-      if (busyUntilMs > nowMs) wakeMs = Math.min(wakeMs, busyUntilMs)
-    }
-    return wakeMs
+    return this.orders.nextMs(nowMs)
   }
 
   #askFor(transfer: Transfer, nowMs: number): void {
-    const timely = this.#requests.filter((request) => request.overdueMs > nowMs)
-    let load = timely.length
-    if (load >= this.#window.size) return
-    const awaited = new Set(timely.filter((r) => r.transfer === transfer).map((r) => r.index))
-    const candidates = [...transfer.holders]
-      .filter(([, holder]) => holder.offers.size > 0)
-      .map(([peer, holder]) => ({ peer, holder, source: this.#source(peer) }))
-      .filter(({ source }) => source.busyUntilMs <= nowMs)
-      .sort((a, b) => a.source.answerMs - b.source.answerMs)
-    for (const { peer, holder, source } of candidates) {
-      const held = this.#requests.filter((request) => request.peer === peer)
-      if (held.some((request) => request.overdueMs <= nowMs)) continue
+    const timely = this.orders.open.filter(({ overdueMs }) => overdueMs > nowMs)
+    let open = timely.length
+    let load = timely.reduce((sum, { share }) => sum + share, 0)
+    const isFull = (): boolean => load >= 1 && open >= MIN_OPEN_ORDERS
+    if (isFull()) return
+    const ordered = this.#ordered(transfer, nowMs)
+    const chunkMs = this.#downlink.timeMs(transfer.head.chunkSize)
+    const lagMs = LAGS_PER_ANSWER * this.#context.gauge.lagMs
+    const queueMs = (transfer.isBulk ? 0 : QUEUE_MS + chunkMs) + lagMs
+    let quickerMs = Infinity
+    for (const { holder, answerMs, room } of this.#sources(transfer, nowMs)) {
+      if (isFull() || answerMs > Math.max(quickerMs, transfer.missing * chunkMs)) break
       const chunks: number[] = []
-      while (held.length + chunks.length < source.allowance && load < this.#window.size) {
-        const index = transfer.choose(holder, (each) => !awaited.has(each), this.#context.random)
-        if (index === undefined) break
-        const overdueMs = nowMs + Math.max(MIN_PATIENCE_MS, PATIENCE * source.answerMs)
-        this.#requests.push({ peer, transfer, index, sentMs: nowMs, overdueMs, load: ++load })
-        awaited.add(index)
+      while (!isFull()) {
+        const index = this.#choose(transfer, holder, ordered)
+        if (index !== undefined && chunks.length >= room)
+          quickerMs = Math.min(quickerMs, WAIT_FOR_QUICKER * answerMs)
+        if (index === undefined || chunks.length >= room) break
+        const overdueMs = nowMs + PATIENCE * answerMs + PATIENCE_MS + ++open * chunkMs + lagMs
+        const share = chunkMs / (answerMs + queueMs)
+        this.orders.open.push({ peer: holder.peer, transfer, index, sentMs: nowMs, overdueMs, share })
+        load += share
+        ordered.set(index, 'timely')
         chunks.push(index)
       }
-      if (chunks.length > 0) this.#context.send(peer, { type: 'want', bundle: transfer.key, chunks })
+      if (chunks.length > 0) this.#context.send(holder.peer, { type: 'want', bundle: transfer.key, chunks })
     }
   }
 
-  #source(peer: string): Source {
-    let source = this.#sources.get(peer)
-    if (!source) {
-      const answerMs = this.#context.roundTripMs(peer) + DOWNLINK_DELAY_MS / 2
-      source = { allowance: 2, answerMs, busyUntilMs: 0 }
-      this.#sources.set(peer, source)
+  /** The neighbours that have something for us and are not behind with an order, quickest first. */
+  #sources(transfer: Transfer, nowMs: number): Source[] {
+    const sources: Source[] = []
+    for (const holder of transfer.holders.values()) {
+      if (holder.offers.size === 0 || holder.room === 0) continue
+      const own = this.orders.open.filter(({ peer }) => peer === holder.peer)
+      if (own.some(({ overdueMs }) => overdueMs <= nowMs)) continue
+      const answerMs = this.#quickestMs(holder.peer, transfer) + this.orders.extraMs(holder.peer)
+      sources.push({ holder, answerMs, room: holder.room - own.length })
     }
-    return source
+    return sources.sort((a, b) => a.answerMs - b.answerMs)
+  }
+
+  #ordered(transfer: Transfer, nowMs: number): Map<number, 'timely' | 'overdue'> {
+    const ordered = new Map<number, 'timely' | 'overdue'>()
+    for (const order of this.orders.open) {
+      if (order.transfer !== transfer || ordered.get(order.index) === 'timely') continue
+      ordered.set(order.index, order.overdueMs > nowMs ? 'timely' : 'overdue')
+    }
+    return ordered
+  }
+
+  #quickestMs(peer: string, { head }: Transfer): number {
+    const { gauge } = this.#context
+    return gauge.roundTripMs(peer) + head.chunkSize / gauge.rateOf(peer)
+  }
+
+  /** Text before media, a new chunk before one that is overdue elsewhere, then the one that fewest neighbours have. */
+  #choose(
+    transfer: Transfer,
+    holder: Holder,
+    ordered: Map<number, 'timely' | 'overdue'>,
+  ): number | undefined {
+    let best: number | undefined
+    let bestRank = Infinity
+    let compared = 0
+    for (const index of holder.offers) {
+      const state = ordered.get(index)
+      if (state === 'timely') continue
+      const tier = (transfer.isText(index) ? 0 : 2) + (state ? 1 : 0)
+      const rank = tier * 2 ** 16 + (transfer.copies[index] ?? 0) + this.#context.random()
+      if (rank < bestRank) {
+        best = index
+        bestRank = rank
+      }
+      if (++compared >= MAX_COMPARED && transfer.missingText === 0) break
+    }
+    return best
   }
 }

@@ -1,6 +1,7 @@
 import { concat, sameBytes } from '../bytes.ts'
 import type { Crypto } from '../wire/crypto.ts'
 import { type BundleHead, MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from '../wire/notice.ts'
+import type { BundleBytes } from '../wire/seal.ts'
 
 // The tree of RFC 6962: leaves and inner nodes are hashed apart, and an odd node moves up unchanged.
 const LEAF = Uint8Array.of(0)
@@ -26,10 +27,7 @@ export function chunkCount(head: Pick<BundleHead, 'size' | 'chunkSize'>): number
   return Math.ceil(head.size / head.chunkSize)
 }
 
-export function chunkBundle(
-  bundle: { data: Uint8Array; textSize: number; chunkSize?: number },
-  crypto: Crypto,
-): ChunkedBundle {
+export function chunkBundle(bundle: BundleBytes & { chunkSize?: number }, crypto: Crypto): ChunkedBundle {
   const size = bundle.data.length
   const chunkSize = bundle.chunkSize ?? (size < LARGE_BUNDLE_BYTES ? MIN_CHUNK_BYTES : MAX_CHUNK_BYTES)
   const pieces = Array.from({ length: chunkCount({ size, chunkSize }) }, (_, index) =>
@@ -51,7 +49,7 @@ export function chunkBundle(
     proof: concat(levels.flatMap((nodes, depth) => nodes[(index >>> depth) ^ 1] ?? [])),
   }))
   const root = level[0] ?? crypto.sha256()
-  return { head: { root, size, textSize: bundle.textSize, chunkSize }, chunks }
+  return { head: { root, size, textSize: bundle.textSize, lightSize: bundle.lightSize, chunkSize }, chunks }
 }
 
 export function verifyChunk({ index, data, proof }: Chunk, head: BundleHead, crypto: Crypto): boolean {

@@ -1,63 +1,75 @@
-import { sample } from '../random.ts'
 import { type Crypto, shortKey } from '../wire/crypto.ts'
-import type { LinkMessage } from '../wire/link.ts'
+import type { LinkMessage, Send } from '../wire/link.ts'
 import type { BundleHead } from '../wire/notice.ts'
+import { Confirmations } from './confirmations.ts'
 import type { SwarmContext } from './context.ts'
 import { Downloads } from './downloads.ts'
+import { Early } from './early.ts'
+import { Invitations } from './invitations.ts'
 import { type Chunk, type ChunkedBundle, verifyChunk } from './merkle.ts'
-import { Transfer } from './transfer.ts'
-import { Uploads } from './uploads.ts'
+import { Spray } from './spray.ts'
+import { type Holder, Transfer } from './transfer.ts'
+import { MAX_PER_NEIGHBOUR, Uploads } from './uploads.ts'
 
-/** Announcements to one neighbour are gathered for this long, since each costs a packet. */
-const ANNOUNCE_EVERY_MS = 40
 /** The bundles held in memory. Beyond this the oldest is dropped. */
 const MAX_HELD_BYTES = 256 * 1024 * 1024
+const FIRST_STALL_MS = 3000
+const MAX_STALL_MS = 60_000
 
 export type SwarmMessage = LinkMessage<'have' | 'want' | 'busy' | 'chunk' | 'got'>
 
 export type SwarmEvent =
   | { type: 'chunk'; head: BundleHead; chunk: Chunk }
-  /** `text` when the text section has arrived, then `bundle` when all has. */
+  /** `text` when the text section has arrived, then `bundle` when all that is wanted has. */
   | { type: 'text' | 'bundle'; head: BundleHead; read(): Uint8Array }
 
 export interface SwarmOptions extends SwarmContext {
   crypto: Crypto
   emit(event: SwarmEvent): void
-  /** Called for a neighbour that sent a chunk which fails its proof. */
-  accuse(peer: string, cause: string, nowMs: number): void
+  /** How much of a bundle this peer is to fetch and relay. */
+  wantedBytes(head: BundleHead): number
 }
 
 /** Spreads bundles chunk by chunk. It does no I/O and reads no clock: call `poll` after any input. */
 export class Swarm {
   readonly #options: SwarmOptions
   readonly #uploads: Uploads
+  readonly #invitations: Invitations
+  readonly #spray: Spray
   readonly #downloads: Downloads
+  readonly #early = new Early()
   readonly #neighbours = new Set<string>()
   /** Oldest first. */
   readonly #transfers = new Map<number, Transfer>()
   /** Transfers with something left to fetch or to announce. */
   readonly #active = new Set<Transfer>()
-  /** For bundles that start here, the chunks that have not left yet. */
-  readonly #unsent = new Map<Transfer, Chunk[]>()
+  readonly #confirmations: Confirmations
+  #polledMs = 0
 
   constructor(options: SwarmOptions) {
     this.#options = options
+    this.#confirmations = new Confirmations(options)
+    // An order must not overtake the confirmation that makes room for it.
+    const send: Send = (peer, message) => {
+      this.#confirmations.flush(peer, this.#polledMs)
+      options.send(peer, message)
+    }
     this.#uploads = new Uploads(options)
-    this.#downloads = new Downloads(options)
+    this.#invitations = new Invitations(options, this.#uploads)
+    this.#spray = new Spray(options, this.#uploads)
+    this.#downloads = new Downloads({ ...options, send })
   }
 
   /** Starts to fetch the bundle of a verified notice. */
-  fetch(head: BundleHead): void {
-    if (!this.#transfers.has(shortKey(head.root))) this.#begin(new Transfer(head), [])
+  fetch(head: BundleHead, nowMs: number): void {
+    if (!this.#begin(head, [])) return
+    for (const [peer, message] of this.#early.take(shortKey(head.root))) this.#handle(peer, message, nowMs)
   }
 
-  /** Offers the chunks at hand and fetches the rest. A `fresh` one is pushed unasked, since nobody else can have any of it. */
-  seed({ head, chunks }: ChunkedBundle, fresh: boolean): void {
-    if (this.#transfers.has(shortKey(head.root))) return
-    const transfer = new Transfer(head)
-    for (const chunk of chunks) transfer.add(chunk)
-    if (fresh) this.#unsent.set(transfer, chunks.toReversed())
-    this.#begin(transfer, fresh ? [] : transfer.held())
+  /** Offers the chunks at hand and fetches the rest. A new bundle is sent unasked to a share of `peers`. */
+  seed({ head, chunks }: ChunkedBundle, peers: number): void {
+    const transfer = this.#begin(head, chunks)
+    if (transfer && peers > 0) this.#spray.begin(transfer, chunks, peers)
   }
 
   drop(head: BundleHead): void {
@@ -65,72 +77,93 @@ export class Swarm {
     if (!transfer) return
     this.#transfers.delete(transfer.key)
     this.#active.delete(transfer)
-    this.#unsent.delete(transfer)
+    this.#spray.drop(transfer)
+    this.#uploads.drop(transfer)
+    this.#downloads.orders.drop(transfer)
   }
 
   linked(peer: string): void {
     this.#neighbours.add(peer)
-    for (const bundle of this.#transfers.keys())
-      this.#options.send(peer, { type: 'have', bundle, chunks: [] })
+    for (const transfer of this.#transfers.values()) {
+      transfer.admit(peer)
+      this.#active.add(transfer)
+    }
   }
 
   unlinked(peer: string): void {
     this.#neighbours.delete(peer)
-    for (const transfer of this.#transfers.values()) transfer.forget(peer)
-    this.#uploads.forget(peer)
-    this.#downloads.forget(peer)
+    for (const part of [
+      this.#uploads,
+      this.#confirmations,
+      this.#downloads.orders,
+      this.#early,
+      ...this.#transfers.values(),
+    ])
+      part.forget(peer)
   }
 
   receive(peer: string, message: SwarmMessage, nowMs: number): void {
     const { bundle } = message
-    if (message.type === 'got') this.#uploads.confirmed(peer, bundle, message.chunks, nowMs)
-    if (message.type === 'chunk') this.#options.send(peer, { type: 'got', bundle, chunks: [message.index] })
-    const transfer = this.#transfers.get(bundle)
-    if (!transfer) return
-    let holder = transfer.holders.get(peer)
-    if (!holder) {
-      // What we said before it knew of the bundle was lost on it, so it hears from us once more.
-      holder = transfer.admit(peer)
-      this.#options.send(peer, {
-        type: 'have',
-        bundle,
-        chunks: this.#unsent.has(transfer) ? [] : transfer.held(),
-      })
-    }
-    switch (message.type) {
-      case 'have':
-      case 'got':
-        transfer.noteHeld(holder, message.chunks)
-        break
-      case 'want':
-        this.#uploads.wanted(peer, transfer, message.chunks, nowMs)
-        break
-      case 'busy':
-        this.#downloads.refused(peer, transfer, message.chunks, message.retryMs, nowMs)
-        break
-      case 'chunk':
-        transfer.noteHeld(holder, [message.index])
-        this.#take(peer, transfer, { index: message.index, data: message.data, proof: message.proof }, nowMs)
-    }
+    if (message.type === 'got') this.#uploads.confirmed(peer, bundle, message.chunks, nowMs - message.heldMs)
+    if (message.type === 'chunk') this.#confirmations.arrived(peer, message, nowMs)
+    if (this.#transfers.has(bundle)) this.#handle(peer, message, nowMs)
+    else if (message.type === 'have' || message.type === 'chunk') this.#early.keep(peer, message)
+    else if (message.type === 'want' && message.chunks.length > 0)
+      this.#options.send(peer, { ...message, type: 'busy' })
   }
 
   /** Sends what is due. Returns when to poll again if nothing arrives. */
   poll(nowMs: number): number {
-    let wakeMs = Infinity
-    for (const [transfer, unsent] of this.#unsent)
-      wakeMs = Math.min(wakeMs, this.#push(transfer, unsent, nowMs))
-    const wanted = [...this.#active].filter((transfer) => transfer.missing > 0).reverse()
+    this.#polledMs = nowMs
+    const wakeMs = this.#active.size === 0 ? this.#uploads.poll(nowMs) : this.#exchange(nowMs)
+    return Math.min(wakeMs, this.#confirmations.poll(nowMs))
+  }
+
+  #exchange(nowMs: number): number {
+    const newestFirst = [...this.#active].reverse()
+    const wanted = newestFirst.filter((transfer) => transfer.missing > 0)
     wanted.sort((a, b) => Math.sign(b.missingText) - Math.sign(a.missingText))
-    wakeMs = Math.min(wakeMs, this.#downloads.ask(wanted, nowMs))
-    for (const transfer of this.#active) {
-      const announceMs = this.#announce(transfer, nowMs)
-      if (announceMs === Infinity && transfer.missing === 0) this.#active.delete(transfer)
-      wakeMs = Math.min(wakeMs, announceMs)
+    let wakeMs = Math.min(
+      this.#downloads.ask(wanted, nowMs),
+      this.#spray.poll(nowMs),
+      this.#uploads.poll(nowMs),
+    )
+    for (const transfer of wanted) wakeMs = Math.min(wakeMs, this.#watchStall(transfer, nowMs))
+    for (const transfer of newestFirst.filter((each) => !this.#spray.isDealing(each))) {
+      const inviteMs = this.#invitations.poll(transfer, nowMs)
+      if (inviteMs === Infinity && transfer.missing === 0) this.#active.delete(transfer)
+      wakeMs = Math.min(wakeMs, inviteMs)
     }
     return wakeMs
   }
 
-  #begin(transfer: Transfer, chunks: number[]): void {
+  /** Announcements are made once. If some were lost, as by a peer that had let the bundle go, an empty order undoes that. */
+  #watchStall(transfer: Transfer, nowMs: number): number {
+    const { stall, holders, key } = transfer
+    if (stall.dueMs > nowMs && stall.waitMs > 0) return stall.dueMs
+    for (const holder of stall.waitMs > 0 ? holders.values() : []) {
+      this.#options.send(holder.peer, { type: 'want', bundle: key, chunks: [] })
+      holder.told = 0
+    }
+    stall.waitMs = Math.min(MAX_STALL_MS, Math.max(FIRST_STALL_MS, 2 * stall.waitMs))
+    stall.dueMs = nowMs + stall.waitMs
+    return stall.dueMs
+  }
+
+  /** What it has stays known where it is of use to us. What it lacks, it may have lost. */
+  #startOver(transfer: Transfer, { peer, offers, room }: Holder): void {
+    const offered = [...offers]
+    const holder = transfer.admit(peer)
+    holder.room = room
+    transfer.noteHeld(holder, offered)
+  }
+
+  /** Undefined if the bundle is known already. */
+  #begin(head: BundleHead, chunks: Chunk[]): Transfer | undefined {
+    if (this.#transfers.has(shortKey(head.root))) return undefined
+    const transfer = new Transfer(head, this.#options.wantedBytes(head))
+    for (const chunk of chunks) if (transfer.lacks(chunk.index)) transfer.add(chunk)
+    for (const peer of this.#neighbours) transfer.admit(peer)
     this.#transfers.set(transfer.key, transfer)
     this.#active.add(transfer)
     let heldBytes = 0
@@ -138,60 +171,59 @@ export class Swarm {
       heldBytes += head.size
       if (heldBytes > MAX_HELD_BYTES) this.drop(head)
     }
-    for (const peer of this.#neighbours)
-      this.#options.send(peer, { type: 'have', bundle: transfer.key, chunks })
+    return transfer
   }
 
-  #take(peer: string, transfer: Transfer, chunk: Chunk, nowMs: number): void {
+  #handle(peer: string, message: SwarmMessage, nowMs: number): void {
+    const transfer = this.#transfers.get(message.bundle)
+    const holder = transfer?.holders.get(peer)
+    if (!transfer || !holder) return
+    switch (message.type) {
+      case 'have':
+        holder.room = Math.min(MAX_PER_NEIGHBOUR, message.room)
+        transfer.noteHeld(holder, message.chunks)
+        break
+      case 'got':
+        transfer.noteHeld(holder, message.chunks)
+        break
+      case 'want':
+        this.#active.add(transfer)
+        if (message.chunks.length > 0) this.#uploads.wanted(transfer, holder, message.chunks, nowMs)
+        else this.#startOver(transfer, holder)
+        break
+      case 'busy':
+        holder.room = 0
+        this.#downloads.orders.refused(peer, transfer, message.chunks)
+        break
+      case 'chunk':
+        transfer.noteHeld(holder, [message.index])
+        this.#take(peer, transfer, message, nowMs)
+    }
+  }
+
+  #take(
+    peer: string,
+    transfer: Transfer,
+    { index, data, proof, spread }: LinkMessage<'chunk'>,
+    nowMs: number,
+  ): void {
+    const { crypto, accuse, emit } = this.#options
     const { head } = transfer
-    const known = transfer.chunks[chunk.index] !== undefined
-    if (!known && !verifyChunk(chunk, head, this.#options.crypto)) {
-      this.#options.accuse(peer, 'sent a corrupt chunk', nowMs)
+    const chunk = { index, data, proof }
+    const isNew = transfer.lacks(index)
+    if (isNew && !verifyChunk(chunk, head, crypto)) {
+      accuse(peer, 'sent a corrupt chunk', nowMs)
       return
     }
-    this.#downloads.arrived(peer, transfer, chunk.index, nowMs)
-    if (known) return
+    this.#downloads.arrived(peer, transfer, chunk, nowMs)
+    if (!isNew) return
     transfer.add(chunk)
-    this.#options.emit({ type: 'chunk', head, chunk })
-    if (transfer.isText(chunk.index) && transfer.missingText === 0) {
-      this.#options.emit({ type: 'text', head, read: () => transfer.read(head.textSize) })
-    }
-    if (transfer.missing === 0)
-      this.#options.emit({ type: 'bundle', head, read: () => transfer.read(head.size) })
-  }
-
-  /** Deals each chunk of a fresh bundle out once, and only then lets neighbours ask for any. */
-  #push(transfer: Transfer, unsent: Chunk[], nowMs: number): number {
-    for (let dealt = true; dealt; ) {
-      dealt = false
-      for (const peer of sample(transfer.holders.keys(), unsent.length, this.#options.random)) {
-        const chunk = unsent.at(-1)
-        if (!chunk || !this.#uploads.offer(peer, transfer, chunk, nowMs)) continue
-        unsent.pop()
-        dealt = true
-      }
-    }
-    if (unsent.length > 0) return transfer.holders.size > 0 ? nowMs + ANNOUNCE_EVERY_MS : Infinity
-    this.#unsent.delete(transfer)
-    for (const holder of transfer.holders.values()) holder.untold = transfer.held()
-    this.#active.add(transfer)
-    return Infinity
-  }
-
-  #announce(transfer: Transfer, nowMs: number): number {
-    let wakeMs = Infinity
-    for (const [peer, holder] of transfer.holders) {
-      if (holder.untold.length === 0) continue
-      if (nowMs < holder.toldMs + ANNOUNCE_EVERY_MS) {
-        wakeMs = Math.min(wakeMs, holder.toldMs + ANNOUNCE_EVERY_MS)
-        continue
-      }
-      const chunks = holder.untold.filter((index) => !holder.has[index])
-      holder.untold = []
-      if (chunks.length === 0) continue
-      holder.toldMs = nowMs
-      this.#options.send(peer, { type: 'have', bundle: transfer.key, chunks })
-    }
-    return wakeMs
+    transfer.stall.waitMs = 0
+    if (transfer.missing === 0) this.#downloads.orders.drop(transfer)
+    this.#spray.passOn(transfer, chunk, spread)
+    emit({ type: 'chunk', head, chunk })
+    if (transfer.isText(index) && transfer.missingText === 0)
+      emit({ type: 'text', head, read: () => transfer.read(head.textSize) })
+    if (transfer.missing === 0) emit({ type: 'bundle', head, read: () => transfer.read(head.size) })
   }
 }

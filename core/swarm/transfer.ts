@@ -1,20 +1,26 @@
 import { concat } from '../bytes.ts'
-import type { Random } from '../random.ts'
 import { shortKey } from '../wire/crypto.ts'
 import type { BundleHead } from '../wire/notice.ts'
 import { type Chunk, chunkCount } from './merkle.ts'
 
-/** Comparing more candidates than this costs time and no longer finds a rarer chunk. A guess. */
-const MAX_CANDIDATES = 64
+const BULK_BYTES = 2 * 1024 * 1024
 
-/** What is known of one neighbour's copy of a bundle. */
+/** What is known of one neighbour's copy of a bundle, and what it knows of ours. */
 export interface Holder {
+  peer: string
   has: Uint8Array
   /** Chunks that it has and we lack. */
   offers: Set<number>
-  /** Chunks that we have not told it of yet. */
-  untold: number[]
+  /** How many chunks we have and it lacks. */
+  needs: number
+  /** How many chunks it lets us have on order, and we it. */
+  room: number
+  granted: number
+  /** How many of our chunks, in the order they came, it has been told of. */
+  told: number
   toldMs: number
+  /** How many chunks it was sent. */
+  served: number
 }
 
 /** One bundle: the chunks held here, and who else holds which. */
@@ -22,45 +28,68 @@ export class Transfer {
   readonly key: number
   readonly head: BundleHead
   readonly chunks: (Chunk | undefined)[]
-  /** The neighbours that have shown they know of this bundle. */
+  /** The indexes of the chunks held, in the order they came. */
+  readonly held: number[] = []
   readonly holders = new Map<string, Holder>()
+  /** How many neighbours have each chunk. */
+  readonly copies: Uint16Array
+  /** This peer fetches only the chunks below this. */
+  readonly wanted: number
   missing: number
   missingText: number
+  /** When to ask the neighbours to start over if no chunk has come by then, and how long that was to wait. */
+  stall = { dueMs: Infinity, waitMs: 0 }
   readonly #textChunks: number
-  readonly #copies: Uint16Array
 
-  constructor(head: BundleHead) {
+  constructor(head: BundleHead, wantedBytes: number) {
+    const chunksIn = (size: number): number => chunkCount({ ...head, size: Math.min(size, head.size) })
     this.key = shortKey(head.root)
     this.head = head
-    this.missing = chunkCount(head)
-    this.#textChunks = Math.min(this.missing, Math.ceil(head.textSize / head.chunkSize))
+    this.chunks = new Array(chunkCount(head)).fill(undefined)
+    this.copies = new Uint16Array(this.chunks.length)
+    this.#textChunks = chunksIn(head.textSize)
+    this.wanted = Math.max(this.#textChunks, chunksIn(wantedBytes))
+    this.missing = this.wanted
     this.missingText = this.#textChunks
-    this.chunks = new Array(this.missing).fill(undefined)
-    this.#copies = new Uint16Array(this.missing)
   }
 
-  held(): number[] {
-    return this.chunks.flatMap((chunk) => chunk?.index ?? [])
+  /** Large media takes long enough to meet the next notice, and so must leave every queue short. */
+  get isBulk(): boolean {
+    return this.head.size > BULK_BYTES && this.missingText === 0
   }
 
   isText(index: number): boolean {
     return index < this.#textChunks
   }
 
-  /** Keeps a verified chunk that was missing. */
+  lacks(index: number): boolean {
+    return index < this.wanted && !this.chunks[index]
+  }
+
+  /** Keeps a verified chunk that was lacking. */
   add(chunk: Chunk): void {
     this.chunks[chunk.index] = chunk
+    this.held.push(chunk.index)
     this.missing--
     if (this.isText(chunk.index)) this.missingText--
     for (const holder of this.holders.values()) {
-      holder.offers.delete(chunk.index)
-      if (!holder.has[chunk.index]) holder.untold.push(chunk.index)
+      if (holder.has[chunk.index]) holder.offers.delete(chunk.index)
+      else holder.needs++
     }
   }
 
+  /** Starts from knowing nothing about a neighbour, but how much it has been sent. */
   admit(peer: string): Holder {
-    const has = new Uint8Array(this.chunks.length)
-    const holder: Holder = { has, offers: new Set(), untold: [], toldMs: -Infinity }
+    const served = this.holders.get(peer)?.served ?? 0
+    this.forget(peer)
+    const exchange = { room: 0, granted: 0, told: 0, toldMs: -Infinity, served }
+    const holder: Holder = {
+      peer,
+      has: new Uint8Array(this.chunks.length),
+      offers: new Set(),
+      needs: this.held.length,
+      ...exchange,
+    }
     this.holders.set(peer, holder)
     return holder
   }
@@ -69,30 +98,16 @@ export class Transfer {
     for (const index of indexes) {
       if (holder.has[index] !== 0) continue
       holder.has[index] = 1
-      this.#copies[index] = (this.#copies[index] ?? 0) + 1
-      if (!this.chunks[index]) holder.offers.add(index)
+      this.copies[index] = (this.copies[index] ?? 0) + 1
+      if (this.chunks[index]) holder.needs--
+      else if (index < this.wanted) holder.offers.add(index)
     }
   }
 
   forget(peer: string): void {
-    for (const index of this.holders.get(peer)?.offers ?? []) {
-      this.#copies[index] = (this.#copies[index] ?? 1) - 1
-    }
+    for (const index of this.holders.get(peer)?.offers ?? [])
+      this.copies[index] = (this.copies[index] ?? 1) - 1
     this.holders.delete(peer)
-  }
-
-  /** The best chunk to ask a holder for: text before media, then the one that fewest neighbours have. */
-  choose(holder: Holder, isWanted: (index: number) => boolean, random: Random): number | undefined {
-    let best: number | undefined
-    let bestRank = Infinity
-    let candidates = 0
-    for (const index of holder.offers) {
-      if (!isWanted(index)) continue
-      const rank = (this.isText(index) ? 0 : 2 ** 16) + (this.#copies[index] ?? 0) + random()
-      if (rank < bestRank) [best, bestRank] = [index, rank]
-      if (++candidates >= MAX_CANDIDATES && this.missingText === 0) break
-    }
-    return best
   }
 
   /** The first `size` bytes, all of which must have arrived. */

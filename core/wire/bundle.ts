@@ -82,11 +82,10 @@ export interface BundleText {
 }
 
 /** A bundle is one CBOR item, the text section, followed by the bytes of each attachment. */
-export function packBundle(
-  letters: Iterable<Letter>,
-  map: HazardMap,
-  attachments: Attachment[],
-): BundleBytes {
+export function packBundle(letters: Iterable<Letter>, map: HazardMap, given: Attachment[]): BundleBytes {
+  const isHeavy = ({ mediaType }: Attachment): boolean => /^(audio|video)\//.test(mediaType)
+  const heavy = given.filter(isHeavy)
+  const attachments = [...given.filter((each) => !isHeavy(each)), ...heavy]
   const blocks: z.infer<typeof textSection>['blocks'] = []
   let block: Letter[] = []
   const endBlock = (): void => {
@@ -101,7 +100,8 @@ export function packBundle(
   if (data.length + 2 * SEAL_BYTES > MAX_BUNDLE_BYTES) {
     throw new Refusal('the bundle is larger than 64 MiB. Attach fewer or smaller files.')
   }
-  return { data, textSize: text.length }
+  const heavyBytes = heavy.reduce((sum, each) => sum + each.data.length, 0)
+  return { data, textSize: text.length, lightSize: heavyBytes > 0 ? data.length - heavyBytes : undefined }
 }
 
 /** Reads the map, the list of attachments and the letters to the given organizations. */

@@ -1,4 +1,4 @@
-import { decode, encode, rfc8949EncodeOptions } from 'cborg'
+import { decodeFirst, encode, rfc8949EncodeOptions } from 'cborg'
 import { type ZodType, z } from 'zod'
 import { messageOf, parseOrRefuse, Refusal } from '../refusal.ts'
 
@@ -19,13 +19,20 @@ export function toCbor(value: unknown): Uint8Array {
 }
 
 export function fromCbor<T>(schema: ZodType<T>, data: Uint8Array, what: string): T {
-  let value: unknown
+  const [value, rest] = fromCborFirst(schema, data, what)
+  if (rest.length > 0) throw new Refusal(`${what}: has bytes after its end`)
+  return value
+}
+
+/** The first item, and the bytes that follow it. */
+export function fromCborFirst<T>(schema: ZodType<T>, data: Uint8Array, what: string): [T, Uint8Array] {
+  let decoded: [unknown, Uint8Array]
   try {
-    value = decode(data, STRICT)
+    decoded = decodeFirst(data, STRICT)
   } catch (error) {
     throw new Refusal(`${what}: ${messageOf(error)}`)
   }
-  return parseOrRefuse(schema, value, what)
+  return [parseOrRefuse(schema, decoded[0], what), decoded[1]]
 }
 
 export const bytes = z.custom<Uint8Array>((value) => value instanceof Uint8Array, 'expected bytes')

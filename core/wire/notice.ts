@@ -26,6 +26,8 @@ const bundleHead = z.object({
   size: count.min(1).max(MAX_BUNDLE_BYTES),
   /** The bundle starts with this many bytes of text and map, which are fetched before the media. */
   textSize: count,
+  /** Where sound and video begin, if there are any. A metered client stops there. */
+  lightSize: count.optional(),
   chunkSize: count.min(MIN_CHUNK_BYTES).max(MAX_CHUNK_BYTES),
   /** In a sealed notice: the bundle is that of a public dispatch, and is not sealed. */
   plain: z.literal(true).optional(),

@@ -35,7 +35,7 @@ function encodeRuns(sorted: Uint32Array): number[] {
   return runs
 }
 
-function varint(value: number): number[] {
+export function varint(value: number): number[] {
   return value < 128 ? [value] : [(value & 127) | 128, ...varint(value >>> 7)]
 }
 

@@ -19,10 +19,11 @@ export interface Box {
   publicKey: Uint8Array
 }
 
-/** A bundle's bytes: `textSize` of text, then media. */
+/** A bundle's bytes: `textSize` of text, then media, with sound and video from `lightSize` on. */
 export interface BundleBytes {
   data: Uint8Array
   textSize: number
+  lightSize?: number
 }
 
 function derive(crypto: Crypto, label: string, ...parts: Uint8Array[]): Uint8Array {
@@ -86,9 +87,14 @@ export class Seal {
   }
 
   /** Text and media are sealed apart, so that the text can be read before the media has come. */
-  closeBundle({ data, textSize }: BundleBytes): BundleBytes {
+  closeBundle({ data, textSize, lightSize }: BundleBytes): BundleBytes {
     const sections = [data.subarray(0, textSize), data.subarray(textSize)]
-    return { data: concat(sections.map((section) => this.close(section))), textSize: textSize + SEAL_BYTES }
+    return {
+      data: concat(sections.map((section) => this.close(section))),
+      textSize: textSize + SEAL_BYTES,
+      // Sealed media opens only as a whole.
+      lightSize: lightSize && textSize + SEAL_BYTES,
+    }
   }
 }
 

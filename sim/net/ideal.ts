@@ -22,10 +22,7 @@ export class IdealFlow implements Flow {
         clock.at(heldMs, arrive)
         return
       }
-      // The downlink has been taking it in since its first byte came, and cannot finish before its last.
-      to.down.carry(bytes, clock.nowMs - bytes / from.up.bytesPerMs)
-      to.down.freeMs = Math.max(to.down.freeMs, clock.nowMs)
-      clock.at(to.down.freeMs, arrived)
+      clock.at(to.down.carry(bytes, clock.nowMs), arrived)
     }
     clock.at(leftMs + delayMs, arrive)
   }

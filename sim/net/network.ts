@@ -9,7 +9,7 @@ export const TCP_MODELS = { reno: RenoFlow, ideal: IdealFlow }
 
 /** A yamux header, and Noise's length and authenticator, for each frame of at most 64 KiB. */
 const FRAME_BYTES = 12 + 2 + 16
-const MAX_FRAME_BYTES = 65_507
+export const MAX_FRAME_BYTES = 65_507
 /** The turns of TCP's handshake, protocol selection, Noise XX with its identities, and a first stream. */
 const HANDSHAKE_BYTES = [1, 1, 28, 28, 34, 218, 280, 150]
 const DIAL_TIMEOUT_MS = 5000

@@ -17,9 +17,13 @@ const silence = Object.assign(() => {}, { error() {}, trace() {}, enabled: false
 const logger = { forComponent: () => silence }
 const remoteAddr = multiaddr('/dns/simulated/tcp/1')
 
+/** One flat string for each peer, which maps can then compare by identity. */
+const names: string[] = []
+
 /** As long as a real peer id, so that messages which carry one cost what they would. */
 export function peerName(index: number): string {
-  return String(index).padStart(52, '0')
+  names[index] ??= Buffer.from(String(index).padStart(52, '0')).toString('latin1')
+  return names[index]
 }
 
 function peerId(index: number): PeerId {

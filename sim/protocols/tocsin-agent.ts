@@ -4,6 +4,7 @@ import { Overlay, type OverlayEvent } from '../../core/overlay/overlay.ts'
 import type { ChunkedBundle } from '../../core/swarm/merkle.ts'
 import { type Contact, encodeLinkMessage, type LinkMessage } from '../../core/wire/link.ts'
 import { noticeLane, noticeTopic } from '../../node/gossip.ts'
+import { MAX_FRAME_BYTES } from '../net/network.ts'
 import type { Agent, Host, Link } from '../protocol.ts'
 import { Alarm, type Clock } from '../time/clock.ts'
 import { EPOCH_MS } from '../time/globals.ts'
@@ -12,7 +13,6 @@ import type { SimulatedAuthority } from './tocsin-authority.ts'
 import { lieOn } from './tocsin-lies.ts'
 
 const ADDRESSES = ['/ip4/203.0.113.100/tcp/7471', '/ip4/203.0.113.100/tcp/7472/ws']
-const NO_DATA = new Uint8Array()
 
 /** A frame of gossip, or one write of link messages. */
 type Message = Uint8Array | LinkMessage[]
@@ -27,13 +27,21 @@ function contactOf(index: number): Contact {
   return { peer: peerName(index), addresses: ADDRESSES }
 }
 
-/** As the real encoder writes it, with its length in front. A chunk's data is counted without being copied. */
-function sizeOf(message: LinkMessage): number {
-  const size =
-    message.type === 'chunk'
-      ? encodeLinkMessage({ ...message, data: NO_DATA }).length + 2 + message.data.length
-      : encodeLinkMessage(message).length
-  return size + (size < 128 ? 1 : size < 16_384 ? 2 : 3)
+/** One write, at the size that the real encoder gives it. The reader gets it a Noise frame at a time. */
+function write(link: Link<Message> | undefined, messages: LinkMessage[]): void {
+  let frame: LinkMessage[] = []
+  let frameBytes = 0
+  for (const message of messages) {
+    const bytes = encodeLinkMessage(message).reduce((sum, piece) => sum + piece.length, 0)
+    if (frameBytes + bytes > MAX_FRAME_BYTES) {
+      link?.send(frame, frameBytes)
+      frame = []
+      frameBytes = 0
+    }
+    frame.push(message)
+    frameBytes += bytes
+  }
+  link?.send(frame, frameBytes)
 }
 
 /** The production overlay and gossip router on a simulated host. It does for them what Peer does on sockets. */
@@ -119,7 +127,10 @@ export class TocsinAgent implements Agent<Message> {
   received(link: Link<Message>, message: Message): void {
     const peer = peerName(link.peer)
     if (!Array.isArray(message)) this.#gossip.receive(link, message)
-    else for (const each of message) this.tell((overlay, now) => overlay.receive(peer, each, now))
+    else
+      this.tell((overlay, now) => {
+        for (const each of message) overlay.receive(peer, each, now)
+      })
   }
 
   died(): void {
@@ -137,11 +148,7 @@ export class TocsinAgent implements Agent<Message> {
     this.#alarm.set(wakeMs)
     for (const event of events) this.#lie?.note(event)
     for (const [peer, messages] of sends) {
-      const send = (told: LinkMessage[]): void =>
-        this.#links.get(peer)?.send(
-          told,
-          told.reduce((sum, each) => sum + sizeOf(each), 0),
-        )
+      const send = (told: LinkMessage[]): void => write(this.#links.get(peer), told)
       if (this.#lie) this.#lie.send(messages, send)
       else send(messages)
     }

@@ -29,7 +29,13 @@ export function lieOn(host: Host): Liar | undefined {
     send(messages, send) {
       for (const message of messages) {
         if (message.type === 'have')
-          send([{ ...message, chunks: everything.get(message.bundle) ?? message.chunks }])
+          send([
+            {
+              ...message,
+              chunks: everything.get(message.bundle) ?? message.chunks,
+              room: everything.has(message.bundle) ? 15 : message.room,
+            },
+          ])
         else if (message.type !== 'chunk' && message.type !== 'notice') send([message])
         else
           passOn(host, (corrupt) => send([corrupt ? { ...message, data: spoilt(message.data, 0) } : message]))

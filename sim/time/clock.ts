@@ -9,22 +9,21 @@ function isBefore(a: Event, b: Event): boolean {
   return a.atMs < b.atMs || (a.atMs === b.atMs && a.order < b.order)
 }
 
-/** Virtual time: a heap of things to do. */
+/** Virtual time: things to do, filed by their millisecond. Only the nearest are kept in order, in a heap. */
 export class Clock {
   nowMs = 0
   readonly #heap: Event[] = []
+  readonly #later = new Map<number, Event[]>()
+  /** Everything before this millisecond is in the heap. */
+  #filedFromMs = 0
   #scheduled = 0
   #awaiting = false
 
   at(atMs: number, action: () => void): void {
-    const heap = this.#heap
     const event = { atMs: Math.max(atMs, this.nowMs), order: this.#scheduled++, action }
-    let slot = heap.length
-    while (slot > 0 && isBefore(event, heap[(slot - 1) >> 1] as Event)) {
-      heap[slot] = heap[(slot - 1) >> 1] as Event
-      slot = (slot - 1) >> 1
-    }
-    heap[slot] = event
+    const millisecond = Math.floor(event.atMs)
+    if (millisecond < this.#filedFromMs) this.#push(event)
+    else if (!this.#later.get(millisecond)?.push(event)) this.#later.set(millisecond, [event])
   }
 
   after(delayMs: number, action: () => void): void {
@@ -44,12 +43,26 @@ export class Clock {
         await new Promise((resolve) => process.nextTick(resolve))
         this.#awaiting = false
       }
+      for (; this.#heap.length === 0 && this.#filedFromMs <= endMs; this.#filedFromMs++) {
+        for (const event of this.#later.get(this.#filedFromMs) ?? []) this.#push(event)
+        this.#later.delete(this.#filedFromMs)
+      }
       if ((this.#heap[0]?.atMs ?? Infinity) > endMs) break
       const { atMs, action } = this.#pop()
       this.nowMs = atMs
       action()
     }
     this.nowMs = endMs
+  }
+
+  #push(event: Event): void {
+    const heap = this.#heap
+    let slot = heap.length
+    while (slot > 0 && isBefore(event, heap[(slot - 1) >> 1] as Event)) {
+      heap[slot] = heap[(slot - 1) >> 1] as Event
+      slot = (slot - 1) >> 1
+    }
+    heap[slot] = event
   }
 
   #pop(): Event {

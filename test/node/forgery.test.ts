@@ -61,7 +61,13 @@ test('a corrupt chunk is neither kept nor passed on, and the bundle still arrive
   const [chunk] = bundle.chunks
   liar.send(
     { type: 'notice', data: notice },
-    { type: 'chunk', bundle: shortKey(bundle.head.root), ...chunk, data: randomBytes(chunk.data.length) },
+    {
+      type: 'chunk',
+      bundle: shortKey(bundle.head.root),
+      ...chunk,
+      spread: 0,
+      data: randomBytes(chunk.data.length),
+    },
   )
 
   await expect

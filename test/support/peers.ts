@@ -45,12 +45,12 @@ export async function startPuppet(
   const connection = await node.dial(multiaddr(formatContact(target.contact)[0]))
   const stream = await connection.newStream(linkProtocol(authority.root))
   const received = []
-  const send = (...messages) =>
-    stream.send(Buffer.concat([...frames.encode(messages.map(encodeLinkMessage))]))
+  const send = (...messages) => stream.send(Buffer.concat(messages.flatMap(encodeLinkMessage)))
   const read = async () => {
     for await (const frame of frames.decode(stream)) {
       received.push(decodeLinkMessage(frame.subarray()))
-      if (received.at(-1).type === 'ping') send({ type: 'pong', timeMs: Date.now() })
+      if (received.at(-1).type === 'ping')
+        send({ type: 'pong', uplink: 0, metered: true, timeMs: Date.now() })
     }
   }
   read().catch(() => {})

@@ -17,7 +17,7 @@ export function drawMap(
   site: Position | undefined,
   places: (Position | undefined)[],
 ): HTMLElement | undefined {
-  const center = site ?? places.find(Boolean) ?? map.epicenter
+  const center = site ?? places.find(Boolean) ?? map.epicenter ?? map.regions[0]?.rings[0]?.[0]
   if (!center) return undefined
   const toKm = ([longitude, latitude]: Position): [number, number] => [
     (((longitude - center[0] + 540) % 360) - 180) * KM_PER_DEGREE * Math.cos((center[1] * Math.PI) / 180),

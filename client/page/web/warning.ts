@@ -60,17 +60,18 @@ export function drawWarning(
   article.append(html('p', {}, drawAnswer(warning, links)))
   if (!details) article.append(html('p', {}, 'The map and details are on their way. Do not wait for them.'))
   else {
+    if (details.letters.length === 0 && details.map.regions.length > 0)
+      article.append(html('div', {}, drawMap(details.map, undefined, [])))
     article.append(...details.letters.map((letter) => drawLetter(letter, details, language)))
     article.append(
-      ...details.attachments.map((entry, index) =>
-        drawAttachment(entry, warning.arrived === 'all' && links.attachment(index)),
-      ),
+      ...details.attachments.map((entry, index) => drawAttachment(entry, warning, links.attachment(index))),
     )
   }
   return article
 }
 
 function drawAnswer({ acknowledgement }: WarningView, links: WarningLinks): HTMLElement {
+  if (acknowledgement === 'private') return html('strong', {}, '✓ Acknowledged.')
   if (acknowledgement === 'sent') return html('strong', {}, '✓ Acknowledged. The sender has been told.')
   if (acknowledgement === 'queued')
     return html('strong', {}, '✓ Acknowledged. The sender will be told as soon as it can be reached.')
@@ -111,10 +112,12 @@ function drawLetter(
 }
 
 function drawAttachment(
-  { name, mediaType }: DetailsView['attachments'][number],
-  url: string | false,
+  { name, mediaType, offset, size }: DetailsView['attachments'][number],
+  { arrived, wantedBytes }: WarningView,
+  url: string,
 ): HTMLElement {
-  if (!url) return html('p', {}, `${name} is on its way.`)
+  if (offset + size > wantedBytes) return html('p', {}, `${name} is not fetched over this connection.`)
+  if (arrived !== 'media') return html('p', {}, `${name} is on its way.`)
   return html(
     'p',
     {},

@@ -1,0 +1,30 @@
+import { profileName } from '../scenario.ts'
+import type { Run } from '../sweep.ts'
+
+/** A spreadsheet would take text that starts like a formula for one. */
+function cell(value: unknown): string {
+  if (value === null || value === undefined) return ''
+  if (typeof value === 'number') return String(value)
+  const text = (typeof value === 'string' ? value : JSON.stringify(value)).replace(/^[=+\-@\t\r]/, "'$&")
+  return /[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
+}
+
+/** A row for each run. */
+export function toCsv(runs: Run[]): string {
+  const rows = runs.map(({ scenario, result }) => {
+    const { publisherDiesMs, background, profile } = scenario
+    const { late, classes: _, peers: __, publisher: ___, ...figures } = result
+    return {
+      ...scenario,
+      profile: profileName(profile),
+      publisherDiesMs,
+      background,
+      ...figures,
+      late_joined: late.joined,
+      late_delivered: late.delivered,
+    }
+  })
+  const columns = Object.keys(rows[0] ?? {})
+  const lines = [columns, ...rows.map((row) => columns.map((column) => row[column as keyof typeof row]))]
+  return lines.map((line) => `${line.map(cell).join()}\n`).join('')
+}
