@@ -6,6 +6,8 @@ import type { Notice } from '../wire/notice.ts'
 const GOSSIP_HEAD_START_MS = 100
 /** Word of a new notice waits this long to share a packet with something else. */
 const TELL_WITHIN_MS = 150
+/** And this much longer while the host is busy, most likely with that notice's bundle. */
+const BUSY_TELL_MS = 2000
 const ASK_TIMEOUT_MS = 1000
 /** Keeps the answers of one neighbour to 512 KiB at a time. */
 const MAX_ASKS_PER_NEIGHBOUR = 32
@@ -129,7 +131,7 @@ export class CatchUp {
   }
 
   /** Returns when to poll again. */
-  poll(nowMs: number, lagMs: number, isWritingTo: (peer: string) => boolean): number {
+  poll(nowMs: number, isBusy: boolean, isWritingTo: (peer: string) => boolean): number {
     if (nowMs >= this.#compareMs) {
       for (const peer of sample(this.#neighbours.keys(), 1, this.#random)) this.#listAll(peer)
       this.#compareMs = nowMs + jitter(COMPARE_EVERY_MS, this.#random)
@@ -140,7 +142,7 @@ export class CatchUp {
       for (const key of lead.asked) awaited.add(key)
       if (lead.asked.size + lead.dueMs.size === 0) this.#leads.delete(peer)
     }
-    let wakeMs = Math.min(this.#compareMs, this.#tell(nowMs, lagMs, isWritingTo))
+    let wakeMs = Math.min(this.#compareMs, this.#tell(nowMs, isBusy, isWritingTo))
     for (const [peer, lead] of this.#leads) wakeMs = Math.min(wakeMs, this.#ask(peer, lead, awaited, nowMs))
     return wakeMs
   }
@@ -162,9 +164,9 @@ export class CatchUp {
     return lead.askedUntilMs
   }
 
-  #tell(nowMs: number, lagMs: number, isWritingTo: (peer: string) => boolean): number {
+  #tell(nowMs: number, isBusy: boolean, isWritingTo: (peer: string) => boolean): number {
     this.#tellMs = Math.min(this.#tellMs, nowMs + TELL_WITHIN_MS)
-    const dueMs = this.#tellMs + 8 * lagMs
+    const dueMs = this.#tellMs + (isBusy ? BUSY_TELL_MS : 0)
     for (const [peer, keys] of this.#untold) {
       if (nowMs < dueMs && !isWritingTo(peer)) continue
       this.#list(peer, [...keys].reverse().slice(0, MAX_LIVE_NOTICES))

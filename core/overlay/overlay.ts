@@ -222,7 +222,7 @@ export class Overlay {
       this.#gauge.poll(steadyMs),
       this.#swarm.poll(steadyMs),
       this.#neighbours.poll(steadyMs),
-      this.#catchUp.poll(steadyMs, this.#gauge.lagMs, (peer) => effects.sends.has(peer)),
+      this.#catchUp.poll(steadyMs, this.#gauge.isBusy, (peer) => effects.sends.has(peer)),
       this.#notices.poll(steadyMs, () => this.#neighbours.joining),
     )
     this.#wakeMs = effects.wakeMs

@@ -59,7 +59,8 @@ export class Downloads {
     let open = timely.length
     let load = timely.reduce((sum, { share }) => sum + share, 0)
     const isFull = (): boolean => load >= 1 && open >= MIN_OPEN_ORDERS
-    if (isFull()) return
+    const awaited = timely.filter((order) => order.transfer === transfer && transfer.lacks(order.index))
+    if (isFull() || awaited.length >= transfer.missing) return
     const ordered = this.#ordered(transfer, nowMs)
     const chunkMs = this.#downlink.timeMs(transfer.head.chunkSize)
     const lagMs = LAGS_PER_ANSWER * this.#context.gauge.lagMs
@@ -86,13 +87,14 @@ export class Downloads {
 
   /** The neighbours that have something for us and are not behind with an order, quickest first. */
   #sources(transfer: Transfer, nowMs: number): Source[] {
+    const taken = new Map<string, number>()
+    for (const { peer, overdueMs } of this.orders.open)
+      taken.set(peer, overdueMs > nowMs ? (taken.get(peer) ?? 0) + 1 : Infinity)
     const sources: Source[] = []
     for (const holder of transfer.holders.values()) {
-      if (holder.offers.size === 0 || holder.room === 0) continue
-      const own = this.orders.open.filter(({ peer }) => peer === holder.peer)
-      if (own.some(({ overdueMs }) => overdueMs <= nowMs)) continue
+      if (holder.room === 0 || holder.offers.size === 0 || taken.get(holder.peer) === Infinity) continue
       const answerMs = this.#quickestMs(holder.peer, transfer) + this.orders.extraMs(holder.peer)
-      sources.push({ holder, answerMs, room: holder.room - own.length })
+      sources.push({ holder, answerMs, room: holder.room - (taken.get(holder.peer) ?? 0) })
     }
     return sources.sort((a, b) => a.answerMs - b.answerMs)
   }

@@ -135,7 +135,7 @@ export class RenoFlow implements Flow {
     const { clock } = this.#path
     this.#measure(clock.nowMs - sentMs)
     const filled = 2 * this.#inFlight.length >= this.#window
-    this.#lost = this.#lost.filter((segment) => !segment.received)
+    if (this.#lost.length > 0) this.#lost = this.#lost.filter((segment) => !segment.received)
     this.#inFlight = this.#inFlight.filter((each) => {
       if (each.serial > serial) return true
       if (each.segment.received) {

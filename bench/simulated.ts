@@ -1,0 +1,67 @@
+// Plays the simulated cases of docs/performance.md and prints the median of each figure over seeds.
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { availableParallelism } from 'node:os'
+import { join } from 'node:path'
+import { parseArgs } from 'node:util'
+import { plotDelivery } from '../sim/report/plots.ts'
+import { median } from '../sim/report/statistics.ts'
+import { parseScenario, type ScenarioInput } from '../sim/scenario.ts'
+import { type Run, sweep } from '../sim/sweep.ts'
+
+const { values } = parseArgs({
+  options: {
+    out: { type: 'string', default: 'results' },
+    only: { type: 'string', default: '' },
+    seeds: { type: 'string' },
+    jobs: { type: 'string', default: String(availableParallelism()) },
+  },
+})
+
+type Case = Partial<ScenarioInput>
+
+const BROADBAND: Case = { bytes: 1_000_000 }
+const DEGRADED: Case = { bytes: 200_000, profile: 'degraded' }
+const ALL = ['tocsin', 'crew', 'direct', 'gossipsub-chunked', 'gossipsub']
+const GOSSIP = ['gossipsub', 'gossipsub-chunked']
+const PLOTTED = 'lossy-degraded'
+
+const CASES: [name: string, scenario: Case, protocols?: string[], seeds?: number][] = [
+  ['ideal-broadband', { ...BROADBAND, tcp: 'ideal' }, ['tocsin', ...GOSSIP]],
+  ['ideal-degraded', { ...DEGRADED, tcp: 'ideal' }, ['tocsin', ...GOSSIP]],
+  ['lossy-broadband', { ...BROADBAND, loss: 0.01 }, ALL],
+  ['lossy-degraded', { ...DEGRADED, loss: 0.01 }, ALL],
+  ['notice', { bytes: 2000 }, ['tocsin', 'gossipsub']],
+  ['notice-beside-bulk', { bytes: 2000, background: { bytes: 10_000_000, leadMs: 1000 } }],
+  ['honest', {}],
+  ['liars', { liars: 0.2 }],
+  ['nat', { nat: 0.8 }],
+  ['faults', { loss: 0.05, crash: 0.3, churn: 0.01 }, ['tocsin'], 20],
+  ['ten-thousand', { peers: 10_000 }],
+]
+
+mkdirSync(values.out, { recursive: true })
+const options = { journal: join(values.out, 'runs.jsonl'), jobs: Number(values.jobs), onProgress: () => {} }
+
+for (const [name, scenario, protocols = ['tocsin'], usualSeeds = 5] of CASES) {
+  const series = new Map<string, Run[]>()
+  for (const protocol of protocols.filter((each) => new RegExp(values.only).test(`${name} ${each}`))) {
+    const seeds = Array.from({ length: Number(values.seeds ?? usualSeeds) }, (_, at) => at + 1)
+    const runs = await sweep(
+      seeds.map((seed) => parseScenario({ peers: 1000, bytes: 200_000, ...scenario, protocol, seed })),
+      options,
+    )
+    series.set(protocol, runs)
+    const results = runs.map((run) => run.result)
+    const of = (figure: (result: Run['result']) => number): number => median(results.map(figure))
+    const figures = [
+      `p50 ${of(({ p50_ms }) => p50_ms ?? Infinity).toFixed(0)} ms`,
+      `p99 ${of(({ p99_ms }) => p99_ms ?? Infinity).toFixed(0)} ms`,
+      `${of(({ p99_ms, bound_ms }) => (p99_ms ?? Infinity) / bound_ms).toFixed(2)}× the bound`,
+      `${of(({ copies }) => copies).toFixed(2)} copies`,
+      `all delivered in ${results.filter(({ delivered, eligible }) => delivered === eligible).length} of ${runs.length} seeds`,
+    ]
+    console.log(`${name} ${protocol}: ${figures.join(', ')}`)
+  }
+  if (name === PLOTTED && series.size === ALL.length)
+    writeFileSync(join(values.out, 'delivery.svg'), plotDelivery(series))
+}
