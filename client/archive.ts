@@ -1,114 +1,40 @@
-import { type ZodType, z } from 'zod'
+import { z } from 'zod'
 import { concat } from '../core/bytes.ts'
-import { MAX_INBOX_NOTICES } from '../core/inbox.ts'
 import type { LiveNotice } from '../core/overlay/catch-up.ts'
-import { type Chunk, verifyChunk } from '../core/swarm/merkle.ts'
+import type { Chunk } from '../core/swarm/merkle.ts'
 import { bulletin } from '../core/wire/bulletins.ts'
-import { fromCbor, toCbor } from '../core/wire/cbor.ts'
-import { shortKey, type Trust } from '../core/wire/crypto.ts'
-import { contact, MAX_LIVE_NOTICES } from '../core/wire/link.ts'
-import { type BundleHead, openNotice } from '../core/wire/notice.ts'
-import type { Store } from './store.ts'
+import { contact } from '../core/wire/link.ts'
+import type { BundleHead } from '../core/wire/notice.ts'
 
 /** How long a warning to this device's own organizations stays in its history after it has expired. */
-const HISTORY_MS = 30 * 24 * 3_600_000
-/** The bundles on disk. Beyond this, those that expire first go first. */
-const MAX_BUNDLES_BYTES = 256 * 1024 * 1024
+export const HISTORY_MS = 30 * 24 * 3_600_000
 
-const MEMORY = { contacts: z.array(contact), bulletins: z.array(bulletin), listen: z.array(z.string()) }
-type Memory = { [Name in keyof typeof MEMORY]: z.infer<(typeof MEMORY)[Name]> }
+export const MEMORY = {
+  contacts: z.array(contact),
+  bulletins: z.array(bulletin),
+  listen: z.array(z.string()),
+}
+export type Memory = { [Name in keyof typeof MEMORY]: z.infer<(typeof MEMORY)[Name]> }
 
 /** What a peer keeps of the network over a restart. What is read back is verified again. */
-export class Archive {
-  readonly #store: Store
-  readonly #trust: Trust
-
-  constructor(store: Store, trust: Trust) {
-    this.#store = store
-    this.#trust = trust
-  }
-
-  recall<Name extends keyof Memory>(name: Name): Memory[Name] {
-    const [row] = this.#store.all<{ value: Uint8Array }>('select value from memory where name = ?', name)
-    return (row ? fromCbor(MEMORY[name] as ZodType, row.value, name) : []) as Memory[Name]
-  }
-
-  remember<Name extends keyof Memory>(name: Name, value: Memory[Name]): void {
-    const sql = `insert into memory values (?1, ?2) on conflict do update set value = ?2 where value != ?2`
-    this.#store.run(sql, name, toCbor(value))
-  }
-
-  addNotice({ key, data, notice }: LiveNotice): void {
-    const bundle = notice.bundle ? shortKey(notice.bundle.root) : null
-    this.#store.run('insert or ignore into notices values (?, ?, ?, ?, 0)', key, data, notice.expires, bundle)
-  }
-
+export interface Archive {
+  recall<Name extends keyof Memory>(name: Name): Memory[Name]
+  remember<Name extends keyof Memory>(name: Name, value: Memory[Name]): void
+  addNotice(live: LiveNotice): void
   /** Keeps a notice as history once it is over. */
-  markOwn(key: number): void {
-    this.#store.run('update notices set own = 1 where key = ? and not own', key)
-  }
+  markOwn(key: number): void
+  /** Oldest first. One that was damaged is left out, and comes again from a neighbour. */
+  notices(): LiveNotice[]
+  addChunks(chunks: { head: BundleHead; chunk: Chunk }[]): void
+  /** The sound chunks that hold any of a bundle's first `size` bytes, in order. */
+  chunks(head: BundleHead, size?: number): Chunk[]
+  hasBytes(head: BundleHead, size: number): boolean
+  prune(nowMs: number): void
+}
 
-  /** Oldest first. One that was damaged on disk is left out, and comes again from a neighbour. */
-  notices(): LiveNotice[] {
-    const rows = this.#store.all<{ key: number; data: Uint8Array }>('select key, data from notices')
-    const notices = rows.flatMap(({ key, data }) => {
-      try {
-        return { key, data, notice: openNotice(data, this.#trust) }
-      } catch {
-        this.#store.run('delete from notices where key = ?', key)
-        return []
-      }
-    })
-    return notices.sort((a, b) => a.notice.sent - b.notice.sent)
-  }
-
-  addChunks(chunks: { head: BundleHead; chunk: Chunk }[]): void {
-    this.#store.transaction(() => {
-      for (const { head, chunk } of chunks) {
-        const values = [shortKey(head.root), chunk.index, chunk.data, chunk.proof]
-        this.#store.run('insert or replace into chunks values (?, ?, ?, ?)', ...values)
-      }
-    })
-  }
-
-  /** The sound chunks that hold any of a bundle's first `size` bytes. */
-  chunks(head: BundleHead, size = head.size): Chunk[] {
-    const sql =
-      'select position as "index", data, proof from chunks where bundle = ? and position < ? order by position'
-    const rows = this.#store.all<Chunk>(sql, shortKey(head.root), size / head.chunkSize)
-    return rows.filter((chunk) => verifyChunk(chunk, head, this.#trust.crypto))
-  }
-
-  hasBytes(head: BundleHead, size: number): boolean {
-    const sql = 'select count(*) as count from chunks where bundle = ? and position < ?'
-    const [row] = this.#store.all<{ count: number }>(sql, shortKey(head.root), size / head.chunkSize)
-    return row?.count === Math.ceil(size / head.chunkSize)
-  }
-
-  /** A bundle's first `size` bytes, once all of them are here. */
-  bytes(head: BundleHead, size: number): Uint8Array | undefined {
-    if (!this.hasBytes(head, size)) return undefined
-    const data = concat(this.chunks(head, size).map((chunk) => chunk.data))
-    return data.length >= size ? data.subarray(0, size) : undefined
-  }
-
-  prune(nowMs: number): void {
-    const store = this.#store
-    store.transaction(() => {
-      store.run('delete from notices where expires <= ?1 - own * ?2', nowMs, HISTORY_MS)
-      for (const [own, limit] of [MAX_LIVE_NOTICES, MAX_INBOX_NOTICES].entries()) {
-        const beyond = 'select key from notices where own = ? order by expires desc limit -1 offset ?'
-        store.run(`delete from notices where key in (${beyond})`, own, limit)
-      }
-      store.run(
-        `delete from chunks where bundle not in (
-           select bundle from (
-             select bundle, sum(size) over (order by expires desc, bundle) as total
-             from (select bundle, max(expires) as expires from notices group by bundle)
-             join (select bundle, sum(length(data)) as size from chunks group by bundle) using (bundle)
-           ) where total <= ?)`,
-        MAX_BUNDLES_BYTES,
-      )
-    })
-  }
+/** A bundle's first `size` bytes, once all of them are here. */
+export function bytesOf(archive: Archive, head: BundleHead, size: number): Uint8Array | undefined {
+  if (!archive.hasBytes(head, size)) return undefined
+  const data = concat(archive.chunks(head, size).map((chunk) => chunk.data))
+  return data.length >= size ? data.subarray(0, size) : undefined
 }

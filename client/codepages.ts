@@ -14,7 +14,7 @@ import type { Trust } from '../core/wire/crypto.ts'
 import { nodeCrypto } from '../node/crypto.ts'
 import { base64, readPrivateFile, writePrivateFile } from '../node/private-file.ts'
 import { callPublisher, publisherUrl } from '../node/publisher-api.ts'
-import type { Archive } from './archive.ts'
+import { type Archive, bytesOf } from './archive.ts'
 import { readIdentity } from './identity.ts'
 
 /** A running client holds its store for itself, so what a handset needs is copied to this file. */
@@ -53,7 +53,7 @@ export function keepCodepages(
     : []
   const kept = new Map(readParcel(folder).codepages.map((each) => [each.id, each]))
   for (const { notice } of notices) {
-    const signed = notice.bundle && archive.bytes(notice.bundle, notice.bundle.size)
+    const signed = notice.bundle && bytesOf(archive, notice.bundle, notice.bundle.size)
     const id = notice.resource?.name ?? ''
     if (!signed || standing.isRevoked(notice.signerKey)) continue
     kept.delete(id)

@@ -1,6 +1,6 @@
 import { PUBLISHER_SILENT_MS } from '../core/overlay/standing.ts'
 import { counted } from '../core/text/plain.ts'
-import type { Peer } from '../node/peer.ts'
+import type { PortablePeer } from '../node/portable-peer.ts'
 
 /** A smaller difference between the local clock and the network's is not worth a word. */
 const CLOCK_WARNING_MS = 5 * 60_000
@@ -16,7 +16,7 @@ export interface Connection {
   text: string
 }
 
-export function connectionOf({ neighbours, standing, networkMs }: Peer): Connection {
+export function connectionOf({ neighbours, standing, networkMs }: PortablePeer): Connection {
   const peers = neighbours.length
   const heardAgoMs =
     standing.heartbeatMs === undefined ? undefined : Math.max(0, Math.round(networkMs - standing.heartbeatMs))

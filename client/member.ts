@@ -9,13 +9,12 @@ import type { Contact } from '../core/wire/link.ts'
 import type { BundleHead } from '../core/wire/notice.ts'
 import { listenAddresses } from '../node/addresses.ts'
 import { enrolment } from '../node/enrolment.ts'
-import { Peer } from '../node/peer.ts'
-import { callPublisher } from '../node/publisher-api.ts'
+import { PortablePeer } from '../node/portable-peer.ts'
 import { Routine } from '../node/routine.ts'
-import { Archive } from './archive.ts'
-import { keepCodepages } from './codepages.ts'
-import { checkInBody, type Identity, identityOf, readIdentity, writeIdentity } from './identity.ts'
-import { Store } from './store.ts'
+import type { Archive } from './archive.ts'
+import { checkInBody, type Identity, identityOf } from './device.ts'
+import type { Home } from './home.ts'
+import { Publishers } from './publishers.ts'
 
 const CHECK_IN_EVERY_MS = 3_600_000
 /** A peer with no neighbour asks sooner, in case the publisher has moved, and backs off to this. */
@@ -26,7 +25,6 @@ const SAVE_SOON_MS = 250
 const TIDY_EVERY_MS = 60_000
 
 export interface MemberOptions {
-  folder: string
   /** A relay keeps as many neighbours as a publisher does. */
   relay?: boolean
   /** By default free ports on loopback, the same ones after a restart. */
@@ -47,23 +45,25 @@ export type MemberEvent = OverlayEvent | { type: 'renewed' }
 /** A logged-in device on the overlay: it relays everything, keeps it over restarts, and renews its membership. */
 export class Member {
   identity: Identity
-  readonly store: Store
+  readonly home: Home
+  readonly publishers = new Publishers()
   readonly archive: Archive
   readonly #options: MemberOptions
   readonly #checkIn: Routine
   readonly #saving: Routine
   readonly #tidying: Routine
-  #peer: Peer | undefined
+  #peer: PortablePeer | undefined
   #emit: (event: MemberEvent) => void = () => {}
   #unsaved: { head: BundleHead; chunk: Chunk }[] = []
 
-  constructor(options: MemberOptions) {
-    const { folder, warn } = options
+  constructor(home: Home, options: MemberOptions) {
+    const { warn } = options
     this.#options = options
-    this.identity = readIdentity(folder)
-    this.store = new Store(folder)
-    this.archive = new Archive(this.store, this.identity.trust)
-    const onError = (error: unknown): void => warn(`${folder}: could not be written to: ${messageOf(error)}`)
+    this.home = home
+    this.identity = home.readIdentity()
+    this.archive = home.archive
+    const onError = (error: unknown): void =>
+      warn(`${home.name}: could not be written to: ${messageOf(error)}`)
     this.#saving = new Routine({ everyMs: TIDY_EVERY_MS, work: () => this.#save(), onError })
     this.#tidying = new Routine({
       everyMs: TIDY_EVERY_MS,
@@ -77,7 +77,7 @@ export class Member {
     })
   }
 
-  get peer(): Peer {
+  get peer(): PortablePeer {
     if (!this.#peer) throw new Error('the member has not joined')
     return this.#peer
   }
@@ -108,7 +108,7 @@ export class Member {
     await Promise.all([this.#checkIn.stop(), this.#saving.stop(), this.#tidying.stop()])
     await this.#peer?.stop()
     this.#safely(() => this.#save())
-    this.store.close()
+    this.home.close()
   }
 
   async #start(listen: string[]): Promise<void> {
@@ -130,7 +130,7 @@ export class Member {
       wantedBytes: connectivity === 'wifi' ? undefined : this.wantedBytes.bind(this),
       onEvent,
     }
-    await Peer.start(options, (peer) => {
+    await PortablePeer.start(this.home.platform, options, (peer) => {
       this.#peer = peer
       for (const bulletin of [...enrolment.bulletins, ...this.archive.recall('bulletins')])
         peer.post(bulletin)
@@ -152,7 +152,7 @@ export class Member {
       this.#checkIn.runIn(jitter(2000, Math.random))
     }
     if (event.type === 'misbehaved') this.#options.warn(`Dropped ${event.peer}, which ${event.cause}`)
-    if (this.#peer) keepCodepages(event, this.#options.folder, this.archive, this.#peer.standing)
+    if (this.#peer) this.home.observe?.(event, this.#peer.standing)
   }
 
   #save(): void {
@@ -170,7 +170,7 @@ export class Member {
     try {
       write()
     } catch (error) {
-      this.#options.warn(`${this.#options.folder}: could not be written to: ${messageOf(error)}`)
+      this.#options.warn(`${this.home.name}: could not be written to: ${messageOf(error)}`)
     }
   }
 
@@ -187,18 +187,18 @@ export class Member {
   }
 
   async #renew(signal: AbortSignal): Promise<void> {
-    const { folder, connectivity, position, sharePosition } = this.#options
+    const { connectivity, position, sharePosition } = this.#options
     const { url, key, trust } = this.identity
-    const answer = await callPublisher(url, 'check-ins', {
-      body: checkInBody(key, trust.root, { connectivity, position: sharePosition ? position : undefined }),
+    const answer = await this.publishers.call(this.identity, 'check-ins', {
+      body: checkInBody(key, trust, { connectivity, position: sharePosition ? position : undefined }),
       answer: enrolment,
       signal,
     })
-    if (readIdentity(folder).membership.issued !== this.identity.membership.issued) {
-      throw new Refusal(`${folder}: has logged in anew. Restart to use that login.`)
+    if (this.home.readIdentity().membership.issued !== this.identity.membership.issued) {
+      throw new Refusal(`${this.home.name}: has logged in anew. Restart to use that login.`)
     }
-    const renewed = identityOf(url, key, trust.root, answer)
-    writeIdentity(folder, renewed)
+    const renewed = identityOf(url, key, trust, answer)
+    this.home.writeIdentity(renewed)
     this.identity = renewed
     for (const bulletin of answer.bulletins) this.peer.post(bulletin)
     this.peer.renew(answer.membership)

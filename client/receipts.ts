@@ -2,8 +2,7 @@ import { HERE } from '../core/inbox.ts'
 import { jitter } from '../core/random.ts'
 import { messageOf } from '../core/refusal.ts'
 import { MAX_RECEIPTS_PER_REQUEST, type ReceiptKind, signReceipt } from '../core/wire/receipt.ts'
-import { base64 } from '../node/private-file.ts'
-import { callPublisher } from '../node/publisher-api.ts'
+import { base64 } from '../node/base64.ts'
 import { Routine } from '../node/routine.ts'
 import type { Member } from './member.ts'
 
@@ -12,14 +11,13 @@ const SPREAD_MS_EACH = 5
 const MAX_SPREAD_MS = 10 * 60_000
 const MAX_RETRY_MS = 60_000
 const IDLE_MS = 3_600_000
-const MAX_KEPT = 100_000
 
 /** When to send a receipt that all of a dispatch's addressees make at the same moment. */
 export function spreadMs(addressees: number, random: () => number): number {
   return random() * Math.min(MAX_SPREAD_MS, addressees * SPREAD_MS_EACH)
 }
 
-/** Signs receipts, and keeps them on disk until the publisher has them. One for HERE would betray a position, and stays. */
+/** Signs receipts, and keeps them until a publisher has them. One for HERE would betray a position, and stays. */
 export class Receipts {
   readonly #member: Member
   readonly #sending: Routine
@@ -37,32 +35,24 @@ export class Receipts {
   }
 
   add(dispatch: string, organizations: number[], kind: ReceiptKind, delayMs: number): void {
-    const { store, identity } = this.#member
-    store.transaction(() => {
-      for (const organization of organizations) {
-        const data = signReceipt(
-          { dispatch, organization, kind, at: Date.now() },
-          identity.trust.root,
-          identity.key,
-        )
-        store.run(
-          'insert or ignore into receipts values (?, ?, ?, ?)',
-          dispatch,
-          organization,
-          kind,
-          organization === HERE ? null : data,
-        )
-      }
-      store.run('delete from receipts where rowid <= (select max(rowid) from receipts) - ?', MAX_KEPT)
-    })
+    const { home, identity } = this.#member
+    const signed = (organization: number): Uint8Array =>
+      signReceipt({ dispatch, organization, kind, at: Date.now() }, identity.trust.root, identity.key)
+    home.ledger.addReceipts(
+      organizations.map((organization) => ({
+        dispatch,
+        organization,
+        kind,
+        data: organization === HERE ? null : signed(organization),
+      })),
+    )
     this.#sending.runIn(delayMs)
   }
 
   /** `sent` once the publisher has a receipt of this kind for all these organizations. */
   stateOf(dispatch: string, organizations: number[], kind: ReceiptKind): 'none' | 'queued' | 'sent' {
-    const sql = 'select organization, data is null as sent from receipts where dispatch = ? and kind = ?'
-    const rows = this.#member.store.all<{ organization: number; sent: number }>(sql, dispatch, kind)
-    const sent = new Map(rows.map((row) => [row.organization, row.sent]))
+    const kept = this.#member.home.ledger.receiptsFor(dispatch, kind)
+    const sent = new Map(kept.map(({ organization, data }) => [organization, data === null]))
     if (!organizations.every((number) => sent.has(number))) return 'none'
     return organizations.every((number) => sent.get(number)) ? 'sent' : 'queued'
   }
@@ -72,18 +62,13 @@ export class Receipts {
   }
 
   async #send(signal: AbortSignal): Promise<void> {
-    const { store, identity } = this.#member
-    const sql = 'select rowid, data from receipts where data is not null order by rowid limit ?'
+    const { home, publishers } = this.#member
     for (;;) {
-      const rows = store.all<{ rowid: number; data: Uint8Array }>(sql, MAX_RECEIPTS_PER_REQUEST)
-      if (rows.length === 0) return
-      await callPublisher(identity.url, 'receipts', {
-        body: { receipts: rows.map(({ data }) => base64.encode(data)) },
-        signal,
-      })
-      store.transaction(() => {
-        for (const { rowid } of rows) store.run('update receipts set data = null where rowid = ?', rowid)
-      })
+      const unsent = home.ledger.unsent(MAX_RECEIPTS_PER_REQUEST)
+      if (unsent.length === 0) return
+      const receipts = unsent.flatMap(({ data }) => (data ? base64.encode(data) : []))
+      await publishers.call(this.#member.identity, 'receipts', { body: { receipts }, signal })
+      home.ledger.markSent(unsent)
     }
   }
 }

@@ -20,6 +20,9 @@ export const MAX_INBOX_NOTICES = 2048
 /** Stands in a warning's organizations for the reader's own position. No organization has this number. */
 export const HERE = 0
 
+/** The resource type of a notice that every client answers with a receipt, and that none shows. */
+export const SILENT_TEST = 'silent-test'
+
 /** `distrusted` is a warning whose signing key was revoked, and which nobody has signed again. */
 export type WarningState = 'live' | 'replaced' | 'cancelled' | 'expired' | 'distrusted'
 
@@ -70,6 +73,7 @@ export class Inbox {
 
   /** Returns whether the notice concerns the reader. Any cancellation may. */
   add(noticeKey: number, notice: Notice): boolean {
+    if (notice.resource) return false
     const { organizations, position, box, crypto } = this.#reader
     const { groups, key } = readGroups(notice, box, crypto)
     const addressed = groups
@@ -174,6 +178,19 @@ function warningOf(
  */
 export function newsAmong(warnings: Warning[], shown: ReadonlyMap<string, WarningState>): Warning[] {
   return warnings.filter(({ id, state }) => (shown.has(id) ? shown.get(id) !== state : state === 'live'))
+}
+
+/** The warnings that this one took the place of, for any of its organizations, latest first. */
+export function earlierThan(warning: Warning, warnings: Warning[]): Warning[] {
+  const dispatches = new Set(warning.references)
+  const earlier = []
+  for (const other of warnings.toSorted((a, b) => b.sent - a.sent)) {
+    if (other.state !== 'replaced' || !dispatches.has(other.dispatch)) continue
+    if (!other.organizations.some((number) => warning.organizations.includes(number))) continue
+    earlier.push(other)
+    for (const dispatch of other.references) dispatches.add(dispatch)
+  }
+  return earlier
 }
 
 /** The text in the first of these languages that there is, or else the sender's first. */

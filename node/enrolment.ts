@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { BULLETIN_KINDS, MAX_REVOKED_KEYS } from '../core/wire/bulletins.ts'
 import { contact } from '../core/wire/link.ts'
-import { base64, base64Key } from './private-file.ts'
+import { base64, base64Key } from './base64.ts'
 
 /** What a publisher answers when a device logs in or checks in. */
 export const enrolment = z.object({
@@ -11,6 +11,10 @@ export const enrolment = z.object({
   subscription: base64,
   bulletins: z.array(z.object({ kind: z.enum(BULLETIN_KINDS), data: base64 })).max(MAX_REVOKED_KEYS + 2),
   publishers: z.array(contact).max(16),
+  /** The web address of every publisher. Any of them takes check-ins and receipts. */
+  urls: z.array(z.string().max(2000)).max(16).optional(),
+  /** The language that the device's user has chosen. */
+  language: z.string().max(35).optional(),
   peers: z.array(contact).max(64),
 })
 

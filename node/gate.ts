@@ -1,7 +1,7 @@
 import type { Connection, Stream } from '@libp2p/interface'
 import type { Gossip } from './gossip.ts'
 import type { Links } from './links.ts'
-import type { Transport } from './transport.ts'
+import type { Transport } from './stack.ts'
 
 /** How many strangers one peer of an open network lets listen. */
 export const MAX_LISTENERS = 16
@@ -26,7 +26,8 @@ export class Gate {
 
   async listen(transport: Transport): Promise<void> {
     transport.addEventListener('connection:open', ({ detail }) => {
-      setTimeout(() => this.#closeIfIdle(detail), IDLE_MS).unref()
+      // A browser's timer is a bare number.
+      setTimeout(() => this.#closeIfIdle(detail), IDLE_MS).unref?.()
     })
     transport.addEventListener('connection:close', ({ detail }) => {
       const peer = detail.remotePeer.toString()

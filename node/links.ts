@@ -1,7 +1,7 @@
 import type { Connection, Stream } from '@libp2p/interface'
 import { multiaddr } from '@multiformats/multiaddr'
 import * as frames from 'it-length-prefixed'
-import { toHex } from '../core/bytes.ts'
+import { concat, toHex } from '../core/bytes.ts'
 import { Refusal } from '../core/refusal.ts'
 import {
   type Contact,
@@ -11,7 +11,7 @@ import {
   MAX_LINK_MESSAGE_BYTES,
 } from '../core/wire/link.ts'
 import { isLoopback, isWebSocket, usableAddresses } from './addresses.ts'
-import type { Transport } from './transport.ts'
+import type { Transport } from './stack.ts'
 
 /** For each address, since a firewall may swallow a dial without a word. */
 const DIAL_TIMEOUT_MS = 5000
@@ -87,7 +87,7 @@ export class Links {
     const encoded = messages.flatMap((message) => encodeLinkMessage(withUsableAddresses(message, link)))
     try {
       // One write is one encryption and one system call, however many messages it holds.
-      link.stream.send(Buffer.concat(encoded))
+      link.stream.send(concat(encoded))
     } catch {
       this.hangUp(peer, 'cannot be written to')
     }

@@ -1,16 +1,10 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { type ZodType, z } from 'zod'
+import type { ZodType } from 'zod'
 import { parseOrRefuse } from '../core/refusal.ts'
 import { parseJson } from '../core/text/json.ts'
 
-/** Bytes, which JSON holds as Base64. */
-export const base64 = z.codec(z.base64(), z.custom<Uint8Array>(), {
-  decode: (text) => Buffer.from(text, 'base64'),
-  encode: (data) => Buffer.from(data).toString('base64'),
-})
-
-export const base64Key = base64.refine((data) => data.length === 32, 'must be 32 bytes')
+export { base64, base64Key } from './base64.ts'
 
 /** Writes JSON that only its owner can read. It appears whole or not at all. */
 export function writePrivateFile<T>(path: string, schema: ZodType<T>, value: T): void {

@@ -55,6 +55,7 @@ export async function callPublisher<T>(url: string, route: string, call: Call<T>
       },
       body: json ? JSON.stringify(body) : (body as FormData | undefined),
       redirect: 'error',
+      credentials: 'omit',
       signal: AbortSignal.any([AbortSignal.timeout(timeoutMs), ...(call.signal ? [call.signal] : [])]),
     })
     status = response.status
@@ -91,9 +92,13 @@ export async function withSession<T>(
 async function readLimited({ body }: Response): Promise<string> {
   const decoder = new TextDecoder()
   let text = ''
-  for await (const part of body ?? []) {
-    text += decoder.decode(part, { stream: true })
-    if (text.length > MAX_ANSWER_BYTES) throw new Error('the answer is too large')
+  // Safari cannot iterate over a stream.
+  const reader = body?.getReader()
+  for (let part = await reader?.read(); part?.value; part = await reader?.read()) {
+    text += decoder.decode(part.value, { stream: true })
+    if (text.length <= MAX_ANSWER_BYTES) continue
+    await reader?.cancel()
+    throw new Error('the answer is too large')
   }
   return text
 }

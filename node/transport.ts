@@ -1,84 +1,24 @@
-import { privateKeyFromRaw, publicKeyFromRaw } from '@libp2p/crypto/keys'
-import { identify } from '@libp2p/identify'
-import type { PrivateKey, ServiceMap } from '@libp2p/interface'
-import { noise } from '@libp2p/noise'
-import { peerIdFromPublicKey } from '@libp2p/peer-id'
+import type { ServiceMap } from '@libp2p/interface'
 import { tcp } from '@libp2p/tcp'
 import { webSockets } from '@libp2p/websockets'
-import { yamux } from '@libp2p/yamux'
-import { createLibp2p, type Libp2p, type ServiceFactoryMap } from 'libp2p'
-import { concat } from '../core/bytes.ts'
-import { messageOf, Refusal } from '../core/refusal.ts'
-import type { Key } from './crypto.ts'
+import type { Libp2p, ServiceFactoryMap } from 'libp2p'
+import { keyFromSeed, nodeCrypto } from './crypto.ts'
+import type { Platform } from './platform.ts'
+import { createStack, type TransportOptions } from './stack.ts'
 
-/** The limits stand well above libp2p's own, since a whole district may call at once from one address. */
-const MAX_CONNECTIONS = 2048
-const MAX_PENDING_CONNECTIONS = 512
+export { peerOf, privateKeyOf, startTransport, type Transport, type TransportOptions } from './stack.ts'
 
-export type Transport = Libp2p
-
-export interface TransportOptions {
-  key: Key
-  listen: string[]
-  /** Addresses to give out in place of those listened on, for a peer behind a proxy or a forwarded port. */
-  announce?: string[]
-}
-
-export function privateKeyOf({ seed, publicKey }: Key): PrivateKey {
-  return privateKeyFromRaw(concat([seed, publicKey]))
-}
-
-/** The libp2p peer id of an Ed25519 key. */
-export function peerOf(publicKey: Uint8Array): string {
-  return peerIdFromPublicKey(publicKeyFromRaw(publicKey)).toString()
-}
-
-/**
- * Noise hands down a message's length and its body apart, and TCP sends each as a packet of its own.
- * Joining them halves the packets and system calls, and changes no byte.
- */
-const noiseInWholeWrites: ReturnType<typeof noise> = (components) => {
-  const encrypter = noise()(components)
-  for (const side of ['secureInbound', 'secureOutbound'] as const) {
-    const secure = encrypter[side].bind(encrypter)
-    encrypter[side] = (connection, options) => {
-      const send = connection.send.bind(connection)
-      connection.send = (data) => send(data.subarray())
-      return secure(connection, options)
-    }
-  }
-  return encrypter
+export const nodePlatform: Platform = {
+  crypto: nodeCrypto,
+  keyFromSeed,
+  wires: { transports: [tcp(), webSockets()] },
+  defer: (work) => void setImmediate(work),
 }
 
 /** A libp2p node on TCP and WebSockets, not yet started. */
 export function createTransport<T extends ServiceMap>(
-  { key, listen, announce = [] }: TransportOptions,
+  options: TransportOptions,
   services?: ServiceFactoryMap<T>,
 ): Promise<Libp2p<T>> {
-  return createLibp2p({
-    start: false,
-    privateKey: privateKeyOf(key),
-    addresses: { listen, announce },
-    transports: [tcp(), webSockets()],
-    connectionEncrypters: [noiseInWholeWrites],
-    streamMuxers: [yamux({ enableKeepAlive: false })],
-    // Neighbour upkeep does its own pinging, and libp2p's would abort a connection that is merely busy.
-    connectionMonitor: { enabled: false },
-    connectionManager: {
-      maxConnections: MAX_CONNECTIONS,
-      maxIncomingPendingConnections: MAX_PENDING_CONNECTIONS,
-      inboundConnectionThreshold: MAX_PENDING_CONNECTIONS,
-    },
-    // Members learn all they need from a hello. Only strangers ask who we are.
-    services: { identify: identify({ runOnConnectionOpen: false }), ...services } as ServiceFactoryMap<T>,
-  })
-}
-
-export async function startTransport(transport: Transport, listen: string[]): Promise<void> {
-  try {
-    await transport.start()
-  } catch (error) {
-    const cause = /listen (E\w+: .*)/.exec(messageOf(error))?.[1] ?? messageOf(error).split('\n')[0]
-    throw new Refusal(`cannot listen on ${listen.join(' and ')}: ${cause}. Choose another with --listen.`)
-  }
+  return createStack(nodePlatform.wires, options, services)
 }

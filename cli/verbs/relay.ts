@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { openFolder } from '../../client/folder/folder.ts'
 import { hasIdentity } from '../../client/identity.ts'
 import { type Login, logIn } from '../../client/login.ts'
 import { Member } from '../../client/member.ts'
@@ -36,7 +37,7 @@ export function define(command: Command): void {
         await logIn({ folder, address: join, allowHttp, credentials: () => credentialsOf(user) })
       }
       const stopped = stopRequested()
-      const member = new Member({ ...options, folder, relay: true, warn })
+      const member = new Member(openFolder(folder), { ...options, relay: true, warn })
       try {
         await serve(member, options)
         await stopped

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { DatabaseSync, type SQLInputValue, type StatementSync } from 'node:sqlite'
-import { messageOf, Refusal } from '../core/refusal.ts'
+import { messageOf, Refusal } from '../../core/refusal.ts'
 
 const FILE = 'client.sqlite'
 

@@ -1,0 +1,252 @@
+import { EventEmitter } from 'node:events'
+import { Inbox, newsAmong, SILENT_TEST, type Warning, type WarningState } from '../core/inbox.ts'
+import type { LiveNotice } from '../core/overlay/catch-up.ts'
+import { messageOf } from '../core/refusal.ts'
+import { type BundleText, readBundleText } from '../core/wire/bundle.ts'
+import { audienceOf, type Notice } from '../core/wire/notice.ts'
+import { LOCK_BYTES, unseal } from '../core/wire/seal.ts'
+import { Routine } from '../node/routine.ts'
+import { bytesOf } from './archive.ts'
+import { type Connection, connectionOf } from './connection.ts'
+import type { Home } from './home.ts'
+import { Member, type MemberEvent, type MemberOptions } from './member.ts'
+import { Receipts, spreadMs } from './receipts.ts'
+
+const REVIEW_EVERY_MS = 5000
+/** A change of neighbours is not worth a complaint until it has lasted this long. */
+const COMPLAIN_AFTER_MS = 10_000
+/** A silent test does not say how many answer it. */
+const TEST_SPREAD_MS = 2000
+
+export interface ReceiverOptions extends Omit<MemberOptions, 'relay'> {
+  /** A language tag, in place of the one in the user's profile. */
+  language?: string
+}
+
+export interface ClientEvents {
+  /** It has a neighbour, and would hear a notice. */
+  ready: []
+  /** A warning to pop up. Each comes once, restarts included. */
+  alert: [Warning]
+  /** The tailored details and the map of a warning are here. */
+  details: [Warning, BundleText]
+  /** A warning that was shown has another state now. */
+  changed: [Warning]
+  connection: [Connection]
+  /** Anything that a page would show may be different. */
+  update: []
+}
+
+/** A member that tells of its own organizations' warnings, in Node or in a browser. */
+export class Receiver extends EventEmitter<ClientEvents> {
+  readonly member: Member
+  readonly receipts: Receipts
+  readonly #warn: (warning: string) => void
+  readonly #position: MemberOptions['position']
+  readonly #language: string | undefined
+  readonly #shown: Map<string, WarningState>
+  /** The warnings that were shown and whose details are still to come. */
+  readonly #awaited = new Set<string>()
+  #inbox!: Inbox
+  #organizations = new Set<number>()
+  #reviewing: Routine | undefined
+  #ready = false
+  #connection = { told: 'connected', soundMs: performance.now() }
+  #clockDoubted = false
+
+  constructor(home: Home, options: ReceiverOptions) {
+    super()
+    this.#warn = options.warn
+    this.#position = options.position
+    this.#language = options.language
+    this.member = new Member(home, options)
+    this.receipts = new Receipts(this.member, options.warn)
+    this.#shown = home.ledger.shown()
+    this.#openInbox()
+  }
+
+  async start(): Promise<void> {
+    await this.member.join((event) => this.#react(event))
+    for (const { id, bundle } of this.warnings()) {
+      if (this.#shown.has(id) && bundle && !this.member.archive.hasBytes(bundle, bundle.textSize))
+        this.#awaited.add(id)
+    }
+    const onError = (error: unknown): void => this.#warn(messageOf(error))
+    this.#reviewing = new Routine({ everyMs: REVIEW_EVERY_MS, work: () => this.#review(), onError })
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.#reviewing?.stop(), this.receipts.stop()])
+    await this.member.stop()
+  }
+
+  get connection(): Connection {
+    return connectionOf(this.member.peer)
+  }
+
+  /** The languages that were chosen for the reader, the most wanted first. */
+  get languages(): string[] {
+    return [this.#language, this.member.identity.enrolment.language].filter((tag) => tag !== undefined)
+  }
+
+  warnings(): Warning[] {
+    const { networkMs, standing } = this.member.peer
+    return this.#inbox.warnings(networkMs, (key) => standing.isRevoked(key))
+  }
+
+  /** The live warnings that were shown and still wait for the reader, the gravest first. */
+  unacknowledged(): Warning[] {
+    return this.warnings().filter(
+      ({ id, state, dispatch, organizations }) =>
+        state === 'live' &&
+        this.#shown.has(id) &&
+        this.receipts.stateOf(dispatch, organizations, 'acknowledged') === 'none',
+    )
+  }
+
+  /** The map and this device's letters, once they are here. */
+  detailsOf({ bundle, key, organizations }: Warning): BundleText | undefined {
+    const text = bundle && bytesOf(this.member.archive, bundle, bundle.textSize)
+    return text && readBundleText(key ? unseal(text, key) : text, new Set(organizations))
+  }
+
+  attachmentOf(
+    warning: Warning,
+    index: number,
+  ): (BundleText['attachments'][number] & { data: Uint8Array }) | undefined {
+    const { bundle, key } = warning
+    const attachments = this.detailsOf(warning)?.attachments ?? []
+    const entry = attachments[index]
+    if (!entry || !bundle) return undefined
+    const media = bytesOf(
+      this.member.archive,
+      bundle,
+      key ? bundle.size : entry.offset + entry.size,
+    )?.subarray(bundle.textSize)
+    if (!media) return undefined
+    const start = entry.offset - (attachments[0]?.offset ?? 0)
+    return { ...entry, data: (key ? unseal(media, key) : media).subarray(start, start + entry.size) }
+  }
+
+  /** Returns false when there is no such warning. */
+  answer(id: string, kind: 'seen' | 'acknowledged'): boolean {
+    const warning = this.warnings().find((each) => each.id === id)
+    if (warning) this.receipts.add(warning.dispatch, warning.organizations, kind, 0)
+    this.emit('update')
+    return warning !== undefined
+  }
+
+  #react(event: MemberEvent): void {
+    if (event.type === 'admitted' && !this.#ready) {
+      this.#ready = true
+      this.emit('ready')
+    }
+    if (event.type === 'refused') this.#warn(`A peer turned this device away: ${event.cause}`)
+    if (event.type === 'expired') this.#doubtClock()
+    if (event.type === 'renewed') this.#openInbox()
+    if (event.type === 'notices') this.#review(this.#file(event.notices))
+    else if (event.type !== 'chunk') this.#reviewing?.runIn(0)
+    if (event.type === 'notices') for (const { notice } of event.notices) this.#answerIfTest(notice)
+  }
+
+  #answerIfTest({ resource, dispatch }: Notice): void {
+    if (resource?.type !== SILENT_TEST) return
+    this.#carryOn(() =>
+      this.receipts.add(dispatch, [...this.#organizations], 'delivered', Math.random() * TEST_SPREAD_MS),
+    )
+  }
+
+  /** Reads all notices anew when the organizations have changed. */
+  #openInbox(): void {
+    const { organizations, box, trust } = this.member.identity
+    const numbers = new Set(organizations.map(({ number }) => number))
+    if (this.#inbox && numbers.symmetricDifference(this.#organizations).size === 0) return
+    this.#organizations = numbers
+    this.#inbox = new Inbox({ organizations: numbers, position: this.#position, box, crypto: trust.crypto })
+    this.#file(this.member.archive.notices())
+  }
+
+  /** Returns about how many others got these notices too. */
+  #file(notices: LiveNotice[]): number {
+    let addressees = 0
+    for (const { key, notice } of notices) {
+      this.#carryOn(() => {
+        if (!this.#inbox.add(key, notice)) return
+        addressees += addresseesOf(notice)
+        this.member.archive.markOwn(key)
+      })
+    }
+    return addressees
+  }
+
+  /** Tells of what is new. The screen comes before the disk: a repeat after a crash is the lesser fault. */
+  #review(addressees?: number): void {
+    const warnings = this.warnings()
+    for (const warning of newsAmong(warnings, this.#shown)) {
+      const { id, state, dispatch, organizations } = warning
+      const isNew = !this.#shown.has(id)
+      // What was stored but never shown waits for the neighbours, who may know that it is over.
+      if (isNew && addressees === undefined && !this.#ready) continue
+      this.#shown.set(id, state)
+      if (isNew) this.#awaited.add(id)
+      this.emit(isNew ? 'alert' : 'changed', warning)
+      this.#carryOn(() => this.member.home.ledger.setShown(id, state))
+      if (isNew)
+        this.#carryOn(() =>
+          this.receipts.add(dispatch, organizations, 'delivered', spreadMs(addressees ?? 0, Math.random)),
+        )
+    }
+    for (const warning of warnings.filter(({ id, state }) => state === 'live' && this.#awaited.has(id))) {
+      this.#carryOn(() => {
+        const details = this.detailsOf(warning)
+        if (details && this.#awaited.delete(warning.id)) this.emit('details', warning, details)
+      })
+    }
+    this.#forgetAllBut(warnings)
+    this.#watchConnection()
+    this.emit('update')
+  }
+
+  #forgetAllBut(warnings: Warning[]): void {
+    const known = new Set(warnings.map(({ id }) => id))
+    for (const id of new Set(this.#shown.keys()).difference(known)) {
+      this.#shown.delete(id)
+      this.#awaited.delete(id)
+      this.#carryOn(() => this.member.home.ledger.setShown(id, undefined))
+    }
+  }
+
+  #watchConnection(): void {
+    const { connection } = this
+    const watch = this.#connection
+    if (connection.clockErrorMs) this.#doubtClock()
+    if (connection.state === 'connected') watch.soundMs = performance.now()
+    else if (performance.now() - watch.soundMs < COMPLAIN_AFTER_MS) return
+    if (connection.state === watch.told) return
+    watch.told = connection.state
+    this.emit('connection', connection)
+  }
+
+  #doubtClock(): void {
+    if (!this.#clockDoubted)
+      this.#warn("This computer's clock and a neighbour's disagree. Check the date and time.")
+    this.#clockDoubted = true
+  }
+
+  /** One unreadable notice, or a full disk, must not hold up the other warnings. */
+  #carryOn(work: () => void): void {
+    try {
+      work()
+    } catch (error) {
+      this.#warn(messageOf(error))
+    }
+  }
+}
+
+function addresseesOf({ groups, sealed, part }: Notice): number {
+  const here = groups.reduce(
+    (sum, group) => sum + audienceOf(group).length,
+    (sealed?.locks.length ?? 0) / LOCK_BYTES,
+  )
+  return here * (part + 1)
+}
