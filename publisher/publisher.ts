@@ -64,6 +64,7 @@ export async function startPublisher(
     })
     const host = http.host.includes(':') ? `[${http.host}]` : http.host
     const url = `http://${host}:${(api.server.address() as AddressInfo).port}`
+    await presence.publishers.signOn(url)
     return { url, contact: presence.peer.contact, stop: () => running.disposeAsync() }
   } catch (error) {
     await running.disposeAsync()

@@ -5,7 +5,7 @@ import { escapeXml } from './xml.ts'
 export type Cell = string | number | null | undefined
 
 /** What a spreadsheet would run as a formula, or turn into another number or a date. */
-const MISREAD = /^'*(?:[=+\-@\t\r]|(?:0\d+|\d{12,}|\d+e\d+|\d+[-/]\d+)$)/i
+const MISREAD = /^'*(?:\s*[=+\-@]|[\t\r]|(?:0\d+|\d{12,}|\d+e\d+|\d+[-/]\d+)$)/i
 
 /** With a byte-order mark, by which Excel knows UTF-8. Text that would be misread gets an apostrophe in front. */
 export function writeCsv(rows: Cell[][]): string {

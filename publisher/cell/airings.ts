@@ -1,5 +1,6 @@
 import { Refusal } from '../../core/refusal.ts'
 import { type GatewayContext, type Job, Setback } from '../channels/driver.ts'
+import { exclusively } from '../store/engine.ts'
 
 /** A guess. Alerts that share an identifier alternate this often, and a phone shows each of them once. */
 const TURN_MS = 60_000
@@ -176,7 +177,7 @@ export class Airings {
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.#turn.then(work)
+    const done = this.#turn.then(() => exclusively(this.#context.database, `cell ${this.#channel}`, work))
     this.#turn = done.catch(() => {})
     return done
   }

@@ -15,6 +15,7 @@ import type { Flood } from '../release/release.ts'
 import { readCounter } from '../store/database.ts'
 import { listDispatches, loadPayload } from '../store/dispatches.ts'
 import { readKeys } from './keys.ts'
+import { CALL_IN_EVERY_MS, Publishers } from './publishers.ts'
 import { currentBulletins } from './roll.ts'
 
 /** How soon a change made from the command line reaches the network. */
@@ -30,11 +31,15 @@ export interface PresenceOptions {
 /** The publisher on the overlay: its peer, its heartbeat, and the bulletins that follow its store. */
 export class Presence {
   readonly peer: Peer
-  readonly flood: Flood = ({ notices, bundle }) => this.peer.publish(notices, bundle)
+  readonly publishers: Publishers
   readonly #installation: Installation
   readonly #routines: Routine[] = []
   #revision: number | undefined
   #revokedKeys: number | undefined
+  /** Of the last dispatch that was taken from the store. */
+  #sequence = 0
+  /** Its own latest dispatches, which need not be read back. */
+  readonly #flooded = new Set<string>()
 
   static async start(
     installation: Installation,
@@ -58,11 +63,17 @@ export class Presence {
       new Routine({
         everyMs,
         work,
-        onError: (error) => warn(`The network's upkeep failed: ${messageOf(error)}`),
+        onError: (error, failures) =>
+          failures === 1 && warn(`The network's upkeep failed: ${messageOf(error)}`),
       })
     presence.#routines.push(
       every(WATCH_EVERY_MS, () => presence.#follow()),
-      every(HEARTBEAT_EVERY_MS, () => presence.#beat()),
+      every(WATCH_EVERY_MS, () => presence.#floodNew()),
+      every(CALL_IN_EVERY_MS, () => presence.publishers.callIn()),
+      // A publisher without its store can send nothing, and must not tell the clients that all is well.
+      every(HEARTBEAT_EVERY_MS, () =>
+        readCounter(installation.database, 'roll').then(() => presence.#beat()),
+      ),
       every(RENEW_EVERY_MS, () => peer.renew(ownMembership(installation))),
     )
     return presence
@@ -71,10 +82,23 @@ export class Presence {
   private constructor(installation: Installation, peer: Peer) {
     this.#installation = installation
     this.peer = peer
+    this.publishers = new Publishers(installation, peer)
+  }
+
+  /** Whether the network has revoked the key that this publisher signs with. */
+  get isRevoked(): boolean {
+    return this.peer.standing.isRevoked(this.#installation.authority.signer.publicKey)
+  }
+
+  readonly flood: Flood = async ({ dispatch, notices, bundle }) => {
+    await this.peer.publish(notices, bundle)
+    if (this.#flooded.size >= MAX_LIVE_NOTICES) this.#flooded.clear()
+    this.#flooded.add(dispatch)
   }
 
   async stop(): Promise<void> {
     await Promise.all(this.#routines.map((routine) => routine.stop()))
+    await this.publishers.signOff()
     await this.peer.stop()
   }
 
@@ -97,24 +121,41 @@ export class Presence {
     const version = Math.max(Date.now(), this.peer.standing.rollVersion + 1)
     for (const bulletin of await currentBulletins(database, version, authority)) this.peer.post(bulletin)
     const revoked = await database.selectFrom('revocations').select('key').execute()
-    if (revoked.length !== this.#revokedKeys) await this.#offerLive()
+    if (revoked.length !== this.#revokedKeys) await this.#offerLive(0)
     this.#revokedKeys = revoked.length
     this.#beat()
     this.#revision = revision
   }
 
-  async #offerLive(): Promise<void> {
+  /** Another publisher may have stored a dispatch and died before sending it. Gossip drops what it has seen. */
+  async #floodNew(): Promise<void> {
+    for (const notices of await this.#offerLive(this.#sequence)) await this.peer.publish(notices)
+  }
+
+  /** Returns the notices of each dispatch, oldest first. */
+  async #offerLive(afterSequence: number): Promise<Uint8Array[][]> {
     const { database, authority } = this.#installation
+    const sequence = await readCounter(database, 'sequence')
+    if (sequence === afterSequence) return []
     const trust = { root: authority.root, crypto: nodeCrypto }
-    const live = await listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE_NOTICES })
+    const live = await listDispatches(database, {
+      liveAtMs: Date.now(),
+      afterSequence,
+      limit: MAX_LIVE_NOTICES,
+    })
+    const offered: Uint8Array[][] = []
     for (const { id } of live.reverse()) {
+      if (this.#flooded.delete(id) && afterSequence > 0) continue
       const { notices, bundle } = await loadPayload(database, id)
       const sound = notices.map((data) => {
         const notice = openNotice(data, trust)
         return this.peer.standing.isRevoked(notice.signerKey) ? signAgain(notice, authority) : data
       })
       this.peer.restore(sound, chunkBundle(bundle, nodeCrypto))
+      offered.push(sound)
     }
+    this.#sequence = sequence
+    return offered
   }
 }
 

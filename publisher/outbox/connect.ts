@@ -3,14 +3,13 @@ import type { Channel } from '../channels/channels.ts'
 import type { Gateway, Report } from '../channels/driver.ts'
 import { loadSecrets, type SecretFor } from '../channels/secrets.ts'
 import type { Installation } from '../installation.ts'
+import { grouped, groupedDone } from '../store/grouped.ts'
 import { recordReport } from './answers.ts'
-import { Recorder } from './recorder.ts'
 
 /** What all gateways of one process share. */
 export interface Surroundings {
   installation: Pick<Installation, 'database' | 'authority'>
   secretFor: SecretFor
-  recorder: Recorder
   warn(warning: string): void
 }
 
@@ -19,11 +18,11 @@ export async function surroundingsOf(
   warn: Surroundings['warn'],
 ): Promise<Surroundings> {
   const { database } = installation
-  return { installation, warn, secretFor: await loadSecrets(database), recorder: new Recorder(database) }
+  return { installation, warn, secretFor: await loadSecrets(database) }
 }
 
 export async function connect(channel: Channel, surroundings: Surroundings): Promise<Gateway> {
-  const { installation, secretFor, recorder, warn } = surroundings
+  const { installation, secretFor, warn } = surroundings
   const scrubbed = (report: Report): Report =>
     'cause' in report && report.cause ? { ...report, cause: causeOf(channel, report.cause) } : report
   return channel.carrier.connect({
@@ -32,7 +31,8 @@ export async function connect(channel: Channel, surroundings: Surroundings): Pro
     window: channel.window,
     timeoutMs: channel.timeoutMs,
     secretFor,
-    report: (report) => recorder.add((database) => recordReport(database, channel.name, scrubbed(report))),
+    report: (report) =>
+      grouped(installation.database, (database) => recordReport(database, channel.name, scrubbed(report))),
     warn: (warning) => warn(`Channel "${channel.name}": ${causeOf(channel, warning)}`),
   })
 }
@@ -50,6 +50,6 @@ export async function withGateway<Result>(
     return await work(gateway)
   } finally {
     await gateway.close?.()
-    await surroundings.recorder.idle()
+    await groupedDone(installation.database)
   }
 }

@@ -4,6 +4,7 @@ import { type Channel, readChannel } from '../channels/channels.ts'
 import type { Callback, Gateway } from '../channels/driver.ts'
 import type { SecretFor } from '../channels/secrets.ts'
 import type { Database } from '../store/database.ts'
+import { groupedDone } from '../store/grouped.ts'
 import { connect, type Surroundings, surroundingsOf } from './connect.ts'
 import { Lane } from './lane.ts'
 import { listeners } from './queue.ts'
@@ -74,7 +75,7 @@ export class Outbox {
     listeners.delete(this.#wake)
     await Promise.all(this.#routines.map((routine) => routine.stop()))
     await Promise.allSettled(this.#lanes().map((lane) => lane.stop()))
-    await this.#surroundings.recorder.idle()
+    await groupedDone(this.#database)
   }
 
   readonly #wake = (): void => {

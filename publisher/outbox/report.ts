@@ -1,4 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
+import { writeCsv } from '../../core/text/spreadsheet.ts'
 import { shownAddress } from '../channels/addresses.ts'
 import type { ChannelKind } from '../channels/delivery.ts'
 import { INBOX_LABEL, wentToInbox } from '../channels/inbox.ts'
@@ -120,17 +121,10 @@ const TEXT_COLUMNS = [
 ] as const
 const TIME_COLUMNS = ['sent', 'delivered', 'acknowledged'] as const
 
-/** With a byte-order mark, without which Excel misreads UTF-8. */
 export function deliveriesCsv(lines: DeliveryLine[]): string {
   const rows = lines.map((line) => [
-    ...TEXT_COLUMNS.map((column) => cell(String(line[column] ?? ''))),
-    ...TIME_COLUMNS.map((column) => (line[column] === null ? '' : new Date(line[column]).toISOString())),
+    ...TEXT_COLUMNS.map((column) => line[column]),
+    ...TIME_COLUMNS.map((column) => (line[column] === null ? null : new Date(line[column]).toISOString())),
   ])
-  return `\ufeff${[[...TEXT_COLUMNS, ...TIME_COLUMNS], ...rows].map((row) => `${row.join(',')}\r\n`).join('')}`
-}
-
-/** An apostrophe keeps a spreadsheet from taking the text for a formula. */
-function cell(text: string): string {
-  const inert = /^\s*[=+@-]|^[\t\r]/.test(text) ? `'${text}` : text
-  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert
+  return writeCsv([[...TEXT_COLUMNS, ...TIME_COLUMNS], ...rows])
 }

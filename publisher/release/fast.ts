@@ -3,6 +3,7 @@ import type { Attachment } from '../../core/wire/bundle.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { Planner } from '../plan/planner.ts'
 import { findDispatch } from '../store/dispatches.ts'
+import { ahead } from '../store/grouped.ts'
 import { draftPlan, loadPlan, pack, splitPlan } from '../store/plans.ts'
 import { letterheadOf, storeAddressing } from './dispatch.ts'
 import { withoutDropOuts } from './follow-up.ts'
@@ -28,6 +29,17 @@ export async function releaseFast(
   attachments: Attachment[],
   by: string,
 ): Promise<Released | undefined> {
+  const released = await ahead(outlet.installation.database, sendNotice(outlet, outline, attachments, by))
+  if (released?.dispatch && !released.repeated) await addressDispatch(outlet, released.dispatch)
+  return released
+}
+
+async function sendNotice(
+  outlet: Outlet,
+  outline: Plan,
+  attachments: Attachment[],
+  by: string,
+): Promise<Released | undefined> {
   const { database } = outlet.installation
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const history = await dispatchesOf(database, outline.event)
@@ -45,7 +57,6 @@ export async function releaseFast(
     })
     if (!dispatch) continue
     await sleep(HEAD_START_MS)
-    await addressDispatch(outlet, dispatch)
     return { dispatch, plan: stored.id, repeated: false }
   }
   throw crowded()

@@ -14,12 +14,12 @@ import type { Signed } from './notices.ts'
 /** How often a release starts over because another for the same event came first. */
 export const MAX_ATTEMPTS = 5
 
-export type Flood = (signed: Signed) => Promise<void>
+export type Flood = (signed: Signed & { dispatch: string }) => Promise<void>
 
 /** What releasing needs of a publisher. */
 export interface Outlet {
   installation: Installation
-  presence: { flood: Flood }
+  presence: { flood: Flood; isRevoked?: boolean }
 }
 
 export interface Released {
@@ -34,6 +34,8 @@ export interface Released {
 
 /** Stores, signs and only then sends. A crash leaves nothing or a whole dispatch, which the next start offers. */
 export async function send({ installation, presence }: Outlet, order: Order): Promise<string | undefined> {
+  if (presence.isRevoked)
+    throw new Refusal(`nothing was sent: this publisher's key is revoked. Run "tocsin key replace".`, 'busy')
   const signed = await storeAndSign(installation, order)
   if (signed) await presence.flood(signed)
   return signed?.dispatch
@@ -49,11 +51,33 @@ export async function confirmPlan(
   actor: Actor,
   digest?: string,
 ): Promise<Released> {
+  try {
+    return await advancePlan(outlet, given, actor, digest)
+  } catch (error) {
+    // The plan may have changed because another publisher released it at the same moment.
+    const conflict = error instanceof Refusal && error.kind === 'conflict'
+    const done = conflict && (await releasedAlready(outlet.installation.database, given.id))
+    if (!done) throw error
+    return done
+  }
+}
+
+export async function releasedAlready(database: Database, plan: string): Promise<Released | undefined> {
+  const [done] = await listDispatches(database, { plan, limit: 1 })
+  return done && { plan, dispatch: done.id, repeated: true }
+}
+
+async function advancePlan(
+  outlet: Outlet,
+  given: StoredPlan,
+  actor: Actor,
+  digest?: string,
+): Promise<Released> {
   const { database } = outlet.installation
   let stored = given
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++, stored = await loadPlan(database, stored.id)) {
-    const [done] = await listDispatches(database, { plan: stored.id, limit: 1 })
-    if (done) return { plan: stored.id, dispatch: done.id, repeated: true }
+    const done = await releasedAlready(database, stored.id)
+    if (done) return done
     const secondPerson = secondPersonReason(stored.plan, await readSettings(database))
     if (stored.confirmedBy === actor.name && secondPerson)
       return { plan: stored.id, repeated: true, secondPerson }

@@ -5,6 +5,7 @@ import type { Submission } from '../intake/intake.ts'
 import { isEmpty, type Plan } from '../plan/plan.ts'
 import type { Planner } from '../plan/planner.ts'
 import type { Database } from '../store/database.ts'
+import { ahead } from '../store/grouped.ts'
 import {
   draftPlan,
   loadPlan,
@@ -20,7 +21,7 @@ import { supersedePlans } from './dispatch.ts'
 import { releaseFast } from './fast.ts'
 import { dispatchesOf, following, inForce, isOvertaken, linkEvent } from './history.ts'
 import { type Actor, secondPersonReason } from './moves.ts'
-import { confirmPlan, type Outlet, type Released, whyUnsendable } from './release.ts'
+import { confirmPlan, type Outlet, type Released, releasedAlready, whyUnsendable } from './release.ts'
 
 const MAX_WAITING_PLANS = 1000
 /** An early warning is small. Reading anything larger would keep the next one waiting. */
@@ -71,7 +72,7 @@ async function tryFast(
   if (mode === 'hold' || submission.shakeMap || submission.event.data.length > MAX_FAST_BYTES)
     return undefined
   // The full plan meets the same fault, and says so.
-  const outline = await desk.planner.outline(submission).catch((error) => {
+  const outline = await ahead(desk.installation.database, desk.planner.outline(submission)).catch((error) => {
     if (!(error instanceof Refusal)) throw error
   })
   if (!outline?.fast || outline.doubtful || whyUnsendable(outline, Date.now())) return undefined
@@ -102,6 +103,8 @@ async function planInFull(desk: Desk, handover: Handover, afterFast: boolean): P
   const unsendable = whyUnsendable(plan, Date.now())
   if (unsendable && !(plan.doubtful && (plan.notAfterMs ?? Infinity) > Date.now())) return nothing(unsendable)
   const stored = await propose(database, draft)
+  const done = await releasedAlready(database, stored.id)
+  if (done) return { result: 'released', ...done, warnings }
   const hindrance = await whyItWaits(database, stored, handover, {
     emptied: isEmpty(made),
     withdrawn: history[0]?.state === 'final',
@@ -174,6 +177,11 @@ async function propose(database: Database, draft: StoredPlan): Promise<StoredPla
       .where('created', '>', Date.now() - PLAN_LIFETIME_MS)
       .executeTakeFirst()
     if (twin) return loadPlan(transaction, twin.id)
+    // The same event may have gone to another publisher, which was quicker.
+    const sent = inForce(await dispatchesOf(transaction, event)).find(
+      ({ essence }) => essence === draft.essence,
+    )
+    if (sent) return loadPlan(transaction, sent.plan)
     await supersedePlans(transaction, event)
     if ((await openPlans(transaction)).length >= MAX_WAITING_PLANS) {
       throw new Refusal('too many plans are waiting for an operator', 'busy')

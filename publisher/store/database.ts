@@ -1,38 +1,39 @@
-import { readdirSync } from 'node:fs'
-import { extname } from 'node:path'
-import { Kysely, type Migration, Migrator } from 'kysely'
+import { HandleEmptyInListsPlugin, Kysely, replaceWithNoncontingentExpression, sql } from 'kysely'
 import { messageOf, Refusal } from '../../core/refusal.ts'
+import { isPostgres, isPostgresUrl, shownLocation } from './engine.ts'
+import { checkFormat, migrate } from './format.ts'
 import { sqliteDialect } from './sqlite.ts'
 import type { Tables } from './tables.ts'
-
-/** Each file in migrations/ is one, in order of name. A released one is never edited. */
-async function getMigrations(): Promise<Record<string, Migration>> {
-  const folder = new URL('migrations/', import.meta.url)
-  const names = readdirSync(folder).flatMap((file) => /^([\w-]+)\.[jt]s$/.exec(file)?.[1] ?? [])
-  const load = (name: string): Promise<Migration> =>
-    import(new URL(name + extname(import.meta.url), folder).href)
-  return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await load(name)])))
-}
 
 /** The store, or a transaction in it. */
 export type Database = Kysely<Tables>
 
-/** Opens the store and brings its schema up to date. */
-export async function openDatabase(path: string): Promise<Database> {
+/** Opens the store at a path or a PostgreSQL URL, and brings its schema up to date. */
+export async function openDatabase(
+  location: string,
+  ifEmpty: 'create' | 'refuse' = 'create',
+): Promise<Database> {
   let database: Database | undefined
   try {
-    database = new Kysely<Tables>({ dialect: sqliteDialect(path) })
-    const migrator = new Migrator({ db: database, provider: { getMigrations } })
-    const { error } = await migrator.migrateToLatest()
-    if (error) throw error
+    database = await connect(location)
+    const format = await checkFormat(database)
+    if (format === 'empty' && ifEmpty === 'refuse')
+      throw new Refusal('holds no network. Fill it with "tocsin move" or "tocsin restore".')
+    if (!isPostgres(database)) await sql`pragma journal_mode = wal`.execute(database)
+    if (format !== 'current') await migrate(database)
     return database
   } catch (error) {
     await database?.destroy()
-    const newer = /previously executed migration/.test(messageOf(error))
-    throw new Refusal(
-      `${path}: ${newer ? 'was written by a newer Tocsin. Upgrade to open it.' : messageOf(error)}`,
-    )
+    throw new Refusal(`${shownLocation(location)}: ${messageOf(error)}`)
   }
+}
+
+async function connect(location: string): Promise<Database> {
+  if (!isPostgresUrl(location)) return new Kysely({ dialect: sqliteDialect(location) })
+  const { postgresDialect } = await import('./postgres.ts')
+  // "in ()" is SQLite's own.
+  const plugins = [new HandleEmptyInListsPlugin({ strategy: replaceWithNoncontingentExpression })]
+  return new Kysely({ dialect: postgresDialect(location), plugins })
 }
 
 /** Adds to a counter and returns its new value. */

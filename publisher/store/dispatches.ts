@@ -32,6 +32,7 @@ export function listDispatches(
     events?: string[]
     status?: Status
     liveAtMs?: number
+    afterSequence?: number
     limit: number
   },
 ): Promise<(DispatchSummary & { essence: string })[]> {
@@ -57,6 +58,7 @@ export function listDispatches(
   if (filter.plan !== undefined) query = query.where('plan', '=', filter.plan)
   if (filter.events) query = query.where('event', 'in', filter.events)
   if (filter.status) query = query.where('status', '=', filter.status)
+  if (filter.afterSequence !== undefined) query = query.where('sequence', '>', filter.afterSequence)
   if (filter.liveAtMs !== undefined)
     query = query
       .where('expires', '>', filter.liveAtMs)

@@ -2,6 +2,19 @@ import { toHex } from '../../core/bytes.ts'
 import type { Receipt } from '../../core/wire/receipt.ts'
 import { subscriptionOf } from '../accounts/users.ts'
 import type { Database } from './database.ts'
+import { grouped } from './grouped.ts'
+import { isSilentTest, recordSilentAnswer } from './silent-tests.ts'
+
+/** Returns how many were kept. */
+export async function recordReceipts(
+  database: Database,
+  receipts: { receipt: Receipt; data: Uint8Array }[],
+): Promise<number> {
+  const kept = await Promise.all(
+    receipts.map(({ receipt, data }) => grouped(database, (inner) => recordReceipt(inner, receipt, data))),
+  )
+  return kept.filter(Boolean).length
+}
 
 /**
  * Keeps a receipt if its device's user decides for the organization and the dispatch went to it.
@@ -16,8 +29,9 @@ export async function recordReceipt(
   const device = toHex(receipt.device)
   const known = database.selectFrom('devices').select('user_name').where('key', '=', device)
   const user = (await known.where('revoked', 'is', null).executeTakeFirst())?.user_name
-  if (!user || !(await subscriptionOf(database, user)).some(({ number }) => number === organization))
-    return false
+  if (!user) return false
+  if (isSilentTest(dispatch)) return recordSilentAnswer(database, dispatch, device, receipt.at)
+  if (!(await subscriptionOf(database, user)).some(({ number }) => number === organization)) return false
   const addressed = database.selectFrom('recipients').select('dispatch').where('dispatch', '=', dispatch)
   if (!(await addressed.where('organization', '=', organization).executeTakeFirst())) return false
   await database

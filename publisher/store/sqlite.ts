@@ -1,8 +1,19 @@
-import { DatabaseSync, type SQLInputValue } from 'node:sqlite'
-import { CompiledQuery, type Dialect, SqliteAdapter, SqliteDialect, type SqliteStatement } from 'kysely'
+import { statSync } from 'node:fs'
+import { DatabaseSync, type SQLInputValue, type StatementSync } from 'node:sqlite'
+import { type Dialect, SqliteAdapter, SqliteDialect, type SqliteStatement } from 'kysely'
+import { messageOf } from '../../core/refusal.ts'
+import { DISK_FULL, STILL_LOCKED, StoreFault, WRITE_WAIT_MS } from './fault.ts'
 
-/** How long a write waits for another process's, such as an import beside a running publisher. */
-const BUSY_TIMEOUT_MS = 30_000
+const MAX_PREPARED = 500
+
+/** By SQLite's primary result code. */
+const FAULTS: Record<number, string> = {
+  5: STILL_LOCKED,
+  8: 'the store is read-only, so nothing was stored or sent. Check its owner and its disk.',
+  10: "the store's disk failed or is full, so nothing was stored or sent. Check the disk.",
+  11: 'the store is damaged. Put a backup in its place with "tocsin restore".',
+  13: DISK_FULL,
+}
 
 /** SQLite does roll back schema changes, which makes a failed migration leave no trace. */
 class Adapter extends SqliteAdapter {
@@ -11,27 +22,58 @@ class Adapter extends SqliteAdapter {
   }
 }
 
+function explained<T>(work: () => T): T {
+  try {
+    return work()
+  } catch (error) {
+    const fault = FAULTS[((error as { errcode?: number }).errcode ?? 0) & 0xff]
+    throw fault ? new StoreFault(fault, { cause: messageOf(error) }) : error
+  }
+}
+
 /** Kysely over node:sqlite. */
 export function sqliteDialect(path: string): Dialect {
-  const database = new DatabaseSync(path, { timeout: BUSY_TIMEOUT_MS })
+  const database = new DatabaseSync(path, { timeout: WRITE_WAIT_MS })
   // FULL, because a dispatch that was reported as sent must outlive a power cut.
-  database.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on')
-  const prepare = (sql: string): SqliteStatement => {
-    const statement = database.prepare(sql)
-    return {
-      reader: statement.columns().length > 0,
-      all: (parameters) => statement.all(...(parameters as SQLInputValue[])),
-      run: (parameters) => statement.run(...(parameters as SQLInputValue[])),
-      iterate: (parameters) => statement.iterate(...(parameters as SQLInputValue[])),
-    }
-  }
-  const dialect = new SqliteDialect({ database: { prepare, close: () => database.close() } })
+  database.exec('pragma synchronous = full; pragma foreign_keys = on')
+  const inode = (): number | undefined => statSync(path, { throwIfNoEntry: false })?.ino
+  const opened = inode()
+  const dialect = new SqliteDialect({
+    database: { prepare: preparer(database), close: () => database.close() },
+  })
   const driver = dialect.createDriver()
-  // A transaction that reads first and takes the write lock later fails at once if another process wrote.
-  driver.beginTransaction = async (connection) => {
-    await connection.executeQuery(CompiledQuery.raw('begin immediate'))
+  driver.beginTransaction = async (_, { accessMode }) => {
+    // Writes to a file that has lost its name would succeed, and be gone at the next start.
+    if (inode() !== opened)
+      throw new StoreFault("the store's file was removed or replaced, so nothing was stored or sent.")
+    // A transaction that reads first and takes the write lock later fails at once if another process wrote.
+    explained(() => database.exec(accessMode === 'read only' ? 'begin' : 'begin immediate'))
+  }
+  // A full disk has rolled it back already, and a second try would hide that cause.
+  driver.rollbackTransaction = async () => {
+    if (database.isTransaction) database.exec('rollback')
   }
   dialect.createDriver = () => driver
   dialect.createAdapter = () => new Adapter()
   return dialect
+}
+
+function preparer(database: DatabaseSync): (sql: string) => SqliteStatement {
+  const prepared = new Map<string, SqliteStatement>()
+  return (sql) => {
+    const statement = prepared.get(sql) ?? wrap(explained(() => database.prepare(sql)))
+    if (prepared.size >= MAX_PREPARED) prepared.clear()
+    // A pragma may do its work while it is prepared.
+    if (!sql.startsWith('pragma')) prepared.set(sql, statement)
+    return statement
+  }
+}
+
+function wrap(statement: StatementSync): SqliteStatement {
+  return {
+    reader: statement.columns().length > 0,
+    all: (parameters) => explained(() => statement.all(...(parameters as SQLInputValue[]))),
+    run: (parameters) => explained(() => statement.run(...(parameters as SQLInputValue[]))),
+    iterate: (parameters) => statement.iterate(...(parameters as SQLInputValue[])),
+  }
 }

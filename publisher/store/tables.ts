@@ -32,7 +32,7 @@ export interface Tables {
     /** A JSON array. */
     chemicals: string
   }
-  /** The R*Tree, which triggers keep in step with the organizations. */
+  /** In SQLite an R*Tree, which triggers keep in step with the organizations. In PostgreSQL a view. */
   organization_boxes: { number: number; west: number; east: number; south: number; north: number }
   /** Every version is kept. A null text marks a removal. */
   kit: { kind: KitKind; name: string; version: number; text: string | null; saved: number; author: string }
@@ -90,6 +90,8 @@ export interface Tables {
     bundle: Uint8Array
     text_size: number
     chunk_size: number
+    /** When its bundle, receipts and deliveries were removed. */
+    pruned: number | null
   }
   notices: { dispatch: string; part: number; data: Uint8Array }
   /** Here and in receipts, `organization` may also be a person's number. */

@@ -1,5 +1,6 @@
 import { type Kysely, sql } from 'kysely'
 import { key, refers, required, unique } from '../columns.ts'
+import { isPostgres } from '../engine.ts'
 
 export async function up(database: Kysely<unknown>): Promise<void> {
   await createDirectory(database)
@@ -30,16 +31,7 @@ async function createDirectory(database: Kysely<unknown>): Promise<void> {
     .addColumn('parent', 'integer', (column) => column.references('organizations.number'))
     .addColumn('chemicals', 'text', required)
     .execute()
-  await sql`create virtual table organization_boxes using rtree(number, west, east, south, north)`.execute(
-    database,
-  )
-  for (const change of ['insert', 'update']) {
-    await sql`create trigger ${sql.id(`box_after_${change}`)} after ${sql.raw(change)} on organizations begin
-      delete from organization_boxes where number = new.number;
-      insert into organization_boxes select new.number, new.longitude, new.longitude, new.latitude, new.latitude
-        where new.longitude is not null;
-    end`.execute(database)
-  }
+  await (isPostgres(database) ? createBoxView : createBoxTree)(database)
   await schema
     .createTable('kit')
     .addColumn('kind', 'text', required)
@@ -50,6 +42,26 @@ async function createDirectory(database: Kysely<unknown>): Promise<void> {
     .addColumn('author', 'text', required)
     .addPrimaryKeyConstraint('kit_key', ['kind', 'name', 'version'])
     .execute()
+}
+
+async function createBoxTree(database: Kysely<unknown>): Promise<void> {
+  await sql`create virtual table organization_boxes using rtree(number, west, east, south, north)`.execute(
+    database,
+  )
+  for (const change of ['insert', 'update']) {
+    await sql`create trigger ${sql.id(`box_after_${change}`)} after ${sql.raw(change)} on organizations begin
+      delete from organization_boxes where number = new.number;
+      insert into organization_boxes select new.number, new.longitude, new.longitude, new.latitude, new.latitude
+        where new.longitude is not null;
+    end`.execute(database)
+  }
+}
+
+async function createBoxView(database: Kysely<unknown>): Promise<void> {
+  await sql`create index organizations_by_position on organizations (latitude, longitude)`.execute(database)
+  await sql`create view organization_boxes as
+    select number, longitude as west, longitude as east, latitude as south, latitude as north
+    from organizations where longitude is not null`.execute(database)
 }
 
 async function createAccounts({ schema }: Kysely<unknown>): Promise<void> {
