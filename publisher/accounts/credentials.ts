@@ -18,7 +18,13 @@ export interface Caller {
   role: Role
 }
 
-function newSecret(): string {
+export interface Session {
+  token: string
+  role: Role
+  expires: number
+}
+
+export function newSecret(): string {
   return `tocsin_${randomBytes(32).toString('base64url')}`
 }
 
@@ -56,11 +62,7 @@ export async function removeToken(database: Database, name: string, by = COMMAND
   })
 }
 
-export async function openSession(
-  database: Database,
-  name: string,
-  password: string,
-): Promise<{ token: string; role: Role; expires: number }> {
+export async function openSession(database: Database, name: string, password: string): Promise<Session> {
   const user = await database
     .selectFrom('users')
     .selectAll()
@@ -70,6 +72,14 @@ export async function openSession(
   if (!(await verifyPassword(password, user?.password)) || !user) {
     throw new Refusal('the user name or the password is wrong', 'unauthenticated')
   }
+  return grantSession(database, user)
+}
+
+/** For a user who has proved who they are. */
+export async function grantSession(
+  database: Database,
+  { name, role }: { name: string; role: Role },
+): Promise<Session> {
   const token = newSecret()
   const expires = Date.now() + SESSION_MS
   await database
@@ -87,7 +97,7 @@ export async function openSession(
     .where('hash', 'not in', newest.limit(MAX_SESSIONS_PER_USER))
     .execute()
   await record(database, name, 'log in', name)
-  return { token, role: user.role, expires }
+  return { token, role, expires }
 }
 
 export async function closeSession(database: Database, secret: string): Promise<void> {

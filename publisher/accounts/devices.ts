@@ -3,9 +3,10 @@ import { Refusal } from '../../core/refusal.ts'
 import { type Authority, signMembership, signSubscription } from '../../core/wire/certificates.ts'
 import type { CheckIn } from '../../core/wire/check-in.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
+import { personFromRow } from '../people/people.ts'
 import type { Database } from '../store/database.ts'
 import type { Caller } from './credentials.ts'
-import { subscriptionOf } from './users.ts'
+import { followedBy, followersDevices } from './following.ts'
 
 export const MEMBERSHIP_MS = 7 * 24 * 3_600_000
 const MAX_DEVICES_PER_OWNER = 1000
@@ -52,7 +53,7 @@ export async function certifyDevice(
   database: Database,
   { device, connectivity, position }: CheckIn,
   authority: Authority,
-): Promise<{ membership: Uint8Array; subscription: Uint8Array }> {
+): Promise<{ membership: Uint8Array; subscription: Uint8Array; language?: string }> {
   const issued = Date.now()
   const row = await database
     .updateTable('devices')
@@ -67,9 +68,15 @@ export async function certifyDevice(
     .returning(['user_name', 'token_name'])
     .executeTakeFirst()
   if (!row) throw new Refusal('this device was revoked or is not known. Log in again.', 'unauthenticated')
-  const organizations = row.user_name === null ? [] : await subscriptionOf(database, row.user_name)
+  const organizations = row.user_name === null ? [] : await followedBy(database, row.user_name)
   const user = row.user_name ?? row.token_name ?? ''
+  const person = await database
+    .selectFrom('people')
+    .selectAll()
+    .where('id', '=', row.user_name ?? '')
+    .executeTakeFirst()
   return {
+    language: person && personFromRow(person).language,
     membership: signMembership(
       { device, role: 'member', user, issued, expires: issued + MEMBERSHIP_MS },
       authority,
@@ -88,6 +95,7 @@ export async function readersByNumber(
   const members = devices.innerJoin('user_organizations', 'user_organizations.user_name', 'devices.user_name')
   const rows = [
     ...(await owners.select('number').execute()),
+    ...(only ? [] : await followersDevices(database)),
     ...(only ? [] : await members.select('organization as number').execute()),
     ...(only
       ? []

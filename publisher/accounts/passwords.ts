@@ -1,4 +1,5 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto'
+import { availableParallelism } from 'node:os'
 import { Refusal } from '../../core/refusal.ts'
 
 const MIN_LENGTH = 8
@@ -7,7 +8,21 @@ export const MAX_PASSWORD_LENGTH = 1024
 /** One of OWASP's equivalent settings for scrypt: 32 MiB, three passes. Each hash records its own. */
 const COST = { N: 2 ** 15, r: 8, p: 3 }
 
+/** A storm of logins must leave a core for warnings, and one of Node's four threads for files. */
+const lanes = Array.from({ length: Math.min(3, Math.max(1, availableParallelism() - 1)) }, async () => {})
+
 function derive(password: string, salt: Buffer, cost: typeof COST): Promise<Buffer> {
+  const derived = Promise.resolve(lanes.shift()).then(() => deriveNow(password, salt, cost))
+  lanes.push(
+    derived.then(
+      () => {},
+      () => {},
+    ),
+  )
+  return derived
+}
+
+function deriveNow(password: string, salt: Buffer, cost: typeof COST): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     scrypt(password.normalize('NFKC'), salt, 32, { ...cost, maxmem: 256 * cost.N * cost.r }, (error, hash) =>
       error ? reject(error) : resolve(hash),

@@ -25,50 +25,60 @@ export function checkName(name: string): void {
   }
 }
 
-export async function addUser(
+/** In place of a hash, for a user who has not chosen a password yet. Nothing matches it. */
+export const NO_PASSWORD = ''
+
+export async function addUser(database: Database, user: NewUser, by = COMMAND_LINE): Promise<void> {
+  checkName(user.name)
+  const hash = await hashPassword(user.password)
+  await database.transaction().execute((transaction) => insertUser(transaction, user, hash, by))
+}
+
+/** Call it inside a transaction. */
+export async function insertUser(
   database: Database,
-  { name, role, password, organizations }: NewUser,
-  by = COMMAND_LINE,
+  { name, role, organizations }: Omit<NewUser, 'password'>,
+  passwordHash: string,
+  by: string,
 ): Promise<void> {
-  checkName(name)
   if (organizations.length === 0 && (role === 'manager' || role === 'decision-maker')) {
     throw new Refusal(`a ${role} needs an organization. Give its id with --org.`)
   }
   if (organizations.length > MAX_ORGANIZATIONS_PER_USER) {
     throw new Refusal(`a user may have ${MAX_ORGANIZATIONS_PER_USER} organizations at most`)
   }
-  const hash = await hashPassword(password)
-  await database.transaction().execute(async (transaction) => {
-    const found = await transaction
-      .selectFrom('organizations')
-      .select(['id', 'number'])
-      .where('id', 'in', ['', ...organizations])
-      .execute()
-    const unknown = organizations.find((id) => !found.some((row) => row.id === id))
-    if (unknown !== undefined)
-      throw new Refusal(`there is no organization "${unknown}". Import it first.`, 'missing')
-    const added = await transaction
-      .insertInto('users')
-      .values({ name, role, password: hash, created: Date.now() })
-      .onConflict((conflict) => conflict.doNothing())
-      .returning('name')
-      .executeTakeFirst()
-    if (!added) throw new Refusal(`there is already a user "${name}"`, 'conflict')
-    for (const { number } of found) {
-      await transaction
-        .insertInto('user_organizations')
-        .values({ user_name: name, organization: number })
-        .execute()
-    }
-    await savePeople(transaction, [{ id: name }])
-    if (role === 'decision-maker')
-      await addDuties(
-        transaction,
-        name,
-        found.map(({ number }) => number),
-      )
-    await record(transaction, by, 'add user', name, { role, organizations })
-  })
+  const found = await database
+    .selectFrom('organizations')
+    .select(['id', 'number'])
+    .where('id', 'in', ['', ...organizations])
+    .execute()
+  const unknown = organizations.find((id) => !found.some((row) => row.id === id))
+  if (unknown !== undefined)
+    throw new Refusal(`there is no organization "${unknown}". Import it first.`, 'missing')
+  const added = await database
+    .insertInto('users')
+    .values({ name, role, password: passwordHash, created: Date.now() })
+    .onConflict((conflict) => conflict.doNothing())
+    .returning('name')
+    .executeTakeFirst()
+  if (!added) throw new Refusal(`there is already a user "${name}"`, 'conflict')
+  const numbers = found.map(({ number }) => number)
+  for (const organization of numbers) {
+    await database.insertInto('user_organizations').values({ user_name: name, organization }).execute()
+  }
+  await savePeople(database, [{ id: name }])
+  if (role === 'decision-maker') await addDuties(database, name, numbers)
+  await record(database, by, 'add user', name, { role, organizations })
+}
+
+/** A user is the person of the same name, and counts as the sender of a token's plans, so outsiders may take neither name. */
+export async function checkNameIsFree(database: Database, name: string): Promise<void> {
+  checkName(name)
+  const taken =
+    (await database.selectFrom('users').select('name').where('name', '=', name).executeTakeFirst()) ??
+    (await database.selectFrom('tokens').select('name').where('name', '=', name).executeTakeFirst()) ??
+    (await database.selectFrom('people').select('id').where('id', '=', name).executeTakeFirst())
+  if (taken) throw new Refusal(`the user name "${name}" is taken. Choose another.`, 'conflict')
 }
 
 async function addDuties(database: Database, id: string, organizations: number[]): Promise<void> {
@@ -90,7 +100,7 @@ export function organizationsOf(database: Database, user: string): Promise<Subsc
     .execute()
 }
 
-/** Whose warnings a user's client shows: their organizations, those where they have a duty, and their own. */
+/** Whom a user answers for: their organizations, those where they have a duty, and their own. */
 export async function subscriptionOf(
   database: Database,
   user: string,

@@ -1,11 +1,14 @@
 import { z } from 'zod'
+import { Refusal } from '../../core/refusal.ts'
 import { addToken, closeSession, openSession, removeToken } from '../accounts/credentials.ts'
+import { listDevices, listUsers } from '../accounts/listing.ts'
 import { LoginLimit } from '../accounts/login-limit.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
 import { revokeDevice, revokeUser } from '../accounts/revocation.ts'
 import { addUser, organizationsOf } from '../accounts/users.ts'
 import { TOKEN_ROLES, USER_ROLES } from '../store/tables.ts'
-import { type Api, PEOPLE, type Services } from './context.ts'
+import { COOKIE_SCOPE, SESSION_COOKIE, sendSession } from './browser.ts'
+import { type Api, OPERATORS, PEOPLE, type Services } from './context.ts'
 
 const name = z.string().max(100)
 const password = z.string().max(MAX_PASSWORD_LENGTH)
@@ -15,11 +18,12 @@ export function accountRoutes(api: Api, { installation: { database } }: Services
   api.post(
     '/sessions',
     { config: { allow: 'anyone' }, schema: { body: z.object({ user: name, password }) } },
-    async ({ body, ip }, reply) => {
+    async (request, reply) => {
+      const { body, ip } = request
       const session = await logins.attempt(body.user, ip, () =>
         openSession(database, body.user, body.password),
       )
-      return reply.code(201).send(session)
+      return sendSession(request, reply, session)
     },
   )
 
@@ -30,7 +34,7 @@ export function accountRoutes(api: Api, { installation: { database } }: Services
 
   api.delete('/session', { config: { allow: PEOPLE } }, async ({ secret }, reply) => {
     await closeSession(database, secret)
-    return reply.code(204).send()
+    return reply.clearCookie(SESSION_COOKIE, COOKIE_SCOPE).code(204).send()
   })
 
   const user = z.object({
@@ -57,7 +61,7 @@ export function accountRoutes(api: Api, { installation: { database } }: Services
     },
   )
 
-  const removals = { tokens: removeToken, users: revokeUser, devices: revokeDevice }
+  const removals = { tokens: removeToken, users: revokeUser }
   for (const [kind, remove] of Object.entries(removals)) {
     const options = { config: { allow: ['admin' as const] }, schema: { params: z.object({ name }) } }
     api.delete(`/${kind}/:name`, options, async ({ params, caller }, reply) => {
@@ -65,4 +69,25 @@ export function accountRoutes(api: Api, { installation: { database } }: Services
       return reply.code(204).send()
     })
   }
+
+  const admins = { config: { allow: ['admin' as const] } }
+  api.get('/users', admins, async () => ({ users: await listUsers(database) }))
+
+  api.get('/tokens', admins, async () => ({
+    tokens: await database.selectFrom('tokens').select(['name', 'role', 'created']).orderBy('name').execute(),
+  }))
+
+  const whose = { querystring: z.object({ user: name.optional() }) }
+  api.get('/devices', { config: { allow: PEOPLE }, schema: whose }, async ({ query, caller }) => ({
+    devices: await listDevices(database, OPERATORS.includes(caller.role) ? query.user : caller.name),
+  }))
+
+  const device = { config: { allow: PEOPLE }, schema: { params: z.object({ key: name }) } }
+  api.delete('/devices/:key', device, async ({ params, caller }, reply) => {
+    const own = caller.kind === 'user' ? await listDevices(database, caller.name) : []
+    if (caller.role !== 'admin' && !own.some(({ key }) => key === params.key))
+      throw new Refusal('you may only remove your own devices', 'forbidden')
+    await revokeDevice(database, params.key, caller.name)
+    return reply.code(204).send()
+  })
 }

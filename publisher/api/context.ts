@@ -38,7 +38,7 @@ declare module 'fastify' {
   }
   interface FastifyRequest {
     caller: Caller
-    /** The bearer token that the caller showed. */
+    /** The token that the caller showed, in a header or the console's cookie. */
     secret: string
   }
 }

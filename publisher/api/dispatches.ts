@@ -1,7 +1,13 @@
 import { z } from 'zod'
+import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
+import { STATUSES } from '../../core/wire/notice.ts'
+import { reopen } from '../compose/reopen.ts'
+import { callList } from '../people/call-list.ts'
+import { isSelfTest } from '../people/self-test.ts'
 import { retract } from '../release/cancel.ts'
 import { deliveryEnvelope } from '../release/documents.ts'
 import { dispatchSubject, openMoves } from '../release/moves.ts'
+import type { Database } from '../store/database.ts'
 import { dispatchProgress, listDispatches } from '../store/dispatches.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
 
@@ -9,6 +15,16 @@ const LISTED_DISPATCHES = 100
 
 const params = z.object({ id: z.string() })
 const body = z.strictObject({ reason: z.string().trim().max(1000).optional() }).nullish()
+
+/** The latest of each status, so that tests never crowd out a real warning, and all that are still in force. */
+async function recentAndLive(database: Database): ReturnType<typeof listDispatches> {
+  const lists = await Promise.all([
+    ...STATUSES.map((status) => listDispatches(database, { status, limit: LISTED_DISPATCHES })),
+    listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE_NOTICES }),
+  ])
+  const unique = new Map(lists.flat().map((each) => [each.id, each]))
+  return [...unique.values()].filter((each) => !isSelfTest(each)).sort((a, b) => b.sent - a.sent)
+}
 
 export function dispatchRoutes(api: Api, services: Services): void {
   const { installation } = services
@@ -25,7 +41,7 @@ export function dispatchRoutes(api: Api, services: Services): void {
   }
 
   api.get('/dispatches', { config }, async () => {
-    const dispatches = await listDispatches(database, { limit: LISTED_DISPATCHES })
+    const dispatches = await recentAndLive(database)
     return {
       dispatches: dispatches.map(({ essence: _, ...each }) => ({
         ...each,
@@ -37,8 +53,17 @@ export function dispatchRoutes(api: Api, services: Services): void {
   api.get('/dispatches/:id', { config, schema: { params } }, async ({ params, caller }) => {
     const progress = await dispatchProgress(database, params.id)
     const subject = dispatchSubject(progress)
+    await addGatewayReports(database, progress)
     return { ...progress, state: subject.state, moves: openMoves(caller, subject) }
   })
+
+  api.post('/dispatches/:id/update', { config, schema: { params } }, async ({ params, caller }, reply) => {
+    return reply.code(202).send({ plan: await reopen(database, params.id, caller.name) })
+  })
+
+  api.get('/dispatches/:id/calls', { config, schema: { params } }, async ({ params }) => ({
+    calls: await callList(database, params.id),
+  }))
 
   const route = params.extend({ route: z.coerce.number().int().min(0) })
   api.get(
@@ -49,4 +74,24 @@ export function dispatchRoutes(api: Api, services: Services): void {
       return reply.type('application/xml').send(envelope)
     },
   )
+}
+
+/** A handset that took the SMS counts as delivered, as a client's receipt does. */
+async function addGatewayReports(
+  database: Database,
+  { id, organizations }: Awaited<ReturnType<typeof dispatchProgress>>,
+): Promise<void> {
+  const rows = await database
+    .selectFrom('deliveries')
+    .innerJoin('organizations', 'organizations.number', 'deliveries.organization')
+    .select(['organizations.id', 'delivered'])
+    .where('dispatch', '=', id)
+    .where('delivered', 'is not', null)
+    .orderBy('delivered', 'desc')
+    .execute()
+  const earliest = new Map(rows.map((row) => [row.id, row.delivered]))
+  for (const each of organizations) {
+    const delivered = earliest.get(each.id)
+    if (delivered) each.delivered = Math.min(delivered, each.delivered ?? delivered)
+  }
 }

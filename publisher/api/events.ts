@@ -5,6 +5,7 @@ import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import type { InputFile } from '../intake/event.ts'
 import type { Submission } from '../intake/intake.ts'
+import { keepEvent, listPastEvents, loadPastEvent } from '../intake/past-events.ts'
 import { withChange } from '../kit/change.ts'
 import { explain, findSubject } from '../plan/explain.ts'
 import { previewPlan } from '../release/preview.ts'
@@ -31,6 +32,8 @@ const trying = z.strictObject({
   name: z.string().max(64).default('draft'),
   /** Leaves out every other policy. */
   alone: flag,
+  /** A plan whose event is tried again, so that the form needs none. */
+  past: z.string().max(100).optional(),
 })
 
 export function eventRoutes(api: Api, services: Services): void {
@@ -63,6 +66,7 @@ export function eventRoutes(api: Api, services: Services): void {
       })
       if (outcome.plan === undefined) throw new Refusal(outcome.warnings.join(' '))
       const stored = await loadPlan(database, outcome.plan)
+      await keepEvent(database, stored.id, submission)
       const report = await previewPlan(installation, stored, false)
       if (outcome.dispatch && presence.peer.neighbours.length === 0) {
         outcome.warnings.push(
@@ -80,14 +84,24 @@ export function eventRoutes(api: Api, services: Services): void {
     },
   )
 
+  const operators = { allow: OPERATORS }
+  api.get('/events', { config: operators }, async () => ({ events: await listPastEvents(database) }))
+
+  const byPlan = { params: z.object({ plan: z.string().max(100) }) }
+  api.get('/events/:plan', { config: operators, schema: byPlan }, async ({ params }) => {
+    const { event, shakeMap } = await loadPastEvent(database, params.plan)
+    return { text: new TextDecoder().decode(event.data), shakeMap: shakeMap?.name }
+  })
+
   const preview = {
     config: { allow: OPERATORS },
     bodyLimit: MAX_UPLOAD_BYTES,
     schema: { querystring: trying },
   }
   api.post('/previews', preview, async (request) => {
-    const { kind, name, alone, exercise, explain: id } = request.query
-    const { submission, draft: text } = await readUpload(request)
+    const { kind, name, alone, exercise, explain: id, past } = request.query
+    const earlier = past === undefined ? undefined : await loadPastEvent(database, past)
+    const { submission, draft: text } = await readUpload(request, earlier)
     const stored = await readKit(database)
     const kit =
       text === undefined
@@ -106,11 +120,12 @@ export function eventRoutes(api: Api, services: Services): void {
 /** The body is the event itself, or a form with the event and the files that go with it. */
 async function readUpload(
   request: FastifyRequest,
+  earlier?: Submission,
 ): Promise<{ submission: Submission; attachments: Attachment[]; draft?: string }> {
   const data = (request.body ?? Buffer.alloc(0)) as Buffer<ArrayBuffer>
   const type = request.headers['content-type'] ?? ''
   if (!/^multipart\/form-data/i.test(type))
-    return { submission: { event: { name: 'event', data } }, attachments: [] }
+    return { submission: earlier ?? { event: { name: 'event', data } }, attachments: [] }
   const form = await new Response(data, { headers: { 'content-type': type } }).formData().catch(() => {
     throw new Refusal('body: is not a well-formed multipart form')
   })
@@ -121,11 +136,12 @@ async function readUpload(
     await Promise.all(
       FIELDS.map((field) => Promise.all(form.getAll(field).map((value) => readPart(field, value)))),
     )
-  if (!event) throw new Refusal('body: the field "event" is missing')
+  const submission = earlier ?? (event && { event, shakeMap, shakeMapHeader })
+  if (!submission) throw new Refusal('body: the field "event" is missing')
   if (attachments.length > MAX_ATTACHMENTS)
     throw new Refusal(`a dispatch takes ${MAX_ATTACHMENTS} attachments at most`)
   return {
-    submission: { event, shakeMap, shakeMapHeader },
+    submission,
     attachments,
     draft: draft && new TextDecoder().decode(draft.data),
   }

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { sampleTemplate } from '../compose/sample.ts'
 import { changeKit, withChange } from '../kit/change.ts'
 import { KIT_LISTS, kitHistory, MAX_KIT_ENTRY_BYTES, readKit } from '../store/kit.ts'
 import type { KitKind } from '../store/tables.ts'
@@ -15,6 +16,15 @@ const saving = {
 
 /** Only an admin changes the kit, since a fast policy releases with no second person. */
 export function kitRoutes(api: Api, { installation: { database }, planner }: Services): void {
+  const draft = z.strictObject({
+    name: z.string().max(64).default('draft'),
+    text: z.string(),
+    values: z.record(z.string().max(64), z.string().max(500)).default({}),
+  })
+  api.post('/template-samples', { config: { allow: OPERATORS }, schema: { body: draft } }, ({ body }) =>
+    sampleTemplate(body.name, body.text, body.values),
+  )
+
   for (const kind of kitKind.options) {
     const list = KIT_LISTS[kind]
     // Managers and decision makers choose among hazards, categories and languages.

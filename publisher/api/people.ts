@@ -2,10 +2,10 @@ import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import type { Caller } from '../accounts/credentials.ts'
 import { organizationsOf } from '../accounts/users.ts'
-
 import { organizationPlan, readOrganizationPlan, saveOrganizationPlan } from '../people/organization-plan.ts'
 import { findPerson, listPeople, personFromRow, removePerson, savePerson } from '../people/people.ts'
 import { type Person, profileInput } from '../people/person.ts'
+import { sendSelfTest } from '../people/self-test.ts'
 import { confirmCode, STALE_AFTER_DAYS, sendCode, staleContacts } from '../people/verification.ts'
 import type { Database } from '../store/database.ts'
 import { type Api, OPERATORS, PEOPLE, type Services } from './context.ts'
@@ -23,6 +23,12 @@ function isOperator({ role }: Caller): boolean {
 function checkSelf(caller: Caller, id: string): void {
   if (!isOperator(caller) && caller.name !== id)
     throw new Refusal('you may only see and change your own details', 'forbidden')
+}
+
+export async function checkManages(database: Database, caller: Caller, id: string): Promise<void> {
+  if (isOperator(caller) || (await organizationsOf(database, caller.name)).some((own) => own.id === id))
+    return
+  throw new Refusal('you do not manage that organization', 'forbidden')
 }
 
 /** Those who have a duty at, or log in for, an organization of this user. */
@@ -44,7 +50,8 @@ export function peopleRoutes(api: Api, services: Services): void {
   organizationPlanRoutes(api, services)
 }
 
-function personRoutes(api: Api, { installation }: Services): void {
+function personRoutes(api: Api, services: Services): void {
+  const { installation } = services
   const { database } = installation
   const config = { allow: PEOPLE }
   const overseers = { allow: [...OPERATORS, 'manager' as const] }
@@ -106,6 +113,11 @@ function personRoutes(api: Api, { installation }: Services): void {
     },
   )
 
+  api.post('/people/:id/test', { config, schema: { params } }, async ({ params, caller }, reply) => {
+    checkSelf(caller, params.id)
+    return reply.code(201).send(await sendSelfTest(services, params.id, caller.name))
+  })
+
   const code = { params, body: z.strictObject({ code: z.string().trim().max(20) }) }
   api.post('/people/:id/verification', { config, schema: code }, async ({ params, body, caller }) => {
     checkSelf(caller, params.id)
@@ -124,14 +136,9 @@ function personRoutes(api: Api, { installation }: Services): void {
 
 function organizationPlanRoutes(api: Api, { installation: { database } }: Services): void {
   const config = { allow: [...OPERATORS, 'manager' as const] }
-  const checkManages = async (caller: Caller, id: string): Promise<void> => {
-    if (isOperator(caller) || (await organizationsOf(database, caller.name)).some((own) => own.id === id))
-      return
-    throw new Refusal('you do not manage that organization', 'forbidden')
-  }
 
   api.get('/organizations/:id/plan', { config, schema: { params } }, async ({ params, caller }) => {
-    await checkManages(caller, params.id)
+    await checkManages(database, caller, params.id)
     return readOrganizationPlan(database, params.id)
   })
 
@@ -139,7 +146,7 @@ function organizationPlanRoutes(api: Api, { installation: { database } }: Servic
     '/organizations/:id/plan',
     { config, schema: { params, body: organizationPlan } },
     async ({ params, body, caller }) => {
-      await checkManages(caller, params.id)
+      await checkManages(database, caller, params.id)
       if (!isOperator(caller)) {
         const known = new Set((await colleaguesOf(database, caller.name)).map(({ id }) => id))
         const named = Object.values(body.duties).flatMap(({ deciders, deputies }) => [

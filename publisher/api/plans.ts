@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { Refusal } from '../../core/refusal.ts'
 import { explain, findSubject } from '../plan/explain.ts'
 import { mediaOf, strategyXml } from '../plan/strategy.ts'
 import { editPlan, planEdit } from '../release/edit.ts'
@@ -11,7 +12,7 @@ import {
   type State,
   secondPersonReason,
 } from '../release/moves.ts'
-import { type PlanPreview, previewPlan, previewRoutes } from '../release/preview.ts'
+import { type DeliveryPreview, type PlanPreview, previewPlan, previewRoutes } from '../release/preview.ts'
 import { confirmPlan, discardPlan } from '../release/release.ts'
 import { loadPlan, openPlans, type StoredPlan } from '../store/plans.ts'
 import { readSettings } from '../store/settings.ts'
@@ -27,7 +28,11 @@ export interface PlanView
   /** What the caller may do with it now. */
   moves: Move[]
   map: StoredPlan['plan']['map']
+  attachments: { name: string; mediaType: string; bytes: number }[]
 }
+
+/** The first of the deliveries that have the same words on the same kind of channel. */
+export type Rendering = DeliveryPreview & { message: number; count: number }
 
 const params = z.object({ id: z.string() })
 const page = z.object({
@@ -39,12 +44,12 @@ export function planRoutes(api: Api, services: Services): void {
   const { installation, planner } = services
   const { database } = installation
   const config = { allow: OPERATORS }
-  const view = async (stored: StoredPlan, actor: Actor): Promise<PlanView> => {
+  const view = async (stored: StoredPlan, actor: Actor, details = true): Promise<PlanView> => {
     const { id, plan, digest, author, editors, confirmedBy } = stored
     const subject = planSubject(stored)
     const secondPerson = secondPersonReason(plan, await readSettings(database))
     const moves = openMoves(actor, subject, secondPerson !== undefined)
-    const report = await previewPlan(installation, stored, true)
+    const report = await previewPlan(installation, stored, details)
     return {
       plan: id,
       state: subject.state,
@@ -56,6 +61,11 @@ export function planRoutes(api: Api, services: Services): void {
       moves,
       ...report,
       map: plan.map,
+      attachments: stored.attachments.map(({ name, mediaType, data }) => ({
+        name,
+        mediaType,
+        bytes: data.length,
+      })),
     }
   }
 
@@ -63,9 +73,36 @@ export function planRoutes(api: Api, services: Services): void {
 
   api.get('/plans', { config }, async () => ({ plans: await openPlans(database) }))
 
-  api.get('/plans/:id', { config, schema: { params } }, async ({ params, caller }) =>
-    view(await loadPlan(database, params.id), caller),
+  const querystring = z.object({ details: z.stringbool().default(true) })
+  api.get('/plans/:id', { config, schema: { params, querystring } }, async ({ params, query, caller }) =>
+    view(await loadPlan(database, params.id), caller, query.details),
   )
+
+  api.get('/plans/:id/renderings', { config, schema: { params } }, async ({ params }) => {
+    const stored = await loadPlan(database, params.id)
+    const { routes, texts } = stored.plan
+    const alike = Map.groupBy(routes, ({ kind, text }) => `${kind} ${text}`)
+    const counts = new Map(Array.from(alike.values(), (same) => [same[0], same.length]))
+    const firsts = await previewRoutes(installation, stored, (route) => counts.has(route))
+    return {
+      renderings: firsts.map((preview): Rendering => {
+        const route = routes[preview.route ?? 0]
+        return { ...preview, message: texts[route?.text ?? 0]?.message ?? 0, count: counts.get(route) ?? 0 }
+      }),
+    }
+  })
+
+  const attachment = { params: params.extend({ at: z.coerce.number().int().min(0) }) }
+  api.get('/plans/:id/attachments/:at', { config, schema: attachment }, async ({ params }, reply) => {
+    const found = (await loadPlan(database, params.id)).attachments[params.at]
+    if (!found) throw new Refusal('the plan has no such attachment', 'missing')
+    // Whatever it claims to be, a browser saves it and never shows it as a page.
+    const name = encodeURIComponent(found.name.toWellFormed()).replace(/['()*]/g, '_')
+    reply
+      .type('application/octet-stream')
+      .header('content-disposition', `attachment; filename*=UTF-8''${name}`)
+    return Buffer.from(found.data)
+  })
 
   api.patch(
     '/plans/:id',

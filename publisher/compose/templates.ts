@@ -90,6 +90,11 @@ export function findTemplate(templates: Template[], name: string, rule: string):
   )
 }
 
+export function placeholdersOf({ texts }: Template): string[] {
+  const all = texts.flatMap(({ parts }) => Object.values(parts))
+  return [...new Set(all.flatMap((parsed) => liquid.globalVariablesSync(parsed)))]
+}
+
 function textsFor({ texts }: Template, { vocabulary, channel }: Omit<Reader, 'language'>): Text[] {
   return texts.filter(
     (it) => (it.vocabulary ?? vocabulary) === vocabulary && (it.channel ?? channel) === channel,

@@ -39,7 +39,7 @@ declare module '../store/tables.ts' {
   }
 }
 
-async function organizationNumber(database: Database, id: string): Promise<number> {
+export async function organizationNumber(database: Database, id: string): Promise<number> {
   const row = await database
     .selectFrom('organizations')
     .select('number')

@@ -7,7 +7,7 @@ import { listPeople } from './people.ts'
 import { ANY_HAZARD, type Person } from './person.ts'
 
 /** A client checks in hourly. One that has missed its turn by a quarter of an hour is taken for offline. */
-const ONLINE_MS = 75 * 60_000
+export const ONLINE_MS = 75 * 60_000
 /** A device that went silent in the area may well still be there. A guess. */
 const RECENT_POSITION_MS = 6 * 3_600_000
 
