@@ -3,7 +3,7 @@ import type { DataOptions } from './options.ts'
 
 /** Opens the publisher's keys and store for one piece of work. */
 export async function withInstallation<T>(
-  { data, database }: DataOptions & { database?: string },
+  { data, database }: DataOptions,
   work: (installation: Installation) => Promise<T>,
 ): Promise<T> {
   const installation = await openInstallation(data, database)

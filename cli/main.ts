@@ -5,8 +5,13 @@ import { oneLine } from '../core/text/plain.ts'
 import { cell } from './groups/cell.ts'
 import { channels } from './groups/channels.ts'
 import { formats } from './groups/formats.ts'
+import { operations } from './groups/operations.ts'
 import { running } from './groups/running.ts'
 import { warnings } from './groups/warnings.ts'
+import { offerDatabase } from './options.ts'
+
+/** Their data folder is not a publisher's, or they say themselves where its store is. */
+const WITHOUT_DATABASE = ['client', 'relay', 'demo', 'handset', 'move']
 
 const manifest = new URL(import.meta.resolve('tocsin/package.json'))
 const { version, description } = JSON.parse(readFileSync(manifest, 'utf8'))
@@ -20,10 +25,13 @@ const program = new Command('tocsin')
 
 // Only the verb that was asked for is loaded, so that a background client never carries the publisher.
 const [first, second] = process.argv.slice(2)
-for (const { heading, verbs } of [running, warnings, formats, channels, cell]) {
+for (const { heading, verbs } of [running, operations, warnings, formats, channels, cell]) {
   for (const [name, summary, load] of verbs) {
     const command = program.command(name).summary(summary).description(`${summary}.`).helpGroup(`${heading}:`)
-    if (name === (first === 'help' ? second : first)) (await load()).define(command)
+    if (name !== (first === 'help' ? second : first)) continue
+    const { define } = await load()
+    define(command)
+    if (!WITHOUT_DATABASE.includes(name)) offerDatabase(command)
   }
 }
 

@@ -1,10 +1,12 @@
 import { homedir } from 'node:os'
 import { join } from 'node:path'
-import { InvalidArgumentError, Option } from 'commander'
+import { type Command, InvalidArgumentError, Option } from 'commander'
 import { messageOf } from '../core/refusal.ts'
 
 export interface DataOptions {
   data: string
+  /** The store's URL, for the verbs of a publisher. */
+  database?: string
 }
 
 export interface JsonOptions {
@@ -15,6 +17,17 @@ export function dataOption(): Option {
   return new Option('--data <dir>', 'the folder that holds keys and store')
     .env('TOCSIN_DATA')
     .default(join(homedir(), '.tocsin'), '~/.tocsin')
+}
+
+/** Gives --database to a verb and to those under it, wherever they take a data folder. */
+export function offerDatabase(command: Command): void {
+  const takes = (flag: string): boolean =>
+    command.options.some(({ long, hidden }) => long === flag && !hidden)
+  if (takes('--data') && !takes('--database')) {
+    const help = 'the store, as postgres://… or sqlite:PATH (default: what the data folder has or names)'
+    command.addOption(new Option('--database <url>', help).env('TOCSIN_DATABASE'))
+  }
+  for (const inner of command.commands) offerDatabase(inner)
 }
 
 export function jsonOption(): Option {

@@ -1,5 +1,4 @@
-import type { AddressInfo } from 'node:net'
-import { messageOf, Refusal } from '../core/refusal.ts'
+import { messageOf } from '../core/refusal.ts'
 import type { Contact } from '../core/wire/link.ts'
 import { Routine } from '../node/routine.ts'
 import { createApi } from './api/server.ts'
@@ -7,6 +6,17 @@ import { cell } from './cell/part.ts'
 import { feeds } from './feeds/part.ts'
 import type { Installation } from './installation.ts'
 import { Presence } from './network/presence.ts'
+import {
+  cannotListen,
+  type Endpoint,
+  originOf,
+  serveMetrics,
+  watchRequests,
+} from './operations/front-door.ts'
+import type { Log } from './operations/log.ts'
+import { Metrics } from './operations/metrics.ts'
+import { operations } from './operations/part.ts'
+import { DEFAULT_KEEP_DAYS } from './operations/prune.ts'
 import { outbox } from './outbox/part.ts'
 import type { Part, RunningPart } from './part.ts'
 import { Planner } from './plan/planner.ts'
@@ -18,15 +28,26 @@ const PARTS: Part[] = [outbox, cell, feeds]
 const UPKEEP_EVERY_MS = 1000
 
 export interface PublisherOptions {
-  http: { host: string; port: number }
+  http: Endpoint
   listen: string[]
   announce?: string[]
-  warn(warning: string): void
+  /** Where clients reach the API, if not at `http`. */
+  publicUrl?: string
+  tls?: { cert: Buffer; key: Buffer }
+  /** The addresses and ranges whose X-Forwarded-For is believed. */
+  trustProxy?: string[]
+  metrics?: Endpoint
+  keepDays?: number
+  /** More parts, such as the demo's routes. */
+  parts?: Part[]
+  warn: Log['warn']
+  info?: Log['info']
 }
 
 export interface Publisher {
   url: string
   contact: Contact
+  metricsUrl?: string
   stop(): Promise<void>
 }
 
@@ -35,7 +56,7 @@ export async function startPublisher(
   installation: Installation,
   options: PublisherOptions,
 ): Promise<Publisher> {
-  const { http, warn } = options
+  const { http, warn, tls, trustProxy, keepDays = DEFAULT_KEEP_DAYS } = options
   const running = new AsyncDisposableStack()
   try {
     const presence = running.adopt(await Presence.start(installation, options), (each) => each.stop())
@@ -51,21 +72,31 @@ export async function startPublisher(
     })
     running.defer(() => upkeep.stop())
     const parts: RunningPart[] = []
-    for (const start of PARTS) parts.push(running.adopt(await start(services), (part) => part.stop?.()))
+    const metrics = new Metrics(services)
+    for (const start of [...PARTS, operations(metrics, keepDays), ...(options.parts ?? [])])
+      parts.push(running.adopt(await start(services), (part) => part.stop?.()))
     const api = createApi(
       services,
       parts.flatMap((part) => part.routes ?? []),
+      { https: tls, trustProxy },
     )
     running.defer(() => api.close())
+    running.defer(watchRequests(api, metrics, options.info))
     await api.listen(http).catch((error) => {
-      throw new Refusal(
-        `cannot listen on ${http.host}:${http.port}: ${error.code}. Choose another with --http.`,
-      )
+      throw cannotListen(http, '--http', error)
     })
-    const host = http.host.includes(':') ? `[${http.host}]` : http.host
-    const url = `http://${host}:${(api.server.address() as AddressInfo).port}`
-    await presence.publishers.signOn(url)
-    return { url, contact: presence.peer.contact, stop: () => running.disposeAsync() }
+    const scraped =
+      options.metrics && running.adopt(await serveMetrics(metrics, options.metrics), (each) => each.stop())
+    const url = originOf(tls ? 'https' : 'http', http, api.server)
+    // Behind a proxy, or on every interface, the address that it listens on is of no use to a client.
+    const isDirect = !trustProxy && !['0.0.0.0', '::'].includes(http.host)
+    await presence.publishers.signOn(options.publicUrl ?? (isDirect ? `${url}/` : null))
+    return {
+      url,
+      contact: presence.peer.contact,
+      metricsUrl: scraped?.url,
+      stop: () => running.disposeAsync(),
+    }
   } catch (error) {
     await running.disposeAsync()
     throw error

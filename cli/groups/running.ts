@@ -14,7 +14,7 @@ export const running: VerbGroup = {
     ['relay', 'Run an always-on peer that others can dial', () => import('../verbs/relay.ts')],
     ['token', 'Add and remove tokens for programs', () => import('../verbs/token.ts')],
     ['device', 'List and revoke the devices that have logged in', () => import('../verbs/device.ts')],
-    ['key', 'Replace and revoke publisher keys', () => import('../verbs/key.ts')],
+    ['key', 'Add, replace and revoke publisher keys', () => import('../verbs/key.ts')],
     ['network', 'Show the network, invite to it, open or close it', () => import('../verbs/network.ts')],
     ['sim', 'Simulate thousands of peers under loss and churn', () => import('../verbs/sim.ts')],
   ],

@@ -14,7 +14,9 @@ export function define(command: Command): void {
     .action(async (options: DataOptions & JsonOptions & { name: string }) => {
       const { data, name } = options
       checkUnused(data)
-      const root = toHex(await createInstallation(data, name, await readPassword('admin', 'new')))
+      const root = toHex(
+        await createInstallation(data, name, await readPassword('admin', 'new'), options.database),
+      )
       report(options, { data, name, root }, [
         `Founded "${name}" in ${data}, with the user "admin".`,
         `Root fingerprint: ${root}`,

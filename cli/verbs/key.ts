@@ -4,9 +4,11 @@ import { fromHex, toHex } from '../../core/bytes.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { decodeText } from '../../core/text/decode.ts'
 import { parseJson } from '../../core/text/json.ts'
-import type { Installation } from '../../publisher/installation.ts'
+import { changeConfig } from '../../publisher/config.ts'
+import { checkUnused, type Installation, locate } from '../../publisher/installation.ts'
 import { type Grant, grant, installGrant, signGrant } from '../../publisher/network/grants.ts'
-import { nextKey, ROOT_FILE, readRoot } from '../../publisher/network/keys.ts'
+import { createPublisherKeys, nextKey, ROOT_FILE, readRoot } from '../../publisher/network/keys.ts'
+import { isPostgresUrl } from '../../publisher/store/engine.ts'
 import { readInput } from '../files.ts'
 import { withInstallation } from '../installation.ts'
 import {
@@ -28,6 +30,19 @@ export function define(command: Command): void {
   const verb = (usage: string, description: string): Command =>
     command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
 
+  verb('add <folder>', 'Make the data folder of one more publisher, with a key of its own.')
+    .option(...ROOT_OPTION)
+    .action((folder: string, options: Options) => {
+      checkUnused(folder)
+      const database = locate(options.data, options.database)
+      const key = toHex(createPublisherKeys(folder, rootOf(options)))
+      const shared = isPostgresUrl(database)
+      if (shared) changeConfig(folder, { database })
+      report(options, { data: folder, key }, [
+        `${folder} holds the new publisher key ${key}.`,
+        `Move it to the other machine, and run "tocsin publisher" there${shared ? '' : ' with --database postgres://…'}.`,
+      ])
+    })
   verb('replace', 'Sign with a new publisher key from now on.')
     .option('--revoke', 'also revoke the present key, because someone else may have it')
     .option(...ROOT_OPTION)

@@ -13,6 +13,8 @@ export class ChannelUrl {
   readonly user: string
   readonly password: string
   readonly path: string
+  /** The server that its driver will call, if there is one. */
+  gateway: { host: string; port: number } | undefined
   readonly #url: URL
   readonly #parameters: URLSearchParams
   readonly #asked = new Set<string>()
@@ -40,7 +42,9 @@ export class ChannelUrl {
   server(defaultPort: number, defaultHost = ''): { host: string; port: number } {
     const host = this.#url.hostname.replace(/^\[|\]$/g, '') || defaultHost
     if (!host) throw this.refusal('the URL names no host')
-    return { host, port: Number(this.#url.port || defaultPort) }
+    const server = { host, port: Number(this.#url.port || defaultPort) }
+    if (server.port > 0) this.gateway ??= server
+    return server
   }
 
   /** Whether secrets sent there stay on this machine. */

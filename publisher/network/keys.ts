@@ -24,12 +24,22 @@ const publisherFile = z.object({
 
 /** Makes a root key and a first publisher key. Returns the root's public key. */
 export function createKeys(folder: string, name: string): Uint8Array {
-  const [root, signer] = [generateKey(), generateKey()]
+  const root = generateKey()
+  writePrivateFile(join(folder, ROOT_FILE), rootFile, { version: 1, name, seed: root.seed })
+  createPublisherKeys(folder, { name, key: root })
+  return root.publicKey
+}
+
+/** Makes and certifies the keys of one publisher. Returns the one that signs. */
+export function createPublisherKeys(
+  folder: string,
+  { name, key: root }: { name: string; key: Key },
+): Uint8Array {
+  const signer = generateKey()
   const certificate = certifyPublisher({ key: signer.publicKey, name, issued: Date.now() }, root)
   const keys = { root: root.publicKey, certificate, seed: signer.seed, peerSeed: generateKey().seed }
-  writePrivateFile(join(folder, ROOT_FILE), rootFile, { version: 1, name, seed: root.seed })
   writePrivateFile(join(folder, PUBLISHER_FILE), publisherFile, { version: 1, ...keys })
-  return root.publicKey
+  return signer.publicKey
 }
 
 export function readKeys(folder: string): { name: string; authority: Authority; peerKey: Key } {

@@ -52,6 +52,8 @@ export async function listPublishers(database: Database): Promise<KnownPublisher
 
 /** Publishers find each other through their store, and tell the clients. */
 export class Publishers {
+  /** Whether its last call got through to the store. */
+  canWrite = true
   readonly #installation: Installation
   readonly #peer: Peer
   #own: { url: string | null } | undefined
@@ -79,7 +81,11 @@ export class Publishers {
 
   async callIn(): Promise<void> {
     if (!this.#own) return
-    await this.#write(this.#own.url, null)
+    await this.#write(this.#own.url, null).catch((error) => {
+      this.canWrite = false
+      throw error
+    })
+    this.canWrite = true
     const self = this.#peer.contact.peer
     const all = await listPublishers(this.#installation.database)
     this.#others = all.filter(({ peer }) => peer !== self).slice(0, MAX_PUBLISHERS - 1)

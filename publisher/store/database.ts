@@ -28,6 +28,14 @@ export async function openDatabase(
   }
 }
 
+export async function withDatabase<Result>(
+  location: string,
+  work: (database: Database) => Promise<Result>,
+): Promise<Result> {
+  const database = await openDatabase(location)
+  return work(database).finally(() => database.destroy())
+}
+
 async function connect(location: string): Promise<Database> {
   if (!isPostgresUrl(location)) return new Kysely({ dialect: sqliteDialect(location) })
   const { postgresDialect } = await import('./postgres.ts')

@@ -97,7 +97,7 @@ export async function loadPayload(
 export async function dispatchProgress(
   database: Database,
   id: string,
-): Promise<DispatchSummary & { organizations: Progress[] }> {
+): Promise<DispatchSummary & { organizations: Progress[]; pruned?: number }> {
   const found = await findDispatch(database, id)
   const recipients = await database
     .selectFrom('recipients')
@@ -126,5 +126,7 @@ export async function dispatchProgress(
       recipient.acknowledged = Math.min(acknowledged, recipient.acknowledged ?? Infinity)
   }
   const { essence: _, ...summary } = found
-  return { ...summary, organizations: [...progress.values()] }
+  const own = database.selectFrom('dispatches').select('pruned').where('id', '=', id)
+  const { pruned } = await own.executeTakeFirstOrThrow()
+  return { ...summary, organizations: [...progress.values()], ...(pruned && { pruned }) }
 }

@@ -1,0 +1,27 @@
+import type { Command } from 'commander'
+import { backUp } from '../../publisher/operations/backup.ts'
+import { withInstallation } from '../installation.ts'
+import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import { report, warn } from '../output.ts'
+
+export function define(command: Command): void {
+  command
+    .argument('<file>', 'a new file. It will hold keys and passwords of gateways, unencrypted.')
+    .addOption(dataOption())
+    .addOption(jsonOption())
+    .addHelpText('after', examples('tocsin backup /var/backups/tocsin/$(date +%F).backup'))
+    .action((file: string, options: DataOptions & JsonOptions) =>
+      withInstallation(options, async (installation) => {
+        const { hasRoot, auditFault } = await backUp(installation, file)
+        if (auditFault) warn(`The backup is whole, but: ${auditFault}`)
+        const keys = hasRoot
+          ? 'the publisher key and the root key'
+          : 'the publisher key, but not the root key'
+        report(
+          options,
+          { file, hasRoot },
+          `Wrote ${file}. It holds the store, ${keys}. Keep it as safe as those.`,
+        )
+      }),
+    )
+}

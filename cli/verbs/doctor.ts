@@ -1,0 +1,69 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Command } from 'commander'
+import { Refusal } from '../../core/refusal.ts'
+import { counted, parseDecimal } from '../../core/text/plain.ts'
+import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
+import { listPublishers } from '../../publisher/network/publishers.ts'
+import { examine, type Finding } from '../../publisher/operations/doctor.ts'
+import type { Database } from '../../publisher/store/database.ts'
+import { askSilentTest, readSilentTest, type SilentTest } from '../../publisher/store/silent-tests.ts'
+import { withInstallation } from '../installation.ts'
+import { examples, parsed } from '../options.ts'
+import { report, table } from '../output.ts'
+import { type ServingOptions, serves, servingOf } from '../serving.ts'
+
+const LOOK_EVERY_MS = 250
+
+export function define(command: Command): void {
+  serves(command)
+    .option('--silent-test', 'send a notice that clients answer and do not show')
+    .option('--wait <seconds>', 'for answers, after the time they are spread over', parsed(parseSeconds), 10)
+    .addHelpText('after', examples('tocsin doctor', 'tocsin doctor --silent-test'))
+    .action((options: ServingOptions & { silentTest?: boolean; wait: number }) =>
+      withInstallation(options, async (installation) => {
+        const findings = await Array.fromAsync(examine(installation, servingOf(options)))
+        const test = options.silentTest
+          ? await runSilentTest(installation.database, options.wait * 1000)
+          : undefined
+        if (options.silentTest) findings.push({ check: 'silent test', ...verdictOn(test) })
+        const ok = findings.every(({ state }) => state !== 'problem')
+        const rows = findings.map(({ check, state, text }) => [
+          state === 'problem' ? 'PROBLEM' : state,
+          check,
+          text,
+        ])
+        report(options, { ok, findings, silentTest: test }, table(rows))
+        if (!ok) process.exitCode = 1
+      }),
+    )
+}
+
+async function runSilentTest(database: Database, waitMs: number): Promise<SilentTest | undefined> {
+  if (!(await listPublishers(database)).some(({ running }) => running)) return undefined
+  const id = await askSilentTest(database, COMMAND_LINE)
+  const startMs = performance.now()
+  for (;;) {
+    const test = await readSilentTest(database, id)
+    const complete = test.sent !== null && test.answered >= test.clients
+    if (complete || performance.now() > startMs + test.spreadMs + waitMs) return test
+    await sleep(LOOK_EVERY_MS + test.spreadMs / 100)
+  }
+}
+
+function verdictOn(test: SilentTest | undefined): Omit<Finding, 'check'> {
+  if (!test?.sent) return { state: 'problem', text: 'it was not sent. Start the publisher.' }
+  const { answered, clients, heardMs, answeredMs } = test
+  const count = `${answered} of ${counted(clients, 'client')} answered`
+  if (!heardMs || !answeredMs) return { state: clients > 0 ? 'problem' : 'note', text: count }
+  return {
+    state: answered < clients ? 'note' : 'ok',
+    text: `${count}. By their clocks half heard it in ${heardMs.p50} ms and all in ${heardMs.last} ms. The last answer was back in ${answeredMs.last} ms.`,
+  }
+}
+
+function parseSeconds(text: string): number {
+  const seconds = parseDecimal(text)
+  if (seconds === undefined || seconds < 1 || seconds > 3600)
+    throw new Refusal('Write a number from 1 to 3600.')
+  return seconds
+}
