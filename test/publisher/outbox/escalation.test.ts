@@ -2,6 +2,7 @@ import { sql } from 'kysely'
 import { expect, test } from 'vitest'
 import { readInbox } from '../../../publisher/channels/inbox.ts'
 import { sweep } from '../../../publisher/outbox/sweep.ts'
+import { isPostgres } from '../../../publisher/store/engine.ts'
 import { delivery, numbered, outboxStore } from '../../support/outbox.ts'
 
 const MINUTE_MS = 60_000
@@ -75,7 +76,10 @@ test("a client's acknowledgement stops it too, even once a step is queued, and a
   const id = await store.send([1, 2].flatMap(ladder), { sent: Date.now() - 15 * MINUTE_MS })
   await sweep(database, Date.now())
   await store.reach(id, ['queued', 'queued', 'waiting', 'queued', 'queued', 'waiting'])
-  await sql`pragma foreign_keys = off`.execute(database)
+  const unchecked = isPostgres(database)
+    ? sql`alter table receipts disable trigger all`
+    : sql`pragma foreign_keys = off`
+  await unchecked.execute(database)
   const receipt = { dispatch: id, device: 'aa', received: Date.now(), data: new Uint8Array(1) }
   await database
     .insertInto('receipts')

@@ -6,6 +6,7 @@ import { addChannel } from '../../../publisher/channels/channels.ts'
 import { Outbox } from '../../../publisher/outbox/outbox.ts'
 import { Pace } from '../../../publisher/outbox/pace.ts'
 import { enqueue } from '../../../publisher/outbox/queue.ts'
+import { isPostgres } from '../../../publisher/store/engine.ts'
 import { tocsin } from '../../support/cli.ts'
 import { kannelUrl, mailServer, standIn } from '../../support/gateways.ts'
 import { AWKWARD, delivery, numbered, outboxStore, runOutbox } from '../../support/outbox.ts'
@@ -28,8 +29,10 @@ test('deliveries share the fate of the transaction that stores their dispatch', 
 test('a dispatch still waits for the disk after the outbox has used the connection', async () => {
   const store = await runOutbox({ sms: 'inbox://' })
   await store.reach(await store.send(texts(1)), ['sent'])
-  const full = 2
-  expect((await sql`pragma synchronous`.execute(store.database)).rows).toEqual([{ synchronous: full }])
+  const [setting, waits] = isPostgres(store.database)
+    ? [sql`show synchronous_commit`, { synchronous_commit: 'on' }]
+    : [sql`pragma synchronous`, { synchronous: 2 }]
+  expect((await setting.execute(store.database)).rows).toEqual([waits])
 })
 
 test('the gravest goes first, and a drill last and labelled', async () => {

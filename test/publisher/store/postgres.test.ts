@@ -1,6 +1,8 @@
 // The store's own tests once more, word for word, with every store that they open on PostgreSQL.
 import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest'
 import { isPostgres } from '../../../publisher/store/engine.ts'
+// Here, so that the scratch folders last through all the suites.
+import '../../support/folders.ts'
 import { needs } from '../../support/needs.ts'
 import { hasPostgres, NO_POSTGRES, startCluster } from '../../support/postgres.ts'
 import { emptyStore } from '../../support/store.ts'
@@ -16,12 +18,16 @@ const { stores } = vi.hoisted(() => ({ stores: { cluster: null, urls: new Map() 
 
 vi.mock('../../../publisher/store/database.ts', async (original) => {
   const real = await original()
-  const openDatabase = async (path, ifEmpty) => {
+  const urlFor = async (path) => {
     if (path === ':memory:' || !stores.urls.has(path))
       stores.urls.set(path, await stores.cluster.newDatabase())
-    return real.openDatabase(stores.urls.get(path), ifEmpty)
+    return stores.urls.get(path)
   }
-  return { ...real, openDatabase }
+  return {
+    ...real,
+    openDatabase: async (path, ifEmpty) => real.openDatabase(await urlFor(path), ifEmpty),
+    withDatabase: async (path, work) => real.withDatabase(await urlFor(path), work),
+  }
 })
 
 beforeAll(async () => {
