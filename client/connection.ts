@@ -1,6 +1,6 @@
 import { PUBLISHER_SILENT_MS } from '../core/overlay/standing.ts'
 import { counted } from '../core/text/plain.ts'
-import type { PortablePeer } from '../node/portable-peer.ts'
+import type { Member } from './member.ts'
 
 /** A smaller difference between the local clock and the network's is not worth a word. */
 const CLOCK_WARNING_MS = 5 * 60_000
@@ -13,10 +13,13 @@ export interface Connection {
   heardAgoMs?: number
   /** How far the local clock is ahead of the network's, where that is far. */
   clockErrorMs?: number
+  /** No publisher will renew its membership. Warnings still come until that ends. */
+  needsLogin?: true
   text: string
 }
 
-export function connectionOf({ neighbours, standing, networkMs }: PortablePeer): Connection {
+export function connectionOf({ peer, needsLogin }: Member): Connection {
+  const { neighbours, standing, networkMs } = peer
   const peers = neighbours.length
   const heardAgoMs =
     standing.heartbeatMs === undefined ? undefined : Math.max(0, Math.round(networkMs - standing.heartbeatMs))
@@ -35,7 +38,15 @@ export function connectionOf({ neighbours, standing, networkMs }: PortablePeer):
   const clock = clockErrorMs
     ? ` This computer's clock is ${span(Math.abs(errorMs))} ${errorMs > 0 ? 'fast' : 'slow'}.`
     : ''
-  return { state, peers, heardAgoMs, clockErrorMs, text: `${link}, ${heard}.${clock}` }
+  const login = needsLogin ? ' This device must log in again, or its warnings will stop.' : ''
+  return {
+    state,
+    peers,
+    heardAgoMs,
+    clockErrorMs,
+    needsLogin: needsLogin || undefined,
+    text: `${link}, ${heard}.${clock}${login}`,
+  }
 }
 
 function span(ms: number): string {

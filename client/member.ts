@@ -45,6 +45,8 @@ export type MemberEvent = OverlayEvent | { type: 'renewed' }
 /** A logged-in device on the overlay: it relays everything, keeps it over restarts, and renews its membership. */
 export class Member {
   identity: Identity
+  /** Set while the publishers do not know this device, or have revoked it. */
+  needsLogin = false
   readonly home: Home
   readonly publishers = new Publishers()
   readonly archive: Archive
@@ -73,7 +75,11 @@ export class Member {
     this.#checkIn = new Routine({
       everyMs: (failures) => jitter(this.#checkInPauseMs(failures), Math.random),
       work: (signal) => this.#renew(signal),
-      onError: (error, failures) => failures === 1 && warn(`Could not check in: ${messageOf(error)}`),
+      onError: (error, failures) => {
+        const unknown = error instanceof Refusal && error.kind === 'unauthenticated'
+        if (failures === 1 || (unknown && !this.needsLogin)) warn(`Could not check in: ${messageOf(error)}`)
+        this.needsLogin ||= unknown
+      },
     })
   }
 
@@ -200,6 +206,7 @@ export class Member {
     const renewed = identityOf(url, key, trust, answer)
     this.home.writeIdentity(renewed)
     this.identity = renewed
+    this.needsLogin = false
     for (const bulletin of answer.bulletins) this.peer.post(bulletin)
     this.peer.renew(answer.membership)
     this.#learn()

@@ -15,8 +15,9 @@ import { Receipts, spreadMs } from './receipts.ts'
 const REVIEW_EVERY_MS = 5000
 /** A change of neighbours is not worth a complaint until it has lasted this long. */
 const COMPLAIN_AFTER_MS = 10_000
-/** A silent test does not say how many answer it. */
-const TEST_SPREAD_MS = 2000
+const MAX_TEST_SPREAD_MS = 10 * 60_000
+/** A silent test is to no organization, and a receipt must name one. */
+const TEST_ORGANIZATION = 1
 
 export interface ReceiverOptions extends Omit<MemberOptions, 'relay'> {
   /** A language tag, in place of the one in the user's profile. */
@@ -81,7 +82,7 @@ export class Receiver extends EventEmitter<ClientEvents> {
   }
 
   get connection(): Connection {
-    return connectionOf(this.member.peer)
+    return connectionOf(this.member)
   }
 
   /** The languages that were chosen for the reader, the most wanted first. */
@@ -151,9 +152,9 @@ export class Receiver extends EventEmitter<ClientEvents> {
 
   #answerIfTest({ resource, dispatch }: Notice): void {
     if (resource?.type !== SILENT_TEST) return
-    this.#carryOn(() =>
-      this.receipts.add(dispatch, [...this.#organizations], 'delivered', Math.random() * TEST_SPREAD_MS),
-    )
+    // Its name is the spread that the publisher asks for.
+    const delayMs = Math.random() * Math.min(Number(resource.name) || 0, MAX_TEST_SPREAD_MS)
+    this.#carryOn(() => this.receipts.add(dispatch, [TEST_ORGANIZATION], 'delivered', delayMs))
   }
 
   /** Reads all notices anew when the organizations have changed. */
@@ -222,8 +223,9 @@ export class Receiver extends EventEmitter<ClientEvents> {
     if (connection.clockErrorMs) this.#doubtClock()
     if (connection.state === 'connected') watch.soundMs = performance.now()
     else if (performance.now() - watch.soundMs < COMPLAIN_AFTER_MS) return
-    if (connection.state === watch.told) return
-    watch.told = connection.state
+    const news = connection.needsLogin ? `${connection.state}, needs a login` : connection.state
+    if (news === watch.told) return
+    watch.told = news
     this.emit('connection', connection)
   }
 
