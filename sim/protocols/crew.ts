@@ -12,8 +12,8 @@ import { passOn } from './lies.ts'
 const CHUNK_BYTES = 8192
 const HASH_BYTES = 20
 const CONTROL_BYTES = 8
-/** The best of a sweep on both profiles. See docs/simulator.md. */
-const DOWNLINK_BOOKED_MS = 200
+/** The best pair for both profiles together, from 100-400 and 50-200. */
+const DOWNLINK_BOOKED_MS = 400
 const UPLINK_BOOKED_MS = 100
 const FIRST_BACKOFF_MS = 10
 const MAX_BACKOFF_MS = 320
