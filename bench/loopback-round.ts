@@ -8,12 +8,10 @@ import { identify } from '@libp2p/identify'
 import type { Libp2p } from 'libp2p'
 import { HUB, MEMBER } from '../core/overlay/neighbours.ts'
 import { sample } from '../core/random.ts'
-import { chunkBundle } from '../core/swarm/merkle.ts'
-import { certifyPublisher, signMembership } from '../core/wire/certificates.ts'
-import { signNotices } from '../core/wire/notice.ts'
-import { generateKey, nodeCrypto } from '../node/crypto.ts'
-import { Peer } from '../node/peer.ts'
+import { generateKey } from '../node/crypto.ts'
+import type { Peer } from '../node/peer.ts'
 import { createTransport } from '../node/transport.ts'
+import { LISTEN, newAuthority, publish, startPeer, until } from './real-network.ts'
 
 export interface Measurement {
   medianMs: number
@@ -25,7 +23,6 @@ export interface Measurement {
 /** Builds a network whose peers call `arrived` with what they got, and returns how to send to it. */
 type Protocol = (arrived: (data: Uint8Array) => void) => Promise<(payload: Uint8Array) => Promise<unknown>>
 
-const LISTEN = ['/ip4/127.0.0.1/tcp/0']
 /** Several gossipsub heartbeats: for meshes to form before, and for late copies to land after. */
 const SETTLE_MS = 4000
 const GIVE_UP_MS = 180_000
@@ -45,42 +42,25 @@ async function wire<T>(nodes: T[], dial: (from: T, to: T[]) => Promise<unknown>)
 }
 
 const tocsin: Protocol = async (arrived) => {
-  const [root, signer] = [generateKey(), generateKey()]
-  const certificate = certifyPublisher({ key: signer.publicKey, name: 'Benchmark', issued: Date.now() }, root)
-  const authority = { root: root.publicKey, signer, certificate }
-  const term = { issued: Date.now(), expires: Date.now() + GIVE_UP_MS }
+  const authority = newAuthority()
   const peers: Peer[] = []
   for (let index = 0; index <= peerCount; index++) {
-    const key = generateKey()
-    const peer = await Peer.start({
-      key,
-      membership: signMembership(
-        { device: key.publicKey, role: 'member', user: 'bench', ...term },
+    peers.push(
+      await startPeer(
         authority,
+        index === 0 ? HUB : MEMBER,
+        (event) => event.type === 'bundle' && arrived(event.read()),
       ),
-      root: root.publicKey,
-      listen: LISTEN,
-      settings: { ...(index === 0 ? HUB : MEMBER), discover: false },
-      onEvent: (event) => event.type === 'bundle' && arrived(event.read()),
-    })
-    peers.push(peer)
+    )
   }
-  await wire(peers, async (from, to) => {
+  await wire(peers, (from, to) => {
     from.learn(
       to.map((peer) => peer.contact),
       'pinned',
     )
-    while (!to.every((peer) => from.neighbours.includes(peer.contact.peer))) await sleep(5)
+    return until(() => to.every((peer) => from.neighbours.includes(peer.contact.peer)))
   })
-  return async (data) => {
-    const bundle = chunkBundle({ data, textSize: 0 }, nodeCrypto)
-    const sent = Date.now()
-    const head = { sequence: 1, dispatch: 'bench', sent, expires: sent + GIVE_UP_MS, references: [] }
-    await peers[0]?.publish(
-      signNotices({ ...head, status: 'Test', msgType: 'Alert', bundle: bundle.head }, [], authority),
-      bundle,
-    )
-  }
+  return (data) => publish(peers[0] as Peer, authority, data)
 }
 
 const gossipsub: Protocol = async (arrived) => {
@@ -116,7 +96,7 @@ await sleep(SETTLE_MS)
 
 const [bytesBefore, startMs] = [bytesRead(), performance.now()]
 await send(payload)
-while (arrivals.length < peerCount) await sleep(20)
+await until(() => arrivals.length === peerCount)
 await sleep(SETTLE_MS)
 if (!arrivals.every(({ data }) => payload.equals(data))) throw new Error('a peer got other bytes')
 
