@@ -9,7 +9,8 @@ import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { parseArgs } from 'node:util'
-import { identityOf, writeIdentity } from '../client/identity.ts'
+import { restoreIdentity } from '../client/device.ts'
+import { writeIdentity } from '../client/identity.ts'
 import { HUB, MEMBER } from '../core/overlay/neighbours.ts'
 import { chunkBundle } from '../core/swarm/merkle.ts'
 import { HEARTBEAT_EVERY_MS, signHeartbeat } from '../core/wire/bulletins.ts'
@@ -18,7 +19,7 @@ import { signMembership, signSubscription } from '../core/wire/certificates.ts'
 import { type Group, type NoticeHead, signNotices } from '../core/wire/notice.ts'
 import { encodeNumberSet } from '../core/wire/number-set.ts'
 import { parseContact } from '../node/addresses.ts'
-import { generateKey, nodeCrypto } from '../node/crypto.ts'
+import { generateKey, keyFromSeed, nodeCrypto } from '../node/crypto.ts'
 import type { Peer } from '../node/peer.ts'
 import { newAuthority, startPeer, until } from './real-network.ts'
 
@@ -58,14 +59,10 @@ const enrolment = {
   peers: [],
 }
 // There is no API at this address, so receipts pile up as they would with the publisher down.
+const url = `http://127.0.0.1:${source.contact.addresses[0]?.split('/').at(-1)}/`
 writeIdentity(
   folder,
-  identityOf(
-    `http://127.0.0.1:${source.contact.addresses[0]?.split('/').at(-1)}/`,
-    key,
-    authority.root,
-    enrolment,
-  ),
+  restoreIdentity({ version: 1, url, seed: key.seed, enrolment }, { crypto: nodeCrypto, keyFromSeed }),
 )
 
 const client = spawn(
