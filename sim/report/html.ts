@@ -8,9 +8,9 @@ import type { Run } from '../sweep.ts'
 import { plotDelivery, plotLoad, type Series } from './plots.ts'
 import { halfInterval, mean } from './statistics.ts'
 
-const STYLE = `body{max-width:52rem;margin:2rem auto;padding:0 1rem;font:16px/1.5 system-ui,sans-serif}
+const STYLE = `body{max-width:58rem;margin:2rem auto;padding:0 1rem;font:16px/1.5 system-ui,sans-serif}
 h2{margin-top:3rem}table{border-collapse:collapse;font-variant-numeric:tabular-nums}
-td,th{padding:.25rem .7rem;text-align:right;border-bottom:1px solid #ddd}td:first-child,th:first-child{text-align:left}
+td,th{white-space:nowrap;padding:.25rem .7rem;text-align:right;border-bottom:1px solid #ddd}td:first-child,th:first-child{text-align:left}
 figure{display:inline-grid;margin:0 1rem 1rem 0}canvas{border:1px solid #ddd}`
 
 const COLUMNS: [heading: string, decimals: number, of: (result: Result) => number | null][] = [
