@@ -7,6 +7,8 @@ import type { PlaceRecord } from './places.ts'
 type Row = Tables['organizations']
 type Parent = NonNullable<PlaceRecord['parent']>
 
+const CHANGING = ['name', 'longitude', 'latitude', 'address', 'parent', 'chemicals'] as const
+
 export interface ImportRequest {
   file: string
   places: PlaceRecord[]
@@ -39,8 +41,13 @@ export async function savePlaces(transaction: Database, request: ImportRequest):
   if ((await advance(transaction, 'organization', numbered)) >= MAX_ORGANIZATIONS) {
     throw new Refusal(`${request.file}: a directory holds fewer than ${MAX_ORGANIZATIONS} organizations`)
   }
-  for (const rows of batches([...parents, ...places])) await upsert(transaction, rows)
-  await advance(transaction, 'directory')
+  // A release waits for this transaction, and the next edition of a list is mostly the same.
+  const stored = new Map(known.map((row) => [row.number, row]))
+  const changed = [...parents, ...places].filter((row) =>
+    CHANGING.some((column) => stored.get(row.number)?.[column] !== row[column]),
+  )
+  for (const rows of batches(changed)) await upsert(transaction, rows)
+  if (changed.length > 0) await advance(transaction, 'directory')
   const added = numbered - parents.length
   return { added, updated: places.length - added, parentsAdded: parents.length }
 }
@@ -113,14 +120,13 @@ function toRows(
 }
 
 async function upsert(database: Database, rows: Row[]): Promise<void> {
-  const changing = ['name', 'longitude', 'latitude', 'address', 'parent', 'chemicals'] as const
   await database
     .insertInto('organizations')
     .values(rows)
     .onConflict((conflict) =>
       conflict
         .column('number')
-        .doUpdateSet(({ ref }) => Object.fromEntries(changing.map((c) => [c, ref(`excluded.${c}`)]))),
+        .doUpdateSet(({ ref }) => Object.fromEntries(CHANGING.map((c) => [c, ref(`excluded.${c}`)]))),
     )
     .execute()
 }

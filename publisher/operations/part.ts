@@ -1,3 +1,4 @@
+import { SILENT_TEST } from '../../core/inbox.ts'
 import { messageOf } from '../../core/refusal.ts'
 import { type NoticeHead, signNotices } from '../../core/wire/notice.ts'
 import { Routine } from '../../node/routine.ts'
@@ -51,7 +52,7 @@ async function sendSilentTests({ installation, presence }: Services): Promise<vo
       status: 'Test',
       msgType: 'Alert',
       references: [],
-      resource: { type: 'silent-test', name: String(spreadMsFor(clients)) },
+      resource: { type: SILENT_TEST, name: String(spreadMsFor(clients)) },
     }
     await presence.peer.publish(signNotices(head, [], installation.authority))
   }

@@ -32,12 +32,24 @@ export async function recordReceipt(
   if (!user) return false
   if (isSilentTest(dispatch)) return recordSilentAnswer(database, dispatch, device, receipt.at)
   if (!(await subscriptionOf(database, user)).some(({ number }) => number === organization)) return false
-  const addressed = database.selectFrom('recipients').select('dispatch').where('dispatch', '=', dispatch)
-  if (!(await addressed.where('organization', '=', organization).executeTakeFirst())) return false
+  if (!(await wentTo(database, dispatch, organization))) return false
   await database
     .insertInto('receipts')
     .values({ dispatch, organization, device, kind, received: Date.now(), data })
     .onConflict((conflict) => conflict.doNothing())
     .execute()
   return true
+}
+
+/** A fast dispatch's recipients are stored after its notice has left, and a receipt may come before that. */
+async function wentTo(database: Database, dispatch: string, organization: number): Promise<boolean> {
+  const addressed = database.selectFrom('recipients').select('dispatch').where('dispatch', '=', dispatch)
+  if (await addressed.where('organization', '=', organization).executeTakeFirst()) return true
+  const unaddressed = database
+    .selectFrom('dispatches')
+    .innerJoin('plans', 'plans.id', 'plan')
+    .select('plan')
+    .where('dispatches.id', '=', dispatch)
+    .where('addressing', 'is', null)
+  return (await unaddressed.executeTakeFirst()) !== undefined
 }
