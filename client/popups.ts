@@ -1,49 +1,78 @@
-import { inLanguage, type Warning } from '../core/inbox.ts'
-import type { NoticeText } from '../core/wire/notice.ts'
-import type { Client } from './client.ts'
-import { notify, openInBrowser } from './desktop.ts'
+import { messageOf } from '../core/refusal.ts'
+import { Alarm } from './alarm.ts'
+import { notify } from './desktop/notify.ts'
+import { playTune } from './desktop/sound.ts'
+import { openInBrowser } from './desktop/window.ts'
+import { alertNews, changeNews, type News, threadOf } from './news.ts'
 import type { Page } from './page/server.ts'
+import type { Receiver } from './receiver.ts'
+
+export { wordsOf } from './news.ts'
 
 /** A browser gets this long to open the page before another window is asked for. */
 const OPENING_MS = 10_000
+/** An earlier notification that is slow to give its id does not hold up the next for longer. */
+const ID_WAIT_MS = 300
+const MAX_THREADS = 256
 
-/** The words in this computer's language, if the sender gave them. */
-export function wordsOf(texts: NoticeText[]): NoticeText {
-  return inLanguage(texts, [new Intl.DateTimeFormat().resolvedOptions().locale]) as NoticeText
-}
+type Warn = (warning: string) => void
 
-/** What to say when a warning that was shown stops or starts to hold. */
-export function changeText(warning: Warning): { title: string; body: string } | undefined {
-  const { headline, instruction } = wordsOf(warning.texts)
-  if (warning.state === 'live') return { title: `STILL IN FORCE: ${headline}`, body: instruction }
-  if (warning.state === 'distrusted') {
-    return {
-      title: `UNCONFIRMED: ${headline}`,
-      body: 'The key that signed this warning was revoked. Ask the sender whether it holds.',
-    }
+/** Raises a desktop notification for each piece of news, and brings the page to the front for each warning. */
+export function showPopups(client: Receiver, page: Page, warn: Warn): void {
+  const raise = notifier(warn)
+  let opening = { sinceMs: -Infinity, visits: 0 }
+  const bringToFront = (): void => {
+    const isOpening = page.visits() === opening.visits && performance.now() - opening.sinceMs < OPENING_MS
+    if (page.isInFront() || isOpening) return
+    opening = { sinceMs: performance.now(), visits: page.visits() }
+    openInBrowser(page.ticketUrl()).catch((error) =>
+      warn(`Could not open the warning's page: ${messageOf(error)}`),
+    )
   }
-  if (warning.state !== 'cancelled') return undefined
-  const body = warning.cancellation
-    ? wordsOf(warning.cancellation).instruction
-    : 'This warning no longer applies.'
-  return { title: `CANCELLED: ${headline}`, body }
-}
-
-/** Raises a desktop notification for each piece of news, and opens the page unless it is open. */
-export function showPopups(client: Client, page: Page, warn: (warning: string) => void): void {
-  let openedMs = -Infinity
-  client.on('alert', ({ texts, severity }) => {
-    const { headline, instruction } = wordsOf(texts)
-    notify({ title: headline, body: instruction, urgent: severity !== 'Minor' }, warn)
-    if (page.isOpen() || performance.now() - openedMs < OPENING_MS) return
-    openedMs = performance.now()
-    openInBrowser(page.ticketUrl(), warn)
+  client.on('alert', (warning) => {
+    raise(threadOf(warning, client.warnings()), alertNews(warning, client.languages))
+    bringToFront()
   })
   client.on('changed', (warning) => {
-    const text = changeText(warning)
-    if (text) notify({ ...text, urgent: true }, warn)
+    const news = changeNews(warning, client.languages)
+    if (news) raise(threadOf(warning, client.warnings()), news)
+    if (warning.state === 'live') bringToFront()
   })
-  client.on('connection', ({ state, text }) =>
-    notify({ title: 'Tocsin', body: text, urgent: state === 'cut-off' }, warn),
+  client.on('connection', ({ state, needsLogin, text }) =>
+    raise('connection', { title: 'Tocsin', body: text, urgent: state === 'cut-off' || needsLogin === true }),
   )
+  // After a restart, a warning that still waits would otherwise sound with no window to answer it in.
+  client.once('update', () => client.unacknowledged().length > 0 && bringToFront())
+}
+
+/** Sounds until every live warning is acknowledged. Returns how to stop. */
+export function soundAlarms(client: Receiver, folder: string, warn: Warn): () => void {
+  let complained = false
+  const alarm = new Alarm((tune) => {
+    const playing = new AbortController()
+    playTune(tune, folder, playing.signal).catch((error) => {
+      if (!complained) warn(`Could not play a sound: ${messageOf(error)}`)
+      complained = true
+    })
+    return () => playing.abort()
+  })
+  const follow = (): void => alarm.soundFor(client.unacknowledged())
+  client.on('update', follow)
+  return () => {
+    client.off('update', follow)
+    alarm.soundFor([])
+  }
+}
+
+function notifier(warn: Warn): (thread: string, news: News) => void {
+  const ids = new Map<string, Promise<string | undefined>>()
+  return (thread, news) => {
+    const late = new Promise<undefined>((resolve) => setTimeout(resolve, ID_WAIT_MS, undefined).unref())
+    const id = Promise.race([ids.get(thread), late])
+      .then((earlier) => notify(news, earlier))
+      .catch((error) => void warn(`Could not raise a notification: ${messageOf(error)}`))
+    ids.delete(thread)
+    ids.set(thread, id)
+    for (const oldest of ids.keys()) if (ids.size > MAX_THREADS) ids.delete(oldest)
+  }
 }

@@ -24,7 +24,8 @@ export const HERE = 0
 export const SILENT_TEST = 'silent-test'
 
 /** `distrusted` is a warning whose signing key was revoked, and which nobody has signed again. */
-export type WarningState = 'live' | 'replaced' | 'cancelled' | 'expired' | 'distrusted'
+export const WARNING_STATES = ['live', 'replaced', 'cancelled', 'expired', 'distrusted'] as const
+export type WarningState = (typeof WARNING_STATES)[number]
 
 /** One message of one dispatch, to those of a reader's organizations that it addresses. */
 export interface Warning extends Criticality {

@@ -1,17 +1,13 @@
+import { setFlagsFromString } from 'node:v8'
 import { type Command, Option } from 'commander'
-import { Client } from '../../client/client.ts'
-import { logIn } from '../../client/login.ts'
-import type { MemberOptions } from '../../client/member.ts'
-import { type Page, servePage } from '../../client/page/server.ts'
-import { changeText, showPopups, wordsOf } from '../../client/popups.ts'
 import { toHex } from '../../core/bytes.ts'
 import { type Position, positionFault } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
 import { CONNECTIVITIES } from '../../core/wire/check-in.ts'
 import { formatContact, parseContact } from '../../node/addresses.ts'
-import { stopRequested } from '../lifetime.ts'
-import { type ListenOptions, listens } from '../listening.ts'
+import type { RunOptions } from '../client-run.ts'
+import { listens } from '../listening.ts'
 import {
   type DataOptions,
   dataOption,
@@ -21,7 +17,7 @@ import {
   parsed,
   repeated,
 } from '../options.ts'
-import { report, warn } from '../output.ts'
+import { report } from '../output.ts'
 import { readPassword } from '../password.ts'
 import { allowHttpOption } from '../remote.ts'
 
@@ -40,9 +36,42 @@ export function define(command: Command): void {
     .addHelpText('after', examples('tocsin client login https://eoc.example.org --user principal'))
     .action(login)
 
-  listens(command.command('run'), 'free ports on loopback')
+  runs(command.command('run'))
     .description('Stay on the network, relay, and pop up the warnings for your organizations.')
-    .option('--no-popup', 'raise no notification and open no window')
+    .action(run)
+
+  runs(command.command('install'))
+    .description('Start "client run" with these options now and at every login.')
+    .option('--dry-run', "print the service's file and change nothing")
+    .addHelpText(
+      'after',
+      examples('tocsin client install', 'tocsin client install --language es --position 33.68,-117.79'),
+    )
+    .action(install)
+
+  command
+    .command('uninstall')
+    .description('Stop the client, and no longer start it at login. Its login and history stay.')
+    .addOption(dataOption())
+    .addOption(jsonOption())
+    .action(uninstall)
+
+  command
+    .command('open')
+    .description("Open the running client's page: its warnings, history and connection.")
+    .addOption(dataOption())
+    .action(open)
+}
+
+function runs(command: Command): Command {
+  return listens(command, 'free ports on loopback')
+    .option('--no-popup', 'raise no notification, open no window and play no sound')
+    .option('--no-sound', 'pop up in silence')
+    .option(
+      '--language <tag>',
+      "the language to show warnings in (default: your profile's, then this computer's)",
+      parsed(parseLanguage),
+    )
     .option(
       '--via <multiaddr>',
       "talk only to this peer, such as your site's relay (repeatable)",
@@ -64,7 +93,6 @@ export function define(command: Command): void {
     )
     .addOption(dataOption())
     .addOption(jsonOption())
-    .action(run)
 }
 
 async function login(
@@ -76,79 +104,77 @@ async function login(
     user,
     password: await readPassword(user, 'known'),
   })
+  const { logIn } = await import('../../client/login.ts')
   const { enrolment, organizations, trust } = await logIn({ folder, address, allowHttp, credentials })
   const root = toHex(trust.root)
   report(options, { user, network: enrolment.name, root, organizations: organizations.map(({ id }) => id) }, [
     `Logged in to ${enrolment.name} as ${user}. Root fingerprint: ${root}`,
     `You are warned for: ${organizations.map(({ name }) => name).join(', ') || 'no organization'}`,
-    'Next: "tocsin client run".',
+    'Next: "tocsin client install" starts it at every login, and "tocsin client run" only now.',
   ])
 }
 
-async function run(
-  options: Options & ListenOptions & { popup: boolean } & Omit<MemberOptions, 'folder' | 'warn'>,
-): Promise<void> {
-  const stopped = stopRequested()
-  const client = new Client({ ...options, folder: options.data, warn })
-  const page = await servePage(client)
-  try {
-    reportEvents(client, page, options)
-    if (options.popup) showPopups(client, page, warn)
-    await client.start()
-    await stopped
-  } finally {
-    await page.stop()
-    await client.stop()
-  }
+async function run(options: RunOptions): Promise<void> {
+  // Loading libp2p would grow V8's young generation by tens of megabytes, which an idle client never uses.
+  setFlagsFromString('--semi-space-growth-factor=1')
+  const { runClient } = await import('../client-run.ts')
+  await runClient(options)
 }
 
-function reportEvents(client: Client, page: Page, options: JsonOptions): void {
-  client.on('ready', () => {
-    const addresses = formatContact(client.member.peer.contact)
-    report(
-      options,
-      { event: 'ready', page: page.url, addresses },
-      `Listening for warnings. Your page: ${page.url}`,
-    )
-  })
-  client.on('alert', ({ dispatch, status, severity, texts, organizations: numbers }) => {
-    const { headline, instruction } = wordsOf(texts)
-    const organizations = client.member.identity.organizations
-      .filter(({ number }) => numbers.includes(number))
-      .map(({ id }) => id)
-    report(options, { event: 'alert', dispatch, headline, instruction, status, severity, organizations }, [
-      '',
-      headline,
-      instruction,
-    ])
-  })
-  client.on('details', ({ dispatch }, { letters, attachments }) => {
-    const details = letters.flatMap((letter) => letter.details)
-    const lines = details.map(
-      ({ title, places }) => `${title}: ${places.map(({ name }) => name).join('; ') || 'none is known'}`,
-    )
-    const value = {
-      event: 'details',
-      dispatch,
-      details,
-      cap: letters.map(({ cap }) => cap),
-      attachments: attachments.map(({ name }) => name),
-    }
-    report(options, value, [...lines, `Map and details: ${page.url}`])
-  })
-  client.on('changed', (warning) => {
-    const { dispatch, state, texts } = warning
-    const text = changeText(warning)
-    const { headline } = wordsOf(texts)
-    report(
-      options,
-      { event: state, dispatch, headline },
-      text ? ['', text.title, text.body] : `No longer in force (${state}): ${headline}`,
-    )
-  })
-  client.on('connection', (connection) =>
-    report(options, { event: 'connection', ...connection }, connection.text),
+async function install(options: RunOptions & { dryRun?: boolean }): Promise<void> {
+  const { readIdentity } = await import('../../client/identity.ts')
+  const { installService, serviceFor } = await import('../../client/service/install.ts')
+  const { enrolment } = readIdentity(options.data)
+  const service = serviceFor(options.data, argumentsOf(options))
+  const { manager, path, text, status } = service
+  if (options.dryRun) return report(options, { manager, path, text }, text.trimEnd())
+  installService(service)
+  report(options, { manager, path }, [
+    `The client for ${enrolment.name} is started, and ${manager} will start it at every login: ${path}`,
+    `See its page with "tocsin client open", and its service with: ${status}`,
+  ])
+}
+
+async function uninstall(options: Options): Promise<void> {
+  const { serviceFor, uninstallService } = await import('../../client/service/install.ts')
+  const service = serviceFor(options.data, [])
+  uninstallService(service)
+  const { manager, path } = service
+  report(
+    options,
+    { manager, path },
+    'The client is stopped and will not start at login. This computer gets NO warnings now.',
   )
+}
+
+async function open({ data }: DataOptions): Promise<void> {
+  const { fetchTicketUrl } = await import('../../client/page/address.ts')
+  const { openInBrowser } = await import('../../client/desktop/window.ts')
+  const url = await fetchTicketUrl(data)
+  console.log(`If no window opens, this address works once: ${url}`)
+  // The address is printed, and an opener may last as long as the browser.
+  openInBrowser(url).catch(() => {})
+}
+
+/** The options again as words, for a service to run the client with. */
+function argumentsOf(options: RunOptions): string[] {
+  const { listen = [], announce = [], via = [], position, connectivity, language } = options
+  return [
+    ...listen.map((address) => `--listen=${address}`),
+    ...announce.map((address) => `--announce=${address}`),
+    ...via.flatMap(formatContact).map((address) => `--via=${address}`),
+    position && `--position=${position[1].toFixed(6)},${position[0].toFixed(6)}`,
+    options.sharePosition && '--share-position',
+    connectivity && `--connectivity=${connectivity}`,
+    language && `--language=${language}`,
+    !options.popup && '--no-popup',
+    !options.sound && '--no-sound',
+  ].filter((word) => typeof word === 'string')
+}
+
+function parseLanguage(text: string): string {
+  if (/^[a-z]{2,3}(-[a-z\d]{2,8})*$/i.test(text)) return text
+  throw new Refusal('Write it like es, ar or en-US.')
 }
 
 function parsePosition(text: string): Position {

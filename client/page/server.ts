@@ -2,8 +2,12 @@ import { randomBytes, timingSafeEqual } from 'node:crypto'
 import { once } from 'node:events'
 import { readFile } from 'node:fs/promises'
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
+import { createRequire } from 'node:module'
 import type { AddressInfo } from 'node:net'
-import type { Client } from '../client.ts'
+import { join } from 'node:path'
+import type { Receiver } from '../receiver.ts'
+import { isAnotherUser, isFromElsewhere } from './caller.ts'
+import { playerOf, safeTypeOf } from './media.ts'
 import { viewOf } from './view.ts'
 
 const MAX_VIEWERS = 16
@@ -14,52 +18,85 @@ const HEADERS = {
   'cache-control': 'no-store',
   'content-security-policy':
     "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+  'cross-origin-opener-policy': 'same-origin',
   'cross-origin-resource-policy': 'same-origin',
-  'referrer-policy': 'no-referrer',
+  'referrer-policy': 'same-origin',
   'x-content-type-options': 'nosniff',
 }
 
-const FILE_TYPES: Record<string, string> = { html: 'text/html', css: 'text/css', js: 'text/javascript' }
-/** An attachment of any other type could run script, and is only ever saved. */
-const SHOWN_TYPES = /^(image\/(png|jpeg|gif|webp)|audio\/(mpeg|wav)|video\/(mp4|webm))$/
+const FILES = join(createRequire(import.meta.url).resolve('tocsin/package.json'), '../dist/pages/popup')
+const FILE_TYPES: Record<string, string> = {
+  html: 'text/html',
+  css: 'text/css',
+  js: 'text/javascript',
+  svg: 'image/svg+xml',
+}
 
 export interface Page {
   /** With the secret that opens it. */
   url: string
   /** An address that works once, for a browser's command line, which other users can read. */
   ticketUrl(): string
-  isOpen(): boolean
+  /** Whether a window shows the page and has the keyboard. */
+  isInFront(): boolean
+  /** How often a window has connected. */
+  visits(): number
   stop(): Promise<void>
 }
 
 /** Serves a client's warnings on loopback, to whoever has the secret. */
-export async function servePage(client: Client): Promise<Page> {
+export async function servePage(client: Receiver): Promise<Page> {
   const secret = randomBytes(24).toString('base64url')
   const viewers = new Set<ServerResponse>()
   let tickets: string[] = []
+  let isBehind = false
+  let visits = 0
   const refresh = (): void => {
     const event = viewers.size > 0 && `data: ${JSON.stringify(viewOf(client))}\n\n`
     for (const viewer of viewers) if (!viewer.writableNeedDrain) viewer.write(event)
   }
+  const dismiss = (viewer: ServerResponse): void => {
+    viewers.delete(viewer)
+    viewer.end('event: superseded\ndata:\n\n')
+  }
+  const ticketUrl = (): string => {
+    tickets = [...tickets.slice(1 - MAX_TICKETS), randomBytes(24).toString('base64url')]
+    return `http://${host}/#ticket=${tickets.at(-1)}`
+  }
+  /** No page can raise its own window, so a new one is opened and the old ones close. */
+  const redeem = async (
+    ticket: string,
+    { socket }: IncomingMessage,
+    response: ServerResponse,
+  ): Promise<unknown> => {
+    if ((await isAnotherUser(socket)) || !tickets.includes(ticket)) return response.writeHead(403).end()
+    tickets = tickets.filter((each) => each !== ticket)
+    for (const viewer of viewers) dismiss(viewer)
+    return sendJson(response, { secret })
+  }
   const watch = (response: ServerResponse): void => {
-    for (const oldest of [...viewers].slice(0, -MAX_VIEWERS)) oldest.end()
+    for (const oldest of [...viewers].slice(0, 1 - MAX_VIEWERS)) dismiss(oldest)
+    isBehind = false
+    visits++
     viewers.add(response.writeHead(200, { 'content-type': 'text/event-stream' }))
     response.on('close', () => viewers.delete(response))
     refresh()
   }
 
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<unknown> => {
-    // The name must be ours, or a web site could point its own name at this port.
-    if (request.headers.host !== host) return response.writeHead(403).end()
+    if (isFromElsewhere(request, host)) return response.writeHead(403).end()
     const { pathname, searchParams } = new URL(request.url ?? '/', `http://${host}`)
     if (!pathname.startsWith('/api/v1/')) return sendFile(pathname, response)
     const [kind, ...rest] = pathname.split('/').slice(3)
     const given = searchParams.get('secret') ?? ''
-    if (kind === 'ticket' && request.method === 'POST' && tickets.includes(given)) {
-      tickets = tickets.filter((ticket) => ticket !== given)
-      return sendJson(response, { secret })
-    }
+    const isPost = request.method === 'POST'
+    if (kind === 'ticket' && isPost && tickets.includes(given)) return redeem(given, request, response)
     if (!isSame(given, secret)) return response.writeHead(403).end()
+    if (kind === 'tickets' && isPost) return sendJson(response, { url: ticketUrl() })
+    if (kind === 'window' && isPost) {
+      isBehind = rest[0] === 'behind'
+      return response.writeHead(204).end()
+    }
     return kind === 'events' ? watch(response) : answerAboutWarning(client, rest, request, response)
   }
   const server = createServer((request, response) => {
@@ -73,11 +110,9 @@ export async function servePage(client: Client): Promise<Page> {
 
   return {
     url: `http://${host}/#secret=${secret}`,
-    ticketUrl() {
-      tickets = [...tickets.slice(1 - MAX_TICKETS), randomBytes(24).toString('base64url')]
-      return `http://${host}/#ticket=${tickets.at(-1)}`
-    },
-    isOpen: () => viewers.size > 0,
+    ticketUrl,
+    isInFront: () => viewers.size > 0 && !isBehind,
+    visits: () => visits,
     async stop() {
       clearInterval(timer)
       client.off('update', refresh)
@@ -88,7 +123,7 @@ export async function servePage(client: Client): Promise<Page> {
 }
 
 function answerAboutWarning(
-  client: Client,
+  client: Receiver,
   [id, part, index]: string[],
   request: IncomingMessage,
   response: ServerResponse,
@@ -101,9 +136,9 @@ function answerAboutWarning(
   if (details) return sendJson(response, details)
   const attachment = warning && part === 'attachments' && client.attachmentOf(warning, Number(index))
   if (!attachment) return response.writeHead(404).end()
-  const shown = SHOWN_TYPES.test(attachment.mediaType)
+  const shown = playerOf(attachment.mediaType)
   response.writeHead(200, {
-    'content-type': shown ? attachment.mediaType : 'application/octet-stream',
+    'content-type': safeTypeOf(attachment.mediaType),
     'content-disposition': `${shown ? 'inline' : 'attachment'}; filename*=UTF-8''${encodeURIComponent(attachment.name.toWellFormed()).replaceAll("'", '%27')}`,
   })
   return response.end(attachment.data)
@@ -111,8 +146,8 @@ function answerAboutWarning(
 
 async function sendFile(pathname: string, response: ServerResponse): Promise<unknown> {
   const [, name, extension = ''] =
-    /^\/([a-z-]+\.(html|css|js))$/.exec(pathname === '/' ? '/index.html' : pathname) ?? []
-  const content = name && (await readFile(new URL(`web/${name}`, import.meta.url)).catch(() => undefined))
+    /^\/([a-z-]+\.(html|css|js|svg))$/.exec(pathname === '/' ? '/index.html' : pathname) ?? []
+  const content = name && (await readFile(join(FILES, name)).catch(() => undefined))
   if (!content) return response.writeHead(404).end()
   return response.writeHead(200, { 'content-type': `${FILE_TYPES[extension]}; charset=utf-8` }).end(content)
 }

@@ -1,7 +1,6 @@
-import { HERE, type Warning } from '../../core/inbox.ts'
-import type { BundleText } from '../../core/wire/bundle.ts'
-import type { Client } from '../client.ts'
+import { earlierThan, HERE, type Warning } from '../../core/inbox.ts'
 import type { Connection } from '../connection.ts'
+import type { Receiver } from '../receiver.ts'
 
 const MAX_LISTED = 100
 
@@ -11,35 +10,47 @@ export interface WarningView extends Omit<Warning, 'organizations' | 'bundle' | 
   /** How much of the bundle is here, and how much of it this device fetches. */
   arrived: 'notice' | 'text' | 'media'
   wantedBytes: number
+  /** The ids of the warnings that it took the place of, latest first. */
+  earlier: string[]
 }
 
 /** What the page is sent whenever anything changes. It asks for each warning's details apart. */
 export interface PageView {
   network: string
+  /** The reader's own organizations, by name. */
+  organizations: string[]
+  languages: string[]
+  /** The network's time of day, which a wrong local clock does not move. */
+  nowMs: number
   connection: Connection
   warnings: WarningView[]
 }
 
-export type DetailsView = BundleText
-
-export function viewOf(client: Client): PageView {
+export function viewOf(client: Receiver): PageView {
   const { identity, archive } = client.member
-  const warnings = client
-    .warnings()
-    .slice(0, MAX_LISTED)
-    .map(({ bundle, key: _, organizations, ...warning }): WarningView => {
-      const wantedBytes = bundle ? client.member.wantedBytes(bundle) : 0
-      const has = (size = 0): boolean => bundle !== undefined && archive.hasBytes(bundle, size)
-      const answer = client.receipts.stateOf(warning.dispatch, organizations, 'acknowledged')
-      const readers = [...identity.organizations, { number: HERE, name: 'where you are' }]
-      return {
-        ...warning,
-        organizations: readers.filter(({ number }) => organizations.includes(number)),
-        acknowledgement:
-          answer !== 'none' && organizations.every((number) => number === HERE) ? 'private' : answer,
-        arrived: has(wantedBytes) ? 'media' : has(bundle?.textSize) ? 'text' : 'notice',
-        wantedBytes,
-      }
-    })
-  return { network: identity.enrolment.name, connection: client.connection, warnings }
+  const all = client.warnings()
+  const warnings = all.slice(0, MAX_LISTED).map((whole): WarningView => {
+    const { bundle, key: _, organizations, ...warning } = whole
+    const wantedBytes = bundle ? client.member.wantedBytes(bundle) : 0
+    const has = (size = 0): boolean => bundle !== undefined && archive.hasBytes(bundle, size)
+    const answer = client.receipts.stateOf(warning.dispatch, organizations, 'acknowledged')
+    const readers = [...identity.organizations, { number: HERE, name: 'where you are' }]
+    return {
+      ...warning,
+      organizations: readers.filter(({ number }) => organizations.includes(number)),
+      acknowledgement:
+        answer !== 'none' && organizations.every((number) => number === HERE) ? 'private' : answer,
+      arrived: has(wantedBytes) ? 'media' : has(bundle?.textSize) ? 'text' : 'notice',
+      wantedBytes,
+      earlier: whole.references.length > 0 ? earlierThan(whole, all).map(({ id }) => id) : [],
+    }
+  })
+  return {
+    network: identity.enrolment.name,
+    organizations: identity.organizations.map(({ name }) => name),
+    languages: client.languages,
+    nowMs: client.member.peer.networkMs,
+    connection: client.connection,
+    warnings,
+  }
 }

@@ -1,0 +1,85 @@
+import { resolve } from 'node:path'
+import { Client, type ClientOptions } from '../client/client.ts'
+import { changeNews, wordsOf } from '../client/news.ts'
+import { leaveAddress } from '../client/page/address.ts'
+import { type Page, servePage } from '../client/page/server.ts'
+import { showPopups, soundAlarms } from '../client/popups.ts'
+import { formatContact } from '../node/addresses.ts'
+import { stopRequested } from './lifetime.ts'
+import type { DataOptions, JsonOptions } from './options.ts'
+import { report, warn } from './output.ts'
+
+export interface RunOptions extends DataOptions, JsonOptions, Omit<ClientOptions, 'folder' | 'warn'> {
+  popup: boolean
+  sound: boolean
+}
+
+/** Runs a client, its page and its pop-ups until it is asked to stop. */
+export async function runClient(options: RunOptions): Promise<void> {
+  const stopped = stopRequested()
+  const folder = options.data
+  await using running = new AsyncDisposableStack()
+  const client = new Client({ ...options, folder, warn })
+  running.defer(() => client.stop())
+  const page = await servePage(client)
+  running.defer(page.stop)
+  reportEvents(client, page, options)
+  if (options.popup) showPopups(client, page, warn)
+  if (options.popup && options.sound) running.defer(soundAlarms(client, resolve(folder), warn))
+  await client.start()
+  try {
+    running.defer(leaveAddress(folder, page.url))
+  } catch {
+    warn(`${folder}: could not be written to, so "tocsin client open" will not find this client.`)
+  }
+  await stopped
+}
+
+function reportEvents(client: Client, page: Page, options: JsonOptions): void {
+  client.on('ready', () => {
+    const addresses = formatContact(client.member.peer.contact)
+    report(
+      options,
+      { event: 'ready', page: page.url, addresses },
+      `Listening for warnings. Your page: ${page.url}`,
+    )
+  })
+  client.on('alert', ({ dispatch, status, severity, texts, organizations: numbers }) => {
+    const { headline, instruction } = wordsOf(texts, client.languages)
+    const organizations = client.member.identity.organizations
+      .filter(({ number }) => numbers.includes(number))
+      .map(({ id }) => id)
+    report(options, { event: 'alert', dispatch, headline, instruction, status, severity, organizations }, [
+      '',
+      headline,
+      instruction,
+    ])
+  })
+  client.on('details', ({ dispatch }, { letters, attachments }) => {
+    const details = letters.flatMap((letter) => letter.details)
+    const lines = details.map(
+      ({ title, places }) => `${title}: ${places.map(({ name }) => name).join('; ') || 'none is known'}`,
+    )
+    const value = {
+      event: 'details',
+      dispatch,
+      details,
+      cap: letters.map(({ cap }) => cap),
+      attachments: attachments.map(({ name }) => name),
+    }
+    report(options, value, [...lines, `Map and details: ${page.url}`])
+  })
+  client.on('changed', (warning) => {
+    const { dispatch, state, texts } = warning
+    const text = changeNews(warning, client.languages)
+    const { headline } = wordsOf(texts, client.languages)
+    report(
+      options,
+      { event: state, dispatch, headline },
+      text ? ['', text.title, text.body] : `No longer in force (${state}): ${headline}`,
+    )
+  })
+  client.on('connection', (connection) =>
+    report(options, { event: 'connection', ...connection }, connection.text),
+  )
+}

@@ -1,0 +1,215 @@
+import type { BundleText } from '../../../core/wire/bundle.ts'
+import type { PageView, WarningView } from '../../page/view.ts'
+import { directionOf, filled } from '../../phrases/phrases.ts'
+import { drawAttachments, drawDetails } from './details.ts'
+import { arrange, html, Parts } from './dom.ts'
+import { drawLanguageChoice, drawQuiet, languagesOf, linkText, troublesOf } from './status.ts'
+import { Voice } from './voice.ts'
+import { drawAnswer, drawEnded, drawFacts, drawWords, factsOf } from './warning.ts'
+import './screen.css'
+import './warning.css'
+
+/** Where a screen's warnings come from: the client behind a pop-up, or a peer in the same page. */
+export interface Source {
+  details(id: string): Promise<BundleText | undefined>
+  attachmentUrl(id: string, index: number): string | undefined
+  answer(id: string, kind: 'seen' | 'acknowledged'): Promise<void>
+}
+
+export interface Scene {
+  view?: PageView
+  source?: Source
+  /** Why the view is not to be trusted, or why there is none. */
+  fault?: 'clientGone' | 'locked' | 'elsewhere' | 'insecure'
+  /** Parts of the host's own, above and below the warnings. */
+  above?(voice: Voice, parts: Parts): HTMLElement | undefined
+  below?(voice: Voice, parts: Parts): HTMLElement | undefined
+  /** The first neighbour has not had time to answer. */
+  connecting?: boolean
+}
+
+/** Draws the whole page from a scene, and touches only what has changed. */
+export class Screen {
+  readonly #parts = new Parts()
+  /** Undefined while they are being fetched. */
+  readonly #details = new Map<string, BundleText | undefined>()
+  readonly #seen = new Set<string>()
+  #live = new Set<string>()
+  #scene: Scene = {}
+  voice = new Voice([])
+
+  constructor() {
+    document.addEventListener('visibilitychange', () => this.show(this.#scene))
+  }
+
+  show(scene: Scene): void {
+    this.#scene = scene
+    const { view } = scene
+    const chosen = localStorage.getItem('tocsin.language')
+    this.voice = new Voice([...(chosen ? [chosen] : []), ...(view?.languages ?? [])])
+    const { language } = this.voice.phrases
+    Object.assign(document.documentElement, { lang: language, dir: directionOf(language) })
+    const live = view?.warnings.filter(({ state }) => state === 'live') ?? []
+    document.title = live[0] ? this.voice.words(live[0].texts).headline : 'Tocsin'
+    arrange(document.body, [this.#drawHeader(), this.#drawMain(live), this.#drawFooter()])
+    this.#parts.sweep()
+    this.#follow(live)
+  }
+
+  /** A part that is drawn again when `from` or the language changes. */
+  #part<T extends Element>(name: string, from: unknown, draw: () => T): T {
+    return this.#parts.get(name, [from, this.voice.languages], draw)
+  }
+
+  #box(
+    name: string,
+    tag: keyof HTMLElementTagNameMap,
+    attributes: Record<string, string>,
+    children: (Element | false | undefined)[],
+  ): HTMLElement {
+    return arrange(
+      this.#parts.get(name, attributes, () => html(tag, attributes)),
+      children,
+    )
+  }
+
+  #text(name: string, tag: keyof HTMLElementTagNameMap, kind: string, text: string): HTMLElement {
+    return this.#part(name, text, () => html(tag, { class: kind }, text))
+  }
+
+  #drawHeader(): HTMLElement {
+    const { view, fault, connecting } = this.#scene
+    const { voice } = this
+    const troubles = view && !connecting ? troublesOf(view.connection, voice) : []
+    const trouble = fault ? view && voice.phrases[fault] : troubles.join(' ')
+    const state = connecting ? voice.phrases.connecting : view && !trouble && `✓ ${voice.phrases.connected}`
+    const tags = languagesOf(view)
+    const choose = (tag: string): void => {
+      localStorage.setItem('tocsin.language', tag)
+      this.show(this.#scene)
+      document.querySelector('select')?.focus()
+    }
+    return this.#box('header', 'header', {}, [
+      this.#text('network', 'strong', 'network', view?.network ?? 'Tocsin'),
+      this.#box('status', 'div', { role: 'status', class: 'status' }, [
+        trouble
+          ? this.#text('trouble', 'p', 'trouble', `⚠ ${trouble}`)
+          : this.#text('state', 'p', 'state', state || ''),
+      ]),
+      this.#part('language', tags, () => drawLanguageChoice(tags, voice, choose)),
+    ])
+  }
+
+  #drawMain(live: WarningView[]): HTMLElement {
+    const { view, fault, above, connecting } = this.#scene
+    const { voice } = this
+    const own = above?.(voice, this.#parts)
+    if (!view) {
+      const words = voice.phrases[fault ?? 'connecting']
+      return this.#box('main', 'main', {}, [own ?? this.#text('fault', 'h1', 'quiet', words)])
+    }
+    const folded = new Set(live.flatMap(({ earlier }) => earlier))
+    const ended = view.warnings.filter(({ id, state }) => state !== 'live' && !folded.has(id))
+    // Whoever may still be acting on a withdrawn warning must see that it is over.
+    const withdrawn = ended
+      .filter(({ state, expires }) => ['cancelled', 'distrusted'].includes(state) && expires > view.nowMs)
+      .slice(0, 3)
+    const past = ended.filter((warning) => !withdrawn.includes(warning))
+    const isSure = !fault && !connecting && view.connection.state === 'connected'
+    return this.#box('main', 'main', {}, [
+      own,
+      live.length > 1 && this.#text('count', 'p', 'count', filled(voice.phrases.moreLive, live.length)),
+      live.length === 0 &&
+        this.#part('quiet', [view.organizations, isSure], () => drawQuiet(view, isSure, voice)),
+      ...live.map((warning) => this.#drawLive(warning, view)),
+      withdrawn.length > 0 && this.#drawEnded('withdrawn', withdrawn, view),
+      past.length > 0 && this.#drawFold('history', voice.phrases.history, past, view),
+    ])
+  }
+
+  #drawLive(warning: WarningView, { warnings, ...view }: PageView): HTMLElement {
+    const { voice } = this
+    const { id, status, severity, organizations, acknowledgement, arrived } = warning
+    const details = this.#details.get(id)
+    const facts = factsOf(warning, view.nowMs, voice)
+    const earlier = warnings.filter((other) => warning.earlier.includes(other.id))
+    const { source } = this.#scene
+    const acknowledge = async (): Promise<void> => source?.answer(id, 'acknowledged')
+    const urlOf = (index: number): string | undefined => source?.attachmentUrl(id, index)
+    return this.#box(id, 'article', { class: status === 'Actual' ? severity : 'drill' }, [
+      this.#part(`${id} words`, earlier.length, () => drawWords(warning, voice)),
+      this.#part(`${id} facts`, facts, () => drawFacts(facts)),
+      this.#box(`${id} answer`, 'div', { class: 'answer', role: 'status', tabindex: '-1' }, [
+        this.#part(`${id} button`, acknowledgement, () =>
+          html('div', {}, ...drawAnswer(warning, acknowledge, voice)),
+        ),
+      ]),
+      details
+        ? this.#part(`${id} details`, organizations, () => drawDetails(warning, details, voice))
+        : warning.wantedBytes > 0 && this.#text(`${id} wait`, 'p', 'coming', voice.phrases.detailsComing),
+      details &&
+        details.attachments.length > 0 &&
+        this.#part(`${id} files`, arrived, () => drawAttachments(warning, details.attachments, urlOf, voice)),
+      earlier.length > 0 && this.#drawFold(`${id} earlier`, voice.phrases.earlier, earlier, view),
+    ])
+  }
+
+  #drawFold(
+    name: string,
+    title: string,
+    warnings: WarningView[],
+    view: Pick<PageView, 'nowMs'>,
+  ): HTMLElement {
+    return this.#box(name, 'details', {}, [
+      this.#text(`${name} title`, 'summary', '', `${title} (${warnings.length})`),
+      this.#drawEnded(`${name} list`, warnings, view),
+    ])
+  }
+
+  #drawEnded(name: string, warnings: WarningView[], { nowMs }: Pick<PageView, 'nowMs'>): HTMLElement {
+    return this.#part(name, [warnings, new Date(nowMs).toDateString()], () =>
+      html(
+        'ul',
+        { class: name === 'withdrawn' ? name : '' },
+        ...warnings.map((warning) => drawEnded(warning, nowMs, this.voice)),
+      ),
+    )
+  }
+
+  #drawFooter(): HTMLElement {
+    const { view, fault, below } = this.#scene
+    return this.#box('footer', 'footer', {}, [
+      view && !fault && this.#text('link', 'small', '', linkText(view.connection, this.voice)),
+      below?.(this.voice, this.#parts),
+    ])
+  }
+
+  /** Scrolls to a new warning, reports the ones that are seen, and fetches details. */
+  #follow(live: WarningView[]): void {
+    const ids = new Set(live.map(({ id }) => id))
+    const fresh = live.findIndex(({ id }) => !this.#live.has(id))
+    if (fresh === 0 || this.#live.size > ids.size) scrollTo(0, 0)
+    else if (fresh > 0) document.querySelectorAll('article')[fresh]?.scrollIntoView()
+    this.#live = ids
+    for (const kept of [this.#details, this.#seen])
+      for (const id of kept.keys()) if (!ids.has(id)) kept.delete(id)
+    const { source, fault } = this.#scene
+    if (!source || fault) return
+    for (const { id, arrived } of live) {
+      if (document.visibilityState === 'visible' && !this.#seen.has(id)) {
+        this.#seen.add(id)
+        source.answer(id, 'seen').catch(() => this.#seen.delete(id))
+      }
+      if (arrived !== 'notice' && !this.#details.has(id)) void this.#fetchDetails(id, source)
+    }
+  }
+
+  /** A failure is tried again with the next view. */
+  async #fetchDetails(id: string, source: Source): Promise<void> {
+    this.#details.set(id, undefined)
+    const details = await source.details(id).catch(() => undefined)
+    if (!details) return void this.#details.delete(id)
+    this.#details.set(id, details)
+    this.show(this.#scene)
+  }
+}

@@ -1,0 +1,111 @@
+import { HERE } from '../../../core/inbox.ts'
+import type { WarningView } from '../../page/view.ts'
+import { button, html } from './dom.ts'
+import type { Voice } from './voice.ts'
+
+/** More names than this would push the button off the screen. */
+const MAX_NAMES = 6
+
+export function namesOf(names: string[]): string {
+  const rest = names.length - MAX_NAMES
+  return names.slice(0, MAX_NAMES).join(', ') + (rest > 0 ? ` +${rest}` : '')
+}
+
+function placesOf({ organizations }: WarningView, { phrases }: Voice): string {
+  return namesOf(organizations.map(({ number, name }) => (number === HERE ? phrases.here : name)))
+}
+
+/** What to do. A screen reader says it as soon as it appears. */
+export function drawWords(warning: WarningView, voice: Voice): HTMLElement {
+  const { phrases } = voice
+  const { headline, instruction, marks } = voice.words(warning.texts)
+  const sign = html('span', { 'aria-hidden': 'true' }, warning.status === 'Actual' ? '▲ ' : '◇ ')
+  const notes = [warning.earlier.length > 0 && phrases.updated, phrases.severities[warning.severity]].filter(
+    Boolean,
+  )
+  return html(
+    'div',
+    { role: 'alert' },
+    html(
+      'p',
+      { class: 'banner' },
+      html('strong', {}, sign, phrases.statuses[warning.status]),
+      notes.length > 0 && html('span', {}, notes.join(' · ')),
+    ),
+    html('h1', marks, headline),
+    html('p', { ...marks, class: 'instruction' }, instruction),
+  )
+}
+
+/** Where and until when, as pairs of term and text. */
+export function factsOf(warning: WarningView, nowMs: number, voice: Voice): string[][] {
+  const { phrases } = voice
+  return [
+    [phrases.where, placesOf(warning, voice)],
+    [phrases.until, `${voice.time(warning.expires, nowMs)} (${voice.span(warning.expires - nowMs)})`],
+    [phrases.sent, voice.time(warning.sent, nowMs)],
+  ]
+}
+
+export function drawFacts(facts: string[][]): HTMLElement {
+  return html(
+    'dl',
+    {},
+    ...facts.map(([term, text]) =>
+      html('div', {}, html('dt', {}, term), html('dd', {}, html('bdi', {}, text))),
+    ),
+  )
+}
+
+/** The button never takes the focus by itself, or a key meant for another window could press it. */
+export function drawAnswer(
+  { acknowledgement }: WarningView,
+  acknowledge: () => Promise<void>,
+  { phrases }: Voice,
+): HTMLElement[] {
+  if (acknowledgement !== 'none')
+    return [
+      html(
+        'strong',
+        { class: 'answered' },
+        html('span', { 'aria-hidden': 'true' }, '✓ '),
+        phrases.answers[acknowledgement],
+      ),
+    ]
+  const hint = html('small', {}, phrases.acknowledgeHint)
+  const press = button(
+    phrases.acknowledge,
+    () => {
+      press.parentElement?.focus()
+      acknowledge().catch(() =>
+        hint.replaceChildren(html('strong', { class: 'fault' }, phrases.answerFailed)),
+      )
+    },
+    { class: 'main' },
+  )
+  return [press, hint]
+}
+
+/** A warning that no longer holds. Unless it may yet hold, its instruction is left out, so that nobody follows it. */
+export function drawEnded(warning: WarningView, nowMs: number, voice: Voice): HTMLElement {
+  const { phrases } = voice
+  const { headline, instruction, marks } = voice.words(warning.texts)
+  const cancellation = warning.cancellation && voice.words(warning.cancellation)
+  const isDoubtful = warning.state === 'distrusted'
+  return html(
+    'li',
+    { class: `ended ${warning.state}` },
+    html(
+      'p',
+      {},
+      html('strong', { class: 'state' }, phrases.states[warning.state]),
+      ' ',
+      html('bdi', marks, cancellation?.headline ?? headline),
+    ),
+    cancellation && html('p', cancellation.marks, cancellation.instruction),
+    !cancellation && warning.state === 'cancelled' && html('p', {}, phrases.noLongerApplies),
+    isDoubtful && html('p', {}, phrases.keyRevoked),
+    isDoubtful && html('p', marks, instruction),
+    html('small', {}, html('bdi', {}, placesOf(warning, voice)), ` · ${voice.time(warning.sent, nowMs)}`),
+  )
+}

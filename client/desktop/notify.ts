@@ -1,0 +1,47 @@
+import { escapeXml } from '../../core/text/xml.ts'
+import { type Launch, launch } from './launch.ts'
+
+export interface Notification {
+  title: string
+  body: string
+  /** Stays on the screen until it is dismissed. */
+  urgent: boolean
+}
+
+const WINDOWS_BALLOON = `Add-Type -AssemblyName System.Windows.Forms
+$icon = New-Object System.Windows.Forms.NotifyIcon -Property @{ Icon = [Drawing.SystemIcons]::Warning; Visible = $true }
+$icon.ShowBalloonTip(30000, $env:TOCSIN_TITLE, $env:TOCSIN_BODY, 'Warning')
+Start-Sleep 30
+$icon.Dispose()`
+
+const MAC_NOTIFICATION = 'display notification (item 2 of given) with title (item 1 of given)'
+
+/**
+ * Raises a notification. On Linux it takes the place of the one with the given id, and its own id is
+ * returned, so that withdrawn words do not stay on the screen.
+ */
+export async function notify(notification: Notification, replaces?: string): Promise<string | undefined> {
+  const { title, body } = notification
+  if (process.platform === 'win32') {
+    const env = { TOCSIN_TITLE: title, TOCSIN_BODY: body || ' ' }
+    await launch({ program: 'powershell', args: ['-NoProfile', '-Command', WINDOWS_BALLOON], env })
+  } else if (process.platform === 'darwin') {
+    const script = ['on run given', MAC_NOTIFICATION, 'end run'].flatMap((line) => ['-e', line])
+    await launch({ program: 'osascript', args: [...script, '--', title, body] })
+  } else {
+    const ids = ['--print-id', ...(replaces ? [`--replace-id=${replaces}`] : [])]
+    // Before libnotify 0.7.10 there are no ids.
+    const output = await launch(notifySend(notification, ids)).catch(() =>
+      launch(notifySend(notification, [])),
+    )
+    return /^\d+/.exec(output)?.[0]
+  }
+  return undefined
+}
+
+function notifySend({ title, body, urgent }: Notification, more: string[]): Launch {
+  // The body is markup, and notify-send reads backslashes in it as escapes.
+  const text = escapeXml(body).replaceAll('\\', '\\\\')
+  const style = ['--app-name=Tocsin', '--icon=dialog-warning', `--urgency=${urgent ? 'critical' : 'normal'}`]
+  return { program: 'notify-send', args: [...style, ...more, '--', title, text] }
+}

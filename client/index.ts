@@ -1,0 +1,165 @@
+// The package's `tocsin/client`: receive a network's warnings in a program of your own.
+import { EventEmitter } from 'node:events'
+import { toHex } from '../core/bytes.ts'
+import type { Criticality } from '../core/cap/alert.ts'
+import type { Position } from '../core/geo/position.ts'
+import type { Warning as InboxWarning, WarningState } from '../core/inbox.ts'
+import type { BundleText, Detail } from '../core/wire/bundle.ts'
+import type { NoticeText, Status } from '../core/wire/notice.ts'
+import { parseAddress, parseContact } from '../node/addresses.ts'
+import { Client } from './client.ts'
+import type { Connection } from './connection.ts'
+import { logIn as enrol } from './login.ts'
+
+export { Refusal } from '../core/refusal.ts'
+export type { Connection }
+
+export interface Organization {
+  id: string
+  name: string
+}
+
+/** A verified message to the user's own organizations, or to the position given. */
+export interface Warning extends Criticality {
+  id: string
+  dispatch: string
+  state: WarningState
+  status: Status
+  sentMs: number
+  expiresMs: number
+  /** Empty when it holds for the position alone. */
+  organizations: Organization[]
+  /** One for each language. */
+  texts: NoticeText[]
+  /** The dispatches that it updates. */
+  references: string[]
+}
+
+export interface Details {
+  /** The tailored CAP 1.2 document of each organization. */
+  cap: string[]
+  /** Lists such as the nearest shelters. */
+  lists: Detail[]
+  attachments: { name: string; mediaType: string; size: number }[]
+}
+
+export interface LoginOptions {
+  folder: string
+  /** The publisher's address, or an invitation. */
+  url: string
+  user: string
+  password: string
+  /** Lets the password cross plain HTTP beyond loopback. Default: false. */
+  allowHttp?: boolean
+}
+
+export interface ClientOptions {
+  /** A folder that has logged in. One client at a time can use it. */
+  folder: string
+  /** Multiaddrs where peers can dial in. Default: free ports on loopback. */
+  listen?: string[]
+  /** Multiaddrs of the only peers to talk to. Default: any. */
+  via?: string[]
+  /** Longitude and latitude at which public warnings are wanted too. Nobody is told it. */
+  position?: Position
+}
+
+export interface ClientEvents {
+  /** It has a neighbour, and would hear a notice. */
+  ready: []
+  /** Comes once for each warning, restarts included. */
+  alert: [Warning]
+  details: [Warning, Details]
+  /** A warning that was told of has another `state` now. */
+  changed: [Warning]
+  connection: [Connection]
+  /** A fault that the client outlives, in one line. */
+  trouble: [string]
+}
+
+export interface WarningClient extends EventEmitter<ClientEvents> {
+  /** Joins the network. Add listeners first. */
+  start(): Promise<void>
+  stop(): Promise<void>
+  /** Once started: the live ones, gravest first, then the history. */
+  warnings(): Warning[]
+  /** Signs a receipt, and keeps it until a publisher has it. False when there is no such warning. */
+  acknowledge(id: string): boolean
+  /** The bytes of a warning's attachment, once they are here. */
+  attachment(id: string, index: number): Uint8Array | undefined
+}
+
+/** Enrols the folder as a device of this user, once, and pins the network's root key. */
+export async function logIn({
+  folder,
+  url,
+  user,
+  password,
+  allowHttp = false,
+}: LoginOptions): Promise<{ network: string; root: string; organizations: Organization[] }> {
+  const credentials = async (): Promise<{ user: string; password: string }> => ({ user, password })
+  const { enrolment, trust, organizations } = await enrol({ folder, address: url, allowHttp, credentials })
+  return {
+    network: enrolment.name,
+    root: toHex(trust.root),
+    organizations: organizations.map(({ id, name }) => ({ id, name })),
+  }
+}
+
+/** A full peer that relays for others and shows nothing by itself. */
+export function createClient({ folder, listen, via, position }: ClientOptions): WarningClient {
+  const events = new EventEmitter<ClientEvents>()
+  const warn = (text: string): void => void events.emit('trouble', text)
+  const client = new Client({
+    folder,
+    listen: listen?.map(parseAddress),
+    via: via?.map(parseContact),
+    position,
+    warn,
+  })
+  client.on('ready', () => events.emit('ready'))
+  client.on('alert', (warning) => events.emit('alert', warningOf(warning, client)))
+  client.on('changed', (warning) => events.emit('changed', warningOf(warning, client)))
+  client.on('details', (warning, text) => events.emit('details', warningOf(warning, client), detailsOf(text)))
+  client.on('connection', (connection) => events.emit('connection', connection))
+  return Object.assign(events, {
+    start: () => client.start(),
+    stop: () => client.stop(),
+    warnings: () => client.warnings().map((warning) => warningOf(warning, client)),
+    acknowledge: (id: string) => client.answer(id, 'acknowledged'),
+    attachment(id: string, index: number) {
+      const warning = client.warnings().find((each) => each.id === id)
+      return warning && client.attachmentOf(warning, index)?.data
+    },
+  })
+}
+
+/** Names each field, so that keys and inner numbers stay inside. */
+function warningOf(warning: InboxWarning, { member }: Client): Warning {
+  const { id, dispatch, state, status, urgency, severity, certainty, texts, references } = warning
+  const organizations = member.identity.organizations
+    .filter(({ number }) => warning.organizations.includes(number))
+    .map(({ id, name }) => ({ id, name }))
+  const times = { sentMs: warning.sent, expiresMs: warning.expires }
+  return {
+    id,
+    dispatch,
+    state,
+    status,
+    urgency,
+    severity,
+    certainty,
+    ...times,
+    organizations,
+    texts,
+    references,
+  }
+}
+
+function detailsOf({ letters, attachments }: BundleText): Details {
+  return {
+    cap: letters.map(({ cap }) => cap),
+    lists: letters.flatMap(({ details }) => details),
+    attachments: attachments.map(({ name, mediaType, size }) => ({ name, mediaType, size })),
+  }
+}

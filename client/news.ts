@@ -1,0 +1,48 @@
+import { earlierThan, inLanguage, type Warning } from '../core/inbox.ts'
+import type { NoticeText } from '../core/wire/notice.ts'
+import { phrasesFor } from './phrases/phrases.ts'
+
+/** What a notification says. */
+export interface News {
+  title: string
+  body: string
+  urgent: boolean
+}
+
+/** The words in the first of these languages that the sender gave, or else in this computer's. */
+export function wordsOf(texts: NoticeText[], languages: readonly string[] = []): NoticeText {
+  return inLanguage(texts, withOwnLanguage(languages)) as NoticeText
+}
+
+function withOwnLanguage(languages: readonly string[]): string[] {
+  return [...languages, new Intl.DateTimeFormat().resolvedOptions().locale]
+}
+
+export function alertNews({ texts, severity }: Warning, languages: readonly string[]): News {
+  const { headline, instruction } = wordsOf(texts, languages)
+  return { title: headline, body: instruction, urgent: severity !== 'Minor' }
+}
+
+/** What to say when a warning that was shown stops or starts to hold. One that is replaced or expires goes quietly. */
+export function changeNews(
+  { state, texts, cancellation }: Warning,
+  languages: readonly string[],
+): News | undefined {
+  const { headline, instruction } = wordsOf(texts, languages)
+  const phrases = phrasesFor(withOwnLanguage(languages))
+  if (state === 'replaced' || state === 'expired') return undefined
+  const body = {
+    live: instruction,
+    distrusted: phrases.keyRevoked,
+    cancelled: cancellation ? wordsOf(cancellation, languages).instruction : phrases.noLongerApplies,
+  }[state]
+  return { title: `${phrases.states[state]}: ${headline}`, body, urgent: true }
+}
+
+/** The same for a warning and all its updates, so that each notification takes the place of the last. */
+export function threadOf(warning: Warning, warnings: Warning[]): string {
+  const first = earlierThan(warning, warnings).at(-1) ?? warning
+  // An update that parts a reader's organizations gives warnings which must not hide each other.
+  const isHeir = warning.organizations.includes(first.organizations[0] ?? -1)
+  return isHeir ? first.id : warning.id
+}
