@@ -69,9 +69,9 @@ function reportEvents(client: Client, page: Page, options: JsonOptions): void {
     }
     report(options, value, [...lines, `Map and details: ${page.url}`])
   })
-  client.on('changed', (warning) => {
+  client.on('changed', (warning, before) => {
     const { dispatch, state, texts } = warning
-    const text = changeNews(warning, client.languages)
+    const text = changeNews(warning, before, client.languages)
     const { headline } = wordsOf(texts, client.languages)
     report(
       options,

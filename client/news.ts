@@ -1,4 +1,4 @@
-import { earlierThan, inLanguage, type Warning } from '../core/inbox.ts'
+import { earlierThan, inLanguage, type Warning, type WarningState } from '../core/inbox.ts'
 import type { NoticeText } from '../core/wire/notice.ts'
 import { phrasesFor } from './phrases/phrases.ts'
 
@@ -26,16 +26,19 @@ export function alertNews({ texts, severity }: Warning, languages: readonly stri
 /** What to say when a warning that was shown stops or starts to hold. One that is replaced or expires goes quietly. */
 export function changeNews(
   { state, texts, cancellation }: Warning,
+  before: WarningState,
   languages: readonly string[],
 ): News | undefined {
   const { headline, instruction } = wordsOf(texts, languages)
   const phrases = phrasesFor(withOwnLanguage(languages))
   if (state === 'replaced' || state === 'expired') return undefined
-  const body = {
-    live: instruction,
-    distrusted: phrases.keyRevoked,
-    cancelled: cancellation ? wordsOf(cancellation, languages).instruction : phrases.noLongerApplies,
-  }[state]
+  // A cancellation names every version of a warning, and is told of once, for the last.
+  if (state === 'cancelled' && before === 'replaced') return undefined
+  const withdrawal = state === 'cancelled' && cancellation && wordsOf(cancellation, languages)
+  if (withdrawal) return { title: withdrawal.headline, body: withdrawal.instruction, urgent: true }
+  const body = { live: instruction, distrusted: phrases.keyRevoked, cancelled: phrases.noLongerApplies }[
+    state
+  ]
   return { title: `${phrases.states[state]}: ${headline}`, body, urgent: true }
 }
 

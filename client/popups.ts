@@ -33,8 +33,8 @@ export function showPopups(client: Receiver, page: Page, warn: Warn): void {
     raise(threadOf(warning, client.warnings()), alertNews(warning, client.languages))
     bringToFront()
   })
-  client.on('changed', (warning) => {
-    const news = changeNews(warning, client.languages)
+  client.on('changed', (warning, before) => {
+    const news = changeNews(warning, before, client.languages)
     if (news) raise(threadOf(warning, client.warnings()), news)
     if (warning.state === 'live') bringToFront()
   })

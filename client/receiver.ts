@@ -32,7 +32,7 @@ export interface ClientEvents {
   /** The tailored details and the map of a warning are here. */
   details: [Warning, BundleText]
   /** A warning that was shown has another state now. */
-  changed: [Warning]
+  changed: [warning: Warning, before: WarningState]
   connection: [Connection]
   /** Anything that a page would show may be different. */
   update: []
@@ -185,12 +185,14 @@ export class Receiver extends EventEmitter<ClientEvents> {
     const warnings = this.warnings()
     for (const warning of newsAmong(warnings, this.#shown)) {
       const { id, state, dispatch, organizations } = warning
-      const isNew = !this.#shown.has(id)
+      const before = this.#shown.get(id)
+      const isNew = before === undefined
       // What was stored but never shown waits for the neighbours, who may know that it is over.
       if (isNew && addressees === undefined && !this.#ready) continue
       this.#shown.set(id, state)
       if (isNew) this.#awaited.add(id)
-      this.emit(isNew ? 'alert' : 'changed', warning)
+      if (isNew) this.emit('alert', warning)
+      else this.emit('changed', warning, before)
       this.#carryOn(() => this.member.home.ledger.setShown(id, state))
       if (isNew)
         this.#carryOn(() =>

@@ -186,7 +186,7 @@ export function earlierThan(warning: Warning, warnings: Warning[]): Warning[] {
   const dispatches = new Set(warning.references)
   const earlier = []
   for (const other of warnings.toSorted((a, b) => b.sent - a.sent)) {
-    if (other.state !== 'replaced' || !dispatches.has(other.dispatch)) continue
+    if (!['replaced', 'cancelled'].includes(other.state) || !dispatches.has(other.dispatch)) continue
     if (!other.organizations.some((number) => warning.organizations.includes(number))) continue
     earlier.push(other)
     for (const dispatch of other.references) dispatches.add(dispatch)

@@ -114,6 +114,7 @@ export async function servePage(client: Receiver): Promise<Page> {
     isInFront: () => viewers.size > 0 && !isBehind,
     visits: () => visits,
     async stop() {
+      if (!server.listening) return
       clearInterval(timer)
       client.off('update', refresh)
       server.closeAllConnections()

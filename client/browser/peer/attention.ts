@@ -10,8 +10,8 @@ export function callForAttention(receiver: Receiver, voiceNow: () => Voice): voi
   receiver.on('alert', (warning) =>
     raise(threadOf(warning, receiver.warnings()), alertNews(warning, voiceNow().languages)),
   )
-  receiver.on('changed', (warning) => {
-    const news = changeNews(warning, voiceNow().languages)
+  receiver.on('changed', (warning, before) => {
+    const news = changeNews(warning, before, voiceNow().languages)
     if (news) void raise(threadOf(warning, receiver.warnings()), news)
   })
   receiver.on('connection', (connection) => {

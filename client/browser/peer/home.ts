@@ -8,9 +8,14 @@ import { put, take } from './shelf.ts'
 
 export const HOME_NAME = 'This browser'
 
+/** One that no longer verifies counts as none, so that the page asks for a login. */
 export function savedIdentity(): Identity | undefined {
   const saved = take('device', savedDevice)
-  return saved && restoreIdentity(saved, browserPlatform)
+  try {
+    return saved && restoreIdentity(saved, browserPlatform)
+  } catch {
+    return undefined
+  }
 }
 
 export function saveIdentity(identity: Identity): void {

@@ -11,6 +11,7 @@ import type { Voice } from './voice.ts'
 const MAX_OPEN_LETTERS = 2
 /** Nearer than this, a direction means nothing. */
 const SAME_SPOT_KM = 0.02
+const DANGERS = ['chemicalnearby', 'schoollist']
 
 /** Each organization's description, lists and map. */
 export function drawDetails(warning: WarningView, { letters, map }: BundleText, voice: Voice): HTMLElement {
@@ -40,16 +41,22 @@ function drawLetter(
   const lists = details.flatMap(({ kind, title, places }) => [
     html('h2', {}, titles.get(kind) ?? title),
     places.length > 0
-      ? html('ul', { class: 'places' }, ...places.map((place) => drawPlace(place, ++count, position, voice)))
+      ? html(
+          'ul',
+          { class: DANGERS.includes(kind) ? 'places danger' : 'places' },
+          ...places.map((place) => drawPlace(place, ++count, position, voice)),
+        )
       : html('p', {}, phrases.noneKnown),
   ])
   const description = new Map(Object.entries(descriptions)).get(marks.lang)
-  const places = details.flatMap((detail) => detail.places.map((place) => place.position))
+  const pins = details.flatMap(({ kind, places }) =>
+    places.map((place) => ({ position: place.position, isDanger: DANGERS.includes(kind) })),
+  )
   return html(
     'div',
     { class: 'letter' },
     Boolean(description) && html('p', { ...marks, class: 'description' }, description),
-    drawMap(map, position, places, voice),
+    drawMap(map, position, pins, voice),
     lists.length > 0 &&
       html('div', {}, ...lists, count > 0 && position && html('small', {}, phrases.straightLines)),
   )

@@ -15,16 +15,22 @@ interface Frame {
   pixelsPerKm: number
 }
 
+export interface Pin {
+  position?: Position
+  /** A place to keep away from, which must not look like one to go to. */
+  isDanger: boolean
+}
+
 let patterns = 0
 
 /** The hazard around one site, north up, with the listed places by their numbers. */
 export function drawMap(
   map: HazardMap,
   site: Position | undefined,
-  places: (Position | undefined)[],
+  pins: Pin[],
   voice: Voice,
 ): HTMLElement | undefined {
-  const listed = places.filter((place) => place !== undefined)
+  const listed = pins.map(({ position }) => position).filter((position) => position !== undefined)
   const wanted = [
     ...(site ? [site] : []),
     ...(listed.length > 0 ? listed : map.regions.flatMap(({ rings }) => rings.flat())),
@@ -33,6 +39,9 @@ export function drawMap(
   const frame = frameAround(wanted, wanted[0])
   const hatch = `hatch-${patterns++}`
   const { phrases } = voice
+  const epicenter = [map.epicenter && frame.at(map.epicenter)].find(
+    (at) => at && at.x > 0 && at.x < WIDTH && at.y > 0 && at.y < HEIGHT,
+  )
   const picture = svg(
     'svg',
     { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: 'img', 'aria-label': phrases.map, direction: 'ltr' },
@@ -52,12 +61,8 @@ export function drawMap(
           d: rings.map((ring) => outline(ring, frame)).join(''),
         }),
       ),
-    map.epicenter && svg('text', { ...frame.at(map.epicenter), class: 'epicenter' }, '✕'),
-    ...drawMarkers(
-      site && frame.at(site),
-      places.map((place) => place && frame.at(place)),
-      phrases.you,
-    ),
+    epicenter && svg('text', { ...epicenter, class: 'epicenter' }, '✕'),
+    ...drawMarkers(site && frame.at(site), pins, frame, phrases.you),
     svg('path', { class: 'ink', d: `M${WIDTH - 22} 10l7 18l-7-4l-7 4z` }),
     svg('text', { x: WIDTH - 22, y: 40 }, phrases.north),
     ...drawScale(frame, voice),
@@ -71,7 +76,7 @@ export function drawMap(
     'figure',
     {},
     picture,
-    html('figcaption', {}, ...keys, map.epicenter && key('✕', 'epicenter', phrases.epicenter)),
+    html('figcaption', {}, ...keys, epicenter && key('✕', 'epicenter', phrases.epicenter)),
   )
 }
 
@@ -109,12 +114,13 @@ function outline(ring: Position[], { at }: Frame): string {
 }
 
 /** A number that would hide another is set aside, with a line to its true place. */
-function drawMarkers(site: Point | undefined, places: (Point | undefined)[], you: string): SVGElement[] {
+function drawMarkers(site: Point | undefined, pins: Pin[], frame: Frame, you: string): SVGElement[] {
   const label = site && { x: site.x, y: site.y - 21 }
   const taken = site && label ? [site, label] : []
   const leaders: SVGElement[] = []
-  const markers = places.flatMap((place, index) => {
-    if (!place) return []
+  const markers = pins.flatMap(({ position, isDanger }, index) => {
+    if (!position) return []
+    const place = frame.at(position)
     const { x, y } = freeSpotNear(place, taken)
     taken.push({ x, y })
     leaders.push(
@@ -122,7 +128,15 @@ function drawMarkers(site: Point | undefined, places: (Point | undefined)[], you
       svg('circle', { class: 'place', cx: place.x, cy: place.y, r: 4 }),
     )
     return [
-      svg('circle', { class: 'place', cx: x, cy: y, r: MARKER_RADIUS }),
+      isDanger
+        ? svg('rect', {
+            class: 'place',
+            x: x - MARKER_RADIUS,
+            y: y - MARKER_RADIUS,
+            width: 2 * MARKER_RADIUS,
+            height: 2 * MARKER_RADIUS,
+          })
+        : svg('circle', { class: 'place', cx: x, cy: y, r: MARKER_RADIUS }),
       svg('text', { class: 'number', x, y }, String(index + 1)),
     ]
   })

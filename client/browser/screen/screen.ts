@@ -109,9 +109,11 @@ export class Screen {
       return this.#box('main', 'main', {}, [own ?? this.#text('fault', 'h1', 'quiet', words)])
     }
     const folded = new Set(live.flatMap(({ earlier }) => earlier))
+    const outdated = new Set(view.warnings.flatMap(({ earlier }) => earlier))
     const ended = view.warnings.filter(({ id, state }) => state !== 'live' && !folded.has(id))
     // Whoever may still be acting on a withdrawn warning must see that it is over.
     const withdrawn = ended
+      .filter(({ id }) => !outdated.has(id))
       .filter(({ state, expires }) => ['cancelled', 'distrusted'].includes(state) && expires > view.nowMs)
       .slice(0, 3)
     const past = ended.filter((warning) => !withdrawn.includes(warning))

@@ -47,7 +47,7 @@ export class Voice {
       ['minute', 60_000],
     ] as const
     const [unit, each] = units.find(([, each]) => Math.abs(ms) >= 2 * each) ?? (['second', 1000] as const)
-    return new Intl.RelativeTimeFormat(this.#locale).format(Math.trunc(ms / each), unit)
+    return new Intl.RelativeTimeFormat(this.#locale).format(Math.round(ms / each), unit)
   }
 
   /** Kilometres in the reader's unit. */

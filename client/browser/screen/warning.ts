@@ -98,9 +98,13 @@ export function drawEnded(warning: WarningView, nowMs: number, voice: Voice): HT
     html(
       'p',
       {},
-      html('strong', { class: 'state' }, phrases.states[warning.state]),
-      ' ',
-      html('bdi', marks, cancellation?.headline ?? headline),
+      // A cancellation's own headline says whether it is an all clear or a false alarm.
+      !cancellation && html('strong', { class: 'state' }, phrases.states[warning.state]),
+      html(
+        'bdi',
+        { ...(cancellation?.marks ?? marks), class: 'headline' },
+        cancellation?.headline ?? headline,
+      ),
     ),
     cancellation && html('p', cancellation.marks, cancellation.instruction),
     !cancellation && warning.state === 'cancelled' && html('p', {}, phrases.noLongerApplies),

@@ -1,0 +1,237 @@
+import { spawn } from 'node:child_process'
+import { readFileSync } from 'node:fs'
+import { request } from 'node:http'
+import { chromium } from 'playwright-core'
+import { PNG } from 'pngjs'
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { servePage } from '../../client/page/server.ts'
+import { openDesk } from '../support/desk.ts'
+import { needsTool } from '../support/needs.ts'
+import { capAlert, expectUsable, release } from '../support/screens.ts'
+import { FLOODED } from '../support/warnings.ts'
+
+const shared = { desk: undefined, browser: undefined, users: 0 }
+beforeAll(async () => {
+  shared.desk = await openDesk()
+})
+afterAll(() => Promise.all([shared.browser?.close(), shared.desk.close()]))
+
+/** A real client of this organization, with its page open. What the test leaves live is cancelled. */
+async function openPopup(context, organization, locale = 'en-US') {
+  const { desk } = shared
+  shared.browser ??= await chromium.launch({ executablePath: needsTool(context, 'chromium') })
+  const user = `head-${shared.users++}`
+  await desk.user(user, 'decision-maker', [organization])
+  const { client } = await desk.client(user)
+  const served = await servePage(client)
+  const windows = await shared.browser.newContext({ locale, timezoneId: 'America/Los_Angeles' })
+  onTestFinished(async () => {
+    await windows.close()
+    for (const { dispatch, state } of client.warnings()) if (state === 'live') await cancel(dispatch)
+    await served.stop()
+  })
+  const page = await windows.newPage()
+  const faults = []
+  page.on('pageerror', (error) => faults.push(error.message))
+  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()))
+  await page.goto(served.ticketUrl())
+  await page.locator('.quiet p').waitFor()
+  return { desk, client, served, windows, page, faults }
+}
+
+const cancel = (dispatch) => shared.desk.call(`POST dispatches/${dispatch}/cancel`, {})
+
+test('an exercise shows what to do and the way to each place, and is acknowledged by keyboard', async (context) => {
+  const { desk, page, faults } = await openPopup(context, 'ontario-school-01')
+  await page.getByText('No warning is in force for you.').waitFor()
+  await expectUsable(page, 'quiet')
+  const form = new FormData()
+  form.set('event', new File([readFileSync('examples/earthquake.json')], 'event.json'))
+  form.set('shakemap', new File([readFileSync('examples/earthquake-grid.xml')], 'grid.xml'))
+  const { dispatch } = await desk.call('POST events?confirm=true&exercise=true', form)
+  await page.getByText('EXERCISE: not a real emergency').waitFor()
+  await page.getByRole('img', { name: /^Map/ }).waitFor()
+  await expectUsable(page, 'exercise')
+
+  // The way to the first place, worked out here on a flat map from the example files.
+  const rows = ['schools', 'chemical-plants'].flatMap((name) =>
+    readFileSync(`examples/${name}.csv`, 'utf8')
+      .split('\n')
+      .map((line) => line.split(',')),
+  )
+  const spot = (column, value) =>
+    rows
+      .find((row) => row[column] === value)
+      .slice(2, 4)
+      .map(Number)
+  const [from, to] = [
+    spot(0, 'ontario-school-01'),
+    spot(1, await page.locator('.places .name').first().innerText()),
+  ]
+  const [north, east] = [
+    (to[0] - from[0]) * 69.09,
+    (to[1] - from[1]) * 69.09 * Math.cos((from[0] * Math.PI) / 180),
+  ]
+  const [miles, unit, direction] = (await page.locator('.way').first().innerText()).split(' ')
+  expect([Math.abs(miles - Math.hypot(north, east)) < 0.1, unit]).toEqual([true, 'mi'])
+  const leans = (along, across) => Math.abs(along) > Math.abs(across) * Math.tan(Math.PI / 8)
+  const words = [
+    leans(north, east) && (north > 0 ? 'north' : 'south'),
+    leans(east, north) && (east > 0 ? 'east' : 'west'),
+  ]
+  expect(direction).toBe(words.filter(Boolean).join('-'))
+
+  await page.keyboard.press('Space')
+  for (const key of ['Tab', 'Tab']) await page.keyboard.press(key)
+  expect(await page.locator(':focus').innerText()).toBe('Acknowledge')
+  await page.keyboard.press('Enter')
+  await page.locator(':focus').getByText('The sender has been told.').waitFor()
+  const receipts = await desk.database
+    .selectFrom('receipts')
+    .select('kind')
+    .where('dispatch', '=', dispatch)
+    .execute()
+  expect(receipts.map(({ kind }) => kind).sort()).toEqual(['acknowledged', 'delivered', 'seen'])
+  await expectUsable(page, 'acknowledged')
+  expect(faults).toEqual([])
+})
+
+test('an update takes the place of its warning in the one window, and a cancellation ends it', async (context) => {
+  const { desk, page, served, windows } = await openPopup(context, FLOODED[0])
+  const first = capAlert('rising', [['en-US', 'The creek is rising', 'Stay on the upper floor.']], {
+    severity: 'Moderate',
+  })
+  await release(desk, first.xml)
+  await page.getByRole('button', { name: 'Acknowledge' }).click()
+  await page.getByText('The sender has been told.').waitFor()
+  await expectUsable(page, 'moderate')
+  const update = capAlert('breach', [['en-US', 'The levee has broken', 'Leave now.']], {
+    updates: first.reference,
+  })
+  const dispatch = await release(desk, update.xml)
+  await page.getByRole('heading', { name: /The levee has broken/ }).waitFor()
+  expect(await page.locator('article').count()).toBe(1)
+  await page.getByText('Earlier versions').click()
+  expect(await page.locator('main').innerText()).toMatch(
+    /UPDATED.*Acknowledge\n.*REPLACED.*The creek is rising/s,
+  )
+  expect(await page.content()).not.toContain('Stay on the upper floor')
+  await expectUsable(page, 'updated')
+
+  const next = await windows.newPage()
+  await next.goto(served.ticketUrl())
+  await expect
+    .poll(async () => page.isClosed() || (await page.title().catch(() => '')) === 'Tocsin')
+    .toBe(true)
+  await cancel(dispatch)
+  await next.locator('.withdrawn').getByText('The levee has broken').waitFor()
+  expect(await next.content()).not.toContain('Leave now.')
+  await next.getByText('History (1)').click()
+  await expectUsable(next, 'cancelled')
+})
+
+test('a reader of Arabic gets the warning and the page right to left, and can choose another language', async (context) => {
+  const { desk, page } = await openPopup(context, FLOODED[0], 'ar-EG')
+  const texts = [
+    ['en-US', 'Flash flood', 'Move to higher ground.'],
+    ['ar', 'سيول مفاجئة: ابتعد عن الأودية', 'انتقل إلى مكان مرتفع الآن. لا تمشِ ولا تقد سيارتك في الماء.'],
+  ]
+  await release(desk, capAlert('two-languages', texts).xml)
+  await page.getByRole('heading', { name: /سيول مفاجئة/ }).waitFor()
+  await page.locator('figure').waitFor()
+  const directions = () =>
+    page
+      .locator('html, h1, .instruction')
+      .evaluateAll((all) => all.map((each) => getComputedStyle(each).direction))
+  expect(await directions()).toEqual(['rtl', 'rtl', 'rtl'])
+  await expectUsable(page, 'arabic')
+  await page.getByRole('combobox').selectOption('ta')
+  await page.getByRole('button', { name: 'பெற்றுக்கொண்டேன்' }).waitFor()
+  await expectUsable(page, 'tamil')
+  await page.getByRole('combobox').selectOption('en')
+  await page.getByRole('heading', { name: /Flash flood/ }).waitFor()
+  expect(await directions()).toEqual(['ltr', 'ltr', 'ltr'])
+})
+
+test('words, names and attachments cannot run script', async (context) => {
+  const { desk, page, faults } = await openPopup(context, FLOODED[0])
+  const markup = '<img src=x onerror="window.ran=1">'
+  const picture = new PNG({ width: 240, height: 80 })
+  picture.data.fill(160)
+  await release(desk, capAlert('markup', [['en-US', markup, '<script>window.ran=1</script>']]).xml, [
+    new File([PNG.sync.write(picture)], 'route.png', { type: 'image/png' }),
+    new File(['<svg xmlns="http://www.w3.org/2000/svg" onload="window.ran=1"/>'], '<b>plan.svg', {
+      type: 'image/svg+xml',
+    }),
+  ])
+  await expect.poll(() => page.getByAltText('route.png').evaluate((image) => image.naturalWidth)).toBe(240)
+  expect(await page.locator('h1').innerText()).toContain(markup)
+  const response = await page.request.get(
+    await page.getByRole('link', { name: 'plan.svg' }).evaluate((link) => link.href),
+  )
+  expect(response.headers()).toMatchObject({
+    'content-type': 'application/octet-stream',
+    'content-disposition': expect.stringMatching(/^attachment/),
+  })
+  expect([await page.locator('body img').count(), await page.evaluate('window.ran'), faults]).toEqual([
+    1,
+    undefined,
+    [],
+  ])
+  await expectUsable(page, 'attachments')
+})
+
+test('the page is closed to whoever lacks its secret, to other sites, and to a ticket used before', async (context) => {
+  const { served, page } = await openPopup(context, FLOODED[0])
+  const { origin, hash } = new URL(served.url)
+  const statusOf = (path, headers = {}) =>
+    new Promise((resolve) =>
+      request(`${origin}/api/v1/${path}`, { method: 'POST', headers }, (answer) =>
+        resolve(answer.resume().statusCode),
+      ).end(),
+    )
+  const own = `tickets?${hash.slice(1)}`
+  const ticket = `ticket?secret=${served.ticketUrl().split('=')[1]}`
+  expect(await statusOf(own)).toBe(200)
+  expect(await statusOf('tickets?secret=guess')).toBe(403)
+  expect(await statusOf(own, { origin: 'https://elsewhere.example' })).toBe(403)
+  expect(await statusOf(own, { host: 'elsewhere.example' })).toBe(403)
+  expect(page.url()).toBe(`${origin}/`)
+  expect([await statusOf(ticket), await statusOf(ticket)]).toEqual([200, 403])
+  const stranger = await shared.browser.newPage()
+  onTestFinished(() => stranger.close())
+  await stranger.goto(origin)
+  await stranger.getByText('This page has no key').waitFor()
+  await expectUsable(stranger, 'locked')
+})
+
+test("a ticket read from a browser's command line is no use to another user of the computer", async (context) => {
+  context.skip(
+    process.platform !== 'linux' || process.getuid() !== 0,
+    'only root on Linux can act as another user',
+  )
+  const curl = needsTool(context, 'curl')
+  const { origin, hash } = new URL((await openPopup(context, FLOODED[0])).served.ticketUrl())
+  const args = [
+    '-q',
+    '--silent',
+    '--noproxy',
+    '*',
+    '--data',
+    '',
+    '--write-out',
+    ' %{http_code}',
+    `${origin}/api/v1/ticket?secret=${hash.split('=')[1]}`,
+  ]
+  const statusAs = async (uid) =>
+    (await spawn(curl, args, { uid, cwd: '/' }).stdout.toArray()).join('').slice(-3)
+  expect([await statusAs(65_534), await statusAs(0)]).toEqual(['403', '200'])
+})
+
+test('a page whose client has stopped no longer says that all is calm', async (context) => {
+  const { served, page } = await openPopup(context, 'ontario-school-02')
+  await served.stop()
+  await page.getByText('NOT CONNECTED to the Tocsin client').waitFor()
+  expect(await page.locator('h1').innerText()).toBe('No warning has arrived, but one could be missed.')
+  await expectUsable(page, 'stopped')
+})
