@@ -23,7 +23,7 @@ export function alertNews({ texts, severity }: Warning, languages: readonly stri
   return { title: headline, body: instruction, urgent: severity !== 'Minor' }
 }
 
-/** What to say when a warning that was shown stops or starts to hold. One that is replaced or expires goes quietly. */
+/** What to say when a warning that was shown stops or starts to hold. One that is replaced has its update to speak for it. */
 export function changeNews(
   { state, texts, cancellation }: Warning,
   before: WarningState,
@@ -31,15 +31,18 @@ export function changeNews(
 ): News | undefined {
   const { headline, instruction } = wordsOf(texts, languages)
   const phrases = phrasesFor(withOwnLanguage(languages))
-  if (state === 'replaced' || state === 'expired') return undefined
+  if (state === 'replaced') return undefined
   // A cancellation names every version of a warning, and is told of once, for the last.
   if (state === 'cancelled' && before === 'replaced') return undefined
   const withdrawal = state === 'cancelled' && cancellation && wordsOf(cancellation, languages)
   if (withdrawal) return { title: withdrawal.headline, body: withdrawal.instruction, urgent: true }
-  const body = { live: instruction, distrusted: phrases.keyRevoked, cancelled: phrases.noLongerApplies }[
-    state
-  ]
-  return { title: `${phrases.states[state]}: ${headline}`, body, urgent: true }
+  const body = {
+    live: instruction,
+    distrusted: phrases.keyRevoked,
+    cancelled: phrases.noLongerApplies,
+    expired: phrases.noLongerApplies,
+  }[state]
+  return { title: `${phrases.states[state]}: ${headline}`, body, urgent: state !== 'expired' }
 }
 
 /** The same for a warning and all its updates, so that each notification takes the place of the last. */

@@ -101,7 +101,7 @@ export class Inbox {
     return true
   }
 
-  /** Live ones first, the gravest at the top. Then the rest, newest first. */
+  /** Live ones first: real before exercises, the gravest at the top. Then the rest, newest first. */
   warnings(nowMs: number, isRevoked: (publisherKey: Uint8Array) => boolean): Warning[] {
     const entries = [...this.#entries.values()]
     const trusted = new Set(entries.filter(({ notice }) => !isRevoked(notice.signerKey)))
@@ -129,7 +129,11 @@ export class Inbox {
       return sound.length > 0 ? warning : { ...warning, state: 'distrusted' as const }
     })
     const isLive = (warning: Warning): number => Number(warning.state === 'live')
-    return warnings.sort((a, b) => isLive(b) - isLive(a) || (isLive(a) && byGravity(a, b)) || b.sent - a.sent)
+    const isReal = (warning: Warning): number => Number(warning.status === 'Actual')
+    return warnings.sort(
+      (a, b) =>
+        isLive(b) - isLive(a) || (isLive(a) && (isReal(b) - isReal(a) || byGravity(a, b))) || b.sent - a.sent,
+    )
   }
 }
 

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8'
 import { type Command, Option } from 'commander'
 import { toHex } from '../../core/bytes.ts'
 import { type Position, positionFault } from '../../core/geo/position.ts'
@@ -20,6 +19,7 @@ import {
 import { report } from '../output.ts'
 import { readPassword } from '../password.ts'
 import { allowHttpOption } from '../remote.ts'
+import { keepHeapSmall } from '../small-heap.ts'
 
 type Options = DataOptions & JsonOptions
 
@@ -115,8 +115,7 @@ async function login(
 }
 
 async function run(options: RunOptions): Promise<void> {
-  // Loading libp2p would grow V8's young generation by tens of megabytes, which an idle client never uses.
-  setFlagsFromString('--semi-space-growth-factor=1')
+  keepHeapSmall()
   const { runClient } = await import('../client-run.ts')
   await runClient(options)
 }

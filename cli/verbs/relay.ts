@@ -1,8 +1,7 @@
 import type { Command } from 'commander'
-import { openFolder } from '../../client/folder/folder.ts'
 import { hasIdentity } from '../../client/identity.ts'
 import { type Login, logIn } from '../../client/login.ts'
-import { Member } from '../../client/member.ts'
+import type { Member } from '../../client/member.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { formatContact, isLoopback } from '../../node/addresses.ts'
 import { stopRequested } from '../lifetime.ts'
@@ -11,6 +10,7 @@ import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } 
 import { report, warn } from '../output.ts'
 import { readPassword } from '../password.ts'
 import { allowHttpOption } from '../remote.ts'
+import { keepHeapSmall } from '../small-heap.ts'
 
 type Options = DataOptions &
   JsonOptions &
@@ -31,6 +31,9 @@ export function define(command: Command): void {
       ),
     )
     .action(async (options: Options) => {
+      keepHeapSmall()
+      const { openFolder } = await import('../../client/folder/folder.ts')
+      const { Member } = await import('../../client/member.ts')
       const { data: folder, join, user, allowHttp = false } = options
       if (!hasIdentity(folder)) {
         if (!join) throw new Refusal(`${folder}: has not joined a network. Name its publisher with --join.`)

@@ -127,6 +127,7 @@ test('an update takes the place of its warning in the one window, and a cancella
   await next.locator('.withdrawn').getByText('The levee has broken').waitFor()
   expect(await next.content()).not.toContain('Leave now.')
   await next.getByText('History (1)').click()
+  await next.getByText('The creek is rising').waitFor()
   await expectUsable(next, 'cancelled')
 })
 

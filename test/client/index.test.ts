@@ -35,7 +35,8 @@ test('a program logs in, hears a warning and its cancellation, and acknowledges 
     organizations: [{ id: FLOODED[0] }],
   })
   expect(details.cap[0]).toContain('Move to higher ground.')
-  await expect.poll(() => new TextDecoder().decode(client.attachment(warning.id, 0))).toBe('Gate B')
+  const index = details.attachments.findIndex(({ name }) => name === 'plan.txt')
+  await expect.poll(() => new TextDecoder().decode(client.attachment(warning.id, index))).toBe('Gate B')
 
   expect([client.acknowledge('no such warning'), client.acknowledge(warning.id)]).toEqual([false, true])
   await expect

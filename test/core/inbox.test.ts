@@ -59,3 +59,9 @@ test('a position takes the gravest area that holds it, and is told when an updat
   const update = notice('a2', [within(5, 'Evacuate')], { msgType: 'Update', references: ['a'] })
   expect(states(warningsOf([alert, update], { position: [0, 0.1] }))).toEqual(['a cancelled 0'])
 })
+
+test('a real warning stands above a graver and newer exercise', () => {
+  const real = notice('real', [{ ...group([1]), severity: 'Minor' }])
+  const exercise = notice('exercise', [group([1])], { status: 'Exercise', sent: 1 })
+  expect(warningsOf([exercise, real]).map(({ dispatch }) => dispatch)).toEqual(['real', 'exercise'])
+})

@@ -116,7 +116,9 @@ export class Screen {
       .filter(({ id }) => !outdated.has(id))
       .filter(({ state, expires }) => ['cancelled', 'distrusted'].includes(state) && expires > view.nowMs)
       .slice(0, 3)
-    const past = ended.filter((warning) => !withdrawn.includes(warning))
+    const past = ended
+      .filter((warning) => !withdrawn.includes(warning))
+      .map((warning) => (outdated.has(warning.id) ? { ...warning, cancellation: undefined } : warning))
     const isSure = !fault && !connecting && view.connection.state === 'connected'
     return this.#box('main', 'main', {}, [
       own,

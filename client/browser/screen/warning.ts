@@ -76,7 +76,7 @@ export function drawAnswer(
   const press = button(
     phrases.acknowledge,
     () => {
-      press.parentElement?.focus()
+      press.closest<HTMLElement>('.answer')?.focus()
       acknowledge().catch(() =>
         hint.replaceChildren(html('strong', { class: 'fault' }, phrases.answerFailed)),
       )
