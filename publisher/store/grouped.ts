@@ -5,6 +5,8 @@ import type { Database } from './database.ts'
 const MAX_WAITING = 10_000
 /** Keeps the transaction short, since a release may be waiting for the store. */
 const MAX_COMMIT_MS = 4
+/** Right after a commit, a small group waits this long for company. Both are guesses. */
+const [GATHER_MS, FULL_GROUP] = [5, 16]
 /** So that a stream of urgent work slows the small changes and does not stop them. */
 const MAX_YIELD_MS = 250
 
@@ -17,6 +19,7 @@ class Group {
   writing: Promise<void> | undefined
   readonly #database: Database
   readonly #waiting: Entry[] = []
+  #committedMs = -Infinity
 
   constructor(database: Database) {
     this.#database = database
@@ -33,12 +36,14 @@ class Group {
 
   async #write(): Promise<void> {
     while (this.#waiting.length > 0) {
-      await setImmediate()
+      const storming = performance.now() < this.#committedMs + GATHER_MS
+      await (storming && this.#waiting.length < FULL_GROUP ? sleep(GATHER_MS) : setImmediate())
       if (this.urgent.size > 0)
         await Promise.race([Promise.allSettled(this.urgent), sleep(MAX_YIELD_MS, undefined, { ref: false })])
       const taken: Entry[] = []
       try {
         const results = await this.#database.transaction().execute((inner) => this.#apply(inner, taken))
+        this.#committedMs = performance.now()
         for (const [at, { resolve }] of taken.entries()) resolve(results[at])
       } catch (error) {
         for (const { reject } of taken.length > 0 ? taken : this.#waiting.splice(0)) reject(error)
