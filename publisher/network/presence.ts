@@ -70,10 +70,7 @@ export class Presence {
       every(WATCH_EVERY_MS, () => presence.#follow()),
       every(WATCH_EVERY_MS, () => presence.#floodNew()),
       every(CALL_IN_EVERY_MS, () => presence.publishers.callIn()),
-      // A publisher without its store can send nothing, and must not tell the clients that all is well.
-      every(HEARTBEAT_EVERY_MS, () =>
-        readCounter(installation.database, 'roll').then(() => presence.#beat()),
-      ),
+      every(HEARTBEAT_EVERY_MS, () => presence.#beat()),
       every(RENEW_EVERY_MS, () => peer.renew(ownMembership(installation))),
     )
     return presence
@@ -102,8 +99,9 @@ export class Presence {
     await this.peer.stop()
   }
 
+  /** A publisher without its store can send nothing, and must not tell the clients that all is well. */
   #beat(): void {
-    this.peer.post(signHeartbeat(Date.now(), this.#installation.authority))
+    if (this.publishers.canWrite) this.peer.post(signHeartbeat(Date.now(), this.#installation.authority))
   }
 
   /** Takes up new keys and revocations. The live warnings of a revoked key are signed again. */

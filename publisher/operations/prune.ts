@@ -38,7 +38,6 @@ export async function prune(database: Database, keepDays: number, signal?: Abort
     await database.deleteFrom('plans').where('id', '=', id).execute()
     await sleep(PAUSE_MS, undefined, { signal })
   }
-  await database.deleteFrom('past_events').where('created', '<', beforeMs).execute()
   await database.deleteFrom('sessions').where('expires', '<', Date.now()).execute()
   return old.length
 }

@@ -3,6 +3,7 @@ import type { Attachment } from '../../core/wire/bundle.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { Planner } from '../plan/planner.ts'
 import { findDispatch } from '../store/dispatches.ts'
+import { meaning } from '../store/fault.ts'
 import { ahead } from '../store/grouped.ts'
 import { draftPlan, loadPlan, pack, splitPlan } from '../store/plans.ts'
 import { letterheadOf, storeAddressing } from './dispatch.ts'
@@ -30,7 +31,10 @@ export async function releaseFast(
   by: string,
 ): Promise<Released | undefined> {
   const released = await ahead(outlet.installation.database, sendNotice(outlet, outline, attachments, by))
-  if (released?.dispatch && !released.repeated) await addressDispatch(outlet, released.dispatch)
+  if (!released?.dispatch || released.repeated) return released
+  await addressDispatch(outlet, released.dispatch).catch(
+    meaning(`the early warning ${released.dispatch} has gone to clients, but its other deliveries must wait`),
+  )
   return released
 }
 

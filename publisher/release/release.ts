@@ -4,6 +4,7 @@ import type { Installation } from '../installation.ts'
 import { isEmpty, type Plan } from '../plan/plan.ts'
 import type { Database } from '../store/database.ts'
 import { listDispatches } from '../store/dispatches.ts'
+import { meaning } from '../store/fault.ts'
 import { hashesOf, loadPlan, type StoredPlan, savePlan } from '../store/plans.ts'
 import { readSettings } from '../store/settings.ts'
 import { type Order, storeAndSign } from './dispatch.ts'
@@ -36,7 +37,7 @@ export interface Released {
 export async function send({ installation, presence }: Outlet, order: Order): Promise<string | undefined> {
   if (presence.isRevoked)
     throw new Refusal(`nothing was sent: this publisher's key is revoked. Run "tocsin key replace".`, 'busy')
-  const signed = await storeAndSign(installation, order)
+  const signed = await storeAndSign(installation, order).catch(meaning('the warning has not gone out'))
   if (signed) await presence.flood(signed)
   return signed?.dispatch
 }

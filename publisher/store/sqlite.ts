@@ -9,8 +9,8 @@ const MAX_PREPARED = 500
 /** By SQLite's primary result code. */
 const FAULTS: Record<number, string> = {
   5: STILL_LOCKED,
-  8: 'the store is read-only, so nothing was stored or sent. Check its owner and its disk.',
-  10: "the store's disk failed or is full, so nothing was stored or sent. Check the disk.",
+  8: 'the store is read-only. Check its owner and its disk.',
+  10: "the store's disk failed or is full. Check the disk.",
   11: 'the store is damaged. Put a backup in its place with "tocsin restore".',
   13: DISK_FULL,
 }
@@ -44,8 +44,7 @@ export function sqliteDialect(path: string): Dialect {
   const driver = dialect.createDriver()
   driver.beginTransaction = async (_, { accessMode }) => {
     // Writes to a file that has lost its name would succeed, and be gone at the next start.
-    if (inode() !== opened)
-      throw new StoreFault("the store's file was removed or replaced, so nothing was stored or sent.")
+    if (inode() !== opened) throw new StoreFault("the store's file was removed or replaced.")
     // A transaction that reads first and takes the write lock later fails at once if another process wrote.
     explained(() => database.exec(accessMode === 'read only' ? 'begin' : 'begin immediate'))
   }
