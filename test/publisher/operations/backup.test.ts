@@ -134,7 +134,7 @@ test('a full disk or a store that is gone is a clear error, and nothing is sent'
   await limit(1)
   expect(await station.send('full')).toEqual({
     code: 503,
-    error: expect.stringMatching(/disk is full, so nothing/),
+    error: expect.stringMatching(/the store's disk is full/),
   })
   expect(await stored()).toBe(1)
   await limit(1_000_000)
@@ -142,7 +142,10 @@ test('a full disk or a store that is gone is a clear error, and nothing is sent'
   await expect.poll(() => popups.at(-1)).toBe(dispatch)
 
   rmSync(station.location)
-  expect(await station.send('gone')).toEqual({ code: 503, error: expect.stringMatching(/file was removed/) })
+  expect(await station.send('gone')).toEqual({
+    code: 503,
+    error: expect.stringMatching(/the store's file was removed/),
+  })
   await expect.poll(async () => (await station.call('ready')).error).toMatch(/takes no writes/)
   expect([await stored(), popups.at(-1)]).toEqual([2, dispatch])
 })

@@ -11,6 +11,7 @@ import { emptyStore } from '../../support/store.ts'
 const SUITES = process.env.TOCSIN_ON_POSTGRES?.split(',') ?? [
   'directory/import',
   'outbox/escalation',
+  'outbox/outbox',
   'release/release',
 ]
 
