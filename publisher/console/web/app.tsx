@@ -1,0 +1,108 @@
+import { type ReactNode, useEffect, useMemo, useState } from 'react'
+import { call, type Fault, onLoggedOut, refresh, useLoad, useLostAt } from './api.ts'
+import { type Demo, DemoContext, enterDemo, isDemo } from './demo.tsx'
+import icon from './icon.svg'
+import { Menu } from './menu.tsx'
+import { Dialog } from './parts/dialog.tsx'
+import { Guard, Loaded } from './parts/page.tsx'
+import { Invitation, LogIn, LogInForm } from './people/log-in.tsx'
+import { Register } from './people/register.tsx'
+import { usePlace } from './place.ts'
+import { screenAt } from './screens.tsx'
+import { DirectoryContext, type Network, readOrganizations, type Session, SessionContext } from './session.ts'
+import { when } from './words.ts'
+
+/** Also how soon a screen that asks for nothing else learns that the publisher is gone. */
+const SESSION_EVERY_MS = 5000
+const DIRECTORY_EVERY_MS = 60_000
+
+const readSession = (route: string): Promise<Session | null> =>
+  call<Session>('GET', route).catch((fault: Fault) => (fault.status === 401 ? null : Promise.reject(fault)))
+
+export function App() {
+  const [first, second = ''] = usePlace()
+  const network = useLoad<Network>('network')
+  const session = useLoad('session', { read: readSession, everyMs: SESSION_EVERY_MS })
+  // A session that lapses must not take a half-written warning with it.
+  const [last, setLast] = useState<Session>()
+  if (session.data && session.data !== last) setLast(session.data)
+  useEffect(() => (session.data ? onLoggedOut(refresh) : undefined), [session.data])
+  useEffect(() => {
+    if (first === 'demo')
+      enterDemo(second)
+        .catch(() => {})
+        .then(() => location.replace(location.pathname))
+  }, [first, second])
+
+  const door = (page: ReactNode) => (
+    <main className="door stack">
+      <p className="brand">
+        <img src={icon} alt="" />{' '}
+        <span>
+          Tocsin<small>{network.data?.name}</small>
+        </span>
+      </p>
+      <Disconnected />
+      {page}
+    </main>
+  )
+  if (first === 'register') return door(<Register />)
+  if (first === 'invitation') return door(<Invitation code={second} />)
+  if (first === 'demo' || !network.data || session.data === undefined)
+    return door(<Loaded from={{ fault: session.fault ?? network.fault }}>{() => null}</Loaded>)
+  if (!last) return door(<LogIn />)
+  return (
+    <>
+      <Inside key={last.name} session={last} network={network.data} />
+      {session.data === null && (
+        <Dialog title="Your session has ended" onClose={() => location.reload()}>
+          <p>Log in again to carry on where you were.</p>
+          <LogInForm user={last.name} />
+        </Dialog>
+      )}
+    </>
+  )
+}
+
+function Inside({ session, network }: { session: Session; network: Network }) {
+  const place = usePlace()
+  const { data: organizations } = useLoad('organizations', {
+    read: readOrganizations,
+    everyMs: DIRECTORY_EVERY_MS,
+  })
+  const directory = useMemo(
+    () => organizations && new Map(organizations.map((each) => [each.id, each])),
+    [organizations],
+  )
+  const demo = useLoad<Demo>(isDemo() ? 'demo' : undefined, { everyMs: SESSION_EVERY_MS })
+  const known = useMemo(() => ({ ...session, network }), [session, network])
+  const address = place.join('/')
+  // biome-ignore lint/correctness/useExhaustiveDependencies: each new screen starts at its top
+  useEffect(() => void scrollTo(0, 0), [address])
+  return (
+    <SessionContext value={known}>
+      <DirectoryContext value={directory}>
+        <DemoContext value={demo.data}>
+          <div className="shell">
+            <Menu key={address} place={place} />
+            <main>
+              <Disconnected />
+              <Guard key={address}>{screenAt(place, session)}</Guard>
+            </main>
+          </div>
+        </DemoContext>
+      </DirectoryContext>
+    </SessionContext>
+  )
+}
+
+function Disconnected() {
+  const lostAtMs = useLostAt()
+  if (!lostAtMs) return null
+  return (
+    <p className="note caution lost" role="alert">
+      <strong>No connection to the publisher since {when(lostAtMs)}.</strong> What you see may be out of date,
+      and nothing can be sent from here. Trying again…
+    </p>
+  )
+}

@@ -1,0 +1,96 @@
+import { call, useLoad } from '../api.ts'
+import { Field, Form, type Values } from '../parts/form.tsx'
+import { Card, Loaded, Page } from '../parts/page.tsx'
+import { link } from '../place.ts'
+
+export function UserName() {
+  return (
+    <Field
+      label="User name"
+      name="user"
+      hint="No spaces. An e-mail address will do."
+      required
+      maxLength={100}
+      autoComplete="off"
+      autoCapitalize="none"
+    />
+  )
+}
+
+export function NewPassword() {
+  return (
+    <Field
+      label="Password"
+      name="password"
+      type="password"
+      hint="At least 8 characters."
+      required
+      minLength={8}
+      autoComplete="new-password"
+    />
+  )
+}
+
+export function LogInForm({ user }: { user?: string }) {
+  return (
+    <Form
+      action="Log in"
+      submit={({ text, data }) =>
+        call('POST', 'sessions', { user: text('user'), password: data.get('password') })
+      }
+    >
+      <Field
+        label="User name"
+        name="user"
+        required
+        autoComplete="username"
+        autoCapitalize="none"
+        defaultValue={user}
+      />
+      <Field label="Password" name="password" type="password" required autoComplete="current-password" />
+    </Form>
+  )
+}
+
+export function LogIn() {
+  return (
+    <Page title="Log in">
+      <Card>
+        <LogInForm />
+      </Card>
+      <p>
+        New here? <a href={link('register')}>Register your organization</a> to get its warnings.
+      </p>
+    </Page>
+  )
+}
+
+const lookUp = (code: string) =>
+  call<{ user: string; organization: string }>('POST', 'invitations/look-up', { code })
+
+export function Invitation({ code }: { code: string }) {
+  const accept = async ({ data }: Values) => {
+    await call('POST', 'invitations/acceptance', { code, password: data.get('password') })
+    location.replace(location.pathname)
+    // The form stays busy while the page is replaced, and so never asks after the spent code.
+    await new Promise(() => {})
+  }
+  return (
+    <Page title="You are invited">
+      <Card>
+        <Loaded from={useLoad(code, { read: lookUp })}>
+          {({ user, organization }) => (
+            <Form action="Accept" submit={accept}>
+              <p>
+                <strong>{organization}</strong> wants you to get its emergency warnings. Choose a password to
+                begin.
+              </p>
+              <Field label="Your user name" readOnly value={user} autoComplete="username" />
+              <NewPassword />
+            </Form>
+          )}
+        </Loaded>
+      </Card>
+    </Page>
+  )
+}

@@ -1,0 +1,116 @@
+import type { PlanView } from '../../../api/plans.ts'
+import type { AuditEntry } from '../../../audit/audit.ts'
+import { path, useLoad } from '../api.ts'
+import { Button } from '../parts/form.tsx'
+import { Card, Loaded, Page } from '../parts/page.tsx'
+import { Table } from '../parts/table.tsx'
+import { link } from '../place.ts'
+import { named, span, when } from '../words.ts'
+import { Curve } from './curve.tsx'
+import { ByChannel, ProgressMap, Totals } from './dispatch.tsx'
+import { audienceOf, Words } from './message.tsx'
+import { type DispatchView, deliveredAt, stateOf } from './progress.ts'
+
+export function Report({ id }: { id: string }) {
+  return (
+    <Loaded from={useLoad<DispatchView>(path`dispatches/${id}`)}>
+      {(dispatch) => <Sheet dispatch={dispatch} />}
+    </Loaded>
+  )
+}
+
+function Sheet({ dispatch }: { dispatch: DispatchView }) {
+  const { id, sent, organizations } = dispatch
+  const plan = useLoad<PlanView>(path`plans/${dispatch.plan}?details=false`).data
+  const ofPlan = useLoad<{ entries: AuditEntry[] }>(path`audit?subject=${dispatch.plan}`).data?.entries ?? []
+  const ofDispatch = useLoad<{ entries: AuditEntry[] }>(path`audit?subject=${id}`).data?.entries ?? []
+  const after = (ms?: number) => (ms ? span(ms - sent) : 'Not yet')
+  const median = (times: (number | undefined)[]) => {
+    const known = times.flatMap((ms) => ms ?? []).sort((a, b) => a - b)
+    return after(known[Math.floor((known.length - 1) / 2)])
+  }
+  const facts = {
+    Warning: dispatch.headline,
+    State: stateOf(dispatch),
+    Sent: `${when(sent)} by ${dispatch.releasedBy}`,
+    'Median time to delivery, where delivered': median(organizations.map(deliveredAt)),
+    'Median time to acknowledge, where acknowledged': median(
+      organizations.map(({ acknowledged }) => acknowledged),
+    ),
+    Dispatch: id,
+  }
+  const actions = (
+    <>
+      <a href={link('dispatches', id)}>Back to the dispatch</a>
+      <a className="button" href={path`api/v1/dispatches/${id}/deliveries.csv`} download>
+        Deliveries as CSV
+      </a>
+      <Button className="primary" onClick={() => print()}>
+        Print
+      </Button>
+    </>
+  )
+  return (
+    <div className="reading">
+      <Page
+        title="After-action report"
+        status={dispatch.status}
+        lead={`As it stood on ${when(Date.now())}. Times are those at which receipts reached the publisher.`}
+        actions={actions}
+      >
+        <Card>
+          <dl className="fields">
+            {Object.entries(facts).map(([name, value]) => (
+              <div key={name}>
+                <dt>{name}</dt>
+                <dd>{value}</dd>
+              </div>
+            ))}
+          </dl>
+        </Card>
+        <Totals dispatch={dispatch} />
+        <ProgressMap dispatch={dispatch} plan={plan} />
+        <Card title="Delivery curve">
+          <Curve dispatch={dispatch} />
+        </Card>
+        <Card title="Decisions">
+          <Table
+            of="decisions"
+            rows={[...ofPlan, ...ofDispatch].sort((a, b) => a.sequence - b.sequence)}
+            step={Infinity}
+            keyOf={({ hash }) => hash}
+            empty="None is on record."
+            columns={{
+              When: ({ at }) => when(at),
+              Who: ({ actor }) => actor,
+              Did: ({ action }) => named(action),
+            }}
+          />
+        </Card>
+        <Card title="What was sent">
+          {plan?.messages.flatMap((message, at) =>
+            message.texts.map((words) => (
+              <Words key={[at, words.language].join()} words={words} note={audienceOf(message)} />
+            )),
+          )}
+        </Card>
+        <ByChannel id={id} />
+        <Card title="Each organization">
+          <Table
+            of="organizations"
+            rows={organizations}
+            step={1000}
+            keyOf={(each) => each.id}
+            empty="This went to no organization."
+            columns={{
+              Organization: ({ name }) => name,
+              Message: ({ template }) => named(template),
+              Delivered: (each) => after(deliveredAt(each)),
+              Acknowledged: ({ acknowledged }) => after(acknowledged),
+            }}
+          />
+        </Card>
+      </Page>
+    </div>
+  )
+}
