@@ -2,6 +2,7 @@ import { hash, randomBytes } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import { COMMAND_LINE, record } from '../audit/audit.ts'
 import type { Database } from '../store/database.ts'
+import { grouped } from '../store/grouped.ts'
 import type { Role, TokenRole } from '../store/tables.ts'
 import { verifyPassword } from './passwords.ts'
 import { revokeDevices } from './revocation.ts'
@@ -72,7 +73,7 @@ export async function openSession(database: Database, name: string, password: st
   if (!(await verifyPassword(password, user?.password)) || !user) {
     throw new Refusal('the user name or the password is wrong', 'unauthenticated')
   }
-  return grantSession(database, user)
+  return grouped(database, (inner) => grantSession(inner, user))
 }
 
 /** For a user who has proved who they are. */
@@ -101,7 +102,9 @@ export async function grantSession(
 }
 
 export async function closeSession(database: Database, secret: string): Promise<void> {
-  await database.deleteFrom('sessions').where('hash', '=', hash('sha256', secret)).execute()
+  await grouped(database, (inner) =>
+    inner.deleteFrom('sessions').where('hash', '=', hash('sha256', secret)).execute(),
+  )
 }
 
 export async function identify(database: Database, secret: string): Promise<Caller> {

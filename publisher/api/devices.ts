@@ -7,7 +7,8 @@ import { nodeCrypto } from '../../node/crypto.ts'
 import { enrolment } from '../../node/enrolment.ts'
 import { base64 } from '../../node/private-file.ts'
 import { certifyDevice, enrolDevice } from '../accounts/devices.ts'
-import { recordReceipt } from '../store/receipts.ts'
+import { grouped } from '../store/grouped.ts'
+import { recordReceipts } from '../store/receipts.ts'
 import { type Api, PEOPLE, type Services } from './context.ts'
 
 /** What background clients call. After the first login their device key is their proof. */
@@ -16,13 +17,14 @@ export function deviceRoutes(api: Api, { installation, presence }: Services): vo
   const trust = { root: installation.authority.root, crypto: nodeCrypto }
   const signed = { body: z.object({ checkIn: base64 }) }
   const enrolmentOf = async (checkIn: CheckIn): Promise<unknown> => {
-    const { contact, book, standing } = presence.peer
+    const { book, standing } = presence.peer
     return enrolment.encode({
       root: trust.root,
       name,
-      ...(await certifyDevice(database, checkIn, installation.authority)),
+      ...(await grouped(database, (inner) => certifyDevice(inner, checkIn, installation.authority))),
       bulletins: standing.bulletins.filter(({ kind }) => kind !== 'heartbeat'),
-      publishers: [contact],
+      publishers: presence.publishers.contacts,
+      urls: presence.publishers.urls,
       peers: book.share(MAX_CONTACTS_PER_MESSAGE),
     })
   }
@@ -34,7 +36,7 @@ export function deviceRoutes(api: Api, { installation, presence }: Services): vo
   const joining = { config: { allow: [...PEOPLE, 'relay' as const] }, schema: signed }
   api.post('/devices', joining, async ({ body, caller }, reply) => {
     const checkIn = openCheckIn(body.checkIn, trust)
-    await enrolDevice(database, checkIn, caller)
+    await grouped(database, (inner) => enrolDevice(inner, checkIn, caller))
     return reply.code(201).send(await enrolmentOf(checkIn))
   })
 
@@ -45,10 +47,6 @@ export function deviceRoutes(api: Api, { installation, presence }: Services): vo
   const receipts = { body: z.object({ receipts: z.array(base64).max(MAX_RECEIPTS_PER_REQUEST) }) }
   api.post('/receipts', { config: { allow: 'anyone' }, schema: receipts }, async ({ body }) => {
     const opened = body.receipts.map((data) => ({ data, receipt: openReceipt(data, trust) }))
-    return database.transaction().execute(async (transaction) => {
-      let accepted = 0
-      for (const { receipt, data } of opened) if (await recordReceipt(transaction, receipt, data)) accepted++
-      return { accepted }
-    })
+    return { accepted: await recordReceipts(database, opened) }
   })
 }

@@ -77,7 +77,6 @@ function Inside({ session, network }: { session: Session; network: Network }) {
   const demo = useLoad<Demo>(isDemo() ? 'demo' : undefined, { everyMs: SESSION_EVERY_MS })
   const known = useMemo(() => ({ ...session, network }), [session, network])
   const address = place.join('/')
-  // biome-ignore lint/correctness/useExhaustiveDependencies: each new screen starts at its top
   useEffect(() => void scrollTo(0, 0), [address])
   return (
     <SessionContext value={known}>
