@@ -1,17 +1,20 @@
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { join } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { Client } from '../../client/client.ts'
 import { logIn } from '../../client/login.ts'
 import { listenAddresses } from '../../node/addresses.ts'
-import { addToken } from '../../publisher/accounts/credentials.ts'
-import { addUser } from '../../publisher/accounts/users.ts'
+import { addToken, grantSession } from '../../publisher/accounts/credentials.ts'
+import { insertUser } from '../../publisher/accounts/users.ts'
+import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
 import type { Organization } from '../../publisher/directory/directory.ts'
 import { createInstallation, openInstallation } from '../../publisher/installation.ts'
+import type { Part } from '../../publisher/part.ts'
+import { savePeople } from '../../publisher/people/people.ts'
 import { startPublisher } from '../../publisher/publisher.ts'
 import type { Database } from '../../publisher/store/database.ts'
 import { allOrganizations } from '../../publisher/store/organizations.ts'
+import type { UserRole } from '../../publisher/store/tables.ts'
 import { warn } from '../output.ts'
 import { furnish } from './examples.ts'
 import type { Stage } from './scenarios.ts'
@@ -19,72 +22,107 @@ import type { Stage } from './scenarios.ts'
 /** Every district has a client, and one school in this many. */
 const SCHOOLS_PER_CLIENT = 3
 
-/** Clients go on dialling each other for a moment after their first neighbour. */
-const SETTLE_MS = 3000
-
-/** Passwords are slow to hash, and on a busy machine a login at the end of a long line would time out. */
-const LOGINS_AT_ONCE = 4
+/** The console's switch between roles offers these, besides the admin. */
+const STAFF = [
+  { name: 'second-operator', role: 'operator', label: 'Second operator' },
+  { name: 'district-manager', role: 'manager', label: 'Organization manager' },
+] as const
 
 export interface DemoSite {
   organization: Organization
+  user: string
   client: Client
 }
 
 export interface DemoNetwork extends Stage {
   database: Database
+  /** Every user's. */
+  password: string
+  users: { name: string; role: UserRole; label: string }[]
   sites: DemoSite[]
 }
 
-/** A publisher and its clients, set up by the same steps as real ones. They stop when `running` is disposed of. */
-export async function startDemoNetwork(folder: string, running: AsyncDisposableStack): Promise<DemoNetwork> {
-  const password = randomBytes(18).toString('base64url')
+/** A publisher and its clients, which stop when `running` is disposed of. */
+export async function startDemoNetwork(
+  folder: string,
+  running: AsyncDisposableStack,
+  parts: Part[],
+): Promise<DemoNetwork> {
+  const password = randomBytes(12).toString('base64url')
   await createInstallation(folder, 'Fictional County EOC', password)
   const installation = await openInstallation(folder)
   const { database } = installation
   running.defer(() => database.destroy())
   await furnish(database)
-  const listen = listenAddresses('127.0.0.1', 0)
+  const staffed = await addStaff(database)
+  const http = { host: '127.0.0.1', port: 0 }
   const { url, stop } = await startPublisher(installation, {
-    http: { host: '127.0.0.1', port: 0 },
-    listen,
+    http,
+    listen: listenAddresses('127.0.0.1', 0),
     warn,
+    parts,
   })
   running.defer(stop)
 
-  const staffed = (await allOrganizations(database)).filter(
-    ({ type, number }) =>
-      type === 'schooldistrict' || (type === 'school' && number % SCHOOLS_PER_CLIENT === 0),
-  )
-  warn(`The publisher is up. Logging in ${staffed.length} decision makers…`)
-  const enrol = async (organization: Organization): Promise<{ organization: Organization; home: string }> => {
-    const user = `decision-maker-${organization.number}`
-    await addUser(database, {
-      name: user,
-      role: 'decision-maker',
-      password,
-      organizations: [organization.id],
-    })
-    await logIn({
-      folder: join(folder, user),
-      address: url,
-      allowHttp: false,
-      credentials: async () => ({ user, password }),
-    })
-    return { organization, home: join(folder, user) }
-  }
-  const enrolled = []
-  for (let start = 0; start < staffed.length; start += LOGINS_AT_ONCE) {
-    enrolled.push(...(await Promise.all(staffed.slice(start, start + LOGINS_AT_ONCE).map(enrol))))
-  }
-  warn('Starting their clients…')
+  warn(`The publisher is up. Starting the clients of ${staffed.length} decision makers…`)
   const sites: DemoSite[] = []
   running.defer(async () => void (await Promise.all(sites.map(({ client }) => client.stop()))))
-  for (const { organization, home } of enrolled) {
+  for (const { organization, user } of staffed) {
+    const home = join(folder, user)
+    const { token } = await grantSession(database, { name: user, role: 'decision-maker' })
+    await logIn({ folder: home, address: url, allowHttp: false, credentials: async () => ({ token }) })
     const client = new Client({ folder: home, warn })
-    sites.push({ organization, client })
+    sites.push({ organization, user, client })
     await Promise.all([once(client, 'ready'), client.start()])
   }
-  await sleep(SETTLE_MS)
-  const token = await addToken(database, 'demo-operator', 'operator')
-  return { url, token, sourceToken: await addToken(database, 'demo-source', 'source'), database, sites }
+  const decider = staffed
+    .slice(0, 1)
+    .map(({ user }) => ({ name: user, role: 'decision-maker' as const, label: 'Decision maker' }))
+  return {
+    url,
+    database,
+    password,
+    sites,
+    users: [{ name: 'admin', role: 'admin', label: 'Operator (admin)' }, ...STAFF, ...decider],
+    token: await addToken(database, 'demo-operator', 'operator'),
+    sourceToken: await addToken(database, 'demo-source', 'source'),
+  }
+}
+
+/** They share the admin's password and its hash, since forty hashes would take longer than all the rest. */
+async function addStaff(database: Database): Promise<Omit<DemoSite, 'client'>[]> {
+  const { password } = await database.selectFrom('users').select('password').executeTakeFirstOrThrow()
+  const staffed = (await allOrganizations(database))
+    .filter(
+      ({ type, number }) =>
+        type === 'schooldistrict' || (type === 'school' && number % SCHOOLS_PER_CLIENT === 0),
+    )
+    .map((organization) => ({ organization, user: `decision-maker-${organization.number}` }))
+  const district = staffed.slice(0, 1).map(({ organization }) => organization.id)
+  await database.transaction().execute(async (transaction) => {
+    for (const { name, role } of STAFF) {
+      await insertUser(
+        transaction,
+        { name, role, organizations: role === 'manager' ? district : [] },
+        password,
+        COMMAND_LINE,
+      )
+    }
+    for (const [at, { organization, user }] of staffed.entries()) {
+      await insertUser(
+        transaction,
+        { name: user, role: 'decision-maker', organizations: [organization.id] },
+        password,
+        COMMAND_LINE,
+      )
+      // 555-0100 to 555-0199 are kept for fiction.
+      const contacts = [
+        { channel: 'sms' as const, address: `+1909555${String(100 + (at % 100)).padStart(4, '0')}` },
+      ]
+      await savePeople(transaction, [
+        { id: user, name: organization.type === 'school' ? 'Principal' : 'Superintendent', contacts },
+      ])
+    }
+  })
+  return staffed
 }

@@ -1,14 +1,16 @@
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { Command } from 'commander'
+import { openInBrowser } from '../../client/desktop/window.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, oneLine } from '../../core/text/plain.ts'
 import { INBOX_LABEL } from '../../publisher/channels/inbox.ts'
+import { demoConsole } from '../demo/console.ts'
 import { examplePath } from '../demo/examples.ts'
-import { type Arrival, type Exercise, exercise } from '../demo/exercise.ts'
+import { type Exercise, exercise } from '../demo/exercise.ts'
 import { type DemoNetwork, startDemoNetwork } from '../demo/network.ts'
-import { serveOverview } from '../demo/overview.ts'
 import { alertsIn, tryPolygons } from '../demo/polygons.ts'
 import { readSteps } from '../demo/scenarios.ts'
 import { stopRequested } from '../lifetime.ts'
@@ -16,15 +18,21 @@ import { type JsonOptions, jsonOption } from '../options.ts'
 import { report, table, warn } from '../output.ts'
 import { audienceText } from '../plan-text.ts'
 
-/** The step whose arrivals the demo's page lists. */
+type Options = JsonOptions & { once?: boolean; alerts?: string; open: boolean }
+
+/** Clients go on dialling each other for a moment after their first neighbour, which would slow the timed arrivals. */
+const SETTLE_MS = 3000
+
+/** The step that is reported as the "exercise". */
 const MAIN_STEP = 'shakemap'
 
 export function define(command: Command): void {
   command
-    .option('--once', 'exit after the scenarios')
+    .option('--once', 'play every scenario in the terminal, and exit')
+    .option('--no-open', 'do not open the console in a browser')
     .option('--alerts <dir>', 'try the polygons of these CAP files, in place of the example alert')
     .addOption(jsonOption())
-    .action(async (options: JsonOptions & { once?: boolean; alerts?: string }) => {
+    .action(async (options: Options) => {
       const alerts =
         options.alerts === undefined ? [examplePath('flood-alert.xml')] : alertsIn(options.alerts)
       const folder = mkdtempSync(join(tmpdir(), 'tocsin-demo-'))
@@ -33,18 +41,17 @@ export function define(command: Command): void {
       const running = new AsyncDisposableStack()
       try {
         warn('Founding a fictional network on this machine. Nothing leaves it.')
-        const network = await startDemoNetwork(folder, running)
-        const arrivals = await playSteps(network, options)
-        await playPolygons(network, alerts, options)
+        const stage = Promise.withResolvers<DemoNetwork>()
+        const { part, key } = demoConsole(stage.promise)
+        const network = await startDemoNetwork(folder, running, [part])
+        if (options.once) {
+          await sleep(SETTLE_MS)
+          await playSteps(network, options)
+        }
+        if (options.once || options.alerts) await playPolygons(network, alerts, options)
         if (options.once) return
-        const { url, token, sites } = network
-        const page = await serveOverview(sites, arrivals, running)
-        report(options, { event: 'ready', url: page, api: url, token }, [
-          '',
-          `Open ${page} to see each client's pop-up. Ctrl-C stops the demo.`,
-          'To send another warning:',
-          `  TOCSIN_TOKEN=${token} npx tocsin send "${examplePath('flood-alert.xml')}" --to ${url} --confirm`,
-        ])
+        stage.resolve(network)
+        announce(network, `${network.url}/#/demo/${key}`, options)
         await stopped
       } finally {
         await running.disposeAsync()
@@ -52,12 +59,23 @@ export function define(command: Command): void {
     })
 }
 
-async function playSteps(network: DemoNetwork, options: JsonOptions): Promise<Arrival[]> {
-  let main: Arrival[] = []
+function announce({ url: api, token, password }: DemoNetwork, url: string, options: Options): void {
+  report(options, { event: 'ready', url, api, token, password }, [
+    '',
+    `Open the console: ${url}`,
+    '',
+    `The link logs you in. So does the user admin with the password ${password}`,
+    'Ctrl-C stops the demo and deletes its data. To send a warning from a terminal:',
+    `  TOCSIN_TOKEN=${token} npx tocsin send "${examplePath('flood-alert.xml')}" --to ${api} --confirm`,
+  ])
+  if (options.open && !options.json && process.stdout.isTTY)
+    openInBrowser(url).catch(() => warn('No browser could be opened.'))
+}
+
+async function playSteps(network: DemoNetwork, options: JsonOptions): Promise<void> {
   for (const step of readSteps()) {
     const played = await exercise(network, step)
     const { plan, arrivals, inbox } = played
-    if (step.name === MAIN_STEP) main = arrivals
     const event = step.name === MAIN_STEP ? 'exercise' : 'scenario'
     report(
       options,
@@ -65,7 +83,6 @@ async function playSteps(network: DemoNetwork, options: JsonOptions): Promise<Ar
       exerciseText(played),
     )
   }
-  return main
 }
 
 async function playPolygons(network: DemoNetwork, alerts: string[], options: JsonOptions): Promise<void> {

@@ -1,0 +1,63 @@
+import { hash, randomBytes } from 'node:crypto'
+import { z } from 'zod'
+import { type Page, servePage } from '../../client/page/server.ts'
+import { Refusal } from '../../core/refusal.ts'
+import { callPublisher } from '../../node/publisher-api.ts'
+import { grantSession } from '../../publisher/accounts/credentials.ts'
+import { sendSession } from '../../publisher/api/browser.ts'
+import { type Api, OPERATORS, PEOPLE } from '../../publisher/api/context.ts'
+import type { Part } from '../../publisher/part.ts'
+import { examplePath } from './examples.ts'
+import type { DemoNetwork } from './network.ts'
+import { eventForm, readSteps } from './scenarios.ts'
+
+const LABELS: Record<string, string> = {
+  'early-warning': 'Earthquake early warning',
+  shakemap: 'Earthquake ShakeMap',
+  chlorine: 'Chlorine spill',
+  tsunami: 'Tsunami',
+}
+
+/** The routes that put the scenarios, the roles and the clients' pop-ups into the console. `key` opens them. */
+export function demoConsole(stage: Promise<DemoNetwork>): { part: Part; key: string } {
+  const key = randomBytes(12).toString('base64url')
+  const pages = new Map<string, Page>()
+  const served = stage.then(async (network) => {
+    for (const { organization, client } of network.sites) pages.set(organization.id, await servePage(client))
+    return network
+  })
+  const routes = (api: Api): void => {
+    api.get('/demo', { config: { allow: PEOPLE } }, async ({ caller }) => ({
+      users: (await served).users,
+      scenarios: readSteps().map(({ name, title }) => ({ name, title, label: LABELS[name] ?? name })),
+      popups: Object.fromEntries(
+        OPERATORS.includes(caller.role) ? Array.from(pages, ([id, { url }]) => [id, url]) : [],
+      ),
+    }))
+
+    const body = z.object({ key: z.string(), user: z.string() })
+    api.post('/demo/sessions', { config: { allow: 'anyone' }, schema: { body } }, async (request, reply) => {
+      const { users, database } = await served
+      const user = users.find(({ name }) => name === request.body.user)
+      if (!user || hash('sha256', request.body.key) !== hash('sha256', key))
+        throw new Refusal('open the link that the demo printed', 'unauthenticated')
+      return sendSession(request, reply, await grantSession(database, user))
+    })
+
+    const params = z.object({ name: z.string() })
+    api.post('/demo/scenarios/:name', { config: { allow: OPERATORS }, schema: { params } }, async (request) =>
+      handIn(await served, request.params.name),
+    )
+  }
+  const stop = async (): Promise<void> =>
+    void (await Promise.all([...pages.values()].map((page) => page.stop())))
+  return { key, part: async () => ({ routes, stop }) }
+}
+
+/** It waits for whoever clicked, unless a fast policy sends it. An operator's token may repeat an earlier event. */
+async function handIn({ url, token }: DemoNetwork, name: string): Promise<unknown> {
+  const step = readSteps().find((each) => each.name === name)
+  if (!step) throw new Refusal(`there is no scenario "${name}"`, 'missing')
+  for (const body of step.conditions ?? []) await callPublisher(url, 'conditions', { body, token })
+  return callPublisher(url, 'events?exercise=true', { body: eventForm(examplePath(step.event)), token })
+}
