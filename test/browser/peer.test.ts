@@ -95,6 +95,6 @@ test('a browser logs in once, and with the publisher gone gets a warning through
   await network.operator('cancel', dispatch)
   await expect
     .poll(async () => (await notificationsOf(page)).filter((title) => title.includes('Flash flood')))
-    .toEqual([expect.stringMatching(/^CANCELLED/)])
+    .toEqual([expect.stringMatching(/^EXERCISE: CANCELLED/)])
   expect(faults).toEqual([])
 })
