@@ -19,16 +19,30 @@ const LABELS: Record<string, string> = {
 }
 
 /** The routes that put the scenarios, the roles and the clients' pop-ups into the console. `key` opens them. */
-export function demoConsole(stage: Promise<DemoNetwork>): { part: Part; key: string } {
+export function demoConsole(
+  stage: Promise<DemoNetwork>,
+  running: AsyncDisposableStack,
+): { part: Part; key: string } {
   const key = randomBytes(12).toString('base64url')
   const pages = new Map<string, Page>()
   const served = stage.then(async (network) => {
-    for (const { organization, client } of network.sites) pages.set(organization.id, await servePage(client))
+    await network.joined
+    for (const { organization, client } of network.sites) {
+      const page = await servePage(client)
+      if (running.disposed) await page.stop()
+      else
+        pages.set(
+          organization.id,
+          running.adopt(page, () => page.stop()),
+        )
+    }
     return network
   })
+  // The verb reports a failure to join.
+  served.catch(() => {})
   const routes = (api: Api): void => {
     api.get('/demo', { config: { allow: PEOPLE } }, async ({ caller }) => ({
-      users: (await served).users,
+      users: (await stage).users,
       scenarios: readSteps().map(({ name, title }) => ({ name, title, label: LABELS[name] ?? name })),
       popups: Object.fromEntries(
         OPERATORS.includes(caller.role) ? Array.from(pages, ([id, { url }]) => [id, url]) : [],
@@ -37,7 +51,7 @@ export function demoConsole(stage: Promise<DemoNetwork>): { part: Part; key: str
 
     const body = z.object({ key: z.string(), user: z.string() })
     api.post('/demo/sessions', { config: { allow: 'anyone' }, schema: { body } }, async (request, reply) => {
-      const { users, database } = await served
+      const { users, database } = await stage
       const user = users.find(({ name }) => name === request.body.user)
       if (!user || hash('sha256', request.body.key) !== hash('sha256', key))
         throw new Refusal('open the link that the demo printed', 'unauthenticated')
@@ -49,9 +63,8 @@ export function demoConsole(stage: Promise<DemoNetwork>): { part: Part; key: str
       handIn(await served, request.params.name),
     )
   }
-  const stop = async (): Promise<void> =>
-    void (await Promise.all([...pages.values()].map((page) => page.stop())))
-  return { key, part: async () => ({ routes, stop }) }
+
+  return { key, part: async () => ({ routes }) }
 }
 
 /** It waits for whoever clicked, unless a fast policy sends it. An operator's token may repeat an earlier event. */

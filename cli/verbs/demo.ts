@@ -42,8 +42,10 @@ export function define(command: Command): void {
       try {
         warn('Founding a fictional network on this machine. Nothing leaves it.')
         const stage = Promise.withResolvers<DemoNetwork>()
-        const { part, key } = demoConsole(stage.promise)
+        const { part, key } = demoConsole(stage.promise, running)
         const network = await startDemoNetwork(folder, running, [part])
+        // A person can look around while the clients join. A program takes "ready" at its word.
+        if (options.once || options.json) await network.joined
         if (options.once) {
           await sleep(SETTLE_MS)
           await playSteps(network, options)
@@ -52,7 +54,7 @@ export function define(command: Command): void {
         if (options.once) return
         stage.resolve(network)
         announce(network, `${network.url}/#/demo/${key}`, options)
-        await stopped
+        await Promise.race([stopped, network.joined.then(() => stopped)])
       } finally {
         await running.disposeAsync()
       }

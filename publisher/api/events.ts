@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { z } from 'zod'
-import { Refusal } from '../../core/refusal.ts'
+import { messageOf, Refusal } from '../../core/refusal.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import type { InputFile } from '../intake/event.ts'
@@ -66,7 +66,10 @@ export function eventRoutes(api: Api, services: Services): void {
       })
       if (outcome.plan === undefined) throw new Refusal(outcome.warnings.join(' '))
       const stored = await loadPlan(database, outcome.plan)
-      await keepEvent(database, stored.id, submission)
+      // The warning may have gone out already, so a fault here must not be answered as a failure.
+      await keepEvent(database, stored.id, submission).catch((error) =>
+        services.warn(`The event was not kept: ${messageOf(error)}`),
+      )
       const report = await previewPlan(installation, stored, false)
       if (outcome.dispatch && presence.peer.neighbours.length === 0) {
         outcome.warnings.push(

@@ -36,8 +36,6 @@ export function useLostAt(): number | undefined {
   return useSyncExternalStore(onConnection, () => lostAtMs)
 }
 
-export const onLoggedOut = (listener: () => void) => listen('logged out', listener)
-
 /** Has everything on the screen read again. */
 export function refresh(): void {
   changes.dispatchEvent(new Event('refresh'))
@@ -65,7 +63,7 @@ export async function call<T>(method: string, route: string, body?: object): Pro
   }
   if (response.status === 204) return undefined as T
   if (response.ok) return response.json()
-  if (response.status === 401) changes.dispatchEvent(new Event('logged out'))
+
   const { error = `The publisher answered ${response.status}.` } = await response.json().catch(() => ({}))
   throw new Fault(error, response.status)
 }

@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useMemo, useState } from 'react'
-import { call, type Fault, onLoggedOut, refresh, useLoad, useLostAt } from './api.ts'
+import { call, type Fault, useLoad, useLostAt } from './api.ts'
 import { type Demo, DemoContext, enterDemo, isDemo } from './demo.tsx'
 import icon from './icon.svg'
 import { Menu } from './menu.tsx'
@@ -26,7 +26,7 @@ export function App() {
   // A session that lapses must not take a half-written warning with it.
   const [last, setLast] = useState<Session>()
   if (session.data && session.data !== last) setLast(session.data)
-  useEffect(() => (session.data ? onLoggedOut(refresh) : undefined), [session.data])
+
   useEffect(() => {
     if (first === 'demo')
       enterDemo(second)

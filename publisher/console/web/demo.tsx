@@ -56,7 +56,10 @@ export function Scenarios() {
   }
   return (
     <Card title="Play a scenario">
-      <p className="muted">The county is fictional, its clients are real, and nothing leaves this machine.</p>
+      <p className="muted">
+        The county is fictional, and nothing leaves this machine. Every district and one school in three runs
+        a real client.
+      </p>
       <div className="tiles">
         {demo.scenarios.map(({ name, label, title }) => (
           <Act key={name} tone="tile" run={() => play(name)}>

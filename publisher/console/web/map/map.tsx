@@ -8,7 +8,7 @@ import { useLoad } from '../api.ts'
 import { useDirectory } from '../session.ts'
 import { figure } from '../words.ts'
 import { type Group, MARKS, type Mark, MarkLayer, type Spot } from './marks.ts'
-import { drawOutlines, loadOutlines, textElement, toLatLngs } from './outlines.ts'
+import { canvasRenderer, drawOutlines, loadOutlines, textElement, toLatLngs } from './outlines.ts'
 
 const REGIONS = {
   red: { label: 'Worst affected', color: '#b3261e', weight: 3, fillOpacity: 0.16 },
@@ -25,7 +25,7 @@ const REGIONS = {
 
 export interface MapProps {
   label: string
-  /** The last is drawn on top. */
+  /** The first is drawn on top. */
   groups?: Group[]
   hazards?: HazardMap[]
   /** Keeps the view on the whole directory, for a map that is being drawn on. */
@@ -57,15 +57,19 @@ export function MapView({ label, groups = NOTHING, hazards = NOTHING, steady, on
     )
     return [
       { label: '', mark: 'faint', spots: [...directory.values()] },
-      ...groups,
+      ...groups.toReversed(),
       { label: '', mark: 'star', spots: origins },
     ]
   }, [directory, groups, hazards])
   // As text, so that new receipts do not move a map that someone is looking at.
   const frame = useMemo(() => {
+    // Light shaking reaches far beyond the recipients, and would shrink them to a blot.
+    const framed = regions.filter(
+      ({ level }) => level !== 'yellow' || positionsOf(layers.slice(1)).length < 20,
+    )
     const own = steady
       ? []
-      : [...positionsOf(layers.slice(1)), ...regions.flatMap(({ rings }) => rings.flat())]
+      : [...positionsOf(layers.slice(1)), ...framed.flatMap(({ rings }) => rings.flat())]
     const points = own.length > 0 ? own : positionsOf(directory.size > 0 ? layers.slice(0, 1) : [])
     return points.length > 0 ? boxOf(points).join() : ''
   }, [layers, regions, steady, directory])
@@ -118,7 +122,7 @@ export function MapView({ label, groups = NOTHING, hazards = NOTHING, steady, on
         ))}
         {directory.size > 0 && (
           <span>
-            <MarkIcon mark="faint" /> Organization
+            <MarkIcon mark="faint" /> {groups.length > 0 ? 'Other organizations' : 'Organizations'}
           </span>
         )}
         {tiles && <span>{attribution}</span>}
@@ -136,7 +140,8 @@ function useLeaflet(element: React.RefObject<HTMLElement | null>, onPick: MapPro
     const container = element.current as HTMLElement
     const options = {
       attributionControl: false,
-      preferCanvas: true,
+      renderer: canvasRenderer(),
+      trackResize: false,
       zoomAnimation: false,
       scrollWheelZoom: false,
       doubleClickZoom: false,
@@ -163,7 +168,12 @@ function useLeaflet(element: React.RefObject<HTMLElement | null>, onPick: MapPro
     })
     // The wheel scrolls the page until the map has been chosen.
     map.on('focus', () => map.scrollWheelZoom.enable()).on('blur', () => map.scrollWheelZoom.disable())
-    const resizing = new ResizeObserver(() => map.invalidateSize())
+    const resizing = new ResizeObserver(() => {
+      if (container.clientWidth === 0) return
+      const wasHidden = map.getSize().x === 0
+      map.invalidateSize()
+      if (wasHidden) setView({ map, marks })
+    })
     resizing.observe(container)
     loadOutlines().then((outlines) => container.isConnected && drawOutlines(map, outlines))
     setView({ map, marks })

@@ -19,6 +19,14 @@ const NAMES_FROM_ZOOM = 8
 /** Countries whose coast the counties draw more finely. */
 const UNITED_STATES = '840'
 
+/** Leaflet 1.9 can leave a redraw waiting when its map is removed, which then throws. */
+export function canvasRenderer(options?: L.RendererOptions): L.Canvas {
+  const renderer = L.canvas(options) as L.Canvas & { _ctx?: unknown; _redraw(): void }
+  const redraw = renderer._redraw.bind(renderer)
+  renderer._redraw = () => renderer._ctx && redraw()
+  return renderer
+}
+
 export const toLatLngs = (rings: Position[][]) =>
   rings.map((ring) => ring.map(([x, y]): L.LatLngTuple => [y, x]))
 
@@ -67,7 +75,7 @@ export function drawOutlines(
   { countries, counties }: Awaited<NonNullable<typeof loading>>,
 ): void {
   map.createPane('land').style.zIndex = '150'
-  const renderer = L.canvas({ pane: 'land', padding: 0.5 })
+  const renderer = canvasRenderer({ pane: 'land', padding: 0.5 })
   const layer = L.layerGroup().addTo(map)
   const draw = (): void => {
     const [view, zoom] = [map.getBounds().pad(0.5), map.getZoom()]

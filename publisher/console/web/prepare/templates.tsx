@@ -197,12 +197,12 @@ function Editor({ name, stored }: { name: string; stored: TemplateFile }) {
         <Text label="Background" rows={4} {...part('description')} />
         <div className="row spread">
           <Check
-            label="A fluent reader has checked these words"
-            checked={!(language in unreviewed)}
+            label="Still needs review by a fluent reader"
+            checked={language in unreviewed}
             onChange={({ target }) =>
               setFile({
                 ...file,
-                unreviewed: target.checked
+                unreviewed: !target.checked
                   ? without(unreviewed, language)
                   : { ...unreviewed, [language]: 'not yet reviewed' },
               })

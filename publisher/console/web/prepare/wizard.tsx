@@ -8,7 +8,11 @@ import { EVERY_ORGANIZATION, PEOPLE, type Rule, readRule, sentenceOf, writeRule 
 import { Trial } from './trial.tsx'
 import { placesFor, STEPS } from './wizard-steps.tsx'
 
-function blankRule({ name, messageTypes: [template = ''] }: KnownHazard): Rule {
+function blankRule(hazard: KnownHazard): Rule {
+  const {
+    name,
+    messageTypes: [template = ''],
+  } = hazard
   const unused = { details: [], signal: 'alarm', channels: ['cell'], km: 10 }
   return {
     hazard: name,
@@ -17,7 +21,7 @@ function blankRule({ name, messageTypes: [template = ''] }: KnownHazard): Rule {
     template,
     ...unused,
     who: EVERY_ORGANIZATION,
-    place: 'area',
+    place: placesFor(hazard, 'message')[0] ?? 'area',
     priority: 20,
   }
 }
@@ -32,7 +36,9 @@ export function Wizard({ name }: { name: string }) {
     >
       <Loaded from={{ data: policies.data && hazards.data, fault: hazards.fault ?? policies.fault }}>
         {(all) => {
-          const start = name ? stored : all[0] && blankRule(all[0])
+          const start = name
+            ? stored
+            : all[0] && blankRule(all.find((each) => each.name === 'earthquake') ?? all[0])
           if (start) return <Questions name={name} start={start} hazards={all} />
           return (
             <Empty>

@@ -40,6 +40,11 @@ const RETRACTIONS = [
   },
 ] as const
 
+const DELIVERY_WORDS: Record<string, string> = {
+  waiting: 'to follow if nobody answers',
+  spared: 'not needed',
+}
+
 export function Dispatch({ id }: { id: string }) {
   return (
     <Loaded from={useLoad<DispatchView>(path`dispatches/${id}`, { everyMs: 1000 })}>
@@ -123,7 +128,13 @@ function Moves({ dispatch: { id, state, status, moves, headline } }: { dispatch:
   )
 }
 
-export function Totals({ dispatch: { organizations } }: { dispatch: DispatchView }) {
+export function Totals({ dispatch: { organizations, pruned } }: { dispatch: DispatchView }) {
+  if (pruned)
+    return (
+      <p className="note">
+        Its recipients and receipts were deleted on {when(pruned)}, because of their age.
+      </p>
+    )
   const acknowledged = organizations.filter((each) => each.acknowledged).length
   const totals = {
     'Organizations sent to': organizations.length,
@@ -161,21 +172,18 @@ export function ByChannel({ id }: { id: string }) {
   return (
     <Card title="SMS, e-mail and other channels">
       <Loaded from={report}>
-        {({ channels, deliveries }) => (
+        {({ deliveries }) => (
           <>
             <Table
               of="channels"
-              rows={channels}
-              keyOf={({ kind, channel }) => `${kind} ${channel}`}
+              rows={[...Map.groupBy(deliveries, ({ kind }) => kind)]}
+              keyOf={([kind]) => kind}
               empty="This went to clients only."
               columns={{
-                Channel: ({ kind }) => named(kind),
-                Deliveries: ({ counts }) =>
-                  Object.entries(counts)
-                    .map(
-                      ([state, count]) =>
-                        `${figure(count)} ${state === 'waiting' ? 'to follow if nobody answers' : state === 'spared' ? 'not needed' : state}`,
-                    )
+                Channel: ([kind]) => named(kind),
+                Deliveries: ([, own]) =>
+                  [...Map.groupBy(own, ({ state }) => state)]
+                    .map(([state, same]) => `${figure(same.length)} ${DELIVERY_WORDS[state] ?? state}`)
                     .join(', '),
               }}
             />

@@ -36,6 +36,9 @@ async function readPlans(ids: string): Promise<PlanView[]> {
 const liveFirst = <T extends { status: string }>(all: T[]) =>
   all.toSorted((a, b) => Number(b.status === 'Actual') - Number(a.status === 'Actual'))
 
+/** For where a badge already says it. */
+const unmarked = (headline: string) => headline.replace(/^(EXERCISE|TEST): /, '')
+
 export function Home() {
   const dispatches = useLoad<Dispatches>('dispatches', OFTEN)
   const plans = useLoad<{ plans: PlanListing[] }>('plans', OFTEN)
@@ -55,7 +58,7 @@ export function Home() {
             {waiting.map(({ id, status, headline, state, author, created }) => (
               <li key={id} className="row spread">
                 <div className="grow">
-                  <Mode status={status} /> <strong dir="auto">{headline}</strong>
+                  <Mode status={status} /> <strong dir="auto">{unmarked(headline)}</strong>
                   <small>
                     From {author}, {when(created)}
                     {state === 'confirmed' && ' · Confirmed, and needs a second person'}
@@ -83,7 +86,7 @@ export function Home() {
                       <li key={id}>
                         <Mode status={status} />{' '}
                         <a href={link('dispatches', id)} dir="auto">
-                          {headline}
+                          {unmarked(headline)}
                         </a>
                         <small>
                           Sent {when(sent)}, until {when(expires)}
@@ -123,8 +126,8 @@ function Situation({ dispatches }: { dispatches: DispatchSummary[] }) {
       return [...new Set(ids)].flatMap((id) => directory.get(id) ?? [])
     }
     const all: Group[] = [
-      { label: 'In an exercise', mark: 'diamond', spots: warned(false) },
       { label: 'Warned LIVE', mark: 'triangle', spots: warned(true) },
+      { label: 'In an exercise', mark: 'diamond', spots: warned(false) },
     ]
     return all.filter(({ spots }) => spots.length > 0)
   }, [plans, directory])
@@ -216,7 +219,7 @@ export function Dispatches() {
                   <>
                     <Mode status={status} />{' '}
                     <a href={link('dispatches', id)} dir="auto">
-                      {headline}
+                      {unmarked(headline)}
                     </a>
                   </>
                 ),

@@ -47,8 +47,7 @@ export function GroupMap({ messages, map }: { messages: MessageReport[]; map: Ha
           mark: markOf(at),
           spots: organizations.map((id) => directory.get(id) ?? { name: id }),
         }))
-        .filter(({ spots }) => spots.length > 0)
-        .reverse(),
+        .filter(({ spots }) => spots.length > 0),
     [messages, directory],
   )
   return (

@@ -7,6 +7,7 @@ export type DispatchView = Omit<DispatchSummary, 'state'> & {
   state: State
   moves: Move[]
   organizations: Progress[]
+  pruned?: number | null
 }
 
 const STATES: Partial<Record<State, string>> = {
@@ -37,7 +38,7 @@ export const stageOf = (each: Progress) => STAGES[each.acknowledged ? 2 : delive
 
 export function groupsByStage(organizations: Progress[], directory: Directory): Group[] {
   const grouped = Map.groupBy(organizations, stageOf)
-  return STAGES.map((stage) => ({
+  return STAGES.toReversed().map((stage) => ({
     ...stage,
     label: stage.label === 'Acknowledged' ? stage.label : `${stage.label} only`,
     spots: (grouped.get(stage) ?? []).map((each) => directory.get(each.id) ?? each),

@@ -55,7 +55,7 @@ function Sheet({ dispatch }: { dispatch: DispatchView }) {
       <Page
         title="After-action report"
         status={dispatch.status}
-        lead={`As it stood on ${when(Date.now())}. Times are those at which receipts reached the publisher.`}
+        lead={`As of ${when(Date.now())}.`}
         actions={actions}
       >
         <Card>
@@ -96,6 +96,7 @@ function Sheet({ dispatch }: { dispatch: DispatchView }) {
         </Card>
         <ByChannel id={id} />
         <Card title="Each organization">
+          <p className="muted">Times are from sending until the receipt reached the publisher.</p>
           <Table
             of="organizations"
             rows={organizations}
