@@ -1,0 +1,132 @@
+import { expect, test } from 'vitest'
+import { importPlaces } from '../../publisher/directory/import.ts'
+import { PASSWORD } from '../support/cli.ts'
+import { expectAccessible, press, useConsole } from '../support/console.ts'
+
+const stage = useConsole()
+const SCREENS =
+  'dispatches conditions policies policies/earthquake templates templates/evacuate directory import feeds channels users keys settings audit'
+
+test('every screen passes axe and fits a phone', async (context) => {
+  const page = await stage.open(context, 'admin')
+  for (const address of ['', ...SCREENS.split(' ')]) {
+    await stage.visit(page, address)
+    await expectAccessible(page)
+    expect(await page.locator('h1').innerText()).not.toMatch(/failed|no such page/)
+  }
+})
+
+test('an outline is drawn by keyboard, and markup in words and attachments stays inert through an update', async (context) => {
+  const markup = '<img src=x onerror=alert(1)>'
+  const page = await stage.open(context, 'admin')
+  await stage.visit(page, 'new')
+  await page.getByRole('radio', { name: /^EXERCISE/ }).press('Space')
+  await page.getByRole('radio', { name: 'Flood' }).press('Space')
+  await page.getByRole('radio', { name: /^Outline/ }).press('Space')
+  await page.locator('.county').first().waitFor({ state: 'attached' })
+  const map = page.getByRole('region', { name: /^Map/ })
+  for (const arrow of ['Shift+ArrowUp', 'Shift+ArrowDown', 'Shift+ArrowDown', 'Shift+ArrowLeft']) {
+    await map.press(arrow)
+    await page.locator('.leaflet-pan-anim').waitFor({ state: 'detached' })
+    await map.press('Enter')
+  }
+  await page.getByLabel('Pictures').setInputFiles({
+    name: `${markup}.html`,
+    mimeType: 'text/html',
+    buffer: Buffer.from('<script>alert(1)</script>'),
+  })
+  await page.getByLabel('Name of the place').fill(markup)
+  await page.keyboard.press('Enter')
+  await page.getByRole('heading', { name: `Check and send: Flood, ${markup}` }).waitFor()
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('link', { name: /\.html$/ }).click(),
+  ])
+  const headers = (await fetch(download.url(), { headers: { authorization: `Bearer ${stage.desk.token}` } }))
+    .headers
+  expect([headers.get('content-type'), headers.get('content-security-policy')]).toEqual([
+    'application/octet-stream',
+    expect.stringContaining('sandbox'),
+  ])
+
+  await page.getByRole('link', { name: 'Change facts or area' }).click()
+  await page.getByLabel('Water depth').fill('2')
+  await press(page, 'Preview')
+  await page.getByText('Water may reach 2 m').first().waitFor()
+  await page.getByRole('link', { name: /\.html$/ }).waitFor()
+  await press(page, 'Send EXERCISE')
+  await press(page, 'Yes, send it now')
+  await press(page, 'Update')
+  await press(page, 'Edit words of message 1')
+  await page.getByLabel('Headline').first().fill(markup)
+  await press(page, 'Save the words')
+  await page.getByText(`EXERCISE: ${markup}`, { exact: true }).waitFor()
+  await press(page, 'Send EXERCISE')
+  await press(page, 'Yes, send it now')
+  await page.getByRole('heading', { name: `EXERCISE: ${markup}` }).waitFor()
+  expect((await stage.desk.call('GET dispatches')).dispatches.map(({ state }) => state)).toEqual([
+    'live',
+    'updated',
+  ])
+  expect(await page.locator('main img').count()).toBe(0)
+  expect((await fetch(stage.desk.url)).headers.get('content-security-policy')).toMatch(
+    /^default-src 'none'; script-src 'self';/,
+  )
+})
+
+test('an import changes nothing until its dry run is accepted, and a template shows its SMS length', async (context) => {
+  const page = await stage.open(context, 'admin')
+  const count = async () => (await stage.desk.call('GET organizations?type=library')).organizations.length
+  await stage.visit(page, 'import')
+  await page.getByLabel('Type of place').fill('library')
+  await page.getByLabel('File', { exact: true }).setInputFiles({
+    name: 'l.csv',
+    mimeType: 'text/csv',
+    buffer: Buffer.from('id,name,latitude,longitude\nl1,Library,33.7,-117.8\n'),
+  })
+  await press(page, 'Dry run')
+  await page.getByText('What would change', { exact: true }).waitFor()
+  expect(await count()).toBe(0)
+  await press(page, 'Import l.csv')
+  await expect.poll(count).toBe(1)
+
+  await stage.visit(page, 'templates/safe')
+  await page.getByLabel('Headline').fill('a'.repeat(60))
+  await page.getByLabel('What to do').fill('b'.repeat(100))
+  // One SMS holds 160, and a line break joins the two.
+  await page.getByText('As SMS: 161 characters, 2 parts.').waitFor()
+})
+
+test('10,000 organizations are all searchable, and put no more than a screenful into the page', async (context) => {
+  const places = Array.from({ length: 10_000 }, (_, at) => ({
+    line: at,
+    id: `s${at}`,
+    name: `Site ${at}`,
+    position: [-118 + (at % 100) / 100, 33.5 + at / 10_000],
+  }))
+  await importPlaces(stage.desk.database, { file: 'sites', type: 'site', places })
+  const page = await stage.open(context, 'admin')
+  await stage.visit(page, 'directory')
+  await page.getByText('Site (10,000)').waitFor()
+  expect(await page.locator('*').count()).toBeLessThan(600)
+  await page.getByLabel('Search organizations').fill('site 9999')
+  await page.getByRole('link', { name: 'Site 9999' }).waitFor()
+})
+
+test('a lost connection is said and heals, and a lapsed session keeps what was typed', async (context) => {
+  const page = await stage.open(context, 'admin')
+  await page.getByText('clients online').waitFor()
+  await page.context().setOffline(true)
+  await page.getByText('No connection to the publisher').waitFor()
+  await page.context().setOffline(false)
+  await page.getByText('No connection to the publisher').waitFor({ state: 'detached' })
+
+  await stage.visit(page, 'policy-text')
+  await page.getByLabel('Rules').fill('% half written')
+  await page.context().clearCookies()
+  await press(page, 'Check')
+  await page.getByRole('dialog').getByLabel('Password').fill(PASSWORD)
+  await press(page, 'Log in')
+  await page.getByRole('dialog').waitFor({ state: 'detached' })
+  expect(await page.getByLabel('Rules').inputValue()).toBe('% half written')
+})

@@ -1,0 +1,68 @@
+import axe from 'axe-core'
+import { type Browser, chromium } from 'playwright-core'
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
+import { PASSWORD } from './cli.ts'
+import { openDesk } from './desk.ts'
+import { needsTool } from './needs.ts'
+
+/** A publisher and a browser for one file of tests. */
+export function useConsole() {
+  let browser: Browser | undefined
+  const stage = {
+    desk: undefined,
+    /** A window of its own, logged in by keyboard. The test fails if a script throws or breaks the content policy. */
+    async open(context, user = undefined) {
+      browser ??= await chromium.launch({ executablePath: needsTool(context, 'chromium') })
+      const page = await (await browser.newContext()).newPage()
+      const faults = []
+      page.on('pageerror', (error) => faults.push(error.message))
+      page.on(
+        'console',
+        (message) => /Content Security Policy/i.test(message.text()) && faults.push(message.text()),
+      )
+      onTestFinished(async () => {
+        await page.context().close()
+        expect(faults).toEqual([])
+      })
+      await page.goto(stage.desk.url)
+      if (user) await logIn(page, user)
+      return page
+    },
+    visit: (page, address) => page.goto(`${stage.desk.url}/#/${address}`),
+  }
+  beforeAll(async () => {
+    stage.desk = await openDesk()
+  })
+  afterAll(() => Promise.all([browser?.close(), stage.desk.close()]))
+  return stage
+}
+
+export async function logIn(page, user) {
+  await page.getByLabel('User name').fill(user)
+  await page.keyboard.press('Tab')
+  await page.keyboard.type(`${PASSWORD}\n`)
+  await page.getByRole('navigation', { name: 'Main' }).waitFor()
+}
+
+export const press = (page, name) => page.getByRole('button', { name, exact: true }).click()
+
+/** Axe finds no serious fault, and at phone width nothing scrolls sideways. */
+export async function expectAccessible(page) {
+  await page.locator('h1').waitFor()
+  await page.locator('.loading').first().waitFor({ state: 'detached' })
+  if (!(await page.evaluate('"axe" in window'))) await page.evaluate(axe.source)
+  const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })')
+  const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical')
+  expect
+    .soft(
+      serious.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+      page.url(),
+    )
+    .toEqual([])
+  const size = page.viewportSize()
+  await page.setViewportSize({ width: 360, height: 720 })
+  expect
+    .soft(await page.evaluate('document.documentElement.scrollWidth'), page.url())
+    .toBeLessThanOrEqual(360)
+  await page.setViewportSize(size)
+}
