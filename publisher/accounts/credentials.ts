@@ -4,7 +4,7 @@ import { COMMAND_LINE, record } from '../audit/audit.ts'
 import type { Database } from '../store/database.ts'
 import { grouped } from '../store/grouped.ts'
 import type { Role, TokenRole } from '../store/tables.ts'
-import { verifyPassword } from './passwords.ts'
+import { hashPassword, verifyPassword } from './passwords.ts'
 import { revokeDevices } from './revocation.ts'
 import { checkName } from './users.ts'
 
@@ -63,7 +63,11 @@ export async function removeToken(database: Database, name: string, by = COMMAND
   })
 }
 
-export async function openSession(database: Database, name: string, password: string): Promise<Session> {
+export async function checkPassword(
+  database: Database,
+  name: string,
+  password: string,
+): Promise<{ name: string; role: Role }> {
   const user = await database
     .selectFrom('users')
     .selectAll()
@@ -73,7 +77,33 @@ export async function openSession(database: Database, name: string, password: st
   if (!(await verifyPassword(password, user?.password)) || !user) {
     throw new Refusal('the user name or the password is wrong', 'unauthenticated')
   }
+  return user
+}
+
+export async function openSession(database: Database, name: string, password: string): Promise<Session> {
+  const user = await checkPassword(database, name, password)
   return grouped(database, (inner) => grantSession(inner, user))
+}
+
+/** Ends the user's sessions, all but that of `keptSecret`. Their devices go on getting warnings. */
+export async function setPassword(
+  database: Database,
+  { name, password, keptSecret }: { name: string; password: string; keptSecret: string },
+  by: string,
+): Promise<void> {
+  const hashed = await hashPassword(password)
+  await database.transaction().execute(async (transaction) => {
+    const user = transaction.updateTable('users').set({ password: hashed }).where('name', '=', name)
+    if (!(await user.where('revoked', 'is', null).returning('name').executeTakeFirst()))
+      throw new Refusal(`there is no user "${name}"`, 'missing')
+    await transaction
+      .deleteFrom('sessions')
+      .where('user_name', '=', name)
+      .where('hash', '!=', hash('sha256', keptSecret))
+      .execute()
+    await transaction.deleteFrom('invitations').where('user_name', '=', name).execute()
+    await record(transaction, by, 'set password', name)
+  })
 }
 
 /** For a user who has proved who they are. */

@@ -1,6 +1,13 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
-import { addToken, closeSession, openSession, removeToken } from '../accounts/credentials.ts'
+import {
+  addToken,
+  checkPassword,
+  closeSession,
+  openSession,
+  removeToken,
+  setPassword,
+} from '../accounts/credentials.ts'
 import { listDevices, listUsers } from '../accounts/listing.ts'
 import { LoginLimit } from '../accounts/login-limit.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
@@ -51,6 +58,20 @@ export function accountRoutes(api: Api, { installation: { database } }: Services
       return reply.code(201).send({ user: body.name })
     },
   )
+
+  const change = { params: z.object({ name }), body: z.object({ password, current: password.default('') }) }
+  api.put('/users/:name/password', { config: { allow: PEOPLE }, schema: change }, async (request, reply) => {
+    const { params, body, caller, ip, secret } = request
+    if (caller.kind === 'user' && caller.name === params.name)
+      await logins.attempt(caller.name, ip, () => checkPassword(database, caller.name, body.current))
+    else if (caller.role !== 'admin') throw new Refusal('you may only change your own password', 'forbidden')
+    await setPassword(
+      database,
+      { name: params.name, password: body.password, keptSecret: secret },
+      caller.name,
+    )
+    return reply.code(204).send()
+  })
 
   const token = z.object({ name, role: z.enum(TOKEN_ROLES) })
   api.post(

@@ -1,5 +1,6 @@
 import { Refusal } from '../../core/refusal.ts'
 import { record } from '../audit/audit.ts'
+import { shareEvent } from '../intake/past-events.ts'
 import { following, inForce } from '../release/history.ts'
 import type { Database } from '../store/database.ts'
 import { findDispatch } from '../store/dispatches.ts'
@@ -19,6 +20,7 @@ export async function reopen(database: Database, id: string, by: string): Promis
     )
     if (waiting) return waiting.id
     await savePlan(transaction, draft)
+    await shareEvent(transaction, dispatch.plan, draft.id)
     await record(transaction, by, 'propose', draft.id, { event: plan.event.id, digest: draft.digest })
     return draft.id
   })

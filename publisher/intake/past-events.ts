@@ -42,6 +42,16 @@ export async function keepEvent(database: Database, plan: string, submission: Su
   })
 }
 
+/** Gives the copy of a plan its event too. */
+export async function shareEvent(database: Database, from: string, plan: string): Promise<void> {
+  const row = await database.selectFrom('past_events').selectAll().where('plan', '=', from).executeTakeFirst()
+  if (row)
+    await database
+      .insertInto('past_events')
+      .values({ ...row, plan })
+      .execute()
+}
+
 export function listPastEvents(database: Database): Promise<PastEvent[]> {
   return database
     .selectFrom('past_events')

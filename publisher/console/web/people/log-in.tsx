@@ -1,4 +1,5 @@
-import { call, useLoad } from '../api.ts'
+import { call, path, useLoad } from '../api.ts'
+import { Ask } from '../parts/dialog.tsx'
 import { Field, Form, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'
 import { link } from '../place.ts'
@@ -17,10 +18,10 @@ export function UserName() {
   )
 }
 
-export function NewPassword() {
+export function NewPassword({ label = 'Password' }) {
   return (
     <Field
-      label="Password"
+      label={label}
       name="password"
       type="password"
       hint="At least 8 characters."
@@ -28,6 +29,35 @@ export function NewPassword() {
       minLength={8}
       autoComplete="new-password"
     />
+  )
+}
+
+export function ChangePassword({ user, own }: { user: string; own: boolean }) {
+  const save = ({ data }: Values) =>
+    call('PUT', path`users/${user}/password`, {
+      password: data.get('password'),
+      current: data.get('current') ?? undefined,
+    })
+  return (
+    <Ask
+      opener={own ? 'Change my password' : 'Reset password'}
+      openerTone="quiet"
+      title={`New password for ${user}`}
+      action="Set the password"
+      submit={save}
+    >
+      {own && (
+        <Field
+          label="Current password"
+          name="current"
+          type="password"
+          required
+          autoComplete="current-password"
+        />
+      )}
+      <NewPassword label="New password" />
+      <p className="muted">Other browsers are logged out. Devices go on getting warnings.</p>
+    </Ask>
   )
 }
 

@@ -14,6 +14,7 @@ import { NamedArea } from '../warning/area-picker.tsx'
 import { languageName, named } from '../words.ts'
 import { Contacts } from './contacts.tsx'
 import { MyDevices } from './devices.tsx'
+import { ChangePassword } from './log-in.tsx'
 
 const CHOICES = [
   ['context', 'My client first, then phone and e-mail'],
@@ -37,7 +38,11 @@ export function Profile() {
   const { name } = useSession()
   return (
     <div className="reading">
-      <Page title="My warnings" lead="How warnings reach you, and which ones.">
+      <Page
+        title="My warnings"
+        lead="How warnings reach you, and which ones."
+        actions={<ChangePassword user={name} own />}
+      >
         <div className="row">
           <Act tone="primary" run={() => sendTest(name)}>
             Send me a test

@@ -6,7 +6,8 @@ import { Remove } from '../parts/dialog.tsx'
 import { Form, Select, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
-import { NewPassword, UserName } from '../people/log-in.tsx'
+import { ChangePassword, NewPassword, UserName } from '../people/log-in.tsx'
+import { useSession } from '../session.ts'
 import { OrganizationSearch } from '../warning/organization-search.tsx'
 import { named } from '../words.ts'
 
@@ -18,6 +19,7 @@ const ROLES = {
 }
 
 export function Users() {
+  const session = useSession()
   return (
     <Page title="Users" lead="Who can log in. Managers invite their own decision makers.">
       <div className="split">
@@ -43,11 +45,14 @@ export function Users() {
                   ),
                   Role: ({ role }) => named(role),
                   ' Actions': ({ name }) => (
-                    <Remove
-                      name={name}
-                      effect="Their password, devices and duties end for good, and the name cannot be used again."
-                      run={() => call('DELETE', path`users/${name}`)}
-                    />
+                    <>
+                      {name !== session.name && <ChangePassword user={name} own={false} />}
+                      <Remove
+                        name={name}
+                        effect="Their password, devices and duties end for good, and the name cannot be used again."
+                        run={() => call('DELETE', path`users/${name}`)}
+                      />
+                    </>
                   ),
                 }}
               />
