@@ -57,6 +57,7 @@ test('an outline is drawn by keyboard, and markup in words and attachments stays
   await press(page, 'Send EXERCISE')
   await press(page, 'Yes, send it now')
   await press(page, 'Update')
+  await page.getByRole('link', { name: 'Change facts or area' }).waitFor()
   await press(page, 'Edit words of message 1')
   await page.getByLabel('Headline').first().fill(markup)
   await press(page, 'Save the words')

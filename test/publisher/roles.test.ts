@@ -15,7 +15,7 @@ const ADMITTED = [
   [
     ['admin'],
     `GET users, POST users, DELETE users/*, GET tokens, POST tokens, DELETE tokens/*, DELETE devices/*,
-    PATCH settings, PUT map, POST imports/*, PUT feeds/*, DELETE feeds/*, PUT channels/*, DELETE channels/*,
+    PUT users/*/password, PATCH settings, PUT map, POST imports/*, PUT feeds/*, DELETE feeds/*, PUT channels/*, DELETE channels/*,
     POST channels/*/test, POST codepages, DELETE codepages/*, ${KIT.map((kind) => `PUT ${kind}/*, DELETE ${kind}/*`)}`,
   ],
   [
@@ -57,6 +57,7 @@ const SAME_FOR_ALL = /^(answers\/|channels\/\*\/callbacks\/|alerts|public|cap)/
 
 /** Well-formed bodies, so that only the caller can be what is refused. */
 const BODIES = {
+  'PUT users/*/password': { password: 'short' },
   'POST people/*/verification': { code: '000000' },
   'POST organizations/*/invitations': { user: 'not a name' },
 }
@@ -144,4 +145,15 @@ test("the console's cookie is hidden from scripts, and changes nothing for anoth
   expect(await set({ ...ours, 'sec-fetch-site': 'same-site' })).toBe(403)
   expect((await desk.call('GET conditions')).conditions).toEqual([])
   expect(await set({ ...ours, 'sec-fetch-site': 'same-origin' })).toBe(200)
+})
+
+test('changing a password takes the old one, and ends the other sessions', async () => {
+  const here = await desk.user('mover', 'operator')
+  const elsewhere = (await desk.call('POST sessions', { user: 'mover', password: PASSWORD })).token
+  const change = async (current) =>
+    (await desk.call('PUT users/mover/password', { password: 'another one', current }, here)).code
+  expect([await change('a guess'), await change(PASSWORD)]).toEqual([401, 204])
+  expect((await desk.call('GET session', undefined, here)).code).toBe(200)
+  expect((await desk.call('GET session', undefined, elsewhere)).code).toBe(401)
+  expect((await desk.call('POST sessions', { user: 'mover', password: 'another one' })).code).toBe(201)
 })
