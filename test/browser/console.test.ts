@@ -105,6 +105,13 @@ test("the wizard builds the paper's first rule, tries it, saves it and reopens i
   const papers = (await stage.desk.call('POST previews?alone=true', form)).messages
   await page.getByText(`To ${papers[0].organizations.length} organizations`).waitFor()
   expect(await page.locator('main').innerText()).not.toMatch(/:-|sendmessage/)
+  await stage.desk.call('POST events?hold=true', readFileSync('examples/earthquake-grid.xml'))
+  await press(page, 'Try it')
+  await page.getByLabel('On this event').selectOption((await stage.desk.call('GET events')).events[0].plan)
+  await page.getByText(`To ${papers[0].organizations.length} organizations`).waitFor()
+  await press(page, 'Try it')
+  await page.getByText('This event was a drill').waitFor()
+  await page.getByText(`To ${papers[0].organizations.length} organizations`).waitFor()
   await page.getByLabel('Name').fill('red-schools')
   await press(page, 'Save the policy')
   await page.getByRole('link', { name: 'red-schools', exact: true }).click()

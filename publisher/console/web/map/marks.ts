@@ -16,7 +16,7 @@ export const MARKS = {
 
 export type Mark = keyof typeof MARKS
 
-const GROUP_MARKS: Mark[] = ['triangle', 'square', 'diamond', 'disc', 'cross', 'wedge', 'bar']
+const GROUP_MARKS: Mark[] = ['triangle', 'square', 'diamond', 'cross', 'bar', 'wedge', 'disc']
 export const markOf = (index: number) => GROUP_MARKS[index % GROUP_MARKS.length] as Mark
 
 export interface Spot {

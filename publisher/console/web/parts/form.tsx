@@ -242,7 +242,7 @@ export function Tiles({ legend, options, value, onChange }: TilesProps) {
   return (
     <fieldset>
       <legend>{legend}</legend>
-      <div className="tiles">
+      <div className={options.some(({ hint = '' }) => hint.length > 60) ? 'tiles wide' : 'tiles'}>
         {options.map((option) => (
           <label key={option.value} className={`tile ${option.tone ?? ''}`}>
             <input

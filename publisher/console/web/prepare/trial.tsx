@@ -12,19 +12,27 @@ import { type Directory, useDirectory } from '../session.ts'
 import { GroupMap, MessageCard } from '../warning/message.tsx'
 import { when } from '../words.ts'
 
-const SAMPLES: Record<string, { label: string; read(): Promise<Blob | string> }> = {
+/** Tried as if they were real, since an exercise leaves out sirens and radio. */
+const SAMPLES: Record<string, { label: string; read(): Promise<string> }> = {
   earthquake: {
     label: 'Sample: magnitude 6.9 earthquake near Ontario, California',
-    read: async () => (await fetch(gridUrl)).blob(),
+    read: async () => (await (await fetch(gridUrl)).text()).replace('"SCENARIO"', '"ACTUAL"'),
   },
   chemical: {
     label: 'Sample: chlorine spill in Irvine, California',
     async read() {
       const event = JSON.parse(spill)
-      return JSON.stringify({ ...event, facts: { ...event.facts, windFrom: 0, windSpeed: 8 } })
+      return JSON.stringify({
+        ...event,
+        status: 'Actual',
+        facts: { ...event.facts, windFrom: 0, windSpeed: 8 },
+      })
     },
   },
-  tsunami: { label: 'Sample: tsunami in southern California', read: async () => tsunami },
+  tsunami: {
+    label: 'Sample: tsunami in southern California',
+    read: async () => JSON.stringify({ ...JSON.parse(tsunami), status: 'Actual' }),
+  },
 }
 
 /** An event of any hazard, ten kilometres around a place in the directory. */
@@ -57,7 +65,7 @@ export function Trial({
     if (!isPast)
       form.append('event', files('file')[0] ?? (await SAMPLES[source]?.read()) ?? madeUp(hazard, directory))
     form.append('draft', new File([text], 'draft'))
-    const route = path`previews?exercise=true&name=${name || 'draft'}&alone=${!data.has('together')}`
+    const route = path`previews?name=${name || 'draft'}&alone=${!data.has('together')}`
     setTried({ text, plan: await call('POST', route + (isPast ? path`&past=${source}` : ''), form) })
   }
   const options = [
@@ -91,6 +99,9 @@ export function Trial({
             The signal “{command}” would go to {devices.length} devices.
           </p>
         ))}
+        {plan && plan.event.status !== 'Actual' && (
+          <p className="note">This event was a drill, so sirens and radio are left out.</p>
+        )}
         {plan?.messages.length === 0 && <Empty>Nobody would get a message for this event.</Empty>}
       </Card>
       {plan && (

@@ -56,6 +56,7 @@ export function Dispatch({ id }: { id: string }) {
 function Watch({ dispatch }: { dispatch: DispatchView }) {
   const { id, status, headline, sent, expires, releasedBy, replacedBy } = dispatch
   const plan = useLoad<PlanView>(path`plans/${dispatch.plan}?details=false`).data
+  const unstaffed = plan?.messages.reduce((sum, { nobodyToReach }) => sum + nobodyToReach.length, 0) ?? 0
   return (
     <Page
       title={headline}
@@ -72,6 +73,11 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
         <a href={link('reports', id)}>After-action report</a>
       </div>
       <Totals dispatch={dispatch} />
+      {unstaffed > 0 && (
+        <p className="note caution">
+          {figure(unstaffed)} of them had nobody on duty to reach when this was sent.
+        </p>
+      )}
       <div className="split">
         <ProgressMap dispatch={dispatch} plan={plan} />
         <div className="stack">

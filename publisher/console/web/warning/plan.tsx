@@ -318,7 +318,7 @@ function Decision({ plan }: { plan: PlanView }) {
   return (
     <section className="decision row spread" aria-label="Decision">
       <p className="grow" role="status">
-        <strong>{standing}</strong>
+        <strong>{standing || 'Not sent yet.'}</strong>
       </p>
       <div className="row">
         <Ask
