@@ -5,13 +5,13 @@ import type { DispatchSummary } from '../../../store/dispatches.ts'
 import { call, path, useLoad } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Button, Check, Field, Text, type Values } from '../parts/form.tsx'
-import { Band, Card, Health, Loaded, modeOf, Page, toneOf } from '../parts/page.tsx'
+import { Card, Health, Loaded, Page } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
-import { go, link } from '../place.ts'
+import { link } from '../place.ts'
 import { useDirectory } from '../session.ts'
 import { figure, languageName, named, some } from '../words.ts'
-import { useOwnEvent } from './event.ts'
-import { audienceOf, GroupMap, MessageCard } from './message.tsx'
+import { Decision } from './decision.tsx'
+import { GroupMap, MessageCard } from './message.tsx'
 import { OrganizationSearch } from './organization-search.tsx'
 import { Why } from './why.tsx'
 
@@ -287,76 +287,5 @@ function Reach({
         ))}
       </ul>
     </Card>
-  )
-}
-
-function Decision({ plan }: { plan: PlanView }) {
-  const {
-    plan: id,
-    digest,
-    moves,
-    messages,
-    secondPerson,
-    confirmedBy,
-    event: { status },
-  } = plan
-  const revisable = useOwnEvent(plan).data
-  const noun = status === 'Actual' ? 'LIVE warning' : modeOf(status)
-  const verb = moves.includes('approve')
-    ? 'Approve and send'
-    : moves.includes('confirm')
-      ? 'Confirm'
-      : moves.includes('release') && 'Send'
-  const send = async () => {
-    const { dispatch } = await call<{ dispatch?: string }>('POST', path`plans/${id}/release`, { digest })
-    if (dispatch) go('dispatches', dispatch)
-  }
-  const discard = () => call('POST', path`plans/${id}/discard`).then(() => go())
-  const standing = confirmedBy
-    ? `Confirmed by ${confirmedBy}. ${verb ? 'It goes out when you approve.' : 'Not sent yet: a second operator must approve it, from their Home.'}`
-    : secondPerson && `Needs two people, because ${secondPerson}.`
-  return (
-    <section className="decision row spread" aria-label="Decision">
-      <p className="grow" role="status">
-        <strong>{standing || 'Not sent yet.'}</strong>
-      </p>
-      <div className="row">
-        <Ask
-          opener="Discard"
-          openerTone="quiet"
-          title="Discard this plan?"
-          action="Discard"
-          tone="danger"
-          submit={discard}
-        >
-          <p>Nothing is sent.</p>
-        </Ask>
-        {revisable && (
-          <a className="button" href={link('new', id)}>
-            Change facts or area
-          </a>
-        )}
-        {verb && (
-          <Ask
-            opener={`${verb} ${noun}`}
-            openerTone={toneOf(status)}
-            tone={toneOf(status)}
-            title={`${verb} this ${noun}?`}
-            action={verb === 'Confirm' ? 'Yes, ask for approval' : 'Yes, send it now'}
-            submit={send}
-          >
-            <Band status={status} />
-            <ul className="list">
-              {messages.map((message, at) => (
-                <li key={[message.template, at].join()}>
-                  <strong dir="auto">{message.texts[0]?.headline}</strong>
-                  <small>To {audienceOf(message)}</small>
-                </li>
-              ))}
-            </ul>
-          </Ask>
-        )}
-      </div>
-    </section>
   )
 }
