@@ -3,7 +3,8 @@ import { defineConfig } from 'vitest/config'
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    maxWorkers: 2,
+    // One more than the cores of a small machine, since many tests wait for processes and timers.
+    maxWorkers: 3,
     // These only end a test that hangs. No test passes or fails by how long something took.
     testTimeout: 180_000,
     hookTimeout: 180_000,

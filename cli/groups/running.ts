@@ -5,7 +5,7 @@ export const running: VerbGroup = {
   verbs: [
     [
       'demo',
-      'Play an earthquake exercise on a real network on this machine',
+      'Open the console on a fictional county, with scenarios to play',
       () => import('../verbs/demo.ts'),
     ],
     ['init', 'Found a network: keys, the user "admin" and the starter kit', () => import('../verbs/init.ts')],
