@@ -107,8 +107,11 @@ export class Gauge implements Measurements {
     const reading = this.#note(peer, pong)
     if (!reading?.ping) return
     const tookMs = nowMs - reading.ping.sentMs
-    if (reading.ping.padded && tookMs > reading.roundTripMs - 1)
-      this.uplink.observed(PADDING.length, tookMs - reading.roundTripMs)
+    if (reading.ping.padded) {
+      // A probe that beats the round trip shows that to have been measured in a rush, and is made again.
+      if (tookMs > reading.roundTripMs - 1) this.uplink.observed(PADDING.length, tookMs - reading.roundTripMs)
+      else this.#probed.delete(peer)
+    }
     reading.roundTripMs = Math.min(reading.roundTripMs, tookMs)
     reading.ping = undefined
     if (++reading.pongs === 1) reading.dueMs = nowMs + SECOND_PING_MS

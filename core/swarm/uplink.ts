@@ -12,6 +12,9 @@ const GENTLE_PACE = 0.95
 const LATENESS_SAMPLES = 4
 const MAX_NOISE_MS = 50
 
+/** 100 Mbit/s. */
+const MAX_GUESSED_RATE = 12_500
+
 /** A place in the stream of everything sent. */
 export interface Departure {
   sentMs: number
@@ -72,8 +75,12 @@ export class Uplink {
     for (const { sentMs, start } of [departure, ...this.#history]) {
       proven = Math.max(proven, (departure.end - start) / Math.max(MIN_SAMPLE_MS, leftMs - sentMs))
     }
-    // Sooner than the round trip allows proves only that the round trip was measured too long.
-    if (leftMs > departure.sentMs) this.observed(proven, 1)
+    // Sooner than the round trip allows proves no speed, since that was measured too long. Keeping the
+    // old estimate would leave a fast line slow for good, so it is doubled until there is a proof.
+    this.observed(
+      leftMs > departure.sentMs ? proven : Math.min(2 * this.rate, Math.max(this.rate, MAX_GUESSED_RATE)),
+      1,
+    )
     let freeMs = leftMs + this.timeMs(this.#sentBytes - departure.end)
     for (const { sentMs, start } of this.#history)
       freeMs = Math.max(freeMs, sentMs + this.timeMs(this.#sentBytes - start))
