@@ -1,13 +1,12 @@
 import { privateKeyFromRaw, publicKeyFromRaw } from '@libp2p/crypto/keys'
 import { identify } from '@libp2p/identify'
 import type { PrivateKey, ServiceMap } from '@libp2p/interface'
-import { noise } from '@libp2p/noise'
 import { peerIdFromPublicKey } from '@libp2p/peer-id'
-import { yamux } from '@libp2p/yamux'
 import { createLibp2p, type Libp2p, type Libp2pOptions, type ServiceFactoryMap } from 'libp2p'
 import { concat } from '../core/bytes.ts'
 import { messageOf, Refusal } from '../core/refusal.ts'
 import type { Key } from './crypto.ts'
+import { noiseInWholeWrites, yamuxWithPatientUpdates } from './whole-writes.ts'
 
 /** The limits stand well above libp2p's own, since a whole district may call at once from one address. */
 const MAX_CONNECTIONS = 2048
@@ -31,23 +30,6 @@ export function peerOf(publicKey: Uint8Array): string {
   return peerIdFromPublicKey(publicKeyFromRaw(publicKey)).toString()
 }
 
-/**
- * Noise hands down a message's length and its body apart, and TCP sends each as a packet of its own.
- * Joining them halves the packets and system calls, and changes no byte.
- */
-const noiseInWholeWrites: ReturnType<typeof noise> = (components) => {
-  const encrypter = noise()(components)
-  for (const side of ['secureInbound', 'secureOutbound'] as const) {
-    const secure = encrypter[side].bind(encrypter)
-    encrypter[side] = (connection, options) => {
-      const send = connection.send.bind(connection)
-      connection.send = (data) => send(data.subarray())
-      return secure(connection, options)
-    }
-  }
-  return encrypter
-}
-
 /** The ways in which a platform reaches other peers. */
 export type Wires = Pick<Libp2pOptions, 'transports' | 'connectionGater'>
 
@@ -63,7 +45,7 @@ export function createStack<T extends ServiceMap>(
     addresses: { listen, announce },
     ...wires,
     connectionEncrypters: [noiseInWholeWrites],
-    streamMuxers: [yamux({ enableKeepAlive: false })],
+    streamMuxers: [yamuxWithPatientUpdates],
     // Neighbour upkeep does its own pinging, and libp2p's would abort a connection that is merely busy.
     connectionMonitor: { enabled: false },
     connectionManager: {

@@ -52,18 +52,33 @@ export function chunkBundle(bundle: BundleBytes & { chunkSize?: number }, crypto
   return { head: { root, size, textSize: bundle.textSize, lightSize: bundle.lightSize, chunkSize }, chunks }
 }
 
-export function verifyChunk({ index, data, proof }: Chunk, head: BundleHead, crypto: Crypto): boolean {
+/** The inner nodes last worked out at each place in one tree. Proofs share most of theirs, which are then hashed once. */
+export type InnerNodes = Map<number, { left: Uint8Array; right: Uint8Array; hash: Uint8Array }>
+
+export function verifyChunk(
+  { index, data, proof }: Chunk,
+  head: BundleHead,
+  crypto: Crypto,
+  nodes: InnerNodes = new Map(),
+): boolean {
   let width = chunkCount(head)
   if (index >= width || data.length !== Math.min(head.chunkSize, head.size - index * head.chunkSize)) {
     return false
   }
   let hash = crypto.sha256(LEAF, data)
   let used = 0
-  for (let at = index; width > 1; at >>>= 1, width = Math.ceil(width / 2)) {
+  for (let at = index, below = 0; width > 1; at >>>= 1, below += width, width = Math.ceil(width / 2)) {
     if ((at ^ 1) >= width) continue
     const sibling = proof.subarray(used, used + HASH_BYTES)
     used += HASH_BYTES
-    hash = at % 2 === 0 ? crypto.sha256(INNER, hash, sibling) : crypto.sha256(INNER, sibling, hash)
+    const [left, right] = at % 2 === 0 ? [hash, sibling] : [sibling, hash]
+    const place = below + (at & ~1)
+    let node = nodes.get(place)
+    if (!node || !sameBytes(node.left, left) || !sameBytes(node.right, right)) {
+      node = { left, right, hash: crypto.sha256(INNER, left, right) }
+      nodes.set(place, node)
+    }
+    hash = node.hash
   }
   return used === proof.length && sameBytes(hash, head.root)
 }

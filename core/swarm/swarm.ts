@@ -211,7 +211,7 @@ export class Swarm {
     const { head } = transfer
     const chunk = { index, data, proof }
     const isNew = transfer.lacks(index)
-    if (isNew && !verifyChunk(chunk, head, crypto)) {
+    if (isNew && !verifyChunk(chunk, head, crypto, transfer.innerNodes)) {
       accuse(peer, 'sent a corrupt chunk', nowMs)
       return
     }

@@ -1,7 +1,7 @@
 import { concat } from '../bytes.ts'
 import { shortKey } from '../wire/crypto.ts'
 import type { BundleHead } from '../wire/notice.ts'
-import { type Chunk, chunkCount } from './merkle.ts'
+import { type Chunk, chunkCount, type InnerNodes } from './merkle.ts'
 
 const BULK_BYTES = 2 * 1024 * 1024
 
@@ -31,6 +31,7 @@ export class Transfer {
   /** The indexes of the chunks held, in the order they came. */
   readonly held: number[] = []
   readonly holders = new Map<string, Holder>()
+  readonly innerNodes: InnerNodes = new Map()
   /** How many neighbours have each chunk. */
   readonly copies: Uint16Array
   /** This peer fetches only the chunks below this. */
@@ -70,7 +71,7 @@ export class Transfer {
   add(chunk: Chunk): void {
     this.chunks[chunk.index] = chunk
     this.held.push(chunk.index)
-    this.missing--
+    if (--this.missing === 0) this.innerNodes.clear()
     if (this.isText(chunk.index)) this.missingText--
     for (const holder of this.holders.values()) {
       if (holder.has[chunk.index]) holder.offers.delete(chunk.index)

@@ -187,3 +187,19 @@ test("a bundle's root is that of RFC 6962, and a chunk fits only its own place",
     }
   }
 })
+
+test('inner nodes kept from other chunks let no altered chunk or proof pass, and hinder no true one', () => {
+  const { head, chunks } = chunkBundle({ data: randomBytes(11 * 8192), textSize: 0 }, nodeCrypto)
+  const flipped = (bytes, at) => bytes.map((byte, place) => (place === at ? ~byte : byte))
+  const nodes = new Map()
+  for (const chunk of [...chunks, ...chunks]) {
+    const altered = [{ ...chunk, data: flipped(chunk.data, 0) }]
+    for (let at = 0; at < chunk.proof.length; at += 32)
+      altered.push({ ...chunk, proof: flipped(chunk.proof, at) })
+    for (const each of altered) {
+      expect(verifyChunk(each, head, nodeCrypto, nodes)).toBe(false)
+      expect(verifyChunk(chunk, head, nodeCrypto, nodes)).toBe(true)
+    }
+  }
+  expect(nodes.size).toBe(chunks.length - 1)
+})
