@@ -1,6 +1,7 @@
 import type { Alert } from '../cap/alert.ts'
 import { Refusal } from '../refusal.ts'
 import { isGsm, preferGsm, toSeptets } from '../sms/alphabet.ts'
+import { type Origin, originTexts } from '../text/origin.ts'
 import { oneLine } from '../text/plain.ts'
 import { primaryLanguage } from './pages.ts'
 
@@ -14,6 +15,8 @@ export interface CellWords {
   cellLong?: string
   /** "EXERCISE" in this language. */
   label?: string
+  /** Ends both texts, unless they are the author's own. */
+  origin?: Origin
 }
 
 /** What a phone shows: 90 characters on older networks, 360 on LTE and later. */
@@ -38,14 +41,17 @@ export function cellTexts(all: CellWords[], status: Alert['status']): { texts: C
   const texts = languages.slice(0, 2).map((words) => {
     const note = (text: string): void => void notes.push(`${words.language}: ${text}`)
     const label = status === 'Actual' ? '' : (words.label ?? status).toUpperCase()
+    const { origin } = words
     const core = [words.headline, words.instruction || words.description]
     const extra = words.instruction ? words.description : undefined
     return {
       language: words.language,
-      short: compose(words.cellShort ? [words.cellShort] : core, { label, length: 90, note }),
+      short: words.cellShort
+        ? compose([words.cellShort], { label, length: 90, note })
+        : compose(core, { label, length: 90, note, origin }),
       long: words.cellLong
         ? compose([words.cellLong], { label, length: 360, note })
-        : compose(core, { label, length: 360, note, extra }),
+        : compose(core, { label, length: 360, note, origin, extra }),
     }
   })
   if (texts.length === 0) throw new Refusal('the alert has no words to broadcast')
@@ -57,24 +63,33 @@ interface Room {
   length: number
   /** Added only if all of it fits. */
   extra?: string
+  origin?: Origin
   note(text: string): void
 }
 
-function compose(parts: (string | undefined)[], { label, length, extra, note }: Room): string {
-  const join = (all: (string | undefined)[]): string => {
-    const words = joinSentences(all.map((part) => oneLine(part ?? '').slice(0, MAX_SOURCE_CHARACTERS)))
+function compose(parts: (string | undefined)[], { label, length, extra, origin, note }: Room): string {
+  const carry = (words: string): string => {
     const carried = oneLine(words.replace(/[\u{10000}-\u{10ffff}\p{Cs}]/gu, ''))
     if (carried !== words) note('characters that a broadcast cannot carry, such as emoji, are left out.')
-    if (!carried) throw new Refusal('the alert has no words to broadcast')
-    return preferGsm(carried.startsWith(label) ? carried : `${label}: ${carried}`)
+    return carried
+  }
+  const join = (all: (string | undefined)[]): string => {
+    const words = carry(joinSentences(all.map((part) => oneLine(part ?? '').slice(0, MAX_SOURCE_CHARACTERS))))
+    if (!words) throw new Refusal('the alert has no words to broadcast')
+    return words.startsWith(label) ? words : `${label}: ${words}`
   }
   const fits = (text: string): boolean => (isGsm(text) ? toSeptets(text) : text).length <= length
-  const whole = [join([...parts, extra]), join(parts)].find(fits)
-  if (whole) return whole
   const text = join(parts)
-  const cut = shortenTo(text, length, fits)
+  // The origin gives way to the headline as far as it can, and the rest of the words give way to the origin.
+  const endings = origin ? originTexts(origin).map((each) => ` ${carry(oneLine(each))}`) : ['']
+  const headline = carry(oneLine(parts[0] ?? '')) ? join(parts.slice(0, 1)) : text
+  const ending = endings.find((each) => fits(preferGsm(`${headline}.${each}`))) ?? endings.at(-1)
+  const end = (words: string): string => preferGsm(words + ending)
+  const whole = [join([...parts, extra]), text].map(end).find(fits)
+  if (whole) return whole
+  const cut = shortenTo(text, length, (words) => fits(end(words)))
   note(`the ${length}-character text leaves out "${text.slice(cut.kept, cut.kept + 40).trim()}…".`)
-  return cut.text
+  return end(cut.text)
 }
 
 function joinSentences(parts: string[]): string {
@@ -92,10 +107,10 @@ function shortenTo(
   const head = text.slice(0, length + 1)
   const endingAt = (pattern: RegExp, mark: string): { text: string; kept: number } | undefined =>
     [...head.matchAll(pattern)]
-      .map(({ index }) => ({ text: preferGsm(head.slice(0, index)) + mark, kept: index }))
+      .map(({ index }) => ({ text: head.slice(0, index) + mark, kept: index }))
       .findLast((each) => each.kept > length / 6 && fits(each.text))
   return (
-    endingAt(/(?<=\p{L}{3}[.!?]|\d[.!?]|[AP]M\.) (?!\p{Ll})|(?<=[。！？])/gu, '') ??
+    endingAt(/(?<=\p{L}{3}[.!?]| \p{Ll}{2}[.!?]|\d[.!?]|[AP]M\.) (?!\p{Ll})|(?<=[。！？])/gu, '') ??
     endingAt(/ /g, CUT) ??
     endingAt(/./g, CUT) ?? { text: CUT, kept: 0 }
   )

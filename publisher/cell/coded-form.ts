@@ -6,6 +6,7 @@ import { findCodepage } from '../../core/mxml/codepage.ts'
 import type { MobileAlert } from '../../core/mxml/profile.ts'
 import { PROFILE_NAMESPACE } from '../../core/mxml/profile-schema.ts'
 import { messageOf } from '../../core/refusal.ts'
+import { originText } from '../../core/text/origin.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import type { GatewayContext, Job } from '../channels/driver.ts'
 import { addedCodepages } from './codepages.ts'
@@ -49,14 +50,14 @@ function mobileAlertOf({ dispatch, delivery, fit: { extra, texts } }: Job<CellFi
     status,
     msgType: dispatch.msgType,
     references: (dispatch.references ?? []).slice(0, MAX_REFERENCES).map(short),
-    info: wordings.map(({ language, headline, instruction = '', description = '' }) => ({
+    info: wordings.map(({ language, headline, instruction = '', description = '', origin }) => ({
       ...{ language, urgency, severity, certainty },
       category: extra.category,
       responseType: extra.responseType,
       event: extra.event,
       expires: capTime(dispatch.expires),
       headline: oneLine(headline),
-      instruction: oneLine(instruction),
+      instruction: oneLine(`${instruction} ${origin ? originText(origin) : ''}`),
       description: oneLine(description),
       areaDesc: [],
       area,

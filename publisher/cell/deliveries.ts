@@ -40,6 +40,9 @@ const extra = z.object({
       cellShort: words,
       cellLong: words,
       label: words,
+      origin: z
+        .object({ sender: z.string(), place: z.string(), time: z.string(), clock: z.string() })
+        .optional(),
     }),
   ),
   shapes: z.array(

@@ -1,4 +1,5 @@
 import { byGravity, type Info } from '../../core/cap/alert.ts'
+import type { Origin } from '../../core/text/origin.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import type { Status } from '../../core/wire/notice.ts'
 import type { Catalog } from '../kit/catalog.ts'
@@ -11,21 +12,23 @@ const formats = new Map<string, Intl.DateTimeFormat>()
 
 type Facts = Pick<Message, 'scene' | 'urgency' | 'severity' | 'certainty'>
 
-export function timeIn(timeMs: number, language: string, timeZone: string): string {
-  const key = `${language} ${timeZone}`
+export function timeIn(timeMs: number, language: string, timeZone: string, withDate = true): string {
+  const key = `${language} ${timeZone} ${withDate}`
   const format =
     formats.get(key) ??
     new Intl.DateTimeFormat([language, 'en'], {
       timeZone,
-      month: 'short',
-      day: 'numeric',
       hour: 'numeric',
       minute: '2-digit',
-      timeZoneName: 'short',
+      ...(withDate && { month: 'short', day: 'numeric', timeZoneName: 'short' }),
     })
   if (formats.size < MAX_FORMATS) formats.set(key, format)
   // ICU's narrow space would push an SMS out of the GSM alphabet.
   return oneLine(format.format(timeMs))
+}
+
+export function timesIn(timeMs: number, language: string, timeZone: string): Pick<Origin, 'time' | 'clock'> {
+  return { time: timeIn(timeMs, language, timeZone), clock: timeIn(timeMs, language, timeZone, false) }
 }
 
 /** Where a message holds, in words. */

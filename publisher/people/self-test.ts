@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
-import { stamp } from '../compose/words.ts'
+import { stamp, timesIn } from '../compose/words.ts'
 import { PUBLIC } from '../kit/catalog.ts'
 import { BLANK, type Message, type Outline } from '../plan/plan.ts'
 import type { Planner } from '../plan/planner.ts'
@@ -64,7 +64,8 @@ export async function sendSelfTest(
   const addressing = await desk.planner.address(outline)
   if (contacts.length === 0 && !addressing.people.some(({ hasClient }) => hasClient))
     throw new Refusal('there is nowhere to send it yet. Add a contact or a device first.', 'conflict')
-  const texts = [{ ...wording, message: 0, whereAndWhen: '' }]
+  const whereAndWhen = { place: '', ...timesIn(Date.now(), wording.language, message.timeZone) }
+  const texts = [{ ...wording, message: 0, whereAndWhen }]
   const routes = contacts.map(({ channel, address }) => ({
     kind: channel,
     address,

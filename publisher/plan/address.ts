@@ -1,7 +1,7 @@
 import { shorten } from '../../core/text/plain.ts'
 import { CONNECTIVITIES, type Connectivity } from '../../core/wire/check-in.ts'
 import type { ChannelKind } from '../channels/delivery.ts'
-import { areaIn, timeIn, wordsFor } from '../compose/words.ts'
+import { areaIn, timesIn, wordsFor } from '../compose/words.ts'
 import { PUBLIC } from '../kit/catalog.ts'
 import { inLanguageOf } from '../kit/language.ts'
 import type { Contact, Person } from '../people/person.ts'
@@ -164,13 +164,13 @@ class Router {
     const wording = this.#words(message, channel, timeZone, person)
     const coordinates = event.position?.toReversed().map((degrees) => degrees.toFixed(2))
     const place = areaIn(message, event, wording.language) || coordinates?.join(',') || event.id
-    const time = timeIn(event.timeMs ?? this.#knowledge.nowMs, wording.language, timeZone)
+    const when = timesIn(event.timeMs ?? this.#knowledge.nowMs, wording.language, timeZone)
     this.#textIndexes.set(key, this.texts.length)
     return (
       this.texts.push({
         ...wording,
         message: at,
-        whereAndWhen: `${shorten(place, MAX_PLACE_LENGTH)}, ${time}`,
+        whereAndWhen: { place: shorten(place, MAX_PLACE_LENGTH), ...when },
       }) - 1
     )
   }

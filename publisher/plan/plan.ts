@@ -1,6 +1,7 @@
 import type { Alert, Category, Criticality, ResponseType } from '../../core/cap/alert.ts'
 import type { Position } from '../../core/geo/position.ts'
 import type { Shape } from '../../core/geo/shape.ts'
+import type { Origin } from '../../core/text/origin.ts'
 import type { Detail, HazardMap, Place } from '../../core/wire/bundle.ts'
 import type { Status } from '../../core/wire/notice.ts'
 import type { Delivery } from '../channels/delivery.ts'
@@ -163,7 +164,7 @@ export interface Reached {
 export interface RoutedText extends Wording {
   message: number
   /** Place and time, which even the shortest rendering must have. */
-  whereAndWhen: string
+  whereAndWhen: Omit<Origin, 'sender'>
 }
 
 /** A delivery, less what it shares with others. */

@@ -1,5 +1,6 @@
 import type { Alert } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
+import { originText } from '../../core/text/origin.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import { type CellOrder, cellDeliveries } from '../cell/deliveries.ts'
 import type { Delivery, Words } from '../channels/delivery.ts'
@@ -17,7 +18,6 @@ import { alertFor, describedWith, type Letterhead } from './letters.ts'
 
 const MAX_SHORT_HEADLINE = 120
 const MAX_SHORT_INSTRUCTION = 140
-const CELL_SHORT = 90
 const SENTENCES = new Intl.Segmenter('en', { granularity: 'sentence' })
 
 /** Turns a plan's routes into what the outbox carries. A preview and a release both come from here. */
@@ -91,7 +91,7 @@ export class Postroom {
 
   /** However short, a text says who sends it, and where and when it holds. */
   #words({ language, headline, instruction, description, whereAndWhen }: RoutedText): Words {
-    const origin = `(${whereAndWhen}. ${this.#head.senderName})`
+    const origin = originText({ ...whereAndWhen, sender: this.#head.senderName })
     return {
       language,
       headline,
@@ -108,16 +108,11 @@ export class Postroom {
   #cellOrder(route: Route): CellOrder {
     const { text, message } = this.#partsOf(route)
     const { urgency, severity, certainty, category, responseType, broadcast } = message
-    const wordings = message.wordings.map((wording) => {
-      const { instruction, label } = this.#words({ ...text, ...wording })
-      const whole = `${this.#head.senderName}: ${wording.headline}. ${text.whereAndWhen}`
-      return {
-        ...wording,
-        instruction,
-        label,
-        cellShort: wording.cellShort ?? (whole.length <= CELL_SHORT ? whole : undefined),
-      }
-    })
+    const wordings = message.wordings.map((wording) => ({
+      ...wording,
+      label: labelOf(this.#plan.event.status, this.#languages, wording.language),
+      origin: { ...text.whereAndWhen, sender: this.#head.senderName },
+    }))
     const codes = broadcast?.locations.map((location) => `SAME:${location}`)
     const event = this.#plan.event.hazard
     return {

@@ -83,6 +83,7 @@ test("a policy's broadcast reaches a stand-in for osmo-cbc and a handset, and so
   const [plain, coded] = [4376, 40_966].map((identifier) => () => centre.active.get(identifier)?.text)
   await expect.poll(coded).toBeDefined()
   expect(plain()).toMatch(/^Flash flood: keep away from creeks and underpasses. Move to higher ground/)
+  expect(plain()).toMatch(/ \(.+, \w{3} \d+, \d+:\d\d [AP]M \w+\. .+\)$/)
   const warning = coded()
 
   await deployment.operator('cancel', dispatch)

@@ -102,6 +102,49 @@ test('a text that is too long ends with a whole sentence, and says what was left
   expect(notes).toEqual([expect.stringMatching(/90-character text leaves out "Do not drive/)])
 })
 
+const WHEN = { time: 'Dec 20, 4:05 PM PST', clock: '4:05 PM' }
+
+test.for([
+  [
+    'Dam failure',
+    'Ojai',
+    'County EOC',
+    'Dam failure. Leave the valley now. (Ojai, Dec 20, 4:05 PM PST. County EOC)',
+  ],
+  [
+    'Chlorine leak: leave the area now',
+    'Irvine Spectrum',
+    'Office of Emergency Services (OES)',
+    'Chlorine leak: leave the area now. Leave the valley now. (Irvine Spectrum, 4:05 PM. OES)',
+  ],
+  [
+    'Earthquake: shelter in place, chemicals may have leaked nearby',
+    'Los Angeles County, zone 5 west of the river',
+    'San Bernardino County Emergency Operations',
+    'Earthquake: shelter in place, chemicals may... (Los Angeles.., 4:05 PM. San Bernardi..)',
+  ],
+])('the 90 characters of "%s" end with place, time and sender', ([headline, place, sender, short]) => {
+  const origin = { sender, place, ...WHEN }
+  const instruction = `Leave the valley now. ${'Do not drive through water unless the police allow it. '.repeat(9)}`
+  const [text] = cellTexts([{ language: 'en', headline, instruction, origin }], 'Actual').texts
+  expect(text.short).toBe(short)
+  expect(text.long).toMatch(/^[^(]{150,}allow it\. \(/)
+  expect(text.long.endsWith(`(${place}, ${WHEN.time}. ${sender})`)).toBe(true)
+})
+
+test.for(['word ', '€', '水'])(
+  'however long a place and sender of "%s", the words keep some room',
+  (unit) => {
+    const origin = { sender: unit.repeat(80), place: unit.repeat(80), ...WHEN }
+    const [{ short, long }] = cellTexts(
+      [{ language: 'en', headline: 'Go up '.repeat(99), origin }],
+      'Exercise',
+    ).texts
+    for (const text of [short, long]) expect(text).toMatch(/^EXERCISE: Go up.* \(.+, .*4:05 PM.*\. .+\)$/)
+    expect(short.length + (short.match(/€/g)?.length ?? 0)).toBeLessThanOrEqual(90)
+  },
+)
+
 test.for(['word ', '€', '水', '[x] '])(
   'a long text of "%s" fits one page of 90 and says that it was cut',
   (unit) => {
