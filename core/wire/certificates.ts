@@ -1,4 +1,5 @@
 import { type ZodType, z } from 'zod'
+import { sameBytes } from '../bytes.ts'
 import { bytes, bytes32, count, instant } from './cbor.ts'
 import type { Signer, Trust } from './crypto.ts'
 import { openSigned, type Purpose, sign } from './signed.ts'
@@ -35,6 +36,17 @@ export function signAsPublisher(
   return sign(purpose, { ...value, signer: certificate }, root, signer)
 }
 
+/** Nearly all that a peer reads carries the same certificate, which would otherwise double its signature checks. */
+const lastOpened = new WeakMap<Trust, { certificate: Uint8Array; key: Uint8Array }>()
+
+function certifiedKey(certificate: Uint8Array, trust: Trust): Uint8Array {
+  const last = lastOpened.get(trust)
+  if (last && sameBytes(last.certificate, certificate)) return last.key
+  const { key } = openPublisherCertificate(certificate, trust)
+  lastOpened.set(trust, { certificate, key })
+  return key
+}
+
 export function openFromPublisher<T extends { signer: Uint8Array }>(
   purpose: Purpose,
   schema: ZodType<T>,
@@ -43,7 +55,7 @@ export function openFromPublisher<T extends { signer: Uint8Array }>(
 ): Certified<T> {
   let signerKey = trust.root
   const value = openSigned(purpose, schema, data, trust, ({ signer }) => {
-    signerKey = openPublisherCertificate(signer, trust).key
+    signerKey = certifiedKey(signer, trust)
     return signerKey
   })
   return { ...value, signerKey }
