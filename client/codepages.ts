@@ -6,6 +6,7 @@ import type { Position } from '../core/geo/position.ts'
 import type { Codepage } from '../core/mxml/codepage.ts'
 import type { Publishers } from '../core/mxml/message.ts'
 import { CODEPAGE_RESOURCE, type OpenedCodepage, openCodepage } from '../core/mxml/signed-codepage.ts'
+import type { LiveNotice } from '../core/overlay/catch-up.ts'
 import type { OverlayEvent } from '../core/overlay/overlay.ts'
 import type { Standing } from '../core/overlay/standing.ts'
 import { openRevocation, openRoll } from '../core/wire/bulletins.ts'
@@ -45,12 +46,8 @@ export function keepCodepages(
   archive: Archive,
   standing: Standing,
 ): void {
-  // A warning's bundle always has text, so none of this work stands in a warning's way.
-  const arrived = event.type === 'bundle' && event.head.textSize === 0
-  if (!arrived && !(event.type === 'bulletin' && event.bulletin.kind !== 'heartbeat')) return
-  const notices = arrived
-    ? archive.notices().filter(({ notice }) => notice.resource?.type === CODEPAGE_RESOURCE)
-    : []
+  if (!concernsCodepages(event)) return
+  const notices = archive.notices().filter(isCodepage)
   const kept = new Map(readParcel(folder).codepages.map((each) => [each.id, each]))
   for (const { notice } of notices) {
     const signed = notice.bundle && bytesOf(archive, notice.bundle, notice.bundle.size)
@@ -67,6 +64,18 @@ export function keepCodepages(
     revocations: ofKind('revocation'),
     roll: ofKind('roll')[0],
   })
+}
+
+function isCodepage({ notice }: LiveNotice): boolean {
+  return notice.resource?.type === CODEPAGE_RESOURCE
+}
+
+/** A codepage's bundle, its notice and the revocation of its earlier copy can come in any order. */
+function concernsCodepages(event: OverlayEvent): boolean {
+  if (event.type === 'notices') return event.notices.some(isCodepage)
+  if (event.type === 'bulletin') return event.bulletin.kind !== 'heartbeat'
+  // A warning's bundle always has text, so none of this work stands in a warning's way.
+  return event.type === 'bundle' && event.head.textSize === 0
 }
 
 /** What the client in this folder has received, verified again against the root that it pinned. */
