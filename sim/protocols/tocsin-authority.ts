@@ -1,12 +1,12 @@
-import { concat } from '../../core/bytes.ts'
+import { sameBytes } from '../../core/bytes.ts'
 import { type Authority, certifyPublisher, signMembership } from '../../core/wire/certificates.ts'
-import type { Crypto, Trust } from '../../core/wire/crypto.ts'
+import { type Crypto, shortKey, type Trust } from '../../core/wire/crypto.ts'
 import { keyFromSeed, nodeCrypto } from '../../node/crypto.ts'
 import { EPOCH_MS } from '../time/globals.ts'
 
 /** Real cryptography that remembers its answers, since every peer checks the same signatures and chunks. */
 function rememberingCrypto(): Crypto {
-  const verdicts = new Map<string, boolean>()
+  const genuine = new Map<number, Uint8Array[]>()
   const leaves = new WeakMap<Uint8Array, Uint8Array>()
   return {
     ...nodeCrypto,
@@ -17,9 +17,11 @@ function rememberingCrypto(): Crypto {
       return hash
     },
     verify(publicKey, message, signature) {
-      const key = Buffer.from(concat([publicKey, signature, message])).toString('latin1')
-      const verdict = verdicts.get(key) ?? nodeCrypto.verify(publicKey, message, signature)
-      verdicts.set(key, verdict)
+      const known = genuine.get(shortKey(signature))
+      const given = [publicKey, message, signature]
+      if (known?.every((part, at) => sameBytes(part, given[at] as Uint8Array))) return true
+      const verdict = nodeCrypto.verify(publicKey, message, signature)
+      if (verdict) genuine.set(shortKey(signature), given)
       return verdict
     },
   }

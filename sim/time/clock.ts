@@ -9,21 +9,24 @@ function isBefore(a: Event, b: Event): boolean {
   return a.atMs < b.atMs || (a.atMs === b.atMs && a.order < b.order)
 }
 
-/** Virtual time: things to do, filed by their millisecond. Only the nearest are kept in order, in a heap. */
+/** So many that the heap stays in the processor's cache with 10,000 peers. */
+const SLOTS_PER_MS = 64
+
+/** Virtual time: things to do, filed by slots of time. Only the nearest are kept in order, in a heap. */
 export class Clock {
   nowMs = 0
   readonly #heap: Event[] = []
   readonly #later = new Map<number, Event[]>()
-  /** Everything before this millisecond is in the heap. */
-  #filedFromMs = 0
+  /** Everything before this slot is in the heap. */
+  #firstFiled = 0
   #scheduled = 0
   #awaiting = false
 
   at(atMs: number, action: () => void): void {
     const event = { atMs: Math.max(atMs, this.nowMs), order: this.#scheduled++, action }
-    const millisecond = Math.floor(event.atMs)
-    if (millisecond < this.#filedFromMs) this.#push(event)
-    else if (!this.#later.get(millisecond)?.push(event)) this.#later.set(millisecond, [event])
+    const slot = Math.floor(event.atMs * SLOTS_PER_MS)
+    if (slot < this.#firstFiled) this.#push(event)
+    else if (!this.#later.get(slot)?.push(event)) this.#later.set(slot, [event])
   }
 
   after(delayMs: number, action: () => void): void {
@@ -43,9 +46,11 @@ export class Clock {
         await new Promise((resolve) => process.nextTick(resolve))
         this.#awaiting = false
       }
-      for (; this.#heap.length === 0 && this.#filedFromMs <= endMs; this.#filedFromMs++) {
-        for (const event of this.#later.get(this.#filedFromMs) ?? []) this.#push(event)
-        this.#later.delete(this.#filedFromMs)
+      for (; this.#heap.length === 0 && this.#firstFiled <= endMs * SLOTS_PER_MS; this.#firstFiled++) {
+        // The list is emptied, or the map's outgrown tables would keep every event until a full collection.
+        const filed = this.#later.get(this.#firstFiled)
+        while (filed?.length) this.#push(filed.pop() as Event)
+        this.#later.delete(this.#firstFiled)
       }
       if ((this.#heap[0]?.atMs ?? Infinity) > endMs) break
       const { atMs, action } = this.#pop()
