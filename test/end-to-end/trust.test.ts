@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, renameSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { readIdentity } from '../../client/identity.ts'
+import { toHex } from '../../core/bytes.ts'
 import { readGroups, signNotices } from '../../core/wire/notice.ts'
 import { parseContact } from '../../node/addresses.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
@@ -117,4 +118,26 @@ test('an offline root revokes a stolen key: its false warning is disowned, the t
   await client.event('alert', { dispatch: later.dispatch })
   expect(client.all('alert').map((alert) => alert.dispatch)).toEqual([dispatch, 'false', later.dispatch])
   expect((await pageView(client)).warnings.filter(({ state }) => state === 'live')).toHaveLength(2)
+})
+
+test("a lost laptop is shut out, while its owner's other device follows the publisher to a new key", async () => {
+  const network = await deploy(SCHOOLS)
+  const [lostFolder, keptFolder] = await Promise.all([FLOODED[0], FLOODED[0]].map(network.logIn))
+  const kept = await runClient(keptFolder)
+  const lost = await impersonate(lostFolder, kept)
+  await network.admin('device', 'revoke', toHex(lost.key.publicKey))
+  await expect.poll(() => lost.of('refused')[0]?.cause).toBe('the device was revoked')
+  const { devices } = await network.admin('device', 'list')
+  expect(devices.map(({ key }) => key)).toEqual([toHex(readIdentity(keptFolder).key.publicKey)])
+
+  const listener = await impersonate(await network.logIn(DRY), kept)
+  const { key } = await network.admin('key', 'replace')
+  await expect
+    .poll(() => listener.standing.bulletins.some(({ data }) => toHex(data).includes(key)))
+    .toBe(true)
+  const { dispatch } = await network.operator('send', floodAlert('a'), '--confirm')
+  await kept.event('alert', { dispatch })
+  await expect.poll(listener.dispatches).toEqual([dispatch])
+  expect(toHex(listener.of('notices')[0].notices[0].notice.signerKey)).toBe(key)
+  expect(lost.dispatches()).toEqual([])
 })
