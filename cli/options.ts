@@ -1,7 +1,9 @@
 import { homedir } from 'node:os'
 import { join } from 'node:path'
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import { messageOf } from '../core/refusal.ts'
+import { type Position, positionFault } from '../core/geo/position.ts'
+import { messageOf, Refusal } from '../core/refusal.ts'
+import { parseDecimal } from '../core/text/plain.ts'
 
 export interface DataOptions {
   data: string
@@ -48,6 +50,15 @@ export function parsed<T>(parse: (text: string) => T): (text: string) => T {
 /** For an option that may be given several times. */
 export function repeated<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T[] {
   return (text, earlier = []) => [...earlier, parsed(parse)(text)]
+}
+
+export function parsePosition(text: string): Position {
+  const [latitude, longitude, ...rest] = text.split(',').map(parseDecimal)
+  if (latitude === undefined || longitude === undefined || rest.length > 0)
+    throw new Refusal('Write latitude,longitude, such as 34.06,-117.65.')
+  const fault = positionFault([longitude, latitude])
+  if (fault) throw new Refusal(`The ${fault}. Latitude comes first.`)
+  return [longitude, latitude]
 }
 
 export function examples(...lines: string[]): string {

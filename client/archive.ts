@@ -2,12 +2,13 @@ import { z } from 'zod'
 import { concat } from '../core/bytes.ts'
 import type { LiveNotice } from '../core/overlay/catch-up.ts'
 import type { Chunk } from '../core/swarm/merkle.ts'
+import { DAY_MS } from '../core/time.ts'
 import { bulletin } from '../core/wire/bulletins.ts'
 import { contact } from '../core/wire/link.ts'
 import type { BundleHead } from '../core/wire/notice.ts'
 
 /** How long a warning to this device's own organizations stays in its history after it has expired. */
-export const HISTORY_MS = 30 * 24 * 3_600_000
+export const HISTORY_MS = 30 * DAY_MS
 
 export const MEMORY = {
   contacts: z.array(contact),

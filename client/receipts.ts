@@ -1,14 +1,17 @@
 import { HERE } from '../core/inbox.ts'
 import { jitter } from '../core/random.ts'
 import { messageOf } from '../core/refusal.ts'
-import { MAX_RECEIPTS_PER_REQUEST, type ReceiptKind, signReceipt } from '../core/wire/receipt.ts'
+import {
+  MAX_RECEIPTS_PER_REQUEST,
+  MAX_SPREAD_MS,
+  type ReceiptKind,
+  SPREAD_MS_EACH,
+  signReceipt,
+} from '../core/wire/receipt.ts'
 import { base64 } from '../node/base64.ts'
 import { Routine } from '../node/routine.ts'
 import type { Member } from './member.ts'
 
-/** Automatic receipts are spread over this long for each addressee, which is 200 a second at the publisher. */
-const SPREAD_MS_EACH = 5
-const MAX_SPREAD_MS = 10 * 60_000
 const MAX_RETRY_MS = 60_000
 const IDLE_MS = 3_600_000
 

@@ -4,6 +4,7 @@ import type { LiveNotice } from '../core/overlay/catch-up.ts'
 import { messageOf } from '../core/refusal.ts'
 import { type BundleText, readBundleText } from '../core/wire/bundle.ts'
 import { audienceOf, type Notice } from '../core/wire/notice.ts'
+import { MAX_SPREAD_MS } from '../core/wire/receipt.ts'
 import { LOCK_BYTES, unseal } from '../core/wire/seal.ts'
 import { Routine } from '../node/routine.ts'
 import { bytesOf } from './archive.ts'
@@ -15,7 +16,6 @@ import { Receipts, spreadMs } from './receipts.ts'
 const REVIEW_EVERY_MS = 5000
 /** A change of neighbours is not worth a complaint until it has lasted this long. */
 const COMPLAIN_AFTER_MS = 10_000
-const MAX_TEST_SPREAD_MS = 10 * 60_000
 /** A silent test is to no organization, and a receipt must name one. */
 const TEST_ORGANIZATION = 1
 
@@ -153,7 +153,7 @@ export class Receiver extends EventEmitter<ClientEvents> {
   #answerIfTest({ resource, dispatch }: Notice): void {
     if (resource?.type !== SILENT_TEST) return
     // Its name is the spread that the publisher asks for.
-    const delayMs = Math.random() * Math.min(Number(resource.name) || 0, MAX_TEST_SPREAD_MS)
+    const delayMs = Math.random() * Math.min(Number(resource.name) || 0, MAX_SPREAD_MS)
     this.#carryOn(() => this.receipts.add(dispatch, [TEST_ORGANIZATION], 'delivered', delayMs))
   }
 

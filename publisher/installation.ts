@@ -13,7 +13,7 @@ import { checkEmpty, copyStore } from './store/copy.ts'
 import { type Database, openDatabase, withDatabase } from './store/database.ts'
 import { isPostgresUrl, shownLocation } from './store/engine.ts'
 
-export const DATABASE_FILE = 'tocsin.sqlite'
+const DATABASE_FILE = 'tocsin.sqlite'
 
 /** A publisher's keys and store. */
 export interface Installation {

@@ -1,8 +1,6 @@
 import { type Command, Option } from 'commander'
 import { toHex } from '../../core/bytes.ts'
-import { type Position, positionFault } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { parseDecimal } from '../../core/text/plain.ts'
 import { CONNECTIVITIES } from '../../core/wire/check-in.ts'
 import { formatContact, parseContact } from '../../node/addresses.ts'
 import type { RunOptions } from '../client-run.ts'
@@ -14,6 +12,7 @@ import {
   type JsonOptions,
   jsonOption,
   parsed,
+  parsePosition,
   repeated,
 } from '../options.ts'
 import { report } from '../output.ts'
@@ -174,13 +173,4 @@ function argumentsOf(options: RunOptions): string[] {
 function parseLanguage(text: string): string {
   if (/^[a-z]{2,3}(-[a-z\d]{2,8})*$/i.test(text)) return text
   throw new Refusal('Write it like es, ar or en-US.')
-}
-
-function parsePosition(text: string): Position {
-  const [latitude, longitude, ...rest] = text.split(',').map(parseDecimal)
-  if (latitude === undefined || longitude === undefined || rest.length > 0)
-    throw new Refusal('Write it like 34.06,-117.65.')
-  const fault = positionFault([longitude, latitude])
-  if (fault) throw new Refusal(`The ${fault}.`)
-  return [longitude, latitude]
 }

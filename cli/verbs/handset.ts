@@ -1,14 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { fromHex } from '../../core/bytes.ts'
 import { gsmTextOf } from '../../core/cbs/pages.ts'
-import { type Position, positionFault } from '../../core/geo/position.ts'
+import type { Position } from '../../core/geo/position.ts'
 import { Handset, type HandsetEvent, type HandsetOptions } from '../../core/handset/handset.ts'
 import type { MobileInfo } from '../../core/mxml/profile.ts'
 import { incompleteText } from '../../core/mxml/segments.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
 import { type CodepageFileOptions, codepageOption, readCodepages } from '../codepage-files.ts'
-import { examples, type JsonOptions, jsonOption, repeated } from '../options.ts'
+import { examples, type JsonOptions, jsonOption, parsed, parsePosition, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 
 /** Far longer than a page in hexadecimal or a whole broadcast on one line. */
@@ -42,7 +42,7 @@ export function define(command: Command): void {
     .option(
       '--at <lat,lon>',
       'where the handset is (default: unknown, which shows every alert)',
-      parsePosition,
+      parsed(parsePosition),
     )
     .option('--accuracy <metres>', 'how far off that may be', parseMetres, 0)
     .option('--now <time>', 'judge expiry as at this time', parseTime)
@@ -130,15 +130,6 @@ function infoLines(info: MobileInfo): string[] {
     info.spreadable && 'The danger may spread.',
     `${info.severity}, ${info.urgency}, ${info.certainty}${info.expires ? `, until ${info.expires}` : ''}`,
   ].flatMap((line) => (line ? `  ${line.replaceAll('\n', '\n  ')}` : []))
-}
-
-function parsePosition(text: string): Position {
-  const [latitude, longitude, ...rest] = text.split(',').map(parseDecimal)
-  if (latitude === undefined || longitude === undefined || rest.length > 0)
-    throw new InvalidArgumentError('Write latitude,longitude, such as 38.88,-77.17')
-  const fault = positionFault([longitude, latitude])
-  if (fault) throw new InvalidArgumentError(`The ${fault}. Latitude comes first.`)
-  return [longitude, latitude]
 }
 
 function parseMetres(text: string): number {

@@ -14,7 +14,7 @@ const MAX_WARNINGS = 100
 const NONE: XmlElement[] = []
 
 /** The name of the parameter that keeps a value which CAP has no room for, such as severity "High". */
-export const ORIGINAL = 'tocsin:original:'
+const ORIGINAL = 'tocsin:original:'
 
 /** What the reading of one alert shares. */
 export interface Reading {

@@ -11,6 +11,7 @@ import {
   type XmlElement,
   type XmlFile,
 } from '../text/xml.ts'
+import { DAY_MS } from '../time.ts'
 import {
   type Alert,
   type Area,
@@ -30,7 +31,7 @@ import { listReferences, referencesOf } from './references.ts'
 import { versionOf } from './schema.ts'
 import { type Mended, mendCircle, mendPolygon } from './shapes.ts'
 
-const YEAR_MS = 365 * 86_400_000
+const YEAR_MS = 365 * DAY_MS
 
 export interface ReadAlert {
   alert: Alert

@@ -4,11 +4,12 @@ import { fromDocument, type MobileInfo } from '../mxml/profile.ts'
 import { PROFILE_NAMESPACE } from '../mxml/profile-schema.ts'
 import type { ReadDocument } from '../mxml/read.ts'
 import { Refusal } from '../refusal.ts'
+import { primaryLanguage } from '../text/language.ts'
 import { codedSegments } from './coded.ts'
 import { fitArea, GAD_LIMITS, type Overshoot, overshootText, WEA_LIMITS } from './fit-area.ts'
 import { areaDescription, warningAreaCoordinates } from './geometry.ts'
 import { type Identifiers, identifiersFor } from './identifiers.ts'
-import { type Content, primaryLanguage, segmentContent, textContent, toPages } from './pages.ts'
+import { type Content, segmentContent, textContent, toPages } from './pages.ts'
 import { type CellText, type CellWords, cellTexts } from './texts.ts'
 
 /** One message on the air. The coded form has no language. */

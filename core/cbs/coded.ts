@@ -1,8 +1,9 @@
 import { type EncodeOptions, encode } from '../mxml/message.ts'
 import { type MobileAlert, type MobileInfo, toDocument } from '../mxml/profile.ts'
 import { Refusal } from '../refusal.ts'
+import { primaryLanguage } from '../text/language.ts'
 import { fitArea, WEA_LIMITS } from './fit-area.ts'
-import { MAX_PAGES, primaryLanguage } from './pages.ts'
+import { MAX_PAGES } from './pages.ts'
 
 type Cut = [result: string, cut: (infos: MobileInfo[]) => MobileInfo[]]
 

@@ -7,12 +7,12 @@ const [NATIONAL, FIRST_THREAT, ABDUCTION] = [4370, 4371, 4379]
 const [MONTHLY_TEST, EXERCISE, OPERATOR, PUBLIC_SAFETY, LOCAL_TEST] = [4380, 4381, 4382, 4396, 4398]
 
 /** Those that phones show unless told not to. */
-export const PUBLIC_IDENTIFIERS = [...Array.from({ length: 10 }, (_, at) => NATIONAL + at), PUBLIC_SAFETY]
-export const DRILL_IDENTIFIERS = [MONTHLY_TEST, EXERCISE, OPERATOR, LOCAL_TEST]
+const PUBLIC_IDENTIFIERS = [...Array.from({ length: 10 }, (_, at) => NATIONAL + at), PUBLIC_SAFETY]
+const DRILL_IDENTIFIERS = [MONTHLY_TEST, EXERCISE, OPERATOR, LOCAL_TEST]
 /** The start of the range that is left to each operator. */
 export const DEFAULT_CODED_BASE = 0xa000
 /** The coded form takes this many identifiers from its base on: one beside each of the plain ones. */
-export const CODED_SPAN = 30
+const CODED_SPAN = 30
 
 /** What an administrator chose in place of the usual. */
 export interface IdentifierChoice {

@@ -4,9 +4,10 @@ import { concat } from '../bytes.ts'
 import { Refusal } from '../refusal.ts'
 import { fromSeptets, isGsm, toSeptets, toUcs2 } from '../sms/alphabet.ts'
 import { splitText } from '../sms/segments.ts'
+import { primaryLanguage } from '../text/language.ts'
 
 export const MAX_PAGES = 15
-export const PAGE_HEAD_OCTETS = 6
+const PAGE_HEAD_OCTETS = 6
 const CONTENT_OCTETS = 82
 const [SEPTETS, UNITS] = [93, 41]
 const CARRIAGE_RETURN = 0x0d
@@ -29,11 +30,6 @@ export interface Content {
 /** A phone shows a message once for each serial number. `code` runs to 1023 and `update` to 15. */
 export function serialNumber(code: number, update: number): number {
   return (WHOLE_NETWORK << 14) | (code << 4) | update
-}
-
-/** "en" for "en-US". */
-export function primaryLanguage(tag: string): string {
-  return tag.toLowerCase().replace(/[-_].*/s, '')
 }
 
 export function textContent(text: string, language = ''): Content {

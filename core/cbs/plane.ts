@@ -1,14 +1,12 @@
 // Geometry on a flat map in kilometres. The map only stretches longitude and latitude, so whatever
 // covers a shape on it also covers that shape as CAP draws it.
 
-import { distanceKm, longitudeNear, type Position } from '../geo/position.ts'
+import { distanceKm, KM_PER_DEGREE, longitudeNear, type Position } from '../geo/position.ts'
 import { coverageOf, outlineOf, type Shape } from '../geo/shape.ts'
 
 export type Point = [x: number, y: number]
 /** Without its closing point. */
 export type Ring = Point[]
-
-const KM_PER_DEGREE = 111.195
 
 export interface Plane {
   toPoint(position: Position): Point

@@ -1,9 +1,9 @@
 import type { Alert } from '../cap/alert.ts'
 import { Refusal } from '../refusal.ts'
 import { isGsm, preferGsm, toSeptets } from '../sms/alphabet.ts'
+import { primaryLanguage } from '../text/language.ts'
 import { type Origin, originTexts } from '../text/origin.ts'
 import { oneLine } from '../text/plain.ts'
-import { primaryLanguage } from './pages.ts'
 
 export interface CellWords {
   language: string

@@ -3,8 +3,8 @@
 import { dateTime } from '../cap/time.ts'
 import { anyUri, integer, oneOf, type Schema, sequences } from '../text/schema.ts'
 
-export const DISTRIBUTION_STATUSES = ['Actual', 'Exercise', 'System', 'Test'] as const
-export const DISTRIBUTION_TYPES = [
+const DISTRIBUTION_STATUSES = ['Actual', 'Exercise', 'System', 'Test'] as const
+const DISTRIBUTION_TYPES = [
   'Report',
   'Update',
   'Cancel',

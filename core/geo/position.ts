@@ -3,6 +3,9 @@ import { distance } from 'geokdbush'
 /** Longitude, then latitude, in degrees, as in GeoJSON. */
 export type Position = [longitude: number, latitude: number]
 
+/** Along a meridian. */
+export const KM_PER_DEGREE = 111.195
+
 /** Great-circle distance on a sphere of radius 6,371 km. */
 export function distanceKm(a: Position, b: Position): number {
   return distance(a[0], a[1], b[0], b[1])

@@ -1,4 +1,4 @@
-import { distanceKm, longitudeNear, type Position } from './position.ts'
+import { distanceKm, KM_PER_DEGREE, longitudeNear, type Position } from './position.ts'
 
 export type Shape =
   | {
@@ -11,7 +11,6 @@ export type Shape =
 
 /** A circle of radius 0 is a point, and coordinates are rarely given closer than a metre. */
 const POINT_KM = 0.001
-const KM_PER_DEGREE = 111.195
 
 /** Makes a quick test for many points. An edge takes the short way round, also over the antimeridian. */
 export function coverageOf(shape: Shape): (point: Position) => boolean {

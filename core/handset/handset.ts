@@ -1,6 +1,5 @@
 import { utf8 } from '../bytes.ts'
 import { byGravity } from '../cap/alert.ts'
-import { primaryLanguage } from '../cbs/pages.ts'
 import { kmOutside } from '../cbs/plane.ts'
 import type { Position } from '../geo/position.ts'
 import { crc32 } from '../mxml/checksum.ts'
@@ -10,6 +9,7 @@ import { fromDocument, type MobileAlert, type MobileInfo } from '../mxml/profile
 import { PROFILE_NAMESPACE } from '../mxml/profile-schema.ts'
 import { type Incomplete, Reassembler } from '../mxml/segments.ts'
 import { Refusal } from '../refusal.ts'
+import { primaryLanguage } from '../text/language.ts'
 
 /** Alerts that a handset remembers, so as to show each once. Unverified ones are forgotten first. */
 const MAX_REMEMBERED = 256

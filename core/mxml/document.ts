@@ -2,7 +2,7 @@ import { XmlElement, XmlText } from '@rgrove/parse-xml'
 import { utf8 } from '../bytes.ts'
 import { Refusal } from '../refusal.ts'
 import { oneLine, parseDecimal, shorten } from '../text/plain.ts'
-import { escapeXml, localName, readXml, type XmlFile } from '../text/xml.ts'
+import { escapeXml, localName, namespaceOf, readXml, type XmlFile } from '../text/xml.ts'
 import type { Codepage } from './codepage.ts'
 import { Allowance } from './coding.ts'
 import {
@@ -19,11 +19,6 @@ import { degreesText } from './values.ts'
 
 const NOT_XML = /[^\t\n\r\u0020-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u
 const TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,9})?(Z|[-+]\d\d:?\d\d)?$/
-
-export function namespaceOf(node: XmlElement): string {
-  const prefix = node.name.includes(':') ? `xmlns:${node.name.split(':')[0]}` : 'xmlns'
-  return declarationsAt(node)[prefix] ?? ''
-}
 
 function declarationsAt({ parent, attributes }: XmlElement): Record<string, string> {
   const own = Object.entries(attributes).filter(([name]) => /^xmlns(:|$)/.test(name))

@@ -1,4 +1,5 @@
 import { toHex } from '../bytes.ts'
+import { DAY_MS } from '../time.ts'
 import {
   type Bulletin,
   deviceTag,
@@ -12,7 +13,6 @@ import {
 import type { Certified, Membership } from '../wire/certificates.ts'
 import type { Trust } from '../wire/crypto.ts'
 
-const DAY_MS = 24 * 3_600_000
 /** While the publisher is silent nobody can renew, so an expired membership is good for this much longer. */
 export const GRACE_MS = 30 * DAY_MS
 /** Memberships that a revoked key signed last this long, or its revocation would dissolve the network. */

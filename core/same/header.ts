@@ -2,13 +2,13 @@
 
 import { Refusal } from '../refusal.ts'
 import { oneLine, shorten } from '../text/plain.ts'
+import { DAY_MS } from '../time.ts'
 
 export const ORIGINATORS = ['CIV', 'WXR', 'EAS', 'PEP'] as const
 
 const MAX_LOCATIONS = 31
 /** Sources differ on what may follow six hours. */
 const MAX_VALID_MINUTES = 360
-const DAY_MS = 86_400_000
 
 export interface SameMessage {
   originator: (typeof ORIGINATORS)[number]

@@ -1,6 +1,6 @@
 // The GSM 03.38 default alphabet and its extension table, and UCS-2.
 
-export const GSM_ESCAPE = 0x1b
+const GSM_ESCAPE = 0x1b
 
 const BASIC =
   '@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞ\x1bÆæßÉ !"#¤%&\'()*+,-./0123456789:;<=>?' +

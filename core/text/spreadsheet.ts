@@ -7,17 +7,19 @@ export type Cell = string | number | null | undefined
 /** What a spreadsheet would run as a formula, or turn into another number or a date. */
 const MISREAD = /^'*(?:\s*[=+\-@]|[\t\r]|(?:0\d+|\d{12,}|\d+e\d+|\d+[-/]\d+)$)/i
 
-/** With a byte-order mark, by which Excel knows UTF-8. Text that would be misread gets an apostrophe in front. */
-export function writeCsv(rows: Cell[][]): string {
-  const write = (cell: Cell): string => {
-    if (typeof cell !== 'string') return String(cell ?? '')
-    const text = MISREAD.test(cell) ? `'${cell}` : cell
-    return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
-  }
-  return `\ufeff${rows.map((row) => `${row.map(write).join(',')}\r\n`).join('')}`
+/** Text that would be misread gets an apostrophe in front. */
+export function csvCell(cell: Cell): string {
+  if (typeof cell !== 'string') return String(cell ?? '')
+  const text = MISREAD.test(cell) ? `'${cell}` : cell
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
 }
 
-/** Undoes the apostrophe of `writeCsv`, and the ="…" by which other programs keep text. */
+/** With a byte-order mark, by which Excel knows UTF-8. */
+export function writeCsv(rows: Cell[][]): string {
+  return `\ufeff${rows.map((row) => `${row.map(csvCell).join(',')}\r\n`).join('')}`
+}
+
+/** Undoes the apostrophe of `csvCell`, and the ="…" by which other programs keep text. */
 export function unguard(cell: string): string {
   if (cell[0] === "'") return MISREAD.test(cell) ? cell.slice(1) : cell
   return cell[0] === '=' ? (/^="([^"]*)"$/.exec(cell)?.[1] ?? cell) : cell

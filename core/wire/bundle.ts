@@ -1,6 +1,7 @@
 import { deflateSync, inflateSync } from 'fflate'
 import { z } from 'zod'
 import { concat } from '../bytes.ts'
+import { anyPosition as position } from '../geo/position-schema.ts'
 import { messageOf, Refusal } from '../refusal.ts'
 import { bytes, count, fromCbor, toCbor } from './cbor.ts'
 import { MAX_BUNDLE_BYTES, MAX_ORGANIZATIONS } from './notice.ts'
@@ -10,8 +11,6 @@ import { type BundleBytes, SEAL_BYTES } from './seal.ts'
 const VERSION = 1
 /** Letters compress well together, and a client inflates only the block that holds its own. A guess. */
 const LETTERS_PER_BLOCK = 128
-
-const position = z.tuple([z.number(), z.number()])
 
 const hazardMap = z.object({
   epicenter: position.optional(),

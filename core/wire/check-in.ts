@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { positionOnEarth } from '../geo/position-schema.ts'
 import { bytes32, instant } from './cbor.ts'
 import type { Signer, Trust } from './crypto.ts'
 import { openSigned, sign } from './signed.ts'
@@ -14,7 +15,7 @@ const checkIn = z.object({
   at: instant,
   connectivity: z.enum(CONNECTIVITIES).optional(),
   /** Longitude and latitude, from a user who chose to share them. */
-  position: z.tuple([z.number().min(-180).max(180), z.number().min(-90).max(90)]).optional(),
+  position: positionOnEarth.optional(),
 })
 
 /** A device's proof that it holds its key, given in return for a fresh membership and contacts. */

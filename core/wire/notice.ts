@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { concat, sameBytes } from '../bytes.ts'
 import { CERTAINTIES, SEVERITIES, URGENCIES } from '../cap/alert.ts'
+import { anyPosition as position } from '../geo/position-schema.ts'
 import { Refusal } from '../refusal.ts'
 import { bytes, bytes32, count, fromCbor, instant, toCbor } from './cbor.ts'
 import { type Authority, type Certified, openFromPublisher, signAsPublisher } from './certificates.ts'
@@ -35,7 +36,6 @@ const bundleHead = z.object({
 
 const text = z.object({ language: z.string(), headline: z.string(), instruction: z.string() })
 
-const position = z.tuple([z.number(), z.number()])
 const shape = z.union([
   z.object({ type: z.literal('polygon'), ring: z.array(position).min(3) }),
   z.object({ type: z.literal('circle'), center: position, radiusKm: z.number() }),

@@ -5,6 +5,9 @@ import { dispatchId } from './notice.ts'
 import { openSigned, sign } from './signed.ts'
 
 export const RECEIPT_KINDS = ['delivered', 'seen', 'acknowledged'] as const
+/** Automatic receipts are spread over this long for each addressee, which is 200 a second at the publisher. */
+export const SPREAD_MS_EACH = 5
+export const MAX_SPREAD_MS = 10 * 60_000
 export const MAX_RECEIPTS_PER_REQUEST = 100
 
 const receipt = z.object({

@@ -1,5 +1,6 @@
 import { fromHex, toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { type Authority, signMembership, signSubscription } from '../../core/wire/certificates.ts'
 import type { CheckIn } from '../../core/wire/check-in.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
@@ -8,7 +9,7 @@ import type { Database } from '../store/database.ts'
 import type { Caller } from './credentials.ts'
 import { followedBy, followersDevices } from './following.ts'
 
-export const MEMBERSHIP_MS = 7 * 24 * 3_600_000
+export const MEMBERSHIP_MS = 7 * DAY_MS
 const MAX_DEVICES_PER_OWNER = 1000
 
 export async function enrolDevice(

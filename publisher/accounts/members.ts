@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { record } from '../audit/audit.ts'
 import { organizationNumber } from '../people/organization-plan.ts'
 import { personFromRow, savePeople } from '../people/people.ts'
@@ -10,7 +11,7 @@ import { grantSession, newSecret, type Session } from './credentials.ts'
 import { hashPassword } from './passwords.ts'
 import { checkNameIsFree, insertUser, NO_PASSWORD } from './users.ts'
 
-const INVITATION_MS = 14 * 86_400_000
+const INVITATION_MS = 14 * DAY_MS
 const MAX_MEMBERS = 500
 
 declare module '../store/tables.ts' {

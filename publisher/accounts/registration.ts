@@ -1,6 +1,8 @@
 import { z } from 'zod'
+import { positionOnEarth } from '../../core/geo/position-schema.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { record } from '../audit/audit.ts'
 import { savePlaces } from '../directory/import.ts'
 import { savePeople } from '../people/people.ts'
@@ -12,7 +14,7 @@ import { checkNameIsFree, insertUser } from './users.ts'
 /** Anyone may apply, so the queue is short, and one address cannot fill it. */
 const MAX_WAITING = 500
 const MAX_WAITING_FROM_ONE_ADDRESS = 20
-const LIFETIME_MS = 30 * 86_400_000
+const LIFETIME_MS = 30 * DAY_MS
 
 const line = z.string().max(200).transform(oneLine).pipe(z.string().min(1))
 
@@ -21,7 +23,7 @@ export const application = z.strictObject({
     name: line,
     type: z.string().regex(/^[a-z]\w{0,63}$/, 'must be one word that starts with a small letter'),
     address: line.optional(),
-    position: z.tuple([z.number().min(-180).max(180), z.number().min(-90).max(90)]),
+    position: positionOnEarth,
   }),
   user: z.string().max(100),
   name: line,

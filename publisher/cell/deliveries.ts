@@ -7,6 +7,7 @@ import {
   type ResponseType,
 } from '../../core/cap/alert.ts'
 import type { CellWords } from '../../core/cbs/texts.ts'
+import { anyPosition as position } from '../../core/geo/position-schema.ts'
 import type { Shape } from '../../core/geo/shape.ts'
 import { parseOrRefuse } from '../../core/refusal.ts'
 import type { Status } from '../../core/wire/notice.ts'
@@ -25,7 +26,6 @@ export interface CellOrder extends Criticality {
   responseType?: ResponseType[]
 }
 
-const position = z.tuple([z.number(), z.number()])
 const words = z.string().optional()
 
 const extra = z.object({

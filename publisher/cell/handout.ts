@@ -1,13 +1,14 @@
 import { type Codepage, codepageId } from '../../core/mxml/codepage.ts'
 import { CODEPAGE_RESOURCE, signCodepage } from '../../core/mxml/signed-codepage.ts'
 import { chunkBundle } from '../../core/swarm/merkle.ts'
+import { DAY_MS } from '../../core/time.ts'
 import type { Authority } from '../../core/wire/certificates.ts'
 import { type NoticeHead, signNotices } from '../../core/wire/notice.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import type { Services } from '../api/context.ts'
 import { addedCodepages } from './codepages.ts'
 
-const RENEW_EVERY_MS = 7 * 24 * 3_600_000
+const RENEW_EVERY_MS = 7 * DAY_MS
 /** So that a network whose publisher is away for two weeks still hands them to new members. */
 const LIFETIME_MS = 3 * RENEW_EVERY_MS
 

@@ -1,4 +1,5 @@
 import { serialNumber } from '../../core/cbs/pages.ts'
+import { DAY_MS } from '../../core/time.ts'
 import type { DispatchHead } from '../channels/delivery.ts'
 import { Setback } from '../channels/driver.ts'
 import type { Database } from '../store/database.ts'
@@ -6,7 +7,7 @@ import type { Database } from '../store/database.ts'
 const CODES = 1024
 const LAST_REVISION = 15
 /** Phones commonly ignore a serial number that they have seen within the last day. */
-const REMEMBERED_MS = 24 * 3_600_000
+const REMEMBERED_MS = DAY_MS
 
 interface SerialRow {
   dispatch: string

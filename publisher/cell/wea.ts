@@ -4,6 +4,7 @@ import { writeAlert } from '../../core/cap/write.ts'
 import { fitArea, overshootText, WEA_LIMITS } from '../../core/cbs/fit-area.ts'
 import { weaHandling } from '../../core/cbs/identifiers.ts'
 import type { Shape } from '../../core/geo/shape.ts'
+import { DAY_MS } from '../../core/time.ts'
 import type { ChannelUrl } from '../channels/channel-url.ts'
 import type { Driver, Gateway, GatewayContext, Job } from '../channels/driver.ts'
 import { callGateway } from './call.ts'
@@ -12,7 +13,7 @@ import { type CellFit, type CellSettings, fitCell, readSettings } from './fit.ts
 import { serialFor } from './serials.ts'
 
 /** WEA's longest. */
-const MAX_DURATION_MS = 24 * 3_600_000
+const MAX_DURATION_MS = DAY_MS
 
 interface Settings extends CellSettings {
   endpoint: string

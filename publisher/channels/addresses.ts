@@ -1,6 +1,6 @@
 import { type CountryCode, isSupportedCountry, parsePhoneNumberFromString } from 'libphonenumber-js'
 import { Refusal } from '../../core/refusal.ts'
-import { oneLine, shorten } from '../../core/text/plain.ts'
+import { quoted } from '../../core/text/plain.ts'
 import type { ChannelUrl } from './channel-url.ts'
 import type { ChannelKind } from './delivery.ts'
 
@@ -8,10 +8,6 @@ const E164 = /^\+[1-9]\d{6,14}$/
 /** One mailbox, with nothing that a header or an SMTP command would read as more. */
 const MAILBOX = /^[^\s\p{Cc}<>()[\]\\,;:@"]{1,64}@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)*$/u
 const MAX_ADDRESS_LENGTH = 2000
-
-function quoted(text: string): string {
-  return `"${shorten(oneLine(text), 60)}"`
-}
 
 /** An address as it is stored, or a refusal. A number without a country code is read as one of `country`. */
 export function normalAddress(kind: ChannelKind, text: string, country: CountryCode = 'US'): string {

@@ -1,5 +1,6 @@
 // The few words that channels add to a warning. All but the English are model-written and need review.
 
+import { primaryLanguage } from '../../core/text/language.ts'
 import type { Delivery } from './delivery.ts'
 
 interface Phrases {
@@ -74,10 +75,6 @@ export function phrasesIn(language: string): Phrases & { language: string } {
   const phrases = PHRASES.get(primaryLanguage(language))
   if (phrases) return { ...phrases, language }
   return { ...ENGLISH, language: primaryLanguage(language) === 'en' ? language : 'en' }
-}
-
-export function primaryLanguage(language: string): string {
-  return language.toLowerCase().replace(/[-_].*/s, '')
 }
 
 export function isAcknowledgement(reply: string): boolean {

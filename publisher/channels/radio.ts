@@ -14,10 +14,11 @@ import {
   type SameMessage,
   sameHeader,
 } from '../../core/same/header.ts'
+import { primaryLanguage } from '../../core/text/language.ts'
 import type { ChannelUrl } from './channel-url.ts'
 import type { Delivery, DispatchHead } from './delivery.ts'
 import type { Carrier, Driver, Fit, Gateway, GatewayContext, Job } from './driver.ts'
-import { essentials, labelled, primaryLanguage } from './phrases.ts'
+import { essentials, labelled } from './phrases.ts'
 
 /** Decoders cut a message off after two minutes. */
 const MAX_SPEECH_BYTES = 110 * SAMPLE_RATE_HZ * 2

@@ -1,8 +1,8 @@
 import type { Position } from '../../core/geo/position.ts'
-import { outlineOf, type Shape } from '../../core/geo/shape.ts'
+import { boxOf, outlineOf, type Shape } from '../../core/geo/shape.ts'
 
 /** What a notice can spare for the area of one message. */
-export const MAX_AREA_POINTS = 200
+const MAX_AREA_POINTS = 200
 const MIN_RING_POINTS = 4
 
 /**
@@ -34,11 +34,15 @@ function grown(outline: Position[], count: number): Position[] {
   let ring = turning < 0 ? outline.toReversed() : outline
   while (ring.length > count) {
     const next = shed(ring, Math.ceil((ring.length - count) / 4))
-    if (next.length === ring.length) return boxOf(outline)
+    if (next.length === ring.length) return rectangleOf(outline)
     ring = next
   }
   // Where a new edge cuts across another part of the ring, ground can be lost after all.
-  return isSimple(ring) ? ring : count > 2 * MIN_RING_POINTS ? grown(hullOf(outline), count) : boxOf(outline)
+  return isSimple(ring)
+    ? ring
+    : count > 2 * MIN_RING_POINTS
+      ? grown(hullOf(outline), count)
+      : rectangleOf(outline)
 }
 
 /** A move fills in a notch, or drops an edge by extending its two neighbours until they meet. */
@@ -86,12 +90,8 @@ function hullOf(points: Position[]): Position[] {
   return [...half(sorted), ...half(sorted.reverse())]
 }
 
-function boxOf(points: Position[]): Position[] {
-  const span = (axis: 0 | 1): [number, number] => [
-    points.reduce((least, point) => Math.min(least, point[axis]), Infinity),
-    points.reduce((most, point) => Math.max(most, point[axis]), -Infinity),
-  ]
-  const [[west, east], [south, north]] = [span(0), span(1)]
+function rectangleOf(points: Position[]): Position[] {
+  const [west, south, east, north] = boxOf(points)
   return [
     [west, south],
     [east, south],

@@ -12,7 +12,7 @@ const formats = new Map<string, Intl.DateTimeFormat>()
 
 type Facts = Pick<Message, 'scene' | 'urgency' | 'severity' | 'certainty'>
 
-export function timeIn(timeMs: number, language: string, timeZone: string, withDate = true): string {
+function timeIn(timeMs: number, language: string, timeZone: string, withDate = true): string {
   const key = `${language} ${timeZone} ${withDate}`
   const format =
     formats.get(key) ??

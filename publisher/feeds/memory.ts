@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto'
 import { oneLine, shorten } from '../../core/text/plain.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { batches, type Database } from '../store/database.ts'
 import type { Tables } from '../store/tables.ts'
 
-const DAY_MS = 86_400_000
 /** An entry is forgotten this long after the feed last listed it, and an event this long after its last revision. */
 const KEEP_MS = 90 * DAY_MS
 

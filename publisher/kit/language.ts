@@ -5,7 +5,7 @@ import { parseJson } from '../../core/text/json.ts'
 import { languageTag } from '../people/person.ts'
 import type { KitEntry } from '../store/kit.ts'
 
-export const WITHDRAWALS = ['cancel', 'false-alarm', 'all-clear', 'dropped'] as const
+const WITHDRAWALS = ['cancel', 'false-alarm', 'all-clear', 'dropped'] as const
 /** `dropped` is for those whom an update leaves out. */
 export type Withdrawal = (typeof WITHDRAWALS)[number]
 

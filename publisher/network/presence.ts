@@ -2,6 +2,7 @@ import { sameBytes } from '../../core/bytes.ts'
 import { HUB } from '../../core/overlay/neighbours.ts'
 import { messageOf } from '../../core/refusal.ts'
 import { chunkBundle } from '../../core/swarm/merkle.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { HEARTBEAT_EVERY_MS, signHeartbeat } from '../../core/wire/bulletins.ts'
 import { signMembership } from '../../core/wire/certificates.ts'
 import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
@@ -20,7 +21,7 @@ import { currentBulletins } from './roll.ts'
 
 /** How soon a change made from the command line reaches the network. */
 const WATCH_EVERY_MS = 500
-const RENEW_EVERY_MS = 24 * 3_600_000
+const RENEW_EVERY_MS = DAY_MS
 
 export interface PresenceOptions {
   listen: string[]

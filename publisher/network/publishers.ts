@@ -1,4 +1,5 @@
 import { toHex } from '../../core/bytes.ts'
+import { DAY_MS } from '../../core/time.ts'
 import type { Contact } from '../../core/wire/link.ts'
 import type { Peer } from '../../node/peer.ts'
 import type { Installation } from '../installation.ts'
@@ -8,7 +9,7 @@ import { withLightCommit } from '../store/engine.ts'
 export const CALL_IN_EVERY_MS = 2000
 const SILENT_AFTER_MS = 5 * CALL_IN_EVERY_MS
 /** Clients are told of one that is down, since it may be the one that is up when they next need it. */
-const FORGET_AFTER_MS = 30 * 24 * 3_600_000
+const FORGET_AFTER_MS = 30 * DAY_MS
 /** As many as an enrolment holds. */
 const MAX_PUBLISHERS = 16
 

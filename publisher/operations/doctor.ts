@@ -7,6 +7,7 @@ import { sql } from 'kysely'
 import { toHex } from '../../core/bytes.ts'
 import { messageOf } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { isLoopback } from '../../node/addresses.ts'
 import { readAudit, verifyAudit } from '../audit/audit.ts'
 import { readChannel } from '../channels/channels.ts'
@@ -160,9 +161,7 @@ async function* ports({ database, authority }: Installation, serving: Serving): 
 
 async function* tls(_: Installation, serving: Serving): AsyncIterable<Verdict> {
   if (!serving.tls) return
-  const days = Math.floor(
-    (new X509Certificate(serving.tls.cert).validToDate.getTime() - Date.now()) / 86_400_000,
-  )
+  const days = Math.floor((new X509Certificate(serving.tls.cert).validToDate.getTime() - Date.now()) / DAY_MS)
   if (days < 0) yield ['problem', 'the certificate has expired. Renew it and restart.']
   else
     yield [days < RENEW_WITHIN_DAYS ? 'note' : 'ok', `the certificate lasts another ${counted(days, 'day')}`]

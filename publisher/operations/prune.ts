@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sql } from 'kysely'
+import { DAY_MS } from '../../core/time.ts'
 import { record } from '../audit/audit.ts'
 import type { Database } from '../store/database.ts'
 
 export const DEFAULT_KEEP_DAYS = 90
 
-const DAY_MS = 24 * 3_600_000
 /** Few rows a commit, and a pause between commits, so that a warning never waits long for the store. */
 const ROWS_PER_COMMIT = 500
 const PAUSE_MS = 5

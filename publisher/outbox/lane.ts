@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf, Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { Routine } from '../../node/routine.ts'
 import { causeOf, withinTimeout } from '../channels/attempt.ts'
 import type { Channel } from '../channels/channels.ts'
@@ -15,7 +16,7 @@ import { queueOf } from './tables.ts'
 const LOOK_EVERY_MS = 250
 const FIRST_RETRY_MS = 250
 const MAX_RETRY_MS = 60_000
-const GIVE_UP_RECALL_MS = 24 * 3_600_000
+const GIVE_UP_RECALL_MS = DAY_MS
 /** What is cut off by a shutdown may be sent twice, so it gets a moment to finish. */
 const FINISH_MS = 2000
 

@@ -1,13 +1,14 @@
 // What the passing of time does to the outbox. Any publisher may run it, at any moment.
 
 import { sql } from 'kysely'
+import { DAY_MS } from '../../core/time.ts'
 import type { Database } from '../store/database.ts'
 import { organizationAcknowledged } from './answers.ts'
 import { close } from './queue.ts'
 import type { DeliveryState } from './tables.ts'
 
 /** Carriers give up on a text after about three days. */
-const KEEP_PARTS_MS = 4 * 24 * 3_600_000
+const KEEP_PARTS_MS = 4 * DAY_MS
 const MAX_FAILURES_PER_SWEEP = 2000
 
 /** Returns whether anything joined a queue. */

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { positionOnEarth as position } from '../../core/geo/position-schema.ts'
 import { messageOf } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { normalAddress } from '../channels/addresses.ts'
@@ -41,7 +42,6 @@ export const hazardName = z
   .regex(/^(\*|[a-z]\w{0,63})$/, 'must be a hazard such as earthquake, or *')
 
 const line = z.string().max(200).transform(oneLine).pipe(z.string().min(1))
-const position = z.tuple([z.number().min(-180).max(180), z.number().min(-90).max(90)])
 
 export const contactInput = z
   .object({ channel: z.enum(CONTACT_CHANNELS), address: z.string().trim().max(254) })

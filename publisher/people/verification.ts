@@ -1,5 +1,6 @@
 import { hash, randomInt, randomUUID } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { channelFor, notConfigured } from '../channels/channels.ts'
 import type { Installation } from '../installation.ts'
 import { enqueue } from '../outbox/queue.ts'
@@ -11,7 +12,6 @@ const CODE_LIFETIME_MS = 30 * 60_000
 /** Keeps the publisher from being used to pester a number. */
 const RESEND_AFTER_MS = 60_000
 const MAX_TRIES = 5
-const DAY_MS = 86_400_000
 export const STALE_AFTER_DAYS = 365
 
 export type StaleContact = Contact & {

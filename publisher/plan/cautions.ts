@@ -1,4 +1,5 @@
 import { counted } from '../../core/text/plain.ts'
+import { DAY_MS } from '../../core/time.ts'
 import type { Situation } from '../policy/situation.ts'
 import type { Knowledge } from './knowledge.ts'
 import type { Outline, Recipient } from './plan.ts'
@@ -34,7 +35,7 @@ function doubtsAbout(
 ): string[] {
   const doubts: string[] = []
   if (event.doubt) doubts.push(event.doubt)
-  const ageDays = Math.floor((nowMs - (event.timeMs ?? nowMs)) / 86_400_000)
+  const ageDays = Math.floor((nowMs - (event.timeMs ?? nowMs)) / DAY_MS)
   if (notAfterMs <= nowMs) doubts.push(`The alert expired at ${new Date(notAfterMs).toISOString()}.`)
   else if (ageDays > 0 && event.status === 'Actual') {
     doubts.push(`The event is ${counted(ageDays, 'day')} old and is not marked as an exercise.`)

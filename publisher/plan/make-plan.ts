@@ -1,6 +1,7 @@
 import { byGravity } from '../../core/cap/alert.ts'
 import { outlineOf } from '../../core/geo/shape.ts'
 import { Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { compose } from '../compose/compose.ts'
 import { covering } from '../compose/covering.ts'
 import { drawHazardMap } from '../compose/hazard-map.ts'
@@ -27,7 +28,7 @@ import {
 } from './plan.ts'
 
 /** The longest that someone else's alert may live. */
-const MAX_RELAY_MS = 7 * 24 * 3_600_000
+const MAX_RELAY_MS = 7 * DAY_MS
 /** For a plan with no message to take a lifetime from. */
 const SIGNAL_LIFETIME_MS = 5 * 60_000
 

@@ -1,4 +1,5 @@
 import type { Position } from '../../core/geo/position.ts'
+import { DAY_MS } from '../../core/time.ts'
 
 const RADIANS = Math.PI / 180
 const J2000_MS = Date.UTC(2000, 0, 1, 12)
@@ -7,7 +8,7 @@ const HORIZON_DEGREES = -0.833
 
 /** Between sunrise and sunset, by the low-precision solar formulae, which are good to a minute or two. */
 export function isDaylight([longitude, latitude]: Position, timeMs: number): boolean {
-  const days = (timeMs - J2000_MS) / 86_400_000
+  const days = (timeMs - J2000_MS) / DAY_MS
   const anomaly = (357.529 + 0.98560028 * days) * RADIANS
   const ecliptic =
     (280.459 + 0.98564736 * days + 1.915 * Math.sin(anomaly) + 0.02 * Math.sin(2 * anomaly)) * RADIANS

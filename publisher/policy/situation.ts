@@ -3,6 +3,7 @@ import type { Position } from '../../core/geo/position.ts'
 import { intensityAt } from '../../core/geo/shakemap.ts'
 import { coverageOf, type Shape } from '../../core/geo/shape.ts'
 import { Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
 import type { Directory } from '../directory/directory.ts'
 import type { AffectedArea, HazardEvent } from '../intake/event.ts'
 import { type Catalog, findHazard, type Hazard } from '../kit/catalog.ts'
@@ -12,7 +13,7 @@ import type { Condition } from './conditions.ts'
 import { assessSpill } from './spill.ts'
 
 /** How long a relayed alert lives when it does not say. */
-const DEFAULT_LIFETIME_MS = 24 * 3_600_000
+const DEFAULT_LIFETIME_MS = DAY_MS
 
 /** A piece of ground, with what the event means there. */
 export interface Zone extends Impact, Partial<Criticality> {

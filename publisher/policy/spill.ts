@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { longitudeNear, type Position } from '../../core/geo/position.ts'
+import { KM_PER_DEGREE, longitudeNear, type Position } from '../../core/geo/position.ts'
 import type { Shape } from '../../core/geo/shape.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import type { FactValue, HazardEvent } from '../intake/event.ts'
@@ -7,7 +7,6 @@ import { CONTAINERS, type Distances, findSubstance, type Substance } from '../ki
 import { type Condition, HERE } from './conditions.ts'
 import { isDaylight } from './daylight.ts'
 
-const KM_PER_DEGREE = 111.195
 /** The guidebook's bounds of a moderate wind. */
 const MODERATE_KMH = { from: 10, to: 20 }
 /** The guidebook prints "11.0+" for this and anything beyond. */

@@ -67,7 +67,7 @@ async function sendNotice(
 }
 
 /** No user or token can have this name. */
-export const FAST_POLICY = 'a fast policy'
+const FAST_POLICY = 'a fast policy'
 
 /** Works out the people of a fast dispatch and queues their deliveries. Doing it twice does no harm. */
 async function addressDispatch({ installation, planner }: FastOutlet, id: string): Promise<void> {

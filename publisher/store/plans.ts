@@ -1,13 +1,14 @@
 import { createHash, hash, randomUUID } from 'node:crypto'
 import { deflateSync, inflateSync } from 'node:zlib'
 import { Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import { type Addressing, type Outline, type Plan, UNADDRESSED } from '../plan/plan.ts'
 import type { Database } from './database.ts'
 import type { PlanState, Tables } from './tables.ts'
 
 /** A plan that nobody confirmed in this time describes a situation that has moved on. */
-export const PLAN_LIFETIME_MS = 24 * 3_600_000
+export const PLAN_LIFETIME_MS = DAY_MS
 
 export const OPEN_STATES: PlanState[] = ['waiting', 'confirmed']
 

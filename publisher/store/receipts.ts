@@ -20,11 +20,7 @@ export async function recordReceipts(
  * Keeps a receipt if its device's user decides for the organization and the dispatch went to it.
  * Returns whether it was such a one. Sending it twice does no harm.
  */
-export async function recordReceipt(
-  database: Database,
-  receipt: Receipt,
-  data: Uint8Array,
-): Promise<boolean> {
+async function recordReceipt(database: Database, receipt: Receipt, data: Uint8Array): Promise<boolean> {
   const { dispatch, organization, kind } = receipt
   const device = toHex(receipt.device)
   const known = database.selectFrom('devices').select('user_name').where('key', '=', device)

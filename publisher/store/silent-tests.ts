@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
+import { MAX_SPREAD_MS, SPREAD_MS_EACH } from '../../core/wire/receipt.ts'
 import { record } from '../audit/audit.ts'
 import type { Database } from './database.ts'
 
 const PREFIX = 'silent-'
 const KEPT_TESTS = 20
 /** A device that has not checked in for this long is not waited for. */
-const ACTIVE_MS = 7 * 24 * 3_600_000
+const ACTIVE_MS = 7 * DAY_MS
 /** So many clients may answer at once. Each further one adds `SPREAD_MS_EACH`, as it does for receipts. */
 const AT_ONCE = 200
-const SPREAD_MS_EACH = 5
-const MAX_SPREAD_MS = 10 * 60_000
 
 declare module './tables.ts' {
   interface Tables {

@@ -5,7 +5,7 @@ import type { Ends, Flow, Path } from './flow.ts'
 import { IdealFlow } from './ideal.ts'
 import { RenoFlow } from './reno.ts'
 
-export const TCP_MODELS = { reno: RenoFlow, ideal: IdealFlow }
+const TCP_MODELS = { reno: RenoFlow, ideal: IdealFlow }
 
 /** A yamux header, and Noise's length and authenticator, for each frame of at most 64 KiB. */
 const FRAME_BYTES = 12 + 2 + 16

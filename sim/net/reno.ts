@@ -2,7 +2,7 @@ import { Alarm } from '../time/clock.ts'
 import type { Ends, Flow, Line, Path } from './flow.ts'
 
 /** Ethernet's 1,500 bytes, less IPv4 and TCP with timestamps. */
-export const SEGMENT_BYTES = 1448
+const SEGMENT_BYTES = 1448
 export const HEADER_BYTES = 52
 /** RFC 6928, in segments. */
 const INITIAL_WINDOW = 10

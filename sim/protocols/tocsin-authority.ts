@@ -1,4 +1,5 @@
 import { sameBytes } from '../../core/bytes.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { type Authority, certifyPublisher, signMembership } from '../../core/wire/certificates.ts'
 import { type Crypto, shortKey, type Trust } from '../../core/wire/crypto.ts'
 import { keyFromSeed, nodeCrypto } from '../../node/crypto.ts'
@@ -47,7 +48,7 @@ export class SimulatedAuthority implements Authority {
   membershipOf(index: number): Uint8Array {
     const device = Buffer.alloc(32)
     device.writeUInt32BE(index)
-    const term = { issued: EPOCH_MS, expires: EPOCH_MS + 7 * 24 * 3_600_000 }
+    const term = { issued: EPOCH_MS, expires: EPOCH_MS + 7 * DAY_MS }
     return signMembership(
       { device, role: index === 0 ? 'publisher' : 'member', user: `user-${index}`, ...term },
       this,

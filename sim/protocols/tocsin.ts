@@ -1,4 +1,5 @@
 import { chunkBundle } from '../../core/swarm/merkle.ts'
+import { DAY_MS } from '../../core/time.ts'
 import { shortKey } from '../../core/wire/crypto.ts'
 import { type Group, MAX_NOTICE_BYTES, type NoticeHead, signNotices } from '../../core/wire/notice.ts'
 import { encodeNumberSet } from '../../core/wire/number-set.ts'
@@ -33,7 +34,7 @@ export const tocsin: Setup = ({ clock }) => {
       dispatch: String(id).padStart(36, '0'),
       sequence: id,
       sent,
-      expires: sent + 86_400_000,
+      expires: sent + DAY_MS,
       status: 'Test',
       msgType: 'Alert',
       references: [],

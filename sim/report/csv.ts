@@ -1,12 +1,9 @@
+import { type Cell, csvCell } from '../../core/text/spreadsheet.ts'
 import { profileName } from '../scenario.ts'
 import type { Run } from '../sweep.ts'
 
-/** A spreadsheet would take text that starts like a formula for one. */
-function cell(value: unknown): string {
-  if (value === null || value === undefined) return ''
-  if (typeof value === 'number') return String(value)
-  const text = (typeof value === 'string' ? value : JSON.stringify(value)).replace(/^[=+\-@\t\r]/, "'$&")
-  return /[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
+function cell(value: object | Cell): string {
+  return csvCell(value && typeof value === 'object' ? JSON.stringify(value) : value)
 }
 
 /** A row for each run. */

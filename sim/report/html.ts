@@ -22,7 +22,7 @@ const COLUMNS: [heading: string, decimals: number, of: (result: Result) => numbe
 ]
 
 /** Runs that differ only in protocol and seed make one case. */
-export function casesOf(runs: Run[]): Series[] {
+function casesOf(runs: Run[]): Series[] {
   const cases = Map.groupBy(runs, ({ scenario }) => JSON.stringify({ ...scenario, protocol: '', seed: 0 }))
   return [...cases.values()].map((same) => Map.groupBy(same, ({ scenario }) => basename(scenario.protocol)))
 }

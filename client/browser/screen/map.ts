@@ -1,10 +1,9 @@
-import { longitudeNear, type Position } from '../../../core/geo/position.ts'
+import { KM_PER_DEGREE, longitudeNear, type Position } from '../../../core/geo/position.ts'
 import type { HazardMap } from '../../../core/wire/bundle.ts'
 import { html, svg } from './dom.ts'
 import type { Voice } from './voice.ts'
 
 const [WIDTH, HEIGHT, MARGIN] = [440, 380, 42]
-const KM_PER_DEGREE = 111.195
 const MIN_SPAN_KM = 2
 const MARKER_RADIUS = 13
 

@@ -1,9 +1,9 @@
 import { inLanguage } from '../../../core/inbox.ts'
+import { DAY_MS } from '../../../core/time.ts'
 import type { NoticeText } from '../../../core/wire/notice.ts'
 import { directionOf, type Phrases, phrasesFor } from '../../phrases/phrases.ts'
 
 const KM_PER_MILE = 1.609344
-const DAY_MS = 86_400_000
 
 /** Says things in the reader's language and units. */
 export class Voice {

@@ -3,11 +3,11 @@
 import { createRequire } from 'node:module'
 import { PNG } from 'pngjs'
 import { mesh } from 'topojson-client'
-import { longitudeNear, type Position } from '../../../core/geo/position.ts'
+import { KM_PER_DEGREE, longitudeNear, type Position } from '../../../core/geo/position.ts'
+import { boxOf } from '../../../core/geo/shape.ts'
 import type { HazardMap } from '../../../core/wire/bundle.ts'
 
 const [WIDTH, HEIGHT] = [560, 400]
-const KM_PER_DEGREE = 111.195
 const MIN_HEIGHT_KM = 4
 const MARGIN = 1.2
 const COLOURS = { paper: 0xf6f4ef, border: 0x77736b, yellow: 0xf5d76e, red: 0xe8837a, area: 0xe8837a }
@@ -60,22 +60,8 @@ export function loadCountyLines(): NonNullable<typeof countyLines> {
   if (countyLines) return countyLines
   const atlas = createRequire(import.meta.url)('us-atlas/counties-10m.json')
   const lines = mesh(atlas, atlas.objects.counties).coordinates as Position[][]
-  countyLines = lines.map((line) => ({ line, box: boxOf(line) }))
+  countyLines = lines.map((line) => ({ line, box: unbrokenBox(line) }))
   return countyLines
-}
-
-function boxOf(points: Position[]): Box {
-  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity]
-  for (const [longitude, y] of points) {
-    const x = longitudeNear(longitude, points[0]?.[0] ?? 0)
-    ;[west, south, east, north] = [
-      Math.min(west, x),
-      Math.min(south, y),
-      Math.max(east, x),
-      Math.max(north, y),
-    ]
-  }
-  return [west, south, east, north]
 }
 
 interface Frame {
@@ -85,7 +71,7 @@ interface Frame {
 }
 
 function frame(points: Position[]): Frame {
-  const [west, south, east, north] = boxOf(points)
+  const [west, south, east, north] = unbrokenBox(points)
   const [middleX, middleY] = [(west + east) / 2, (south + north) / 2]
   const squeeze = Math.max(Math.cos((middleY * Math.PI) / 180), 0.05)
   const degrees = Math.max(
@@ -173,4 +159,9 @@ class Picture {
   #dot(x: number, y: number, colour: number): void {
     if (x >= 0 && x < WIDTH && y >= 0 && y < HEIGHT) this.#data.writeUIntBE(colour, (y * WIDTH + x) * 3, 3)
   }
+}
+
+/** In one piece, also across the antimeridian. */
+function unbrokenBox(points: Position[]): Box {
+  return boxOf(points.map(([x, y]) => [longitudeNear(x, points[0]?.[0] ?? 0), y]))
 }

@@ -4,6 +4,7 @@ import { concat } from '../../../core/bytes.ts'
 import { messageOf, Refusal } from '../../../core/refusal.ts'
 import { toSeptets, toUcs2 } from '../../../core/sms/alphabet.ts'
 import { partHeader } from '../../../core/sms/segments.ts'
+import { DAY_MS } from '../../../core/time.ts'
 import type { ChannelUrl } from '../channel-url.ts'
 import {
   type Accepted,
@@ -166,7 +167,7 @@ function faultOf(status: number): Error {
 
 /** YYMMDDhhmmss000R, from a minute up to four weeks. */
 function relativeTime(durationMs: number): string {
-  const time = new Date(Math.min(Math.max(durationMs, 60_000), 28 * 86_400_000))
+  const time = new Date(Math.min(Math.max(durationMs, 60_000), 28 * DAY_MS))
   const fields = [0, 0, time.getUTCDate() - 1, time.getUTCHours(), time.getUTCMinutes(), time.getUTCSeconds()]
   return `${fields.map((value) => String(value).padStart(2, '0')).join('')}000R`
 }

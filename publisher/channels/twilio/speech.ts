@@ -1,5 +1,5 @@
+import { primaryLanguage } from '../../../core/text/language.ts'
 import { escapeXml } from '../../../core/text/xml.ts'
-import { primaryLanguage } from '../phrases.ts'
 
 /** Those with a voice Google.LOCALE-Standard-A in Twilio's SDK 6.3.1. The first of a language is its default. */
 const LOCALES =

@@ -16,7 +16,7 @@ export interface Demo {
 const KEY = 'tocsin-demo-key'
 
 export const DemoContext = createContext<Demo | undefined>(undefined)
-export const useDemo = () => useContext(DemoContext)
+const useDemo = () => useContext(DemoContext)
 export const isDemo = () => sessionStorage.getItem(KEY) !== null
 
 /** Follows the link that the demo prints. */

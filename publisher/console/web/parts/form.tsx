@@ -10,7 +10,7 @@ interface Work {
 }
 
 /** Runs one thing at a time, so that a double click acts once. */
-export function useWork(): Work {
+function useWork(): Work {
   const running = useRef(false)
   const [state, setState] = useState<Omit<Work, 'run'>>({ busy: false })
   const run: Work['run'] = async (work, done) => {

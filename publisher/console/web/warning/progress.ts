@@ -28,7 +28,7 @@ export function deliveredAt({ delivered, seen, acknowledged }: Progress): number
   return earliest < Infinity ? earliest : undefined
 }
 
-export const STAGES = [
+const STAGES = [
   { label: 'Sent', mark: 'triangle' },
   { label: 'Delivered', mark: 'diamond' },
   { label: 'Acknowledged', mark: 'disc' },

@@ -1,0 +1,4 @@
+/** "es" for "es-MX". */
+export function primaryLanguage(tag: string): string {
+  return tag.toLowerCase().replace(/[-_].*/s, '')
+}
