@@ -46,7 +46,33 @@ export async function logIn(page, user) {
 
 export const press = (page, name) => page.getByRole('button', { name, exact: true }).click()
 
-/** Axe finds no serious fault, and at phone width nothing scrolls sideways. */
+/** Presses Tab round the page, and returns the controls that it never reached or did not mark as focused. */
+async function missedByTab(page) {
+  const walk = await page.evaluateHandle(() => {
+    const scope = document.querySelector('dialog[open]') ?? document
+    const controls = [...scope.querySelectorAll('a[href], button, input, select, textarea, summary')]
+    // Arrow keys move among radio buttons, and Tab visits one of them.
+    const left = new Set(
+      controls.filter(
+        (each) => each.checkVisibility() && !each.matches(':disabled, [type=radio]:not(:checked)'),
+      ),
+    )
+    const isMarked = (each) => each && getComputedStyle(each).outlineStyle !== 'none'
+    const note = ({ target }) =>
+      (isMarked(target) || isMarked(target.closest('label'))) && left.delete(target)
+    document.addEventListener('focusin', note)
+    return { left, before: document.activeElement }
+  })
+  const missed = () =>
+    walk.evaluate(({ left }) => [...left].filter((each) => each.isConnected).map((each) => each.outerHTML))
+  const count = (await missed()).length
+  for (let round = 0; round < 4 && (await missed()).length > 0; round++)
+    for (let press = 0; press < count + 3; press++) await page.keyboard.press('Tab')
+  await walk.evaluate(({ before }) => before.focus())
+  return missed()
+}
+
+/** Axe finds no serious fault, Tab reaches every control, and at phone width nothing scrolls sideways. */
 export async function expectAccessible(page) {
   await page.locator('h1').waitFor()
   await page.locator('.loading').first().waitFor({ state: 'detached' })
@@ -59,6 +85,7 @@ export async function expectAccessible(page) {
       page.url(),
     )
     .toEqual([])
+  expect.soft(await missedByTab(page), page.url()).toEqual([])
   const size = page.viewportSize()
   await page.setViewportSize({ width: 360, height: 720 })
   expect
