@@ -1,4 +1,5 @@
 import { hash, randomBytes } from 'node:crypto'
+import { readFileSync } from 'node:fs'
 import { z } from 'zod'
 import { type Page, servePage } from '../../client/page/server.ts'
 import { Refusal } from '../../core/refusal.ts'
@@ -18,6 +19,9 @@ const LABELS: Record<string, string> = {
   tsunami: 'Tsunami',
 }
 
+/** The id that the early warning and the ShakeMap share. */
+const EARTHQUAKE = 'fictional-ontario'
+
 /** The routes that put the scenarios, the roles and the clients' pop-ups into the console. `key` opens them. */
 export function demoConsole(
   stage: Promise<DemoNetwork>,
@@ -26,7 +30,6 @@ export function demoConsole(
   const key = randomBytes(12).toString('base64url')
   const pages = new Map<string, Page>()
   const served = stage.then(async (network) => {
-    await network.joined
     for (const { organization, client } of network.sites) {
       const page = await servePage(client)
       if (running.disposed) await page.stop()
@@ -38,8 +41,7 @@ export function demoConsole(
     }
     return network
   })
-  // The verb reports a failure to join.
-  served.catch(() => {})
+  let earthquakes = 1
   const routes = (api: Api): void => {
     api.get('/demo', { config: { allow: PEOPLE } }, async ({ caller }) => ({
       users: (await stage).users,
@@ -59,8 +61,14 @@ export function demoConsole(
     })
 
     const params = z.object({ name: z.string() })
-    api.post('/demo/scenarios/:name', { config: { allow: OPERATORS }, schema: { params } }, async (request) =>
-      handIn(await served, request.params.name),
+    api.post(
+      '/demo/scenarios/:name',
+      { config: { allow: OPERATORS }, schema: { params } },
+      async ({ params: { name } }) => {
+        // An earthquake that has had its ShakeMap gets no early warning, so each of those begins a new one.
+        if (name === 'early-warning') earthquakes++
+        return handIn(await served, name, `${EARTHQUAKE}-${earthquakes}`)
+      },
     )
   }
 
@@ -68,9 +76,10 @@ export function demoConsole(
 }
 
 /** It waits for whoever clicked, unless a fast policy sends it. An operator's token may repeat an earlier event. */
-async function handIn({ url, token }: DemoNetwork, name: string): Promise<unknown> {
+async function handIn({ url, token }: DemoNetwork, name: string, earthquake: string): Promise<unknown> {
   const step = readSteps().find((each) => each.name === name)
   if (!step) throw new Refusal(`there is no scenario "${name}"`, 'missing')
   for (const body of step.conditions ?? []) await callPublisher(url, 'conditions', { body, token })
-  return callPublisher(url, 'events?exercise=true', { body: eventForm(examplePath(step.event)), token })
+  const event = readFileSync(examplePath(step.event), 'utf8').replace(EARTHQUAKE, earthquake)
+  return callPublisher(url, 'events?exercise=true', { body: eventForm(event), token })
 }

@@ -39,9 +39,7 @@ export interface DemoNetwork extends Stage {
   /** Every user's. */
   password: string
   users: { name: string; role: UserRole; label: string }[]
-  /** Complete once `joined` resolves. */
   sites: DemoSite[]
-  joined: Promise<void>
 }
 
 /** A publisher and its clients, which stop when `running` is disposed of. */
@@ -70,22 +68,15 @@ export async function startDemoNetwork(
 
   warn(`The publisher is up. Starting the clients of ${staffed.length} decision makers…`)
   const sites: DemoSite[] = []
-  const joinAll = async (): Promise<void> => {
-    for (const { organization, user } of staffed) {
-      if (running.disposed) return
-      const home = join(folder, user)
-      const { token } = await grantSession(database, { name: user, role: 'decision-maker' })
-      await logIn({ folder: home, address: url, allowHttp: false, credentials: async () => ({ token }) })
-      const client = new Client({ folder: home, warn })
-      sites.push({ organization, user, client })
-      await Promise.all([once(client, 'ready'), client.start()])
-    }
+  running.defer(async () => void (await Promise.all(sites.map(({ client }) => client.stop()))))
+  for (const { organization, user } of staffed) {
+    const home = join(folder, user)
+    const { token } = await grantSession(database, { name: user, role: 'decision-maker' })
+    await logIn({ folder: home, address: url, allowHttp: false, credentials: async () => ({ token }) })
+    const client = new Client({ folder: home, warn })
+    sites.push({ organization, user, client })
+    await Promise.all([once(client, 'ready'), client.start()])
   }
-  const joined = joinAll()
-  running.defer(async () => {
-    await Promise.allSettled([joined])
-    await Promise.all(sites.map(({ client }) => client.stop()))
-  })
   const decider = staffed
     .slice(0, 1)
     .map(({ user }) => ({ name: user, role: 'decision-maker' as const, label: 'Decision maker' }))
@@ -94,7 +85,6 @@ export async function startDemoNetwork(
     database,
     password,
     sites,
-    joined,
     users: [{ name: 'admin', role: 'admin', label: 'Operator (admin)' }, ...STAFF, ...decider],
     token,
     sourceToken,

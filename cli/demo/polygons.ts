@@ -42,9 +42,10 @@ export async function tryPolygons(
   await database.transaction().execute((transaction) => savePeople(transaction, people))
   const trial: PolygonTrial = { alerts: 0, polygons: 0, skipped: [], surprises: [] }
   for (const { file, probes } of alerts) {
-    const plan = await callPublisher<PlanReport>(url, 'previews', { body: eventForm(file), token }).catch(
-      messageOf,
-    )
+    const plan = await callPublisher<PlanReport>(url, 'previews', {
+      body: eventForm(readFileSync(file)),
+      token,
+    }).catch(messageOf)
     if (typeof plan === 'string' || plan.withdraws || plan.event.scope !== 'Public') {
       trial.skipped.push(`${file}: ${typeof plan === 'string' ? plan : 'is not a public warning'}`)
       continue

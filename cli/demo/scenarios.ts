@@ -25,9 +25,9 @@ export function readSteps(): Step[] {
   return JSON.parse(readFileSync(examplePath('scenarios.json'), 'utf8'))
 }
 
-export function eventForm(path: string): FormData {
+export function eventForm(event: string | Uint8Array<ArrayBuffer>): FormData {
   const form = new FormData()
-  form.append('event', new File([readFileSync(path)], 'event'))
+  form.append('event', new File([event], 'event'))
   return form
 }
 
@@ -38,7 +38,7 @@ export async function playStep(
 ): Promise<Played> {
   for (const body of conditions) await callPublisher(url, 'conditions', { body, token })
   const handed = await callPublisher<{ plan: string; dispatch?: string }>(url, 'events?exercise=true', {
-    body: eventForm(examplePath(event)),
+    body: eventForm(readFileSync(examplePath(event))),
     token: sourceToken,
   })
   const view = await callPublisher<PlanReport & { plan: string; digest: string }>(

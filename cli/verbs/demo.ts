@@ -23,7 +23,7 @@ type Options = JsonOptions & { once?: boolean; alerts?: string; open: boolean }
 /** Clients go on dialling each other for a moment after their first neighbour, which would slow the timed arrivals. */
 const SETTLE_MS = 3000
 
-/** The step that is reported as the "exercise". */
+/** The step that is reported as the "exercise". The later ones are left to the console, unless the demo is to exit. */
 const MAIN_STEP = 'shakemap'
 
 export function define(command: Command): void {
@@ -44,17 +44,13 @@ export function define(command: Command): void {
         const stage = Promise.withResolvers<DemoNetwork>()
         const { part, key } = demoConsole(stage.promise, running)
         const network = await startDemoNetwork(folder, running, [part])
-        // A person can look around while the clients join. A program takes "ready" at its word.
-        if (options.once || options.json) await network.joined
-        if (options.once) {
-          await sleep(SETTLE_MS)
-          await playSteps(network, options)
-        }
+        await sleep(SETTLE_MS)
+        await playSteps(network, options)
         if (options.once || options.alerts) await playPolygons(network, alerts, options)
         if (options.once) return
         stage.resolve(network)
         announce(network, `${network.url}/#/demo/${key}`, options)
-        await Promise.race([stopped, network.joined.then(() => stopped)])
+        await stopped
       } finally {
         await running.disposeAsync()
       }
@@ -74,7 +70,7 @@ function announce({ url: api, token, password }: DemoNetwork, url: string, optio
     openInBrowser(url).catch(() => warn('No browser could be opened.'))
 }
 
-async function playSteps(network: DemoNetwork, options: JsonOptions): Promise<void> {
+async function playSteps(network: DemoNetwork, options: Options): Promise<void> {
   for (const step of readSteps()) {
     const played = await exercise(network, step)
     const { plan, arrivals, inbox } = played
@@ -84,6 +80,7 @@ async function playSteps(network: DemoNetwork, options: JsonOptions): Promise<vo
       { event, scenario: step.name, dispatch: plan.dispatch, arrivals, inbox },
       exerciseText(played),
     )
+    if (step.name === MAIN_STEP && !options.once) return
   }
 }
 

@@ -9,6 +9,7 @@ test("the demo's link lands in the console, where a scenario reaches a real clie
   onTestFinished(() => browser.close())
   const demo = start(['demo'])
   const { url, api } = await demo.event('ready')
+  expect(demo.all('exercise')[0].arrivals.map(({ template }) => template)).toContain('evacuate')
   const guess = {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
@@ -17,6 +18,15 @@ test("the demo's link lands in the console, where a scenario reaches a real clie
   expect((await fetch(`${api}/api/v1/demo/sessions`, guess)).status).toBe(401)
 
   const page = await browser.newPage()
+  await page.goto(url)
+  await page.getByRole('button', { name: /^Earthquake early/ }).click()
+  await page
+    .getByRole('heading', { name: /drop, cover/ })
+    .first()
+    .waitFor()
+  await page.goto(url)
+  await page.getByRole('button', { name: /^Earthquake ShakeMap/ }).click()
+  await page.getByRole('button', { name: /^Send .*EXERCISE/ }).waitFor()
   await page.goto(url)
   await page.getByRole('button', { name: /^Chlorine spill/ }).click()
   await press(page, 'Send EXERCISE')
