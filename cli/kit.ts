@@ -18,14 +18,15 @@ import type { KitKind } from '../publisher/store/tables.ts'
 import { readInput } from './files.ts'
 import { withInstallation } from './installation.ts'
 import { type DataOptions, dataOption, type JsonOptions, jsonOption } from './options.ts'
-import { report, table, timeText, warn } from './output.ts'
+import { report, table, timeText } from './output.ts'
 
 type Options = DataOptions & JsonOptions
 
 export async function readKitFile(path: string): Promise<KitEntry> {
   const { name, data } = await readInput(path, MAX_KIT_ENTRY_BYTES)
   const { text, warning } = decodeText(data, name)
-  if (warning) warn(warning)
+  // Its words go out as they are read, so no encoding is guessed.
+  if (warning) throw new Refusal(`${name}: is not UTF-8. Save it as that.`)
   return { name, text }
 }
 

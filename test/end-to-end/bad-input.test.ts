@@ -66,6 +66,11 @@ test.for([
     /no organization "x"/,
   ],
   ['an empty policy', () => ['policy', 'save', scratchFile('earthquake.pl', '')], /earthquake.pl: is empty/],
+  [
+    'a template in a code page',
+    () => ['template', 'save', scratchFile('t.json', Buffer.from('{"é":1}', 'latin1'))],
+    /t.json: is not UTF-8/,
+  ],
   ['a second init', () => ['init'], /already holds a network/],
 ])('%s gets one line with place and cause, and changes nothing', async ([, args, pattern]) => {
   const before = fingerprint(data)
