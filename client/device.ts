@@ -62,3 +62,8 @@ export function checkInBody(
   const box = boxFromSeed(key.seed, trust.crypto).publicKey
   return { checkIn: base64.encode(signCheckIn({ ...context, box, at: Date.now() }, trust.root, key)) }
 }
+
+/** A subscription ends with the user in person, who is no organization to show. */
+export function followedBy({ organizations, membership }: Identity): Identity['organizations'] {
+  return organizations.at(-1)?.id === membership.user ? organizations.slice(0, -1) : organizations
+}

@@ -62,7 +62,10 @@ export async function callPublisher<T>(url: string, route: string, call: Call<T>
     text = await readLimited(response)
   } catch (error) {
     const cause = messageOf((error as Error).cause ?? error) || 'no connection'
-    throw new Refusal(`${url}: no answer from the publisher: ${cause}`, 'busy')
+    throw new Refusal(
+      `${url}: no answer from the publisher: ${cause}. Is it running, at this address?`,
+      'busy',
+    )
   }
   const value = parseAnswer(text)
   if (status < 300 && value !== undefined) return answer ? parseOrRefuse(answer, value, url) : (value as T)

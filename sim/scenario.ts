@@ -6,7 +6,10 @@ const MAX_PEERS = 50_000
 
 const range = (least: number, most: number): z.ZodNumber => {
   const error = `must be a number from ${least} to ${most}`
-  return z.number(error).min(least, error).max(most, error)
+  return z
+    .number({ error: ({ input }) => (input === undefined ? `is missing, and ${error}` : error) })
+    .min(least, error)
+    .max(most, error)
 }
 const whole = (least: number, most: number): z.ZodNumber => range(least, most).int('must be a whole number')
 const mbps = range(0.001, 1_000_000)

@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander'
+import { followedBy } from '../../client/device.ts'
 import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { CONNECTIVITIES } from '../../core/wire/check-in.ts'
@@ -104,7 +105,9 @@ async function login(
     password: await readPassword(user, 'known'),
   })
   const { logIn } = await import('../../client/login.ts')
-  const { enrolment, organizations, trust } = await logIn({ folder, address, allowHttp, credentials })
+  const identity = await logIn({ folder, address, allowHttp, credentials })
+  const { enrolment, trust } = identity
+  const organizations = followedBy(identity)
   const root = toHex(trust.root)
   report(options, { user, network: enrolment.name, root, organizations: organizations.map(({ id }) => id) }, [
     `Logged in to ${enrolment.name} as ${user}. Root fingerprint: ${root}`,

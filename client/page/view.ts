@@ -1,5 +1,6 @@
 import { earlierThan, HERE, type Warning } from '../../core/inbox.ts'
 import type { Connection } from '../connection.ts'
+import { followedBy } from '../device.ts'
 import type { Receiver } from '../receiver.ts'
 
 const MAX_LISTED = 100
@@ -47,7 +48,7 @@ export function viewOf(client: Receiver): PageView {
   })
   return {
     network: identity.enrolment.name,
-    organizations: identity.organizations.map(({ name }) => name),
+    organizations: followedBy(identity).map(({ name }) => name),
     languages: client.languages,
     nowMs: client.member.peer.networkMs,
     connection: client.connection,

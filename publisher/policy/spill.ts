@@ -18,7 +18,9 @@ const spillFacts = z.object({
   container: z.enum(CONTAINERS).optional(),
   period: z.enum(['day', 'night']).optional(),
   windFrom: z
-    .number('is not known. Give the degrees that the wind comes from, as a fact or a condition.')
+    .number(
+      'is not known. Give the degrees that the wind comes from, as a fact or a condition, such as "tocsin condition set windFrom 225".',
+    )
     .min(0)
     .max(360),
   windSpeed: z.number().min(0).optional(),
