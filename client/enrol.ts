@@ -26,7 +26,8 @@ export async function enrolDevice(
 ): Promise<Identity> {
   const url = publisherUrl(address, allowHttp)
   const { root: fingerprint } = await callPublisher(url, 'network', { answer: network })
-  const invited = new URL(address).hash.slice(1).toLowerCase()
+  // "#/" begins the address of a page in the console, which names no root.
+  const invited = new URL(address).hash.replace(/^#(\/.*)?/, '').toLowerCase()
   if (invited && invited !== fingerprint) {
     throw new Refusal(
       `${url}: is not the network that the invitation names. Its fingerprint is ${fingerprint}`,

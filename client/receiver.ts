@@ -1,5 +1,12 @@
 import { EventEmitter } from 'node:events'
-import { Inbox, newsAmong, SILENT_TEST, type Warning, type WarningState } from '../core/inbox.ts'
+import {
+  correctedAmong,
+  Inbox,
+  newsAmong,
+  SILENT_TEST,
+  type Warning,
+  type WarningState,
+} from '../core/inbox.ts'
 import type { LiveNotice } from '../core/overlay/catch-up.ts'
 import { messageOf } from '../core/refusal.ts'
 import { type BundleText, readBundleText } from '../core/wire/bundle.ts'
@@ -31,7 +38,7 @@ export interface ClientEvents {
   alert: [Warning]
   /** The tailored details and the map of a warning are here. */
   details: [Warning, BundleText]
-  /** A warning that was shown has another state now. */
+  /** A warning that was shown has another state now, or a later cancellation. */
   changed: [warning: Warning, before: WarningState]
   connection: [Connection]
   /** Anything that a page would show may be different. */
@@ -145,9 +152,25 @@ export class Receiver extends EventEmitter<ClientEvents> {
     if (event.type === 'refused') this.#warn(`A peer turned this device away: ${event.cause}`)
     if (event.type === 'expired') this.#doubtClock()
     if (event.type === 'renewed') this.#openInbox()
-    if (event.type === 'notices') this.#review(this.#file(event.notices))
+    if (event.type === 'notices') this.#take(event.notices)
     else if (event.type !== 'chunk') this.#reviewing?.runIn(0)
-    if (event.type === 'notices') for (const { notice } of event.notices) this.#answerIfTest(notice)
+  }
+
+  #take(notices: LiveNotice[]): void {
+    const cancels = notices.filter(({ notice }) => notice.msgType === 'Cancel')
+    const before = cancels.length > 0 ? this.warnings().filter(({ id }) => this.#shown.has(id)) : []
+    const addressees = this.#file(notices)
+    this.#review(addressees)
+    if (before.length > 0)
+      for (const warning of correctedAmong(this.warnings(), before))
+        this.emit('changed', warning, 'cancelled')
+    for (const { key, notice } of cancels) {
+      const delayMs = spreadMs(addressees, Math.random)
+      this.#carryOn(() =>
+        this.receipts.add(notice.dispatch, this.#inbox.addressedBy(key), 'delivered', delayMs),
+      )
+    }
+    for (const { notice } of notices) this.#answerIfTest(notice)
   }
 
   #answerIfTest({ resource, dispatch }: Notice): void {

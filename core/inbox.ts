@@ -39,7 +39,8 @@ export interface Warning extends Criticality {
   texts: NoticeText[]
   /** The dispatches that it updates. */
   references: string[]
-  /** The words of its cancellation, where the reader can read them. */
+  /** Its latest cancellation, and the words of that where the reader can read them. */
+  cancelledBy?: string
   cancellation?: NoticeText[]
   bundle?: BundleHead
   /** Opens the bundle of a sealed dispatch. */
@@ -99,6 +100,11 @@ export class Inbox {
       this.#entries.delete(first)
     }
     return true
+  }
+
+  /** Those of the reader's organizations that a notice addresses. */
+  addressedBy(noticeKey: number): number[] {
+    return this.#entries.get(noticeKey)?.messages.flatMap(({ organizations }) => organizations) ?? []
   }
 
   /** Live ones first: real before exercises, the gravest at the top. Then the rest, newest first. */
@@ -161,12 +167,19 @@ function warningOf(
     texts,
     organizations,
   }
-  const cancels = successors.filter((entry) => entry.notice.msgType === 'Cancel')
-  if (cancels.length > 0) {
+  const cancels = successors
+    .filter((entry) => entry.notice.msgType === 'Cancel')
+    .sort((a, b) => b.notice.sent - a.notice.sent || b.notice.sequence - a.notice.sequence)
+  if (cancels[0]) {
     const words = cancels
       .flatMap((entry) => entry.messages)
       .find((each) => each.organizations.some((n) => organizations.includes(n)))
-    return { ...warning, state: 'cancelled', cancellation: words?.group.texts }
+    return {
+      ...warning,
+      state: 'cancelled',
+      cancelledBy: cancels[0].notice.dispatch,
+      cancellation: words?.group.texts,
+    }
   }
   const updated = new Set(successors.flatMap((entry) => entry.messages).flatMap((each) => each.organizations))
   // The sender cannot address a position that it does not know of, so any update ends a warning for that.
@@ -183,6 +196,16 @@ function warningOf(
  */
 export function newsAmong(warnings: Warning[], shown: ReadonlyMap<string, WarningState>): Warning[] {
   return warnings.filter(({ id, state }) => (shown.has(id) ? shown.get(id) !== state : state === 'live'))
+}
+
+/** The cancelled warnings whose cancellation has been followed by another, such as a false alarm, in their last version. */
+export function correctedAmong(warnings: Warning[], before: Warning[]): Warning[] {
+  const known = new Map(before.map(({ id, cancelledBy }) => [id, cancelledBy]))
+  const updated = new Set(warnings.flatMap(({ references }) => references))
+  return warnings.filter(
+    ({ id, dispatch, cancelledBy }) =>
+      cancelledBy && (known.get(id) ?? cancelledBy) !== cancelledBy && !updated.has(dispatch),
+  )
 }
 
 /** The warnings that this one took the place of, for any of its organizations, latest first. */

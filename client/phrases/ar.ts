@@ -62,6 +62,8 @@ export const ar: typeof en = {
   north: 'ش',
   levels: { red: 'اهتزاز قوي', yellow: 'اهتزاز متوسط', area: 'منطقة التحذير' },
   epicenter: 'مركز الزلزال',
+  zones: { red: 'منطقة العزل', yellow: 'المنطقة في اتجاه الريح' },
+  origin: 'موقع الحادث',
   attachments: 'المرفقات',
   attachmentComing: 'في الطريق',
   attachmentSkipped: 'لا يُنزَّل عبر هذا الاتصال',

@@ -51,6 +51,8 @@ export const en = {
   north: 'N',
   levels: { red: 'Strong shaking', yellow: 'Moderate shaking', area: 'Warning area' },
   epicenter: 'Epicentre',
+  zones: { red: 'Isolation zone', yellow: 'Downwind zone' },
+  origin: 'Where it began',
   attachments: 'Attachments',
   attachmentComing: 'on its way',
   attachmentSkipped: 'not fetched over this connection',

@@ -62,6 +62,8 @@ export const es: typeof en = {
   north: 'N',
   levels: { red: 'Sacudida fuerte', yellow: 'Sacudida moderada', area: 'Zona del aviso' },
   epicenter: 'Epicentro',
+  zones: { red: 'Zona de aislamiento', yellow: 'Zona a favor del viento' },
+  origin: 'Lugar del suceso',
   attachments: 'Adjuntos',
   attachmentComing: 'en camino',
   attachmentSkipped: 'no se descarga con esta conexión',

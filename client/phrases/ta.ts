@@ -53,6 +53,8 @@ export const ta: typeof en = {
   north: 'வ',
   levels: { red: 'வலுவான அதிர்வு', yellow: 'மிதமான அதிர்வு', area: 'எச்சரிக்கைப் பகுதி' },
   epicenter: 'நிலநடுக்க மையம்',
+  zones: { red: 'தனிமைப்படுத்தப்பட்ட பகுதி', yellow: 'காற்று செல்லும் பகுதி' },
+  origin: 'நிகழ்ந்த இடம்',
   attachments: 'இணைப்புகள்',
   attachmentComing: 'வருகிறது',
   attachmentSkipped: 'இந்த இணைப்பில் பதிவிறக்கப்படாது',

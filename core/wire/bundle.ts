@@ -14,6 +14,8 @@ const LETTERS_PER_BLOCK = 128
 
 const hazardMap = z.object({
   epicenter: position.optional(),
+  /** Red and yellow are then degrees of shaking, and otherwise a spill's isolation and downwind zones. */
+  isEarthquake: z.boolean().optional(),
   regions: z.array(
     z.object({
       level: z.enum(['red', 'yellow', 'area']),

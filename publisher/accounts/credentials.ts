@@ -74,9 +74,11 @@ export async function checkPassword(
     .where('name', '=', name)
     .where('revoked', 'is', null)
     .executeTakeFirst()
-  if (!(await verifyPassword(password, user?.password)) || !user) {
+  const applicants = database.selectFrom('registrations').select('password')
+  const known = user ?? (await applicants.where('user_name', '=', name).executeTakeFirst())
+  if (!(await verifyPassword(password, known?.password)) || !known)
     throw new Refusal('the user name or the password is wrong', 'unauthenticated')
-  }
+  if (!user) throw new Refusal('your registration is still waiting for approval', 'unauthenticated')
   return user
 }
 

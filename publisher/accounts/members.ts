@@ -26,6 +26,8 @@ export interface Member extends Pick<Person, 'id' | 'name' | 'contacts'> {
   role: UserRole | null
   invited: boolean
   devices: number
+  /** The kinds among their contacts for which no channel is set up. */
+  unserved: string[]
 }
 
 /** Those who have a duty at an organization, or log in for it. */
@@ -51,6 +53,7 @@ export async function listMembers(database: Database, id: string): Promise<Membe
     .where((row) => row.or([row('number', 'in', onDuty), row('id', 'in', users)]))
     .orderBy('number')
     .execute()
+  const served = (await database.selectFrom('channels').select('kind').execute()).map(({ kind }) => kind)
   return rows.map((row) => {
     const { name, contacts } = personFromRow(row)
     return {
@@ -60,6 +63,7 @@ export async function listMembers(database: Database, id: string): Promise<Membe
       role: row.role,
       invited: row.expires !== null,
       devices: Number(row.devices),
+      unserved: [...new Set(contacts.map(({ channel }) => channel))].filter((kind) => !served.includes(kind)),
     }
   })
 }
@@ -113,7 +117,10 @@ export async function findInvitation(
     .where('revoked', 'is', null)
     .executeTakeFirst()
   if (found) return found
-  throw new Refusal('this invitation has been used or has lapsed. Ask your manager for a new one.', 'missing')
+  throw new Refusal(
+    'this invitation has been used or has lapsed. Log in if you have chosen a password, or else ask your manager for a new one.',
+    'missing',
+  )
 }
 
 export async function acceptInvitation(database: Database, code: string, password: string): Promise<Session> {

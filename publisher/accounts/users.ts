@@ -20,7 +20,7 @@ export interface NewUser {
 export function checkName(name: string): void {
   if (!/^[\p{L}\p{N}][\p{L}\p{M}\p{N}_.@+-]{0,99}$/u.test(name)) {
     throw new Refusal(
-      `"${name}" cannot be a name. Use up to 100 letters, digits and . _ - + @, with no spaces.`,
+      `"${name}" cannot be a user name. Use up to 100 letters, digits and . _ - + @, with no spaces.`,
     )
   }
 }

@@ -27,6 +27,7 @@ export function drawHazardMap({ event, areas, zones, contours }: Situation): Haz
   }
   return {
     epicenter: position,
+    isEarthquake: event.hazard === 'earthquake' || shakeMap !== undefined || contours.length > 0,
     regions: regions.map(({ level, rings }) => ({
       level,
       rings: rings.map((ring) => ring.map(roundPosition)),

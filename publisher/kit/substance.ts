@@ -73,8 +73,12 @@ export function findSubstance(substances: Substance[], wanted: string, place: st
   const newest = Math.max(...matches.map(({ edition }) => edition))
   const [found, ...others] = matches.filter(({ edition }) => edition === newest)
   if (!found) {
+    const alike = [...new Set(substances.map(({ name }) => name))].filter(
+      (name) => name[0]?.toLowerCase() === key[0],
+    )
+    const hint = alike.length > 0 ? `Is it ${alike.slice(0, 5).join(' or ')}? ` : ''
     throw new Refusal(
-      `${place}: no distances are known for "${shorten(wanted, 60)}". Add a table with "tocsin substance save".`,
+      `${place}: no distances are known for "${shorten(wanted, 60)}". ${hint}An admin can add a table with "tocsin substance save".`,
     )
   }
   const reach = ({ small, large, containers }: Substance): string =>

@@ -2,7 +2,7 @@ import { counted } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Situation } from '../policy/situation.ts'
 import type { Knowledge } from './knowledge.ts'
-import type { Outline, Recipient } from './plan.ts'
+import type { Addressing, Outline, Recipient } from './plan.ts'
 
 /** What an operator should know before releasing. */
 export function cautionsAbout(
@@ -59,6 +59,13 @@ function unreviewed({ messages }: Outline, { catalog }: Knowledge): string[] {
     })
   })
   return notes.length > 0 ? [`Not yet reviewed by a fluent reader: ${[...new Set(notes)].join(', ')}.`] : []
+}
+
+/** A lost minus sign puts a warning on another continent, where its plan looks like any other. */
+export function nobodyIn({ messages }: Outline, { recipients, people }: Addressing): string[] {
+  return messages.length > 0 && recipients.length + people.length === 0
+    ? ['No organization or person in the directory gets this. Check the position and the area.']
+    : []
 }
 
 export function emptyLists(recipients: Recipient[]): string[] {

@@ -14,7 +14,7 @@ import type { Mention } from '../policy/engine.ts'
 import { assess, type Situation } from '../policy/situation.ts'
 import { byPriority, type Choice, type Target, Targeting } from '../targeting/targeting.ts'
 import { address } from './address.ts'
-import { cautionsAbout, emptyLists } from './cautions.ts'
+import { cautionsAbout, emptyLists, nobodyIn } from './cautions.ts'
 import type { Knowledge } from './knowledge.ts'
 import {
   BLANK,
@@ -64,7 +64,7 @@ export function makePlan(event: HazardEvent, knowledge: Knowledge, tailor?: 'unl
     ...addressing,
     resources: resourcesOf(event),
     trace: { ...outline.trace, intensities: intensitiesOf(situation) },
-    warnings: [...outline.warnings, ...emptyLists(addressing.recipients)],
+    warnings: [...nobodyIn(outline, addressing), ...outline.warnings, ...emptyLists(addressing.recipients)],
   }
 }
 

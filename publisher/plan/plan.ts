@@ -87,6 +87,8 @@ export interface Message extends Criticality {
   withdraws?: Withdrawal
   /** An operator wrote its words, and they now go to every channel and vocabulary. */
   edited?: boolean
+  /** The languages that an edit of another language left as they were. */
+  stale?: string[]
   category: Category[]
   responseType: ResponseType[]
   /** As the client shows them. */

@@ -4,7 +4,7 @@ import { oneLine } from '../../core/text/plain.ts'
 import { stamp } from '../compose/words.ts'
 import type { Language } from '../kit/language.ts'
 import { languageTag } from '../people/person.ts'
-import type { Message, Plan } from '../plan/plan.ts'
+import type { Message, Plan, Wording } from '../plan/plan.ts'
 import type { Planner } from '../plan/planner.ts'
 import type { Database } from '../store/database.ts'
 import { hashesOf, type StoredPlan, splitPlan } from '../store/plans.ts'
@@ -12,6 +12,8 @@ import { withoutDropOuts } from './follow-up.ts'
 import { dispatchesOf, following, inForce, readLanguages } from './history.ts'
 import { type Actor, checkMove, planSubject } from './moves.ts'
 import { changed, changePlan } from './release.ts'
+
+const UNEVEN = 'Check the edit: message '
 
 const words = z.string().trim().min(1).max(4000)
 const wording = z.strictObject({
@@ -60,9 +62,10 @@ export async function editPlan(
   const lists = new Map(own.recipients.map(({ number, lists }) => [number, lists]))
   const recipients = addressing.recipients.map((each) => ({ ...each, lists: lists.get(each.number) ?? [] }))
   const heads = inForce(await dispatchesOf(database, own.event))
+  const warnings = [...unevenEdits(kept), ...own.warnings.filter((each) => !each.startsWith(UNEVEN))]
   const plan = await following(
     database,
-    { ...own, ...addressing, recipients, places: own.places, messages: kept },
+    { ...own, ...addressing, recipients, places: own.places, messages: kept, warnings },
     heads,
   )
   const after = {
@@ -90,9 +93,25 @@ function edited(
   }
   const narrowed = { ...message, audience: [...members] }
   if (!texts) return narrowed
-  return {
-    ...narrowed,
-    edited: true,
-    wordings: texts.map((text) => stamp(text, plan.event.status, languages)),
-  }
+  const wordings = texts.map((text) => stamp(text, plan.event.status, languages))
+  const isKept = ({ language, headline, instruction }: Wording): boolean =>
+    message.wordings.some(
+      (it) => it.language === language && it.headline === headline && it.instruction === instruction,
+    )
+  const kept = wordings.filter(isKept).map(({ language }) => language)
+  const caughtUp = message.stale?.filter((language) => kept.includes(language))
+  const catchesUp = kept.length === wordings.length || caughtUp?.length !== message.stale?.length
+  return { ...narrowed, edited: true, wordings, stale: catchesUp ? caughtUp : kept }
+}
+
+/** People in one building must not get an edited instruction and the earlier one. */
+function unevenEdits(messages: Message[]): string[] {
+  const editedTemplates = new Set(messages.filter((it) => it.edited).map(({ template }) => template))
+  return messages.flatMap(({ template, edited, stale = [] }, at) => {
+    if (edited)
+      return stale.length > 0 ? `${UNEVEN}${at + 1} still has its earlier words in ${stale.join(', ')}.` : []
+    return editedTemplates.has(template)
+      ? `${UNEVEN}${at + 1} still has the words that were changed in another.`
+      : []
+  })
 }

@@ -65,6 +65,7 @@ test("the Irvine spill goes from the form through a second approver to a client'
 
   await page.goto(served.url)
   await page.getByRole('heading', { name: 'Chlorine leak: shelter indoors now' }).waitFor()
+  expect(await page.locator('figcaption').innerText()).toMatch(/Downwind zone\s+Isolation zone/)
   await page.getByRole('button', { name: 'Acknowledge' }).click()
   await second.locator('.map').getByText('Acknowledged (1)').waitFor()
   expect(await second.getByRole('link', { name: '+19495550190' }).count()).toBe(0)
@@ -80,6 +81,8 @@ test("the Irvine spill goes from the form through a second approver to a client'
     .getByText(/false alarm/i)
     .first()
     .waitFor()
+  await second.getByText('Not delivered').waitFor()
+  await second.getByText('Delivered only (1)').waitFor()
 })
 
 test("the wizard builds the paper's first rule, tries it, saves it and reopens it", async (context) => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { Inbox, newsAmong } from '../../core/inbox.ts'
+import { correctedAmong, Inbox, newsAmong } from '../../core/inbox.ts'
 import { openNotice } from '../../core/wire/notice.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import { group, HOUR_MS, newAuthority } from '../support/authority.ts'
@@ -64,4 +64,21 @@ test('a real warning stands above a graver and newer exercise', () => {
   const real = notice('real', [{ ...group([1]), severity: 'Minor' }])
   const exercise = notice('exercise', [group([1])], { status: 'Exercise', sent: 1 })
   expect(warningsOf([exercise, real]).map(({ dispatch }) => dispatch)).toEqual(['real', 'exercise'])
+})
+
+test('a false alarm after a cancellation is news, and its words stand in either order', () => {
+  const alert = notice('a', [group([1])])
+  const [cancel, correction] = ['Cancelled', 'False alarm'].map((headline, at) =>
+    notice(headline, [group([1], headline)], { msgType: 'Cancel', references: ['a'], sent: at }),
+  )
+  for (const order of [
+    [alert, cancel, correction],
+    [correction, cancel, alert],
+  ]) {
+    const warnings = warningsOf(order)
+    expect(warnings[0].cancellation[0].headline).toBe('False alarm')
+    expect(correctedAmong(warnings, warningsOf([alert, cancel]))).toHaveLength(1)
+    expect(correctedAmong(warnings, warningsOf([alert, correction]))).toEqual([])
+    expect(correctedAmong(warnings, warningsOf([alert]))).toEqual([])
+  }
 })

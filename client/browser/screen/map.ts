@@ -68,14 +68,20 @@ export function drawMap(
   )
   const key = (mark: string, kind: string, words: string): HTMLElement =>
     html('span', {}, html('span', { class: `swatch ${kind}`, 'aria-hidden': 'true' }, mark), words)
+  const levels = { ...phrases.levels, ...(!map.isEarthquake && phrases.zones) }
   const keys = [...new Set(map.regions.map(({ level }) => level))].map((level) =>
-    key('', level, phrases.levels[level]),
+    key('', level, levels[level]),
   )
   return html(
     'figure',
     {},
     picture,
-    html('figcaption', {}, ...keys, epicenter && key('✕', 'epicenter', phrases.epicenter)),
+    html(
+      'figcaption',
+      {},
+      ...keys,
+      epicenter && key('✕', 'epicenter', map.isEarthquake ? phrases.epicenter : phrases.origin),
+    ),
   )
 }
 

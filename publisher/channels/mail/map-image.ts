@@ -16,6 +16,7 @@ const MEANINGS = {
   yellow: 'Yellow: moderate shaking.',
   area: 'Red: the warning area.',
 }
+const SPILL_MEANINGS = { ...MEANINGS, red: 'Red: the isolation zone.', yellow: 'Yellow: the downwind zone.' }
 
 type Pixel = [x: number, y: number]
 
@@ -29,7 +30,10 @@ export interface MapImage {
 }
 
 /** North up, with US county lines and a dot at `site`. Nothing for a map without places. */
-export function drawMapImage({ regions, epicenter }: HazardMap, site?: Position): MapImage | undefined {
+export function drawMapImage(
+  { regions, epicenter, isEarthquake }: HazardMap,
+  site?: Position,
+): MapImage | undefined {
   const hazard = [...regions.flatMap(({ rings }) => rings.flat()), ...(epicenter ? [epicenter] : [])]
   if (hazard.length === 0) return undefined
   const { project, shows, widthKm } = frame(site ? [...hazard, site] : hazard)
@@ -47,7 +51,7 @@ export function drawMapImage({ regions, epicenter }: HazardMap, site?: Position)
     picture.disc(project(site), 6, 0x1d4f91)
   }
   const legend = [
-    ...new Set(regions.map(({ level }) => MEANINGS[level]).reverse()),
+    ...new Set(regions.map(({ level }) => (isEarthquake ? MEANINGS : SPILL_MEANINGS)[level]).reverse()),
     epicenter && 'Cross: where it began.',
     site && 'Blue dot: your place.',
     `North is up, and the map is ${Math.round(widthKm)} km wide.`,

@@ -65,7 +65,8 @@ export async function call<T>(method: string, route: string, body?: object): Pro
   if (response.ok) return response.json()
 
   const { error = `The publisher answered ${response.status}.` } = await response.json().catch(() => ({}))
-  throw new Fault(error, response.status)
+  // A field's path means nothing beside a form, where the refusal quotes what was typed.
+  throw new Fault(error.replace(/^body: ("[\w.]+": (?="))?/, ''), response.status)
 }
 
 export interface Loading<T> {

@@ -232,6 +232,26 @@ test('a person at risk hears by their client, and a relay cannot tell that they 
   expect(groups.map(({ audience, area }) => [audience.length, area.length])).toEqual([[1, 1]])
 })
 
+test('a plan that reaches nobody in the directory says so first', async () => {
+  const { warnings } = await desk.call('POST previews', flood('east', ['33.98118,117.61506 5']))
+  expect(warnings[0]).toMatch(/^No organization or person .* Check the position/)
+})
+
+test('an edit of one language names the others until they are edited too', async () => {
+  const { plan } = await propose(flood('uneven', [AT.resident]))
+  const edit = async (language) => {
+    const { digest, messages } = await desk.call(`GET plans/${plan}`)
+    const message = messages.findIndex(({ texts }) => texts.length > 1)
+    const texts = messages[message].texts.map((it) =>
+      it.language === language ? { ...it, instruction: 'North.' } : it,
+    )
+    const { warnings } = await desk.call(`PATCH plans/${plan}`, { digest, changes: [{ message, texts }] })
+    return warnings.filter((each) => each.includes('earlier words'))
+  }
+  expect(await edit('en-US')).toEqual([expect.stringMatching(/still has its earlier words in es\.$/)])
+  expect(await edit('es')).toEqual([])
+})
+
 describe('a second person', () => {
   beforeAll(() => desk.call('PATCH settings', { secondPersonSeverity: 'Severe' }, desk.admin))
   afterAll(() => desk.call('PATCH settings', { secondPersonSeverity: null }, desk.admin))

@@ -73,7 +73,10 @@ export function MyDevices() {
       <details>
         <summary>Install the client on a computer</summary>
         <div className="stack tight">
-          <p>It starts at login and needs no open browser. With Tocsin installed, run:</p>
+          <p>
+            It starts at login and needs no open browser. Install the Tocsin package that your operations
+            centre gives out, with “npm install -g”, and run:
+          </p>
           <Copy
             what="the login command"
             text={`tocsin client login "${HERE}#${network.root}" --user ${name}`}

@@ -58,14 +58,17 @@ export function Organization({ id }: { id: string }) {
   )
 }
 
-function reachOf({ invited, devices, contacts }: Member) {
+function reachOf({ invited, devices, contacts, unserved }: Member) {
   const ways = [
     ...(devices > 0 ? [some(devices, 'device')] : []),
-    ...contacts.map(({ channel }) => named(channel)),
+    ...contacts.filter(({ channel }) => !unserved.includes(channel)).map(({ channel }) => named(channel)),
   ]
   return (
     <Health good={ways.length > 0}>
-      {[...new Set(ways)].join(', ') || (invited ? 'Invited, not yet accepted' : 'No device or contact yet')}
+      {[...new Set(ways)].join(', ') || (invited ? 'Invited, not yet accepted' : 'No way to reach them yet')}
+      {unserved.length > 0 && (
+        <small>The operations centre cannot send: {unserved.map(named).join(', ')}</small>
+      )}
     </Health>
   )
 }

@@ -40,7 +40,7 @@ export function Profile() {
     <div className="reading">
       <Page
         title="My warnings"
-        lead="How warnings reach you, and which ones."
+        lead="How warnings reach you, and which ones. The warnings themselves appear on your devices, not on this page."
         actions={<ChangePassword user={name} own />}
       >
         <div className="row">
@@ -80,7 +80,7 @@ function About({ person: { id, name, language = 'en', channelChoice } }: { perso
           <Field label="Name" name="name" required defaultValue={name} />
           <Select
             label="Language"
-            hint="Used wherever a warning has been translated."
+            hint="Used wherever a warning has been translated. A running client follows within an hour."
             value={chosen}
             onChange={({ target }) => setChosen(target.value)}
             options={[...new Set([language, ...known])].map((tag) => [tag, languageName(tag)])}

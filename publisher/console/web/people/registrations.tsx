@@ -88,9 +88,14 @@ function Applicant({ organization, user, name, contact, created }: Registration)
           }
         >
           <p>{name} becomes its manager, and can read all its warnings.</p>
+          {alike[0] && (
+            <p className="note caution">
+              {alike[0].name} is in the directory already. Choose below whether this is the same.
+            </p>
+          )}
           {alike.length > 0 && (
             <Select
-              label="It may be in the directory already"
+              label="Is it one of these?"
               name="existing"
               options={[
                 ['', 'No, add it as new'],

@@ -14,7 +14,7 @@ import { useDirectory } from '../session.ts'
 import { figure, named, when } from '../words.ts'
 import { Curve } from './curve.tsx'
 import { Words } from './message.tsx'
-import { type DispatchView, deliveredAt, groupsByStage, stageOf, stateOf } from './progress.ts'
+import { type DispatchView, deliveredAt, groupsByStage, hasAnswered, stageOf, stateOf } from './progress.ts'
 
 const RETRACTIONS = [
   {
@@ -134,7 +134,7 @@ function Moves({ dispatch: { id, state, status, moves, headline } }: { dispatch:
   )
 }
 
-export function Totals({ dispatch: { organizations, pruned } }: { dispatch: DispatchView }) {
+export function Totals({ dispatch: { organizations, pruned, msgType } }: { dispatch: DispatchView }) {
   if (pruned)
     return (
       <p className="note">
@@ -142,11 +142,13 @@ export function Totals({ dispatch: { organizations, pruned } }: { dispatch: Disp
       </p>
     )
   const acknowledged = organizations.filter((each) => each.acknowledged).length
+  const delivered = organizations.filter(deliveredAt).length
   const totals = {
     'Organizations sent to': organizations.length,
-    Delivered: organizations.filter(deliveredAt).length,
-    Acknowledged: acknowledged,
-    'Not acknowledged': organizations.length - acknowledged,
+    Delivered: delivered,
+    ...(msgType === 'Cancel'
+      ? { 'Not delivered': organizations.length - delivered }
+      : { Acknowledged: acknowledged, 'Not acknowledged': organizations.length - acknowledged }),
   }
   return (
     <dl className="figures">
@@ -207,7 +209,9 @@ export function ByChannel({ id }: { id: string }) {
   )
 }
 
-function Calls({ dispatch: { id, organizations }, plan }: { dispatch: DispatchView; plan?: PlanView }) {
+function Calls({ dispatch, plan }: { dispatch: DispatchView; plan?: PlanView }) {
+  const { id, organizations, msgType } = dispatch
+  const answered = msgType === 'Cancel' ? 'confirmed delivery' : 'acknowledged'
   const calls = useLoad<{ calls: Call[] }>(path`dispatches/${id}/calls`).data?.calls
   const people = useMemo(() => new Map(calls?.map((each) => [each.organization, each.people])), [calls])
   const silent = useMemo(() => {
@@ -216,8 +220,8 @@ function Calls({ dispatch: { id, organizations }, plan }: { dispatch: DispatchVi
     )
     const rank = (each: DispatchView['organizations'][number]) =>
       4 * (gravity.get(each.id) ?? 0) + (people.has(each.id) ? 0 : 2) + (deliveredAt(each) ? 1 : 0)
-    return organizations.filter(({ acknowledged }) => !acknowledged).sort((a, b) => rank(a) - rank(b))
-  }, [organizations, plan, people])
+    return organizations.filter((each) => !hasAnswered(dispatch, each)).sort((a, b) => rank(a) - rank(b))
+  }, [dispatch, organizations, plan, people])
   const phones = (organization: string) =>
     people.get(organization)?.map(({ name, deputy, phones }) => (
       <div key={name}>
@@ -232,7 +236,7 @@ function Calls({ dispatch: { id, organizations }, plan }: { dispatch: DispatchVi
     )) ?? <span className="muted">{calls ? 'Nobody on duty' : '…'}</span>
   return (
     <Card title="Who to phone">
-      <p className="muted">These have not acknowledged. Those with the gravest message come first.</p>
+      <p className="muted">These have not {answered}. Those with the gravest message come first.</p>
       <Table
         of="organizations to phone"
         rows={silent}
@@ -240,7 +244,7 @@ function Calls({ dispatch: { id, organizations }, plan }: { dispatch: DispatchVi
         keyOf={(each) => each.id}
         search={({ name }) => name}
         empty={
-          organizations.length > 0 ? 'Every organization has acknowledged.' : 'This went to no organization.'
+          organizations.length > 0 ? `Every organization has ${answered}.` : 'This went to no organization.'
         }
         columns={{
           Organization: ({ name, template }) => (

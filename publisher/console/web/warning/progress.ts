@@ -28,6 +28,10 @@ export function deliveredAt({ delivered, seen, acknowledged }: Progress): number
   return earliest < Infinity ? earliest : undefined
 }
 
+/** A cancellation has no button, so its delivery is all the answer that there is. */
+export const hasAnswered = ({ msgType }: DispatchView, each: Progress) =>
+  Boolean(msgType === 'Cancel' ? deliveredAt(each) : each.acknowledged)
+
 const STAGES = [
   { label: 'Sent', mark: 'triangle' },
   { label: 'Delivered', mark: 'diamond' },
