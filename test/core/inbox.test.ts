@@ -69,7 +69,7 @@ test('a real warning stands above a graver and newer exercise', () => {
 test('a false alarm after a cancellation is news, and its words stand in either order', () => {
   const alert = notice('a', [group([1])])
   const [cancel, correction] = ['Cancelled', 'False alarm'].map((headline, at) =>
-    notice(headline, [group([1], headline)], { msgType: 'Cancel', references: ['a'], sent: at }),
+    notice(`end-${at}`, [group([1], headline)], { msgType: 'Cancel', references: ['a'], sent: at }),
   )
   for (const order of [
     [alert, cancel, correction],
