@@ -3,6 +3,7 @@ import type { Explanation } from '../publisher/plan/explain.ts'
 import type { MessageReport } from '../publisher/plan/report.ts'
 import type { DeliveryPreview, PlanPreview } from '../publisher/release/preview.ts'
 import type { Released } from '../publisher/release/release.ts'
+import type { RemoteOptions } from './remote.ts'
 
 const LISTED_IDS = 8
 
@@ -63,16 +64,19 @@ function messageText(message: MessageReport): string[] {
   ]
 }
 
-export function confirmCommand({ plan, digest }: { plan: string; digest?: string }, url: string): string {
-  return `tocsin confirm ${plan}${digest ? ` --digest ${digest}` : ''} --to ${url}`
+export function confirmCommand(
+  { plan, digest }: { plan: string; digest?: string },
+  { to, user }: RemoteOptions,
+): string {
+  return `tocsin confirm ${plan}${digest ? ` --digest ${digest}` : ''} --to ${to}${user ? ` --user ${user}` : ''}`
 }
 
-export function outcomeText(outcome: Released & { digest?: string }, url: string): string {
+export function outcomeText(outcome: Released & { digest?: string }, remote: RemoteOptions): string {
   const { plan, dispatch, repeated, secondPerson } = outcome
   if (secondPerson) {
-    return `Nothing was sent yet: ${secondPerson}, so a second person must approve it: tocsin review ${plan} --to ${url} --user NAME`
+    return `Nothing was sent yet: ${secondPerson}, so a second person must approve it: tocsin review ${plan} --to ${remote.to} --user NAME`
   }
-  if (!dispatch) return `Nothing was sent yet. To release it: ${confirmCommand(outcome, url)}`
+  if (!dispatch) return `Nothing was sent yet. To release it: ${confirmCommand(outcome, remote)}`
   return repeated
     ? `This went out before, as dispatch ${dispatch}, and was not sent again.`
     : `Sent as dispatch ${dispatch}`

@@ -112,7 +112,7 @@ async function login(
   report(options, { user, network: enrolment.name, root, organizations: organizations.map(({ id }) => id) }, [
     `Logged in to ${enrolment.name} as ${user}. Root fingerprint: ${root}`,
     `You are warned for: ${organizations.map(({ name }) => name).join(', ') || 'no organization'}`,
-    'Next: "tocsin client install" starts it at every login, and "tocsin client run" only now.',
+    'Next: "tocsin client install" starts it at every login, and "tocsin client run" only now. Give them any --data that you gave here.',
   ])
 }
 

@@ -16,6 +16,6 @@ export function define(command: Command): void {
       const released = await callRemote<Released>(options, `plans/${encodeURIComponent(plan)}/release`, {
         body,
       })
-      report(options, released, outcomeText(released, options.to))
+      report(options, released, outcomeText(released, options))
     })
 }

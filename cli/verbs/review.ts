@@ -27,7 +27,7 @@ export function define(command: Command): void {
         ...planText(view),
         '',
         `The plan is ${view.state}.${view.secondPerson ? ` It takes two people, because ${view.secondPerson}.` : ''}`,
-        ...(open ? [`To say yes to exactly this: ${confirmCommand(view, options.to)}`] : []),
+        ...(open ? [`To say yes to exactly this: ${confirmCommand(view, options)}`] : []),
       ])
       view.warnings.forEach(warn)
     })

@@ -53,7 +53,7 @@ export function define(command: Command): void {
         addFile(body, 'attachment', await readInput(path, MAX_BUNDLE_BYTES))
       const query = `confirm=${options.confirm ?? false}&hold=${options.hold ?? false}&exercise=${options.exercise ?? false}`
       const answer = await callRemote<Answer>(options, `events?${query}`, { body })
-      report(options, answer, [...planText(answer), '', outcomeText(answer, options.to)])
+      report(options, answer, [...planText(answer), '', outcomeText(answer, options)])
       answer.warnings.forEach(warn)
     })
 }

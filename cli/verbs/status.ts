@@ -5,6 +5,9 @@ import type { PlanListing } from '../../publisher/store/plans.ts'
 import { report, table, timeText } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 
+/** "Live" is kept for a real warning, as against an exercise. */
+const STATE_WORDS: Record<string, string> = { live: 'in force', final: 'takes one back' }
+
 export function define(command: Command): void {
   talksToPublisher(command)
     .argument('[dispatch]', 'show this one, organization by organization')
@@ -17,19 +20,21 @@ async function showAll(options: RemoteOptions): Promise<void> {
   const { plans } = await callRemote<{ plans: PlanListing[] }>(options, 'plans')
   const { dispatches } = await callRemote<{ dispatches: DispatchSummary[] }>(options, 'dispatches')
   const rows = [
-    ...plans.map(({ id, state, created, status, event }) => [
-      `${state} plan`,
+    ...plans.map(({ id, state, created, status, event, headline }) => [
+      `plan, ${state}`,
       id,
       timeText(created),
       status,
       event,
+      headline,
     ]),
-    ...dispatches.map(({ id, state, sent, status, event }) => [
-      `${state} dispatch`,
+    ...dispatches.map(({ id, state, sent, status, event, headline }) => [
+      `dispatch, ${STATE_WORDS[state] ?? state}`,
       id,
       timeText(sent),
       status,
       event,
+      headline,
     ]),
   ]
   report(

@@ -3,6 +3,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { explain, findSubject } from '../plan/explain.ts'
 import { mediaOf, strategyXml } from '../plan/strategy.ts'
 import { editPlan, planEdit } from '../release/edit.ts'
+import { latecomersTo } from '../release/latecomers.ts'
 import {
   type Actor,
   MOVES,
@@ -50,6 +51,7 @@ export function planRoutes(api: Api, services: Services): void {
     const secondPerson = secondPersonReason(plan, await readSettings(database))
     const moves = openMoves(actor, subject, secondPerson !== undefined)
     const report = await previewPlan(installation, stored, details)
+    if (moves.length > 0) report.warnings = [...(await latecomersTo(database, plan)), ...report.warnings]
     return {
       plan: id,
       state: subject.state,

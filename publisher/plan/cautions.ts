@@ -1,4 +1,4 @@
-import { counted } from '../../core/text/plain.ts'
+import { counted, quoted } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Situation } from '../policy/situation.ts'
 import type { Knowledge } from './knowledge.ts'
@@ -15,6 +15,7 @@ export function cautionsAbout(
   const idle = outline.signals.filter(({ devices }) => devices.length === 0)
   return [
     ...faults.map(({ rule, cause }) => `${rule}: ${cause}`),
+    ...(situation.event.alert ? [] : unknownHazard(outline, knowledge)),
     ...situation.warnings,
     ...doubtsAbout(situation, outline, knowledge.nowMs),
     ...idle.map(({ command, rule }) => `${rule}: no organization has a device for the signal "${command}".`),
@@ -26,6 +27,12 @@ export function cautionsAbout(
       : []),
     ...unreviewed(outline, knowledge),
   ]
+}
+
+function unknownHazard({ event, messages }: Outline, { catalog }: Knowledge): string[] {
+  const known = catalog.hazards.map(({ name }) => name)
+  if (messages.length > 0 || known.includes(event.hazard)) return []
+  return [`The hazard ${quoted(event.hazard)} is not one of ${known.join(', ')}.`]
 }
 
 function doubtsAbout(

@@ -63,6 +63,7 @@ export function makePlan(event: HazardEvent, knowledge: Knowledge, tailor?: 'unl
     ...outline,
     ...addressing,
     resources: resourcesOf(event),
+    lastOrganization: knowledge.directory.all.reduce((last, { number }) => Math.max(last, number), 0),
     trace: { ...outline.trace, intensities: intensitiesOf(situation) },
     warnings: [...nobodyIn(outline, addressing), ...outline.warnings, ...emptyLists(addressing.recipients)],
   }

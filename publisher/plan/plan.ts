@@ -34,6 +34,8 @@ export interface Outline {
   follows: string[]
   /** Those, and the ones that they replaced, for a client that missed some. */
   references: string[]
+  /** The highest number in the directory when it was made. */
+  lastOrganization?: number
   warnings: string[]
   trace: Trace
 }

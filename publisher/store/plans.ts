@@ -88,7 +88,7 @@ export async function savePlan(database: Database, stored: StoredPlan, addressed
     digest,
     editors: JSON.stringify(stored.editors),
     confirmed_by: stored.confirmedBy ?? null,
-    headline: plan.messages[0]?.wordings[0]?.headline ?? plan.event.hazard,
+    headline: headlineOf(plan),
     body: pack(outline),
     addressing: addressed ? pack(addressing) : null,
   }
@@ -141,4 +141,11 @@ export async function loadOutline(database: Database, id: string): Promise<Outli
   return unpack(
     (await database.selectFrom('plans').select('body').where('id', '=', id).executeTakeFirstOrThrow()).body,
   )
+}
+
+/** Operators read it out to those they phone, so it is of a message that an organization got, if any did. */
+function headlineOf({ messages, event }: Plan): string {
+  const message =
+    messages.find(({ audience, withdraws }) => audience.length > 0 && withdraws !== 'dropped') ?? messages[0]
+  return message?.wordings[0]?.headline ?? event.hazard
 }

@@ -146,7 +146,9 @@ test('an organization registers, is approved, invites its people and gives them 
   await expectAccessible(manager)
   await press(manager, 'Register')
   await manager.getByRole('link', { name: 'Go to the login' }).click()
-  expect((await stage.desk.call('POST sessions', { user: 'head', password: PASSWORD })).code).toBe(401)
+  const refusal = (password) => stage.desk.call('POST sessions', { user: 'head', password })
+  expect(await refusal(PASSWORD)).toEqual({ code: 401, error: expect.stringMatching(/still waiting/) })
+  expect(await refusal('another password')).toEqual({ code: 401, error: expect.stringMatching(/is wrong/) })
 
   const operator = await stage.open(context, 'admin')
   await operator.getByRole('link', { name: '1 registration to approve' }).click()

@@ -236,3 +236,12 @@ test('a page whose client has stopped no longer says that all is calm', async (c
   expect(await page.locator('h1').innerText()).toBe('No warning has arrived, but one could be missed.')
   await expectUsable(page, 'stopped')
 })
+
+test('an all-clear does not look like a warning in force', async (context) => {
+  const { desk, page } = await openPopup(context, FLOODED[0])
+  const dispatch = await release(desk, capAlert('over', [['en', 'Flood', 'Go uphill.']]).xml)
+  await page.getByText('LIVE WARNING').waitFor()
+  await desk.call(`POST dispatches/${dispatch}/all-clear`, {})
+  await page.getByRole('heading', { name: /^ALL CLEAR/ }).waitFor()
+  expect(await page.locator('article').innerText()).not.toMatch(/LIVE WARNING|Minor danger|Until/)
+})

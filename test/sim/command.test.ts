@@ -5,7 +5,7 @@ import { expect, test } from 'vitest'
 import { halfInterval } from '../../sim/report/statistics.ts'
 import { parseScenario } from '../../sim/scenario.ts'
 import { tocsin, tocsinJson } from '../support/cli.ts'
-import { scratch } from '../support/folders.ts'
+import { scratch, scratchFile } from '../support/folders.ts'
 
 test("a scenario file finds its profile, options override it, and a researcher's own protocol runs", async () => {
   const own = [
@@ -71,4 +71,10 @@ test("confidence intervals use Student's t", () => {
   // The standard errors are 0.7071 and 1.3229, and tables give t as 2.776 and 2.093.
   expect(halfInterval([1, 2, 3, 4, 5])).toBeCloseTo(1.963, 2)
   expect(halfInterval(Array.from({ length: 20 }, (_, at) => at))).toBeCloseTo(2.769, 2)
+})
+
+test("a fault in the user's own protocol is named by file and line", async () => {
+  const file = scratchFile('typo.mjs', 'export default (host) => {\n  host.deliverd(0)\n}\n')
+  const { status, stderr } = await tocsin(['sim', 'run', '--peers', '2', '--bytes', '9', '--protocol', file])
+  expect([status, stderr]).toEqual([1, 'typo.mjs line 2: host.deliverd is not a function\n'])
 })

@@ -5,7 +5,7 @@ import { drawAttachments, drawDetails } from './details.ts'
 import { arrange, html, Parts } from './dom.ts'
 import { drawLanguageChoice, drawQuiet, languagesOf, linkText, troublesOf } from './status.ts'
 import { Voice } from './voice.ts'
-import { drawAnswer, drawEnded, drawFacts, drawWords, factsOf } from './warning.ts'
+import { drawAnswer, drawEnded, drawFacts, drawWords, factsOf, isRelief } from './warning.ts'
 import './screen.css'
 import './warning.css'
 
@@ -119,14 +119,19 @@ export class Screen {
     const past = ended
       .filter((warning) => !withdrawn.includes(warning))
       .map((warning) => (outdated.has(warning.id) ? { ...warning, cancellation: undefined } : warning))
+    // The end of a real warning comes before any drill.
+    const isReal = ({ status }: WarningView): boolean => status === 'Actual'
+    const first = withdrawn.some(isReal) ? live.filter(isReal) : live
+    const inForce = live.filter((warning) => !isRelief(warning)).length
     const isSure = !fault && !connecting && view.connection.state === 'connected'
     return this.#box('main', 'main', {}, [
       own,
-      live.length > 1 && this.#text('count', 'p', 'count', filled(voice.phrases.moreLive, live.length)),
+      inForce > 1 && this.#text('count', 'p', 'count', filled(voice.phrases.moreLive, inForce)),
       live.length === 0 &&
         this.#part('quiet', [view.organizations, isSure], () => drawQuiet(view, isSure, voice)),
-      ...live.map((warning) => this.#drawLive(warning, view)),
+      ...first.map((warning) => this.#drawLive(warning, view)),
       withdrawn.length > 0 && this.#drawEnded('withdrawn', withdrawn, view),
+      ...live.slice(first.length).map((warning) => this.#drawLive(warning, view)),
       past.length > 0 && this.#drawFold('history', voice.phrases.history, past, view),
     ])
   }

@@ -15,21 +15,30 @@ function placesOf({ organizations }: WarningView, { phrases }: Voice): string {
   return namesOf(organizations.map(({ number, name }) => (number === HERE ? phrases.here : name)))
 }
 
+/** An all-clear, or word that a warning has moved elsewhere. It is news to acknowledge, and no danger. */
+export function isRelief({ urgency, references }: WarningView): boolean {
+  return urgency === 'Past' && references.length > 0
+}
+
 /** What to do. A screen reader says it as soon as it appears. */
 export function drawWords(warning: WarningView, voice: Voice): HTMLElement {
   const { phrases } = voice
   const { headline, instruction, marks } = voice.words(warning.texts)
   const sign = html('span', { 'aria-hidden': 'true' }, warning.status === 'Actual' ? '▲ ' : '◇ ')
-  const notes = [warning.earlier.length > 0 && phrases.updated, phrases.severities[warning.severity]].filter(
-    Boolean,
-  )
+  const notes = isRelief(warning)
+    ? []
+    : [warning.earlier.length > 0 && phrases.updated, phrases.severities[warning.severity]].filter(Boolean)
+  const status =
+    isRelief(warning) && warning.status === 'Actual'
+      ? [phrases.updated]
+      : [sign, phrases.statuses[warning.status]]
   return html(
     'div',
     { role: 'alert' },
     html(
       'p',
       { class: 'banner' },
-      html('strong', {}, sign, phrases.statuses[warning.status]),
+      html('strong', {}, ...status),
       notes.length > 0 && html('span', {}, notes.join(' · ')),
     ),
     html('h1', marks, headline),
@@ -42,7 +51,9 @@ export function factsOf(warning: WarningView, nowMs: number, voice: Voice): stri
   const { phrases } = voice
   return [
     [phrases.where, placesOf(warning, voice)],
-    [phrases.until, `${voice.time(warning.expires, nowMs)} (${voice.span(warning.expires - nowMs)})`],
+    ...(isRelief(warning)
+      ? []
+      : [[phrases.until, `${voice.time(warning.expires, nowMs)} (${voice.span(warning.expires - nowMs)})`]]),
     [phrases.sent, voice.time(warning.sent, nowMs)],
   ]
 }

@@ -237,6 +237,19 @@ test('a plan that reaches nobody in the directory says so first', async () => {
   expect(warnings[0]).toMatch(/^No organization or person .* Check the position/)
 })
 
+test('a misspelt hazard is named', async () => {
+  const { warnings } = await desk.call('POST previews', flood('typo', [AT.school], { type: 'flod' }))
+  expect(warnings[0]).toMatch(/^The hazard "flod" is not one of .*flood/)
+})
+
+test('a waiting plan says that the directory has grown since', async () => {
+  const { plan } = await propose(flood('grown', [AT.school]))
+  const form = new FormData()
+  form.set('file', new Blob(['id,name,latitude,longitude\nlate,Latecomer,10,10']), 'late.csv')
+  await desk.call('POST imports/places?type=school', form, desk.admin)
+  expect((await desk.call(`GET plans/${plan}`)).warnings[0]).toMatch(/leaves out 1 organization added since/)
+})
+
 test('an edit of one language names the others until they are edited too', async () => {
   const { plan } = await propose(flood('uneven', [AT.resident]))
   const edit = async (language) => {
