@@ -5,6 +5,8 @@ import { messageOf } from '../../core/refusal.ts'
 import { DISK_FULL, STILL_LOCKED, StoreFault, WRITE_WAIT_MS } from './fault.ts'
 
 const MAX_PREPARED = 500
+/** Logins and receipts touch indexes at random, and a state's outgrow the default of 2 MB. */
+const MAX_CACHE_KIB = 128 * 1024
 
 /** By SQLite's primary result code. */
 const FAULTS: Record<number, string> = {
@@ -36,6 +38,7 @@ export function sqliteDialect(path: string): Dialect {
   const database = new DatabaseSync(path, { timeout: WRITE_WAIT_MS })
   // FULL, because a dispatch that was reported as sent must outlive a power cut.
   database.exec('pragma synchronous = full; pragma foreign_keys = on')
+  database.exec(`pragma cache_size = -${MAX_CACHE_KIB}`)
   const inode = (): number | undefined => statSync(path, { throwIfNoEntry: false })?.ino
   const opened = inode()
   const dialect = new SqliteDialect({
