@@ -13,7 +13,8 @@ import { createInstallation, type Installation, openInstallation } from '../publ
 import { savePeople } from '../publisher/people/people.ts'
 import { Planner } from '../publisher/plan/planner.ts'
 import { startPublisher } from '../publisher/publisher.ts'
-import { advance, batches, type Database } from '../publisher/store/database.ts'
+import { batches } from '../publisher/store/bulk.ts'
+import { advance, type Database } from '../publisher/store/database.ts'
 
 const PASSWORD = 'only for a benchmark'
 const PLAN_ROUNDS = 3

@@ -9,7 +9,7 @@ import { generateKey, type Key } from '../../node/crypto.ts'
 import { base64 } from '../../node/private-file.ts'
 import { openInstallation } from '../../publisher/installation.ts'
 import { savePeople } from '../../publisher/people/people.ts'
-import { batches } from '../../publisher/store/database.ts'
+import { batches } from '../../publisher/store/bulk.ts'
 import { answer } from './helper.ts'
 
 const PASSWORD = 'only for a benchmark'

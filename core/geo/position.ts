@@ -1,14 +1,32 @@
-import { distance } from 'geokdbush'
-
 /** Longitude, then latitude, in degrees, as in GeoJSON. */
 export type Position = [longitude: number, latitude: number]
 
 /** Along a meridian. */
 export const KM_PER_DEGREE = 111.195
 
-/** Great-circle distance on a sphere of radius 6,371 km. */
+/** From the earth's centre, in earth radii. */
+export type Vector = [x: number, y: number, z: number]
+
+const EARTH_RADIUS_KM = 6371
+const RADIANS = Math.PI / 180
+
+/** Along a great circle, by the haversine formula. */
 export function distanceKm(a: Position, b: Position): number {
-  return distance(a[0], a[1], b[0], b[1])
+  const northward = Math.sin(((b[1] - a[1]) * RADIANS) / 2) ** 2
+  const eastward = Math.sin(((b[0] - a[0]) * RADIANS) / 2) ** 2
+  const haversine = northward + Math.cos(a[1] * RADIANS) * Math.cos(b[1] * RADIANS) * eastward
+  return 2 * EARTH_RADIUS_KM * Math.asin(Math.sqrt(Math.min(haversine, 1)))
+}
+
+export function unitVector(position: Position): Vector {
+  const [longitude, latitude] = [position[0] * RADIANS, position[1] * RADIANS]
+  const parallel = Math.cos(latitude)
+  return [parallel * Math.cos(longitude), parallel * Math.sin(longitude), Math.sin(latitude)]
+}
+
+/** The straight line between two unit vectors that lie this far apart on the ground. */
+export function chordOfKm(km: number): number {
+  return km >= Math.PI * EARTH_RADIUS_KM ? Infinity : 2 * Math.sin(km / EARTH_RADIUS_KM / 2)
 }
 
 /** The same meridian, written within 180° of `near`. */

@@ -1,7 +1,8 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Subscription } from '../../core/wire/certificates.ts'
 import { record } from '../audit/audit.ts'
-import { advance, batches, type Database } from '../store/database.ts'
+import { batches } from '../store/bulk.ts'
+import { advance, type Database } from '../store/database.ts'
 import { MAX_ORGANIZATIONS_PER_USER, subscriptionOf } from './users.ts'
 
 declare module '../store/tables.ts' {

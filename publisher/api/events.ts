@@ -57,7 +57,7 @@ export function eventRoutes(api: Api, services: Services): void {
       }
       const { submission, attachments, draft } = await readUpload(request)
       if (draft !== undefined) throw new Refusal('body: a draft can only be tried, at /previews')
-      const outcome = await submit(services, {
+      const { stored: atHand, ...outcome } = await submit(services, {
         submission: { ...submission, exercise: query.exercise },
         attachments,
         by: caller.name,
@@ -65,7 +65,7 @@ export function eventRoutes(api: Api, services: Services): void {
         mode: query.confirm ? 'confirm' : query.hold ? 'hold' : 'propose',
       })
       if (outcome.plan === undefined) throw new Refusal(outcome.warnings.join(' '))
-      const stored = await loadPlan(database, outcome.plan)
+      const stored = atHand ?? (await loadPlan(database, outcome.plan))
       // The warning may have gone out already, so a fault here must not be answered as a failure.
       await keepEvent(database, stored.id, submission).catch((error) =>
         services.warn(`The event was not kept: ${messageOf(error)}`),

@@ -1,4 +1,5 @@
-import { advance, batches, type Database } from '../store/database.ts'
+import { batches } from '../store/bulk.ts'
+import { advance, type Database } from '../store/database.ts'
 import type { AreaRecord, AreaRecords } from './record.ts'
 
 declare module '../store/tables.ts' {

@@ -1,6 +1,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
-import { advance, batches, type Database } from '../store/database.ts'
+import { batches } from '../store/bulk.ts'
+import { advance, type Database } from '../store/database.ts'
 import type { Tables } from '../store/tables.ts'
 import type { PlaceRecord } from './places.ts'
 

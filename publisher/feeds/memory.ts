@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
-import { batches, type Database } from '../store/database.ts'
+import { batches } from '../store/bulk.ts'
+import type { Database } from '../store/database.ts'
 import type { Tables } from '../store/tables.ts'
 
 /** An entry is forgotten this long after the feed last listed it, and an event this long after its last revision. */

@@ -3,7 +3,8 @@
 import { type ExpressionBuilder, type ExpressionWrapper, type SqlBool, sql } from 'kysely'
 import type { Report } from '../channels/driver.ts'
 import { isAcknowledgement } from '../channels/phrases.ts'
-import { batches, type Database } from '../store/database.ts'
+import { batches } from '../store/bulk.ts'
+import type { Database } from '../store/database.ts'
 import type { Tables } from '../store/tables.ts'
 
 /** Whether anyone at a delivery's organization has acknowledged its dispatch, by any channel or by a client. */

@@ -1,7 +1,7 @@
 import type { Delivery, DispatchHead } from '../channels/delivery.ts'
 import type { Database } from '../store/database.ts'
 import type { Claim } from './claims.ts'
-import type { Content } from './queue.ts'
+import type { Content } from './filing.ts'
 
 const MAX_REMEMBERED = 100
 

@@ -33,7 +33,7 @@ export async function readRoster(database: Database): Promise<RosterData> {
   const users = await database.selectFrom('users').select('name').where('revoked', 'is', null).execute()
   return {
     people: await listPeople(database),
-    duties: await database.selectFrom('duties').selectAll().orderBy('rank').orderBy('person').execute(),
+    duties: await database.selectFrom('duties').selectAll().orderBy('person').execute(),
     arrangements: plans.map(({ organization, arrangements }) => [organization, JSON.parse(arrangements)]),
     members: await database.selectFrom('user_organizations').selectAll().execute(),
     users: users.map(({ name }) => name),
@@ -74,7 +74,10 @@ export class Roster {
     this.arrangements = new Map(arrangements)
     this.#byId = new Map(people.map((person) => [person.id, person]))
     this.#byNumber = new Map(people.map((person) => [person.number, person]))
-    this.#duties = Map.groupBy(duties, ({ organization }) => organization)
+    this.#duties = Map.groupBy(
+      duties.toSorted((a, b) => a.rank - b.rank),
+      ({ organization }) => organization,
+    )
     this.#followed = new Set(members.map(({ organization }) => organization))
     this.#users = new Set(users)
   }
@@ -89,18 +92,24 @@ export class Roster {
 
   /** Those who decide, then each rank of deputies. */
   ranksAt(organization: number, hazard: string): Person[][] {
-    const all = this.#duties.get(organization) ?? []
-    const named = all.filter((duty) => duty.hazard === hazard)
-    const duties = named.length > 0 ? named : all.filter((duty) => duty.hazard === ANY_HAZARD)
-    return Array.from(Map.groupBy(duties, ({ rank }) => rank).values(), (rank) =>
-      rank.flatMap(({ person }) => this.#byNumber.get(person) ?? []),
-    )
+    const duties = this.#duties.get(organization) ?? []
+    const wanted = duties.some((duty) => duty.hazard === hazard) ? hazard : ANY_HAZARD
+    const ranks: Person[][] = []
+    let rank: number | undefined
+    for (const duty of duties) {
+      if (duty.hazard !== wanted) continue
+      if (duty.rank !== rank) ranks.push([])
+      rank = duty.rank
+      const person = this.#byNumber.get(duty.person)
+      if (person) ranks.at(-1)?.push(person)
+    }
+    return ranks
   }
 
   isStaffed(organization: number, hazard: string): boolean {
     if (this.#followed.has(organization) || this.arrangements.get(organization)?.dialler) return true
-    return this.ranksAt(organization, hazard)
-      .flat()
-      .some(({ id, contacts }) => contacts.length > 0 || this.#users.has(id))
+    return this.ranksAt(organization, hazard).some((people) =>
+      people.some(({ id, contacts }) => contacts.length > 0 || this.#users.has(id)),
+    )
   }
 }

@@ -20,6 +20,10 @@ const MEDIA: Record<Connectivity, Reached['media']> = {
   '2g': 'text',
 }
 
+const RICH = { map: true, media: true }
+
+type Turn = Pick<Route, 'organization' | 'step' | 'delayMs'>
+
 /** Works out who is reached for each message, by which channels, in which words and after how long. */
 export function address(
   outline: Outline,
@@ -67,13 +71,16 @@ class Router {
   readonly #knowledge: Knowledge
   readonly #devices: Map<string, DeviceContext[]>
   readonly #textIndexes = new Map<string, number>()
-  /** Who gets which message at once for an organization, and so need not get it again at home. */
-  readonly #told = new Set<string>()
+  /** For each message, who gets its words at once for an organization, and so need not get them again at home. */
+  readonly #told: Set<number>[]
 
   constructor(outline: Outline, knowledge: Knowledge) {
     this.#outline = outline
     this.#knowledge = knowledge
     this.#devices = Map.groupBy(knowledge.devices, ({ user }) => user)
+    const keys = outline.messages.map(({ wordings: [own] }) => `${own?.headline}\n${own?.instruction}`)
+    const byWords = new Map(keys.map((key) => [key, new Set<number>()]))
+    this.#told = keys.map((key) => byWords.get(key) as Set<number>)
   }
 
   /** Its dialler, then each channel of those who decide, then each rank of deputies. */
@@ -102,11 +109,11 @@ class Router {
         const steps = stepsOf(person, media !== undefined && rank === 0 && first === 0)
         for (const [at, contacts] of steps.entries()) {
           const step = first + at
-          const turn = { organization, step, delayMs: Math.round(step * escalateAfterMinutes * 60_000) }
+          const delayMs = Math.round(step * escalateAfterMinutes * 60_000)
           for (const contact of contacts)
-            this.routes.push({ ...this.#route(message, person, contact), ...turn })
+            this.routes.push(this.#route(message, person, contact, { organization, step, delayMs }))
         }
-        if (first === 0 && steps[0]?.length) this.#told.add(`${person.number} ${this.#wordsKey(message)}`)
+        if (first === 0 && steps[0]?.length) this.#told[message]?.add(person.number)
         next = Math.max(next, first + steps.length)
       }
       first = next
@@ -116,18 +123,13 @@ class Router {
   /** Nobody answers for a person, so there is only a first step. */
   toPerson(message: number, person: Person): void {
     const { media } = this.#reach(message, person)
-    if (this.#told.has(`${person.number} ${this.#wordsKey(message)}`)) return
+    if (this.#told[message]?.has(person.number)) return
     for (const contact of stepsOf(person, media !== undefined)[0] ?? [])
-      this.routes.push(this.#route(message, person, contact))
+      this.routes.push(this.#route(message, person, contact, { step: 0 }))
   }
 
   toPublic(message: number, kind: ChannelKind, address: string): void {
     this.routes.push({ kind, address, text: this.#text(message, kind), step: 0 })
-  }
-
-  #wordsKey(message: number): string {
-    const { headline, instruction } = (this.#outline.messages[message] as Message).wordings[0] as Wording
-    return `${headline}\n${instruction}`
   }
 
   #reach(message: number, { number, id, name, language }: Person, organization?: number): Reached {
@@ -147,11 +149,11 @@ class Router {
     return reached
   }
 
-  #route(message: number, person: Person, { channel: kind, address }: Contact): Route {
-    const route = { kind, address, person: person.id, text: this.#text(message, kind, person), step: 0 }
-    return kind === 'email'
-      ? { ...route, wishes: { map: true, media: true }, withCap: person.fullCap }
-      : route
+  #route(message: number, person: Person, { channel: kind, address }: Contact, turn: Turn): Route {
+    const { organization, step, delayMs } = turn
+    const text = this.#text(message, kind, person)
+    const route: Route = { kind, address, person: person.id, text, step, organization, delayMs }
+    return kind === 'email' ? Object.assign(route, { wishes: RICH, withCap: person.fullCap }) : route
   }
 
   #text(at: number, channel: ChannelKind, person?: Person): number {

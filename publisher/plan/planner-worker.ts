@@ -85,7 +85,7 @@ parentPort?.on('message', (job: Job) => {
   let reply: Reply
   try {
     learn(job)
-    reply = { result: work(job) }
+    reply = { json: JSON.stringify(work(job)) }
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     reply = { refusal: messageOf(error) }

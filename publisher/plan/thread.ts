@@ -32,7 +32,8 @@ export interface Job {
 }
 
 export type Result = Plan | Addressing | undefined
-export type Reply = { result: Result } | { refusal: string }
+/** The result travels as JSON: cloning a state's plan takes longer, and more than in proportion to its size. */
+export type Reply = { json?: string } | { refusal: string }
 
 type Revisions = Partial<Record<string, number>>
 
@@ -99,7 +100,7 @@ export class PlanningThread {
     const reply = await this.#exchange(worker, job)
     this.#has = { ...now, kit: kit || ('refusal' in reply && job.kit) ? undefined : now.kit }
     if ('refusal' in reply) throw new Refusal(reply.refusal)
-    return reply.result
+    return reply.json === undefined ? undefined : JSON.parse(reply.json)
   }
 
   #checkRunning(): void {

@@ -48,16 +48,23 @@ export class Postroom {
   }
 
   #delivery(route: Route): Delivery {
-    const { text, withCap, ...own } = route
+    const { kind, address, organization, person, step, delayMs, wishes, text, withCap } = route
     const { message, site } = this.#partsOf(route)
     const { urgency, severity, certainty } = message
     this.#worded[text] ??= this.#words(this.#plan.texts[text] as RoutedText)
-    const words = { ...this.#worded[text] }
-    const onPaper = site && (route.kind === 'email' || route.kind === 'fax')
-    if (onPaper) words.description = describedWith(words.description ?? '', detailsOf(this.#plan, site))
+    const words = this.#worded[text]
+    const onPaper = site && (kind === 'email' || kind === 'fax')
     return {
-      ...own,
-      words,
+      kind,
+      address,
+      organization,
+      person,
+      step,
+      delayMs,
+      wishes,
+      words: onPaper
+        ? { ...words, description: describedWith(words.description ?? '', detailsOf(this.#plan, site)) }
+        : words,
       urgency,
       severity,
       certainty,

@@ -6,7 +6,8 @@ import type { DispatchHead } from '../channels/delivery.ts'
 import type { Installation } from '../installation.ts'
 import { enqueue, withdraw } from '../outbox/queue.ts'
 import type { Outline, Plan } from '../plan/plan.ts'
-import { advance, batches, type Database } from '../store/database.ts'
+import { insertRows } from '../store/bulk.ts'
+import { advance, type Database } from '../store/database.ts'
 import { findDispatch } from '../store/dispatches.ts'
 import { loadOutline, OPEN_STATES, type StoredPlan, savePlan } from '../store/plans.ts'
 import { Postroom, signalDeliveries } from './deliveries.ts'
@@ -117,9 +118,11 @@ export async function storeAndSign(
         ...payload,
       })
       .execute()
-    for (const rows of batches(signed.notices.map((data, part) => ({ dispatch, part, data })))) {
-      await database.insertInto('notices').values(rows).execute()
-    }
+    await insertRows(
+      database,
+      'notices',
+      signed.notices.map((data, part) => ({ dispatch, part, data })),
+    )
     await retireEarlier(database, order, dispatch)
     await enqueue(database, outboxHead(plan, head), signalDeliveries(plan, head))
     if (!outlineOnly) await storeAddressing(database, plan, head, true)
@@ -148,7 +151,7 @@ export async function storeAddressing(
   const recipients = plan.messages.flatMap(({ template, audience, people }) =>
     [...audience, ...people].map((organization) => ({ dispatch, organization, template })),
   )
-  for (const rows of batches(recipients)) await database.insertInto('recipients').values(rows).execute()
+  await insertRows(database, 'recipients', recipients)
   if (!deliver || plan.routes.length === 0) return
   const channels = await database.selectFrom('channels').select(['name', 'kind']).execute()
   const postroom = new Postroom(plan, head, await readLanguages(database))

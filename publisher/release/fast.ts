@@ -5,7 +5,7 @@ import type { Planner } from '../plan/planner.ts'
 import { findDispatch } from '../store/dispatches.ts'
 import { meaning } from '../store/fault.ts'
 import { ahead } from '../store/grouped.ts'
-import { draftPlan, loadPlan, pack, splitPlan } from '../store/plans.ts'
+import { draftPlan, loadPlan, pack, type StoredPlan, splitPlan } from '../store/plans.ts'
 import { letterheadOf, storeAddressing } from './dispatch.ts'
 import { withoutDropOuts } from './follow-up.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
@@ -29,13 +29,13 @@ export async function releaseFast(
   outline: Plan,
   attachments: Attachment[],
   by: string,
-): Promise<Released | undefined> {
+): Promise<(Released & { stored?: StoredPlan }) | undefined> {
   const released = await ahead(outlet.installation.database, sendNotice(outlet, outline, attachments, by))
   if (!released?.dispatch || released.repeated) return released
-  await addressDispatch(outlet, released.dispatch).catch(
+  const stored = await addressDispatch(outlet, released.dispatch).catch(
     meaning(`the early warning ${released.dispatch} has gone to clients, but its other deliveries must wait`),
   )
-  return released
+  return { ...released, stored }
 }
 
 async function sendNotice(
@@ -70,7 +70,7 @@ async function sendNotice(
 const FAST_POLICY = 'a fast policy'
 
 /** Works out the people of a fast dispatch and queues their deliveries. Doing it twice does no harm. */
-async function addressDispatch({ installation, planner }: FastOutlet, id: string): Promise<void> {
+async function addressDispatch({ installation, planner }: FastOutlet, id: string): Promise<StoredPlan> {
   const dispatch = await findDispatch(installation.database, id)
   const stored = await loadPlan(installation.database, dispatch.plan)
   const own = withoutDropOuts(stored.plan)
@@ -88,6 +88,7 @@ async function addressDispatch({ installation, planner }: FastOutlet, id: string
     const { state, expires } = await findDispatch(database, id)
     await storeAddressing(database, plan, head, state === 'live' && expires > Date.now())
   })
+  return { ...stored, plan }
 }
 
 export async function addressAbandoned(outlet: FastOutlet, olderThanMs = ABANDONED_MS): Promise<void> {

@@ -42,6 +42,8 @@ export interface Outcome extends Partial<Released> {
   /** `nothing` is an event that concerns nobody, has expired, or cancels what was never sent. Its first warning says why. */
   result: 'released' | 'waiting' | 'cancelled' | 'nothing'
   warnings: string[]
+  /** The plan, where it is at hand and need not be read again. */
+  stored?: StoredPlan
 }
 
 type Desk = Outlet & { planner: Planner; warn(warning: string): void }

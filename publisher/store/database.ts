@@ -60,8 +60,3 @@ export async function readCounter(database: Database, name: Tables['counters']['
     await database.selectFrom('counters').select('value').where('name', '=', name).executeTakeFirstOrThrow()
   ).value
 }
-
-/** Slices rows so that one statement stays under the limit on parameters. */
-export function* batches<T>(rows: T[]): Iterable<T[]> {
-  for (let start = 0; start < rows.length; start += 500) yield rows.slice(start, start + 500)
-}
