@@ -18,7 +18,7 @@ import type { KitKind } from '../publisher/store/tables.ts'
 import { readInput } from './files.ts'
 import { withInstallation } from './installation.ts'
 import { type DataOptions, dataOption, type JsonOptions, jsonOption } from './options.ts'
-import { report, table, timeText } from './output.ts'
+import { report, table, timeText, warn } from './output.ts'
 
 type Options = DataOptions & JsonOptions
 
@@ -78,7 +78,8 @@ function defineKitVerb(command: Command, kind: KitKind): void {
       withInstallation(options, async ({ database }) => {
         const name = options.name ?? parse(file).name
         const { name: shownAs, text } = await readKitFile(file)
-        const version = await change(database, { kind, name, text, shownAs })
+        const { version, warnings } = await change(database, { kind, name, text, shownAs })
+        for (const warning of warnings) warn(warning)
         report(options, { [kind]: name, version }, `Saved the ${kind} "${name}" as version ${version}.`)
       }),
     )
@@ -90,7 +91,7 @@ function defineKitVerb(command: Command, kind: KitKind): void {
   )
 }
 
-function change(database: Database, kitChange: KitChange): Promise<number> {
+function change(database: Database, kitChange: KitChange): ReturnType<typeof changeKit> {
   const planner = new Planner(database)
   return changeKit(database, planner, kitChange, COMMAND_LINE).finally(() => planner.stop())
 }

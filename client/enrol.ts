@@ -4,22 +4,30 @@ import { Refusal } from '../core/refusal.ts'
 import type { Key } from '../node/crypto.ts'
 import { enrolment } from '../node/enrolment.ts'
 import type { Platform } from '../node/platform.ts'
-import { callPublisher, publisherUrl, withSession } from '../node/publisher-api.ts'
+import {
+  type Call,
+  type CONSOLE_SESSION,
+  callPublisher,
+  publisherUrl,
+  withSession,
+} from '../node/publisher-api.ts'
 import { checkInBody, type Identity, identityOf } from './device.ts'
 
 const network = z.object({ root: z.string().regex(/^[\da-f]{64}$/) })
 
 export interface Enrolling {
-  /** The publisher's address. An invitation adds `#` and the root's fingerprint. */
+  /** The publisher's address. A network link adds `#` and the root's fingerprint. */
   address: string
   allowHttp: boolean
+  /** Tells it from its user's other devices. */
+  name?: string
   /** Asked for only once the publisher has named the expected network. */
-  credentials(): Promise<{ user: string; password: string } | { token: string }>
+  credentials(): Promise<{ user: string; password: string } | { token: string | typeof CONSOLE_SESSION }>
 }
 
 /** Enrols this device and pins the network's root. `before` is its earlier login, kept in `place`. */
 export async function enrolDevice(
-  { address, allowHttp, credentials }: Enrolling,
+  { address, allowHttp, name, credentials }: Enrolling,
   platform: Pick<Platform, 'crypto' | 'keyFromSeed'>,
   place: string,
   before?: Identity,
@@ -29,9 +37,7 @@ export async function enrolDevice(
   // "#/" begins the address of a page in the console, which names no root.
   const invited = new URL(address).hash.replace(/^#(\/.*)?/, '').toLowerCase()
   if (invited && invited !== fingerprint) {
-    throw new Refusal(
-      `${url}: is not the network that the invitation names. Its fingerprint is ${fingerprint}`,
-    )
+    throw new Refusal(`${url}: is not the network that the link names. Its fingerprint is ${fingerprint}`)
   }
   if (before && toHex(before.trust.root) !== fingerprint) {
     throw new Refusal(
@@ -41,15 +47,19 @@ export async function enrolDevice(
   }
   const trust = { root: fromHex(fingerprint), crypto: platform.crypto }
   const generateKey = (): Key => platform.keyFromSeed(crypto.getRandomValues(new Uint8Array(32)))
-  const enrol = async (token: string, key: Key): Promise<Identity> =>
+  const enrol = async (token: Call<unknown>['token'], key: Key): Promise<Identity> =>
     identityOf(
       url,
       key,
       trust,
-      await callPublisher(url, 'devices', { token, body: checkInBody(key, trust), answer: enrolment }),
+      await callPublisher(url, 'devices', {
+        token,
+        body: { ...checkInBody(key, trust), name },
+        answer: enrolment,
+      }),
     )
   // The old key is kept where it can be, since live sealed warnings are locked to it.
-  const join = (token: string): Promise<Identity> =>
+  const join = (token: Call<unknown>['token']): Promise<Identity> =>
     enrol(token, before?.key ?? generateKey()).catch((error) => {
       if (before && error instanceof Refusal && error.kind === 'conflict') return enrol(token, generateKey())
       throw error

@@ -45,7 +45,7 @@ export interface Details {
 
 export interface LoginOptions {
   folder: string
-  /** The publisher's address, or an invitation. */
+  /** The publisher's address, or the network link. */
   url: string
   user: string
   password: string

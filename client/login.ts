@@ -1,3 +1,4 @@
+import { hostname } from 'node:os'
 import { keyFromSeed, nodeCrypto } from '../node/crypto.ts'
 import type { Identity } from './device.ts'
 import { type Enrolling, enrolDevice } from './enrol.ts'
@@ -10,7 +11,12 @@ export interface Login extends Enrolling {
 /** Enrols this device and keeps its identity in the folder. A failure changes nothing here. */
 export async function logIn({ folder, ...login }: Login): Promise<Identity> {
   const before = hasIdentity(folder) ? readIdentity(folder) : undefined
-  const identity = await enrolDevice(login, { crypto: nodeCrypto, keyFromSeed }, folder, before)
+  const identity = await enrolDevice(
+    { name: hostname(), ...login },
+    { crypto: nodeCrypto, keyFromSeed },
+    folder,
+    before,
+  )
   writeIdentity(folder, identity)
   return identity
 }

@@ -38,6 +38,7 @@ export class Receipts {
   }
 
   add(dispatch: string, organizations: number[], kind: ReceiptKind, delayMs: number): void {
+    if (organizations.length === 0) return
     const { home, identity } = this.#member
     const signed = (organization: number): Uint8Array =>
       signReceipt({ dispatch, organization, kind, at: Date.now() }, identity.trust.root, identity.key)

@@ -39,8 +39,9 @@ export interface Warning extends Criticality {
   texts: NoticeText[]
   /** The dispatches that it updates. */
   references: string[]
-  /** Its latest cancellation, and the words of that where the reader can read them. */
+  /** Its latest cancellation, when that was sent, and its words where the reader can read them. */
   cancelledBy?: string
+  cancelled?: number
   cancellation?: NoticeText[]
   bundle?: BundleHead
   /** Opens the bundle of a sealed dispatch. */
@@ -178,6 +179,7 @@ function warningOf(
       ...warning,
       state: 'cancelled',
       cancelledBy: cancels[0].notice.dispatch,
+      cancelled: cancels[0].notice.sent,
       cancellation: words?.group.texts,
     }
   }

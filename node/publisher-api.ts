@@ -14,11 +14,14 @@ const KINDS: Record<number, RefusalKind> = {
   413: 'invalid',
 }
 
+/** In place of a token, on a page that the publisher served: the cookie of whoever is logged in to its console. */
+export const CONSOLE_SESSION = Symbol('console session')
+
 export interface Call<T> {
   method?: 'GET' | 'POST' | 'PUT' | 'DELETE'
   /** Sent as JSON, unless it is a form. */
   body?: unknown
-  token?: string
+  token?: string | typeof CONSOLE_SESSION
   /** What the answer must look like. */
   answer?: ZodType<T>
   timeoutMs?: number
@@ -51,11 +54,13 @@ export async function callPublisher<T>(url: string, route: string, call: Call<T>
       method: call.method ?? (body === undefined ? 'GET' : 'POST'),
       headers: {
         ...(json && { 'content-type': 'application/json' }),
-        ...(token && { authorization: `Bearer ${token}` }),
+        ...(token === CONSOLE_SESSION
+          ? { 'x-tocsin-console': '1' }
+          : token && { authorization: `Bearer ${token}` }),
       },
       body: json ? JSON.stringify(body) : (body as FormData | undefined),
       redirect: 'error',
-      credentials: 'omit',
+      credentials: token === CONSOLE_SESSION ? 'same-origin' : 'omit',
       signal: AbortSignal.any([AbortSignal.timeout(timeoutMs), ...(call.signal ? [call.signal] : [])]),
     })
     status = response.status

@@ -27,7 +27,7 @@ export function define(command: Command): void {
   command
     .command('login <url>')
     .description(
-      "Join a network once, with a password, and pin its root key. The URL is the publisher's, or an invitation.",
+      "Join a network once, with a password, and pin its root key. The URL is the publisher's, or the network link.",
     )
     .requiredOption('--user <name>', 'your user name')
     .addOption(allowHttpOption())

@@ -13,7 +13,7 @@ import {
 import { withInstallation } from '../installation.ts'
 import { localVerbs } from '../kit.ts'
 import { type DataOptions, examples, type JsonOptions } from '../options.ts'
-import { report, table, timeText } from '../output.ts'
+import { report, table, timeText, warn } from '../output.ts'
 
 type Options = DataOptions & JsonOptions & { of: string; likelihood?: string; minutes?: string }
 
@@ -41,11 +41,12 @@ export function define(command: Command): void {
           likelihood: typed(likelihood),
           minutes: typed(minutes),
         }
-        const condition = await setCondition(
+        const { warnings, ...condition } = await setCondition(
           database,
           parseOrRefuse(conditionInput, given, 'condition'),
           COMMAND_LINE,
         )
+        for (const warning of warnings) warn(warning)
         report(options, condition, table([rowOf(condition)]))
       }),
     )

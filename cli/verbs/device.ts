@@ -16,12 +16,13 @@ export function define(command: Command): void {
       withInstallation(options, async ({ database }) => {
         const devices = await database
           .selectFrom('devices')
-          .select(['key', 'user_name as user', 'token_name as token', 'seen'])
+          .select(['key', 'name', 'user_name as user', 'token_name as token', 'seen'])
           .where('revoked', 'is', null)
           .orderBy('created')
           .execute()
-        const rows = devices.map(({ key, user, token, seen }) => [
+        const rows = devices.map(({ key, name, user, token, seen }) => [
           key,
+          name ?? '',
           user ?? `token ${token}`,
           timeText(seen),
         ])

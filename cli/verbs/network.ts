@@ -26,12 +26,12 @@ export function define(command: Command): void {
     }),
   )
   verb(
-    'invite <url>',
-    "Print the publisher's address with the root's fingerprint, for people to log in to.",
+    'link <url>',
+    "Print the network link: the publisher's address with the root's fingerprint, to log in to.",
   ).action((url: string, options: Options) =>
     withInstallation(options, async ({ authority }) => {
-      const invitation = `${publisherUrl(url, true)}#${toHex(authority.root)}`
-      report(options, { invitation }, invitation)
+      const link = `${publisherUrl(url, true)}#${toHex(authority.root)}`
+      report(options, { link }, link)
     }),
   )
   for (const [name, open, words] of [

@@ -18,7 +18,7 @@ type Options = DataOptions &
 
 export function define(command: Command): void {
   listens(command, 'free ports on loopback')
-    .option('--join <url>', "the publisher's address or an invitation; used on the first start only")
+    .option('--join <url>', "the publisher's address or the network link; used on the first start only")
     .option('--user <name>', 'join with a password, in place of the token in TOCSIN_TOKEN')
     .addOption(allowHttpOption())
     .addOption(dataOption())

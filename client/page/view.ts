@@ -6,7 +6,8 @@ import type { Receiver } from '../receiver.ts'
 const MAX_LISTED = 100
 
 export interface WarningView extends Omit<Warning, 'organizations' | 'bundle' | 'key'> {
-  organizations: { number: number; name: string }[]
+  /** `isPerson` marks the reader in their own right. */
+  organizations: { number: number; name: string; isPerson: boolean }[]
   acknowledgement: 'none' | 'queued' | 'sent' | 'private'
   /** How much of the bundle is here, and how much of it this device fetches. */
   arrived: 'notice' | 'text' | 'media'
@@ -30,12 +31,20 @@ export interface PageView {
 export function viewOf(client: Receiver): PageView {
   const { identity, archive } = client.member
   const all = client.warnings()
+  const followed = followedBy(identity)
+  const readers = [
+    ...identity.organizations.map(({ number, name }, at) => ({
+      number,
+      name,
+      isPerson: at >= followed.length,
+    })),
+    { number: HERE, name: 'where you are', isPerson: false },
+  ]
   const warnings = all.slice(0, MAX_LISTED).map((whole): WarningView => {
     const { bundle, key: _, organizations, ...warning } = whole
     const wantedBytes = bundle ? client.member.wantedBytes(bundle) : 0
     const has = (size = 0): boolean => bundle !== undefined && archive.hasBytes(bundle, size)
     const answer = client.receipts.stateOf(warning.dispatch, organizations, 'acknowledged')
-    const readers = [...identity.organizations, { number: HERE, name: 'where you are' }]
     return {
       ...warning,
       organizations: readers.filter(({ number }) => organizations.includes(number)),
@@ -48,7 +57,7 @@ export function viewOf(client: Receiver): PageView {
   })
   return {
     network: identity.enrolment.name,
-    organizations: followedBy(identity).map(({ name }) => name),
+    organizations: followed.map(({ name }) => name),
     languages: client.languages,
     nowMs: client.member.peer.networkMs,
     connection: client.connection,

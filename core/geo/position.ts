@@ -4,6 +4,8 @@ export type Position = [longitude: number, latitude: number]
 /** Along a meridian. */
 export const KM_PER_DEGREE = 111.195
 
+export const KM_PER_MILE = 1.609344
+
 /** From the earth's centre, in earth radii. */
 export type Vector = [x: number, y: number, z: number]
 

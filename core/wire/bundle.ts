@@ -16,6 +16,8 @@ const hazardMap = z.object({
   epicenter: position.optional(),
   /** Red and yellow are then degrees of shaking, and otherwise a spill's isolation and downwind zones. */
   isEarthquake: z.boolean().optional(),
+  /** In degrees clockwise from north. */
+  windFrom: z.number().optional(),
   regions: z.array(
     z.object({
       level: z.enum(['red', 'yellow', 'area']),

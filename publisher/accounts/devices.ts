@@ -16,6 +16,7 @@ export async function enrolDevice(
   database: Database,
   { device, box }: CheckIn,
   { kind, name }: Caller,
+  deviceName?: string,
 ): Promise<void> {
   checkBox(box)
   const owner = kind === 'user' ? 'user_name' : 'token_name'
@@ -34,7 +35,7 @@ export async function enrolDevice(
   }
   const added = await database
     .insertInto('devices')
-    .values({ key, box: toHex(box), [owner]: name, created: Date.now(), seen: Date.now() })
+    .values({ key, box: toHex(box), [owner]: name, name: deviceName, created: Date.now(), seen: Date.now() })
     .onConflict((conflict) => conflict.doNothing())
     .returning('key')
     .executeTakeFirst()

@@ -12,6 +12,7 @@ export interface UserListing {
 
 export interface DeviceListing {
   key: string
+  name: string | null
   user: string | null
   token: string | null
   created: number
@@ -36,7 +37,7 @@ export async function listUsers(database: Database): Promise<UserListing[]> {
 export function listDevices(database: Database, user?: string): Promise<DeviceListing[]> {
   const all = database
     .selectFrom('devices')
-    .select(['key', 'user_name as user', 'token_name as token', 'created', 'seen'])
+    .select(['key', 'name', 'user_name as user', 'token_name as token', 'created', 'seen'])
     .where('revoked', 'is', null)
   return (user === undefined ? all : all.where('user_name', '=', user))
     .orderBy('created')

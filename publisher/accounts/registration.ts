@@ -5,6 +5,7 @@ import { oneLine } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { record } from '../audit/audit.ts'
 import { savePlaces } from '../directory/import.ts'
+import { readOrganizationPlan } from '../people/organization-plan.ts'
 import { savePeople } from '../people/people.ts'
 import { contactInput } from '../people/person.ts'
 import type { Database } from '../store/database.ts'
@@ -106,7 +107,10 @@ export function approve(
       await savePlaces(transaction, { file: 'registration', type, places: [{ ...place, id, line: 1 }] })
     }
     await insertUser(transaction, { name: user, role: 'manager', organizations: [id] }, password, by)
-    await savePeople(transaction, [{ id: user, name, contacts: [contact] }])
+    // Until they name others, a warning must ring somebody's phone.
+    const { duties } = await readOrganizationPlan(transaction, id)
+    const own = Object.keys(duties).length === 0 ? [{ organization: id }] : []
+    await savePeople(transaction, [{ id: user, name, contacts: [contact], duties: own }])
     await record(transaction, by, 'approve registration', id, { user })
     return id
   })

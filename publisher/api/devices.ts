@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { toHex } from '../../core/bytes.ts'
+import { oneLine } from '../../core/text/plain.ts'
 import { type CheckIn, openCheckIn } from '../../core/wire/check-in.ts'
 import { MAX_CONTACTS_PER_MESSAGE } from '../../core/wire/link.ts'
 import { MAX_RECEIPTS_PER_REQUEST, openReceipt } from '../../core/wire/receipt.ts'
@@ -10,6 +11,9 @@ import { certifyDevice, enrolDevice } from '../accounts/devices.ts'
 import { grouped } from '../store/grouped.ts'
 import { recordReceipts } from '../store/receipts.ts'
 import { type Api, PEOPLE, type Services } from './context.ts'
+
+/** The longest host name. */
+const MAX_DEVICE_NAME = 255
 
 /** What background clients call. After the first login their device key is their proof. */
 export function deviceRoutes(api: Api, { installation, presence }: Services): void {
@@ -33,10 +37,13 @@ export function deviceRoutes(api: Api, { installation, presence }: Services): vo
     return { name, root: toHex(trust.root), open: presence.peer.standing.isOpen }
   })
 
-  const joining = { config: { allow: [...PEOPLE, 'relay' as const] }, schema: signed }
+  const named = {
+    body: signed.body.extend({ name: z.string().max(MAX_DEVICE_NAME).transform(oneLine).optional() }),
+  }
+  const joining = { config: { allow: [...PEOPLE, 'relay' as const] }, schema: named }
   api.post('/devices', joining, async ({ body, caller }, reply) => {
     const checkIn = openCheckIn(body.checkIn, trust)
-    await grouped(database, (inner) => enrolDevice(inner, checkIn, caller))
+    await grouped(database, (inner) => enrolDevice(inner, checkIn, caller, body.name || undefined))
     return reply.code(201).send(await enrolmentOf(checkIn))
   })
 

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { sampleTemplate } from '../compose/sample.ts'
-import { changeKit, withChange } from '../kit/change.ts'
+import { changeKit, checkChange } from '../kit/change.ts'
 import { KIT_LISTS, kitHistory, MAX_KIT_ENTRY_BYTES, readKit } from '../store/kit.ts'
 import type { KitKind } from '../store/tables.ts'
 import { type Api, OPERATORS, PEOPLE, type Services } from './context.ts'
@@ -44,9 +44,8 @@ export function kitRoutes(api: Api, { installation: { database }, planner }: Ser
     const options = { config, schema: saving, bodyLimit: 3 * MAX_KIT_ENTRY_BYTES }
     api.put(`/${list}/:name`, options, async ({ params: { name }, query, body: { text }, caller }) => {
       const change = { kind, name, text }
-      if (!query.check) return { name, version: await changeKit(database, planner, change, caller.name) }
-      await planner.check(withChange(await readKit(database), change))
-      return { name }
+      if (query.check) return { name, warnings: await checkChange(database, planner, change) }
+      return { name, ...(await changeKit(database, planner, change, caller.name)) }
     })
 
     api.delete(

@@ -5,6 +5,7 @@ import { acceptInvitation, findInvitation, invite, listMembers, removeMember } f
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
 import { application, approve, decline, listRegistrations, register } from '../accounts/registration.ts'
 import { MAX_ORGANIZATIONS_PER_USER } from '../accounts/users.ts'
+import { warningsInForce } from '../people/in-force.ts'
 import { sendSession } from './browser.ts'
 import { type Api, OPERATORS, PEOPLE, type Services } from './context.ts'
 import { checkManages } from './people.ts'
@@ -100,6 +101,10 @@ function followingRoutes(api: Api, { installation: { database } }: Services): vo
 
   api.get('/following', { config }, async ({ caller }) => ({
     organizations: caller.kind === 'user' ? await followable(database, caller.name) : [],
+  }))
+
+  api.get('/warnings', { config }, async ({ caller }) => ({
+    warnings: caller.kind === 'user' ? await warningsInForce(database, caller.name) : [],
   }))
 
   const body = z.strictObject({ organizations: z.array(name).max(MAX_ORGANIZATIONS_PER_USER) })

@@ -1,5 +1,6 @@
 import { toHex } from '../../core/bytes.ts'
 import { mapSettings, readMapSettings, saveMapSettings } from '../console/map-settings.ts'
+import { regionReader } from '../directory/region.ts'
 import { readReadiness } from '../people/readiness.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
 
@@ -20,7 +21,11 @@ export function overviewRoutes(api: Api, { installation, presence }: Services): 
   }))
 
   // The form that registers an organization has a map too.
-  api.get('/map', { config: { allow: 'anyone' } }, () => readMapSettings(database))
+  const readRegion = regionReader(database)
+  api.get('/map', { config: { allow: 'anyone' } }, async () => ({
+    ...(await readMapSettings(database)),
+    region: await readRegion(),
+  }))
 
   api.put(
     '/map',

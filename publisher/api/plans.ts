@@ -3,7 +3,6 @@ import { Refusal } from '../../core/refusal.ts'
 import { explain, findSubject } from '../plan/explain.ts'
 import { mediaOf, strategyXml } from '../plan/strategy.ts'
 import { editPlan, planEdit } from '../release/edit.ts'
-import { latecomersTo } from '../release/latecomers.ts'
 import {
   type Actor,
   MOVES,
@@ -15,6 +14,7 @@ import {
 } from '../release/moves.ts'
 import { type DeliveryPreview, type PlanPreview, previewPlan, previewRoutes } from '../release/preview.ts'
 import { confirmPlan, discardPlan } from '../release/release.ts'
+import { remindersAbout } from '../release/reminders.ts'
 import { loadPlan, openPlans, type StoredPlan } from '../store/plans.ts'
 import { readSettings } from '../store/settings.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
@@ -51,7 +51,7 @@ export function planRoutes(api: Api, services: Services): void {
     const secondPerson = secondPersonReason(plan, await readSettings(database))
     const moves = openMoves(actor, subject, secondPerson !== undefined)
     const report = await previewPlan(installation, stored, details)
-    if (moves.length > 0) report.warnings = [...(await latecomersTo(database, plan)), ...report.warnings]
+    if (moves.length > 0) report.warnings = [...(await remindersAbout(database, plan)), ...report.warnings]
     return {
       plan: id,
       state: subject.state,

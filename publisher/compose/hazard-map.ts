@@ -5,7 +5,7 @@ import type { HazardMap } from '../../core/wire/bundle.ts'
 import type { Situation } from '../policy/situation.ts'
 
 /** The event as outlines, in drawing order. It travels once, and each client draws its own view. */
-export function drawHazardMap({ event, areas, zones, contours }: Situation): HazardMap {
+export function drawHazardMap({ event, facts, areas, zones, contours }: Situation): HazardMap {
   const { shakeMap, position } = event
   const regions: HazardMap['regions'] = []
   for (const [level, name] of [
@@ -28,6 +28,7 @@ export function drawHazardMap({ event, areas, zones, contours }: Situation): Haz
   return {
     epicenter: position,
     isEarthquake: event.hazard === 'earthquake' || shakeMap !== undefined || contours.length > 0,
+    ...(typeof facts.windFrom === 'number' && { windFrom: facts.windFrom }),
     regions: regions.map(({ level, rings }) => ({
       level,
       rings: rings.map((ring) => ring.map(roundPosition)),

@@ -1,6 +1,8 @@
+import { crossingOf } from '../../core/geo/crossing.ts'
 import { PointIndex } from '../../core/geo/point-index.ts'
 import { roundPosition } from '../../core/geo/position.ts'
 import { REGION_MMI } from '../../core/geo/shakemap.ts'
+import type { Shape } from '../../core/geo/shape.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { shorten } from '../../core/text/plain.ts'
 import type { Place } from '../../core/wire/bundle.ts'
@@ -9,6 +11,8 @@ import type { Recipient } from '../plan/plan.ts'
 import type { Situation } from '../policy/situation.ts'
 
 const NEAREST = 3
+/** At a spill, the best ways are chosen from this many, and a kilometre in its zones counts as this many more. Guesses. */
+const [CANDIDATES, GAS_PENALTY] = [15, 10]
 const MAX_PLANTS = 5
 /** The distance in the PWS paper's rule on chemical plants. */
 const PLANT_KM = 5
@@ -88,7 +92,25 @@ function nearestOpenAndSafe(type: string): MergingFunction['prepare'] {
       .filter(({ id }) => !unavailable.has(id))
       .filter(({ position }) => (intensityAt(position) ?? 0) < REGION_MMI.red)
       .filter(({ position }) => !dangers.some(({ covers }) => covers(position)))
-    return nearestOf(new PointIndex(safe), NEAREST, Infinity)
+    const index = new PointIndex(safe)
+    const gas = [...zones.values()].flatMap(({ shapes }) => shapes)
+    return gas.length > 0 ? clearestOf(index, gas) : nearestOf(index, NEAREST, Infinity)
+  }
+}
+
+/** A hospital beyond the plume is no nearer than one that can be reached without crossing it. */
+function clearestOf(index: PointIndex<Located>, gas: Shape[]): Finder {
+  const shareInGas = crossingOf(gas)
+  return (to) => {
+    if (!isLocated(to)) return []
+    const ways = index.nearest(to, CANDIDATES).map(({ item, distanceKm }) => {
+      return {
+        item,
+        distanceKm,
+        cost: distanceKm * (1 + GAS_PENALTY * shareInGas(to.position, item.position)),
+      }
+    })
+    return ways.sort((a, b) => a.cost - b.cost).slice(0, NEAREST)
   }
 }
 

@@ -43,10 +43,11 @@ export function wordsFor(
   reader: Reader & { timeZone: string },
   message: Facts,
   event: PlannedEvent,
-  { languages, hazards }: Catalog,
+  { languages, hazards, substances }: Catalog,
 ): Wording {
-  const labels = Object.entries(hazards.find(({ name }) => name === event.hazard)?.label ?? {})
-  const hazardNames = labels.map(([language, label]) => ({ language, label }))
+  const { substance, windFrom } = message.scene.facts
+  const hazard = hazards.find(({ name }) => name === event.hazard)
+  const spilt = substances.find(({ name, label }) => label && name.toLowerCase() === substance)
   const wording = fillTemplate(template, reader, (language) => {
     const phrases = phrasesFor(languages, language)
     const time = (timeMs?: number): string | undefined =>
@@ -54,17 +55,30 @@ export function wordsFor(
     const valuesOf = ({ facts, onsetMs }: Impact): object => ({ ...filled(facts), onset: time(onsetMs) })
     return {
       ...valuesOf(message.scene),
+      ...(spilt && { substance: labelIn(spilt, language) ?? substance }),
+      ...(typeof windFrom === 'number' && windWords(windFrom, phrases)),
       areas: message.scene.areas.map((area) => ({ ...valuesOf(area), name: area.name })),
       area: areaIn(message, event, language) || undefined,
       place: event.place || undefined,
       time: time(event.timeMs),
-      hazard: inLanguageOf(hazardNames, language)?.label ?? event.hazard,
+      hazard: labelIn(hazard, language) ?? event.hazard,
       urgency: phrases.urgency[message.urgency],
       severity: phrases.severity[message.severity],
       certainty: phrases.certainty[message.certainty],
     }
   })
   return stamp(wording, event.status, languages)
+}
+
+function labelIn(thing: { label?: Record<string, string> } | undefined, wanted: string): string | undefined {
+  const labels = Object.entries(thing?.label ?? {}).map(([language, label]) => ({ language, label }))
+  return inLanguageOf(labels, wanted)?.label
+}
+
+function windWords(fromDegrees: number, { compass, language }: Language): object {
+  const point = (turn: number): string => compass.at((Math.round(fromDegrees / 45) + turn) % 8) ?? ''
+  const either = new Intl.ListFormat([language, 'en'], { type: 'disjunction' })
+  return { upwind: point(0), downwind: point(4), crosswind: either.format([point(2), point(6)]) }
 }
 
 /** An empty fact would leave a gap in a sentence, so it counts as none. */

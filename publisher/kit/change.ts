@@ -26,22 +26,32 @@ export function withChange(kit: Kit, { kind, name, text, shownAs = name }: KitCh
   return { ...kit, [KIT_LISTS[kind]]: [...others, ...changed].sort((a, b) => (a.name < b.name ? -1 : 1)) }
 }
 
-/** Stores the change only if the whole kit still loads with it. Returns the version's number. */
+/** Refuses a change with which the kit would not load, and returns warnings about one with which it would. */
+export async function checkChange(
+  database: Database,
+  planner: Planner,
+  change: KitChange,
+): Promise<string[]> {
+  const { kind, name, shownAs = name } = change
+  return planner.check(withChange(await readKit(database), change), kind === 'policy' ? shownAs : undefined)
+}
+
+/** Stores the change only if the whole kit still loads with it. */
 export async function changeKit(
   database: Database,
   planner: Planner,
   change: KitChange,
   by: string,
-): Promise<number> {
+): Promise<{ version: number; warnings: string[] }> {
   const { kind, name, text } = change
   const revision = await readCounter(database, 'kit')
-  await planner.check(withChange(await readKit(database), change))
+  const warnings = await checkChange(database, planner, change)
   return database.transaction().execute(async (transaction) => {
     if ((await readCounter(transaction, 'kit')) !== revision) {
       throw new Refusal('someone else changed the kit at the same moment. Save it again.', 'conflict')
     }
     const version = await saveKitEntry(transaction, kind, name, text, by)
     await record(transaction, by, `${text === null ? 'remove' : 'save'} ${kind}`, name, { version })
-    return version
+    return { version, warnings }
   })
 }

@@ -20,6 +20,8 @@ const languageFile = z.strictObject({
   urgency: z.record(z.enum(URGENCIES), words),
   severity: z.record(z.enum(SEVERITIES), words),
   certainty: z.record(z.enum(CERTAINTIES), words),
+  /** Clockwise from north. */
+  compass: z.array(words).length(8),
   withdrawals: z.record(z.enum(WITHDRAWALS), z.strictObject({ label: words, instruction: words })),
   /** Goes around an alert that is not in this language. */
   frame: z.strictObject({ label: words, severity: words, original: words }),

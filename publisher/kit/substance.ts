@@ -15,6 +15,8 @@ const substance = z.strictObject({
   id: z.int(),
   name: z.string().min(1).max(200),
   aliases: z.array(z.string()).default([]),
+  /** Its name in other languages. */
+  label: z.record(z.string(), z.string().min(1).max(200)).optional(),
   guide: z.int(),
   small: distances.optional(),
   large: distances.optional(),

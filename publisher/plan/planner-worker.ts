@@ -1,4 +1,5 @@
 // The threads that Planner starts.
+
 import { parentPort } from 'node:worker_threads'
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import { Directory } from '../directory/directory.ts'
@@ -10,6 +11,7 @@ import { PolicyEngine } from '../policy/engine.ts'
 import { address } from './address.ts'
 import type { Knowledge } from './knowledge.ts'
 import { checkMention, makeFastOutline, makePlan } from './make-plan.ts'
+import { misspellingsIn } from './misspellings.ts'
 import { type Plan, UNADDRESSED } from './plan.ts'
 import type { Job, Reply, Result } from './thread.ts'
 
@@ -67,7 +69,7 @@ function rehearse(): void {
 function work({ task }: Job): Result {
   switch (task.type) {
     case 'check':
-      return undefined
+      return task.policy === undefined ? [] : misspellingsIn(task.policy, knowledge)
     case 'rehearse':
       return void rehearse()
     case 'plan':

@@ -36,9 +36,9 @@ export class Planner {
     return (outline.fast ? this.#fast : this.#slow).run({ type: 'address', outline }) as Promise<Addressing>
   }
 
-  /** Refuses a kit that does not load. */
-  async check(kit?: Kit): Promise<void> {
-    await this.#slow.run({ type: 'check' }, kit)
+  /** Refuses a kit that does not load. Returns what looks wrong in `policy` all the same. */
+  check(kit?: Kit, policy?: string): Promise<string[]> {
+    return this.#slow.run({ type: 'check', policy }, kit) as Promise<string[]>
   }
 
   /** Brings the fast thread up to date with the store before an event has to. */

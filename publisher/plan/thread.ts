@@ -18,7 +18,8 @@ import type { Addressing, Outline, Plan } from './plan.ts'
 const MAX_WAITING = 32
 
 export type Task =
-  | { type: 'check' | 'rehearse' }
+  | { type: 'rehearse' }
+  | { type: 'check'; policy?: string }
   | { type: 'plan' | 'outline' | 'sequel'; submission: Submission }
   | { type: 'address'; outline: Outline }
 
@@ -31,7 +32,7 @@ export interface Job {
   task: Task
 }
 
-export type Result = Plan | Addressing | undefined
+export type Result = Plan | Addressing | string[] | undefined
 /** The result travels as JSON: cloning a state's plan takes longer, and more than in proportion to its size. */
 export type Reply = { json?: string } | { refusal: string }
 

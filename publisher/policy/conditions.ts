@@ -3,6 +3,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { record } from '../audit/audit.ts'
 import type { FactValue } from '../intake/event.ts'
 import type { Database } from '../store/database.ts'
+import { readKit } from '../store/kit.ts'
 
 const MAX_CONDITIONS = 5000
 /** Yesterday's wind would send a plume the wrong way, so a condition lapses. Guesses. */
@@ -19,6 +20,12 @@ const KNOWN = new Map<string, [z.ZodType, string]>([
   ['full', [z.boolean(), 'true or false']],
   ['closed', [z.boolean(), 'true or false']],
 ])
+
+/** Tocsin's own condition that this name differs from only in capitals or underscores. */
+export function conditionMeant(name: string): string | undefined {
+  const plain = name.toLowerCase().replaceAll('_', '')
+  return [...KNOWN.keys()].find((known) => known !== name && known.toLowerCase() === plain)
+}
 
 export const conditionInput = z.strictObject({
   name: z.string().regex(/^[a-z]\w{0,63}$/, 'must be one word that starts with a small letter'),
@@ -54,11 +61,13 @@ export function setCondition(
   database: Database,
   { minutes, ...given }: z.infer<typeof conditionInput>,
   author: string,
-): Promise<Condition> {
+): Promise<Condition & { warnings: string[] }> {
   const { name, subject, value } = given
   const isWind = name === 'windFrom' || name === 'windSpeed'
   const expires = Date.now() + 60_000 * (minutes ?? (isWind ? WIND_MINUTES : OTHER_MINUTES))
   return database.transaction().execute(async (transaction) => {
+    const meant = conditionMeant(name)
+    if (meant) throw new Refusal(`condition ${name}: is written "${meant}"`)
     const [schema, expected] = KNOWN.get(name) ?? []
     if (schema && !schema.safeParse(value).success)
       throw new Refusal(`condition ${name}: must be ${expected}`)
@@ -77,8 +86,13 @@ export function setCondition(
       throw new Refusal(`${MAX_CONDITIONS} conditions may hold at once. Clear some.`, 'conflict')
     }
     await record(transaction, author, 'set condition', `${name} ${subject}`, given)
-    return { ...row, value }
+    return { ...row, value, warnings: await unread(transaction, name) }
   })
+}
+
+async function unread(database: Database, name: string): Promise<string[]> {
+  if (KNOWN.has(name) || (await readKit(database)).policies.some(({ text }) => text.includes(name))) return []
+  return [`No policy names "${name}". Tocsin itself reads only ${[...KNOWN.keys()].join(', ')}.`]
 }
 
 export function clearCondition(database: Database, name: string, subject: string, by: string): Promise<void> {

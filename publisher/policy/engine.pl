@@ -28,8 +28,9 @@ load_policy(Module, Text, Result) :-
              forall(member(Line-Clause-Names, Clauses), at(Line, add_clause(Module, Line, Clause, Names))),
              forall(member(Line-(Head :- Body)-_, Clauses), at(Line, check_clause(Module, Head, Body))),
              findall([Line|Named], ( rule(Module, Line, _, Action, _, _, _), named(Action, Named) ), All),
+             findall([Line, Kind, Name], ( member(Line-Clause-_, Clauses), spelt(Clause, Kind, Name) ), Spelt),
              ( memberchk(_-(fast :- _)-_, Clauses) -> Lane = fast ; Lane = slow )
-           ), [Lane, All], Result).
+           ), [Lane, All, Spelt], Result).
 
 unload_policy(Module) :-
     retractall(rule(Module, _, _, _, _, _, _)),
@@ -107,6 +108,18 @@ named(Action, [Kind, Names, Others]) :-
     parts(Action, Kind, Name, _, Extras),
     ( ground(Name) -> names_of(Name, Names) ; Names = [] ),
     ( ground(Extras) -> names_of(Extras, Others) ; Others = [] ).
+
+% Names that can be wrong in a sound rule, which then never holds.
+spelt(Clause, Kind, Name) :- sub_term(Goal, Clause), compound(Goal), spells(Goal, Kind, Name), atom(Name).
+
+spells(event(_, Name), hazard, Name).
+spells(orgType(_, Name), type, Name).
+spells(within(_, Name, _), type, Name).
+spells(category(_, Name), category, Name).
+spells(inzone(_, Name, _), zone, Name).
+spells(zone(Name), zone, Name).
+spells(condition(Name, _, _), condition, Name).
+spells(condition(Name, _, _, _), condition, Name).
 
 % Without quotes, shelterinplace-chemical is a subtraction.
 name_of(Term, Name) :- must_be(ground, Term), format(atom(Name), '~w', [Term]).

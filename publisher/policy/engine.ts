@@ -28,14 +28,26 @@ export interface Mention {
   extras: string[]
 }
 
+/** A name that a goal compares with. If it is wrong, the goal is sound and never holds. */
+export interface Spelling {
+  policy: string
+  line: number
+  kind: 'hazard' | 'type' | 'category' | 'zone' | 'condition'
+  name: string
+}
+
 type Selector =
   ['compiled', 'organization' | 'person', [text: string, ...Test][]] | ['listed', text: string, ids: string[]]
 type Firing = [priority: number, kind: ActionKind, name: string, extras: string[], facts: string[], Selector]
 type Row = [line: number, 'fired', Firing[]] | [line: number, 'silent' | 'fault', string]
-type Loaded = ['ok', [lane: string, [number, ActionKind, string[], string[]][]]] | ['fault', number, string]
+type Loaded =
+  | ['ok', [lane: string, [number, ActionKind, string[], string[]][], [number, Spelling['kind'], string][]]]
+  | ['fault', number, string]
 
 /** SWI-Prolog with the policies in its sandbox. It runs synchronously, so give it a thread of its own. */
 export class PolicyEngine {
+  /** Of the policies that are loaded. */
+  spellings: Spelling[] = []
   readonly #prolog: SWIPL.Prolog
   #loaded: { name: string; module: string; fast: boolean }[] = []
   #modules = 0
@@ -59,12 +71,14 @@ export class PolicyEngine {
   load(policies: Policy[]): Mention[] {
     for (const { module } of this.#loaded) this.#query('unload_policy(M)', { M: module })
     this.#loaded = []
+    this.spellings = []
     return policies.flatMap(({ name, text }) => {
       const policy = { name, module: `policy${this.#modules++}`, fast: false }
       this.#loaded.push(policy)
       const answer = this.#query('load_policy(M, Text, R)', { M: policy.module, Text: text }).R as Loaded
       if (answer[0] === 'fault') throw new Refusal(`${name} line ${answer[1]}: ${answer[2]}`)
-      const [lane, rules] = answer[1]
+      const [lane, rules, spelt] = answer[1]
+      for (const [line, kind, word] of spelt) this.spellings.push({ policy: name, line, kind, name: word })
       policy.fast = lane === 'fast'
       return rules.map(([line, kind, names, extras]) => ({
         rule: `${name} line ${line}`,

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { KM_PER_DEGREE, longitudeNear, type Position } from '../../core/geo/position.ts'
+import { KM_PER_DEGREE, KM_PER_MILE, longitudeNear, type Position } from '../../core/geo/position.ts'
 import type { Shape } from '../../core/geo/shape.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import type { FactValue, HazardEvent } from '../intake/event.ts'
@@ -11,6 +11,7 @@ import { isDaylight } from './daylight.ts'
 const MODERATE_KMH = { from: 10, to: 20 }
 /** The guidebook prints "11.0+" for this and anything beyond. */
 const OPEN_ENDED_KM = 11
+const FEET_PER_METRE = 1 / 0.3048
 
 const spillFacts = z.object({
   substance: z.union([z.string(), z.number()], 'must be a name or a UN number'),
@@ -28,8 +29,10 @@ const spillFacts = z.object({
 
 type SpillFacts = z.infer<typeof spillFacts>
 
+export const SPILL_ZONES = ['isolation', 'downwind'] as const
+
 export interface Spill {
-  zones: Record<'isolation' | 'downwind', Shape>
+  zones: Record<(typeof SPILL_ZONES)[number], Shape>
   facts: Record<string, FactValue>
   warnings: string[]
 }
@@ -67,6 +70,9 @@ export function assessSpill(
       windFrom: given.windFrom,
       isolateM,
       downwindKm,
+      // Rounded outwards, to the steps that the guidebook uses.
+      isolateFeet: Math.ceil((isolateM * FEET_PER_METRE) / 100) * 100,
+      downwindMiles: Math.ceil((downwindKm / KM_PER_MILE) * 10) / 10,
     },
     warnings,
   }
@@ -82,9 +88,9 @@ function distancesFor(substance: Substance, given: SpillFacts, place: string, wa
   }
   const { container = 'rail', windSpeed = 0 } = given
   if (!given.container)
-    warnings.push('No "container" was given, so the distances are those of a rail tank car.')
+    warnings.push('The container is not given, so the distances are those of a rail tank car.')
   if (given.windSpeed === undefined)
-    warnings.push('No "windSpeed" is known, so the distances are for low wind.')
+    warnings.push('The wind speed is not known, so the distances are for low wind.')
   const row = containers[container]
   if (!row) {
     throw new Refusal(

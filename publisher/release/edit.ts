@@ -13,8 +13,6 @@ import { dispatchesOf, following, inForce, readLanguages } from './history.ts'
 import { type Actor, checkMove, planSubject } from './moves.ts'
 import { changed, changePlan } from './release.ts'
 
-const UNEVEN = 'Check the edit: message '
-
 const words = z.string().trim().min(1).max(4000)
 const wording = z.strictObject({
   language: languageTag,
@@ -62,10 +60,9 @@ export async function editPlan(
   const lists = new Map(own.recipients.map(({ number, lists }) => [number, lists]))
   const recipients = addressing.recipients.map((each) => ({ ...each, lists: lists.get(each.number) ?? [] }))
   const heads = inForce(await dispatchesOf(database, own.event))
-  const warnings = [...unevenEdits(kept), ...own.warnings.filter((each) => !each.startsWith(UNEVEN))]
   const plan = await following(
     database,
-    { ...own, ...addressing, recipients, places: own.places, messages: kept, warnings },
+    { ...own, ...addressing, recipients, places: own.places, messages: kept },
     heads,
   )
   const after = {
@@ -102,16 +99,4 @@ function edited(
   const caughtUp = message.stale?.filter((language) => kept.includes(language))
   const catchesUp = kept.length === wordings.length || caughtUp?.length !== message.stale?.length
   return { ...narrowed, edited: true, wordings, stale: catchesUp ? caughtUp : kept }
-}
-
-/** People in one building must not get an edited instruction and the earlier one. */
-function unevenEdits(messages: Message[]): string[] {
-  const editedTemplates = new Set(messages.filter((it) => it.edited).map(({ template }) => template))
-  return messages.flatMap(({ template, edited, stale = [] }, at) => {
-    if (edited)
-      return stale.length > 0 ? `${UNEVEN}${at + 1} still has its earlier words in ${stale.join(', ')}.` : []
-    return editedTemplates.has(template)
-      ? `${UNEVEN}${at + 1} still has the words that were changed in another.`
-      : []
-  })
 }

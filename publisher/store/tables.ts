@@ -47,6 +47,8 @@ export interface Tables {
     box: string
     user_name: string | null
     token_name: string | null
+    /** What it called itself, such as its host name. */
+    name: string | null
     created: number
     seen: number
     connectivity: Connectivity | null

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { importPlaces } from '../../publisher/directory/import.ts'
 import { PASSWORD } from '../support/cli.ts'
@@ -61,7 +62,7 @@ test('an outline is drawn by keyboard, and markup in words and attachments stays
   await press(page, 'Edit words of message 1')
   await page.getByLabel('Headline').first().fill(markup)
   await press(page, 'Save the words')
-  await page.getByText(`EXERCISE: ${markup}`, { exact: true }).waitFor()
+  await page.getByText(`EXERCISE: ${markup}`, { exact: true }).first().waitFor()
   await press(page, 'Send EXERCISE')
   await press(page, 'Yes, send it now')
   await page.getByRole('heading', { name: `EXERCISE: ${markup}` }).waitFor()
@@ -130,4 +131,34 @@ test('a lost connection is said and heals, and a lapsed session keeps what was t
   await press(page, 'Log in')
   await page.getByRole('dialog').waitFor({ state: 'detached' })
   expect(await page.getByLabel('Rules').inputValue()).toBe('% half written')
+})
+
+test('a policy with a misspelt hazard is saved only at the second asking', async (context) => {
+  const page = await stage.open(context, 'admin')
+  await stage.visit(page, 'policy-text')
+  await page.getByLabel('Rules').fill('action(X, sendmessage(safe, organization(Y))) :- event(X, flod).')
+  await page.getByLabel('Name').fill('slip')
+  await press(page, 'Save the policy')
+  await page.getByText('there is no hazard "flod"').waitFor()
+  await expectAccessible(page)
+  expect((await stage.desk.call('GET policies/slip/versions')).code).toBe(404)
+  await press(page, 'Save it all the same')
+  await page.getByRole('link', { name: 'slip', exact: true }).waitFor()
+})
+
+test('words that two messages share are edited in both', async (context) => {
+  const page = await stage.open(context, 'admin')
+  await stage.desk.call('POST conditions', { name: 'windFrom', value: 0 })
+  const { plan } = await stage.desk.call(
+    'POST events?hold=true',
+    readFileSync('examples/chlorine-spill.json'),
+  )
+  await stage.visit(page, `plans/${plan}`)
+  await press(page, 'Edit words of message 1')
+  await page.getByLabel('Headline').first().fill('Gas: get out')
+  await page.getByLabel('Leave out Spanish').check()
+  await expectAccessible(page)
+  await press(page, 'Save the words')
+  await expect.poll(() => page.getByText(/Gas: get out$/).count()).toBe(2)
+  expect((await stage.desk.call(`GET plans/${plan}`)).warnings.join()).not.toMatch(/Check the edit/)
 })

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs'
+import { hostname } from 'node:os'
 import { expect, onTestFinished, test } from 'vitest'
 import { servePage } from '../../client/page/server.ts'
 import { PASSWORD } from '../support/cli.ts'
 import { expectAccessible, logIn, press, useConsole } from '../support/console.ts'
+import { expectUsable } from '../support/screens.ts'
 
 const stage = useConsole()
 const SPILL = JSON.parse(readFileSync('examples/scenarios.json', 'utf8')).find(
@@ -66,6 +68,11 @@ test("the Irvine spill goes from the form through a second approver to a client'
   await page.goto(served.url)
   await page.getByRole('heading', { name: 'Chlorine leak: shelter indoors now' }).waitFor()
   expect(await page.locator('figcaption').innerText()).toMatch(/Downwind zone\s+Isolation zone/)
+  await expectUsable(page, 'spill')
+  const principal = await stage.open(context, 'principal')
+  await principal.getByRole('heading', { name: 'LIVE Chlorine leak: shelter indoors now' }).waitFor()
+  await principal.getByText(hostname(), { exact: true }).waitFor()
+  await expectAccessible(principal)
   await page.getByRole('button', { name: 'Acknowledge' }).click()
   await second.locator('.map').getByText('Acknowledged (1)').waitFor()
   expect(await second.getByRole('link', { name: '+19495550190' }).count()).toBe(0)
@@ -83,6 +90,9 @@ test("the Irvine spill goes from the form through a second approver to a client'
     .waitFor()
   await second.getByText('Not delivered').waitFor()
   await second.getByText('Delivered only (1)').waitFor()
+  await page.getByText(/Sent .* · Withdrawn /).waitFor()
+  await expectUsable(page, 'false-alarm')
+  await expectAccessible(second)
 })
 
 test("the wizard builds the paper's first rule, tries it, saves it and reopens it", async (context) => {
@@ -135,7 +145,7 @@ test('an organization registers, is approved, invites its people and gives them 
   await manager.getByRole('link', { name: 'Register your organization' }).click()
   const answers = {
     'Name of the organization': name,
-    Position: '33.5, -117.7',
+    Position: '33.5, 117.7',
     'Your name': 'Head',
     Phone: '+1 949 555 0191',
     'User name': 'head',
@@ -143,6 +153,10 @@ test('an organization registers, is approved, invites its people and gives them 
   }
   for (const [label, value] of Object.entries(answers))
     await manager.getByLabel(label, { exact: true }).fill(value)
+  await manager.getByText('Should it be 33.5, -117.7?').waitFor()
+  await expectAccessible(manager)
+  await manager.getByLabel('Position', { exact: true }).fill('33.5° N, 117.7° W')
+  await manager.getByText('Should it be').waitFor({ state: 'detached' })
   await expectAccessible(manager)
   await press(manager, 'Register')
   await manager.getByRole('link', { name: 'Go to the login' }).click()
@@ -153,6 +167,7 @@ test('an organization registers, is approved, invites its people and gives them 
   const operator = await stage.open(context, 'admin')
   await operator.getByRole('link', { name: '1 registration to approve' }).click()
   await press(operator, 'Approve')
+  await expectAccessible(operator)
   await press(operator, 'Yes, approve')
   await operator.getByText('None is waiting').waitFor()
 
@@ -170,7 +185,7 @@ test('an organization registers, is approved, invites its people and gives them 
   await manager.getByText('Saved.').waitFor()
   await expectAccessible(manager)
   expect((await stage.desk.call('GET organizations/img-src-x-onerror-alert-1-academy/plan')).duties).toEqual({
-    '*': { deciders: ['caretaker'], deputies: [] },
+    '*': { deciders: ['head', 'caretaker'], deputies: [] },
     flood: { deciders: ['caretaker'], deputies: ['head'] },
   })
 
@@ -185,6 +200,14 @@ test('an organization registers, is approved, invites its people and gives them 
   await invited.getByText(name).waitFor()
   await expectAccessible(invited)
   expect((await stage.desk.call('GET people/caretaker')).language).toBe('es')
+  await invited.getByRole('link', { name: 'Receive warnings in this browser' }).click()
+  await invited.getByRole('button', { name: 'Continue as caretaker' }).waitFor()
+  await expectUsable(invited, 'peer-continue')
+  await press(invited, 'Continue as caretaker')
+  await invited.getByText(name).waitFor()
+  expect(
+    (await stage.desk.call('GET devices?user=caretaker', undefined, stage.desk.admin)).devices,
+  ).toMatchObject([{ name: 'Chrome on Linux' }])
   await invited.goto(invitation)
   await invited.getByText('has been used').waitFor()
 })

@@ -245,3 +245,24 @@ test('an all-clear does not look like a warning in force', async (context) => {
   await page.getByRole('heading', { name: /^ALL CLEAR/ }).waitFor()
   expect(await page.locator('article').innerText()).not.toMatch(/LIVE WARNING|Minor danger|Until/)
 })
+
+test('next to a spill, the map shows the way out and the wind, and points to places beyond it', async (context) => {
+  const { desk, page } = await openPopup(context, 'irvine-school-03')
+  const { organizations } = await desk.call('GET organizations?type=school')
+  const [longitude, latitude] = organizations.find(({ id }) => id === 'irvine-school-03').position
+  const spill = {
+    ...JSON.parse(readFileSync('examples/chlorine-spill.json', 'utf8')),
+    longitude,
+    latitude: latitude - 0.003,
+  }
+  await desk.call('POST conditions', { name: 'windFrom', value: 45 })
+  await release(desk, JSON.stringify(spill))
+  await page.getByText('Go south-east or north-west, across the wind').waitFor()
+  await page.getByText('Beyond the map').waitFor()
+  const [you, leak] = await Promise.all(
+    ['.site', 'text.epicenter'].map((each) => page.locator(each).boundingBox()),
+  )
+  expect(Math.hypot(you.x - leak.x, you.y - leak.y)).toBeGreaterThan(30)
+  expect(await page.locator('figure svg').textContent()).toContain('Wind')
+  await expectUsable(page, 'evacuate')
+})

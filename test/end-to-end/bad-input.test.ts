@@ -105,7 +105,7 @@ test('a login is refused for a wrong password, another network or plain HTTP, an
   expectRefusal(await login('http://eoc.invalid'), /plain HTTP .* --allow-http/)
   expect(existsSync(folder)).toBe(false)
 
-  expect((await login((await network.admin('network', 'invite', network.url)).invitation)).status).toBe(0)
+  expect((await login((await network.admin('network', 'link', network.url)).link)).status).toBe(0)
   for (const each of [folder, network.data]) {
     for (const name of readdirSync(each)) expect(statSync(join(each, name)).mode & 0o077, name).toBe(0)
   }

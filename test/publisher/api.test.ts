@@ -80,14 +80,32 @@ test('a policy is tried on an event, checked on saving, versioned, and in force 
   ])
 })
 
+test('a sound policy with a misspelt name is saved with a warning, and no starter policy gets one', async () => {
+  const text = `action(X, sendmessage(evacuate, (organization(Y), orgType(Y, shcool)))) :- shaken(X).
+    shaken(X) :- event(X, earthqake), condition(windfrom, here, _).
+    action(X, broadcast(evacuate, cell, zone(upwind))) :- event(X, chemical).`
+  const check = async (text) =>
+    (await desk.call('PUT policies/slips?check=true', { text }, desk.admin)).warnings
+  expect(await check(text)).toEqual([
+    expect.stringMatching(/^slips line 1: no organization has the type "shcool". There are: .*school/),
+    expect.stringMatching(/^slips line 2: there is no hazard "earthqake". There are: .*earthquake/),
+    'slips line 2: the condition "windfrom" is written "windFrom".',
+    'slips line 3: there is no zone "upwind". There are: isolation, downwind.',
+  ])
+  for (const starter of (await desk.call('GET policies')).policies)
+    expect(await check(starter.text)).toEqual([])
+})
+
 test('conditions are set by a source, checked, and lapse', async () => {
   const set = (body) => desk.call('POST conditions', body, desk.sourceToken)
   expect((await set({ name: 'windFrom', value: 'north' })).error).toMatch(/must be the degrees/)
   expect((await set({ name: 'full', subject: 'no-such-hospital' })).code).toBe(404)
-  await set({ name: 'closed', subject: 'I-405', likelihood: 0.7 })
+  expect((await set({ name: 'wind_from', value: 90 })).error).toMatch(/is written "windFrom"/)
+  expect((await set({ name: 'closed', subject: 'I-405', likelihood: 0.7 })).warnings).toEqual([])
   expect((await desk.call('GET conditions')).conditions).toMatchObject([
     { subject: 'I-405', value: true, likelihood: 0.7, author: 'sensor' },
   ])
+  expect((await set({ name: 'gusts', value: 90 })).warnings[0]).toMatch(/^No policy names "gusts"/)
   await desk.database.updateTable('conditions').set({ expires: Date.now() }).execute()
   expect((await desk.call('GET conditions')).conditions).toEqual([])
 })

@@ -65,3 +65,22 @@ test("a test reaches its asker's client and every contact, once a minute, and is
   expect((await desk.call('POST people/principal/test', undefined, token)).code).toBe(429)
   expect((await desk.call('GET dispatches')).dispatches.map(({ id }) => id)).not.toContain(dispatch)
 })
+
+test('people see the warnings in force for their own organizations alone, in their language, until they end', async () => {
+  const [[school, , latitude, longitude], [other]] = readFileSync('examples/schools.csv', 'utf8')
+    .split('\n')
+    .slice(2, 4)
+    .map((line) => line.split(','))
+  const inside = await desk.user('inside', 'decision-maker', [school])
+  const outside = await desk.user('outside', 'manager', [other])
+  await desk.call('PUT people/inside', { language: 'es' }, inside)
+  const areas = [{ circle: `${latitude},${longitude} 0.05` }]
+  const { dispatch } = await desk.call('POST events?confirm=true', { id: 'water', type: 'flood', areas })
+  const seenBy = async (token) => (await desk.call('GET warnings', undefined, token)).warnings
+  expect(await seenBy(inside)).toMatchObject([
+    { dispatch, status: 'Actual', language: 'es', personal: false },
+  ])
+  expect(await seenBy(outside)).toEqual([])
+  await desk.call(`POST dispatches/${dispatch}/all-clear`)
+  expect(await seenBy(inside)).toEqual([])
+})

@@ -41,7 +41,7 @@ const ADMITTED = [
   [
     USERS,
     `GET organizations, GET areas, GET hazards, GET categories, GET languages, GET substances, GET devices,
-    GET following, PUT following`,
+    GET following, PUT following, GET warnings`,
   ],
   [[...USERS, 'relay'], 'POST devices'],
   [EVERY_ROLE, 'GET session'],

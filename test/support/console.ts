@@ -4,6 +4,9 @@ import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
 import { PASSWORD } from './cli.ts'
 import { openDesk } from './desk.ts'
 import { needsTool } from './needs.ts'
+import { keepPicture } from './screens.ts'
+
+let pictures = 0
 
 /** A publisher and a browser for one file of tests. */
 export function useConsole() {
@@ -86,6 +89,7 @@ export async function expectAccessible(page) {
     )
     .toEqual([])
   expect.soft(await missedByTab(page), page.url()).toEqual([])
+  await keepPicture(page, `console-${process.pid}-${pictures++}`)
   const size = page.viewportSize()
   await page.setViewportSize({ width: 360, height: 720 })
   expect

@@ -4,7 +4,7 @@ import axe from 'axe-core'
 import { expect } from 'vitest'
 import { scratch } from './folders.ts'
 
-/** Holds at desk and at phone width: axe finds no fault, and nothing scrolls sideways. TOCSIN_SCREENSHOTS keeps pictures. */
+/** Holds at desk and at phone width: axe finds no fault, and nothing scrolls sideways. */
 export async function expectUsable(page, name) {
   await page.evaluate(axe.source)
   for (const width of [360, 1000]) {
@@ -12,9 +12,14 @@ export async function expectUsable(page, name) {
     const { violations } = await page.evaluate('axe.run()')
     expect(violations.map(({ id, nodes }) => `${name}: ${id}: ${nodes[0].html}`)).toEqual([])
     expect(await page.evaluate('document.documentElement.scrollWidth'), name).toBeLessThanOrEqual(width)
-    const folder = process.env.TOCSIN_SCREENSHOTS
-    if (folder) await page.screenshot({ path: join(folder, `client-${name}-${width}.png`), fullPage: true })
+    await keepPicture(page, `client-${name}-${width}`)
   }
+}
+
+/** Only where TOCSIN_SCREENSHOTS names a folder. */
+export async function keepPicture(page, name) {
+  const folder = process.env.TOCSIN_SCREENSHOTS
+  if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true })
 }
 
 /** A live CAP alert over central Irvine. Each text is a language, a headline and an instruction. */

@@ -52,13 +52,21 @@ function drawLetter(
   const pins = details.flatMap(({ kind, places }) =>
     places.map((place) => ({ position: place.position, isDanger: DANGERS.includes(kind) })),
   )
+  const isSpill = !map.isEarthquake && map.regions.some(({ level }) => level === 'red')
   return html(
     'div',
     { class: 'letter' },
     Boolean(description) && html('p', { ...marks, class: 'description' }, description),
     drawMap(map, position, pins, voice),
     lists.length > 0 &&
-      html('div', {}, ...lists, count > 0 && position && html('small', {}, phrases.straightLines)),
+      html(
+        'div',
+        {},
+        ...lists,
+        count > 0 &&
+          position &&
+          html('small', {}, phrases.straightLines, isSpill && ` ${phrases.clearestFirst}`),
+      ),
   )
 }
 

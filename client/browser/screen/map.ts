@@ -1,18 +1,21 @@
-import { KM_PER_DEGREE, longitudeNear, type Position } from '../../../core/geo/position.ts'
+import type { Position } from '../../../core/geo/position.ts'
 import type { HazardMap } from '../../../core/wire/bundle.ts'
 import { html, svg } from './dom.ts'
+import { edgeTowards, type Frame, frameFor, HEIGHT, isInSight, type Point, WIDTH } from './frame.ts'
 import type { Voice } from './voice.ts'
 
-const [WIDTH, HEIGHT, MARGIN] = [440, 380, 42]
-const MIN_SPAN_KM = 2
 const MARKER_RADIUS = 13
-
-type Point = { x: number; y: number }
-
-interface Frame {
-  at(position: Position): Point
-  pixelsPerKm: number
-}
+/** Where the wind, the north arrow and the scale stand, so that no number does. */
+const CORNERS = [
+  [20, 26],
+  [48, 26],
+  [20, 56],
+  [48, 56],
+  [WIDTH - 26, 18],
+  [WIDTH - 26, 42],
+  [30, HEIGHT - 20],
+  [60, HEIGHT - 20],
+].map(([x = 0, y = 0]) => ({ x, y }))
 
 export interface Pin {
   position?: Position
@@ -30,17 +33,11 @@ export function drawMap(
   voice: Voice,
 ): HTMLElement | undefined {
   const listed = pins.map(({ position }) => position).filter((position) => position !== undefined)
-  const wanted = [
-    ...(site ? [site] : []),
-    ...(listed.length > 0 ? listed : map.regions.flatMap(({ rings }) => rings.flat())),
-  ]
-  if (listed.length + map.regions.length === 0 || !wanted[0]) return undefined
-  const frame = frameAround(wanted, wanted[0])
+  const frame = frameFor(map, site, listed)
+  if (!frame) return undefined
   const hatch = `hatch-${patterns++}`
   const { phrases } = voice
-  const epicenter = [map.epicenter && frame.at(map.epicenter)].find(
-    (at) => at && at.x > 0 && at.x < WIDTH && at.y > 0 && at.y < HEIGHT,
-  )
+  const epicenter = [map.epicenter && frame.at(map.epicenter)].find((at) => at && isInSight(at))
   const picture = svg(
     'svg',
     { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: 'img', 'aria-label': phrases.map, direction: 'ltr' },
@@ -65,6 +62,7 @@ export function drawMap(
     svg('path', { class: 'ink', d: `M${WIDTH - 22} 10l7 18l-7-4l-7 4z` }),
     svg('text', { x: WIDTH - 22, y: 40 }, phrases.north),
     ...drawScale(frame, voice),
+    ...(map.windFrom === undefined ? [] : drawWind(map.windFrom, phrases.wind)),
   )
   const key = (mark: string, kind: string, words: string): HTMLElement =>
     html('span', {}, html('span', { class: `swatch ${kind}`, 'aria-hidden': 'true' }, mark), words)
@@ -81,34 +79,9 @@ export function drawMap(
       {},
       ...keys,
       epicenter && key('✕', 'epicenter', map.isEarthquake ? phrases.epicenter : phrases.origin),
+      listed.some((position) => !isInSight(frame.at(position))) && key('➤', 'epicenter', phrases.beyond),
     ),
   )
-}
-
-function frameAround(positions: Position[], origin: Position): Frame {
-  const toKm = ([longitude, latitude]: Position): Point => ({
-    x:
-      (longitudeNear(longitude, origin[0]) - origin[0]) *
-      KM_PER_DEGREE *
-      Math.cos((origin[1] * Math.PI) / 180),
-    y: (origin[1] - latitude) * KM_PER_DEGREE,
-  })
-  const points = positions.map(toKm)
-  const extent = (axis: keyof Point): { middle: number; span: number } => {
-    const low = points.reduce((least, point) => Math.min(least, point[axis]), 0)
-    const high = points.reduce((most, point) => Math.max(most, point[axis]), 0)
-    return { middle: (low + high) / 2, span: Math.max(MIN_SPAN_KM, high - low) }
-  }
-  const [across, down] = [extent('x'), extent('y')]
-  const pixelsPerKm = Math.min((WIDTH - 2 * MARGIN) / across.span, (HEIGHT - 2 * MARGIN) / down.span)
-  const at = (position: Position): Point => {
-    const { x, y } = toKm(position)
-    return {
-      x: WIDTH / 2 + (x - across.middle) * pixelsPerKm,
-      y: HEIGHT / 2 + (y - down.middle) * pixelsPerKm,
-    }
-  }
-  return { at, pixelsPerKm }
 }
 
 function outline(ring: Position[], { at }: Frame): string {
@@ -121,17 +94,28 @@ function outline(ring: Position[], { at }: Frame): string {
 /** A number that would hide another is set aside, with a line to its true place. */
 function drawMarkers(site: Point | undefined, pins: Pin[], frame: Frame, you: string): SVGElement[] {
   const label = site && { x: site.x, y: site.y - 21 }
-  const taken = site && label ? [site, label] : []
+  const taken = [...CORNERS, ...(site && label ? [site, label] : [])]
   const leaders: SVGElement[] = []
   const markers = pins.flatMap(({ position, isDanger }, index) => {
     if (!position) return []
     const place = frame.at(position)
-    const { x, y } = freeSpotNear(place, taken)
+    const edge = site && !isInSight(place) ? edgeTowards(site, place) : undefined
+    const { x, y } = freeSpotNear(edge ?? place, taken)
     taken.push({ x, y })
-    leaders.push(
-      svg('path', { class: 'leader', d: `M${place.x} ${place.y}L${x} ${y}` }),
-      svg('circle', { class: 'place', cx: place.x, cy: place.y, r: 4 }),
-    )
+    const degrees = (Math.atan2(place.y - y, place.x - x) * 180) / Math.PI
+    if (edge)
+      leaders.push(
+        svg('path', {
+          class: 'ink',
+          d: 'M15-8l13 8l-13 8z',
+          transform: `translate(${x} ${y}) rotate(${degrees})`,
+        }),
+      )
+    else
+      leaders.push(
+        svg('path', { class: 'leader', d: `M${place.x} ${place.y}L${x} ${y}` }),
+        svg('circle', { class: 'place', cx: place.x, cy: place.y, r: 4 }),
+      )
     return [
       isDanger
         ? svg('rect', {
@@ -158,8 +142,18 @@ function freeSpotNear(place: Point, taken: Point[]): Point {
     return { x: place.x + radius * Math.cos(angle), y: place.y + radius * Math.sin(angle) }
   })
   const isFree = ({ x, y }: Point): boolean =>
+    isInSight({ x, y }, MARKER_RADIUS) &&
     taken.every((other) => Math.hypot(other.x - x, other.y - y) >= 2 * MARKER_RADIUS)
   return [place, ...around].find(isFree) ?? place
+}
+
+/** The arrow flies with the wind. */
+function drawWind(fromDegrees: number, word: string): SVGElement[] {
+  const transform = `translate(34 26) rotate(${fromDegrees})`
+  return [
+    svg('path', { class: 'ink', d: 'M-2-18h4v22h6l-8 14l-8-14h6z', transform }),
+    svg('text', { x: 34, y: 58 }, word),
+  ]
 }
 
 function drawScale({ pixelsPerKm }: Frame, voice: Voice): SVGElement[] {

@@ -122,7 +122,7 @@ export class Screen {
     // The end of a real warning comes before any drill.
     const isReal = ({ status }: WarningView): boolean => status === 'Actual'
     const first = withdrawn.some(isReal) ? live.filter(isReal) : live
-    const inForce = live.filter((warning) => !isRelief(warning)).length
+    const inForce = live.filter((warning) => !isRelief(warning) && warning.status !== 'Test').length
     const isSure = !fault && !connecting && view.connection.state === 'connected'
     return this.#box('main', 'main', {}, [
       own,

@@ -1,9 +1,8 @@
+import { KM_PER_MILE } from '../../../core/geo/position.ts'
 import { inLanguage } from '../../../core/inbox.ts'
 import { DAY_MS } from '../../../core/time.ts'
 import type { NoticeText } from '../../../core/wire/notice.ts'
 import { directionOf, type Phrases, phrasesFor } from '../../phrases/phrases.ts'
-
-const KM_PER_MILE = 1.609344
 
 /** Says things in the reader's language and units. */
 export class Voice {

@@ -11,8 +11,13 @@ export function namesOf(names: string[]): string {
   return names.slice(0, MAX_NAMES).join(', ') + (rest > 0 ? ` +${rest}` : '')
 }
 
-function placesOf({ organizations }: WarningView, { phrases }: Voice): string {
-  return namesOf(organizations.map(({ number, name }) => (number === HERE ? phrases.here : name)))
+/** Empty for the test that the reader asked for, which holds nowhere. */
+function placesOf({ organizations, status }: WarningView, { phrases }: Voice): string {
+  const names = organizations.flatMap(({ number, name, isPerson }) => {
+    if (isPerson) return status === 'Test' ? [] : phrases.ownPlace
+    return number === HERE ? phrases.here : name
+  })
+  return namesOf(names)
 }
 
 /** An all-clear, or word that a warning has moved elsewhere. It is news to acknowledge, and no danger. */
@@ -55,7 +60,7 @@ export function factsOf(warning: WarningView, nowMs: number, voice: Voice): stri
       ? []
       : [[phrases.until, `${voice.time(warning.expires, nowMs)} (${voice.span(warning.expires - nowMs)})`]]),
     [phrases.sent, voice.time(warning.sent, nowMs)],
-  ]
+  ].filter(([, text]) => text)
 }
 
 export function drawFacts(facts: string[][]): HTMLElement {
@@ -103,6 +108,9 @@ export function drawEnded(warning: WarningView, nowMs: number, voice: Voice): HT
   const { headline, instruction, marks } = voice.words(warning.texts)
   const cancellation = warning.cancellation && voice.words(warning.cancellation)
   const isDoubtful = warning.state === 'distrusted'
+  const places = placesOf(warning, voice)
+  const times = [`${phrases.sent} ${voice.time(warning.sent, nowMs)}`]
+  if (warning.cancelled) times.push(`${phrases.withdrawn} ${voice.time(warning.cancelled, nowMs)}`)
   return html(
     'li',
     { class: `ended ${warning.state}` },
@@ -121,6 +129,6 @@ export function drawEnded(warning: WarningView, nowMs: number, voice: Voice): HT
     !cancellation && warning.state === 'cancelled' && html('p', {}, phrases.noLongerApplies),
     isDoubtful && html('p', {}, phrases.keyRevoked),
     isDoubtful && html('p', marks, instruction),
-    html('small', {}, html('bdi', {}, placesOf(warning, voice)), ` · ${voice.time(warning.sent, nowMs)}`),
+    html('small', {}, places && html('bdi', {}, places), places && ' · ', times.join(' · ')),
   )
 }

@@ -1,8 +1,10 @@
 import { createContext, useContext, useMemo } from 'react'
 import type { Caller } from '../../accounts/credentials.ts'
 import type { Organization } from '../../directory/directory.ts'
+import type { Region } from '../../directory/region.ts'
 import type { Hazard } from '../../kit/catalog.ts'
 import type { KitEntry } from '../../store/kit.ts'
+import type { MapSettings } from '../map-settings.ts'
 import { call, type Loading, useLoad } from './api.ts'
 
 const PAGE = 10_000
@@ -45,6 +47,8 @@ export function useKit(list: string): Loading<KitEntry[]> {
   const { data, fault } = useLoad<Record<string, KitEntry[]>>(list)
   return { data: data?.[list], fault }
 }
+
+export const useMapSettings = () => useLoad<MapSettings & { region?: Region }>('map').data ?? {}
 
 export type KnownHazard = Pick<Hazard, 'name' | 'messageTypes' | 'attributes' | 'model'> & { title: string }
 

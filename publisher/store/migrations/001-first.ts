@@ -99,6 +99,7 @@ async function createAccounts({ schema }: Kysely<unknown>): Promise<void> {
     .addColumn('box', 'text', required)
     .addColumn('user_name', 'text', (column) => column.references('users.name'))
     .addColumn('token_name', 'text')
+    .addColumn('name', 'text')
     .addColumn('seen', 'bigint', required)
     .addColumn('revoked', 'bigint')
     .addColumn('created', 'bigint', required)

@@ -39,6 +39,34 @@ test('the zones are a circle, and a square as wide as it is long that starts at 
 })
 
 test.for([
+  [270, 'north or south', 'norte o sur'],
+  [40, 'south-east or north-west', 'sureste o noroeste'],
+  [360, 'east or west', 'este u oeste'],
+])('with the wind from %i°, the way out is %s', ([windFrom, english, spanish]) => {
+  const [en, es] = planFor(spill({ windFrom })).messages[0].texts
+  // The guidebook gives 600 m as 2000 ft.
+  expect(en.instruction).toMatch(new RegExp(`^Go ${english}, across the wind.* 2000 feet \\(600 m\\)`))
+  expect(es.instruction).toContain(spanish)
+  expect(es.headline).toContain('cloro')
+})
+
+test('a hospital beyond the plume gives way to farther ones that can be reached without crossing it', () => {
+  const hospitals = Object.entries({
+    beyond: [5.7, 0],
+    west: [-7, 0],
+    northwest: [-6, 6],
+    southwest: [-7, -7],
+  })
+  const places = [
+    { id: 'school', position: at(-0.3, 0) },
+    ...hospitals.map(([id, km]) => ({ id, type: 'hospital', position: at(...km) })),
+  ]
+  const listed = planFor(spill(), { places }).messages[0].details.school.at(-1).places
+  expect(listed.map(({ id }) => id)).toEqual(['west', 'northwest', 'southwest'])
+  expect(listed[0].distanceKm).toBeCloseTo(6.7)
+})
+
+test.for([
   [{ windSpeed: 9.9 }, 600, 5.6],
   [{ windSpeed: 10 }, 600, 3.3],
   [{ windSpeed: 20 }, 600, 3.3],

@@ -3,9 +3,7 @@ import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react'
 import type { Position } from '../../../../core/geo/position.ts'
 import { boxOf } from '../../../../core/geo/shape.ts'
 import type { HazardMap } from '../../../../core/wire/bundle.ts'
-import type { MapSettings } from '../../map-settings.ts'
-import { useLoad } from '../api.ts'
-import { useDirectory } from '../session.ts'
+import { useDirectory, useMapSettings } from '../session.ts'
 import { figure } from '../words.ts'
 import { type Group, MARKS, type Mark, MarkLayer, type Spot } from './marks.ts'
 import { canvasRenderer, drawOutlines, loadOutlines, textElement, toLatLngs } from './outlines.ts'
@@ -23,6 +21,8 @@ const REGIONS = {
   area: { label: 'Warned area', color: '#71399b', weight: 3, dashArray: '2 6', fillOpacity: 0.12 },
 }
 
+const [STREET_ZOOM, COUNTY_ZOOM] = [15, 9]
+
 export interface MapProps {
   label: string
   /** The first is drawn on top. */
@@ -30,6 +30,8 @@ export interface MapProps {
   hazards?: HazardMap[]
   /** Keeps the view on the whole directory, for a map that is being drawn on. */
   steady?: boolean
+  /** Brings this position into sight, close enough to check it. */
+  focus?: Position
   onPick?(position: Position, spot?: Spot): void
 }
 
@@ -45,10 +47,10 @@ const NOTHING: never[] = []
 const positionsOf = (groups: Group[]) =>
   groups.flatMap(({ spots }) => spots.flatMap(({ position }) => (position ? [position] : [])))
 
-export function MapView({ label, groups = NOTHING, hazards = NOTHING, steady, onPick }: MapProps) {
+export function MapView({ label, groups = NOTHING, hazards = NOTHING, steady, focus, onPick }: MapProps) {
   const element = useRef<HTMLElement>(null)
   const view = useLeaflet(element, onPick)
-  const { tiles, attribution } = useLoad<MapSettings>('map').data ?? {}
+  const { tiles, attribution, region } = useMapSettings()
   const directory = useDirectory()
   const regions = useMemo(() => hazards.flatMap((each) => each.regions), [hazards])
   const layers = useMemo((): Group[] => {
@@ -71,8 +73,8 @@ export function MapView({ label, groups = NOTHING, hazards = NOTHING, steady, on
       ? []
       : [...positionsOf(layers.slice(1)), ...framed.flatMap(({ rings }) => rings.flat())]
     const points = own.length > 0 ? own : positionsOf(directory.size > 0 ? layers.slice(0, 1) : [])
-    return points.length > 0 ? boxOf(points).join() : ''
-  }, [layers, regions, steady, directory])
+    return points.length > 0 ? boxOf(points).join() : (region?.join() ?? '')
+  }, [layers, regions, steady, directory, region])
 
   useEffect(() => {
     const [west = 0, south = 0, east = 0, north = 0] = frame.split(',').map(Number)
@@ -85,6 +87,9 @@ export function MapView({ label, groups = NOTHING, hazards = NOTHING, steady, on
         { padding: [28, 28], maxZoom: 13, animate: false },
       )
   }, [view, frame])
+  useEffect(() => {
+    if (focus) view?.map.setView([focus[1], focus[0]], tiles ? STREET_ZOOM : COUNTY_ZOOM, { animate: false })
+  }, [view, focus, tiles])
   useEffect(() => view?.marks.show(layers), [view, layers])
   useEffect(() => {
     if (!view) return

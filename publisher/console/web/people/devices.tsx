@@ -8,7 +8,7 @@ import { HERE } from '../place.ts'
 import { useSession } from '../session.ts'
 import { when } from '../words.ts'
 
-const nameOf = ({ key }: DeviceListing) => `device ${key.slice(0, 8)}`
+const nameOf = ({ key, name }: DeviceListing) => name ?? `Device ${key.slice(0, 8)}`
 
 export function DeviceTable({
   route,
@@ -27,14 +27,14 @@ export function DeviceTable({
           rows={devices}
           step={10}
           keyOf={({ key }) => key}
-          search={({ key, user, token }) => `${key} ${user ?? token}`}
+          search={({ key, name, user, token }) => `${key} ${name} ${user ?? token}`}
           empty={empty}
           columns={{
             Device: (each) => (
               <>
-                {each.user ?? `Relay ${each.token}`}
+                <bdi>{nameOf(each)}</bdi>
                 <small>
-                  {nameOf(each)}, added {when(each.created)}
+                  {each.user ?? `Relay ${each.token}`}, key {each.key.slice(0, 8)}, added {when(each.created)}
                 </small>
               </>
             ),

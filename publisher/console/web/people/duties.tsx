@@ -57,6 +57,12 @@ export function Duties({ id, stored, members }: { id: string; stored: Organizati
   const others = hazards.filter(({ name }) => !ranks.has(name))
   return (
     <Card title="Who decides">
+      {!stored.duties[ANY] && !stored.dialler && (
+        <p className="note caution">
+          Nobody is on duty{ranks.size > 1 && ' for other hazards'}, so a warning rings no phone here. It
+          shows only on computers that are on.
+        </p>
+      )}
       <Form action="Save who decides" done="Saved." submit={save}>
         <p className="muted">
           Those who decide are tried first. If nobody acknowledges, each deputy is tried in turn.

@@ -1,4 +1,4 @@
-import { useState } from 'react'
+import { type ReactNode, useState } from 'react'
 import type { Member } from '../../../accounts/members.ts'
 import type { OrganizationPlan } from '../../../people/organization-plan.ts'
 import { call, path, useLoad } from '../api.ts'
@@ -11,14 +11,16 @@ import { HERE, link } from '../place.ts'
 import { useDirectory, useSession } from '../session.ts'
 import { named, some } from '../words.ts'
 import { Duties } from './duties.tsx'
+import { InForce } from './in-force.tsx'
 import { UserName } from './log-in.tsx'
 
 export function MyOrganizations() {
   const { organizations } = useSession()
   const [only] = organizations
-  if (only && organizations.length === 1) return <Organization id={only.id} />
+  if (only && organizations.length === 1) return <Organization id={only.id} above={<InForce />} />
   return (
     <Page title="My organizations">
+      <InForce />
       <Card>
         <Table
           of="organizations"
@@ -33,7 +35,7 @@ export function MyOrganizations() {
   )
 }
 
-export function Organization({ id }: { id: string }) {
+export function Organization({ id, above }: { id: string; above?: ReactNode }) {
   const known = useDirectory().get(id)
   const members = useLoad<{ members: Member[] }>(path`organizations/${id}/members`, { everyMs: 10_000 })
   const plan = useLoad<OrganizationPlan>(path`organizations/${id}/plan`)
@@ -43,6 +45,7 @@ export function Organization({ id }: { id: string }) {
         title={known?.name ?? 'Organization'}
         lead={known && [named(known.type), known.address].filter(Boolean).join(' · ')}
       >
+        {above}
         <Loaded from={members}>
           {({ members }) => (
             <>

@@ -14,6 +14,7 @@ import { NamedArea } from '../warning/area-picker.tsx'
 import { languageName, named } from '../words.ts'
 import { Contacts } from './contacts.tsx'
 import { MyDevices } from './devices.tsx'
+import { InForce } from './in-force.tsx'
 import { ChangePassword } from './log-in.tsx'
 
 const CHOICES = [
@@ -36,20 +37,23 @@ async function sendTest(id: string): Promise<string> {
 
 export function Profile() {
   const { name } = useSession()
+  const person = useLoad<Person>(path`people/${name}`)
   return (
     <div className="reading">
       <Page
         title="My warnings"
-        lead="How warnings reach you, and which ones. The warnings themselves appear on your devices, not on this page."
+        lead="How warnings reach you, and which ones."
         actions={<ChangePassword user={name} own />}
       >
+        <InForce />
         <div className="row">
-          <Act tone="primary" run={() => sendTest(name)}>
+          {/* What it said of the last test no longer holds once there is another way to reach them. */}
+          <Act key={person.data?.contacts.length} tone="primary" run={() => sendTest(name)}>
             Send me a test
           </Act>
         </div>
         <MyDevices />
-        <Loaded from={useLoad<Person>(path`people/${name}`)}>
+        <Loaded from={person}>
           {(person) => (
             <>
               <Contacts person={person} />
@@ -190,6 +194,7 @@ function Places({ person }: { person: Person }) {
               label="Map of my places"
               groups={groups}
               steady
+              focus={(placing === 'home' ? home : work).typed}
               onPick={placing === 'home' ? home.set : work.set}
             />
           </div>

@@ -68,7 +68,13 @@ export function Register() {
             Warnings are chosen by this position, so be exact. Most map apps copy it when you press on your
             building.
           </p>
-          <MapView label="Map to place the organization on" groups={groups} steady onPick={place.set} />
+          <MapView
+            label="Map to place the organization on"
+            groups={groups}
+            steady
+            focus={place.typed}
+            onPick={place.set}
+          />
         </Card>
         <Card title="You, as its manager">
           <div className="fields">

@@ -4,7 +4,7 @@ import type { Registration } from '../../../accounts/registration.ts'
 import { call, path, useLoad } from '../api.ts'
 import { MapView } from '../map/map.tsx'
 import type { Group } from '../map/marks.ts'
-import { textOf } from '../map/position-field.tsx'
+import { FarOff, textOf } from '../map/position-field.tsx'
 import { Ask } from '../parts/dialog.tsx'
 import { Select } from '../parts/form.tsx'
 import { Card, Empty, Loaded, Page } from '../parts/page.tsx'
@@ -77,17 +77,22 @@ function Applicant({ organization, user, name, contact, created }: Registration)
           From {name} ({user}), {contact.address}, {when(created)}
         </small>
       </p>
+      <FarOff position={organization.position} />
       <div className="row">
         <Ask
           opener="Approve"
           openerTone="primary"
           title={`Approve ${organization.name}?`}
           action="Yes, approve"
-          submit={({ optional }) =>
-            call('POST', path`registrations/${user}/approval`, { organization: optional('existing') })
+          submit={({ number }) =>
+            call('POST', path`registrations/${user}/approval`, {
+              organization: alike[number('existing') ?? -1]?.id,
+            })
           }
         >
-          <p>{name} becomes its manager, and can read all its warnings.</p>
+          <p>
+            {name} becomes its manager, and can read all its warnings. If nobody decides there yet, they do.
+          </p>
           {alike[0] && (
             <p className="note caution">
               {alike[0].name} is in the directory already. Choose below whether this is the same.
@@ -97,9 +102,11 @@ function Applicant({ organization, user, name, contact, created }: Registration)
             <Select
               label="Is it one of these?"
               name="existing"
+              required
               options={[
-                ['', 'No, add it as new'],
-                ...alike.map((each) => [each.id, `It is ${each.name}`] as const),
+                ['', 'Choose…'],
+                ...alike.map((each, at) => [String(at), `It is ${each.name}`] as const),
+                ['-1', 'No, add it as new'],
               ]}
             />
           )}

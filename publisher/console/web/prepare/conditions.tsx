@@ -66,18 +66,19 @@ function NewCondition() {
   const [place, setPlace] = useState<Organization>()
   const save = async ({ text, number, optional }: Values) => {
     const set = (condition: object) =>
-      call('POST', 'conditions', { ...condition, minutes: number('minutes') })
+      call<{ warnings: string[] }>('POST', 'conditions', { ...condition, minutes: number('minutes') })
     if (kind === 'wind')
       for (const name of ['windFrom', 'windSpeed']) await set({ name, value: number(name) })
     if (kind === 'full' && !place) throw new Error('Choose the place first.')
     if (kind === 'full' || kind === 'closed')
       await set({ name: kind, subject: kind === 'full' ? place?.id : text('subject') })
-    if (kind === 'other')
-      await set({
-        name: text('name'),
-        subject: optional('subject'),
-        value: typedValue(text('value') || 'true'),
-      })
+    if (kind !== 'other') return undefined
+    const { warnings } = await set({
+      name: text('name'),
+      subject: optional('subject'),
+      value: typedValue(text('value') || 'true'),
+    })
+    return ['Set.', ...warnings].join(' ')
   }
   return (
     <Card>

@@ -86,21 +86,37 @@ export function Policies() {
   )
 }
 
+async function warningsAbout(name: string, text: string): Promise<string[]> {
+  return (await call<{ warnings: string[] }>('PUT', path`policies/${name}?check=true`, { text })).warnings
+}
+
 export function SavePolicy({ name, text }: { name: string; text: string }) {
   const policies = useKit('policies').data ?? []
+  const [doubted, setDoubted] = useState<{ text: string; warnings: string[] }>()
+  const warnings = doubted?.text === text ? doubted.warnings : []
   const save = async (values: Values) => {
     const chosen = name || values.text('name')
     if (!name && policies.some((each) => each.name === chosen))
       throw new Error(`There is already a policy “${chosen}”. Choose another name.`)
+    const found = await warningsAbout(chosen, text)
+    if (found.length > 0 && warnings.length === 0) return setDoubted({ text, warnings: found })
     await call('PUT', path`policies/${chosen}`, { text })
     go('policies')
   }
   if (!useIsAdmin()) return <p className="note">You can try rules here. Only an admin can save them.</p>
   return (
     <Card title="Save">
-      <Form action="Save the policy" submit={save}>
+      <Form action={warnings.length > 0 ? 'Save it all the same' : 'Save the policy'} submit={save}>
         {!name && <Field label="Name" {...NAME_FIELD} />}
         <p className="muted">It is in force as soon as you save.</p>
+        {warnings.length > 0 && (
+          <div className="note caution stack tight" role="alert">
+            <strong>Not saved yet. A rule with these names may never hold.</strong>
+            {warnings.map((warning) => (
+              <p key={warning}>{warning}</p>
+            ))}
+          </div>
+        )}
       </Form>
     </Card>
   )
@@ -143,7 +159,10 @@ function Editor({ name, stored }: { name: string; stored: string }) {
           <div className="row">
             <Act
               done="No faults."
-              run={() => call('PUT', path`policies/${name || 'draft'}?check=true`, { text })}
+              run={async () => {
+                const warnings = await warningsAbout(name || 'draft', text)
+                if (warnings.length > 0) throw new Error(warnings.join(' '))
+              }}
             >
               Check
             </Act>

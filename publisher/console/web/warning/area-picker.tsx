@@ -152,7 +152,14 @@ export function AreaPicker({ tools, drawing, onDraw, center, onName }: PickerPro
           ))}
         </ul>
       )}
-      <MapView label="Map to place the event on" steady hazards={hazards} groups={groups} onPick={pick} />
+      <MapView
+        label="Map to place the event on"
+        steady
+        focus={center.typed}
+        hazards={hazards}
+        groups={groups}
+        onPick={pick}
+      />
     </>
   )
 }

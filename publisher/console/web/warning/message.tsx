@@ -71,6 +71,7 @@ export function MessageCard({ message, at, renderings = [], actions, children }:
         <div className="grow">
           <h2>
             <MarkIcon mark={markOf(at)} /> {at + 1}. {named(template)}
+            {message.organizations.length === 0 && message.public && ', for the public'}
           </h2>
           <p>To {audienceOf(message)}</p>
           <small>

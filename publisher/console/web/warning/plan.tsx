@@ -103,8 +103,11 @@ function Closed({ plan, words }: { plan: PlanView; words: string }) {
 const isEditable = ({ moves, withdraws }: PlanView, { template }: MessageReport) =>
   moves.includes('edit') && !withdraws && template !== 'dropped'
 
-function change({ plan, digest }: PlanView, message: number, how: object): Promise<unknown> {
-  return call('PATCH', path`plans/${plan}`, { digest, changes: [{ message, ...how }] })
+function change({ plan, digest }: PlanView, messages: number[], how: object): Promise<unknown> {
+  return call('PATCH', path`plans/${plan}`, {
+    digest,
+    changes: messages.map((message) => ({ message, ...how })),
+  })
 }
 
 interface OneMessage {
@@ -114,10 +117,13 @@ interface OneMessage {
 }
 
 function Edit({ plan, message: { texts }, at }: OneMessage) {
+  const twins = plan.messages.flatMap((other, index) =>
+    index !== at && JSON.stringify(other.texts) === JSON.stringify(texts) ? [index] : [],
+  )
   const save = ({ text, data }: Values) => {
     const kept = texts.filter(({ language }) => !data.has(`drop ${language}`))
     const part = (name: string, language: string) => text(`${name} ${language}`)
-    return change(plan, at, {
+    return change(plan, [at, ...(data.has('twins') ? twins : [])], {
       texts: kept.map(({ language }) => ({
         language,
         headline: part('headline', language),
@@ -170,6 +176,13 @@ function Edit({ plan, message: { texts }, at }: OneMessage) {
             )}
           </fieldset>
         ))}
+        {twins.length > 0 && (
+          <Check
+            label={`Change the same words in message ${twins.map((index) => index + 1).join(' and ')} too`}
+            name="twins"
+            defaultChecked
+          />
+        )}
       </Ask>
       {plan.messages.length > 1 && (
         <Ask
@@ -179,7 +192,7 @@ function Edit({ plan, message: { texts }, at }: OneMessage) {
           title="Remove this message?"
           action="Remove"
           tone="danger"
-          submit={() => change(plan, at, { remove: true })}
+          submit={() => change(plan, [at], { remove: true })}
         >
           <p>Its recipients will get no warning of this event.</p>
         </Ask>
@@ -224,7 +237,7 @@ function Recipients({ plan, message, at, onAsk }: OneMessage & { onAsk(id: strin
                   label={`Leave out ${name}`}
                   title={`Leave out ${name}?`}
                   action="Leave out"
-                  submit={() => change(plan, at, { without: [id] })}
+                  submit={() => change(plan, [at], { without: [id] })}
                 >
                   <p>It will get no warning of this event.</p>
                 </Ask>
