@@ -8,10 +8,12 @@ interface PageProps {
   actions?: ReactNode
   /** Puts the band of a live warning or an exercise above it. */
   status?: Status
+  /** It is about the end of a warning. */
+  withdrawn?: boolean
   children: ReactNode
 }
 
-export function Page({ title, lead, actions, status, children }: PageProps) {
+export function Page({ title, lead, actions, status, withdrawn, children }: PageProps) {
   const heading = useRef<HTMLHeadingElement>(null)
   useEffect(() => heading.current?.focus({ preventScroll: true }), [])
   useEffect(() => {
@@ -19,7 +21,7 @@ export function Page({ title, lead, actions, status, children }: PageProps) {
   }, [title])
   return (
     <div className="page stack">
-      {status && <Band status={status} />}
+      {status && <Band status={status} withdrawn={withdrawn} />}
       <header className="row spread">
         <div className="grow">
           <h1 ref={heading} tabIndex={-1} dir="auto">
@@ -60,13 +62,12 @@ export const modeOf = (status: Status) => (status === 'Actual' ? 'LIVE' : status
 export const toneOf = (status: Status) => (status === 'Actual' ? 'live' : 'exercise')
 
 /** Live is solid and red, and anything else striped and blue, and both say so. */
-export function Band({ status }: { status: Status }) {
+export function Band({ status, withdrawn }: { status: Status; withdrawn?: boolean }) {
+  const live = withdrawn ? 'This takes back a real warning.' : 'A real warning. People will act on it.'
   return (
     <p className={`band ${toneOf(status)}`}>
       <strong>{modeOf(status)}</strong>
-      {status === 'Actual'
-        ? 'A real warning. People will act on it.'
-        : 'Not a real warning. Every message says so.'}
+      {status === 'Actual' ? live : 'Not a real warning. Every message says so.'}
     </p>
   )
 }

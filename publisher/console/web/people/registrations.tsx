@@ -91,7 +91,8 @@ function Applicant({ organization, user, name, contact, created }: Registration)
           }
         >
           <p>
-            {name} becomes its manager, and can read all its warnings. If nobody decides there yet, they do.
+            {name} becomes its manager, and can read all its warnings. Where nobody is on duty yet, they will
+            be.
           </p>
           {alike[0] && (
             <p className="note caution">

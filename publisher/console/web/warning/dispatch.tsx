@@ -61,6 +61,7 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
     <Page
       title={headline}
       status={status}
+      withdrawn={plan?.withdraws !== undefined}
       lead={`${stateOf(dispatch)}. Sent ${when(sent)} by ${releasedBy}${dispatch.state === 'live' ? `, until ${when(expires)}` : ''}.`}
     >
       {replacedBy && (
@@ -89,9 +90,10 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
       </div>
       {!replacedBy && <Calls dispatch={dispatch} plan={plan} />}
       <Card title="What was sent">
-        {plan?.messages.map(
-          ({ template, texts: [first] }, at) =>
-            first && <Words key={[template, at].join()} words={first} note={named(template)} />,
+        {Array.from(
+          Map.groupBy(plan?.messages ?? [], ({ texts }) => JSON.stringify(texts[0])),
+          ([key, [same]]) =>
+            same?.texts[0] && <Words key={key} words={same.texts[0]} note={named(same.template)} />,
         )}
         <a href={link('plans', dispatch.plan)}>Every language, channel and recipient</a>
       </Card>

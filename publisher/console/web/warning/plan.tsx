@@ -41,6 +41,7 @@ function Preview({ plan }: { plan: PlanView }) {
     <Page
       title={closed ? about : `Check and send: ${about}`}
       status={event.status}
+      withdrawn={plan.withdraws !== undefined}
       lead={closed ? `From ${plan.author}.` : `Nothing has been sent yet. From ${plan.author}.`}
     >
       {closed && <Closed plan={plan} words={closed} />}
