@@ -40,6 +40,7 @@ export async function warningsInForce(database: Database, user: string): Promise
           .where('organization', 'in', numbers),
       ),
     )
+    // By the alphabet, Actual comes before Exercise and Test.
     .orderBy('status')
     .orderBy('sequence', 'desc')
     .limit(MAX_DISPATCHES)

@@ -101,7 +101,7 @@ test('a login is refused for a wrong password, another network or plain HTTP, an
   const folder = join(scratch(), 'client')
   const login = (url, env) => tocsin(['client', 'login', url, '--user', 'admin', '--data', folder], { env })
   expectRefusal(await login(network.url, { TOCSIN_PASSWORD: 'not the password' }), /password is wrong/)
-  expectRefusal(await login(`${network.url}/#${'0'.repeat(64)}`), /not the network that the invitation names/)
+  expectRefusal(await login(`${network.url}/#${'0'.repeat(64)}`), /not the network that the link names/)
   expectRefusal(await login('http://eoc.invalid'), /plain HTTP .* --allow-http/)
   expect(existsSync(folder)).toBe(false)
 

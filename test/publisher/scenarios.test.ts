@@ -44,8 +44,10 @@ test('Irvine: a chlorine spill waits for an operator, and follows the wind', asy
   const { confirmed, dispatch } = await play('chlorine')
   expect(confirmed).toBe(true)
   expect(await mail(dispatch, 2)).toEqual({
-    'plant-neighbour': expect.stringContaining('at least 600 m from the leak'),
-    'irvine-resident': expect.stringContaining('El viento puede llevarla 5.6 km'),
+    'plant-neighbour': expect.stringContaining(
+      'Go east or west, across the wind and away from the leak, until it is at least 2000 feet (600 m)',
+    ),
+    'irvine-resident': expect.stringContaining('El viento puede llevarla 3.5 mi (5.6 km) hacia el sur'),
   })
 })
 
