@@ -1,8 +1,10 @@
 // One measurement for policy.ts, on a fictional county where every organization has a decision maker with a phone.
+import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Client } from '../client/client.ts'
 import { logIn } from '../client/login.ts'
 import { seededRandom } from '../core/random.ts'
@@ -18,6 +20,8 @@ import { advance, type Database } from '../publisher/store/database.ts'
 
 const PASSWORD = 'only for a benchmark'
 const PLAN_ROUNDS = 3
+const WATCHED = 'site-50'
+const PAUSE_MS = 100
 const [mode, size, requests] = [process.argv[2], Number(process.argv[3]), Number(process.argv[4])]
 
 const example = (name: string): Buffer => readFileSync(new URL(`../examples/${name}`, import.meta.url))
@@ -84,7 +88,13 @@ async function timePlans({ database }: Installation): Promise<object> {
   }
 }
 
-async function timeFastPolicy(installation: Installation, folder: string): Promise<object> {
+interface Stage extends AsyncDisposable {
+  client: Client
+  post(route: string, body?: string): Promise<Record<string, unknown>>
+}
+
+/** A publisher, and a real client for one school. */
+async function setStage(installation: Installation, folder: string): Promise<Stage> {
   const { database } = installation
   const http = { host: '127.0.0.1', port: 0 }
   const { url, stop } = await startPublisher(installation, {
@@ -93,7 +103,7 @@ async function timeFastPolicy(installation: Installation, folder: string): Promi
     warn: console.error,
   })
   const user = { name: 'principal', password: PASSWORD }
-  await addUser(database, { ...user, role: 'decision-maker', organizations: ['site-50'] })
+  await addUser(database, { ...user, role: 'decision-maker', organizations: [WATCHED] })
   await logIn({
     folder,
     address: url,
@@ -103,6 +113,17 @@ async function timeFastPolicy(installation: Installation, folder: string): Promi
   const client = new Client({ folder, warn: console.error })
   await Promise.all([once(client, 'ready'), client.start()])
   const headers = { authorization: `Bearer ${await addToken(database, 'desk', 'operator')}` }
+  return {
+    client,
+    async post(route, body) {
+      const response = await fetch(`${url}/api/v1/${route}`, { method: 'POST', headers, body })
+      return response.json() as Promise<Record<string, unknown>>
+    },
+    [Symbol.asyncDispose]: () => client.stop().then(stop),
+  }
+}
+
+async function timeFastPolicy({ client, post }: Stage): Promise<object> {
   const timesMs: number[] = []
   const answersMs: number[] = []
   const cpusMs: number[] = []
@@ -119,15 +140,13 @@ async function timeFastPolicy(installation: Installation, folder: string): Promi
       timesMs.push(performance.now() - startMs)
       cpusMs.push(cpuMsSince(before))
     })
-    const answer = await (await fetch(`${url}/api/v1/events`, { method: 'POST', headers, body })).json()
+    const answer = await post('events', body)
     answersMs.push(performance.now() - startMs)
     recipients = (answer as { messages: [{ organizations: string[] }] }).messages[0].organizations.length
     await arrived
     // Earthquakes do not come back to back: this waits for the full plan that follows each.
-    await fetch(`${url}/api/v1/previews`, { method: 'POST', headers, body: '{"id":"a","type":"a"}' })
+    await post('previews', '{"id":"a","type":"a"}')
   }
-  await client.stop()
-  await stop()
   const [p50Ms, p90Ms, p99Ms] = [0.5, 0.9, 0.99].map((share) => percentile(timesMs.slice(1), share))
   const [cpuP50Ms, cpuP99Ms] = [0.5, 0.99].map((share) => percentile(cpusMs.slice(1), share))
   return {
@@ -144,16 +163,54 @@ async function timeFastPolicy(installation: Installation, folder: string): Promi
   }
 }
 
+/** Early warnings to one school's surroundings, while everyone's plan is made and then released. */
+async function timeBesideSlowWork({ database }: Installation, { client, post }: Stage): Promise<object> {
+  const sites = database.selectFrom('organizations').select(['latitude', 'longitude'])
+  const { latitude, longitude } = await sites.where('id', '=', WATCHED).executeTakeFirstOrThrow()
+  const areas = [{ circle: `${latitude},${longitude} 1`, facts: { intensity: 6 } }]
+  const early = { ...JSON.parse(String(example('early-warning.json'))), areas }
+  const shownMs = new Map<unknown, number>()
+  client.on('alert', ({ dispatch }) => shownMs.set(dispatch, performance.now()))
+  const result: Record<string, number> = { organizations: size }
+  const beside = async <Result>(name: string, work: Promise<Result>): Promise<Result> => {
+    const [startMs, timesMs] = [performance.now(), [] as number[]]
+    const timed = work.finally(() => {
+      result[`${name}Ms`] = performance.now() - startMs
+    })
+    while (!(`${name}Ms` in result)) {
+      // From when it was due, so that a busy event loop counts.
+      const dueMs = performance.now() + PAUSE_MS
+      await sleep(PAUSE_MS)
+      const { dispatch } = await post('events', JSON.stringify({ ...early, id: randomUUID() }))
+      while (!shownMs.has(dispatch)) await once(client, 'alert')
+      timesMs.push((shownMs.get(dispatch) ?? Number.NaN) - dueMs)
+    }
+    result[`${name}Warnings`] = timesMs.length
+    result[`${name}P50Ms`] = percentile(timesMs, 0.5)
+    result[`${name}SlowestMs`] = percentile(timesMs, 1)
+    return timed
+  }
+  await post('events', JSON.stringify({ ...early, id: 'warm-up' }))
+  await post('previews', '{"id":"a","type":"a"}')
+  await beside('rest', sleep(30 * PAUSE_MS))
+  const { plan } = await beside('plan', post('events?hold=true', String(example('earthquake-grid.xml'))))
+  const { dispatch, error } = await beside('release', post(`plans/${plan}/release`))
+  if (!dispatch) throw new Error(String(error))
+  return result
+}
+
+async function measure(installation: Installation, folder: string): Promise<object> {
+  if (mode === 'plan') return timePlans(installation)
+  await using stage = await setStage(installation, folder)
+  return await (mode === 'fast' ? timeFastPolicy(stage) : timeBesideSlowWork(installation, stage))
+}
+
 const root = mkdtempSync(join(tmpdir(), 'tocsin-bench-'))
 try {
   await createInstallation(join(root, 'publisher'), 'Fictional County EOC', PASSWORD)
   const installation = await openInstallation(join(root, 'publisher'))
   await populate(installation.database)
-  process.send?.(
-    mode === 'fast'
-      ? await timeFastPolicy(installation, join(root, 'client'))
-      : await timePlans(installation),
-  )
+  process.send?.(await measure(installation, join(root, 'client')))
   await installation.database.destroy()
 } finally {
   rmSync(root, { recursive: true, force: true })

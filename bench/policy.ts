@@ -1,4 +1,4 @@
-// Times a fast policy from request to signed notice at a real peer, and full plans at two sizes.
+// Times a fast policy from request to signed notice at a real peer, also beside slow work, and full plans at two sizes.
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
 import { availableParallelism, cpus, loadavg } from 'node:os'
@@ -26,8 +26,12 @@ const rounded = (result: Record<string, number>): object =>
   Object.fromEntries(Object.entries(result).map(([name, value]) => [name, Number(value.toFixed(1))]))
 
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}`)
-if (values.only !== 'plan') console.log('fast policy', rounded(await measure('fast', size, values.requests)))
-if (values.only !== 'fast') {
+const wanted = (round: string): boolean => (values.only ?? round) === round
+if (wanted('fast')) console.log('fast policy', rounded(await measure('fast', size, values.requests)))
+if (wanted('beside'))
+  for (const each of [size, 10 * size])
+    console.log('beside slow work', rounded(await measure('beside', each)))
+if (wanted('plan')) {
   const [small, large] = [await measure('plan', size), await measure('plan', 10 * size)]
   console.log('full plan', rounded(small), rounded(large))
   console.log(

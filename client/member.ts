@@ -55,6 +55,7 @@ export class Member {
   readonly #saving: Routine
   readonly #tidying: Routine
   #peer: PortablePeer | undefined
+  #stopped: Promise<void> | undefined
   #emit: (event: MemberEvent) => void = () => {}
   #unsaved: { head: BundleHead; chunk: Chunk }[] = []
 
@@ -110,7 +111,13 @@ export class Member {
     this.#checkIn.runIn(0)
   }
 
-  async stop(): Promise<void> {
+  /** Calling it again does no harm. */
+  stop(): Promise<void> {
+    this.#stopped ??= this.#stop()
+    return this.#stopped
+  }
+
+  async #stop(): Promise<void> {
     await Promise.all([this.#checkIn.stop(), this.#saving.stop(), this.#tidying.stop()])
     await this.#peer?.stop()
     this.#safely(() => this.#save())

@@ -20,7 +20,7 @@ import { DEFAULT_KEEP_DAYS } from './operations/prune.ts'
 import { outbox } from './outbox/part.ts'
 import type { Part, RunningPart } from './part.ts'
 import { Planner } from './plan/planner.ts'
-import { addressAbandoned } from './release/fast.ts'
+import { finishAbandoned } from './release/finish.ts'
 
 const PARTS: Part[] = [outbox, cell, feeds]
 
@@ -63,14 +63,22 @@ export async function startPublisher(
     const planner = running.adopt(new Planner(installation.database), (each) => each.stop())
     await Promise.all([planner.check(), planner.keepWarm()])
     const services = { installation, planner, presence, warn }
-    await addressAbandoned(services, 0)
     const upkeep = new Routine({
       everyMs: UPKEEP_EVERY_MS,
-      work: () => planner.keepWarm().then(() => addressAbandoned(services)),
+      work: () => planner.keepWarm(),
       onError: (error, failures) =>
         failures === 1 && warn(`Fast policies are not ready: ${messageOf(error)}`),
     })
     running.defer(() => upkeep.stop())
+    const startedMs = Date.now()
+    const finishing = new Routine({
+      everyMs: UPKEEP_EVERY_MS,
+      work: () => finishAbandoned(services, startedMs),
+      onError: (error, failures) =>
+        failures === 1 && warn(`Some deliveries could not be queued: ${messageOf(error)}`),
+    })
+    running.defer(() => finishing.stop())
+    finishing.runIn(0)
     const parts: RunningPart[] = []
     const metrics = new Metrics(services)
     for (const start of [...PARTS, operations(metrics, keepDays), ...(options.parts ?? [])])

@@ -17,6 +17,7 @@ const BULK = [
   ['deliveries', 'id'],
   ['outbox_contents', 'id'],
   ['notices', 'part'],
+  ['instalments', 'next'],
 ] as const
 
 /**

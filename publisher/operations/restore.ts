@@ -78,6 +78,7 @@ async function resume(database: Database): Promise<Omit<RestoreReport, 'name'>> 
     .set({ state: 'withdrawn', due: null, cause: 'the store was restored from a backup' })
     .where('state', 'in', ['waiting', 'queued', 'sending'])
     .executeTakeFirstOrThrow()
+  await database.deleteFrom('instalments').execute()
   await database.deleteFrom('sessions').execute()
   await database.updateTable('publishers').set({ stopped: Date.now() }).execute()
   await record(database, COMMAND_LINE, 'restore', 'the store')

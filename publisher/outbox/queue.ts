@@ -1,12 +1,9 @@
-// The outbox as release sees it. Both functions run inside the transaction that stores a dispatch.
+// The outbox as release sees it. Its functions run inside the caller's transaction.
 
-import { Refusal } from '../../core/refusal.ts'
 import type { Delivery, DispatchHead } from '../channels/delivery.ts'
 import { batches, insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
 import { Filing } from './filing.ts'
-
-const MAX_DELIVERIES_PER_DISPATCH = 2_000_000
 
 /** Outboxes in this process, which need not wait for their next look at the store. */
 export const listeners = new Set<() => void>()
@@ -18,9 +15,7 @@ export async function enqueue(
   deliveries: Delivery[],
 ): Promise<void> {
   if (deliveries.length === 0) return
-  const { first, closed } = await open(transaction, dispatch)
-  if (first + deliveries.length > MAX_DELIVERIES_PER_DISPATCH)
-    throw new Refusal('nothing was sent: a dispatch holds at most 2,000,000 deliveries')
+  const { first, closed } = await open(transaction, dispatch, deliveries.length)
   const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
   const filing = new Filing(dispatch, channels, first)
   // Made as they are stored, so that few rows live long enough to cost the next warning a full garbage collection.
@@ -65,19 +60,20 @@ export async function close(
 async function open(
   transaction: Database,
   dispatch: DispatchHead,
+  adding: number,
 ): Promise<{ first: number; closed: boolean }> {
   const { id, sent, expires, msgType, senderName, references, map } = dispatch
+  const known = await transaction
+    .updateTable('outbox_dispatches')
+    .set((row) => ({ filed: row('filed', '+', adding) }))
+    .where('id', '=', id)
+    .returning(['filed', 'open_until'])
+    .executeTakeFirst()
+  if (known) return { first: known.filed - adding, closed: known.open_until === null }
   const head = JSON.stringify({ id, sent, expires, msgType, senderName, references, map })
-  const { open_until } = await transaction
+  await transaction
     .insertInto('outbox_dispatches')
-    .values({ id, open_until: expires, head })
-    .onConflict((conflict) => conflict.column('id').doUpdateSet({ head }))
-    .returning('open_until')
-    .executeTakeFirstOrThrow()
-  const { count } = await transaction
-    .selectFrom('deliveries')
-    .select((row) => row.fn.countAll().as('count'))
-    .where('dispatch', '=', id)
-    .executeTakeFirstOrThrow()
-  return { first: Number(count), closed: open_until === null }
+    .values({ id, open_until: expires, head, filed: adding })
+    .execute()
+  return { first: 0, closed: false }
 }

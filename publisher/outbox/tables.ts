@@ -52,8 +52,15 @@ export interface DeliveryRow {
 
 declare module '../store/tables.ts' {
   interface Tables {
-    /** `head` is a `DispatchHead` in JSON. `open_until` is null once it is withdrawn or has expired. */
-    outbox_dispatches: { id: string; open_until: number | null; head: string }
+    outbox_dispatches: {
+      id: string
+      /** Null once it is withdrawn or has expired. */
+      open_until: number | null
+      /** How many deliveries it has. */
+      filed: number
+      /** A `DispatchHead` in JSON. */
+      head: string
+    }
     /** What deliveries have in common, in JSON, stored once. */
     outbox_contents: { id: string; dispatch: string; body: string }
     deliveries: DeliveryRow

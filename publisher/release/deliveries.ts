@@ -3,7 +3,7 @@ import { writeAlert } from '../../core/cap/write.ts'
 import { originText } from '../../core/text/origin.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import { type CellOrder, cellDeliveries } from '../cell/deliveries.ts'
-import type { Delivery, Words } from '../channels/delivery.ts'
+import type { Delivery, DispatchHead, Words } from '../channels/delivery.ts'
 import { labelOf } from '../compose/words.ts'
 import type { Language } from '../kit/language.ts'
 import {
@@ -144,6 +144,13 @@ function opening(instruction: string): string {
     kept += segment
   }
   return shorten(kept.trim(), MAX_SHORT_INSTRUCTION)
+}
+
+export function outboxHead(
+  { references, map }: Plan,
+  { dispatch, sent, expires, msgType, senderName }: Letterhead,
+): DispatchHead {
+  return { id: dispatch, sent, expires, msgType, senderName, references, map }
 }
 
 export function signalDeliveries(plan: Plan, head: Letterhead): Delivery[] {

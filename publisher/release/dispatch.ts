@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto'
 import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { record } from '../audit/audit.ts'
-import type { DispatchHead } from '../channels/delivery.ts'
 import type { Installation } from '../installation.ts'
 import { enqueue, withdraw } from '../outbox/queue.ts'
 import type { Outline, Plan } from '../plan/plan.ts'
@@ -10,13 +9,16 @@ import { insertRows } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
 import { findDispatch } from '../store/dispatches.ts'
 import { loadOutline, OPEN_STATES, type StoredPlan, savePlan } from '../store/plans.ts'
-import { Postroom, signalDeliveries } from './deliveries.ts'
+import { outboxHead, signalDeliveries } from './deliveries.ts'
 import { remainingMs } from './follow-up.ts'
-import { dispatchesOf, idsOf, inForce, readLanguages } from './history.ts'
+import { dispatchesOf, idsOf, inForce } from './history.ts'
+import { Instalments, oweInstalments } from './instalments.ts'
 import type { Letterhead } from './letters.ts'
 import { MOVES, type Move } from './moves.ts'
 import { type Signed, signDispatch } from './notices.ts'
 import { pressBundle } from './press.ts'
+
+const MAX_ROUTES = 2_000_000
 
 export interface Order {
   stored: StoredPlan
@@ -73,18 +75,22 @@ function msgTypeOf({ withdraws, references }: Outline): Letterhead['msgType'] {
 }
 
 /**
- * Stores a plan as a dispatch, signs it and queues its deliveries, in one transaction. Send only
- * afterwards. Undefined means that the plan or its event moved on meanwhile, and nothing was stored.
+ * Stores a plan as a dispatch, signs it and queues its first deliveries, in one transaction. Send only
+ * afterwards, and then store any `rest`.
+ * Undefined means that the plan or its event moved on meanwhile, and nothing was stored.
  */
 export async function storeAndSign(
   installation: Installation,
   order: Order,
-): Promise<(Signed & { dispatch: string }) | undefined> {
+): Promise<{ signed: Signed & { dispatch: string }; rest?: Instalments } | undefined> {
   const { stored, outlineOnly } = order
   const { plan } = stored
   const head = await letterheadOf(installation, stored)
   if (head.expires <= head.sent) throw new Refusal('nothing was sent: the alert has expired')
+  if (plan.routes.length > MAX_ROUTES)
+    throw new Refusal('nothing was sent: a dispatch holds at most 2,000,000 deliveries')
   const plain = await pressBundle(plan, head)
+  const instalments = outlineOnly ? undefined : new Instalments(plan, head)
   return installation.database.transaction().execute(async (database) => {
     if (await hasMovedOn(database, order)) return undefined
     const { dispatch, sent, expires, msgType } = head
@@ -125,7 +131,8 @@ export async function storeAndSign(
     )
     await retireEarlier(database, order, dispatch)
     await enqueue(database, outboxHead(plan, head), signalDeliveries(plan, head))
-    if (!outlineOnly) await storeAddressing(database, plan, head, true)
+    await oweInstalments(database, dispatch)
+    const rest = (await instalments?.storeNext(database)) ? instalments : undefined
     const { digest, confirmedBy } = stored
     const detail = {
       plan: stored.id,
@@ -136,33 +143,8 @@ export async function storeAndSign(
       fast: outlineOnly,
     }
     await record(database, order.by, order.move, dispatch, detail)
-    return { dispatch, ...signed }
+    return { signed: { dispatch, ...signed }, rest }
   })
-}
-
-/** Notes who a dispatch is for, and with `deliver` queues their deliveries. */
-export async function storeAddressing(
-  database: Database,
-  plan: Plan,
-  head: Letterhead,
-  deliver: boolean,
-): Promise<void> {
-  const { dispatch } = head
-  const recipients = plan.messages.flatMap(({ template, audience, people }) =>
-    [...audience, ...people].map((organization) => ({ dispatch, organization, template })),
-  )
-  await insertRows(database, 'recipients', recipients)
-  if (!deliver || plan.routes.length === 0) return
-  const channels = await database.selectFrom('channels').select(['name', 'kind']).execute()
-  const postroom = new Postroom(plan, head, await readLanguages(database))
-  await enqueue(database, outboxHead(plan, head), postroom.deliveries(plan.routes, channels))
-}
-
-function outboxHead(
-  { references, map }: Outline,
-  { dispatch, sent, expires, msgType, senderName }: Letterhead,
-): DispatchHead {
-  return { id: dispatch, sent, expires, msgType, senderName, references, map }
 }
 
 async function hasMovedOn(database: Database, { stored, waiting }: Order): Promise<boolean> {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Refusal } from '../../core/refusal.ts'
 import { record } from '../audit/audit.ts'
 import type { Installation } from '../installation.ts'
@@ -14,6 +15,9 @@ import type { Signed } from './notices.ts'
 
 /** How often a release starts over because another for the same event came first. */
 export const MAX_ATTEMPTS = 5
+
+/** The notice has the process to itself for this long, so that it is on every socket before the long write begins. */
+const HEAD_START_MS = 20
 
 export type Flood = (signed: Signed & { dispatch: string }) => Promise<void>
 
@@ -33,13 +37,21 @@ export interface Released {
   secondPerson?: string
 }
 
-/** Stores, signs and only then sends. A crash leaves nothing or a whole dispatch, which the next start offers. */
+/** Stores, signs and only then sends. A crash leaves nothing, or a dispatch that any publisher can offer and finish. */
 export async function send({ installation, presence }: Outlet, order: Order): Promise<string | undefined> {
   if (presence.isRevoked)
     throw new Refusal(`nothing was sent: this publisher's key is revoked. Run "tocsin key replace".`, 'busy')
-  const signed = await storeAndSign(installation, order).catch(meaning('the warning has not gone out'))
-  if (signed) await presence.flood(signed)
-  return signed?.dispatch
+  const done = await storeAndSign(installation, order).catch(meaning('the warning has not gone out'))
+  if (!done) return undefined
+  const { signed, rest } = done
+  await presence.flood(signed)
+  if (rest || order.outlineOnly) await sleep(HEAD_START_MS)
+  await rest?.storeRest(installation.database).catch(partlySent(signed.dispatch))
+  return signed.dispatch
+}
+
+export function partlySent(dispatch: string): (error: unknown) => never {
+  return meaning(`the warning ${dispatch} has gone to clients, but other deliveries must wait`)
 }
 
 /**

@@ -34,12 +34,16 @@ class Group {
     return entry.promise
   }
 
+  async afterUrgent(): Promise<void> {
+    if (this.urgent.size > 0)
+      await Promise.race([Promise.allSettled(this.urgent), sleep(MAX_YIELD_MS, undefined, { ref: false })])
+  }
+
   async #write(): Promise<void> {
     while (this.#waiting.length > 0) {
       const storming = performance.now() < this.#committedMs + GATHER_MS
       await (storming && this.#waiting.length < FULL_GROUP ? sleep(GATHER_MS) : setImmediate())
-      if (this.urgent.size > 0)
-        await Promise.race([Promise.allSettled(this.urgent), sleep(MAX_YIELD_MS, undefined, { ref: false })])
+      await this.afterUrgent()
       const taken: Entry[] = []
       try {
         const results = await this.#database.transaction().execute((inner) => this.#apply(inner, taken))
@@ -86,7 +90,13 @@ export async function groupedDone(database: Database): Promise<void> {
   await groupOf(database).writing
 }
 
-/** Holds the grouped changes back while this runs. */
+/** For between the commits of a long write: lets requests in, and waits for any that is urgent. */
+export async function giveWay(database: Database): Promise<void> {
+  await sleep(1)
+  await groupOf(database).afterUrgent()
+}
+
+/** Holds grouped changes and long writes back while this runs. */
 export async function ahead<Result>(database: Database, work: Promise<Result>): Promise<Result> {
   const { urgent } = groupOf(database)
   urgent.add(work)

@@ -37,15 +37,10 @@ async function recordReceipt(database: Database, receipt: Receipt, data: Uint8Ar
   return true
 }
 
-/** A fast dispatch's recipients are stored after its notice has left, and a receipt may come before that. */
+/** A receipt may come before all the recipients of its dispatch are stored. */
 async function wentTo(database: Database, dispatch: string, organization: number): Promise<boolean> {
   const addressed = database.selectFrom('recipients').select('dispatch').where('dispatch', '=', dispatch)
   if (await addressed.where('organization', '=', organization).executeTakeFirst()) return true
-  const unaddressed = database
-    .selectFrom('dispatches')
-    .innerJoin('plans', 'plans.id', 'plan')
-    .select('plan')
-    .where('dispatches.id', '=', dispatch)
-    .where('addressing', 'is', null)
-  return (await unaddressed.executeTakeFirst()) !== undefined
+  const unfinished = database.selectFrom('instalments').select('dispatch').where('dispatch', '=', dispatch)
+  return (await unfinished.executeTakeFirst()) !== undefined
 }

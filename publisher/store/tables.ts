@@ -98,6 +98,8 @@ export interface Tables {
   notices: { dispatch: string; part: number; data: Uint8Array }
   /** Here and in receipts, `organization` may also be a person's number. */
   recipients: { dispatch: string; organization: number; template: string }
+  /** A dispatch is here until all its recipients and deliveries are stored. */
+  instalments: { dispatch: string; next: number; touched: number }
 
   receipts: {
     dispatch: string

@@ -184,6 +184,12 @@ async function createDispatches({ schema }: Kysely<unknown>): Promise<void> {
     .addPrimaryKeyConstraint('recipients_key', ['dispatch', 'organization'])
     .execute()
   await schema
+    .createTable('instalments')
+    .addColumn('dispatch', 'text', (column) => refers('dispatches.id')(column).primaryKey())
+    .addColumn('next', 'integer', required)
+    .addColumn('touched', 'bigint', required)
+    .execute()
+  await schema
     .createTable('receipts')
     .addColumn('dispatch', 'text', refers('dispatches.id'))
     .addColumn('organization', 'integer', required)

@@ -20,6 +20,7 @@ async function createShared({ schema }: Kysely<unknown>): Promise<void> {
     .createTable('outbox_dispatches')
     .addColumn('id', 'text', key)
     .addColumn('open_until', 'bigint')
+    .addColumn('filed', 'integer', required)
     .addColumn('head', 'text', required)
     .execute()
   await schema.createIndex('outbox_dispatches_open').on('outbox_dispatches').column('open_until').execute()

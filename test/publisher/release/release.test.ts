@@ -417,12 +417,8 @@ describe('a fast policy', () => {
     ).rejects.toThrow('power cut')
     await desk.restart()
     const [{ id }] = (await desk.call('GET dispatches')).dispatches
-    expect((await desk.deliveries(id)).map(({ kind }) => kind).sort()).toEqual([
-      'email',
-      'sms',
-      'voice',
-      'webhook',
-    ])
+    const kinds = async () => (await desk.deliveries(id)).map(({ kind }) => kind).sort()
+    await expect.poll(kinds).toEqual(['email', 'sms', 'voice', 'webhook'])
   })
 })
 

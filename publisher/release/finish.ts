@@ -1,0 +1,63 @@
+// What is left of a release once its notice has gone.
+
+import type { Installation } from '../installation.ts'
+import type { Planner } from '../plan/planner.ts'
+import { type DispatchSummary, findDispatch } from '../store/dispatches.ts'
+import { loadPlan, pack, type StoredPlan, splitPlan } from '../store/plans.ts'
+import { letterheadOf } from './dispatch.ts'
+import { withoutDropOuts } from './follow-up.ts'
+import { following } from './history.ts'
+import { Instalments } from './instalments.ts'
+
+/** A dispatch that nobody has worked on for this long was left by a publisher that died or lost its store. */
+const ABANDONED_MS = 5000
+
+type Office = { installation: Installation; planner: Planner }
+
+/** Queues the deliveries that a dispatch still lacks. Two publishers may do so at once. */
+export async function finishDispatch(office: Office, id: string): Promise<StoredPlan> {
+  const { installation } = office
+  const dispatch = await findDispatch(installation.database, id)
+  const stored = await addressedPlan(office, dispatch)
+  const head = await letterheadOf(installation, stored, dispatch)
+  await new Instalments(stored.plan, head).storeRest(installation.database)
+  return stored
+}
+
+/** What dates from before `startedMs` does not have to be stale: this publisher may have left it itself. */
+export async function finishAbandoned(office: Office, startedMs: number): Promise<void> {
+  const left = await office.installation.database
+    .selectFrom('instalments')
+    .innerJoin('dispatches', 'id', 'dispatch')
+    .select('id')
+    .where('expires', '>', Date.now())
+    .where('touched', '<=', Math.max(startedMs, Date.now() - ABANDONED_MS))
+    .orderBy('sequence', 'desc')
+    .execute()
+  const faults: unknown[] = []
+  for (const { id } of left) await finishDispatch(office, id).catch((error) => faults.push(error))
+  if (faults.length > 0) throw faults[0]
+}
+
+/** An early warning's people are worked out now. Whoever stores them first decides who they are. */
+async function addressedPlan(
+  { installation: { database }, planner }: Office,
+  { plan: id }: DispatchSummary,
+): Promise<StoredPlan> {
+  const lacking = database.selectFrom('plans').select('id').where('id', '=', id)
+  const isAddressed = !(await lacking.where('addressing', 'is', null).executeTakeFirst())
+  const stored = await loadPlan(database, id)
+  if (isAddressed) return stored
+  const own = withoutDropOuts(stored.plan)
+  const addressing = await planner.address(splitPlan(own)[0])
+  const heads = await Promise.all(own.follows.map((head) => findDispatch(database, head)))
+  const plan = await following(database, { ...own, ...addressing }, heads)
+  const won = await database
+    .updateTable('plans')
+    .set({ addressing: pack(splitPlan(plan)[1]) })
+    .where('id', '=', id)
+    .where('addressing', 'is', null)
+    .returning('id')
+    .executeTakeFirst()
+  return won ? { ...stored, plan } : loadPlan(database, id)
+}

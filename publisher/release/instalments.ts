@@ -1,0 +1,113 @@
+// A dispatch's recipients and deliveries go into the store a few hundred to a commit. In one, a state's would
+// keep its own notice, and any early warning that came meanwhile, waiting for seconds.
+
+import { enqueue } from '../outbox/queue.ts'
+import type { Plan, Route } from '../plan/plan.ts'
+import { insertRows } from '../store/bulk.ts'
+import type { Database } from '../store/database.ts'
+import { findDispatch } from '../store/dispatches.ts'
+import { giveWay } from '../store/grouped.ts'
+import type { Tables } from '../store/tables.ts'
+import { outboxHead, Postroom } from './deliveries.ts'
+import { readLanguages } from './history.ts'
+import type { Letterhead } from './letters.ts'
+
+/** This many take about as long to store as an early warning takes to send. */
+const ROWS_PER_INSTALMENT = 500
+
+/** Notes, in the transaction that stores a dispatch, that all its instalments are still to come. */
+export async function oweInstalments(transaction: Database, dispatch: string): Promise<void> {
+  await transaction.insertInto('instalments').values({ dispatch, next: 0, touched: Date.now() }).execute()
+}
+
+/** They follow from the plan alone and the store counts them off, so any publisher can go on where another stopped. */
+export class Instalments {
+  readonly count: number
+  readonly #plan: Plan
+  readonly #head: Letterhead
+  readonly #recipients: Tables['recipients'][]
+  readonly #routes: Route[][]
+  #postroom: Postroom | undefined
+
+  constructor(plan: Plan, head: Letterhead) {
+    this.#plan = plan
+    this.#head = head
+    this.#recipients = plan.messages.flatMap(({ template, audience, people }) =>
+      [...audience, ...people].map((organization) => ({ dispatch: head.dispatch, organization, template })),
+    )
+    this.#routes = divided(plan.routes)
+    this.count = Math.max(this.#routes.length, Math.ceil(this.#recipients.length / ROWS_PER_INSTALMENT))
+  }
+
+  async storeRest(database: Database): Promise<void> {
+    while (await database.transaction().execute((transaction) => this.storeNext(transaction)))
+      await giveWay(database)
+  }
+
+  /** Returns whether there are more. */
+  async storeNext(transaction: Database): Promise<boolean> {
+    const { dispatch } = this.#head
+    const owed = await transaction
+      .updateTable('instalments')
+      .set((row) => ({ next: row('next', '+', 1), touched: Date.now() }))
+      .where('dispatch', '=', dispatch)
+      .returning('next')
+      .executeTakeFirst()
+    if (!owed) return false
+    const at = owed.next - 1
+    const recipients = this.#recipients.slice(at * ROWS_PER_INSTALMENT, owed.next * ROWS_PER_INSTALMENT)
+    await insertRows(transaction, 'recipients', recipients)
+    await this.#queue(transaction, this.#routes[at] ?? [])
+    if (owed.next < this.count) return true
+    await transaction.deleteFrom('instalments').where('dispatch', '=', dispatch).execute()
+    return false
+  }
+
+  async #queue(transaction: Database, routes: Route[]): Promise<void> {
+    if (routes.length === 0) return
+    const { state, expires } = await findDispatch(transaction, this.#head.dispatch)
+    if ((state !== 'live' && state !== 'final') || expires <= Date.now()) return
+    const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
+    this.#postroom ??= new Postroom(this.#plan, this.#head, await readLanguages(transaction))
+    await enqueue(
+      transaction,
+      outboxHead(this.#plan, this.#head),
+      this.#postroom.deliveries(routes, channels),
+    )
+  }
+}
+
+/** Broadcasts come first, since each reaches many. */
+function divided(routes: Route[]): Route[][] {
+  const isPublic = ({ organization, person }: Route): boolean => (organization ?? person) === undefined
+  const parts = [routes.filter(isPublic)]
+  for (const group of inseparable(routes.filter((route) => !isPublic(route)))) {
+    if ((parts.at(-1)?.length ?? 0) >= ROWS_PER_INSTALMENT) parts.push([])
+    for (const route of group) parts.at(-1)?.push(route)
+  }
+  return parts
+}
+
+/**
+ * The outbox must find an organization's steps together, to escalate. So too the first steps of organizations
+ * for which one person decides, to tell that person once.
+ */
+function inseparable(routes: Route[]): Iterable<Route[]> {
+  const joinedTo = new Map<number, number>()
+  const rootOf = (organization: number): number => {
+    let root = organization
+    while (joinedTo.has(root)) root = joinedTo.get(root) ?? root
+    if (root !== organization) joinedTo.set(organization, root)
+    return root
+  }
+  const firstOf = new Map<string, number>()
+  for (const { organization, person, step } of routes) {
+    if (organization === undefined || person === undefined || step > 0) continue
+    const first = firstOf.get(person)
+    if (first === undefined) firstOf.set(person, organization)
+    else if (rootOf(first) !== rootOf(organization)) joinedTo.set(rootOf(organization), rootOf(first))
+  }
+  return Map.groupBy(routes, ({ organization, person }) =>
+    organization === undefined ? person : rootOf(organization),
+  ).values()
+}
