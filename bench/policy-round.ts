@@ -21,7 +21,7 @@ import { advance, type Database } from '../publisher/store/database.ts'
 const PASSWORD = 'only for a benchmark'
 const PLAN_ROUNDS = 3
 const WATCHED = 'site-50'
-const PAUSE_MS = 100
+const PAUSE_MS = 500
 const [mode, size, requests] = [process.argv[2], Number(process.argv[3]), Number(process.argv[4])]
 
 const example = (name: string): Buffer => readFileSync(new URL(`../examples/${name}`, import.meta.url))
@@ -172,19 +172,23 @@ async function timeBesideSlowWork({ database }: Installation, { client, post }: 
   const shownMs = new Map<unknown, number>()
   client.on('alert', ({ dispatch }) => shownMs.set(dispatch, performance.now()))
   const result: Record<string, number> = { organizations: size }
+  const timeOne = async (dueMs: number): Promise<number> => {
+    const { dispatch } = await post('events', JSON.stringify({ ...early, id: randomUUID() }))
+    while (!shownMs.has(dispatch)) await once(client, 'alert')
+    return (shownMs.get(dispatch) ?? Number.NaN) - dueMs
+  }
   const beside = async <Result>(name: string, work: Promise<Result>): Promise<Result> => {
-    const [startMs, timesMs] = [performance.now(), [] as number[]]
+    const [startMs, timings] = [performance.now(), [] as Promise<number>[]]
     const timed = work.finally(() => {
       result[`${name}Ms`] = performance.now() - startMs
     })
+    // One is always on its way or about to be, and counts from when it was due, so that no stall goes unseen.
     while (!(`${name}Ms` in result)) {
-      // From when it was due, so that a busy event loop counts.
       const dueMs = performance.now() + PAUSE_MS
       await sleep(PAUSE_MS)
-      const { dispatch } = await post('events', JSON.stringify({ ...early, id: randomUUID() }))
-      while (!shownMs.has(dispatch)) await once(client, 'alert')
-      timesMs.push((shownMs.get(dispatch) ?? Number.NaN) - dueMs)
+      timings.push(timeOne(dueMs))
     }
+    const timesMs = await Promise.all(timings)
     result[`${name}Warnings`] = timesMs.length
     result[`${name}P50Ms`] = percentile(timesMs, 0.5)
     result[`${name}SlowestMs`] = percentile(timesMs, 1)
@@ -192,7 +196,7 @@ async function timeBesideSlowWork({ database }: Installation, { client, post }: 
   }
   await post('events', JSON.stringify({ ...early, id: 'warm-up' }))
   await post('previews', '{"id":"a","type":"a"}')
-  await beside('rest', sleep(30 * PAUSE_MS))
+  await beside('rest', sleep(10 * PAUSE_MS))
   const { plan } = await beside('plan', post('events?hold=true', String(example('earthquake-grid.xml'))))
   const { dispatch, error } = await beside('release', post(`plans/${plan}/release`))
   if (!dispatch) throw new Error(String(error))

@@ -10,7 +10,7 @@ import { previewPlan } from '../release/preview.ts'
 import { confirmPlan, type Outlet } from '../release/release.ts'
 import type { Database } from '../store/database.ts'
 import type { DispatchSummary } from '../store/dispatches.ts'
-import { draftPlan, type StoredPlan, savePlan } from '../store/plans.ts'
+import { addPlan, draftPlan, packPlan, type StoredPlan } from '../store/plans.ts'
 import { readSettings } from '../store/settings.ts'
 import { findPerson } from './people.ts'
 
@@ -74,7 +74,7 @@ export async function sendSelfTest(
     step: 0,
     delayMs: 0,
   }))
-  const draft = draftPlan({ ...outline, ...addressing, texts, routes }, [], by)
+  const draft = await draftPlan({ ...outline, ...addressing, texts, routes }, [], by)
   await saveWithinLimits(database, draft, number)
   const { dispatch } = await confirmPlan(desk, draft, { kind: 'user', name: by, role: 'policy' })
   return { dispatch, channels: (await previewPlan(desk.installation, draft, false)).channels }
@@ -93,6 +93,6 @@ function saveWithinLimits(database: Database, draft: StoredPlan, person: number)
       throw new Refusal('a test was just sent. Wait a minute.', 'throttled')
     if (recent.length >= MAX_IN_FORCE)
       throw new Refusal('many people are testing just now. Try again in five minutes.', 'throttled')
-    await savePlan(transaction, draft)
+    await addPlan(transaction, draft, await packPlan(draft.plan))
   })
 }

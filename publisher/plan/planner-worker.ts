@@ -13,6 +13,7 @@ import type { Knowledge } from './knowledge.ts'
 import { checkMention, makeFastOutline, makePlan } from './make-plan.ts'
 import { misspellingsIn } from './misspellings.ts'
 import { type Plan, UNADDRESSED } from './plan.ts'
+import { slicesOf } from './slices.ts'
 import type { Job, Reply, Result } from './thread.ts'
 
 // The first job brings all the rest.
@@ -69,7 +70,7 @@ function rehearse(): void {
 function work({ task }: Job): Result {
   switch (task.type) {
     case 'check':
-      return task.policy === undefined ? [] : misspellingsIn(task.policy, knowledge)
+      return { doubts: task.policy === undefined ? [] : misspellingsIn(task.policy, knowledge) }
     case 'rehearse':
       return void rehearse()
     case 'plan':
@@ -87,7 +88,8 @@ parentPort?.on('message', (job: Job) => {
   let reply: Reply
   try {
     learn(job)
-    reply = { json: JSON.stringify(work(job)) }
+    const result = work(job)
+    reply = { slices: result && [...slicesOf(result)] }
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     reply = { refusal: messageOf(error) }

@@ -37,8 +37,8 @@ export class Planner {
   }
 
   /** Refuses a kit that does not load. Returns what looks wrong in `policy` all the same. */
-  check(kit?: Kit, policy?: string): Promise<string[]> {
-    return this.#slow.run({ type: 'check', policy }, kit) as Promise<string[]>
+  async check(kit?: Kit, policy?: string): Promise<string[]> {
+    return ((await this.#slow.run({ type: 'check', policy }, kit)) as { doubts: string[] }).doubts
   }
 
   /** Brings the fast thread up to date with the store before an event has to. */

@@ -14,6 +14,7 @@ import { allOrganizations } from '../store/organizations.ts'
 import { readSettings } from '../store/settings.ts'
 import type { Knowledge } from './knowledge.ts'
 import type { Addressing, Outline, Plan } from './plan.ts'
+import { fromSlices } from './slices.ts'
 
 const MAX_WAITING = 32
 
@@ -32,9 +33,9 @@ export interface Job {
   task: Task
 }
 
-export type Result = Plan | Addressing | string[] | undefined
+export type Result = Plan | Addressing | { doubts: string[] } | undefined
 /** The result travels as JSON: cloning a state's plan takes longer, and more than in proportion to its size. */
-export type Reply = { json?: string } | { refusal: string }
+export type Reply = { slices?: string[] } | { refusal: string }
 
 type Revisions = Partial<Record<string, number>>
 
@@ -101,7 +102,7 @@ export class PlanningThread {
     const reply = await this.#exchange(worker, job)
     this.#has = { ...now, kit: kit || ('refusal' in reply && job.kit) ? undefined : now.kit }
     if ('refusal' in reply) throw new Refusal(reply.refusal)
-    return reply.json === undefined ? undefined : JSON.parse(reply.json)
+    return reply.slices && fromSlices<Result>(reply.slices)
   }
 
   #checkRunning(): void {

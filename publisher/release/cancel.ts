@@ -34,7 +34,7 @@ export async function retract(
       return { dispatch: done.id, plan: done.plan, repeated: true }
     }
     checkMove(move, actor, dispatchSubject(head))
-    const stored = draftPlan(await retractionPlan(database, [head], move, reason), [], actor.name)
+    const stored = await draftPlan(await retractionPlan(database, [head], move, reason), [], actor.name)
     const sent = await send(outlet, { stored, move, by: actor.name, waiting: false })
     if (sent) return { dispatch: sent, plan: stored.id, repeated: false }
   }

@@ -8,7 +8,7 @@ import type { Outline, Plan } from '../plan/plan.ts'
 import { insertRows } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
 import { findDispatch } from '../store/dispatches.ts'
-import { loadOutline, OPEN_STATES, type StoredPlan, savePlan } from '../store/plans.ts'
+import { addPlan, loadOutline, OPEN_STATES, packPlan, type StoredPlan } from '../store/plans.ts'
 import { outboxHead, signalDeliveries } from './deliveries.ts'
 import { remainingMs } from './follow-up.ts'
 import { dispatchesOf, idsOf, inForce } from './history.ts'
@@ -90,6 +90,7 @@ export async function storeAndSign(
   if (plan.routes.length > MAX_ROUTES)
     throw new Refusal('nothing was sent: a dispatch holds at most 2,000,000 deliveries')
   const plain = await pressBundle(plan, head)
+  const unstored = order.waiting ? undefined : await packPlan(plan, !outlineOnly)
   const instalments = outlineOnly ? undefined : new Instalments(plan, head)
   return installation.database.transaction().execute(async (database) => {
     if (await hasMovedOn(database, order)) return undefined
@@ -105,9 +106,8 @@ export async function storeAndSign(
       references: plan.references,
     }
     const { packed, ...signed } = await signDispatch({ ...installation, database }, plan, noticeHead, plain)
-    if (order.waiting)
-      await database.updateTable('plans').set({ state: 'released' }).where('id', '=', stored.id).execute()
-    else await savePlan(database, { ...stored, state: 'released' }, !outlineOnly)
+    if (unstored) await addPlan(database, { ...stored, state: 'released' }, unstored)
+    else await database.updateTable('plans').set({ state: 'released' }).where('id', '=', stored.id).execute()
     const payload = {
       bundle: packed.data,
       text_size: packed.textSize,

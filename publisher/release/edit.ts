@@ -69,7 +69,7 @@ export async function editPlan(
     ...stored,
     plan,
     state,
-    digest: hashesOf(plan, stored.attachments).digest,
+    digest: (await hashesOf(plan, stored.attachments)).digest,
     editors: [stored.author, ...new Set([...stored.editors.slice(1), actor.name])],
     confirmedBy: undefined,
   }

@@ -4,9 +4,13 @@ import type { Planner } from '../plan/planner.ts'
 import { ahead } from '../store/grouped.ts'
 import { draftPlan, type StoredPlan } from '../store/plans.ts'
 import { finishDispatch } from './finish.ts'
-import { dispatchesOf, following, inForce } from './history.ts'
+import { dispatchesOf, following, idsOf, inForce } from './history.ts'
 import { checkMove, planSubject } from './moves.ts'
 import { crowded, MAX_ATTEMPTS, type Outlet, partlySent, type Released, send } from './release.ts'
+import { Turns } from './turns.ts'
+
+/** Keeps the notices of one event in order. They take no turn with its full plans. */
+const revisions = new Turns()
 
 type FastOutlet = Outlet & { planner: Planner }
 
@@ -20,7 +24,8 @@ export async function releaseFast(
   attachments: Attachment[],
   by: string,
 ): Promise<(Released & { stored?: StoredPlan }) | undefined> {
-  const released = await ahead(outlet.installation.database, sendNotice(outlet, outline, attachments, by))
+  const sending = revisions.take(idsOf(outline.event), () => sendNotice(outlet, outline, attachments, by))
+  const released = await ahead(outlet.installation.database, sending)
   if (!released?.dispatch || released.repeated) return released
   const stored = await finishDispatch(outlet, released.dispatch).catch(partlySent(released.dispatch))
   return { ...released, stored }
@@ -35,7 +40,11 @@ async function sendNotice(
   const { database } = outlet.installation
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const history = await dispatchesOf(database, outline.event)
-    const stored = draftPlan(await following(database, outline, inForce(history), 'outline'), attachments, by)
+    const stored = await draftPlan(
+      await following(database, outline, inForce(history), 'outline'),
+      attachments,
+      by,
+    )
     const same = history.find(({ essence }) => essence === stored.essence)
     if (same) return { dispatch: same.id, plan: same.plan, repeated: true }
     if (history.some(({ releasedBy }) => releasedBy !== FAST_POLICY)) return undefined

@@ -3,7 +3,8 @@
 import type { Installation } from '../installation.ts'
 import type { Planner } from '../plan/planner.ts'
 import { type DispatchSummary, findDispatch } from '../store/dispatches.ts'
-import { loadPlan, pack, type StoredPlan, splitPlan } from '../store/plans.ts'
+import { pack } from '../store/packing.ts'
+import { loadPlan, type StoredPlan, splitPlan } from '../store/plans.ts'
 import { letterheadOf } from './dispatch.ts'
 import { withoutDropOuts } from './follow-up.ts'
 import { following } from './history.ts'
@@ -54,7 +55,7 @@ async function addressedPlan(
   const plan = await following(database, { ...own, ...addressing }, heads)
   const won = await database
     .updateTable('plans')
-    .set({ addressing: pack(splitPlan(plan)[1]) })
+    .set({ addressing: await pack(splitPlan(plan)[1]) })
     .where('id', '=', id)
     .where('addressing', 'is', null)
     .returning('id')

@@ -4,6 +4,7 @@ import { messageOf, Refusal } from '../../core/refusal.ts'
 import { packBundle } from '../../core/wire/bundle.ts'
 import type { BundleBytes } from '../../core/wire/seal.ts'
 import type { Plan } from '../plan/plan.ts'
+import { fromSlices, paced, slicesOf } from '../plan/slices.ts'
 import { type Letterhead, writeLetters } from './letters.ts'
 
 /** Writing this many letters takes about as long as starting a thread. */
@@ -16,7 +17,7 @@ function bind(plan: Plan, head: Letterhead): BundleBytes {
 /** Writes a dispatch's bundle. A large one gets a thread, or it would hold up an early warning. */
 export async function pressBundle(plan: Plan, head: Letterhead): Promise<BundleBytes> {
   if (plan.recipients.length <= MAX_LETTERS_IN_PLACE) return bind(plan, head)
-  const press = { plan: { ...plan, people: [], routes: [] }, head }
+  const press = { slices: await Array.fromAsync(paced(slicesOf({ ...plan, people: [], routes: [] }))), head }
   const [reply] = await once(new Worker(new URL(import.meta.url), { workerData: { press } }), 'message')
   if (typeof reply === 'string') throw new Refusal(reply)
   return reply
@@ -24,7 +25,7 @@ export async function pressBundle(plan: Plan, head: Letterhead): Promise<BundleB
 
 if (!isMainThread && workerData?.press) {
   try {
-    parentPort?.postMessage(bind(workerData.press.plan, workerData.press.head))
+    parentPort?.postMessage(bind(await fromSlices(workerData.press.slices), workerData.press.head))
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     parentPort?.postMessage(messageOf(error))

@@ -6,7 +6,7 @@ import { isEmpty, type Plan } from '../plan/plan.ts'
 import type { Database } from '../store/database.ts'
 import { listDispatches } from '../store/dispatches.ts'
 import { meaning } from '../store/fault.ts'
-import { hashesOf, loadPlan, type StoredPlan, savePlan } from '../store/plans.ts'
+import { hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from '../store/plans.ts'
 import { readSettings } from '../store/settings.ts'
 import { type Order, storeAndSign } from './dispatch.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
@@ -124,18 +124,19 @@ export async function discardPlan(database: Database, stored: StoredPlan, actor:
 }
 
 /** Stores the change only if nobody else has changed the plan since it was read. */
-export function changePlan(
+export async function changePlan(
   database: Database,
   before: StoredPlan,
   after: StoredPlan,
   { name }: Pick<Actor, 'name'>,
   action: string,
 ): Promise<void> {
-  return database.transaction().execute(async (transaction) => {
+  const packed = after.plan === before.plan ? undefined : await packPlan(after.plan)
+  await database.transaction().execute(async (transaction) => {
     const own = transaction.selectFrom('plans').select(['state', 'digest']).where('id', '=', before.id)
     const { state, digest } = await own.executeTakeFirstOrThrow()
     if (state !== before.state || digest !== before.digest) throw changed()
-    await savePlan(transaction, after)
+    await revisePlan(transaction, after, packed)
     await record(transaction, name, action, after.id, { digest: after.digest })
   })
 }
@@ -146,7 +147,7 @@ async function broughtUpToDate(database: Database, stored: StoredPlan): Promise<
   const heads = inForce(await dispatchesOf(database, stored.plan.event))
   if (String(heads.map(({ id }) => id)) === String(stored.plan.follows)) return stored
   const plan = await following(database, stored.plan, heads)
-  const { digest } = hashesOf(plan, stored.attachments)
+  const { digest } = await hashesOf(plan, stored.attachments)
   const same = digest === stored.digest
   const revised: StoredPlan = same
     ? { ...stored, plan }

@@ -7,25 +7,30 @@ import type { Planner } from '../plan/planner.ts'
 import type { Database } from '../store/database.ts'
 import { ahead } from '../store/grouped.ts'
 import {
+  addPlan,
   draftPlan,
   loadPlan,
   OPEN_STATES,
   openPlans,
   PLAN_LIFETIME_MS,
+  packPlan,
   type StoredPlan,
-  savePlan,
 } from '../store/plans.ts'
 import { readSettings } from '../store/settings.ts'
 import { retractionPlan } from './cancel.ts'
 import { supersedePlans } from './dispatch.ts'
 import { releaseFast } from './fast.ts'
-import { dispatchesOf, following, inForce, isOvertaken, linkEvent } from './history.ts'
+import { dispatchesOf, following, idsOf, inForce, isOvertaken, linkEvent } from './history.ts'
 import { type Actor, secondPersonReason } from './moves.ts'
 import { confirmPlan, type Outlet, type Released, releasedAlready, whyUnsendable } from './release.ts'
+import { Turns } from './turns.ts'
 
 const MAX_WAITING_PLANS = 1000
 /** An early warning is small. Reading anything larger would keep the next one waiting. */
 const MAX_FAST_BYTES = 256 * 1024
+
+/** A large plan takes longer to store than a small one, and must not land on top of its own later revision. */
+const revisions = new Turns()
 
 export interface Handover {
   submission: Submission
@@ -83,17 +88,29 @@ async function tryFast(
 }
 
 async function planInFull(desk: Desk, handover: Handover, afterFast: boolean): Promise<Outcome> {
+  const { submission } = handover
+  const made = await (afterFast ? desk.planner.sequel(submission) : desk.planner.plan(submission))
+  if (afterFast && made.fast) return nothing('nothing more was sent: only fast policies apply')
+  return revisions.take(idsOf(made.event), () => takeIn(desk, made, handover))
+}
+
+function nothing(cause: string): Outcome {
+  return { result: 'nothing', warnings: [cause] }
+}
+
+async function takeIn(desk: Desk, made: Plan, handover: Handover): Promise<Outcome> {
   const { database } = desk.installation
   const { submission, by, operator } = handover
-  const made = await (afterFast ? desk.planner.sequel(submission) : desk.planner.plan(submission))
-  const nothing = (cause: string): Outcome => ({ result: 'nothing', warnings: [cause] })
-  if (afterFast && made.fast) return nothing('nothing more was sent: only fast policies apply')
   const event = { ...made.event, references: await linkEvent(database, made.event, by) }
   if (made.withdraws) return cancelEarlier(desk, { ...made, event }, handover)
   const history = await dispatchesOf(database, event)
   const plan = await following(database, { ...made, event }, inForce(history))
   const original = { ...submission.event, mediaType: 'application/cap+xml' }
-  const draft = draftPlan(plan, [...(event.source ? [original] : []), ...(handover.attachments ?? [])], by)
+  const draft = await draftPlan(
+    plan,
+    [...(event.source ? [original] : []), ...(handover.attachments ?? [])],
+    by,
+  )
   const { warnings } = plan
   const overtaken = event.source !== undefined && (await isOvertaken(database, event, by))
   // An operator may go back to earlier words. A source that repeats itself may not.
@@ -115,6 +132,7 @@ async function planInFull(desk: Desk, handover: Handover, afterFast: boolean): P
     return {
       result: 'waiting',
       plan: stored.id,
+      stored,
       warnings: hindrance && handover.mode === 'confirm' ? [...warnings, hindrance] : warnings,
     }
   }
@@ -158,9 +176,10 @@ async function cancelEarlier(
     const [done] = history
     if (done?.state === 'final')
       return { result: 'cancelled', dispatch: done.id, plan: done.plan, repeated: true, warnings: [] }
-    return { result: 'nothing', warnings: ['nothing was sent: what this cancels is not in force here'] }
+    return nothing('nothing was sent: what this cancels is not in force here')
   }
-  const stored = await propose(database, draftPlan(await retractionPlan(database, heads, 'cancel'), [], by))
+  const draft = await draftPlan(await retractionPlan(database, heads, 'cancel'), [], by)
+  const stored = await propose(database, draft)
   const isOwn = mode === 'propose' && !operator && heads.every(({ author }) => author === by)
   if (mode !== 'confirm' && !isOwn) return { result: 'waiting', plan: stored.id, warnings }
   return { result: 'cancelled', ...(await confirmPlan(desk, stored, operator ?? policyOf(by))), warnings: [] }
@@ -168,7 +187,8 @@ async function cancelEarlier(
 
 /** Stores a plan for an operator. One just like it that is waiting already keeps its id, and any work on it. */
 async function propose(database: Database, draft: StoredPlan): Promise<StoredPlan> {
-  return database.transaction().execute(async (transaction) => {
+  const packed = await packPlan(draft.plan)
+  const id = await database.transaction().execute(async (transaction) => {
     const { event } = draft.plan
     const twin = await transaction
       .selectFrom('plans')
@@ -178,18 +198,19 @@ async function propose(database: Database, draft: StoredPlan): Promise<StoredPla
       .where('state', 'in', OPEN_STATES)
       .where('created', '>', Date.now() - PLAN_LIFETIME_MS)
       .executeTakeFirst()
-    if (twin) return loadPlan(transaction, twin.id)
+    if (twin) return twin.id
     // The same event may have gone to another publisher, which was quicker.
     const sent = inForce(await dispatchesOf(transaction, event)).find(
       ({ essence }) => essence === draft.essence,
     )
-    if (sent) return loadPlan(transaction, sent.plan)
+    if (sent) return sent.plan
     await supersedePlans(transaction, event)
     if ((await openPlans(transaction)).length >= MAX_WAITING_PLANS) {
       throw new Refusal('too many plans are waiting for an operator', 'busy')
     }
-    await savePlan(transaction, draft)
+    await addPlan(transaction, draft, packed)
     await record(transaction, draft.author, 'propose', draft.id, { event: event.id, digest: draft.digest })
-    return draft
+    return draft.id
   })
+  return id === draft.id ? draft : loadPlan(database, id)
 }

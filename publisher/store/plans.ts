@@ -1,10 +1,11 @@
-import { createHash, hash, randomUUID } from 'node:crypto'
-import { deflateSync, inflateSync } from 'node:zlib'
+import { createHash, type Hash, randomUUID } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import { type Addressing, type Outline, type Plan, UNADDRESSED } from '../plan/plan.ts'
+import { paced, slicesOf } from '../plan/slices.ts'
 import type { Database } from './database.ts'
+import { pack, unpack } from './packing.ts'
 import type { PlanState, Tables } from './tables.ts'
 
 /** A plan that nobody confirmed in this time describes a situation that has moved on. */
@@ -32,6 +33,9 @@ export type PlanListing = Pick<
   'id' | 'event' | 'status' | 'state' | 'headline' | 'author' | 'created'
 >
 
+export type PackedPlan = Pick<Tables['plans'], 'headline' | 'body' | 'addressing'>
+type Standing = Pick<Tables['plans'], 'state' | 'digest' | 'editors' | 'confirmed_by'>
+
 export function splitPlan({
   recipients,
   places,
@@ -43,27 +47,35 @@ export function splitPlan({
   return [outline, { recipients, places, people, texts, routes }]
 }
 
-export function hashesOf(plan: Plan, attachments: Attachment[]): Pick<StoredPlan, 'digest' | 'essence'> {
+export async function hashesOf(
+  plan: Plan,
+  attachments: Attachment[],
+): Promise<Pick<StoredPlan, 'digest' | 'essence'>> {
   const { references: _, ...event } = plan.event
   const own = plan.messages.filter(({ withdraws }) => withdraws !== 'dropped')
   const numbers = new Set(own.flatMap(({ audience }) => (plan.recipients.length > 0 ? audience : [])))
   const lists = plan.recipients.filter(({ number, lists }) => lists.length > 0 && numbers.has(number))
-  const content = createHash('sha256').update(
-    JSON.stringify([event, own, plan.signals, plan.map, plan.places, lists.map((each) => each.lists)]),
-  )
+  const { signals, map, places, texts, routes } = plan
+  const content = await hashOf({ event, own, signals, map, places, lists: lists.map((each) => each.lists) })
   for (const { name, data } of attachments) content.update(JSON.stringify([name, data.length])).update(data)
   const essence = content.digest('hex')
   const dropped = plan.messages.filter(({ withdraws }) => withdraws === 'dropped')
-  return { essence, digest: hash('sha256', JSON.stringify([essence, dropped, plan.texts, plan.routes])) }
+  return { essence, digest: (await hashOf({ essence, dropped, texts, routes })).digest('hex') }
 }
 
-export function draftPlan(plan: Plan, attachments: Attachment[], author: string): StoredPlan {
+async function hashOf(value: object): Promise<Hash> {
+  const hash = createHash('sha256')
+  for await (const slice of paced(slicesOf(value))) hash.update(slice)
+  return hash
+}
+
+export async function draftPlan(plan: Plan, attachments: Attachment[], author: string): Promise<StoredPlan> {
   const [id, created] = [randomUUID(), Date.now()]
   return {
     id,
     plan,
     attachments,
-    ...hashesOf(plan, attachments),
+    ...(await hashesOf(plan, attachments)),
     state: 'waiting',
     author,
     editors: [author],
@@ -71,36 +83,39 @@ export function draftPlan(plan: Plan, attachments: Attachment[], author: string)
   }
 }
 
-export function pack(value: Outline | Addressing): Uint8Array {
-  return deflateSync(JSON.stringify(value), { level: 1 })
-}
-
-function unpack<T>(data: Uint8Array): T {
-  return JSON.parse(inflateSync(data).toString())
-}
-
-/** Adds it, or replaces what is stored under its id. Call it inside a transaction. */
-export async function savePlan(database: Database, stored: StoredPlan, addressed = true): Promise<void> {
-  const { id, plan, state, digest, essence, author, created } = stored
+/** Call it before the transaction that stores the plan, since a large one takes a while. */
+export async function packPlan(plan: Plan, addressed = true): Promise<PackedPlan> {
   const [outline, addressing] = splitPlan(plan)
-  const row = {
-    state,
-    digest,
-    editors: JSON.stringify(stored.editors),
-    confirmed_by: stored.confirmedBy ?? null,
-    headline: headlineOf(plan),
-    body: pack(outline),
-    addressing: addressed ? pack(addressing) : null,
-  }
-  if (await database.updateTable('plans').set(row).where('id', '=', id).returning('id').executeTakeFirst())
-    return
-  const { id: event, status } = plan.event
-  await database
+  const body = await pack(outline)
+  return { headline: headlineOf(plan), body, addressing: addressed ? await pack(addressing) : null }
+}
+
+function standingOf({ state, digest, editors, confirmedBy }: StoredPlan): Standing {
+  return { state, digest, editors: JSON.stringify(editors), confirmed_by: confirmedBy ?? null }
+}
+
+/** Without `packed`, its contents stay. */
+export async function revisePlan(
+  transaction: Database,
+  stored: StoredPlan,
+  packed?: PackedPlan,
+): Promise<void> {
+  await transaction
+    .updateTable('plans')
+    .set({ ...standingOf(stored), ...packed })
+    .where('id', '=', stored.id)
+    .execute()
+}
+
+export async function addPlan(transaction: Database, stored: StoredPlan, packed: PackedPlan): Promise<void> {
+  const { id, essence, author, created } = stored
+  const { id: event, status } = stored.plan.event
+  await transaction
     .insertInto('plans')
-    .values({ ...row, id, event, status, essence, author, created })
+    .values({ ...standingOf(stored), ...packed, id, event, status, essence, author, created })
     .execute()
   for (const [position, { name, mediaType, data }] of stored.attachments.entries()) {
-    await database
+    await transaction
       .insertInto('attachments')
       .values({ plan: id, position, name, media_type: mediaType, data })
       .execute()
@@ -128,8 +143,8 @@ export async function loadPlan(database: Database, id: string): Promise<StoredPl
     .orderBy('position')
     .execute()
   const plan = {
-    ...unpack<Outline>(row.body),
-    ...(row.addressing ? unpack<Addressing>(row.addressing) : UNADDRESSED),
+    ...(await unpack<Outline>(row.body)),
+    ...(row.addressing ? await unpack<Addressing>(row.addressing) : UNADDRESSED),
   }
   const { state, digest, essence, author, created } = row
   const hands = { editors: JSON.parse(row.editors), confirmedBy: row.confirmed_by ?? undefined }

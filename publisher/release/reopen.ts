@@ -1,10 +1,10 @@
 import { Refusal } from '../../core/refusal.ts'
 import { record } from '../audit/audit.ts'
 import { shareEvent } from '../intake/past-events.ts'
-import { following, inForce } from '../release/history.ts'
 import type { Database } from '../store/database.ts'
 import { findDispatch } from '../store/dispatches.ts'
-import { draftPlan, loadPlan, openPlans, savePlan } from '../store/plans.ts'
+import { addPlan, draftPlan, loadPlan, openPlans, packPlan } from '../store/plans.ts'
+import { following, inForce } from './history.ts'
 
 /** Makes a waiting copy of a dispatch's plan, to be edited and sent in its place. Returns the plan's id. */
 export async function reopen(database: Database, id: string, by: string): Promise<string> {
@@ -12,14 +12,19 @@ export async function reopen(database: Database, id: string, by: string): Promis
   if (inForce([dispatch]).length === 0)
     throw new Refusal('only a dispatch that is in force can be updated', 'conflict')
   const { plan, attachments } = await loadPlan(database, dispatch.plan)
-  const draft = draftPlan(await following(database, { ...plan, fast: false }, [dispatch]), attachments, by)
+  const draft = await draftPlan(
+    await following(database, { ...plan, fast: false }, [dispatch]),
+    attachments,
+    by,
+  )
+  const packed = await packPlan(draft.plan)
   return database.transaction().execute(async (transaction) => {
     // A newer revision, or a colleague's update, must be looked at and not pushed aside.
     const waiting = (await openPlans(transaction)).find(
       ({ event, status }) => event === dispatch.event && status === dispatch.status,
     )
     if (waiting) return waiting.id
-    await savePlan(transaction, draft)
+    await addPlan(transaction, draft, packed)
     await shareEvent(transaction, dispatch.plan, draft.id)
     await record(transaction, by, 'propose', draft.id, { event: plan.event.id, digest: draft.digest })
     return draft.id
