@@ -71,7 +71,7 @@ function reportEvents(client: Client, page: Page, options: JsonOptions): void {
   })
   client.on('changed', (warning, before) => {
     const { dispatch, state, texts } = warning
-    const text = changeNews(warning, before, client.languages)
+    const text = changeNews(warning, before, client.warnings(), client.languages)
     const { headline } = wordsOf(texts, client.languages)
     report(
       options,

@@ -24,7 +24,8 @@ const program = new Command('tocsin')
   .addHelpText('after', '\nNew here? Try "tocsin demo". For one verb: "tocsin help VERB".')
 
 // Only the verb that was asked for is loaded, so that a background client never carries the publisher.
-const [first, second] = process.argv.slice(2)
+const given = process.argv.slice(2)
+const [first, second] = given
 for (const { heading, verbs } of [running, operations, warnings, formats, channels, cell]) {
   for (const [name, summary, load] of verbs) {
     const command = program.command(name).summary(summary).description(`${summary}.`).helpGroup(`${heading}:`)
@@ -44,7 +45,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 })
 
 try {
-  await program.parseAsync()
+  // Commander's own "help" reads one word, and "help client run" has two.
+  const words = first === 'help' && given.length > 2 ? [...given.slice(1), '--help'] : given
+  await program.parseAsync(words, { from: 'user' })
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2
   else {

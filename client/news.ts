@@ -1,6 +1,14 @@
-import { earlierThan, inLanguage, type Warning, type WarningState } from '../core/inbox.ts'
+import {
+  earlierThan,
+  hasMovedAway,
+  inLanguage,
+  isRelief,
+  type Warning,
+  type WarningState,
+} from '../core/inbox.ts'
 import type { NoticeText } from '../core/wire/notice.ts'
-import { phrasesFor } from './phrases/phrases.ts'
+import type { Connection } from './connection.ts'
+import { type Phrases, phrasesFor } from './phrases/phrases.ts'
 
 /** What a notification says. */
 export interface News {
@@ -25,10 +33,21 @@ export function alertNews({ texts, severity }: Warning, languages: readonly stri
 
 /** What to say when a warning that was shown stops or starts to hold. One that is replaced has its update to speak for it. */
 export function changeNews(
-  { state, texts, cancellation }: Warning,
+  warning: Warning,
   before: WarningState,
+  all: Warning[],
   languages: readonly string[],
 ): News | undefined {
+  const news = ownNews(warning, before, languages)
+  // The end of one warning must not read as the end of another, which may have the very same words.
+  const other = all.find((each) => each.state === 'live' && each.status === 'Actual' && !isRelief(each))
+  if (!news || !other || warning.state === 'live') return news
+  const { states } = phrasesFor(withOwnLanguage(languages))
+  return { ...news, body: `${news.body}\n${states.live}: ${wordsOf(other.texts, languages).headline}` }
+}
+
+function ownNews(warning: Warning, before: WarningState, languages: readonly string[]): News | undefined {
+  const { state, texts, cancellation } = warning
   const { headline, instruction } = wordsOf(texts, languages)
   const phrases = phrasesFor(withOwnLanguage(languages))
   if (state === 'replaced') return undefined
@@ -36,6 +55,8 @@ export function changeNews(
   if (state === 'cancelled' && before === 'replaced') return undefined
   const withdrawal = state === 'cancelled' && cancellation && wordsOf(cancellation, languages)
   if (withdrawal) return { title: withdrawal.headline, body: withdrawal.instruction, urgent: true }
+  if (hasMovedAway(warning))
+    return { title: `${phrases.movedAway}: ${headline}`, body: phrases.movedAwayHint, urgent: true }
   const body = {
     live: instruction,
     distrusted: phrases.keyRevoked,
@@ -43,6 +64,22 @@ export function changeNews(
     expired: phrases.noLongerApplies,
   }[state]
   return { title: `${phrases.states[state]}: ${headline}`, body, urgent: state !== 'expired' }
+}
+
+/** All that is wrong with a connection, a sentence each. */
+export function troublesOf({ state, needsLogin, clockErrorMs }: Connection, phrases: Phrases): string[] {
+  return [
+    state === 'cut-off' && phrases.cutOff,
+    state === 'no-publisher' && phrases.noPublisher,
+    needsLogin && phrases.needsLogin,
+    clockErrorMs !== undefined && phrases.wrongClock,
+  ].filter((text) => typeof text === 'string')
+}
+
+export function connectionNews(connection: Connection, languages: readonly string[]): News {
+  const phrases = phrasesFor(withOwnLanguage(languages))
+  const body = troublesOf(connection, phrases).join(' ') || phrases.connected
+  return { title: 'Tocsin', body, urgent: connection.state === 'cut-off' || connection.needsLogin === true }
 }
 
 /** The same for a warning and all its updates, so that each notification takes the place of the last. */

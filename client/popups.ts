@@ -3,7 +3,7 @@ import { Alarm } from './alarm.ts'
 import { notify } from './desktop/notify.ts'
 import { playTune } from './desktop/sound.ts'
 import { openInBrowser } from './desktop/window.ts'
-import { alertNews, changeNews, type News, threadOf } from './news.ts'
+import { alertNews, changeNews, connectionNews, type News, threadOf } from './news.ts'
 import type { Page } from './page/server.ts'
 import type { Receiver } from './receiver.ts'
 
@@ -34,13 +34,11 @@ export function showPopups(client: Receiver, page: Page, warn: Warn): void {
     bringToFront()
   })
   client.on('changed', (warning, before) => {
-    const news = changeNews(warning, before, client.languages)
+    const news = changeNews(warning, before, client.warnings(), client.languages)
     if (news) raise(threadOf(warning, client.warnings()), news)
     if (warning.state === 'live') bringToFront()
   })
-  client.on('connection', ({ state, needsLogin, text }) =>
-    raise('connection', { title: 'Tocsin', body: text, urgent: state === 'cut-off' || needsLogin === true }),
-  )
+  client.on('connection', (connection) => raise('connection', connectionNews(connection, client.languages)))
   // After a restart, a warning that still waits would otherwise sound with no window to answer it in.
   client.once('update', () => client.unacknowledged().length > 0 && bringToFront())
 }

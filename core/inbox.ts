@@ -200,13 +200,25 @@ export function newsAmong(warnings: Warning[], shown: ReadonlyMap<string, Warnin
   return warnings.filter(({ id, state }) => (shown.has(id) ? shown.get(id) !== state : state === 'live'))
 }
 
-/** The cancelled warnings whose cancellation has been followed by another, such as a false alarm, in their last version. */
+/** An all-clear, or word that a warning has moved elsewhere. It is news to acknowledge, and no danger. */
+export function isRelief({ urgency, references }: Pick<Warning, 'urgency' | 'references'>): boolean {
+  return urgency === 'Past' && references.length > 0
+}
+
+/** An update no longer covers the reader's position. Nobody has cancelled it. */
+export function hasMovedAway({ state, cancelledBy }: Pick<Warning, 'state' | 'cancelledBy'>): boolean {
+  return state === 'cancelled' && !cancelledBy
+}
+
+/** The warnings that had ended and now have a later cancellation, such as a false alarm, in their last version. */
 export function correctedAmong(warnings: Warning[], before: Warning[]): Warning[] {
-  const known = new Map(before.map(({ id, cancelledBy }) => [id, cancelledBy]))
+  const known = new Map(
+    before.filter(({ state }) => state === 'cancelled').map(({ id, cancelledBy }) => [id, cancelledBy]),
+  )
   const updated = new Set(warnings.flatMap(({ references }) => references))
   return warnings.filter(
     ({ id, dispatch, cancelledBy }) =>
-      cancelledBy && (known.get(id) ?? cancelledBy) !== cancelledBy && !updated.has(dispatch),
+      known.has(id) && known.get(id) !== cancelledBy && !updated.has(dispatch),
   )
 }
 

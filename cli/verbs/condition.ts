@@ -10,6 +10,7 @@ import {
   HERE,
   setCondition,
 } from '../../publisher/policy/conditions.ts'
+import { outdatedByWind } from '../../publisher/release/reminders.ts'
 import { withInstallation } from '../installation.ts'
 import { localVerbs } from '../kit.ts'
 import { type DataOptions, examples, type JsonOptions } from '../options.ts'
@@ -46,7 +47,8 @@ export function define(command: Command): void {
           parseOrRefuse(conditionInput, given, 'condition'),
           COMMAND_LINE,
         )
-        for (const warning of warnings) warn(warning)
+        const outdated = name === 'windFrom' ? await outdatedByWind(database) : []
+        for (const warning of [...warnings, ...outdated]) warn(warning)
         report(options, condition, table([rowOf(condition)]))
       }),
     )

@@ -25,6 +25,10 @@ export const es: typeof en = {
   updated: 'ACTUALIZADO',
   keyRevoked: 'Se revocó la clave que firmó este aviso. Pregunte al remitente si sigue vigente.',
   noLongerApplies: 'Este aviso ya no está vigente.',
+  movedAway: 'YA NO APLICA AQUÍ',
+  movedAwayHint:
+    'El aviso se actualizó y ya no abarca el lugar donde está. El peligro puede continuar cerca.',
+  othersHold: 'Solo eso ha terminado. Los demás avisos de esta página siguen vigentes.',
   where: 'Dónde',
   here: 'Donde usted está',
   ownPlace: 'Uno de sus lugares',

@@ -1,4 +1,4 @@
-import { longitudeNear, type Position } from './position.ts'
+import { KM_PER_DEGREE, longitudeNear, type Position } from './position.ts'
 import { coverageOf, outlineOf, type Shape } from './shape.ts'
 
 /** Makes a measure of how much of a short straight line lies in any of the shapes, from 0 to 1. */
@@ -27,4 +27,17 @@ export function crossingOf(shapes: Shape[]): (from: Position, to: Position) => n
       return tests.some((covers) => covers(middle)) ? inside + end - start : inside
     }, 0)
   }
+}
+
+/** How near a short straight line comes to a point. */
+export function closestApproachKm(from: Position, to: Position, [x, y]: Position): number {
+  const flat = ([east, north]: Position): Position => [
+    (longitudeNear(east, x) - x) * Math.cos((y * Math.PI) / 180) * KM_PER_DEGREE,
+    (north - y) * KM_PER_DEGREE,
+  ]
+  const [start, end] = [flat(from), flat(to)]
+  const along = [end[0] - start[0], end[1] - start[1]] as const
+  const share = -(start[0] * along[0] + start[1] * along[1]) / (along[0] ** 2 + along[1] ** 2) || 0
+  const within = Math.max(0, Math.min(1, share))
+  return Math.hypot(start[0] + within * along[0], start[1] + within * along[1])
 }

@@ -7,6 +7,7 @@ import { retract } from '../release/cancel.ts'
 import { deliveryEnvelope } from '../release/documents.ts'
 import { dispatchSubject, openMoves } from '../release/moves.ts'
 import { reopen } from '../release/reopen.ts'
+import { timelineOf } from '../release/timeline.ts'
 import type { Database } from '../store/database.ts'
 import { dispatchProgress, listDispatches } from '../store/dispatches.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
@@ -60,6 +61,10 @@ export function dispatchRoutes(api: Api, services: Services): void {
   api.post('/dispatches/:id/update', { config, schema: { params } }, async ({ params, caller }, reply) => {
     return reply.code(202).send({ plan: await reopen(database, params.id, caller.name) })
   })
+
+  api.get('/dispatches/:id/timeline', { config, schema: { params } }, async ({ params }) => ({
+    decisions: await timelineOf(database, params.id),
+  }))
 
   api.get('/dispatches/:id/calls', { config, schema: { params } }, async ({ params }) => ({
     calls: await callList(database, params.id),

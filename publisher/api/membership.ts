@@ -1,10 +1,12 @@
 import { z } from 'zod'
+import { positionOnEarth } from '../../core/geo/position-schema.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { follow, followable } from '../accounts/following.ts'
 import { acceptInvitation, findInvitation, invite, listMembers, removeMember } from '../accounts/members.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
 import { application, approve, decline, listRegistrations, register } from '../accounts/registration.ts'
 import { MAX_ORGANIZATIONS_PER_USER } from '../accounts/users.ts'
+import { relocate } from '../directory/relocate.ts'
 import { warningsInForce } from '../people/in-force.ts'
 import { sendSession } from './browser.ts'
 import { type Api, OPERATORS, PEOPLE, type Services } from './context.ts'
@@ -47,6 +49,12 @@ function registrationRoutes(api: Api, { installation: { database } }: Services):
   api.delete('/registrations/:user', { config, schema: { params } }, async ({ params, caller }, reply) => {
     await decline(database, params.user, caller.name)
     return reply.code(204).send()
+  })
+
+  const moving = { params: z.object({ id: name }), body: z.strictObject({ position: positionOnEarth }) }
+  api.put('/organizations/:id/position', { config, schema: moving }, async ({ params, body, caller }) => {
+    await relocate(database, params.id, body.position, caller.name)
+    return body
   })
 }
 

@@ -14,7 +14,7 @@ import {
 } from '../release/moves.ts'
 import { type DeliveryPreview, type PlanPreview, previewPlan, previewRoutes } from '../release/preview.ts'
 import { confirmPlan, discardPlan } from '../release/release.ts'
-import { remindersAbout } from '../release/reminders.ts'
+import { remindersAbout, windShiftSince } from '../release/reminders.ts'
 import { loadPlan, openPlans, type StoredPlan } from '../store/plans.ts'
 import { readSettings } from '../store/settings.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
@@ -29,6 +29,8 @@ export interface PlanView
   /** What the caller may do with it now. */
   moves: Move[]
   map: StoredPlan['plan']['map']
+  /** Says so when the local wind is no longer that of the map. */
+  windShift?: string
   attachments: { name: string; mediaType: string; bytes: number }[]
 }
 
@@ -63,6 +65,7 @@ export function planRoutes(api: Api, services: Services): void {
       moves,
       ...report,
       map: plan.map,
+      windShift: await windShiftSince(database, plan),
       attachments: stored.attachments.map(({ name, mediaType, data }) => ({
         name,
         mediaType,

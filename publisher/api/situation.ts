@@ -7,6 +7,7 @@ import {
   HERE,
   setCondition,
 } from '../policy/conditions.ts'
+import { outdatedByWind } from '../release/reminders.ts'
 import { changeSettings, readSettings, settingsInput } from '../store/settings.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
 
@@ -25,9 +26,16 @@ export function situationRoutes(api: Api, { installation: { database } }: Servic
     conditions: await currentConditions(database),
   }))
 
-  api.post('/conditions', { config: reporters, schema: { body: conditionInput } }, ({ body, caller }) => {
-    return setCondition(database, body, caller.name)
-  })
+  api.post(
+    '/conditions',
+    { config: reporters, schema: { body: conditionInput } },
+    async ({ body, caller }) => {
+      const set = await setCondition(database, body, caller.name)
+      // A source may report the wind, and may not see what is in force.
+      const isNews = body.name === 'windFrom' && OPERATORS.includes(caller.role)
+      return { ...set, warnings: [...set.warnings, ...(isNews ? await outdatedByWind(database) : [])] }
+    },
+  )
 
   const one = {
     params: z.object({ name: z.string() }),

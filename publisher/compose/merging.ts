@@ -1,6 +1,6 @@
-import { crossingOf } from '../../core/geo/crossing.ts'
+import { closestApproachKm, crossingOf } from '../../core/geo/crossing.ts'
 import { PointIndex } from '../../core/geo/point-index.ts'
-import { roundPosition } from '../../core/geo/position.ts'
+import { distanceKm, type Position, roundPosition } from '../../core/geo/position.ts'
 import { REGION_MMI } from '../../core/geo/shakemap.ts'
 import type { Shape } from '../../core/geo/shape.ts'
 import { Refusal } from '../../core/refusal.ts'
@@ -13,6 +13,8 @@ import type { Situation } from '../policy/situation.ts'
 const NEAREST = 3
 /** At a spill, the best ways are chosen from this many, and a kilometre in its zones counts as this many more. Guesses. */
 const [CANDIDATES, GAS_PENALTY] = [15, 10]
+/** A way straight past the leak counts as this much longer, which puts it behind any other. */
+const LEAK_PENALTY_KM = 200
 const MAX_PLANTS = 5
 /** The distance in the PWS paper's rule on chemical plants. */
 const PLANT_KM = 5
@@ -98,17 +100,23 @@ function nearestOpenAndSafe(type: string): MergingFunction['prepare'] {
   }
 }
 
-/** A hospital beyond the plume is no nearer than one that can be reached without crossing it. */
+/** A hospital beyond the plume or the leak is no nearer than one that can be reached without passing them. */
 function clearestOf(index: PointIndex<Located>, gas: Shape[]): Finder {
   const shareInGas = crossingOf(gas)
-  return (to) => {
-    if (!isLocated(to)) return []
-    const ways = index.nearest(to, CANDIDATES).map(({ item, distanceKm }) => {
-      return {
-        item,
-        distanceKm,
-        cost: distanceKm * (1 + GAS_PENALTY * shareInGas(to.position, item.position)),
-      }
+  const isolation = gas.find((shape) => shape.type === 'circle')
+  /** From 0 for a way that leads no deeper into the isolation zone, to 1 for one over its centre. */
+  const depthOf = (from: Position, to: Position): number => {
+    if (!isolation) return 0
+    const limitKm = Math.min(isolation.radiusKm, distanceKm(from, isolation.center))
+    return Math.max(0, 1 - closestApproachKm(from, to, isolation.center) / limitKm) || 0
+  }
+  return (site) => {
+    if (!isLocated(site)) return []
+    const ways = index.nearest(site, CANDIDATES).map((way) => {
+      const ends = [site.position, way.item.position] as const
+      const cost =
+        way.distanceKm * (1 + GAS_PENALTY * shareInGas(...ends)) + LEAK_PENALTY_KM * depthOf(...ends)
+      return { ...way, cost }
     })
     return ways.sort((a, b) => a.cost - b.cost).slice(0, NEAREST)
   }

@@ -1,3 +1,4 @@
+import { byGravity, type Criticality } from '../../core/cap/alert.ts'
 import type { Status } from '../../core/wire/notice.ts'
 import { followedBy } from '../accounts/following.ts'
 import { inLanguageOf } from '../kit/language.ts'
@@ -10,7 +11,7 @@ import { isSelfTest } from './self-test.ts'
 const MAX_DISPATCHES = 20
 
 /** One message of a live dispatch, for those of a user's organizations that it went to. */
-export interface OwnWarning extends Pick<Wording, 'language' | 'headline' | 'instruction'> {
+export interface OwnWarning extends Criticality, Pick<Wording, 'language' | 'headline' | 'instruction'> {
   dispatch: string
   status: Status
   sent: number
@@ -21,7 +22,7 @@ export interface OwnWarning extends Pick<Wording, 'language' | 'headline' | 'ins
   personal: boolean
 }
 
-/** What this user's client would be showing now: real warnings first, then the newest. */
+/** What this user's client would be showing now: real warnings first, then the gravest. */
 export async function warningsInForce(database: Database, user: string): Promise<OwnWarning[]> {
   const followed = await followedBy(database, user)
   const { number: own, language = '' } = await findPerson(database, user)
@@ -47,7 +48,8 @@ export async function warningsInForce(database: Database, user: string): Promise
     .execute()
   const warnings: OwnWarning[] = []
   for (const { plan, event: _, ...dispatch } of dispatches.filter((each) => !isSelfTest(each))) {
-    for (const { audience, people, wordings, withdraws } of (await loadOutline(database, plan)).messages) {
+    for (const message of (await loadOutline(database, plan)).messages) {
+      const { audience, people, wordings, withdraws, urgency, severity, certainty } = message
       const members = new Set(audience)
       const organizations = followed.filter(({ number }) => members.has(number)).map(({ name }) => name)
       const personal = people.includes(own)
@@ -57,8 +59,19 @@ export async function warningsInForce(database: Database, user: string): Promise
         instruction,
         language: shown,
       } = inLanguageOf(wordings, language) ?? (wordings[0] as Wording)
-      warnings.push({ ...dispatch, organizations, personal, language: shown, headline, instruction })
+      warnings.push({
+        ...dispatch,
+        urgency,
+        severity,
+        certainty,
+        organizations,
+        personal,
+        language: shown,
+        headline,
+        instruction,
+      })
     }
   }
-  return warnings
+  const isReal = ({ status }: OwnWarning): number => Number(status === 'Actual')
+  return warnings.sort((a, b) => isReal(b) - isReal(a) || byGravity(a, b))
 }

@@ -19,6 +19,8 @@ export interface MessageReport extends Criticality {
   nobodyToReach: string[]
   /** Those at risk in their own right, by id. */
   people: string[]
+  /** The lists that one of its organizations gets beside the words. */
+  sample?: { name: string; details: Detail[] }
   /** By organization id. */
   details?: Record<string, Detail[]>
 }
@@ -48,6 +50,7 @@ export function reportPlan(
   const messages = plan.messages.map((message): MessageReport => {
     const { template, rule, urgency, severity, certainty } = message
     const own = message.audience.flatMap((number) => recipients.get(number) ?? [])
+    const listed = own.find(({ lists }) => lists.length > 0)
     return {
       template,
       rule,
@@ -61,6 +64,7 @@ export function reportPlan(
       organizations: own.map(({ id }) => id),
       nobodyToReach: own.filter(({ staffed }) => !staffed).map(({ id }) => id),
       people: message.people.flatMap((number) => ids.get(number) ?? []),
+      sample: listed && { name: listed.name, details: detailsOf(plan, listed) },
       details: withDetails
         ? Object.fromEntries(own.map((each) => [each.id, detailsOf(plan, each)]))
         : undefined,

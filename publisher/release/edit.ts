@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
-import { oneLine } from '../../core/text/plain.ts'
+import { counted, oneLine } from '../../core/text/plain.ts'
 import { stamp } from '../compose/words.ts'
 import type { Language } from '../kit/language.ts'
 import { languageTag } from '../people/person.ts'
@@ -12,6 +12,9 @@ import { withoutDropOuts } from './follow-up.ts'
 import { dispatchesOf, following, inForce, readLanguages } from './history.ts'
 import { type Actor, checkMove, planSubject } from './moves.ts'
 import { changed, changePlan } from './release.ts'
+
+const MAX_NOTES = 200
+const MAX_NAMED = 10
 
 const words = z.string().trim().min(1).max(4000)
 const wording = z.strictObject({
@@ -60,9 +63,13 @@ export async function editPlan(
   const lists = new Map(own.recipients.map(({ number, lists }) => [number, lists]))
   const recipients = addressing.recipients.map((each) => ({ ...each, lists: lists.get(each.number) ?? [] }))
   const heads = inForce(await dispatchesOf(database, own.event))
+  const warnings = [...changes.flatMap((each) => omissionOf(each, own, actor)), ...own.warnings].slice(
+    0,
+    MAX_NOTES,
+  )
   const plan = await following(
     database,
-    { ...own, ...addressing, recipients, places: own.places, messages: kept },
+    { ...own, ...addressing, recipients, places: own.places, messages: kept, warnings },
     heads,
   )
   const after = {
@@ -75,6 +82,23 @@ export async function editPlan(
   }
   await changePlan(database, stored, after, actor, 'edit')
   return after
+}
+
+/** Whoever approves the plan cannot see who is missing from it, unless it says so. */
+function omissionOf(
+  { message, without, remove }: z.infer<typeof change>,
+  plan: Plan,
+  actor: Actor,
+): string[] {
+  if (remove) {
+    const { wordings, audience, people } = plan.messages[message] as Message
+    const count = counted(audience.length + people.length, 'recipient')
+    return [`${actor.name} removed the message "${wordings[0]?.headline}", which had ${count}.`]
+  }
+  const ids = new Set(without)
+  const names = plan.recipients.filter(({ id }) => ids.has(id)).map(({ name }) => name)
+  const rest = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : ''
+  return names.length > 0 ? [`${actor.name} left out ${names.slice(0, MAX_NAMED).join(', ')}${rest}.`] : []
 }
 
 function edited(

@@ -23,7 +23,7 @@ export function withdrawal(kind: Withdrawal, earlier: Sent[], languages: Languag
   const told = new Set<number>()
   const [newest] = earlier as [Sent, ...Sent[]]
   const parts = earlier.map((sent) =>
-    takeBack(sent, { kind, told, languages, reason, inPublic: sent === newest }),
+    takeBack(sent, { kind, told, languages, reason, onAir: sent === newest }),
   )
   const devices = new Map(
     earlier
@@ -45,7 +45,7 @@ export function withdrawal(kind: Withdrawal, earlier: Sent[], languages: Languag
 export function withDropOuts(plan: Plan, updated: Sent[], languages: Language[]): Plan {
   if (updated.length === 0) return plan
   const told = new Set(plan.messages.flatMap(({ audience, people }) => [...audience, ...people]))
-  const parts = updated.map((sent) => takeBack(sent, { kind: 'dropped', told, languages, inPublic: false }))
+  const parts = updated.map((sent) => takeBack(sent, { kind: 'dropped', told, languages, onAir: false }))
   return { ...plan, ...parts.reduce(joined, plan) }
 }
 
@@ -75,11 +75,11 @@ interface Taking {
   told: Set<number>
   languages: Language[]
   reason?: string
-  /** Whether areas and broadcasts are taken back too. */
-  inPublic: boolean
+  /** Whether its broadcasts are still on the air, and so are taken back too. */
+  onAir: boolean
 }
 
-function takeBack({ plan, escalated }: Sent, { kind, told, languages, reason, inPublic }: Taking): Part {
+function takeBack({ plan, escalated }: Sent, { kind, told, languages, reason, onAir }: Taking): Part {
   const reword = <T extends Wording>(wording: T): T => {
     const { label, instruction } = phrasesFor(languages, wording.language).withdrawals[kind]
     const headline = `${label}: ${unstamped(wording, plan.event.status, languages)}`
@@ -95,7 +95,10 @@ function takeBack({ plan, escalated }: Sent, { kind, told, languages, reason, in
   const untold = (numbers: number[]): number[] => numbers.filter((number) => !told.has(number))
   for (const [at, message] of plan.messages.entries()) {
     const [audience, people] = [untold(message.audience), untold(message.people)]
-    const { area, broadcast }: Partial<Message> = inPublic ? message : {}
+    const [area, broadcast] = [
+      kind === 'dropped' ? undefined : message.area,
+      onAir ? message.broadcast : undefined,
+    ]
     const moot = message.withdraws === 'dropped' || (message.withdraws && kind === 'dropped')
     if (moot || (audience.length + people.length === 0 && !area && !broadcast)) continue
     const calm = kind === 'dropped' || (kind === 'all-clear' && !broadcast)

@@ -1,16 +1,52 @@
 import { counted } from '../../core/text/plain.ts'
-import type { Plan } from '../plan/plan.ts'
+import type { Outline, Plan } from '../plan/plan.ts'
+import { currentConditions, HERE } from '../policy/conditions.ts'
 import type { Database } from '../store/database.ts'
+import { listDispatches } from '../store/dispatches.ts'
+import { loadOutline } from '../store/plans.ts'
+import { inForce } from './history.ts'
+
+/** Half a point of the compass: the most by which the words "north-east" and the like can be out anyway. */
+const SAME_WIND_DEGREES = 22.5
+const MAX_LIVE = 200
 
 /** What has come to need a look since a waiting plan was made. */
 export async function remindersAbout(database: Database, plan: Plan): Promise<string[]> {
-  return [...unevenEdits(plan), ...(await latecomersTo(database, plan))]
+  const shift = await windShiftSince(database, plan)
+  const wind = shift ? [`${shift} To follow it, use "Change facts or area" or send the event again.`] : []
+  return [...wind, ...unevenEdits(plan), ...(await latecomersTo(database, plan))]
+}
+
+/** A plan keeps the wind that it was made for, and so does a copy that updates it. */
+export async function windShiftSince(
+  database: Database,
+  { map: { windFrom }, withdraws }: Outline,
+): Promise<string | undefined> {
+  if (windFrom === undefined || withdraws) return undefined
+  const conditions = await currentConditions(database)
+  const now = conditions.find(({ name, subject }) => name === 'windFrom' && subject === HERE)?.value
+  if (typeof now !== 'number' || Math.abs(((now - windFrom + 540) % 360) - 180) < SAME_WIND_DEGREES)
+    return undefined
+  return `This was planned for wind from ${windFrom}°, and the local conditions now have it from ${now}°.`
+}
+
+/** The warnings in force that a new wind has put in doubt. */
+export async function outdatedByWind(database: Database): Promise<string[]> {
+  const live = inForce(await listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE }))
+  const notes: string[] = []
+  for (const { plan, headline } of live)
+    if (await windShiftSince(database, await loadOutline(database, plan)))
+      notes.push(`"${headline}" is in force, and was planned for another wind. Update it.`)
+  return notes
 }
 
 /** People in one building must not get an edited instruction and the earlier one. */
 function unevenEdits({ messages }: Plan): string[] {
-  const editedTemplates = new Set(messages.filter((it) => it.edited).map(({ template }) => template))
-  return messages.flatMap(({ template, edited, stale = [] }, at) => {
+  const editedTemplates = new Set(
+    messages.filter((it) => it.edited && !it.withdraws).map(({ template }) => template),
+  )
+  return messages.flatMap(({ template, edited, stale = [], withdraws }, at) => {
+    if (withdraws) return []
     const opening = `Check the edit: message ${at + 1} still has`
     if (edited) return stale.length > 0 ? `${opening} its earlier words in ${stale.join(', ')}.` : []
     return editedTemplates.has(template) ? `${opening} the words that were changed in another.` : []

@@ -54,7 +54,7 @@ function section(series: Series): string {
 <h3>Delivery</h3>${plotDelivery(series)}
 <h3>Load by bandwidth class (up/down)</h3>${plotLoad(series)}
 <h3>Replay of the first seed</h3><p>Blue peers have the payload. The black square is the publisher.</p>
-${firsts.map(({ protocol, run }) => replay(protocol, run.result)).join('')}`
+${replays(firsts)}`
 }
 
 function estimate(values: (number | null)[], decimals: number): string {
@@ -86,9 +86,17 @@ function titleOf({
   ].join(', ')
 }
 
-function replay(protocol: string, { peers, publisher }: Result): string {
-  const endMs = Math.ceil(peers.reduce((latest, peer) => Math.max(latest, peer[3] ?? 0), 1))
+/** All on one clock, and opened at the moment when the quickest is done. */
+function replays(firsts: { protocol: string; run: Run }[]): string {
+  const endsMs = firsts.map(({ run }) =>
+    Math.ceil(run.result.peers.reduce((latest, peer) => Math.max(latest, peer[3] ?? 0), 1)),
+  )
+  const [openMs, endMs] = [Math.min(...endsMs), Math.max(...endsMs)]
+  return firsts.map(({ protocol, run }) => replay(protocol, run.result, openMs, endMs)).join('')
+}
+
+function replay(protocol: string, { peers, publisher }: Result, openMs: number, endMs: number): string {
   return `<figure data-replay="${escapeXml(JSON.stringify({ peers, publisher }))}"><figcaption>${escapeXml(protocol)}</figcaption>
 <canvas width="240" height="240"></canvas><output></output>
-<input type="range" aria-label="Time" max="${endMs}" step="any" value="${endMs / 2}"><button>Play</button></figure>`
+<input type="range" aria-label="Time" max="${endMs}" step="any" value="${openMs}"><button>Play</button></figure>`
 }

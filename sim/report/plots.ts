@@ -4,6 +4,8 @@ import type { Run } from '../sweep.ts'
 import { halfInterval, mean } from './statistics.ts'
 
 const CURVE_POINTS = 100
+/** The marks of a logarithmic axis: 1, 2, 5, 10 and so on. */
+const ROUND_MS = Array.from({ length: 8 }, (_, power) => [1, 2, 5].map((each) => each * 10 ** power)).flat()
 
 /** The runs of one case, by protocol. */
 export type Series = Map<string, Run[]>
@@ -48,12 +50,20 @@ export function plotDelivery(series: Series): string {
         (each) => each.protocol === protocol && each.share <= 85 - (70 * at) / protocols.length,
       ) ?? [],
   )
+  const times = [boundMs, ...points.flatMap(({ low, high }) => [low, high])]
+  const ticks = ROUND_MS.filter((ms) => ms >= Math.min(...times) && ms <= Math.max(...times))
   return draw({
     height: 380,
     marginRight: 110,
     marginBottom: 45,
     marginTop: 36,
-    x: { type: 'log', label: 'Time since release (ms)', ticks: 5, tickFormat: ',', grid: true },
+    x: {
+      type: 'log',
+      label: 'Time since release (ms)',
+      ticks: ticks.length > 1 ? ticks : 5,
+      tickFormat: (ms) => ms.toLocaleString('en'),
+      grid: true,
+    },
     y: { domain: [0, 100], label: 'Peers that have the whole payload (%)', grid: true },
     color: { domain: protocols },
     marks: [

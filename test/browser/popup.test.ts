@@ -246,6 +246,21 @@ test('an all-clear does not look like a warning in force', async (context) => {
   expect(await page.locator('article').innerText()).not.toMatch(/LIVE WARNING|Minor danger|Until/)
 })
 
+test('a minor warning leaves a graver one in sight, and its end is not taken for the end of both', async (context) => {
+  const { desk, page } = await openPopup(context, FLOODED[0])
+  await page.setViewportSize({ width: 400, height: 600 })
+  await release(desk, capAlert('grave', [['en', 'Flood', 'Go uphill.']]).xml)
+  await page.getByRole('heading', { name: 'Flood' }).waitFor()
+  const mild = capAlert('mild', [['en', 'Drizzle', 'Carry on.']]).xml.replace(/(?<=<severity>)\w+/, 'Minor')
+  const dispatch = await release(desk, mild)
+  await page.getByText('Warnings in force for you: 2').waitFor()
+  expect(await page.evaluate(() => scrollY)).toBe(0)
+  await expectUsable(page, 'two')
+  await cancel(dispatch)
+  await page.getByText('The other warnings on this page still hold').waitFor()
+  await expectUsable(page, 'one-of-two')
+})
+
 test('next to a spill, the map shows the way out and the wind, and points to places beyond it', async (context) => {
   const { desk, page } = await openPopup(context, 'irvine-school-03')
   const { organizations } = await desk.call('GET organizations?type=school')

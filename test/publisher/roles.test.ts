@@ -23,6 +23,7 @@ const ADMITTED = [
     `GET events, GET events/*, POST previews, POST template-samples, GET moves, GET plans, GET plans/*,
     PATCH plans/*, POST plans/*/release, GET plans/*/deliveries, GET plans/*/renderings, GET plans/*/strategy,
     GET plans/*/explanations/*, GET plans/*/attachments/*, GET dispatches, GET dispatches/*, GET dispatches/*/calls,
+    GET dispatches/*/timeline, PUT organizations/*/position,
     POST dispatches/*/update, GET dispatches/*/envelopes/*, GET dispatches/*/deliveries,
     GET dispatches/*/deliveries.csv, GET policies, GET templates, ${KIT.map((kind) => `GET ${kind}/*/versions`)},
     GET settings, GET audit, GET audit/verification, GET exports/*, GET feeds, GET feeds/*, GET channels, GET inbox,
@@ -58,6 +59,7 @@ const SAME_FOR_ALL = /^(answers\/|channels\/\*\/callbacks\/|alerts|public|cap)/
 /** Well-formed bodies, so that only the caller can be what is refused. */
 const BODIES = {
   'PUT users/*/password': { password: 'short' },
+  'PUT organizations/*/position': { position: [-117.6, 34] },
   'POST people/*/verification': { code: '000000' },
   'POST organizations/*/invitations': { user: 'not a name' },
 }

@@ -59,7 +59,7 @@ export async function openDesk() {
       await addUser(database, { name, role, organizations, password: PASSWORD })
       return (await openSession(database, name, PASSWORD)).token
     },
-    async client(user) {
+    async client(user, options = {}) {
       const home = scratch()
       await logIn({
         folder: home,
@@ -67,7 +67,7 @@ export async function openDesk() {
         allowHttp: false,
         credentials: async () => ({ user, password: PASSWORD }),
       })
-      const client = new Client({ folder: home, warn: (warning) => warnings.push(warning) })
+      const client = new Client({ ...options, folder: home, warn: (warning) => warnings.push(warning) })
       const heard = []
       for (const event of ['alert', 'changed']) client.on(event, (warning) => heard.push(warning))
       clients.push(client)

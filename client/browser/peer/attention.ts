@@ -1,8 +1,7 @@
 import { Alarm, type Tune, waveOf } from '../../alarm.ts'
-import { alertNews, changeNews, type News, threadOf } from '../../news.ts'
+import { alertNews, changeNews, connectionNews, type News, threadOf } from '../../news.ts'
 import type { Receiver } from '../../receiver.ts'
 import { button, html } from '../screen/dom.ts'
-import { troublesOf } from '../screen/status.ts'
 import type { Voice } from '../screen/voice.ts'
 
 /** Raises a notification for each piece of news, and sounds until every live warning is acknowledged. */
@@ -11,13 +10,12 @@ export function callForAttention(receiver: Receiver, voiceNow: () => Voice): voi
     raise(threadOf(warning, receiver.warnings()), alertNews(warning, voiceNow().languages)),
   )
   receiver.on('changed', (warning, before) => {
-    const news = changeNews(warning, before, voiceNow().languages)
+    const news = changeNews(warning, before, receiver.warnings(), voiceNow().languages)
     if (news) void raise(threadOf(warning, receiver.warnings()), news)
   })
-  receiver.on('connection', (connection) => {
-    const body = troublesOf(connection, voiceNow()).join(' ') || voiceNow().phrases.connected
-    void raise('connection', { title: 'Tocsin', body, urgent: connection.state === 'cut-off' })
-  })
+  receiver.on('connection', (connection) =>
+    raise('connection', connectionNews(connection, voiceNow().languages)),
+  )
   const alarm = new Alarm(play)
   receiver.on('update', () => alarm.soundFor(receiver.unacknowledged()))
 }

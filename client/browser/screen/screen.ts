@@ -1,11 +1,13 @@
+import { isRelief } from '../../../core/inbox.ts'
 import type { BundleText } from '../../../core/wire/bundle.ts'
+import { troublesOf } from '../../news.ts'
 import type { PageView, WarningView } from '../../page/view.ts'
 import { directionOf, filled } from '../../phrases/phrases.ts'
 import { drawAttachments, drawDetails } from './details.ts'
 import { arrange, html, Parts } from './dom.ts'
-import { drawLanguageChoice, drawQuiet, languagesOf, linkText, troublesOf } from './status.ts'
+import { drawLanguageChoice, drawQuiet, languagesOf, linkText } from './status.ts'
 import { Voice } from './voice.ts'
-import { drawAnswer, drawEnded, drawFacts, drawWords, factsOf, isRelief } from './warning.ts'
+import { drawAnswer, drawEnded, drawFacts, drawWords, factsOf } from './warning.ts'
 import './screen.css'
 import './warning.css'
 
@@ -80,7 +82,7 @@ export class Screen {
   #drawHeader(): HTMLElement {
     const { view, fault, connecting } = this.#scene
     const { voice } = this
-    const troubles = view && !connecting ? troublesOf(view.connection, voice) : []
+    const troubles = view && !connecting ? troublesOf(view.connection, voice.phrases) : []
     const trouble = fault ? view && voice.phrases[fault] : troubles.join(' ')
     const state = connecting ? voice.phrases.connecting : view && !trouble && `✓ ${voice.phrases.connected}`
     const tags = languagesOf(view)
@@ -131,6 +133,7 @@ export class Screen {
         this.#part('quiet', [view.organizations, isSure], () => drawQuiet(view, isSure, voice)),
       ...first.map((warning) => this.#drawLive(warning, view)),
       withdrawn.length > 0 && this.#drawEnded('withdrawn', withdrawn, view),
+      withdrawn.length > 0 && inForce > 0 && this.#text('others', 'p', 'prompt', voice.phrases.othersHold),
       ...live.slice(first.length).map((warning) => this.#drawLive(warning, view)),
       past.length > 0 && this.#drawFold('history', voice.phrases.history, past, view),
     ])
@@ -197,8 +200,10 @@ export class Screen {
   #follow(live: WarningView[]): void {
     const ids = new Set(live.map(({ id }) => id))
     const fresh = live.findIndex(({ id }) => !this.#live.has(id))
-    if (fresh === 0 || this.#live.size > ids.size) scrollTo(0, 0)
-    else if (fresh > 0) document.querySelectorAll('article')[fresh]?.scrollIntoView()
+    // A lesser warning must not push a graver one that still waits out of sight.
+    const wanted = live.findIndex(({ acknowledgement }, at) => at === fresh || acknowledgement === 'none')
+    if ((fresh >= 0 && wanted === 0) || this.#live.size > ids.size) scrollTo(0, 0)
+    else if (fresh >= 0) document.querySelectorAll('article')[wanted]?.scrollIntoView()
     this.#live = ids
     for (const kept of [this.#details, this.#seen])
       for (const id of kept.keys()) if (!ids.has(id)) kept.delete(id)

@@ -5,16 +5,6 @@ import { html } from './dom.ts'
 import type { Voice } from './voice.ts'
 import { namesOf } from './warning.ts'
 
-/** All that is wrong with a connection, a sentence each. */
-export function troublesOf({ state, needsLogin, clockErrorMs }: Connection, { phrases }: Voice): string[] {
-  return [
-    state === 'cut-off' && phrases.cutOff,
-    state === 'no-publisher' && phrases.noPublisher,
-    needsLogin && phrases.needsLogin,
-    clockErrorMs !== undefined && phrases.wrongClock,
-  ].filter((text) => typeof text === 'string')
-}
-
 export function linkText({ peers, heardAgoMs }: Connection, voice: Voice): string {
   const heard = heardAgoMs === undefined ? [] : [filled(voice.phrases.heard, voice.span(-heardAgoMs))]
   return [filled(voice.phrases.peers, peers), ...heard].join(' · ')

@@ -1,4 +1,4 @@
-import { HERE } from '../../../core/inbox.ts'
+import { HERE, hasMovedAway, isRelief } from '../../../core/inbox.ts'
 import type { WarningView } from '../../page/view.ts'
 import { button, html } from './dom.ts'
 import type { Voice } from './voice.ts'
@@ -18,11 +18,6 @@ function placesOf({ organizations, status }: WarningView, { phrases }: Voice): s
     return number === HERE ? phrases.here : name
   })
   return namesOf(names)
-}
-
-/** An all-clear, or word that a warning has moved elsewhere. It is news to acknowledge, and no danger. */
-export function isRelief({ urgency, references }: WarningView): boolean {
-  return urgency === 'Past' && references.length > 0
 }
 
 /** What to do. A screen reader says it as soon as it appears. */
@@ -118,7 +113,12 @@ export function drawEnded(warning: WarningView, nowMs: number, voice: Voice): HT
       'p',
       {},
       // A cancellation's own headline says whether it is an all clear or a false alarm.
-      !cancellation && html('strong', { class: 'state' }, phrases.states[warning.state]),
+      !cancellation &&
+        html(
+          'strong',
+          { class: 'state' },
+          hasMovedAway(warning) ? phrases.movedAway : phrases.states[warning.state],
+        ),
       html(
         'bdi',
         { ...(cancellation?.marks ?? marks), class: 'headline' },
@@ -126,7 +126,9 @@ export function drawEnded(warning: WarningView, nowMs: number, voice: Voice): HT
       ),
     ),
     cancellation && html('p', cancellation.marks, cancellation.instruction),
-    !cancellation && warning.state === 'cancelled' && html('p', {}, phrases.noLongerApplies),
+    !cancellation &&
+      warning.state === 'cancelled' &&
+      html('p', {}, hasMovedAway(warning) ? phrases.movedAwayHint : phrases.noLongerApplies),
     isDoubtful && html('p', {}, phrases.keyRevoked),
     isDoubtful && html('p', marks, instruction),
     html('small', {}, places && html('bdi', {}, places), places && ' · ', times.join(' · ')),

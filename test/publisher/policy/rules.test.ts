@@ -37,6 +37,7 @@ test('a rule that loops or throws is reported, and the others still warn', () =>
     expect.stringMatching(/^p line 1: .*Does it loop/),
     expect.stringMatching(/^p line 2: .*zero_divisor/),
     expect.stringMatching(/^p line 3: the rule threw nothing/),
+    expect.stringMatching(/^Not yet reviewed/),
   ])
 })
 

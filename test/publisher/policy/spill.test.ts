@@ -66,6 +66,22 @@ test('a hospital beyond the plume gives way to farther ones that can be reached 
   expect(listed[0].distanceKm).toBeCloseTo(6.7)
 })
 
+test('a hospital beyond the leak comes last, though it is the nearest and the wind blows elsewhere', () => {
+  const hospitals = Object.entries({ beyond: [0, -1], north: [0, 20], west: [-20, 5], northwest: [-20, 20] })
+  const places = [
+    { id: 'school', position: at(-0.05, 0.3) },
+    ...hospitals.map(([id, km]) => ({ id, type: 'hospital', position: at(...km) })),
+  ]
+  const listed = planFor(spill(), { places }).messages[0].details.school.at(-1).places
+  expect(listed.map(({ id }) => id)).toEqual(['north', 'west', 'northwest'])
+})
+
+test("a release that is given as an area gets words about gas, and not an earthquake's", () => {
+  const event = { type: 'chemical', areas: [{ name: 'Works', circle: '0,0 2' }] }
+  const [{ texts }] = planFor(event, { places: [{ id: 'school', position: at(1, 0) }] }).messages
+  expect(texts[0].instruction).toMatch(/close all doors and windows, and turn off the ventilation/)
+})
+
 test.for([
   [{ windSpeed: 9.9 }, 600, 5.6],
   [{ windSpeed: 10 }, 600, 3.3],

@@ -2,7 +2,7 @@ import { useMemo, useState } from 'react'
 import { distanceKm, type Position } from '../../../../core/geo/position.ts'
 import { readPosition } from '../../../../core/geo/read-position.ts'
 import type { Region } from '../../../directory/region.ts'
-import { Field } from '../parts/form.tsx'
+import { Button, Field } from '../parts/form.tsx'
 import { useMapSettings } from '../session.ts'
 import { figure } from '../words.ts'
 
@@ -37,7 +37,7 @@ function kmOutside([west, south, east, north]: Region, [x, y]: Position): number
 }
 
 /** A lost minus sign gives a position that looks like any other, on another continent. */
-export function FarOff({ position }: { position?: Position }) {
+export function FarOff({ position, onMend }: { position?: Position; onMend?(meant: Position): void }) {
   const { region } = useMapSettings()
   if (!region || !position || kmOutside(region, position) < FAR_KM) return null
   const [x, y] = position
@@ -53,6 +53,12 @@ export function FarOff({ position }: { position?: Position }) {
       That is {figure(Math.round(kmOutside(region, position) / 100) * 100)} km from this network's
       organizations.
       {meant && ` Should it be ${textOf(meant)}?`}
+      {meant && onMend && (
+        <>
+          {' '}
+          <Button onClick={() => onMend(meant)}>Yes, use that</Button>
+        </>
+      )}
     </p>
   )
 }
@@ -80,7 +86,7 @@ export function PositionField({
         value={of.text}
         onChange={({ target }) => of.type(target.value)}
       />
-      <FarOff position={of.position} />
+      <FarOff position={of.position} onMend={(meant) => of.type(textOf(meant))} />
     </div>
   )
 }

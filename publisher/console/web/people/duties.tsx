@@ -65,7 +65,8 @@ export function Duties({ id, stored, members }: { id: string; stored: Organizati
       )}
       <Form action="Save who decides" done="Saved." submit={save}>
         <p className="muted">
-          Those who decide are tried first. If nobody acknowledges, each deputy is tried in turn.
+          Every warning pops up at once on everyone's computer. This sets whose phone and mail are tried:
+          first those who decide and then, while nobody acknowledges, each deputy in turn.
         </p>
         {Array.from(ranks, ([hazard, own]) => (
           <fieldset key={hazard} className="words">

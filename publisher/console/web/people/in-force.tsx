@@ -43,7 +43,8 @@ function Warning({
   return (
     <div className="words stack tight">
       <h3>
-        <Mode status={status} /> <bdi lang={language}>{headline}</bdi>
+        {/* A drill's own headline says that it is one. */}
+        {status === 'Actual' && <Mode status={status} />} <bdi lang={language}>{headline}</bdi>
       </h3>
       <p lang={language} dir="auto">
         {instruction}

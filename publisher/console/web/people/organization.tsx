@@ -1,7 +1,8 @@
-import { type ReactNode, useState } from 'react'
+import { Fragment, type ReactNode, useState } from 'react'
 import type { Member } from '../../../accounts/members.ts'
 import type { OrganizationPlan } from '../../../people/organization-plan.ts'
 import { call, path, useLoad } from '../api.ts'
+import { FarOff } from '../map/position-field.tsx'
 import { Copy } from '../parts/copy.tsx'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Act, Field } from '../parts/form.tsx'
@@ -13,6 +14,7 @@ import { named, some } from '../words.ts'
 import { Duties } from './duties.tsx'
 import { InForce } from './in-force.tsx'
 import { UserName } from './log-in.tsx'
+import { Whereabouts } from './whereabouts.tsx'
 
 export function MyOrganizations() {
   const { organizations } = useSession()
@@ -46,16 +48,18 @@ export function Organization({ id, above }: { id: string; above?: ReactNode }) {
         lead={known && [named(known.type), known.address].filter(Boolean).join(' · ')}
       >
         {above}
+        <FarOff position={known?.position} />
         <Loaded from={members}>
           {({ members }) => (
             <>
-              <People id={id} members={members} />
+              <People id={id} members={members} plan={plan.data} />
               <Loaded from={plan}>
                 {(stored) => members.length > 0 && <Duties id={id} stored={stored} members={members} />}
               </Loaded>
             </>
           )}
         </Loaded>
+        {known?.position && <Whereabouts key={id} organization={known} />}
       </Page>
     </div>
   )
@@ -76,15 +80,24 @@ function reachOf({ invited, devices, contacts, unserved }: Member) {
   )
 }
 
-function People({ id, members }: { id: string; members: Member[] }) {
+function effectOfRemoving(id: string, plan?: OrganizationPlan): string {
+  const alone = Object.entries(plan?.duties ?? {})
+    .filter(([, { deciders }]) => deciders.join() === id)
+    .map(([hazard]) => (hazard === '*' ? 'hazards in general' : named(hazard).toLowerCase()))
+  const gap =
+    alone.length > 0 ? ` Only they decide on ${alone.join(', ')}, so check “Who decides” afterwards.` : ''
+  return `They lose their duties here at once, and this organization's warnings within the hour.${gap}`
+}
+
+function People({ id, members, plan }: { id: string; members: Member[]; plan?: OrganizationPlan }) {
   const session = useSession()
-  const [invited, setInvited] = useState<{ name: string; url: string }>()
+  const [invited, setInvited] = useState(new Map<string, { name: string; url: string }>())
   const invite = async (user: string, name: string) => {
     const { code } = await call<{ code: string }>('POST', path`organizations/${id}/invitations`, {
       user,
       name,
     })
-    setInvited({ name, url: HERE + link('invitation', code) })
+    setInvited(new Map(invited).set(user, { name, url: HERE + link('invitation', code) }))
   }
   const inviting = (
     <Ask
@@ -100,14 +113,14 @@ function People({ id, members }: { id: string; members: Member[] }) {
   )
   return (
     <Card title="People" actions={inviting}>
-      {invited && (
-        <>
+      {Array.from(invited, ([user, { name, url }]) => (
+        <Fragment key={user}>
           <p className="note good" role="status">
-            Send this link to {invited.name} yourself. It works once, within 14 days.
+            Send this link to {name} yourself. It works once, within 14 days.
           </p>
-          <Copy what="the invitation" text={invited.url} />
-        </>
-      )}
+          <Copy what="the invitation" text={url} />
+        </Fragment>
+      ))}
       <Table
         of="people"
         rows={members}
@@ -132,7 +145,7 @@ function People({ id, members }: { id: string; members: Member[] }) {
               {each.id !== session.name && (
                 <Remove
                   name={each.name}
-                  effect="They lose their duties here, and this organization's warnings."
+                  effect={effectOfRemoving(each.id, plan)}
                   run={() => call('DELETE', path`organizations/${id}/members/${each.id}`)}
                 />
               )}

@@ -94,6 +94,7 @@ function Applicant({ organization, user, name, contact, created }: Registration)
             {name} becomes its manager, and can read all its warnings. Where nobody is on duty yet, they will
             be.
           </p>
+          <FarOff position={organization.position} />
           {alike[0] && (
             <p className="note caution">
               {alike[0].name} is in the directory already. Choose below whether this is the same.

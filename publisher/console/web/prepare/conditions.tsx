@@ -67,8 +67,10 @@ function NewCondition() {
   const save = async ({ text, number, optional }: Values) => {
     const set = (condition: object) =>
       call<{ warnings: string[] }>('POST', 'conditions', { ...condition, minutes: number('minutes') })
-    if (kind === 'wind')
-      for (const name of ['windFrom', 'windSpeed']) await set({ name, value: number(name) })
+    if (kind === 'wind') {
+      await set({ name: 'windSpeed', value: number('windSpeed') })
+      return ['Set.', ...(await set({ name: 'windFrom', value: number('windFrom') })).warnings].join(' ')
+    }
     if (kind === 'full' && !place) throw new Error('Choose the place first.')
     if (kind === 'full' || kind === 'closed')
       await set({ name: kind, subject: kind === 'full' ? place?.id : text('subject') })

@@ -12,7 +12,7 @@ import { type Directory, useDirectory } from '../session.ts'
 import { GroupMap, MessageCard } from '../warning/message.tsx'
 import { when } from '../words.ts'
 
-/** Tried as if they were real, since an exercise leaves out sirens and radio. */
+/** Tried as if they were real and had just happened, since an exercise leaves out sirens and radio. */
 const SAMPLES: Record<string, { label: string; read(): Promise<string> }> = {
   earthquake: {
     label: 'Sample: magnitude 6.9 earthquake near Ontario, California',
@@ -25,13 +25,14 @@ const SAMPLES: Record<string, { label: string; read(): Promise<string> }> = {
       return JSON.stringify({
         ...event,
         status: 'Actual',
-        facts: { ...event.facts, windFrom: 0, windSpeed: 8 },
+        time: undefined,
+        facts: { ...event.facts, period: 'day', windFrom: 0, windSpeed: 8 },
       })
     },
   },
   tsunami: {
     label: 'Sample: tsunami in southern California',
-    read: async () => JSON.stringify({ ...JSON.parse(tsunami), status: 'Actual' }),
+    read: async () => JSON.stringify({ ...JSON.parse(tsunami), status: 'Actual', time: undefined }),
   },
 }
 

@@ -15,7 +15,7 @@ export interface StepProps {
 /** The places that an event of this hazard has. */
 export function placesFor({ name, model }: KnownHazard, action: Rule['action']): Rule['place'][] {
   const own: Rule['place'][] =
-    name === 'earthquake' ? ['red', 'yellow', 'green'] : model === 'spill' ? ['isolation', 'downwind'] : []
+    name === 'earthquake' ? ['red', 'yellow', 'green'] : model === 'spill' ? ['downwind', 'isolation'] : []
   return [...own, 'area' as const, 'near' as const].filter(
     (place) => action !== 'broadcast' || PLACES[place].broadcast,
   )

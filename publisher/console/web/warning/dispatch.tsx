@@ -69,6 +69,11 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
           This warning no longer stands. <a href={link('dispatches', replacedBy)}>See what replaced it</a>.
         </p>
       )}
+      {dispatch.state === 'live' && plan?.windShift && (
+        <p className="note caution">
+          {plan.windShift} To follow it, press Update and then “Change facts or area”.
+        </p>
+      )}
       <div className="row spread">
         <Moves dispatch={dispatch} />
         <a href={link('reports', id)}>After-action report</a>

@@ -64,7 +64,7 @@ interface MessageProps {
 }
 
 export function MessageCard({ message, at, renderings = [], actions, children }: MessageProps) {
-  const { template, severity, urgency, texts, rule } = message
+  const { template, severity, urgency, texts, rule, sample } = message
   return (
     <section className="card stack">
       <header className="row spread">
@@ -93,6 +93,19 @@ export function MessageCard({ message, at, renderings = [], actions, children }:
             <div className="stack tight">
               {renderings.map((each) => (
                 <ChannelWords key={each.route} rendering={each} />
+              ))}
+            </div>
+          </details>
+        )}
+        {sample && (
+          <details>
+            <summary>Lists added for each organization</summary>
+            <div className="words">
+              <small>For example, {sample.name}</small>
+              {sample.details.map(({ kind, title, places }) => (
+                <p key={kind}>
+                  {title}: {places.map(({ name }) => name).join('; ') || 'none is known'}
+                </p>
               ))}
             </div>
           </details>

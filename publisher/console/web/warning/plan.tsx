@@ -36,13 +36,14 @@ function Preview({ plan }: { plan: PlanView }) {
   const { renderings = [] } =
     useLoad<{ renderings: Rendering[] }>(path`plans/${id}/renderings?digest=${digest}`).data ?? {}
   const closed = CLOSED[state]
+  const wind = plan.map.windFrom === undefined ? '' : ` Planned for wind from ${plan.map.windFrom}°.`
   const about = `${named(event.hazard)}${event.place ? `, ${event.place}` : ''}`
   return (
     <Page
       title={closed ? about : `Check and send: ${about}`}
       status={event.status}
       withdrawn={plan.withdraws !== undefined}
-      lead={closed ? `From ${plan.author}.` : `Nothing has been sent yet. From ${plan.author}.`}
+      lead={`${closed ? '' : 'Nothing has been sent yet. '}From ${plan.author}.${wind}`}
     >
       {closed && <Closed plan={plan} words={closed} />}
       {!closed && plan.updates.length > 0 && (

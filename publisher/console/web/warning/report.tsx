@@ -1,5 +1,5 @@
 import type { PlanView } from '../../../api/plans.ts'
-import type { AuditEntry } from '../../../audit/audit.ts'
+import type { Decision } from '../../../release/timeline.ts'
 import { path, useLoad } from '../api.ts'
 import { Button } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'
@@ -22,8 +22,7 @@ export function Report({ id }: { id: string }) {
 function Sheet({ dispatch }: { dispatch: DispatchView }) {
   const { id, sent, organizations } = dispatch
   const plan = useLoad<PlanView>(path`plans/${dispatch.plan}?details=false`).data
-  const ofPlan = useLoad<{ entries: AuditEntry[] }>(path`audit?subject=${dispatch.plan}`).data?.entries ?? []
-  const ofDispatch = useLoad<{ entries: AuditEntry[] }>(path`audit?subject=${id}`).data?.entries ?? []
+  const { decisions = [] } = useLoad<{ decisions: Decision[] }>(path`dispatches/${id}/timeline`).data ?? {}
   const after = (ms?: number) => (ms ? span(ms - sent) : 'Not yet')
   const median = (times: (number | undefined)[]) => {
     const known = times.flatMap((ms) => ms ?? []).sort((a, b) => a - b)
@@ -55,6 +54,7 @@ function Sheet({ dispatch }: { dispatch: DispatchView }) {
       <Page
         title="After-action report"
         status={dispatch.status}
+        withdrawn={plan?.withdraws !== undefined}
         lead={`As of ${when(Date.now())}.`}
         actions={actions}
       >
@@ -73,19 +73,30 @@ function Sheet({ dispatch }: { dispatch: DispatchView }) {
         <Card title="Delivery curve">
           <Curve dispatch={dispatch} />
         </Card>
-        <Card title="Decisions">
+        <Card title="Decisions about this event">
           <Table
             of="decisions"
-            rows={[...ofPlan, ...ofDispatch].sort((a, b) => a.sequence - b.sequence)}
+            rows={decisions}
             step={Infinity}
-            keyOf={({ hash }) => hash}
+            keyOf={({ sequence }) => String(sequence)}
             empty="None is on record."
             columns={{
               When: ({ at }) => when(at),
               Who: ({ actor }) => actor,
               Did: ({ action }) => named(action),
+              About: (each) =>
+                each.dispatch === id ? (
+                  each.headline
+                ) : (
+                  <a href={link('reports', each.dispatch)}>{each.headline}</a>
+                ),
             }}
           />
+          {plan?.warnings.map((warning) => (
+            <p key={warning} className="muted">
+              Noted on this plan: {warning}
+            </p>
+          ))}
         </Card>
         <Card title="What was sent">
           {plan?.messages.flatMap((message, at) =>
