@@ -7,7 +7,7 @@ const RUNS = 0
 const BITMAP = 1
 
 export function encodeNumberSet(numbers: Iterable<number>): Uint8Array {
-  const sorted = Uint32Array.from(new Set(numbers)).sort()
+  const sorted = Uint32Array.from(numbers).sort()
   const runs = encodeRuns(sorted)
   const first = sorted[0] ?? 0
   const head = [BITMAP, ...varint(first)]
@@ -27,8 +27,9 @@ function encodeRuns(sorted: Uint32Array): number[] {
   let end = 0
   let start = 0
   sorted.forEach((number, index) => {
-    if (sorted[index - 1] !== number - 1) start = number
-    if (sorted[index + 1] === number + 1) return
+    // A number may come twice.
+    if ((sorted[index - 1] ?? -2) < number - 1) start = number
+    if ((sorted[index + 1] ?? Infinity) <= number + 1) return
     runs.push(...varint(start - end), ...varint(number + 1 - start))
     end = number + 1
   })

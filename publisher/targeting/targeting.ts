@@ -35,6 +35,13 @@ export interface Target extends Choice {
 /** The areas that concern a recipient, by index, each with the name that the recipient knows it by. */
 type Concern = Map<number, string | undefined>
 
+/** Who has passed some tests, how many each passed, and the same after each further test that was asked for. */
+interface Survey {
+  sites: Site[]
+  progress: Uint8Array
+  next: Map<string, Survey>
+}
+
 const UNKNOWN: Criticality = { urgency: 'Unknown', severity: 'Unknown', certainty: 'Unknown' }
 
 /** The highest priority, then the gravest template, then the rule written first. */
@@ -49,6 +56,7 @@ export class Targeting {
   readonly #knowledge: Knowledge
   readonly #surveyor: Surveyor
   readonly #people: PersonSite[]
+  readonly #surveys = new Map<Site[], Survey>()
   readonly #taken: Uint8Array
   readonly #categories = new Map<string, RecipientCategory>()
   readonly #categoriesOfTypes = new Map<string, RecipientCategory>()
@@ -125,14 +133,25 @@ export class Targeting {
     return [...addressees(event.alert, directory), ...(event.alert.scope === 'Public' ? this.#people : [])]
   }
 
-  #survey({ steps }: Action, candidates: Site[]): { sites: Site[]; progress: Uint8Array } {
-    const progress = new Uint8Array(this.#taken.length)
-    let sites = candidates
+  /** Rules often begin with the same tests, and those are run once. */
+  #survey({ steps }: Action, candidates: Site[]): Pick<Survey, 'sites' | 'progress'> {
+    const start = { sites: candidates, progress: new Uint8Array(this.#taken.length), next: new Map() }
+    let survey: Survey = this.#surveys.get(candidates) ?? start
+    this.#surveys.set(candidates, survey)
     for (const [at, { test }] of steps.entries()) {
-      if (test[0] !== 'always') sites = sites.filter(this.#surveyor.predicate(test))
-      for (const { number } of sites) progress[number] = Math.min(at + 1, OBJECTED - 1)
+      const key = JSON.stringify(test)
+      const after = survey.next.get(key) ?? this.#narrowed(survey, test, at)
+      survey.next.set(key, after)
+      survey = after
     }
-    return { sites, progress }
+    return { sites: survey.sites, progress: survey.progress.slice() }
+  }
+
+  #narrowed(before: Survey, test: Test, at: number): Survey {
+    const sites = test[0] === 'always' ? before.sites : before.sites.filter(this.#surveyor.predicate(test))
+    const progress = before.progress.slice()
+    for (const { number } of sites) progress[number] = Math.min(at + 1, OBJECTED - 1)
+    return { sites, progress, next: new Map() }
   }
 
   #keepTrace(action: Action, progress: Uint8Array, objections: string[]): void {

@@ -125,13 +125,13 @@ test('link messages come back as they went, and those of a later version are pas
 })
 
 test('an audience is exact', () => {
-  const sets = fc.uniqueArray(fc.oneof(fc.nat(40), fc.nat(1_999_999)), { maxLength: 60 })
+  const sets = fc.array(fc.oneof(fc.nat(40), fc.nat(1_999_999)), { maxLength: 60 })
   fc.assert(
     fc.property(
       sets,
       (numbers) =>
         void expect(decodeNumberSet(encodeNumberSet(numbers), 2_000_000)).toEqual(
-          numbers.toSorted((a, b) => a - b),
+          [...new Set(numbers)].sort((a, b) => a - b),
         ),
     ),
     RUNS,
