@@ -22,8 +22,14 @@ export function withChange(kit: Kit, { kind, name, text, shownAs = name }: KitCh
     throw new Refusal(`${shownAs}: is empty. To take a ${kind} out of force, remove it.`)
   if (Buffer.byteLength(text ?? '') > MAX_KIT_ENTRY_BYTES)
     throw new Refusal(`${kind} ${name}: is larger than 1 MiB`)
-  const changed = text === null ? [] : [{ name: kind === 'policy' ? shownAs : name, text }]
+  const changed =
+    text === null ? [] : [{ name: kind === 'policy' ? shownAs : name, text: withLineFeeds(text) }]
   return { ...kit, [KIT_LISTS[kind]]: [...others, ...changed].sort((a, b) => (a.name < b.name ? -1 : 1)) }
+}
+
+/** Prolog ends a comment only at a line feed, and "show" must print what can be saved again. */
+function withLineFeeds(text: string): string {
+  return text.replace(/\r\n?/g, '\n')
 }
 
 /** Refuses a change with which the kit would not load, and returns warnings about one with which it would. */
@@ -50,7 +56,7 @@ export async function changeKit(
     if ((await readCounter(transaction, 'kit')) !== revision) {
       throw new Refusal('someone else changed the kit at the same moment. Save it again.', 'conflict')
     }
-    const version = await saveKitEntry(transaction, kind, name, text, by)
+    const version = await saveKitEntry(transaction, kind, name, text && withLineFeeds(text), by)
     await record(transaction, by, `${text === null ? 'remove' : 'save'} ${kind}`, name, { version })
     return { version, warnings }
   })

@@ -92,3 +92,15 @@ test('a delivery can be had as valid CAP inside valid EDXL-DE, and CAP is attach
     .execute()
   expect(withCap).toEqual([{ person: 'state-rescue-en' }])
 })
+
+test('a policy with the line ends of any system keeps its rules, and is stored with plain ones', async () => {
+  const lines = ['% A comment.', 'action(X, sendmessage(safe, (organization(Y)))) :- event(X, comet).', '']
+  for (const end of ['\r\n', '\r']) {
+    await desk.call('PUT policies/comets', { text: lines.join(end) }, desk.admin)
+    const { policies } = await desk.call('GET policies')
+    expect(policies.find(({ name }) => name === 'comets').text).toBe(lines.join('\n'))
+    expect((await desk.call('POST previews', { id: 'c', type: 'comet' })).messages).toMatchObject([
+      { template: 'safe' },
+    ])
+  }
+})
