@@ -1,4 +1,3 @@
-import { resolve } from 'node:path'
 import { defineConfig } from 'vitest/config'
 
 export default defineConfig({
@@ -6,8 +5,6 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // One more than the cores of a small machine, since many tests wait for processes and timers.
     maxWorkers: 3,
-    // The tests start the command line hundreds of times.
-    env: { NODE_COMPILE_CACHE: resolve('node_modules/.cache/compiled') },
     // These only end a test that hangs. No test passes or fails by how long something took.
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -22,7 +22,7 @@ export async function oweInstalments(transaction: Database, dispatch: string): P
 
 /** They follow from the plan alone and the store counts them off, so any publisher can go on where another stopped. */
 export class Instalments {
-  readonly count: number
+  readonly #count: number
   readonly #plan: Plan
   readonly #head: Letterhead
   readonly #recipients: Tables['recipients'][]
@@ -36,7 +36,7 @@ export class Instalments {
       [...audience, ...people].map((organization) => ({ dispatch: head.dispatch, organization, template })),
     )
     this.#routes = divided(plan.routes)
-    this.count = Math.max(this.#routes.length, Math.ceil(this.#recipients.length / ROWS_PER_INSTALMENT))
+    this.#count = Math.max(this.#routes.length, Math.ceil(this.#recipients.length / ROWS_PER_INSTALMENT))
   }
 
   async storeRest(database: Database): Promise<void> {
@@ -58,7 +58,7 @@ export class Instalments {
     const recipients = this.#recipients.slice(at * ROWS_PER_INSTALMENT, owed.next * ROWS_PER_INSTALMENT)
     await insertRows(transaction, 'recipients', recipients)
     await this.#queue(transaction, this.#routes[at] ?? [])
-    if (owed.next < this.count) return true
+    if (owed.next < this.#count) return true
     await transaction.deleteFrom('instalments').where('dispatch', '=', dispatch).execute()
     return false
   }

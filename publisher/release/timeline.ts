@@ -1,10 +1,9 @@
-import { readAudit } from '../audit/audit.ts'
 import type { Database } from '../store/database.ts'
 import { findDispatch } from '../store/dispatches.ts'
 import { loadOutline } from '../store/plans.ts'
 import { dispatchesOf } from './history.ts'
 
-const MAX_DECISIONS_EACH = 200
+const MAX_DECISIONS = 5000
 
 /** One entry of the audit log, with the dispatch that it led to. */
 export interface Decision {
@@ -26,13 +25,20 @@ export async function timelineOf(database: Database, id: string): Promise<Decisi
   }
   for (const each of await dispatchesOf(database, (await loadOutline(database, last.plan)).event))
     all.set(each.id, each)
-  const decisions: Decision[] = []
-  for (const { id: dispatch, plan, headline } of all.values())
-    for (const subject of [plan, dispatch])
-      for (const { sequence, at, actor, action } of await readAudit(database, {
-        subject,
-        limit: MAX_DECISIONS_EACH,
-      }))
-        decisions.push({ sequence, at, actor, action, dispatch, headline })
-  return decisions.sort((a, b) => a.sequence - b.sequence)
+  const about = new Map(
+    [...all.values()].flatMap(({ id: dispatch, plan, headline }) =>
+      [plan, dispatch].map((subject) => [subject, { dispatch, headline }] as const),
+    ),
+  )
+  const entries = await database
+    .selectFrom('audit')
+    .select(['sequence', 'at', 'actor', 'action', 'subject'])
+    .where('subject', 'in', [...about.keys()])
+    .orderBy('sequence')
+    .limit(MAX_DECISIONS)
+    .execute()
+  return entries.flatMap(({ subject, ...entry }) => {
+    const own = about.get(subject)
+    return own ? { ...entry, ...own } : []
+  })
 }
