@@ -1,3 +1,4 @@
+import { backOffMs } from '../core/back-off.ts'
 import type { Position } from '../core/geo/position.ts'
 import { HUB, MEMBER } from '../core/overlay/neighbours.ts'
 import type { OverlayEvent } from '../core/overlay/overlay.ts'
@@ -195,7 +196,7 @@ export class Member {
   }
 
   #checkInPauseMs(failures: number): number {
-    if (failures > 0) return Math.min(MAX_RETRY_MS, 1000 * 2 ** failures)
+    if (failures > 0) return backOffMs(failures, { firstMs: 2000, maxMs: MAX_RETRY_MS })
     return this.#peer?.neighbours.length === 0 ? MAX_RETRY_MS / 2 : CHECK_IN_EVERY_MS
   }
 

@@ -1,3 +1,4 @@
+import { backOffMs } from '../core/back-off.ts'
 import { HERE } from '../core/inbox.ts'
 import { jitter } from '../core/random.ts'
 import { messageOf } from '../core/refusal.ts'
@@ -29,7 +30,9 @@ export class Receipts {
     this.#member = member
     this.#sending = new Routine({
       everyMs: (failures) =>
-        failures > 0 ? jitter(Math.min(MAX_RETRY_MS, 500 * 2 ** failures), Math.random) : IDLE_MS,
+        failures > 0
+          ? jitter(backOffMs(failures, { firstMs: 1000, maxMs: MAX_RETRY_MS }), Math.random)
+          : IDLE_MS,
       work: (signal) => this.#send(signal),
       onError: (error, failures) =>
         failures === 1 && warn(`Receipts are kept for later: ${messageOf(error)}`),

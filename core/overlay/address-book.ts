@@ -1,8 +1,8 @@
+import { backOffMs } from '../back-off.ts'
 import { jitter, type Random, sample } from '../random.ts'
 import type { Contact } from '../wire/link.ts'
 
-const FIRST_RETRY_MS = 250
-const MAX_RETRY_MS = 30_000
+const REDIAL = { firstMs: 250, maxMs: 30_000 }
 
 interface Entry extends Contact {
   failures: number
@@ -56,9 +56,7 @@ export class AddressBook {
 
   failed(peer: string, nowMs: number): void {
     const entry = this.#byPeer.get(peer)
-    if (entry)
-      entry.retryMs =
-        nowMs + jitter(Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** entry.failures++), this.#random)
+    if (entry) entry.retryMs = nowMs + jitter(backOffMs(++entry.failures, REDIAL), this.#random)
   }
 
   /** After a sleep, old failures say nothing about the network that is there now. */
