@@ -4,6 +4,7 @@ import type { LiveNotice } from '../core/overlay/catch-up.ts'
 import type { Chunk } from '../core/swarm/merkle.ts'
 import { DAY_MS } from '../core/time.ts'
 import { bulletin } from '../core/wire/bulletins.ts'
+import { bytes } from '../core/wire/cbor.ts'
 import { contact } from '../core/wire/link.ts'
 import type { BundleHead } from '../core/wire/notice.ts'
 
@@ -14,6 +15,8 @@ export const MEMORY = {
   contacts: z.array(contact),
   bulletins: z.array(bulletin),
   listen: z.array(z.string()),
+  /** Others' receipts, which a relay holds for a publisher. */
+  receipts: z.array(bytes),
 }
 export type Memory = { [Name in keyof typeof MEMORY]: z.infer<(typeof MEMORY)[Name]> }
 

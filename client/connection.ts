@@ -18,7 +18,7 @@ export interface Connection {
   text: string
 }
 
-export function connectionOf({ peer, needsLogin }: Member): Connection {
+export function connectionOf({ peer, needsLogin, turnedAway }: Member): Connection {
   const { neighbours, standing, networkMs } = peer
   const peers = neighbours.length
   const heardAgoMs =
@@ -33,7 +33,7 @@ export function connectionOf({ peer, needsLogin }: Member): Connection {
       : `last heard from the EOC ${span(heardAgoMs)} ago`
   const link =
     peers === 0
-      ? 'NOT CONNECTED: warnings cannot reach this computer'
+      ? `NOT CONNECTED: warnings cannot reach this computer${turnedAway ? `, since ${turnedAway}` : ''}`
       : `Connected to ${counted(peers, 'peer')}`
   const clock = clockErrorMs
     ? ` This computer's clock is ${span(Math.abs(errorMs))} ${errorMs > 0 ? 'fast' : 'slow'}.`

@@ -56,7 +56,7 @@ export interface LoginOptions {
 export interface ClientOptions {
   /** A folder that has logged in. One client at a time can use it. */
   folder: string
-  /** Multiaddrs where peers can dial in. Default: free ports on loopback. */
+  /** Multiaddrs where peers can dial in. Default: a free port, on loopback if the publisher is there. */
   listen?: string[]
   /** Multiaddrs of the only peers to talk to. Default: any. */
   via?: string[]

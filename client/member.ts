@@ -5,21 +5,26 @@ import type { OverlayEvent } from '../core/overlay/overlay.ts'
 import { jitter } from '../core/random.ts'
 import { messageOf, Refusal } from '../core/refusal.ts'
 import type { Chunk } from '../core/swarm/merkle.ts'
+import { oneLine } from '../core/text/plain.ts'
 import type { Connectivity } from '../core/wire/check-in.ts'
 import type { Contact } from '../core/wire/link.ts'
 import type { BundleHead } from '../core/wire/notice.ts'
-import { listenAddresses } from '../node/addresses.ts'
 import { enrolment } from '../node/enrolment.ts'
 import { PortablePeer } from '../node/portable-peer.ts'
 import { Routine } from '../node/routine.ts'
 import type { Archive } from './archive.ts'
 import { checkInBody, type Identity, identityOf } from './device.ts'
 import type { Home } from './home.ts'
-import { Publishers } from './publishers.ts'
+import { Listening } from './listening.ts'
+import { Publishers, urlsOf } from './publishers.ts'
 
 const CHECK_IN_EVERY_MS = 3_600_000
-/** A peer with no neighbour asks sooner, in case the publisher has moved, and backs off to this. */
-const MAX_RETRY_MS = 60_000
+const RETRY = { firstMs: 2000, maxMs: 60_000 }
+/** A peer with no neighbour asks sooner, in case the publisher has moved. Most often its hub is back before that. */
+const ALONE = { firstMs: 5000, maxMs: 600_000 }
+/** A heartbeat names as many changed devices as a publisher can see to in this long. */
+const CHANGE_SPREAD_MS = 1500
+const SAVE_RECEIPTS_MS = 2000
 /** After a key is revoked everyone needs a new membership, so they spread out over this long. */
 const RENEWAL_SPREAD_MS = 5 * 60_000
 const SAVE_SOON_MS = 250
@@ -28,7 +33,9 @@ const TIDY_EVERY_MS = 60_000
 export interface MemberOptions {
   /** A relay keeps as many neighbours as a publisher does. */
   relay?: boolean
-  /** By default free ports on loopback, the same ones after a restart. */
+  /** How many members a relay takes. */
+  maxCallers?: number
+  /** By default a free port, the same one after a restart, and on loopback if the publisher is. */
   listen?: string[]
   announce?: string[]
   /** Talk to these peers only, and take no calls. */
@@ -48,14 +55,21 @@ export class Member {
   identity: Identity
   /** Set while the publishers do not know this device, or have revoked it. */
   needsLogin = false
+  /** Why it was last turned away, until it has a neighbour again. */
+  turnedAway: string | undefined
   readonly home: Home
   readonly publishers = new Publishers()
   readonly archive: Archive
   readonly #options: MemberOptions
   readonly #checkIn: Routine
+  readonly #alone: Routine
   readonly #saving: Routine
   readonly #tidying: Routine
   #peer: PortablePeer | undefined
+  #listening: Listening | undefined
+  /** How many check-ins in a row have found it with no neighbour. */
+  #checkInsAlone = 0
+  #savedReceipts = 0
   #stopped: Promise<void> | undefined
   #emit: (event: MemberEvent) => void = () => {}
   #unsaved: { head: BundleHead; chunk: Chunk }[] = []
@@ -74,8 +88,18 @@ export class Member {
       work: () => this.archive.prune(this.peer.networkMs),
       onError,
     })
+    this.#alone = new Routine({
+      everyMs: () =>
+        jitter(
+          this.#checkInsAlone > 0 ? backOffMs(this.#checkInsAlone + 1, ALONE) : TIDY_EVERY_MS,
+          Math.random,
+        ),
+      work: () => this.#checkInIfAlone(),
+      onError,
+    })
     this.#checkIn = new Routine({
-      everyMs: (failures) => jitter(this.#checkInPauseMs(failures), Math.random),
+      everyMs: (failures) =>
+        jitter(failures > 0 ? backOffMs(failures, RETRY) : CHECK_IN_EVERY_MS, Math.random),
       work: (signal) => this.#renew(signal),
       onError: (error, failures) => {
         const unknown = error instanceof Refusal && error.kind === 'unauthenticated'
@@ -98,18 +122,17 @@ export class Member {
   }
 
   async join(onEvent: (event: MemberEvent) => void): Promise<void> {
-    const { listen, announce, via } = this.#options
+    const { listen = [], via } = this.#options
     this.#emit = onEvent
-    const before = this.archive.recall('listen')
-    const free = listenAddresses('127.0.0.1', 0)
-    if (listen || via) await this.#start(listen ?? [])
-    else {
-      await this.#start(before.length > 0 ? before : free).catch(() => this.#start(free))
-      if (!announce) this.archive.remember('listen', this.peer.contact.addresses)
+    await this.#start(listen)
+    if (!via) {
+      this.#listening = new Listening(this.peer, this.home, this.identity, this.#options)
+      await this.#listening.review()
+      this.peer.learn(this.archive.recall('contacts'), 'hearsay')
     }
-    if (!via) this.peer.learn(this.archive.recall('contacts'), 'hearsay')
     this.#learn()
     this.#checkIn.runIn(0)
+    this.#alone.runIn(jitter(4 * ALONE.firstMs, Math.random))
   }
 
   /** Calling it again does no harm. */
@@ -119,7 +142,10 @@ export class Member {
   }
 
   async #stop(): Promise<void> {
-    await Promise.all([this.#checkIn.stop(), this.#saving.stop(), this.#tidying.stop()])
+    await Promise.all(
+      [this.#checkIn, this.#alone, this.#saving, this.#tidying].map((routine) => routine.stop()),
+    )
+    await this.#listening?.stop()
     await this.#peer?.stop()
     this.#safely(() => this.#save())
     this.home.close()
@@ -127,11 +153,12 @@ export class Member {
 
   async #start(listen: string[]): Promise<void> {
     const { key, trust, enrolment } = this.identity
-    const { relay, via, announce, connectivity = 'wifi' } = this.#options
-    const settings = { ...(relay ? HUB : MEMBER), discover: !via }
+    const { relay, maxCallers = HUB.maxCallers, via, announce, connectivity = 'wifi', warn } = this.#options
+    const settings = { ...(relay ? { ...HUB, maxCallers } : MEMBER), discover: !via }
     const onEvent = (event: OverlayEvent): void => {
       // A full disk must not keep a warning from the screen.
       this.#safely(() => this.#keep(event))
+      this.#react(event)
       this.#emit(event)
     }
     const options = {
@@ -141,6 +168,11 @@ export class Member {
       listen,
       announce,
       settings,
+      warn,
+      urlsOf: (peer: string) =>
+        !via && this.identity.enrolment.publishers.some((each) => each.peer === peer)
+          ? urlsOf(this.identity)
+          : [],
       wantedBytes: connectivity === 'wifi' ? undefined : this.wantedBytes.bind(this),
       onEvent,
     }
@@ -152,6 +184,9 @@ export class Member {
         const head = notice.expires > Date.now() && notice.part === 0 ? notice.bundle : undefined
         peer.restore([data], head && { head, chunks: this.archive.chunks(head) })
       }
+      const receipts = relay ? this.archive.recall('receipts') : []
+      this.#savedReceipts = receipts.length
+      if (receipts.length > 0) peer.sendReceipts(receipts)
     })
   }
 
@@ -161,23 +196,40 @@ export class Member {
     if (event.type === 'text' || event.type === 'bundle') this.archive.addChunks(this.#unsaved.splice(0))
     const news = event.type === 'bulletin' ? event.bulletin.kind : event.type
     if (['chunk', 'admitted', 'roll', 'revocation'].includes(news)) this.#saving.runIn(SAVE_SOON_MS)
-    if (news === 'revocation') this.#checkIn.runIn(Math.random() * RENEWAL_SPREAD_MS)
-    if (news === 'woke' || (news === 'lost' && this.peer.neighbours.length === 0)) {
-      this.#checkIn.runIn(jitter(2000, Math.random))
-    }
-    if (event.type === 'misbehaved') this.#options.warn(`Dropped ${event.peer}, which ${event.cause}`)
+    if (this.#options.relay && (news === 'receipts' || news === 'stored'))
+      this.#saving.runIn(SAVE_RECEIPTS_MS)
     if (this.#peer) this.home.observe?.(event, this.#peer.standing)
+  }
+
+  #react(event: OverlayEvent): void {
+    const news = event.type === 'bulletin' ? event.bulletin.kind : event.type
+    const isAlone = news === 'lost' && this.peer.topology.neighbours.near.size === 0
+    if (news === 'revocation') this.#checkIn.runIn(Math.random() * RENEWAL_SPREAD_MS)
+    if (news === 'heartbeat' && this.peer.standing.hasChanged(this.identity.key.publicKey))
+      this.#checkIn.runIn(Math.random() * CHANGE_SPREAD_MS)
+    if (news === 'woke') this.#checkIn.runIn(jitter(2000, Math.random))
+    if (news === 'woke' || isAlone) this.#listening?.askAgain()
+    if (isAlone) this.#alone.runIn(jitter(backOffMs(this.#checkInsAlone + 1, ALONE), Math.random))
+    if (news === 'roll') void this.#listening?.review()
+    if (news === 'admitted') this.turnedAway = undefined
+    if (event.type === 'refused') this.turnedAway = oneLine(event.cause)
+    if (event.type === 'full') this.turnedAway = 'the hub has no room'
+    if (event.type === 'misbehaved') this.#options.warn(`Dropped ${event.peer}, which ${event.cause}`)
   }
 
   #save(): void {
     this.archive.addChunks(this.#unsaved.splice(0))
     if (!this.#peer) return
-    const { book, standing } = this.#peer
-    if (!this.#options.via && book.list().length > 0) this.archive.remember('contacts', book.list())
+    const { topology, standing, receipts } = this.#peer
+    const contacts = topology.dialler.book.list()
+    if (!this.#options.via && contacts.length > 0) this.archive.remember('contacts', contacts)
     this.archive.remember(
       'bulletins',
       standing.bulletins.filter(({ kind }) => kind !== 'heartbeat'),
     )
+    if (!this.#options.relay || receipts.size + this.#savedReceipts === 0) return
+    this.archive.remember('receipts', receipts.list())
+    this.#savedReceipts = receipts.size
   }
 
   #safely(write: () => void): void {
@@ -191,13 +243,13 @@ export class Member {
   #learn(): void {
     const { via } = this.#options
     const { publishers, peers } = this.identity.enrolment
-    this.peer.learn(via ?? publishers, 'pinned')
+    this.peer.learn(via ?? publishers.map((contact) => ({ ...contact, hub: true })), 'pinned')
     this.peer.learn(peers, 'hearsay')
   }
 
-  #checkInPauseMs(failures: number): number {
-    if (failures > 0) return backOffMs(failures, { firstMs: 2000, maxMs: MAX_RETRY_MS })
-    return this.#peer?.neighbours.length === 0 ? MAX_RETRY_MS / 2 : CHECK_IN_EVERY_MS
+  #checkInIfAlone(): void {
+    this.#checkInsAlone = this.#peer?.neighbours.length === 0 ? this.#checkInsAlone + 1 : 0
+    if (this.#checkInsAlone > 0) this.#checkIn.runIn(0)
   }
 
   async #renew(signal: AbortSignal): Promise<void> {

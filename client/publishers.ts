@@ -31,7 +31,7 @@ export class Publishers {
 }
 
 /** A device that logged in over HTTPS is never led to plain HTTP. */
-function urlsOf({ url, enrolment }: Identity): string[] {
+export function urlsOf({ url, enrolment }: Identity): string[] {
   const others = (enrolment.urls ?? []).flatMap((other) => {
     try {
       return publisherUrl(other, url.startsWith('http:'))

@@ -9,6 +9,7 @@ import {
 } from '../core/inbox.ts'
 import type { LiveNotice } from '../core/overlay/catch-up.ts'
 import { messageOf } from '../core/refusal.ts'
+import { oneLine } from '../core/text/plain.ts'
 import { type BundleText, readBundleText } from '../core/wire/bundle.ts'
 import { audienceOf, type Notice } from '../core/wire/notice.ts'
 import { MAX_SPREAD_MS } from '../core/wire/receipt.ts'
@@ -26,7 +27,7 @@ const COMPLAIN_AFTER_MS = 10_000
 /** A silent test is to no organization, and a receipt must name one. */
 const TEST_ORGANIZATION = 1
 
-export interface ReceiverOptions extends Omit<MemberOptions, 'relay'> {
+export interface ReceiverOptions extends Omit<MemberOptions, 'relay' | 'maxCallers'> {
   /** A language tag, in place of the one in the user's profile. */
   language?: string
 }
@@ -75,6 +76,7 @@ export class Receiver extends EventEmitter<ClientEvents> {
 
   async start(): Promise<void> {
     await this.member.join((event) => this.#react(event))
+    this.receipts.start()
     for (const { id, bundle } of this.warnings()) {
       if (this.#shown.has(id) && bundle && !this.member.archive.hasBytes(bundle, bundle.textSize))
         this.#awaited.add(id)
@@ -149,11 +151,12 @@ export class Receiver extends EventEmitter<ClientEvents> {
       this.#ready = true
       this.emit('ready')
     }
-    if (event.type === 'refused') this.#warn(`A peer turned this device away: ${event.cause}`)
+    if (event.type === 'refused') this.#warn(`A peer turned this device away: ${oneLine(event.cause)}`)
+    if (event.type === 'stored') this.#carryOn(() => this.receipts.stored(event.receipts))
     if (event.type === 'expired') this.#doubtClock()
     if (event.type === 'renewed') this.#openInbox()
     if (event.type === 'notices') this.#take(event.notices)
-    else if (event.type !== 'chunk') this.#reviewing?.runIn(0)
+    else if (!['chunk', 'signal', 'receipts'].includes(event.type)) this.#reviewing?.runIn(0)
   }
 
   #take(notices: LiveNotice[]): void {

@@ -30,3 +30,34 @@ export function seededRandom(seed: number): Random {
     return mix(state) / 2 ** 32
   }
 }
+
+/** A set that gives a few random members in constant time, however large it is. */
+export class RandomSet<T> {
+  readonly #items: T[] = []
+  readonly #places = new Map<T, number>()
+
+  get size(): number {
+    return this.#items.length
+  }
+
+  add(item: T): void {
+    if (!this.#places.has(item)) this.#places.set(item, this.#items.push(item) - 1)
+  }
+
+  delete(item: T): void {
+    const place = this.#places.get(item)
+    if (place === undefined) return
+    const last = this.#items.pop() as T
+    this.#places.delete(item)
+    if (last === item) return
+    this.#items[place] = last
+    this.#places.set(last, place)
+  }
+
+  /** Up to `count` members. From a large set a few draws may coincide, and then it is fewer. */
+  sample(count: number, random: Random): T[] {
+    const items = this.#items
+    if (items.length <= 4 * count) return sample(items, count, random)
+    return [...new Set(Array.from({ length: count }, () => items[Math.floor(random() * items.length)] as T))]
+  }
+}

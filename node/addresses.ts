@@ -1,4 +1,6 @@
 import { type Multiaddr, multiaddr } from '@multiformats/multiaddr'
+import type { Way } from '../core/overlay/link.ts'
+import { hostOf, siteOf } from '../core/overlay/sites.ts'
 import { Refusal } from '../core/refusal.ts'
 import { type Contact, MAX_ADDRESS_LENGTH, MAX_ADDRESSES } from '../core/wire/link.ts'
 
@@ -45,9 +47,27 @@ export function formatContact({ peer, addresses }: Contact): string[] {
   return addresses.map((address) => `${address}/p2p/${peer}`)
 }
 
+/** The start of a multiaddr, for a name or an IP address. */
+export function hostAddress(host: string): string {
+  const name = host === 'localhost' ? '127.0.0.1' : host.replace(/^\[|\]$/g, '')
+  return `/${name.includes(':') ? 'ip6' : /^[\d.]+$/.test(name) ? 'ip4' : 'dns'}/${name}`
+}
+
 /** TCP on `port` and WebSockets on the next one, or two free ports for 0. */
 export function listenAddresses(host: string, port: number): string[] {
-  const name = host === 'localhost' ? '127.0.0.1' : host
-  const family = name.includes(':') ? 'ip6' : /^[\d.]+$/.test(name) ? 'ip4' : 'dns'
-  return [`/${family}/${name}/tcp/${port}`, `/${family}/${name}/tcp/${port && port + 1}/ws`]
+  return [`${hostAddress(host)}/tcp/${port}`, `${hostAddress(host)}/tcp/${port && port + 1}/ws`]
+}
+
+/** Of those addresses that are plain TCP. */
+export function endpointsOf(addresses: string[]): { host: string; port: number }[] {
+  return addresses
+    .filter((address) => DIALLABLE.test(address) && !isWebSocket(address))
+    .map((address) => ({ host: hostOf(address), port: Number(address.split('/')[4]) }))
+}
+
+/** What the address of a connection's other end says about it. */
+export function wayOf(remote: Multiaddr): Way {
+  const address = withoutPeer(remote)
+  const other = (['webrtc', 'https'] as const).find((path) => address.endsWith(`/${path}`))
+  return { path: other ?? (isWebSocket(address) ? 'websocket' : 'tcp'), site: siteOf(hostOf(address)) }
 }

@@ -36,6 +36,7 @@ export class Gate {
     await transport.handle(this.#gossip.protocols, (stream, connection) => this.#knock(stream, connection))
   }
 
+  /** For a member of the mesh. A hub's leaf gets its notices over its link. */
   admit(peer: string): void {
     const connection = this.#links.connectionTo(peer)
     if (!connection) return

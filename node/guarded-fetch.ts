@@ -1,13 +1,17 @@
-import { lookup } from 'node:dns'
+import { lookup, promises } from 'node:dns'
 import type { LookupFunction } from 'node:net'
 import ipaddr from 'ipaddr.js'
-import { Agent, fetch, type Response } from 'undici'
+import * as undici from 'undici'
 import { messageOf, Refusal } from '../core/refusal.ts'
+import { isWithin } from './forwarded.ts'
+import { connectionsTo, proxyFor } from './proxy.ts'
 
 const TIMEOUT_MS = 30_000
 const MAX_BYTES = 32 * 2 ** 20
 const MAX_REDIRECTS = 5
 const REDIRECTS = [301, 302, 303, 307, 308]
+/** Names that mean something only inside a network, the proxy's included. */
+const LOCAL_NAME = /^[^.]+\.?$|\.(localhost|local|localdomain|internal|intranet|lan|corp|home|home\.arpa)\.?$/
 
 export interface GuardedRequest {
   /** Default GET. Only a GET follows redirects. */
@@ -27,7 +31,7 @@ export interface GuardedResponse {
   /** Where the answer came from, after redirects. */
   url: string
   status: number
-  headers: Response['headers']
+  headers: undici.Response['headers']
   body: Uint8Array
 }
 
@@ -85,15 +89,41 @@ async function exchange(url: URL, request: GuardedRequest): Promise<GuardedRespo
   const literal = url.hostname.replace(/^\[|\]$/g, '')
   const refusal = ipaddr.isValid(literal) && refusalOf(literal)
   if (refusal) throw refusal
-  const dispatcher = new Agent({ connect: { lookup: checkedLookup(refusalOf) } })
+  const dispatcher = (await goesByProxy(url, literal, refusalOf))
+    ? connectionsTo(undici, url.origin)
+    : new undici.Agent({ connect: { lookup: checkedLookup(refusalOf) } })
   const target = url.origin + url.pathname + url.search
   try {
-    const response = await fetch(target, { method, headers, body, signal, dispatcher, redirect: 'manual' })
+    const response = await undici.fetch(target, {
+      method,
+      headers,
+      body,
+      signal,
+      dispatcher,
+      redirect: 'manual',
+    })
     const data = await readBody(response, maxBytes, url.host)
     return { url: target, status: response.status, headers: response.headers, body: data }
   } finally {
     await dispatcher.destroy()
   }
+}
+
+/**
+ * A proxy looks the name up itself, so it is given only those that are public as far as can be told from here.
+ * One that is private here is called directly, where the guard sees the very address.
+ */
+async function goesByProxy(
+  url: URL,
+  host: string,
+  refusalOf: (address: string) => Refusal | undefined,
+): Promise<boolean> {
+  if (!proxyFor(url)) return false
+  if (ipaddr.isValid(host)) return !isPrivateAddress(host)
+  const found = await promises.lookup(host, { all: true }).catch(() => [])
+  const refusal = found.length === 0 && LOCAL_NAME.test(host) && refusalOf('0.0.0.0')
+  if (refusal) throw refusal
+  return !found.some(({ address }) => isPrivateAddress(address))
 }
 
 /** The socket connects to the very addresses that were checked, so a name cannot change in between. */
@@ -110,17 +140,15 @@ function checkedLookup(refusalOf: (address: string) => Refusal | undefined): Loo
 
 function isAllowed(url: URL, address: string, allowed: boolean | readonly string[]): boolean {
   if (typeof allowed === 'boolean') return allowed
-  const parsed = ipaddr.process(address)
   const port = url.port || (url.protocol === 'https:' ? 443 : 80)
-  return allowed.some((entry) => {
-    if (!ipaddr.isValidCIDR(entry))
-      return [url.hostname, `${url.hostname}:${port}`].includes(entry.toLowerCase())
-    const range = ipaddr.parseCIDR(entry)
-    return range[0].kind() === parsed.kind() && parsed.match(range)
-  })
+  return allowed.some((entry) =>
+    ipaddr.isValidCIDR(entry)
+      ? isWithin(address, entry)
+      : [url.hostname, `${url.hostname}:${port}`].includes(entry.toLowerCase()),
+  )
 }
 
-async function readBody(response: Response, maxBytes: number, host: string): Promise<Uint8Array> {
+async function readBody(response: undici.Response, maxBytes: number, host: string): Promise<Uint8Array> {
   const parts: Uint8Array[] = []
   let size = 0
   for await (const part of response.body ?? []) {

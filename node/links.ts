@@ -1,25 +1,25 @@
 import type { Connection, Stream } from '@libp2p/interface'
-import { multiaddr } from '@multiformats/multiaddr'
+import { peerIdFromString } from '@libp2p/peer-id'
 import * as frames from 'it-length-prefixed'
 import { concat, toHex } from '../core/bytes.ts'
+import type { Way } from '../core/overlay/link.ts'
 import { Refusal } from '../core/refusal.ts'
 import {
-  type Contact,
   decodeLinkMessage,
   encodeLinkMessage,
   type LinkMessage,
   MAX_LINK_MESSAGE_BYTES,
 } from '../core/wire/link.ts'
-import { isLoopback, isWebSocket, usableAddresses } from './addresses.ts'
+import { isLoopback, usableAddresses, wayOf } from './addresses.ts'
+import type { Attempt } from './dials.ts'
 import type { Transport } from './stack.ts'
 
-/** For each address, since a firewall may swallow a dial without a word. */
-const DIAL_TIMEOUT_MS = 5000
+const OPEN_TIMEOUT_MS = 5000
 /** A neighbour that leaves this much unread is hung up on. */
 const MAX_UNSENT_BYTES = 2 * 1024 * 1024
 
 export interface LinkListener {
-  linked(peer: string, dialled: boolean): void
+  linked(peer: string, dialled: boolean, way: Way): void
   /** A link ended, or a dial failed. */
   unlinked(peer: string): void
   received(peer: string, message: LinkMessage): void
@@ -42,8 +42,6 @@ export class Links {
   readonly #protocol: string
   readonly #listener: LinkListener
   readonly #links = new Map<string, Link>()
-  /** Where TCP is blocked it is blocked to everyone, so the kind that worked last is tried first. */
-  #webSocketsFirst = false
 
   constructor(transport: Transport, root: Uint8Array, listener: LinkListener) {
     this.#transport = transport
@@ -61,21 +59,22 @@ export class Links {
     return this.#links.get(peer)?.connection
   }
 
-  async dial({ peer, addresses }: Contact): Promise<void> {
-    const rank = (address: string): number => Number(isWebSocket(address) !== this.#webSocketsFirst)
-    for (const address of addresses.toSorted((a, b) => rank(a) - rank(b))) {
-      const signal = AbortSignal.timeout(DIAL_TIMEOUT_MS)
+  async dial(peer: string, attempts: Attempt[]): Promise<void> {
+    for (const { address, connect } of attempts) {
       let connection: Connection | undefined
       try {
-        connection = await this.#transport.dial(multiaddr(`${address}/p2p/${peer}`), { signal })
-        this.#webSocketsFirst = isWebSocket(address)
-        // It may have called us meanwhile, in which case that connection and its link serve both.
-        if (!this.#links.has(peer))
-          this.#open(await connection.newStream(this.#protocol, { signal }), connection, true)
+        connection = await connect()
+        // It may have called us meanwhile, in which case its link serves both.
+        if (this.#links.has(peer)) return
+        const stream = await connection.newStream(this.#protocol, {
+          signal: AbortSignal.timeout(OPEN_TIMEOUT_MS),
+        })
+        this.#open(stream, connection, true, address)
         return
       } catch {
         if (this.#links.has(peer)) return
         connection?.abort(new Error('no link'))
+        if (this.#transport.status !== 'started' && this.#transport.status !== 'starting') break
       }
     }
     this.#listener.unlinked(peer)
@@ -95,13 +94,12 @@ export class Links {
 
   hangUp(peer: string, cause: string): void {
     const wasLinked = this.#links.delete(peer)
-    for (const connection of this.#transport.getConnections()) {
-      if (connection.remotePeer.toString() === peer) connection.abort(new Error(cause))
-    }
+    for (const connection of [...this.#transport.getConnections(peerIdFromString(peer))])
+      connection.abort(new Error(cause))
     if (wasLinked) this.#listener.unlinked(peer)
   }
 
-  #open(stream: Stream, connection: Connection, dialled: boolean): void {
+  #open(stream: Stream, connection: Connection, dialled: boolean, address?: string): void {
     const peer = connection.remotePeer.toString()
     // Either it restarted or both dialled at once. Gossipsub would keep writing to whichever
     // connection came first, so both go, and the redial starts clean.
@@ -112,7 +110,7 @@ export class Links {
     const link = { stream, connection, sameMachine: isLoopback(connection.remoteAddr.toString()) }
     stream.maxWriteBufferLength = MAX_UNSENT_BYTES
     this.#links.set(peer, link)
-    this.#listener.linked(peer, dialled)
+    this.#listener.linked(peer, dialled, { ...wayOf(connection.remoteAddr), address })
     void this.#read(peer, link)
   }
 
@@ -133,12 +131,12 @@ export class Links {
 }
 
 function withUsableAddresses(message: LinkMessage, { sameMachine }: Link): LinkMessage {
-  if (message.type === 'hello')
+  if (message.type === 'hello' || message.type === 'status')
     return { ...message, addresses: usableAddresses(message.addresses, sameMachine) }
   if (message.type !== 'contacts') return message
-  const contacts = message.contacts.map(({ peer, addresses }) => ({
-    peer,
-    addresses: usableAddresses(addresses, sameMachine),
+  const contacts = message.contacts.map((contact) => ({
+    ...contact,
+    addresses: usableAddresses(contact.addresses, sameMachine),
   }))
-  return { ...message, contacts: contacts.filter((contact) => contact.addresses.length > 0) }
+  return { ...message, contacts: contacts.filter(({ addresses, webrtc }) => addresses.length > 0 || webrtc) }
 }

@@ -34,13 +34,16 @@ export function publisherUrl(text: string, allowHttp: boolean): string {
   if (!url || !['http:', 'https:'].includes(url.protocol) || url.username || url.password) {
     throw new Refusal(`"${text}" is not a publisher's address. Write it like https://eoc.example.org`)
   }
-  const loopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)
-  if (url.protocol === 'http:' && !loopback && !allowHttp) {
+  if (url.protocol === 'http:' && !isOnLoopback(text) && !allowHttp) {
     throw new Refusal(
       `${url.origin}: plain HTTP shows secrets to the network. Use https, or add --allow-http.`,
     )
   }
   return `${url.origin}${url.pathname.replace(/\/*$/, '/')}`
+}
+
+export function isOnLoopback(url: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(url).hostname)
 }
 
 /** Calls a route under /api/v1. A refusal of the kind `busy` means that trying again may help. */

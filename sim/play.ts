@@ -41,7 +41,8 @@ export async function play(scenario: Scenario, setup: Setup): Promise<Result> {
     release(0, scenario.bytes)
     const isOwed = (): boolean =>
       residents.some(
-        (each) => each.index > 0 && each.alive && !each.lie && !each.late && each.deliveredMs === undefined,
+        (each) =>
+          each.class !== undefined && each.alive && !each.lie && !each.late && each.deliveredMs === undefined,
       )
     const isBusy = (): boolean =>
       !scenario.background && !scenario.churn && clock.nowMs < network.lastBulkMs + QUIET_MS

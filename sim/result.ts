@@ -13,7 +13,7 @@ export interface Result {
   copies: number
   /** Peers that joined after the release and were still up at the end, timed from when they joined. */
   late: { joined: number; delivered: number; p50_ms: number | null }
-  /** For each class of the profile, and last for the publisher: copies sent by each peer, and time. */
+  /** For each class of the profile, for the relays if there are any, and last for the publisher: copies sent by each peer, and time. */
   classes: {
     name: string
     peers: number
@@ -39,7 +39,8 @@ function percentile(times: (number | null)[], share: number): number | null {
 export function summarize(world: World, releasedMs: number): Result {
   const { bytes, profile } = world.scenario
   const [publisher, ...others] = world.residents as [Resident, ...Resident[]]
-  const honest = others.filter(({ alive, lie }) => alive && !lie)
+  const relays = others.filter((each) => each.class === undefined)
+  const honest = others.filter((each) => each.alive && !each.lie && each.class !== undefined)
   const [eligible, late] = [honest.filter((each) => !each.late), honest.filter((each) => each.late)]
   const timeOf = ({ deliveredMs, joinedMs }: Resident): number | null =>
     deliveredMs === undefined ? null : round(deliveredMs - Math.max(releasedMs, joinedMs), 1)
@@ -73,6 +74,7 @@ export function summarize(world: World, releasedMs: number): Result {
           eligible.filter((each) => each.class === kind),
         ),
       ),
+      ...(relays.length > 0 ? [classOf('relays', relays)] : []),
       classOf('publisher', [publisher]),
     ],
     peers: eligible.map((each) => [round(each.x, 3), round(each.y, 3), each.class ?? 0, timeOf(each)]),
@@ -81,8 +83,12 @@ export function summarize(world: World, releasedMs: number): Result {
 }
 
 /** The slowest of the source, the narrowest downlink and all uplinks together, plus the longest way. */
-function boundMs({ scenario: { bytes }, network }: World, publisher: Resident, peers: Resident[]): number {
-  let [narrowest, uplinks, farthestMs] = [Infinity, publisher.up.bytesPerMs, 0]
+function boundMs(
+  { scenario: { bytes, relays }, network }: World,
+  publisher: Resident,
+  peers: Resident[],
+): number {
+  let [narrowest, uplinks, farthestMs] = [Infinity, (1 + relays) * publisher.up.bytesPerMs, 0]
   for (const peer of peers) {
     narrowest = Math.min(narrowest, peer.down.bytesPerMs)
     uplinks += peer.up.bytesPerMs

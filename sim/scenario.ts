@@ -70,6 +70,10 @@ const scenario = z
     churn: range(0, 0.5).default(0),
     crash: range(0, 0.99).default(0),
     nat: range(0, 1).default(0),
+    relays: whole(0, 64).default(0),
+    /** The peers behind NAT are spread over this many. Without it, each is alone. */
+    sites: whole(1, MAX_PEERS).optional(),
+    punch: range(0, 1).default(0),
     liars: range(0, 0.99).default(0),
     /** Times count from the release. */
     partitions: z

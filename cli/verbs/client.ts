@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander'
 import { followedBy } from '../../client/device.ts'
+import { followSystemProxy, rememberProxy } from '../../client/system-proxy.ts'
 import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { CONNECTIVITIES } from '../../core/wire/check-in.ts'
@@ -16,7 +17,7 @@ import {
   parsePosition,
   repeated,
 } from '../options.ts'
-import { report } from '../output.ts'
+import { report, warn } from '../output.ts'
 import { readPassword } from '../password.ts'
 import { allowHttpOption } from '../remote.ts'
 import { keepHeapSmall } from '../small-heap.ts'
@@ -64,7 +65,7 @@ export function define(command: Command): void {
 }
 
 function runs(command: Command): Command {
-  return listens(command, 'free ports on loopback')
+  return listens(command, 'a free port, on loopback if the publisher is there')
     .option('--no-popup', 'raise no notification, open no window and play no sound')
     .option('--no-sound', 'pop up in silence')
     .option(
@@ -74,7 +75,7 @@ function runs(command: Command): Command {
     )
     .option(
       '--via <multiaddr>',
-      "talk only to this peer, such as your site's relay (repeatable)",
+      "talk only to this peer, such as your site's relay, and take no calls (repeatable)",
       repeated(parseContact),
     )
     .option(
@@ -105,6 +106,7 @@ async function login(
     password: await readPassword(user, 'known'),
   })
   const { logIn } = await import('../../client/login.ts')
+  await followSystemProxy(folder, warn)
   const identity = await logIn({ folder, address, allowHttp, credentials })
   const { enrolment, trust } = identity
   const organizations = followedBy(identity)
@@ -118,6 +120,7 @@ async function login(
 
 async function run(options: RunOptions): Promise<void> {
   keepHeapSmall()
+  await followSystemProxy(options.data, warn)
   const { runClient } = await import('../client-run.ts')
   await runClient(options)
 }
@@ -129,6 +132,7 @@ async function install(options: RunOptions & { dryRun?: boolean }): Promise<void
   const service = serviceFor(options.data, argumentsOf(options))
   const { manager, path, text, status } = service
   if (options.dryRun) return report(options, { manager, path, text }, text.trimEnd())
+  rememberProxy(options.data)
   installService(service)
   report(options, { manager, path }, [
     `The client for ${enrolment.name} is started, and ${manager} will start it at every login: ${path}`,

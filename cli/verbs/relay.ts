@@ -2,10 +2,11 @@ import type { Command } from 'commander'
 import { hasIdentity } from '../../client/identity.ts'
 import { type Login, logIn } from '../../client/login.ts'
 import type { Member } from '../../client/member.ts'
+import { followSystemProxy } from '../../client/system-proxy.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { formatContact, isLoopback } from '../../node/addresses.ts'
 import { stopRequested } from '../lifetime.ts'
-import { type ListenOptions, listens } from '../listening.ts'
+import { type ListenOptions, listens, takesCallers } from '../listening.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report, warn } from '../output.ts'
 import { readPassword } from '../password.ts'
@@ -17,7 +18,7 @@ type Options = DataOptions &
   ListenOptions & { join?: string; user?: string; allowHttp?: boolean }
 
 export function define(command: Command): void {
-  listens(command, 'free ports on loopback')
+  takesCallers(listens(command, 'TCP port 7471, or free ports on loopback if the publisher is there'))
     .option('--join <url>', "the publisher's address or the network link; used on the first start only")
     .option('--user <name>', 'join with a password, in place of the token in TOCSIN_TOKEN')
     .addOption(allowHttpOption())
@@ -35,6 +36,7 @@ export function define(command: Command): void {
       const { openFolder } = await import('../../client/folder/folder.ts')
       const { Member } = await import('../../client/member.ts')
       const { data: folder, join, user, allowHttp = false } = options
+      await followSystemProxy(folder, warn)
       if (!hasIdentity(folder)) {
         if (!join) throw new Refusal(`${folder}: has not joined a network. Name its publisher with --join.`)
         await logIn({ folder, address: join, allowHttp, credentials: () => credentialsOf(user) })

@@ -1,20 +1,44 @@
 import { backOffMs } from '../back-off.ts'
 import { jitter, type Random, sample } from '../random.ts'
 import type { Contact } from '../wire/link.ts'
+import { isPrivate } from './sites.ts'
 
-const REDIAL = { firstMs: 250, maxMs: 30_000 }
+const FIRST_RETRY_MS = 250
+/** A peer that had no room is not asked again as soon as one that was merely down. */
+const SENT_ON_RETRY_MS = 30_000
+const SENT_ON_PATIENCE = 5
 
-interface Entry extends Contact {
-  failures: number
-  retryMs: number
-  /** Given by the user or the publisher: never pushed out, and never changed by hearsay. */
-  pinned: boolean
+export type ContactKind = 'hub' | 'site' | 'outside'
+export type ContactSource = 'pinned' | 'itself' | 'hearsay'
+
+/** A contact, and for WebRTC the neighbour that named it and will pass an offer on. */
+export interface Dial extends Contact {
+  via?: string
 }
 
-/** The peers that this one could dial, and when each may be tried again. None is given up for good. */
+interface Entry {
+  dial: Dial
+  kind: ContactKind
+  /** Given by the user or the publisher: never pushed out, and never changed by hearsay. */
+  pinned: boolean
+  failures: number
+  sentOn: boolean
+  failedMs: number
+  jitter: number
+}
+
+export interface Wanted {
+  count: number
+  /** The longest pause after failures, which is short when the need is great. */
+  maxPauseMs: number
+  fits(dial: Dial, kind: ContactKind): boolean
+}
+
+const UNTRIED = { failures: 0, sentOn: false, failedMs: -Infinity, jitter: 1 }
+
+/** The peers that this one could dial, and when each may be tried again. No address is given up for good. */
 export class AddressBook {
-  readonly #byPeer = new Map<string, Entry>()
-  readonly #entries: Entry[] = []
+  readonly #entries = new Map<string, Entry>()
   readonly #capacity: number
   readonly #random: Random
 
@@ -24,71 +48,94 @@ export class AddressBook {
   }
 
   get size(): number {
-    return this.#entries.length
+    return this.#entries.size
   }
 
-  add({ peer, addresses }: Contact, source: 'pinned' | 'itself' | 'hearsay'): void {
-    if (addresses.length === 0) return
-    const known = this.#byPeer.get(peer)
+  /** Returns whether it was news. */
+  add(dial: Dial, source: ContactSource): boolean {
+    if (dial.addresses.length === 0 && !dial.via) return false
+    const known = this.#entries.get(dial.peer)
     const pinned = source === 'pinned'
-    if (!known) this.#insert({ peer, addresses, failures: 0, retryMs: 0, pinned })
-    else if (pinned || (!known.pinned && (source === 'itself' || known.failures > 0))) {
-      if (known.addresses.join() !== addresses.join())
-        Object.assign(known, { addresses, failures: 0, retryMs: 0 })
-      known.pinned = pinned
+    if (!known) {
+      if (!this.#makeRoom()) return false
+      this.#entries.set(dial.peer, { dial, kind: kindOf(dial), pinned, ...UNTRIED })
+      return true
     }
+    // What a peer's own membership says outweighs hearsay, but not the addresses that the user gave.
+    if (source === 'itself') this.#change(known, { ...known.dial, hub: dial.hub })
+    if (!pinned && (known.pinned || (source === 'hearsay' && known.failures === 0))) return false
+    known.pinned = pinned
+    const isNews = known.dial.addresses.join() !== dial.addresses.join()
+    this.#change(known, { ...dial, hub: dial.hub ?? (source === 'itself' ? undefined : known.dial.hub) })
+    if (isNews) Object.assign(known, UNTRIED)
+    return isNews
   }
 
-  /** Up to `count` random contacts, of those not known to be failing. */
-  share(count: number): Contact[] {
-    return this.#pick(count, (entry) => entry.failures === 0)
-  }
-
-  /** Up to `count` random contacts that may be dialled now. */
-  due(count: number, nowMs: number, isFree: (peer: string) => boolean): Contact[] {
-    return this.#pick(count, (entry) => entry.retryMs <= nowMs && isFree(entry.peer))
+  /** Random contacts that may be dialled now. Those that have failed least come first, so the dead crowd nobody out. */
+  due({ count, maxPauseMs, fits }: Wanted, nowMs: number): Dial[] {
+    if (count <= 0) return []
+    const due: Entry[] = []
+    for (const entry of this.#entries.values()) {
+      const pauseMs = entry.sentOn
+        ? backOffMs(entry.failures, { firstMs: SENT_ON_RETRY_MS, maxMs: SENT_ON_PATIENCE * maxPauseMs })
+        : backOffMs(entry.failures, { firstMs: FIRST_RETRY_MS, maxMs: maxPauseMs })
+      if (entry.failedMs + pauseMs * entry.jitter <= nowMs && fits(entry.dial, entry.kind)) due.push(entry)
+    }
+    return sample(due, due.length, this.#random)
+      .sort((a, b) => a.failures - b.failures)
+      .slice(0, count)
+      .map(({ dial }) => dial)
   }
 
   succeeded(peer: string): void {
-    const entry = this.#byPeer.get(peer)
-    if (entry) entry.failures = 0
+    const entry = this.#entries.get(peer)
+    if (entry) Object.assign(entry, UNTRIED)
   }
 
-  failed(peer: string, nowMs: number): void {
-    const entry = this.#byPeer.get(peer)
-    if (entry) entry.retryMs = nowMs + jitter(backOffMs(++entry.failures, REDIAL), this.#random)
+  failed(peer: string, sentOn: boolean, nowMs: number): void {
+    const entry = this.#entries.get(peer)
+    if (!entry) return
+    const failures = sentOn && !entry.sentOn ? 1 : entry.failures + 1
+    Object.assign(entry, { failures, sentOn, failedMs: nowMs, jitter: jitter(1, this.#random) })
+    // An offer that came to nothing is made again only once the peer has been named anew.
+    if (entry.dial.via) this.#entries.delete(peer)
   }
 
   /** After a sleep, old failures say nothing about the network that is there now. */
   retryAll(): void {
-    for (const entry of this.#entries) Object.assign(entry, { failures: 0, retryMs: 0 })
+    for (const entry of this.#entries.values()) Object.assign(entry, UNTRIED)
   }
 
   /** Everything worth keeping over a restart, working contacts first. */
   list(): Contact[] {
-    return this.#entries.toSorted((a, b) => a.failures - b.failures).map(contactOf)
+    return [...this.#entries.values()]
+      .filter(({ dial }) => dial.addresses.length > 0)
+      .sort((a, b) => a.failures - b.failures)
+      .map(({ dial: { peer, addresses, hub } }) => ({ peer, addresses, ...(hub && { hub }) }))
   }
 
-  #pick(count: number, fits: (entry: Entry) => boolean): Contact[] {
-    return sample(this.#entries.filter(fits), count, this.#random).map(contactOf)
+  #change(entry: Entry, dial: Dial): void {
+    Object.assign(entry, { dial, kind: kindOf(dial) })
   }
 
-  /** In a full book it takes the place of the worst of four. */
-  #insert(entry: Entry): void {
-    const entries = this.#entries
-    let slot: number | undefined = entries.length
-    if (slot >= this.#capacity) {
-      const slots = Array.from({ length: 4 }, () => Math.floor(this.#random() * entries.length))
-      const failures = (at: number): number => entries[at]?.failures ?? 0
-      slot = slots.filter((at) => !entries[at]?.pinned).sort((a, b) => failures(b) - failures(a))[0]
-      if (slot === undefined) return
-      this.#byPeer.delete(entries[slot]?.peer ?? '')
-    }
-    entries[slot] = entry
-    this.#byPeer.set(entry.peer, entry)
+  /** Of the four oldest entries the worst goes, a hub last of all, and the others move to the back. */
+  #makeRoom(): boolean {
+    if (this.#entries.size < this.#capacity) return true
+    const badness = ({ failures, kind }: Entry): number => (kind === 'hub' ? failures - 16 : failures)
+    const oldest = [
+      ...this.#entries
+        .values()
+        .filter(({ pinned }) => !pinned)
+        .take(4),
+    ]
+    for (const { dial } of oldest) this.#entries.delete(dial.peer)
+    for (const entry of oldest.toSorted((a, b) => badness(b) - badness(a)).slice(1))
+      this.#entries.set(entry.dial.peer, entry)
+    return oldest.length > 0
   }
 }
 
-function contactOf({ peer, addresses }: Entry): Contact {
-  return { peer, addresses }
+function kindOf({ hub, addresses, webrtc }: Contact): ContactKind {
+  if (hub) return 'hub'
+  return webrtc === 'site' || addresses.some(isPrivate) ? 'site' : 'outside'
 }

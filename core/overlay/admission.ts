@@ -12,6 +12,8 @@ export interface AdmissionOptions {
   /** The name by which the transport, having checked that it holds the key, knows this device. */
   peerOf(device: Uint8Array): string
   send: Send
+  /** To every neighbour but one. */
+  broadcast(bulletin: Bulletin, except: string | undefined): void
 }
 
 /** Decides who is a member, and keeps members' knowledge of that, and of the time, in step. */
@@ -26,8 +28,8 @@ export class Admission {
     this.standing = new Standing(options.trust)
   }
 
-  /** Returns why the peer is turned away, if it is. Refuses a membership that is forged or another's. */
-  greeted(peer: string, hello: LinkMessage<'hello'>, now: Now): string | undefined {
+  /** `fault` is why the peer is turned away, if it is. Refuses a membership that is forged or another's. */
+  greeted(peer: string, hello: LinkMessage<'hello'>, now: Now): { membership: Membership; fault?: string } {
     const { trust, peerOf, send } = this.#options
     const membership = openMembership(hello.membership, trust)
     if (peerOf(membership.device) !== peer) throw new Refusal("membership: another device's")
@@ -41,7 +43,7 @@ export class Admission {
       const lacks = bulletin.kind !== 'roll' || hello.roll !== this.standing.rollVersion
       if (lacks && (!fault || bulletin.kind === 'revocation')) send(peer, { type: 'bulletin', ...bulletin })
     }
-    return fault
+    return { membership, fault }
   }
 
   readClock(peer: string, timeMs: number, now: Now): void {
@@ -61,9 +63,7 @@ export class Admission {
     if (this.standing.bulletins.some(({ data }) => sameBytes(data, bulletin.data))) return false
     if (!this.standing.take(bulletin, this.clock.estimateMs(now))) return false
     if (bulletin.kind === 'heartbeat') this.clock.signed(this.standing.heartbeatMs ?? 0, now)
-    for (const peer of this.#members.keys()) {
-      if (peer !== from) this.#options.send(peer, { type: 'bulletin', ...bulletin })
-    }
+    this.#options.broadcast(bulletin, from)
     return true
   }
 

@@ -41,6 +41,8 @@ export class CatchUp {
   readonly #live = new Map<number, LiveNotice>()
   /** For each neighbour, how many notices it may still ask for, and how many asks in a row it left unanswered. */
   readonly #neighbours = new Map<string, { listed: number; unanswered: number }>()
+  /** The neighbours that hear of each new notice from here. Leaves are told at the uplink's pace, by `offer`. */
+  readonly #mesh = new Set<string>()
   readonly #leads = new Map<string, Lead>()
   readonly #untold = new Map<string, Set<number>>()
   #tellMs = Infinity
@@ -67,7 +69,7 @@ export class CatchUp {
 
   add(live: LiveNotice, from: string | undefined): void {
     this.#live.set(live.key, live)
-    for (const peer of this.#neighbours.keys()) {
+    for (const peer of this.#mesh) {
       const hasIt = peer === from || this.#leads.get(peer)?.dueMs.has(live.key)
       if (!hasIt) this.#untold.set(peer, (this.#untold.get(peer) ?? new Set<number>()).add(live.key))
     }
@@ -95,15 +97,24 @@ export class CatchUp {
     return dropped
   }
 
-  linked(peer: string): void {
+  linked(peer: string, isLeaf: boolean): void {
+    if (!isLeaf) this.#mesh.add(peer)
     this.#neighbours.set(peer, { listed: 0, unanswered: 0 })
     this.#listAll(peer)
   }
 
   unlinked(peer: string): void {
     this.#neighbours.delete(peer)
+    this.#mesh.delete(peer)
     this.#leads.delete(peer)
     this.#untold.delete(peer)
+  }
+
+  offer(peer: string, notices: number[]): void {
+    const neighbour = this.#neighbours.get(peer)
+    if (!neighbour || notices.length === 0) return
+    neighbour.listed = Math.min(neighbour.listed + notices.length, 4 * MAX_LIVE_NOTICES)
+    this.#send(peer, { type: 'live', notices })
   }
 
   receive(peer: string, message: LinkMessage<'live' | 'ask'>, nowMs: number): void {
@@ -133,7 +144,7 @@ export class CatchUp {
   /** Returns when to poll again. */
   poll(nowMs: number, isBusy: boolean, isWritingTo: (peer: string) => boolean): number {
     if (nowMs >= this.#compareMs) {
-      for (const peer of sample(this.#neighbours.keys(), 1, this.#random)) this.#listAll(peer)
+      for (const peer of sample(this.#mesh, 1, this.#random)) this.#listAll(peer)
       this.#compareMs = nowMs + jitter(COMPARE_EVERY_MS, this.#random)
     }
     const awaited = new Set<number>()
@@ -169,7 +180,7 @@ export class CatchUp {
     const dueMs = this.#tellMs + (isBusy ? BUSY_TELL_MS : 0)
     for (const [peer, keys] of this.#untold) {
       if (nowMs < dueMs && !isWritingTo(peer)) continue
-      this.#list(peer, [...keys].reverse().slice(0, MAX_LIVE_NOTICES))
+      this.offer(peer, [...keys].reverse().slice(0, MAX_LIVE_NOTICES))
       this.#untold.delete(peer)
     }
     if (this.#untold.size > 0) return dueMs
@@ -187,13 +198,6 @@ export class CatchUp {
 
   /** Newest first, so that an update comes before what it replaces. */
   #listAll(peer: string): void {
-    this.#list(peer, [...this.#live.keys()].reverse().slice(0, MAX_LIVE_NOTICES))
-  }
-
-  #list(peer: string, notices: number[]): void {
-    const neighbour = this.#neighbours.get(peer)
-    if (!neighbour || notices.length === 0) return
-    neighbour.listed = Math.min(neighbour.listed + notices.length, 4 * MAX_LIVE_NOTICES)
-    this.#send(peer, { type: 'live', notices })
+    this.offer(peer, [...this.#live.keys()].reverse().slice(0, MAX_LIVE_NOTICES))
   }
 }

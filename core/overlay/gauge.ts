@@ -1,5 +1,6 @@
+import { backOffMs } from '../back-off.ts'
 import type { Measurements } from '../swarm/context.ts'
-import { Uplink } from '../swarm/uplink.ts'
+import { type Departure, Uplink } from '../swarm/uplink.ts'
 import type { LinkMessage, Send } from '../wire/link.ts'
 import type { Now } from './clock.ts'
 
@@ -13,6 +14,8 @@ const NO_PADDING = new Uint8Array()
 /** The uplink is measured against this many neighbours, one after another, and again this often. */
 const PROBES = 3
 const PROBE_EVERY_MS = 3_600_000
+/** A hub's first probes meet the rush of all its callers, so it makes more, ever more rarely. */
+const HUB_PROBES = { firstMs: 1000, maxMs: PROBE_EVERY_MS }
 /** No neighbour is believed to send more bytes a millisecond than this, which is 100 Mbit/s. */
 const MAX_CLAIMED_RATE = 12_500
 const MAX_LAG_MS = 1000
@@ -23,7 +26,7 @@ const BUSY_LAG_MS = 5
 const BUSY_POLL_MS = 10
 
 interface Reading {
-  ping: { sentMs: number; padded: boolean } | undefined
+  ping: { sentMs: number; padded: boolean; behind?: Departure } | undefined
   pongs: number
   roundTripMs: number
   /** Its word for its own uplink, in bytes a millisecond. */
@@ -40,12 +43,17 @@ export class Gauge implements Measurements {
   lagMs = 0
   readonly #send: Send
   readonly #metered: boolean
+  readonly #isHub: boolean
   readonly #readings = new Map<string, Reading>()
+  /** A link between a hub and its leaf is read, but costs no pings and probes of its own beyond the first. */
+  readonly #mesh = new Map<string, Reading>()
   #probed = new Set<string>()
   #probesMs = 0
+  #rounds = 0
   #wakeMs = Infinity
 
-  constructor(send: Send, metered: boolean) {
+  constructor(send: Send, metered: boolean, isHub: boolean) {
+    this.#isHub = isHub
     this.#metered = metered
     this.#send = send
   }
@@ -72,8 +80,8 @@ export class Gauge implements Measurements {
     this.lagMs = Math.min(MAX_LAG_MS, Math.max(byMs, this.lagMs * LAG_DECAY))
   }
 
-  linked(peer: string, nowMs: number): void {
-    this.#readings.set(peer, {
+  linked(peer: string, inMesh: boolean, nowMs: number): void {
+    const reading = {
       ping: undefined,
       pongs: 0,
       roundTripMs: Infinity,
@@ -81,19 +89,27 @@ export class Gauge implements Measurements {
       metered: true,
       toldRate: 0,
       dueMs: Infinity,
-    })
+    }
+    this.#readings.set(peer, reading)
+    if (inMesh) this.#mesh.set(peer, reading)
     this.ping(peer, nowMs)
+  }
+
+  /** The link has turned out to be a leaf's. */
+  spare(peer: string): void {
+    if (this.#mesh.delete(peer)) this.#wakeMs = 0
   }
 
   unlinked(peer: string): void {
     this.#readings.delete(peer)
-    this.#wakeMs = 0
+    this.spare(peer)
   }
 
-  ping(peer: string, nowMs: number, padded = false): void {
+  /** Its answer shows that the departure which it is sent `behind` has left. */
+  ping(peer: string, nowMs: number, padded = false, behind?: Departure): void {
     const reading = this.#readings.get(peer)
     if (!reading || reading.ping) return
-    reading.ping = { sentMs: nowMs, padded }
+    reading.ping = { sentMs: nowMs, padded, behind }
     reading.dueMs = Infinity
     this.#send(peer, { type: 'ping', ...this.#tell(reading), padding: padded ? PADDING : NO_PADDING })
   }
@@ -112,10 +128,12 @@ export class Gauge implements Measurements {
       if (tookMs > reading.roundTripMs - 1) this.uplink.observed(PADDING.length, tookMs - reading.roundTripMs)
       else this.#probed.delete(peer)
     }
+    if (reading.ping.behind && tookMs > reading.roundTripMs)
+      this.uplink.confirmed(reading.ping.behind, nowMs - reading.roundTripMs)
     reading.roundTripMs = Math.min(reading.roundTripMs, tookMs)
     reading.ping = undefined
     if (++reading.pongs === 1) reading.dueMs = nowMs + SECOND_PING_MS
-    this.#wakeMs = 0
+    if (this.#mesh.has(peer)) this.#wakeMs = 0
   }
 
   /** Returns when to poll again. */
@@ -127,9 +145,11 @@ export class Gauge implements Measurements {
   #measure(nowMs: number): void {
     if (nowMs >= this.#probesMs) {
       this.#probed = new Set()
-      this.#probesMs = nowMs + PROBE_EVERY_MS
+      this.#probesMs = nowMs + (this.#isHub ? backOffMs(++this.#rounds, HUB_PROBES) : PROBE_EVERY_MS)
     }
-    const readings = [...this.#readings]
+    const readings = [...this.#mesh]
+    // A probe shows no more than its reader's line takes.
+    if (this.#isHub) readings.sort(([, a], [, b]) => b.rate - a.rate)
     const probing = readings.some(([, { ping }]) => ping?.padded)
     const [next] =
       readings.find(
@@ -141,7 +161,7 @@ export class Gauge implements Measurements {
       this.ping(next, nowMs, true)
     }
     const measured = !probing && (this.#probed.size >= PROBES || !next) && this.uplink.isMeasured
-    this.#wakeMs = Infinity
+    this.#wakeMs = this.#isHub ? this.#probesMs : Infinity
     for (const [peer, reading] of readings) {
       if (nowMs >= reading.dueMs || (measured && reading.toldRate === 0 && reading.pongs >= 2))
         this.ping(peer, nowMs)

@@ -1,138 +1,168 @@
-import { jitter, type Random, sample } from '../random.ts'
-import { type Contact, type LinkMessage, MAX_CONTACTS_PER_MESSAGE, type Send } from '../wire/link.ts'
-import { AddressBook } from './address-book.ts'
+import { jitter, type Random } from '../random.ts'
+import type { LinkMessage, Send } from '../wire/link.ts'
+import { isHub, isLasting, isMesh, type Link, needOf, type Place, speaksPaths, type Way } from './link.ts'
 
-/** A quiet neighbour is pinged after PING_AFTER_MS and given up after SILENCE_MS. Guesses. */
-const PING_AFTER_MS = 4000
-const SILENCE_MS = 9000
+/** When a quiet link is pinged and when it is given up. Guesses, but for the 15 s in which a dead network must be noticed. */
+const MESH = { pingMs: 4000, silenceMs: 9000 }
+/** The hub pings first, which keeps its readings of the round trips fresh. */
+const AT_HUB = { pingMs: 8000, silenceMs: 30_000 }
+const AT_LEAF = { pingMs: 10_000, silenceMs: 14_000 }
 /** After a sleep, a neighbour has this long to show that its link survived. */
 const PROBE_MS = 3000
 const UPKEEP_EVERY_MS = 1000
-const ASK_EVERY_MS = 5000
 /** How long a peer that is sent on is given to read why. */
-const GUEST_MS = 2000
+const LEAVING_MS = 2000
+/** Long enough to catch up on notices and hand over receipts. */
+const GUEST_MS = 4000
 const BAN_MS = 10 * 60_000
 const MAX_BANS = 1024
 /** A link may spend this much at once, and earns it back at this rate. An idle one spends under 1 a second. */
 const MAX_CREDIT = 4096
 const CREDIT_PER_MS = 0.1
 
-export type NeighbourMessage = LinkMessage<'introduce' | 'contacts' | 'full' | 'refused'>
+/** The places that every peer keeps for hubs, beside all its others. */
+export const HUB_PLACES = 64
+export const MAX_GUESTS = 512
 
 export interface NeighbourSettings {
-  /** How many neighbours this peer dials by itself. */
+  /** How many members this peer dials by itself, within its site and again outside it. */
   dials: number
-  /** How many it keeps in all. Further callers are given contacts and sent on. */
+  /** How many members it gossips with. */
   maxNeighbours: number
-  /** How many peers it remembers. Newcomers get a random few of these, which keeps the whole graph random. */
+  /** How many peers it remembers. */
   maxContacts: number
   /** Whether it dials peers that it hears of, or only those that it was given. */
   discover: boolean
+  /** Makes it a hub, which takes this many members in all, and those beyond `maxNeighbours` as leaves. */
+  maxCallers?: number
 }
 
 /** Eight random dials give sixteen neighbours on average, which stay connected when most of them fail. */
 export const MEMBER: NeighbourSettings = { dials: 8, maxNeighbours: 64, maxContacts: 256, discover: true }
 /** A publisher starts each dispatch on many paths. It and the relays are the peers that everyone can dial. */
-export const HUB: NeighbourSettings = { dials: 24, maxNeighbours: 512, maxContacts: 16_384, discover: true }
+export const HUB = {
+  dials: 24,
+  // Gossip sends a new notice to all of these before the first chunk can leave.
+  maxNeighbours: 24,
+  maxContacts: 1024,
+  discover: true,
+  maxCallers: 12_000,
+} satisfies NeighbourSettings
 
 export interface NeighbourOptions extends NeighbourSettings {
-  self: string
   random: Random
   send: Send
-  dial(contact: Contact): void
   hangUp(peer: string, cause: string): void
   /** Does nothing while a ping to that peer is unanswered. */
   ping(peer: string, nowMs: number): void
+  /** Has the link leave by `sendOn`, for want of room. */
+  turnAway(link: Link, nowMs: number): void
 }
 
-/** A link starts as `pending`, until its hello has been judged. */
-export type LinkState = 'pending' | 'neighbour' | 'guest'
-
-interface Link {
-  state: LinkState
-  dialled: boolean
-  /** When it is hung up on, unless it is a neighbour and is heard again. */
-  deadlineMs: number
-  credit: number
-  creditMs: number
-}
-
-/** Keeps a random, bounded set of live neighbours, and replaces those that fall silent. */
+/** Holds the links: gives each a place, and ends those that fall silent or misbehave. */
 export class Neighbours {
-  readonly book: AddressBook
+  /** The neighbours that are neither leaves nor guests here. Unlike those, they are few. */
+  readonly near = new Set<Link>()
+  readonly leaves = new Set<Link>()
+  readonly #guests = new Map<Link, number>()
+  /** The leaves that have another way to their warnings. */
+  readonly #dispensable = new Set<Link>()
+  readonly #pending = new Set<Link>()
   readonly #options: NeighbourOptions
   readonly #links = new Map<string, Link>()
-  readonly #dialling = new Set<string>()
   /** Until when each of these peers is shut out. */
   readonly #bans = new Map<string, number>()
   #upkeepMs = 0
-  #askMs = 0
 
   constructor(options: NeighbourOptions) {
     this.#options = options
-    this.book = new AddressBook(options.maxContacts, options.random)
   }
 
-  get peers(): string[] {
-    return [...this.#links].flatMap(([peer, { state }]) => (state === 'neighbour' ? peer : []))
+  /** Those with whom a link is to last. */
+  get all(): Link[] {
+    return [...this.near, ...this.leaves].filter(isLasting)
   }
 
-  /** Whether more neighbours are on their way. */
-  get joining(): boolean {
-    return this.#dialling.size > 0 || [...this.#links.values()].some(({ state }) => state === 'pending')
+  get pending(): ReadonlySet<Link> {
+    return this.#pending
   }
 
-  stateOf(peer: string): LinkState | undefined {
-    return this.#links.get(peer)?.state
+  /** Whether one more member could be a neighbour, and not a leaf. */
+  get hasRoom(): boolean {
+    const { maxNeighbours, maxCallers = Infinity } = this.#options
+    return this.#members < Math.min(maxNeighbours, maxCallers - this.leaves.size)
   }
 
-  learn(contacts: Contact[], source: 'pinned' | 'itself' | 'hearsay'): void {
-    if (source !== 'pinned' && !this.#options.discover) return
-    for (const contact of contacts) if (contact.peer !== this.#options.self) this.book.add(contact, source)
-    this.#upkeepMs = 0
+  get(peer: string): Link | undefined {
+    return this.#links.get(peer)
   }
 
-  /** Returns whether the peer is to be greeted. */
-  linked(peer: string, dialled: boolean, nowMs: number): boolean {
-    this.#dialling.delete(peer)
-    if (this.#isBanned(peer, nowMs)) {
+  isBanned(peer: string, nowMs: number): boolean {
+    return nowMs < (this.#bans.get(peer) ?? 0)
+  }
+
+  /** Undefined if the peer is not to be greeted. */
+  linked(peer: string, dialled: boolean, way: Way, nowMs: number): Link | undefined {
+    if (this.isBanned(peer, nowMs)) {
       this.#options.hangUp(peer, 'is banned')
-      return false
+      return undefined
     }
-    const deadlineMs = nowMs + SILENCE_MS
-    this.#links.set(peer, { state: 'pending', dialled, deadlineMs, credit: MAX_CREDIT, creditMs: nowMs })
+    const link: Link = {
+      peer,
+      dialled,
+      path: way.path,
+      site: way.site,
+      address: way.address,
+      state: 'pending',
+      role: 'member',
+      device: '',
+      features: [],
+      addresses: [],
+      status: undefined,
+      place: 'mesh',
+      ourPlace: undefined,
+      sentUsOn: false,
+      heardMs: nowMs,
+      deadlineMs: nowMs + (way.path === 'https' ? AT_LEAF : MESH).silenceMs,
+      credit: MAX_CREDIT,
+      creditMs: nowMs,
+    }
+    this.#links.set(peer, link)
+    this.#pending.add(link)
+    return link
+  }
+
+  /** Gives a member the best place there is, and returns whether there was one. */
+  admit(link: Link, nowMs: number): boolean {
+    const place = this.#placeFor(link, nowMs)
+    if (!place) return false
+    this.#pending.delete(link)
+    Object.assign(link, { state: 'neighbour', place })
+    if (place === 'guest') this.#guests.set(link, nowMs + GUEST_MS)
+    else (place === 'mesh' ? this.near : this.leaves).add(link)
+    if (this.#options.maxCallers !== undefined && speaksPaths(link))
+      this.#options.send(link.peer, { type: 'place', place })
+    this.heard(link, 0, nowMs)
     return true
   }
 
-  /** Takes a member as a neighbour if there is room, and returns whether there was. */
-  admit(contact: Contact, nowMs: number): boolean {
-    const { peer } = contact
-    const link = this.#links.get(peer)
-    if (!link) return false
-    if (!link.dialled) this.#introduce(peer)
-    this.learn([contact], 'itself')
-    if (!link.dialled && this.peers.length >= this.#options.maxNeighbours) {
-      this.sendOn(peer, { type: 'full' }, nowMs)
-      return false
-    }
-    link.state = 'neighbour'
-    return true
+  /** To be called when a link's status has changed. */
+  review(link: Link): void {
+    const hasOthers = link.place === 'leaf' && ['swarm', 'spare'].includes(needOf(link))
+    if (hasOthers) this.#dispensable.add(link)
+    else this.#dispensable.delete(link)
   }
 
   /** Says why, and hangs up once that can have been read. */
-  sendOn(peer: string, why: LinkMessage<'full' | 'refused'>, nowMs: number): void {
-    const link = this.#links.get(peer)
-    if (link) Object.assign(link, { state: 'guest', deadlineMs: nowMs + GUEST_MS })
-    this.#options.send(peer, why)
+  sendOn(link: Link, why: LinkMessage<'full' | 'refused'>, nowMs: number): void {
+    this.#vacate(link)
+    Object.assign(link, { state: 'leaving', deadlineMs: nowMs + LEAVING_MS })
+    this.#options.send(link.peer, why)
   }
 
-  /** A link ended or a dial failed. */
-  unlinked(peer: string, nowMs: number): void {
-    const link = this.#links.get(peer)
-    if (link?.state !== 'guest' || link.dialled) this.book.failed(peer, nowMs)
-    this.#dialling.delete(peer)
-    this.#links.delete(peer)
-    this.#upkeepMs = 0
+  unlinked(link: Link): void {
+    this.#vacate(link)
+    this.#links.delete(link.peer)
   }
 
   ban(peer: string, cause: string, nowMs: number): void {
@@ -142,35 +172,20 @@ export class Neighbours {
   }
 
   /** Notes a sign of life and charges for it. Returns false once the peer has outspent its credit. */
-  heard(peer: string, cost: number, nowMs: number): boolean {
-    const link = this.#links.get(peer)
-    if (!link) return true
-    if (link.state === 'neighbour') link.deadlineMs = nowMs + SILENCE_MS
+  heard(link: Link, cost: number, nowMs: number): boolean {
+    link.heardMs = nowMs
+    if (link.state === 'neighbour') link.deadlineMs = nowMs + timesOf(link).silenceMs
     link.credit = Math.min(MAX_CREDIT, link.credit + (nowMs - link.creditMs) * CREDIT_PER_MS) - cost
     link.creditMs = nowMs
     return link.credit >= 0
   }
 
-  receive(peer: string, message: NeighbourMessage): void {
-    switch (message.type) {
-      case 'introduce':
-        this.#introduce(peer)
-        break
-      case 'contacts':
-        this.learn(message.contacts, 'hearsay')
-        break
-      case 'full':
-      case 'refused':
-        this.#options.hangUp(peer, 'sent us on')
-    }
-  }
-
   /** After a sleep or a long stall, no link can be taken for alive, nor for dead. */
   probe(nowMs: number): void {
-    this.book.retryAll()
-    for (const [peer, link] of this.#links) {
-      link.deadlineMs = nowMs + PROBE_MS
-      if (link.state === 'neighbour') this.#options.ping(peer, nowMs)
+    for (const link of this.#links.values()) {
+      // Thousands of leaves could not all answer in that time, and will ping by themselves.
+      link.deadlineMs = nowMs + (link.place === 'mesh' ? PROBE_MS : AT_HUB.silenceMs)
+      if (this.near.has(link)) this.#options.ping(link.peer, nowMs)
     }
     this.#upkeepMs = 0
   }
@@ -178,40 +193,45 @@ export class Neighbours {
   /** Returns when to poll again. */
   poll(nowMs: number): number {
     if (nowMs < this.#upkeepMs) return this.#upkeepMs
-    for (const [peer, link] of this.#links) {
-      const quiet = link.state === 'neighbour' && nowMs >= link.deadlineMs - SILENCE_MS + PING_AFTER_MS
-      if (nowMs >= link.deadlineMs) this.#options.hangUp(peer, 'fell silent')
-      else if (quiet) this.#options.ping(peer, nowMs)
+    const { hangUp, ping, turnAway, random } = this.#options
+    for (const [link, untilMs] of this.#guests) if (nowMs >= untilMs) turnAway(link, nowMs)
+    for (const link of this.#links.values()) {
+      if (nowMs >= link.deadlineMs) hangUp(link.peer, 'fell silent')
+      else if (link.state === 'neighbour' && nowMs >= link.heardMs + timesOf(link).pingMs)
+        ping(link.peer, nowMs)
     }
-    this.#dial(nowMs)
-    this.#upkeepMs = nowMs + jitter(UPKEEP_EVERY_MS, this.#options.random)
+    this.#upkeepMs = nowMs + jitter(UPKEEP_EVERY_MS, random)
     return this.#upkeepMs
   }
 
-  #dial(nowMs: number): void {
-    const { dials, maxNeighbours, discover, random, dial, send } = this.#options
-    const dialled = [...this.#links.values()].filter((link) => link.dialled).length
-    const short = Math.min(dials - dialled, maxNeighbours - this.#links.size) - this.#dialling.size
-    if (short <= 0) return
-    const contacts = this.book.due(short, nowMs, (peer) => {
-      return !this.#links.has(peer) && !this.#dialling.has(peer) && !this.#isBanned(peer, nowMs)
-    })
-    for (const contact of contacts) {
-      this.#dialling.add(contact.peer)
-      dial(contact)
-    }
-    if (contacts.length === short || !discover || nowMs < this.#askMs) return
-    for (const peer of sample(this.peers, 1, random)) {
-      this.#askMs = nowMs + jitter(ASK_EVERY_MS, random)
-      send(peer, { type: 'introduce' })
-    }
+  get #members(): number {
+    let count = 0
+    for (const link of this.near) if (!isHub(link)) count++
+    return count
   }
 
-  #introduce(peer: string): void {
-    this.#options.send(peer, { type: 'contacts', contacts: this.book.share(MAX_CONTACTS_PER_MESSAGE) })
+  #placeFor(link: Link, nowMs: number): Place | undefined {
+    const { maxCallers, turnAway } = this.#options
+    const members = this.#members
+    if (link.dialled || this.hasRoom || (isHub(link) && this.near.size - members < HUB_PLACES)) return 'mesh'
+    if (maxCallers === undefined) return undefined
+    if (members + this.leaves.size < maxCallers) return 'leaf'
+    if (link.features.includes('connected')) return undefined
+    for (const other of this.#dispensable) {
+      turnAway(other, nowMs)
+      return 'leaf'
+    }
+    // One of the first release would take a visit for a success, and call again at once.
+    return speaksPaths(link) && this.#guests.size < MAX_GUESTS ? 'guest' : undefined
   }
 
-  #isBanned(peer: string, nowMs: number): boolean {
-    return nowMs < (this.#bans.get(peer) ?? 0)
+  #vacate(link: Link): void {
+    for (const places of [this.#pending, this.near, this.leaves, this.#guests, this.#dispensable])
+      places.delete(link)
   }
+}
+
+function timesOf(link: Link): typeof MESH {
+  if (link.place !== 'mesh') return AT_HUB
+  return isMesh(link) && link.path !== 'https' ? MESH : AT_LEAF
 }

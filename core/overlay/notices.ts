@@ -21,6 +21,8 @@ export interface NoticesOptions {
   trust: Trust
   catchUp: CatchUp
   standing: Standing
+  /** For those who have no gossip to bring it. */
+  passOn(live: LiveNotice, from: string | undefined, isLate: boolean, nowMs: number): void
   fetch(bundle: BundleHead, nowMs: number): void
   drop(bundle: BundleHead): void
   emit(event: NoticeEvent): void
@@ -40,7 +42,7 @@ export class Notices {
 
   /** Returns whether the notice is live. Refuses one that is not properly signed. */
   take(from: string | undefined, data: Uint8Array, steadyMs: number, networkMs: number): boolean {
-    const { trust, catchUp, fetch, emit } = this.#options
+    const { trust, catchUp, passOn, fetch, emit } = this.#options
     const key = shortKey(trust.crypto.sha256(data))
     const known = catchUp.find(key)
     if (known && sameBytes(known.data, data)) return true
@@ -52,10 +54,11 @@ export class Notices {
     }
     const live = { key, data, notice }
     catchUp.add(live, from)
+    const isLate = networkMs - notice.sent >= LATE_MS
+    passOn(live, from, isLate, steadyMs)
     if (notice.bundle) fetch(notice.bundle, steadyMs)
     if (notice.msgType === 'Cancel') this.prune(networkMs)
-    if (networkMs - notice.sent < LATE_MS || notice.msgType === 'Cancel')
-      emit({ type: 'notices', notices: [live] })
+    if (!isLate || notice.msgType === 'Cancel') emit({ type: 'notices', notices: [live] })
     else if (this.#late.push(live) === 1) this.#holdUntilMs = steadyMs + MAX_HOLD_MS
     return true
   }

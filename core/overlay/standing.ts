@@ -4,6 +4,7 @@ import {
   type Bulletin,
   deviceTag,
   HEARTBEAT_EVERY_MS,
+  type Heartbeat,
   MAX_REVOKED_KEYS,
   openHeartbeat,
   openRevocation,
@@ -15,6 +16,8 @@ import type { Trust } from '../wire/crypto.ts'
 
 /** While the publisher is silent nobody can renew, so an expired membership is good for this much longer. */
 export const GRACE_MS = 30 * DAY_MS
+/** And for this much, a school year and more, if the device would be named as revoked if it were. */
+export const LONG_GRACE_MS = 400 * DAY_MS
 /** Memberships that a revoked key signed last this long, or its revocation would dissolve the network. */
 const RENEWAL_MS = DAY_MS
 /** Three heartbeats missed. */
@@ -27,7 +30,7 @@ export class Standing {
   readonly #trust: Trust
   readonly #revocations = new Map<string, { atMs: number; bulletin: Bulletin }>()
   #roll: (Certified<Roll> & { bulletin: Bulletin }) | undefined
-  #heartbeat: (Certified<{ at: number }> & { bulletin: Bulletin }) | undefined
+  #heartbeat: (Certified<Heartbeat> & { bulletin: Bulletin }) | undefined
 
   constructor(trust: Trust) {
     this.#trust = trust
@@ -41,6 +44,11 @@ export class Standing {
     return this.#roll?.open ?? false
   }
 
+  /** Whether clients take calls unless their own options say otherwise. */
+  get clientsListen(): boolean {
+    return this.#roll?.listen ?? true
+  }
+
   /** When a publisher last signed that it was alive. */
   get heartbeatMs(): number | undefined {
     return this.#heartbeat?.at
@@ -51,6 +59,15 @@ export class Standing {
     return [...this.#revocations.values(), this.#roll, this.#heartbeat].flatMap(
       (held) => held?.bulletin ?? [],
     )
+  }
+
+  /** Whether the latest heartbeat asks this device to check in. */
+  hasChanged(device: Uint8Array): boolean {
+    return this.#heartbeat?.changed.has(deviceTag(device)) ?? false
+  }
+
+  isPublisherSilent(nowMs: number): boolean {
+    return nowMs - (this.heartbeatMs ?? -Infinity) > PUBLISHER_SILENT_MS
   }
 
   isRevoked(publisherKey: Uint8Array): boolean {
@@ -74,7 +91,7 @@ export class Standing {
   }
 
   /** Why a membership is no longer good, if it is not. */
-  faultOf({ device, expires, signerKey }: Certified<Membership>, nowMs: number): string | undefined {
+  faultOf({ device, issued, expires, signerKey }: Certified<Membership>, nowMs: number): string | undefined {
     if (this.#roll?.revoked.has(deviceTag(device))) return 'the device was revoked'
     if (
       this.isRevoked(signerKey) &&
@@ -82,8 +99,9 @@ export class Standing {
     ) {
       return 'the membership was signed by a revoked key'
     }
-    const silent = nowMs - (this.heartbeatMs ?? -Infinity) > PUBLISHER_SILENT_MS
-    return nowMs > expires + (silent ? GRACE_MS : 0) ? 'the membership has expired' : undefined
+    const isVouchedFor = issued > (this.#roll?.since ?? Infinity)
+    const graceMs = isVouchedFor ? LONG_GRACE_MS : this.isPublisherSilent(nowMs) ? GRACE_MS : 0
+    return nowMs > expires + graceMs ? 'the membership has expired' : undefined
   }
 
   #takeRevocation(bulletin: Bulletin): boolean {

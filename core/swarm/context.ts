@@ -16,11 +16,20 @@ export interface Measurements {
   readonly isBusy: boolean
 }
 
+/**
+ * When a neighbour is offered a bundle: `now`, in a turn that comes `first` or with the `rest`, or when it has `asked`.
+ * A hub that has not asked is `told` when this peer has all of it, which spares it a turn.
+ */
+export type Offer = 'now' | 'first' | 'rest' | 'asked' | 'told'
+
 /** What the parts of the swarm need from the peer around them. */
 export interface SwarmContext {
   send: Send
   /** Whether a packet is going to this neighbour anyway, so that another message costs only its bytes. */
   isWritingTo(peer: string): boolean
+  offerTo(peer: string): Offer
+  /** Whether this peer's site is to bring it what that neighbour could. */
+  isSpare(peer: string): boolean
   accuse: Accuse
   random: Random
   gauge: Measurements

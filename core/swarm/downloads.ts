@@ -93,6 +93,7 @@ export class Downloads {
     const sources: Source[] = []
     for (const holder of transfer.holders.values()) {
       if (holder.room === 0 || holder.offers.size === 0 || taken.get(holder.peer) === Infinity) continue
+      if (!transfer.hasStalled && this.#context.isSpare(holder.peer)) continue
       const answerMs = this.#quickestMs(holder.peer, transfer) + this.orders.extraMs(holder.peer)
       sources.push({ holder, answerMs, room: holder.room - (taken.get(holder.peer) ?? 0) })
     }

@@ -103,10 +103,10 @@ export class Spray {
   }
 
   #takers(transfer: Transfer, { index }: Chunk): Holder[] {
+    const { gauge, offerTo } = this.#context
     return [...transfer.holders.values()].filter((holder) => {
-      return (
-        !holder.has[index] && !this.#context.gauge.isMetered(holder.peer) && this.#uploads.roomFor(holder) > 0
-      )
+      const takesAny = !gauge.isMetered(holder.peer) && offerTo(holder.peer) === 'now'
+      return !holder.has[index] && takesAny && this.#uploads.roomFor(holder) > 0
     })
   }
 

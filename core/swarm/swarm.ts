@@ -1,3 +1,4 @@
+import { sample } from '../random.ts'
 import { type Crypto, shortKey } from '../wire/crypto.ts'
 import type { LinkMessage, Send } from '../wire/link.ts'
 import type { BundleHead } from '../wire/notice.ts'
@@ -9,12 +10,15 @@ import { Invitations } from './invitations.ts'
 import { type Chunk, type ChunkedBundle, verifyChunk } from './merkle.ts'
 import { Spray } from './spray.ts'
 import { type Holder, Transfer } from './transfer.ts'
+import { Turns } from './turns.ts'
 import { MAX_PER_NEIGHBOUR, Uploads } from './uploads.ts'
 
 /** The bundles held in memory. Beyond this the oldest is dropped. */
 const MAX_HELD_BYTES = 256 * 1024 * 1024
 const FIRST_STALL_MS = 3000
 const MAX_STALL_MS = 60_000
+/** A hub takes no more neighbours than this as sources of one bundle, nor asks more at a stall. */
+const MAX_SOURCES = 128
 
 export type SwarmMessage = LinkMessage<'have' | 'want' | 'busy' | 'chunk' | 'got'>
 
@@ -25,6 +29,8 @@ export type SwarmEvent =
 
 export interface SwarmOptions extends SwarmContext {
   crypto: Crypto
+  /** A hub has too many neighbours to serve all at once. */
+  isHub: boolean
   emit(event: SwarmEvent): void
   /** How much of a bundle this peer is to fetch and relay. */
   wantedBytes(head: BundleHead): number
@@ -36,6 +42,7 @@ export class Swarm {
   readonly #uploads: Uploads
   readonly #invitations: Invitations
   readonly #spray: Spray
+  readonly #turns: Turns
   readonly #downloads: Downloads
   readonly #early = new Early()
   readonly #neighbours = new Set<string>()
@@ -57,7 +64,18 @@ export class Swarm {
     this.#uploads = new Uploads(options)
     this.#invitations = new Invitations(options, this.#uploads)
     this.#spray = new Spray(options, this.#uploads)
+    this.#turns = new Turns(options, this.#uploads)
     this.#downloads = new Downloads({ ...options, send })
+  }
+
+  get isBusy(): boolean {
+    return this.#active.size > 0
+  }
+
+  /** How many times over this peer has sent a bundle. */
+  copiesSent({ root }: BundleHead): number {
+    const transfer = this.#transfers.get(shortKey(root))
+    return transfer ? transfer.sentChunks / transfer.chunks.length : 0
   }
 
   /** Starts to fetch the bundle of a verified notice. */
@@ -78,22 +96,23 @@ export class Swarm {
     this.#transfers.delete(transfer.key)
     this.#active.delete(transfer)
     this.#spray.drop(transfer)
+    this.#turns.drop(transfer)
     this.#uploads.drop(transfer)
     this.#downloads.orders.drop(transfer)
   }
 
+  /** Calling it again does nothing. */
   linked(peer: string): void {
+    if (this.#neighbours.has(peer)) return
     this.#neighbours.add(peer)
-    for (const transfer of this.#transfers.values()) {
-      transfer.admit(peer)
-      this.#active.add(transfer)
-    }
+    for (const transfer of this.#transfers.values()) this.#offer(transfer, [peer])
   }
 
   unlinked(peer: string): void {
     this.#neighbours.delete(peer)
     for (const part of [
       this.#uploads,
+      this.#turns,
       this.#confirmations,
       this.#downloads.orders,
       this.#early,
@@ -130,7 +149,7 @@ export class Swarm {
     )
     for (const transfer of wanted) wakeMs = Math.min(wakeMs, this.#watchStall(transfer, nowMs))
     for (const transfer of newestFirst.filter((each) => !this.#spray.isDealing(each))) {
-      const inviteMs = this.#invitations.poll(transfer, nowMs)
+      const inviteMs = Math.min(this.#turns.poll(transfer, nowMs), this.#invitations.poll(transfer, nowMs))
       if (inviteMs === Infinity && transfer.missing === 0) this.#active.delete(transfer)
       wakeMs = Math.min(wakeMs, inviteMs)
     }
@@ -141,9 +160,12 @@ export class Swarm {
   #watchStall(transfer: Transfer, nowMs: number): number {
     const { stall, holders, key } = transfer
     if (stall.dueMs > nowMs && stall.waitMs > 0) return stall.dueMs
-    for (const holder of stall.waitMs > 0 ? holders.values() : []) {
-      this.#options.send(holder.peer, { type: 'want', bundle: key, chunks: [] })
-      holder.told = 0
+    if (stall.waitMs > 0) {
+      const { send, random } = this.#options
+      transfer.hasStalled = true
+      for (const holder of holders.values()) holder.told = 0
+      for (const peer of new Set([...holders.keys(), ...sample(this.#neighbours, MAX_SOURCES, random)]))
+        send(peer, { type: 'want', bundle: key, chunks: [] })
     }
     stall.waitMs = Math.min(MAX_STALL_MS, Math.max(FIRST_STALL_MS, 2 * stall.waitMs))
     stall.dueMs = nowMs + stall.waitMs
@@ -151,9 +173,9 @@ export class Swarm {
   }
 
   /** What it has stays known where it is of use to us. What it lacks, it may have lost. */
-  #startOver(transfer: Transfer, { peer, offers, room }: Holder): void {
+  #startOver(transfer: Transfer, { peer, offers, room }: Holder, nowMs: number): void {
     const offered = [...offers]
-    const holder = transfer.admit(peer)
+    const holder = this.#admit(transfer, peer, nowMs)
     holder.room = room
     transfer.noteHeld(holder, offered)
   }
@@ -163,9 +185,8 @@ export class Swarm {
     if (this.#transfers.has(shortKey(head.root))) return undefined
     const transfer = new Transfer(head, this.#options.wantedBytes(head))
     for (const chunk of chunks) if (transfer.lacks(chunk.index)) transfer.add(chunk)
-    for (const peer of this.#neighbours) transfer.admit(peer)
+    this.#offer(transfer, this.#neighbours)
     this.#transfers.set(transfer.key, transfer)
-    this.#active.add(transfer)
     let heldBytes = 0
     for (const { head } of [...this.#transfers.values()].reverse()) {
       heldBytes += head.size
@@ -174,9 +195,45 @@ export class Swarm {
     return transfer
   }
 
+  #offer(transfer: Transfer, peers: Iterable<string>): void {
+    const { now = [], first = [], rest = [], told = [] } = Object.groupBy(peers, this.#options.offerTo)
+    for (const peer of now) if (!transfer.holders.has(peer)) transfer.admit(peer)
+    this.#turns.queue(transfer, first, true)
+    this.#turns.queue(transfer, rest, false)
+    if (transfer.missing === 0) this.#tellWhole(transfer, told)
+    this.#active.add(transfer)
+  }
+
+  #tellWhole({ key, held, holders }: Transfer, hubs: string[]): void {
+    for (const peer of hubs.filter((hub) => !holders.has(hub)))
+      this.#options.send(peer, { type: 'have', bundle: key, chunks: held, room: 0 })
+  }
+
+  #admit(transfer: Transfer, peer: string, nowMs: number): Holder {
+    const { isHub, offerTo } = this.#options
+    this.#active.add(transfer)
+    return isHub && offerTo(peer) !== 'now' ? this.#turns.begin(transfer, peer, nowMs) : transfer.admit(peer)
+  }
+
+  /** What a neighbour that is not being offered the bundle says may make it a source, or get it a turn. */
+  #admitFor(transfer: Transfer, peer: string, message: SwarmMessage, nowMs: number): Holder | undefined {
+    const { isHub, offerTo } = this.#options
+    if (message.type === 'want') {
+      if (!isHub || message.chunks.length > 0) return this.#admit(transfer, peer, nowMs)
+      this.#turns.queue(transfer, [peer], offerTo(peer) === 'first')
+      this.#active.add(transfer)
+    } else if (message.type === 'have' || message.type === 'chunk') {
+      if (transfer.missing > 0 && transfer.holders.size < MAX_SOURCES)
+        return this.#admit(transfer, peer, nowMs)
+      if (message.type === 'have' && message.chunks.length === transfer.chunks.length)
+        this.#turns.leave(transfer, peer)
+    }
+    return undefined
+  }
+
   #handle(peer: string, message: SwarmMessage, nowMs: number): void {
     const transfer = this.#transfers.get(message.bundle)
-    const holder = transfer?.holders.get(peer)
+    const holder = transfer && (transfer.holders.get(peer) ?? this.#admitFor(transfer, peer, message, nowMs))
     if (!transfer || !holder) return
     switch (message.type) {
       case 'have':
@@ -189,7 +246,7 @@ export class Swarm {
       case 'want':
         this.#active.add(transfer)
         if (message.chunks.length > 0) this.#uploads.wanted(transfer, holder, message.chunks, nowMs)
-        else this.#startOver(transfer, holder)
+        else this.#startOver(transfer, holder, nowMs)
         break
       case 'busy':
         holder.room = 0
@@ -219,7 +276,13 @@ export class Swarm {
     if (!isNew) return
     transfer.add(chunk)
     transfer.stall.waitMs = 0
-    if (transfer.missing === 0) this.#downloads.orders.drop(transfer)
+    if (transfer.missing === 0) {
+      this.#downloads.orders.drop(transfer)
+      this.#tellWhole(
+        transfer,
+        [...this.#neighbours].filter((each) => this.#options.offerTo(each) === 'told'),
+      )
+    }
     this.#spray.passOn(transfer, chunk, spread)
     emit({ type: 'chunk', head, chunk })
     if (transfer.isText(index) && transfer.missingText === 0)

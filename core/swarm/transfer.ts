@@ -19,8 +19,9 @@ export interface Holder {
   /** How many of our chunks, in the order they came, it has been told of. */
   told: number
   toldMs: number
-  /** How many chunks it was sent. */
+  /** How many chunks it was sent, and when it last asked for any. */
   served: number
+  orderedMs: number
 }
 
 /** One bundle: the chunks held here, and who else holds which. */
@@ -40,7 +41,13 @@ export class Transfer {
   missingText: number
   /** When to ask the neighbours to start over if no chunk has come by then, and how long that was to wait. */
   stall = { dueMs: Infinity, waitMs: 0 }
+  /** Set once it has had to, after which a peer that its site feeds orders from outside too. */
+  hasStalled = false
+  /** How many chunks were sent to anyone. */
+  sentChunks = 0
   readonly #textChunks: number
+  /** How many were sent to each neighbour whose turn is over. */
+  readonly #served = new Map<string, number>()
 
   constructor(head: BundleHead, wantedBytes: number) {
     const chunksIn = (size: number): number => chunkCount({ ...head, size: Math.min(size, head.size) })
@@ -81,9 +88,9 @@ export class Transfer {
 
   /** Starts from knowing nothing about a neighbour, but how much it has been sent. */
   admit(peer: string): Holder {
-    const served = this.holders.get(peer)?.served ?? 0
+    const served = this.holders.get(peer)?.served ?? this.#served.get(peer) ?? 0
     this.forget(peer)
-    const exchange = { room: 0, granted: 0, told: 0, toldMs: -Infinity, served }
+    const exchange = { room: 0, granted: 0, told: 0, toldMs: -Infinity, served, orderedMs: -Infinity }
     const holder: Holder = {
       peer,
       has: new Uint8Array(this.chunks.length),
@@ -109,6 +116,14 @@ export class Transfer {
     for (const index of this.holders.get(peer)?.offers ?? [])
       this.copies[index] = (this.copies[index] ?? 1) - 1
     this.holders.delete(peer)
+    this.#served.delete(peer)
+  }
+
+  /** Forgets all about a neighbour, but how much it has been sent. */
+  release(peer: string): void {
+    const served = this.holders.get(peer)?.served
+    this.forget(peer)
+    if (served) this.#served.set(peer, served)
   }
 
   /** The first `size` bytes, all of which must have arrived. */

@@ -59,6 +59,7 @@ export class Uploads {
 
   wanted(transfer: Transfer, holder: Holder, indexes: number[], nowMs: number): void {
     let room = this.roomFor(holder)
+    holder.orderedMs = nowMs
     const refused = indexes.filter((index) => {
       const chunk = transfer.chunks[index]
       if (!chunk || this.spareMs(nowMs) <= 0 || room-- <= 0) return true
@@ -80,6 +81,7 @@ export class Uploads {
     const last = sent
       .splice(0, 1 + sent.findLastIndex((each) => each.bundle === bundle && indexes.includes(each.index)))
       .at(-1)
+    if (sent.length === 0) this.#unconfirmed.delete(peer)
     if (last) uplink.confirmed(last, nowMs - gauge.roundTripMs(peer))
   }
 
@@ -108,6 +110,7 @@ export class Uploads {
         index: chunk.index,
       })
       this.#unconfirmed.set(holder.peer, sent)
+      transfer.sentChunks++
       send(holder.peer, { type: 'chunk', bundle: transfer.key, spread, ...chunk })
       return false
     })

@@ -11,6 +11,7 @@ export const BULLETIN_KINDS = ['revocation', 'roll', 'heartbeat'] as const
 export const MAX_REVOKED_DEVICES = 2500
 export const MAX_REVOKED_KEYS = 64
 export const HEARTBEAT_EVERY_MS = 30_000
+export const MAX_CHANGED_DEVICES = 256
 
 /** A revoked device is named by this much of its key. No honest key shares it by chance. */
 const DEVICE_TAG_BYTES = 8
@@ -19,14 +20,16 @@ export const bulletin = z.object({ kind: z.enum(BULLETIN_KINDS), data: bytes })
 export type Bulletin = z.infer<typeof bulletin>
 
 const revocation = z.object({ key: bytes32, at: instant })
-const heartbeat = z.object({ signer: bytes, at: instant })
+const tags = (most: number): typeof bytes =>
+  bytes.refine(({ length }) => length % DEVICE_TAG_BYTES === 0 && length <= most * DEVICE_TAG_BYTES)
+const heartbeat = z.object({ signer: bytes, at: instant, changed: tags(MAX_CHANGED_DEVICES).optional() })
 const roll = z.object({
   signer: bytes,
   version: instant,
   open: z.boolean(),
-  revoked: bytes.refine(
-    ({ length }) => length % DEVICE_TAG_BYTES === 0 && length <= MAX_REVOKED_DEVICES * DEVICE_TAG_BYTES,
-  ),
+  revoked: tags(MAX_REVOKED_DEVICES),
+  since: instant.optional(),
+  listen: z.boolean().optional(),
 })
 
 /** The root's word that a publisher key is no longer to be believed. It is never taken back. */
@@ -37,6 +40,16 @@ export interface Roll {
   version: number
   open: boolean
   revoked: Set<string>
+  /** No revoked device is missing whose membership was issued after this. */
+  since?: number
+  /** False if clients are to take no calls. */
+  listen?: boolean
+}
+
+export interface Heartbeat {
+  at: number
+  /** The devices that are to check in, since what they are warned for has changed. */
+  changed: Set<string>
 }
 
 export function deviceTag(device: Uint8Array): string {
@@ -51,12 +64,14 @@ export function openRevocation(data: Uint8Array, trust: Trust): Revocation {
   return openSigned('revocation', revocation, data, trust, () => trust.root)
 }
 
-export function signHeartbeat(nowMs: number, authority: Authority): Bulletin {
-  return { kind: 'heartbeat', data: signAsPublisher('heartbeat', { at: nowMs }, authority) }
+export function signHeartbeat(nowMs: number, authority: Authority, devices: Uint8Array[] = []): Bulletin {
+  const changed = devices.length > 0 ? joinTags(devices) : undefined
+  return { kind: 'heartbeat', data: signAsPublisher('heartbeat', { at: nowMs, changed }, authority) }
 }
 
-export function openHeartbeat(data: Uint8Array, trust: Trust): Certified<{ at: number }> {
-  return openFromPublisher('heartbeat', heartbeat, data, trust)
+export function openHeartbeat(data: Uint8Array, trust: Trust): Certified<Heartbeat> {
+  const value = openFromPublisher('heartbeat', heartbeat, data, trust)
+  return { ...value, changed: splitTags(value.changed ?? new Uint8Array()) }
 }
 
 export function signRoll(
@@ -64,14 +79,19 @@ export function signRoll(
   devices: Uint8Array[],
   authority: Authority,
 ): Bulletin {
-  const revoked = concat(devices.map((device) => device.subarray(0, DEVICE_TAG_BYTES)))
-  return { kind: 'roll', data: signAsPublisher('roll', { ...value, revoked }, authority) }
+  return { kind: 'roll', data: signAsPublisher('roll', { ...value, revoked: joinTags(devices) }, authority) }
 }
 
 export function openRoll(data: Uint8Array, trust: Trust): Certified<Roll> {
   const value = openFromPublisher('roll', roll, data, trust)
-  const tags = Array.from({ length: value.revoked.length / DEVICE_TAG_BYTES }, (_, index) =>
-    deviceTag(value.revoked.subarray(index * DEVICE_TAG_BYTES)),
-  )
-  return { ...value, revoked: new Set(tags) }
+  return { ...value, revoked: splitTags(value.revoked) }
+}
+
+function joinTags(devices: Uint8Array[]): Uint8Array {
+  return concat(devices.map((device) => device.subarray(0, DEVICE_TAG_BYTES)))
+}
+
+function splitTags(joined: Uint8Array): Set<string> {
+  const length = joined.length / DEVICE_TAG_BYTES
+  return new Set(Array.from({ length }, (_, index) => deviceTag(joined.subarray(index * DEVICE_TAG_BYTES))))
 }

@@ -65,6 +65,8 @@ const membership = z.object({
   signer: bytes,
   device: bytes32,
   role: z.enum(['member', 'publisher']),
+  /** Beside the role, since the first release refuses a role that it does not know. */
+  relay: z.boolean().optional(),
   user: z.string().max(200),
   issued: instant,
   expires: instant,

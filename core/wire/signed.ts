@@ -13,6 +13,7 @@ export type Purpose =
   | 'subscription'
   | 'notice'
   | 'receipt'
+  | 'stored'
   | 'check-in'
   | 'heartbeat'
   | 'roll'

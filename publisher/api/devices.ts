@@ -2,7 +2,6 @@ import { z } from 'zod'
 import { toHex } from '../../core/bytes.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { type CheckIn, openCheckIn } from '../../core/wire/check-in.ts'
-import { MAX_CONTACTS_PER_MESSAGE } from '../../core/wire/link.ts'
 import { MAX_RECEIPTS_PER_REQUEST, openReceipt } from '../../core/wire/receipt.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import { enrolment } from '../../node/enrolment.ts'
@@ -21,7 +20,7 @@ export function deviceRoutes(api: Api, { installation, presence }: Services): vo
   const trust = { root: installation.authority.root, crypto: nodeCrypto }
   const signed = { body: z.object({ checkIn: base64 }) }
   const enrolmentOf = async (checkIn: CheckIn): Promise<unknown> => {
-    const { book, standing } = presence.peer
+    const { topology, standing } = presence.peer
     return enrolment.encode({
       root: trust.root,
       name,
@@ -29,7 +28,7 @@ export function deviceRoutes(api: Api, { installation, presence }: Services): vo
       bulletins: standing.bulletins.filter(({ kind }) => kind !== 'heartbeat'),
       publishers: presence.publishers.contacts,
       urls: presence.publishers.urls,
-      peers: book.share(MAX_CONTACTS_PER_MESSAGE),
+      peers: topology.introductions.contactsFor({ site: 'here', webrtc: false }),
     })
   }
 

@@ -12,14 +12,20 @@ const FRAME_BYTES = 12 + 2 + 16
 export const MAX_FRAME_BYTES = 65_507
 /** The turns of TCP's handshake, protocol selection, Noise XX with its identities, and a first stream. */
 const HANDSHAKE_BYTES = [1, 1, 28, 28, 34, 218, 280, 150]
+/** Before those, WebRTC has ICE's check, DTLS with its certificates, and SCTP's four messages, in place of TCP's two. */
+const WEBRTC_HANDSHAKE_BYTES = [100, 64, 200, 700, 600, 100, 100, 300, 300, 50, ...HANDSHAKE_BYTES.slice(2)]
 const DIAL_TIMEOUT_MS = 5000
 
 /** A machine on the virtual network. */
-export interface Site extends Ends {
+export interface Machine extends Ends {
   index: number
   x: number
   y: number
   dialable: boolean
+  /** Machines of one site can dial each other. */
+  site: number
+  /** Whether its site can punch holes to others that can. */
+  punches: boolean
   alive: boolean
   agent: Agent
   /** Messages with their framing, without TCP's headers and repeats. */
@@ -32,13 +38,13 @@ export interface NetworkOptions {
   random: Random
   tcp: keyof typeof TCP_MODELS
   loss: number
-  /** The one-way delay between neighbouring sites and between opposite corners. */
+  /** The one-way delay between neighbouring machines and between opposite corners. */
   delayMs: [number, number]
 }
 
-/** Sites, and connections between them. */
+/** Machines, and connections between them. */
 export class Network {
-  readonly sites: Site[] = []
+  readonly machines: Machine[] = []
   /** When a message of more than a packet last arrived anywhere. */
   lastBulkMs = 0
   readonly #options: NetworkOptions
@@ -48,12 +54,12 @@ export class Network {
     this.#options = options
   }
 
-  delayMs(a: Site, b: Site): number {
+  delayMs(a: Machine, b: Machine): number {
     const [least, most] = this.#options.delayMs
     return least + ((most - least) * Math.hypot(a.x - b.x, a.y - b.y)) / Math.SQRT2
   }
 
-  /** Nothing passes between these sites and the others until then. */
+  /** Nothing passes between these machines and the others until then. */
   partition(side: ReadonlySet<number>, untilMs: number): void {
     const partition = { side, untilMs }
     this.#partitions.push(partition)
@@ -62,34 +68,53 @@ export class Network {
     })
   }
 
-  kill(site: Site): void {
-    site.alive = false
-    site.agent.died?.()
+  kill(machine: Machine): void {
+    machine.alive = false
+    machine.agent.died?.()
   }
 
-  dial(from: Site, index: number): void {
+  dial(from: Machine, index: number, path: 'tcp' | 'webrtc' = 'tcp'): void {
+    this.#shakeHands(from, index, path, (to, flows) => {
+      if (to && flows) this.#connect(from, to, flows, path)
+      else from.agent.dialFailed?.(index)
+    })
+  }
+
+  /** Dials, and hangs up once the other end has answered. */
+  probe(from: Machine, index: number, done: (answered: boolean) => void): void {
+    this.#shakeHands(from, index, 'tcp', (to) => done(to !== undefined))
+  }
+
+  #shakeHands(
+    from: Machine,
+    index: number,
+    path: 'tcp' | 'webrtc',
+    done: (to?: Machine, flows?: readonly [Flow, Flow]) => void,
+  ): void {
     const { clock } = this.#options
-    const to = this.sites[index]
+    const to = this.machines[index]
+    const isOpen =
+      to?.dialable || to?.site === from.site || (path === 'webrtc' && from.punches && to?.punches)
     const flows =
-      to?.dialable && from.alive ? ([this.#flow(from, to), this.#flow(to, from)] as const) : undefined
+      to && isOpen && from.alive ? ([this.#flow(from, to), this.#flow(to, from)] as const) : undefined
     let open = false
     clock.after(DIAL_TIMEOUT_MS, () => {
       if (open) return
       for (const flow of flows ?? []) flow.close()
-      if (from.alive) from.agent.dialFailed?.(index)
+      if (from.alive) done()
     })
     const turn = (step: number): void => {
-      const bytes = HANDSHAKE_BYTES[step]
+      const bytes = (path === 'webrtc' ? WEBRTC_HANDSHAKE_BYTES : HANDSHAKE_BYTES)[step]
       if (bytes) flows?.[step % 2]?.send(bytes, () => turn(step + 1))
       else if (flows && to && from.alive && to.alive) {
         open = true
-        this.#connect(from, to, flows)
+        done(to, flows)
       }
     }
     turn(0)
   }
 
-  #flow(from: Site, to: Site): Flow {
+  #flow(from: Machine, to: Machine): Flow {
     const { clock, random, loss, tcp } = this.#options
     const blockedUntilMs = (): number => {
       let untilMs = from.alive && to.alive ? 0 : Infinity
@@ -102,42 +127,44 @@ export class Network {
     return new TCP_MODELS[tcp](path)
   }
 
-  #connect(caller: Site, callee: Site, [out, back]: readonly [Flow, Flow]): void {
+  #connect(caller: Machine, callee: Machine, [out, back]: readonly [Flow, Flow], path: End['path']): void {
     const ends = [
       new End(this, this.#options.clock, caller, out, true),
       new End(this, this.#options.clock, callee, back, false),
     ] as const
     ends[0].other = ends[1]
     ends[1].other = ends[0]
-    for (const end of ends) end.site.agent.linked?.(end)
+    for (const end of ends) end.path = path
+    for (const end of ends) end.machine.agent.linked?.(end)
   }
 }
 
-class End implements Link {
-  readonly site: Site
+export class End<Message = unknown> implements Link<Message> {
+  readonly machine: Machine
   readonly dialled: boolean
   other: End = this
+  path: 'tcp' | 'webrtc' = 'tcp'
   readonly #network: Network
   readonly #clock: Clock
   readonly #flow: Flow
   #open = true
 
-  constructor(network: Network, clock: Clock, site: Site, flow: Flow, dialled: boolean) {
+  constructor(network: Network, clock: Clock, machine: Machine, flow: Flow, dialled: boolean) {
     this.#network = network
     this.#clock = clock
-    this.site = site
+    this.machine = machine
     this.#flow = flow
     this.dialled = dialled
   }
 
   get peer(): number {
-    return this.other.site.index
+    return this.other.machine.index
   }
 
   send(message: unknown, bytes: number): void {
-    if (!this.#open || !this.site.alive) return
+    if (!this.#open || !this.machine.alive) return
     const framed = bytes + FRAME_BYTES * Math.max(1, Math.ceil(bytes / MAX_FRAME_BYTES))
-    this.site.sentBytes += framed
+    this.machine.sentBytes += framed
     this.#flow.send(framed, () => this.other.#receive(message, framed))
   }
 
@@ -146,7 +173,7 @@ class End implements Link {
     if (!this.#open) return
     this.#shut()
     this.#clock.after(
-      this.#network.delayMs(this.site, this.other.site),
+      this.#network.delayMs(this.machine, this.other.machine),
       () => this.other.#open && this.other.#shut(),
     )
   }
@@ -154,13 +181,13 @@ class End implements Link {
   #shut(): void {
     this.#open = false
     this.#flow.close()
-    if (this.site.alive) this.site.agent.unlinked?.(this)
+    if (this.machine.alive) this.machine.agent.unlinked?.(this)
   }
 
   #receive(message: unknown, bytes: number): void {
-    if (!this.#open || !this.site.alive) return
-    this.site.receivedBytes += bytes
+    if (!this.#open || !this.machine.alive) return
+    this.machine.receivedBytes += bytes
     if (bytes > 1500) this.#network.lastBulkMs = this.#clock.nowMs
-    this.site.agent.received?.(this, message)
+    this.machine.agent.received?.(this, message)
   }
 }

@@ -45,12 +45,18 @@ export class SimulatedAuthority implements Authority {
     this.trust = { root: this.root, crypto: rememberingCrypto() }
   }
 
-  membershipOf(index: number): Uint8Array {
+  membershipOf(index: number, isHub: boolean): Uint8Array {
     const device = Buffer.alloc(32)
     device.writeUInt32BE(index)
     const term = { issued: EPOCH_MS, expires: EPOCH_MS + 7 * DAY_MS }
     return signMembership(
-      { device, role: index === 0 ? 'publisher' : 'member', user: `user-${index}`, ...term },
+      {
+        device,
+        role: index === 0 ? 'publisher' : 'member',
+        relay: (isHub && index > 0) || undefined,
+        user: `user-${index}`,
+        ...term,
+      },
       this,
     )
   }

@@ -9,16 +9,20 @@ function cell(value: object | Cell): string {
 /** A row for each run. */
 export function toCsv(runs: Run[]): string {
   const rows = runs.map(({ scenario, result }) => {
-    const { publisherDiesMs, background, profile } = scenario
+    const { relays, sites, punch, ...first } = scenario
+    const { publisherDiesMs, background, profile } = first
     const { late, classes: _, peers: __, publisher: ___, ...figures } = result
     return {
-      ...scenario,
+      ...first,
       profile: profileName(profile),
       publisherDiesMs,
       background,
       ...figures,
       late_joined: late.joined,
       late_delivered: late.delivered,
+      relays,
+      sites,
+      punch,
     }
   })
   const columns = Object.keys(rows[0] ?? {})

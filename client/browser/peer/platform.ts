@@ -10,11 +10,12 @@ channel.port1.onmessage = () => deferred.shift()?.()
 export const browserPlatform: Platform = {
   crypto: portableCrypto,
   keyFromSeed,
-  wires: {
+  loadWebRtc: async () => RTCPeerConnection,
+  wires: () => ({
     transports: [webSockets()],
     // By default libp2p refuses private addresses in a browser, and a site's relay has one.
     connectionGater: { denyDialMultiaddr: () => false },
-  },
+  }),
   defer(work) {
     deferred.push(work)
     channel.port2.postMessage(null)
