@@ -5,13 +5,13 @@ import type { OverlayEvent } from '../core/overlay/overlay.ts'
 import { chunkBundle } from '../core/swarm/merkle.ts'
 import { type Authority, certifyPublisher, signMembership } from '../core/wire/certificates.ts'
 import { type NoticeHead, signNotices } from '../core/wire/notice.ts'
-import { generateKey, nodeCrypto } from '../node/crypto.ts'
+import { generateKey, type Key, nodeCrypto } from '../node/crypto.ts'
 import { Peer } from '../node/peer.ts'
 
 export const LISTEN = ['/ip4/127.0.0.1/tcp/0']
 const HOUR_MS = 3_600_000
 
-export function newAuthority(): Authority {
+export function newAuthority(): Authority & { signer: Key } {
   const [root, signer] = [generateKey(), generateKey()]
   const certificate = certifyPublisher({ key: signer.publicKey, name: 'Benchmark', issued: Date.now() }, root)
   return { root: root.publicKey, signer, certificate }

@@ -38,7 +38,12 @@ export class Pipe extends AbstractMultiaddrConnection {
   }
 
   sendData(data: Uint8ArrayList): SendResult {
-    this.#carrier.write(data.subarray())
+    try {
+      this.#carrier.write(data.subarray())
+    } catch (error) {
+      // Not at once, since the layers above are in the middle of a write.
+      queueMicrotask(() => this.abort(error as Error))
+    }
     return { sentBytes: data.byteLength, canSendMore: true }
   }
 

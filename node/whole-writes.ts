@@ -31,6 +31,8 @@ export const yamuxWithPatientUpdates: ReturnType<typeof yamux> = () => {
     const send = connection.send.bind(connection)
     const owed = new Map<number, number>()
     connection.send = (frame) => {
+      // Yamux says goodbye when it is aborted, and would throw at whoever hangs up on a connection that has just died.
+      if (connection.status !== 'open' && connection.status !== 'closing') return false
       const header = frame.byteLength === HEADER_BYTES ? viewOf(frame.subarray()) : undefined
       const isUpdate = header?.getUint32(0) === PLAIN_WINDOW_UPDATE
       if (isUpdate) {

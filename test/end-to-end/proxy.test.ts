@@ -1,45 +1,16 @@
-import { execFileSync, spawn } from 'node:child_process'
-import { once } from 'node:events'
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { start, tocsinJson } from '../support/cli.ts'
 import { EXAMPLE_PLACES, found, runClient } from '../support/deployment.ts'
 import { scratch } from '../support/folders.ts'
 import { freePort } from '../support/gateways.ts'
-import { needsTool } from '../support/needs.ts'
+import { startNginx } from '../support/proxies.ts'
 import { attachmentOf, expectAttachment, FLOODED, floodAlert } from '../support/warnings.ts'
-
-/** Runs the manual's nginx site on loopback, and returns the file of its certificate. */
-async function startProxy(context, ports) {
-  const folder = scratch()
-  const make =
-    'req -x509 -newkey ed25519 -nodes -keyout key.pem -out fullchain.pem -subj /CN=eoc -addext subjectAltName=IP:127.0.0.1'
-  execFileSync(needsTool(context, 'openssl'), make.split(' '), { cwd: folder, stdio: 'ignore' })
-  const site = /```nginx\n(.*?)```/s
-    .exec(readFileSync('docs/deploy.md', 'utf8'))[1]
-    .replace(/\b(7470|7472|443)\b/g, (port) => (port === '443' ? `127.0.0.1:${ports[port]}` : ports[port]))
-    .replaceAll('/etc/ssl/eoc', folder)
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
-    (use) => `${use}_temp_path ${use};`,
-  )
-  const file = join(folder, 'nginx.conf')
-  writeFileSync(
-    file,
-    `daemon off; master_process off; pid pid; events {} http { ${temporary.join(' ')} ${site} }`,
-  )
-  const nginx = spawn(needsTool(context, 'nginx'), ['-p', folder, '-c', file, '-e', 'stderr'], {
-    stdio: 'inherit',
-  })
-  const closed = once(nginx, 'close')
-  onTestFinished(() => nginx.kill('SIGKILL') && closed.then(() => {}))
-  await expect.poll(() => existsSync(join(folder, 'pid'))).toBe(true)
-  return join(folder, 'fullchain.pem')
-}
 
 test('a client that can reach only the HTTPS port logs in, joins by wss, is warned and answers', async (context) => {
   const ports = { 443: await freePort(), 7470: await freePort(), 7472: await freePort() }
-  const env = { NODE_EXTRA_CA_CERTS: await startProxy(context, ports) }
+  const env = { NODE_EXTRA_CA_CERTS: await startNginx(context, { ports }) }
   const url = `https://127.0.0.1:${ports[443]}`
   const [data, folder] = [await found(EXAMPLE_PLACES.slice(0, 1)), scratch()]
   const settings = {
