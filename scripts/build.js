@@ -10,7 +10,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 rmSync('dist', { recursive: true, force: true })
 
 /** A folder with a vite.config.js is bundled, to the outDir that it names, instead of being copied. */
-const configs = ['publisher', 'client'].flatMap((folder) =>
+const configs = ['console', 'client'].flatMap((folder) =>
   readdirSync(folder, { recursive: true, encoding: 'utf8' })
     .filter((path) => basename(path) === 'vite.config.js')
     .map((path) => join(folder, path)),

@@ -1,12 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import {
-  EVERY_ORGANIZATION,
-  PEOPLE,
-  PLACES,
-  readRule,
-  writeRule,
-} from '../../publisher/console/web/prepare/rule.ts'
+import { EVERY_ORGANIZATION, PEOPLE, PLACES, readRule, writeRule } from '../../console/prepare/rule.ts'
 import { openDesk } from '../support/desk.ts'
 
 let desk: Awaited<ReturnType<typeof openDesk>>

@@ -1,0 +1,142 @@
+import { Component, type ReactNode, useEffect, useRef } from 'react'
+import type { Status } from '../../core/wire/notice.ts'
+import type { Loading } from '../api.ts'
+
+interface PageProps {
+  title: string
+  lead?: ReactNode
+  actions?: ReactNode
+  /** Puts the band of a live warning or an exercise above it. */
+  status?: Status
+  /** It is about the end of a warning. */
+  withdrawn?: boolean
+  children: ReactNode
+}
+
+export function Page({ title, lead, actions, status, withdrawn, children }: PageProps) {
+  const heading = useRef<HTMLHeadingElement>(null)
+  useEffect(() => heading.current?.focus({ preventScroll: true }), [])
+  useEffect(() => {
+    document.title = `${title} · Tocsin`
+  }, [title])
+  return (
+    <div className="page stack">
+      {status && <Band status={status} withdrawn={withdrawn} />}
+      <header className="row spread">
+        <div className="grow">
+          <h1 ref={heading} tabIndex={-1} dir="auto">
+            {title}
+          </h1>
+          {lead && <p className="muted">{lead}</p>}
+        </div>
+        {actions && <div className="row unprinted">{actions}</div>}
+      </header>
+      {children}
+    </div>
+  )
+}
+
+export function Card({
+  title,
+  actions,
+  children,
+}: {
+  title?: string
+  actions?: ReactNode
+  children: ReactNode
+}) {
+  return (
+    <section className="card stack">
+      {title && (
+        <header className="row spread">
+          <h2>{title}</h2>
+          {actions}
+        </header>
+      )}
+      {children}
+    </section>
+  )
+}
+
+export const modeOf = (status: Status) => (status === 'Actual' ? 'LIVE' : status.toUpperCase())
+export const toneOf = (status: Status) => (status === 'Actual' ? 'live' : 'exercise')
+
+/** Live is solid and red, and anything else striped and blue, and both say so. */
+export function Band({ status, withdrawn }: { status: Status; withdrawn?: boolean }) {
+  const live = withdrawn ? 'This takes back a real warning.' : 'A real warning. People will act on it.'
+  return (
+    <p className={`band ${toneOf(status)}`}>
+      <strong>{modeOf(status)}</strong>
+      {status === 'Actual' ? live : 'Not a real warning. Every message says so.'}
+    </p>
+  )
+}
+
+export function Mode({ status }: { status: Status }) {
+  return <span className={`badge ${toneOf(status)}`}>{modeOf(status)}</span>
+}
+
+export function Health({ good, children }: { good: boolean; children: ReactNode }) {
+  return (
+    <span className={`health ${good ? 'good' : 'poor'}`}>
+      <span className="unseen">{good ? 'Good: ' : 'Needs attention: '}</span>
+      {children}
+    </span>
+  )
+}
+
+export function Empty({ children }: { children: ReactNode }) {
+  return <p className="empty">{children}</p>
+}
+
+/** Shows what was loaded, or that it is on its way, or why it is not. */
+export function Loaded<T>({
+  from: { data, fault },
+  children,
+}: {
+  from: Loading<T>
+  children(data: T): ReactNode
+}) {
+  if (data === undefined && !fault)
+    return (
+      <p className="empty loading" role="status">
+        Loading…
+      </p>
+    )
+  if (data === undefined)
+    return (
+      <p className="note fault" role="alert">
+        {fault?.message}
+      </p>
+    )
+  return (
+    <>
+      {fault && fault.status !== 0 && (
+        <p className="note fault" role="alert">
+          This may be out of date. {fault.message}
+        </p>
+      )}
+      {children(data)}
+    </>
+  )
+}
+
+/** Keeps the menu working when one screen breaks. */
+export class Guard extends Component<{ children: ReactNode }, { broken: boolean }> {
+  override state = { broken: false }
+
+  static getDerivedStateFromError() {
+    return { broken: true }
+  }
+
+  override render() {
+    if (!this.state.broken) return this.props.children
+    return (
+      <Page title="This screen failed">
+        <p className="note fault">
+          Nothing was sent or changed by that. Reload the page, or go to another screen.
+        </p>
+      </Page>
+    )
+  }
+}

@@ -1,0 +1,158 @@
+import { Fragment, type ReactNode, useState } from 'react'
+import type { Member } from '../../publisher/accounts/members.ts'
+import type { OrganizationPlan } from '../../publisher/people/organization-plan.ts'
+import { call, path, useLoad } from '../api.ts'
+import { FarOff } from '../map/position-field.tsx'
+import { Copy } from '../parts/copy.tsx'
+import { Ask, Remove } from '../parts/dialog.tsx'
+import { Act, Field } from '../parts/form.tsx'
+import { Card, Health, Loaded, Page } from '../parts/page.tsx'
+import { Table } from '../parts/table.tsx'
+import { HERE, link } from '../place.ts'
+import { useDirectory, useSession } from '../session.ts'
+import { named, some } from '../words.ts'
+import { Duties } from './duties.tsx'
+import { InForce } from './in-force.tsx'
+import { UserName } from './log-in.tsx'
+import { Whereabouts } from './whereabouts.tsx'
+
+export function MyOrganizations() {
+  const { organizations } = useSession()
+  const [only] = organizations
+  if (only && organizations.length === 1) return <Organization id={only.id} above={<InForce />} />
+  return (
+    <Page title="My organizations">
+      <InForce />
+      <Card>
+        <Table
+          of="organizations"
+          rows={organizations}
+          keyOf={({ id }) => id}
+          search={({ name }) => name}
+          empty="You manage no organization. Ask the operations centre."
+          columns={{ Organization: ({ id, name }) => <a href={link('organizations', id)}>{name}</a> }}
+        />
+      </Card>
+    </Page>
+  )
+}
+
+export function Organization({ id, above }: { id: string; above?: ReactNode }) {
+  const known = useDirectory().get(id)
+  const members = useLoad<{ members: Member[] }>(path`organizations/${id}/members`, { everyMs: 10_000 })
+  const plan = useLoad<OrganizationPlan>(path`organizations/${id}/plan`)
+  return (
+    <div className="reading">
+      <Page
+        title={known?.name ?? 'Organization'}
+        lead={known && [named(known.type), known.address].filter(Boolean).join(' · ')}
+      >
+        {above}
+        <FarOff position={known?.position} />
+        <Loaded from={members}>
+          {({ members }) => (
+            <>
+              <People id={id} members={members} plan={plan.data} />
+              <Loaded from={plan}>
+                {(stored) => members.length > 0 && <Duties id={id} stored={stored} members={members} />}
+              </Loaded>
+            </>
+          )}
+        </Loaded>
+        {known?.position && <Whereabouts key={id} organization={known} />}
+      </Page>
+    </div>
+  )
+}
+
+function reachOf({ invited, devices, contacts, unserved }: Member) {
+  const ways = [
+    ...(devices > 0 ? [some(devices, 'device')] : []),
+    ...contacts.filter(({ channel }) => !unserved.includes(channel)).map(({ channel }) => named(channel)),
+  ]
+  return (
+    <Health good={ways.length > 0}>
+      {[...new Set(ways)].join(', ') || (invited ? 'Invited, not yet accepted' : 'No way to reach them yet')}
+      {unserved.length > 0 && (
+        <small>The operations centre cannot send: {unserved.map(named).join(', ')}</small>
+      )}
+    </Health>
+  )
+}
+
+function effectOfRemoving(id: string, plan?: OrganizationPlan): string {
+  const alone = Object.entries(plan?.duties ?? {})
+    .filter(([, { deciders }]) => deciders.join() === id)
+    .map(([hazard]) => (hazard === '*' ? 'hazards in general' : named(hazard).toLowerCase()))
+  const gap =
+    alone.length > 0 ? ` Only they decide on ${alone.join(', ')}, so check “Who decides” afterwards.` : ''
+  return `They lose their duties here at once, and this organization's warnings within the hour.${gap}`
+}
+
+function People({ id, members, plan }: { id: string; members: Member[]; plan?: OrganizationPlan }) {
+  const session = useSession()
+  const [invited, setInvited] = useState(new Map<string, { name: string; url: string }>())
+  const invite = async (user: string, name: string) => {
+    const { code } = await call<{ code: string }>('POST', path`organizations/${id}/invitations`, {
+      user,
+      name,
+    })
+    setInvited(new Map(invited).set(user, { name, url: HERE + link('invitation', code) }))
+  }
+  const inviting = (
+    <Ask
+      opener="Invite a decision maker"
+      openerTone="primary"
+      title="Invite a decision maker"
+      action="Make the invitation"
+      submit={({ text }) => invite(text('user'), text('name'))}
+    >
+      <Field label="Their name" name="name" required maxLength={200} />
+      <UserName />
+    </Ask>
+  )
+  return (
+    <Card title="People" actions={inviting}>
+      {Array.from(invited, ([user, { name, url }]) => (
+        <Fragment key={user}>
+          <p className="note good" role="status">
+            Send this link to {name} yourself. It works once, within 14 days.
+          </p>
+          <Copy what="the invitation" text={url} />
+        </Fragment>
+      ))}
+      <Table
+        of="people"
+        rows={members}
+        keyOf={(each) => each.id}
+        search={({ name }) => name}
+        empty="Nobody here would get a warning. Invite a decision maker."
+        columns={{
+          Person: ({ name, role }) => (
+            <>
+              {name}
+              <small>{role ? named(role) : 'No login'}</small>
+            </>
+          ),
+          'Reached by': reachOf,
+          ' Actions': (each) => (
+            <>
+              {each.invited && (
+                <Act tone="quiet" label={`New link for ${each.name}`} run={() => invite(each.id, each.name)}>
+                  New link
+                </Act>
+              )}
+              {each.id !== session.name && (
+                <Remove
+                  name={each.name}
+                  effect={effectOfRemoving(each.id, plan)}
+                  run={() => call('DELETE', path`organizations/${id}/members/${each.id}`)}
+                />
+              )}
+            </>
+          ),
+        }}
+      />
+    </Card>
+  )
+}

@@ -1,0 +1,154 @@
+import { useState } from 'react'
+import type { ChannelSummary } from '../../publisher/channels/channels.ts'
+import type { InboxMessage } from '../../publisher/channels/inbox.ts'
+import { call, path, useLoad } from '../api.ts'
+import { Ask, Remove } from '../parts/dialog.tsx'
+import { Field, Outcome, type Values } from '../parts/form.tsx'
+import { Card, Health, Loaded, Page } from '../parts/page.tsx'
+import { Table } from '../parts/table.tsx'
+import { useIsAdmin } from '../session.ts'
+import { named, when } from '../words.ts'
+
+const EXAMPLES = {
+  'SMS by Kannel': 'kannel://user:password@host:13013?from=EOC',
+  'SMS by SMPP': 'smpp://id:password@host:2775?from=EOC',
+  'SMS by Twilio': 'twilio://SID:token@api.twilio.com?from=+19095550100',
+  'E-mail': 'smtp://user:password@host:587?from=eoc@example.org',
+  'Diallers and sirens': 'webhook://',
+  'A stand-in for training': 'inbox://?kind=sms',
+}
+
+export function Channels() {
+  const admin = useIsAdmin()
+  const channels = useLoad<{ channels: ChannelSummary[] }>('channels', { everyMs: 5000 })
+  const [done, setDone] = useState<string>()
+  const save = async ({ text }: Values) => {
+    const { name, instructions } = await call<{ name: string; instructions: string[] }>(
+      'PUT',
+      path`channels/${text('name')}`,
+      { url: text('url') },
+    )
+    setDone([`Added ${name}.`, ...instructions].join(' '))
+  }
+  const test = async (name: string, { text }: Values) => {
+    const { address } = await call<{ address: string }>('POST', path`channels/${name}/test`, {
+      to: text('to'),
+      text: text('text'),
+    })
+    setDone(`${name} took the test for ${address}. Check that it arrived.`)
+  }
+  const add = admin && (
+    <Ask opener="Add a channel" openerTone="primary" title="Add a channel" action="Add" submit={save}>
+      <Field label="Name" name="name" hint="One word, like county-sms." required />
+      <Field
+        label="Gateway address"
+        name="url"
+        hint="Its password is not shown again."
+        autoComplete="off"
+        required
+      />
+      <dl>
+        {Object.entries(EXAMPLES).map(([kind, url]) => (
+          <div key={kind}>
+            <dt>{kind}</dt>
+            <dd>
+              <code>{url}</code>
+            </dd>
+          </div>
+        ))}
+      </dl>
+    </Ask>
+  )
+  return (
+    <Page title="Channels" lead="The gateways that reach people who have no client." actions={add}>
+      <Outcome done={done} />
+      <Card>
+        <Loaded from={channels}>
+          {(all) => (
+            <Table
+              of="channels"
+              rows={all.channels}
+              keyOf={({ name }) => name}
+              empty="No channel is set up, so warnings reach clients only."
+              columns={{
+                Channel: ({ name, url }) => (
+                  <>
+                    {name}
+                    <small>
+                      <code>{url}</code>
+                    </small>
+                  </>
+                ),
+                Carries: ({ kind, first }) => `${named(kind)}${first ? '' : ' (fallback)'}`,
+                State: ({ fault, url }) => (
+                  <Health good={!fault}>
+                    {fault ?? (url.startsWith('inbox:') ? 'A stand-in' : 'No fault seen')}
+                  </Health>
+                ),
+                ' Actions': ({ name }) =>
+                  admin && (
+                    <>
+                      <Ask
+                        opener="Test"
+                        openerTone="quiet"
+                        label={`Test ${name}`}
+                        title={`Test ${name}`}
+                        action="Send the test"
+                        submit={(values) => test(name, values)}
+                      >
+                        <Field
+                          label="To"
+                          name="to"
+                          hint="A phone number, an e-mail address or a URL, as the channel needs."
+                          required
+                        />
+                        <Field label="Text" name="text" defaultValue="TEST. No action is needed." required />
+                      </Ask>
+                      <Remove
+                        name={name}
+                        effect="Nothing more goes out through it."
+                        run={() => call('DELETE', path`channels/${name}`)}
+                      />
+                    </>
+                  ),
+              }}
+            />
+          )}
+        </Loaded>
+      </Card>
+      {channels.data?.channels.some(({ url }) => url.startsWith('inbox:')) && <Inbox />}
+    </Page>
+  )
+}
+
+function Inbox() {
+  const { messages = [] } = useLoad<{ messages: InboxMessage[] }>('inbox', { everyMs: 3000 }).data ?? {}
+  return (
+    <Card title="Local inbox">
+      <p className="muted">What the stand-in channels took. None of it left this machine.</p>
+      <Table
+        of="messages"
+        rows={messages}
+        step={10}
+        keyOf={({ dispatch, kind, address, sent }) => [dispatch, kind, address, sent].join()}
+        search={({ address, text }) => address + text}
+        empty="Nothing yet."
+        columns={{
+          To: ({ kind, address, sent }) => (
+            <>
+              {address}
+              <small>
+                {named(kind)}, {when(sent)}
+              </small>
+            </>
+          ),
+          Text: ({ text }) => (
+            <p className="words" dir="auto">
+              {text}
+            </p>
+          ),
+        }}
+      />
+    </Card>
+  )
+}

@@ -1,0 +1,94 @@
+import type { FeedStatus } from '../../publisher/feeds/sources.ts'
+import { call, path, useLoad } from '../api.ts'
+import { Ask, Remove } from '../parts/dialog.tsx'
+import { Field, Select, type Values } from '../parts/form.tsx'
+import { Card, Health, Loaded, Page } from '../parts/page.tsx'
+import { Table } from '../parts/table.tsx'
+import { useIsAdmin } from '../session.ts'
+import { when } from '../words.ts'
+
+const STATES = {
+  new: 'Not read yet',
+  ok: 'Healthy',
+  degraded: 'Some entries fail',
+  failing: 'Failing',
+  late: 'Late',
+}
+const RELEASES = { operator: 'Waits for an operator', policy: 'Sends with no person' }
+
+function save({ text, number }: Values): Promise<unknown> {
+  return call('PUT', path`feeds/${text('name')}`, {
+    url: text('url'),
+    release: text('release'),
+    everySeconds: number('everySeconds'),
+    minMagnitude: number('minMagnitude'),
+  })
+}
+
+export function Feeds() {
+  const admin = useIsAdmin()
+  const add = admin && (
+    <Ask opener="Add a feed" openerTone="primary" title="Add a feed" action="Save the feed" submit={save}>
+      <Field
+        label="Name"
+        name="name"
+        hint="One word. The name of an existing feed replaces its settings."
+        required
+      />
+      <Field
+        label="Address"
+        name="url"
+        type="url"
+        hint="An Atom or RSS feed of CAP alerts, or a USGS earthquake feed."
+        required
+      />
+      <Select label="A new alert" name="release" options={Object.entries(RELEASES)} />
+      <div className="fields">
+        <Field label="Read every (seconds)" name="everySeconds" type="number" min={1} defaultValue={60} />
+        <Field label="Least magnitude" name="minMagnitude" type="number" defaultValue={4} />
+      </div>
+    </Ask>
+  )
+  return (
+    <Page title="Feeds" lead="Where events come from without anyone typing them." actions={add}>
+      <Card>
+        <Loaded from={useLoad<{ feeds: FeedStatus[] }>('feeds', { everyMs: 3000 })}>
+          {({ feeds }) => (
+            <Table
+              of="feeds"
+              rows={feeds}
+              keyOf={({ name }) => name}
+              empty="No feed is set up. An admin can add the weather service's alerts, or the USGS earthquakes."
+              columns={{
+                Feed: ({ name, url }) => (
+                  <>
+                    {name}
+                    <small>
+                      <code>{url}</code>
+                    </small>
+                  </>
+                ),
+                State: ({ state, fault }) => (
+                  <>
+                    <Health good={state === 'ok' || state === 'new'}>{STATES[state]}</Health>
+                    <small>{fault}</small>
+                  </>
+                ),
+                'Last read': ({ succeeded }) => (succeeded ? when(succeeded) : 'Never'),
+                'A new alert': ({ release }) => RELEASES[release],
+                ' Actions': ({ name }) =>
+                  admin && (
+                    <Remove
+                      name={name}
+                      effect="Its alerts stop coming in."
+                      run={() => call('DELETE', path`feeds/${name}`)}
+                    />
+                  ),
+              }}
+            />
+          )}
+        </Loaded>
+      </Card>
+    </Page>
+  )
+}

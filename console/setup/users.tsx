@@ -1,0 +1,103 @@
+import { useState } from 'react'
+import type { UserListing } from '../../publisher/accounts/listing.ts'
+import type { Organization } from '../../publisher/directory/directory.ts'
+import { call, path, useLoad } from '../api.ts'
+import { Remove } from '../parts/dialog.tsx'
+import { Form, Select, type Values } from '../parts/form.tsx'
+import { Card, Loaded, Page } from '../parts/page.tsx'
+import { Table } from '../parts/table.tsx'
+import { ChangePassword, NewPassword, UserName } from '../people/log-in.tsx'
+import { useSession } from '../session.ts'
+import { OrganizationSearch } from '../warning/organization-search.tsx'
+import { named } from '../words.ts'
+
+const ROLES = {
+  operator: 'Sends, approves and cancels warnings.',
+  admin: 'An operator who also changes policies, channels and users.',
+  manager: "Names one organization's decision makers.",
+  'decision-maker': "Gets one organization's warnings.",
+}
+
+export function Users() {
+  const session = useSession()
+  return (
+    <Page title="Users" lead="Who can log in. Managers invite their own decision makers.">
+      <div className="split">
+        <Card>
+          <Loaded from={useLoad<{ users: UserListing[] }>('users')}>
+            {({ users }) => (
+              <Table
+                of="users"
+                rows={users}
+                step={15}
+                keyOf={({ name }) => name}
+                search={({ name, role, organizations }) => [name, role, ...organizations].join(' ')}
+                empty="There is no user."
+                columns={{
+                  User: ({ name, organizations }) => (
+                    <>
+                      {name}
+                      <small>
+                        {organizations.slice(0, 3).join(', ')}
+                        {organizations.length > 3 && '…'}
+                      </small>
+                    </>
+                  ),
+                  Role: ({ role }) => named(role),
+                  ' Actions': ({ name }) => (
+                    <>
+                      {name !== session.name && <ChangePassword user={name} own={false} />}
+                      <Remove
+                        name={name}
+                        effect="Their password, devices and duties end for good, and the name cannot be used again."
+                        run={() => call('DELETE', path`users/${name}`)}
+                      />
+                    </>
+                  ),
+                }}
+              />
+            )}
+          </Loaded>
+        </Card>
+        <NewUser />
+      </div>
+    </Page>
+  )
+}
+
+function NewUser() {
+  const [role, setRole] = useState<keyof typeof ROLES>('operator')
+  const [organization, setOrganization] = useState<Organization>()
+  const belongs = role === 'manager' || role === 'decision-maker'
+  const add = async ({ text, data }: Values) => {
+    if (belongs && !organization) throw new Error('Choose their organization first.')
+    await call('POST', 'users', {
+      name: text('user'),
+      role,
+      password: data.get('password'),
+      organizations: belongs ? [organization?.id] : [],
+    })
+    return `Added ${text('user')}.`
+  }
+  return (
+    <Card title="Add a user">
+      <Select
+        label="Role"
+        hint={ROLES[role]}
+        options={Object.keys(ROLES)}
+        value={role}
+        onChange={({ target }) => setRole(target.value as typeof role)}
+      />
+      {belongs && (
+        <OrganizationSearch
+          label={organization ? `Organization: ${organization.name}` : 'Organization'}
+          onChoose={setOrganization}
+        />
+      )}
+      <Form action="Add the user" reset submit={add}>
+        <UserName />
+        <NewPassword />
+      </Form>
+    </Card>
+  )
+}

@@ -1,0 +1,78 @@
+import type { PlanView } from '../../publisher/api/plans.ts'
+import { call, path } from '../api.ts'
+import { Ask } from '../parts/dialog.tsx'
+import { Band, modeOf, toneOf } from '../parts/page.tsx'
+import { go, link } from '../place.ts'
+import { useOwnEvent } from './event.ts'
+import { audienceOf } from './message.tsx'
+
+export function Decision({ plan }: { plan: PlanView }) {
+  const {
+    plan: id,
+    digest,
+    moves,
+    messages,
+    secondPerson,
+    confirmedBy,
+    event: { status },
+  } = plan
+  const revisable = useOwnEvent(plan).data
+  const noun = status === 'Actual' ? 'LIVE warning' : modeOf(status)
+  const verb = moves.includes('approve')
+    ? 'Approve and send'
+    : moves.includes('confirm')
+      ? 'Confirm'
+      : moves.includes('release') && 'Send'
+  const send = async () => {
+    const { dispatch } = await call<{ dispatch?: string }>('POST', path`plans/${id}/release`, { digest })
+    if (dispatch) go('dispatches', dispatch)
+  }
+  const discard = () => call('POST', path`plans/${id}/discard`).then(() => go())
+  const standing = confirmedBy
+    ? `Confirmed by ${confirmedBy}. ${verb ? 'It goes out when you approve.' : 'Not sent yet: a second operator must approve it, from their Home.'}`
+    : secondPerson && `Needs two people, because ${secondPerson}.`
+  return (
+    <section className="decision row spread" aria-label="Decision">
+      <p className="grow" role="status">
+        <strong>{standing || 'Not sent yet.'}</strong>
+      </p>
+      <div className="row">
+        <Ask
+          opener="Discard"
+          openerTone="quiet"
+          title="Discard this plan?"
+          action="Discard"
+          tone="danger"
+          submit={discard}
+        >
+          <p>Nothing is sent.</p>
+        </Ask>
+        {revisable && (
+          <a className="button" href={link('new', id)}>
+            Change facts or area
+          </a>
+        )}
+        {verb && (
+          <Ask
+            opener={`${verb} ${noun}`}
+            openerTone={toneOf(status)}
+            tone={toneOf(status)}
+            title={`${verb} this ${noun}?`}
+            action={verb === 'Confirm' ? 'Yes, ask for approval' : 'Yes, send it now'}
+            submit={send}
+          >
+            <Band status={status} />
+            <ul className="list">
+              {messages.map((message, at) => (
+                <li key={[message.template, at].join()}>
+                  <strong dir="auto">{message.texts[0]?.headline}</strong>
+                  <small>To {audienceOf(message)}</small>
+                </li>
+              ))}
+            </ul>
+          </Ask>
+        )}
+      </div>
+    </section>
+  )
+}

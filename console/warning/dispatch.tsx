@@ -1,0 +1,274 @@
+import { useMemo } from 'react'
+import type { PlanView } from '../../publisher/api/plans.ts'
+import type { DeliveryReport } from '../../publisher/outbox/report.ts'
+import type { Call } from '../../publisher/people/call-list.ts'
+import { call, path, useLoad } from '../api.ts'
+import { PopupLink } from '../demo.tsx'
+import { MapView, MarkIcon } from '../map/map.tsx'
+import { Ask } from '../parts/dialog.tsx'
+import { Act, Text } from '../parts/form.tsx'
+import { Band, Card, Loaded, Page, toneOf } from '../parts/page.tsx'
+import { Table } from '../parts/table.tsx'
+import { go, link } from '../place.ts'
+import { useDirectory } from '../session.ts'
+import { figure, named, when } from '../words.ts'
+import { Curve } from './curve.tsx'
+import { Words } from './message.tsx'
+import { type DispatchView, deliveredAt, groupsByStage, hasAnswered, stageOf, stateOf } from './progress.ts'
+
+const RETRACTIONS = [
+  {
+    move: 'all-clear',
+    opener: 'All clear',
+    title: 'Give the all-clear?',
+    action: 'Send the all-clear',
+    effect: 'the danger has passed',
+  },
+  {
+    move: 'cancel',
+    opener: 'Cancel warning',
+    title: 'Cancel this warning?',
+    action: 'Send the cancellation',
+    effect: 'it no longer applies',
+  },
+  {
+    move: 'false-alarm',
+    opener: 'False alarm',
+    title: 'Declare a false alarm?',
+    action: 'Send the correction',
+    effect: 'it was sent in error',
+  },
+] as const
+
+const DELIVERY_WORDS: Record<string, string> = {
+  waiting: 'to follow if nobody answers',
+  spared: 'not needed',
+}
+
+export function Dispatch({ id }: { id: string }) {
+  return (
+    <Loaded from={useLoad<DispatchView>(path`dispatches/${id}`, { everyMs: 1000 })}>
+      {(dispatch) => <Watch dispatch={dispatch} />}
+    </Loaded>
+  )
+}
+
+function Watch({ dispatch }: { dispatch: DispatchView }) {
+  const { id, status, headline, sent, expires, releasedBy, replacedBy } = dispatch
+  const plan = useLoad<PlanView>(path`plans/${dispatch.plan}?details=false`).data
+  const unstaffed = plan?.messages.reduce((sum, { nobodyToReach }) => sum + nobodyToReach.length, 0) ?? 0
+  return (
+    <Page
+      title={headline}
+      status={status}
+      withdrawn={plan?.withdraws !== undefined}
+      lead={`${stateOf(dispatch)}. Sent ${when(sent)} by ${releasedBy}${dispatch.state === 'live' ? `, until ${when(expires)}` : ''}.`}
+    >
+      {replacedBy && (
+        <p className="note">
+          This warning no longer stands. <a href={link('dispatches', replacedBy)}>See what replaced it</a>.
+        </p>
+      )}
+      {dispatch.state === 'live' && plan?.windShift && (
+        <p className="note caution">
+          {plan.windShift} To follow it, press Update and then “Change facts or area”.
+        </p>
+      )}
+      <div className="row spread">
+        <Moves dispatch={dispatch} />
+        <a href={link('reports', id)}>After-action report</a>
+      </div>
+      <Totals dispatch={dispatch} />
+      {unstaffed > 0 && (
+        <p className="note caution">
+          {figure(unstaffed)} of them had nobody on duty to reach when this was sent.
+        </p>
+      )}
+      <div className="split">
+        <ProgressMap dispatch={dispatch} plan={plan} />
+        <div className="stack">
+          <Card title="Delivery curve">
+            <Curve dispatch={dispatch} />
+          </Card>
+          <ByChannel id={id} />
+        </div>
+      </div>
+      {!replacedBy && <Calls dispatch={dispatch} plan={plan} />}
+      <Card title="What was sent">
+        {Array.from(
+          Map.groupBy(plan?.messages ?? [], ({ texts }) => JSON.stringify(texts[0])),
+          ([key, [same]]) =>
+            same?.texts[0] && <Words key={key} words={same.texts[0]} note={named(same.template)} />,
+        )}
+        <a href={link('plans', dispatch.plan)}>Every language, channel and recipient</a>
+      </Card>
+    </Page>
+  )
+}
+
+function Moves({ dispatch: { id, state, status, moves, headline } }: { dispatch: DispatchView }) {
+  const update = async () =>
+    go('plans', (await call<{ plan: string }>('POST', path`dispatches/${id}/update`)).plan)
+  const retract = async (move: string, reason?: string) =>
+    go(
+      'dispatches',
+      (await call<{ dispatch: string }>('POST', path`dispatches/${id}/${move}`, { reason })).dispatch,
+    )
+  return (
+    <div className="row">
+      {state === 'live' && <Act run={update}>Update</Act>}
+      {RETRACTIONS.filter(({ move }) => moves.includes(move)).map(({ move, effect, ...words }) => (
+        <Ask
+          key={move}
+          {...words}
+          tone={toneOf(status)}
+          submit={({ optional }) => retract(move, optional('reason'))}
+        >
+          <Band status={status} />
+          <p>
+            Everyone who got “{headline}” is told at once that {effect}.
+          </p>
+          <Text
+            label="Reason (optional)"
+            hint="It is added to the message as you write it, untranslated."
+            name="reason"
+            maxLength={1000}
+            rows={2}
+          />
+        </Ask>
+      ))}
+    </div>
+  )
+}
+
+export function Totals({ dispatch: { organizations, pruned, msgType } }: { dispatch: DispatchView }) {
+  if (pruned)
+    return (
+      <p className="note">
+        Its recipients and receipts were deleted on {when(pruned)}, because of their age.
+      </p>
+    )
+  const acknowledged = organizations.filter((each) => each.acknowledged).length
+  const delivered = organizations.filter(deliveredAt).length
+  const totals = {
+    'Organizations sent to': organizations.length,
+    Delivered: delivered,
+    ...(msgType === 'Cancel'
+      ? { 'Not delivered': organizations.length - delivered }
+      : { Acknowledged: acknowledged, 'Not acknowledged': organizations.length - acknowledged }),
+  }
+  return (
+    <dl className="figures">
+      {Object.entries(totals).map(([name, count]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{figure(count)}</dd>
+        </div>
+      ))}
+    </dl>
+  )
+}
+
+export function ProgressMap({
+  dispatch: { organizations },
+  plan,
+}: {
+  dispatch: DispatchView
+  plan?: PlanView
+}) {
+  const directory = useDirectory()
+  const groups = useMemo(() => groupsByStage(organizations, directory), [organizations, directory])
+  const hazards = useMemo(() => plan && [plan.map], [plan])
+  return <MapView label="Map of who has the warning" groups={groups} hazards={hazards} />
+}
+
+export function ByChannel({ id }: { id: string }) {
+  const report = useLoad<DeliveryReport>(path`dispatches/${id}/deliveries`, { everyMs: 4000 })
+  return (
+    <Card title="SMS, e-mail and other channels">
+      <Loaded from={report}>
+        {({ deliveries }) => (
+          <>
+            <Table
+              of="channels"
+              rows={[...Map.groupBy(deliveries, ({ kind }) => kind)]}
+              keyOf={([kind]) => kind}
+              empty="This went to clients only."
+              columns={{
+                Channel: ([kind]) => named(kind),
+                Deliveries: ([, own]) =>
+                  [...Map.groupBy(own, ({ state }) => state)]
+                    .map(([state, same]) => `${figure(same.length)} ${DELIVERY_WORDS[state] ?? state}`)
+                    .join(', '),
+              }}
+            />
+            {[...new Set(deliveries.filter(({ state }) => state === 'failed').map(({ cause }) => cause))]
+              .slice(0, 3)
+              .map((cause) => (
+                <p key={cause} className="note fault">
+                  Failed: {cause}
+                </p>
+              ))}
+          </>
+        )}
+      </Loaded>
+    </Card>
+  )
+}
+
+function Calls({ dispatch, plan }: { dispatch: DispatchView; plan?: PlanView }) {
+  const { id, organizations, msgType } = dispatch
+  const answered = msgType === 'Cancel' ? 'confirmed delivery' : 'acknowledged'
+  const calls = useLoad<{ calls: Call[] }>(path`dispatches/${id}/calls`).data?.calls
+  const people = useMemo(() => new Map(calls?.map((each) => [each.organization, each.people])), [calls])
+  const silent = useMemo(() => {
+    const gravity = new Map(
+      plan?.messages.flatMap(({ organizations }, at) => organizations.map((each) => [each, at])),
+    )
+    const rank = (each: DispatchView['organizations'][number]) =>
+      4 * (gravity.get(each.id) ?? 0) + (people.has(each.id) ? 0 : 2) + (deliveredAt(each) ? 1 : 0)
+    return organizations.filter((each) => !hasAnswered(dispatch, each)).sort((a, b) => rank(a) - rank(b))
+  }, [dispatch, organizations, plan, people])
+  const phones = (organization: string) =>
+    people.get(organization)?.map(({ name, deputy, phones }) => (
+      <div key={name}>
+        {name}
+        {deputy && ' (deputy)'}: {phones.length === 0 && 'no number'}
+        {phones.map((phone) => (
+          <span key={phone}>
+            <a href={`tel:${phone}`}>{phone}</a>{' '}
+          </span>
+        ))}
+      </div>
+    )) ?? <span className="muted">{calls ? 'Nobody on duty' : '…'}</span>
+  return (
+    <Card title="Who to phone">
+      <p className="muted">These have not {answered}. Those with the gravest message come first.</p>
+      <Table
+        of="organizations to phone"
+        rows={silent}
+        step={10}
+        keyOf={(each) => each.id}
+        search={({ name }) => name}
+        empty={
+          organizations.length > 0 ? `Every organization has ${answered}.` : 'This went to no organization.'
+        }
+        columns={{
+          Organization: ({ name, template }) => (
+            <>
+              {name}
+              <small>{named(template)}</small>
+            </>
+          ),
+          'So far': (each) => (
+            <span>
+              <MarkIcon mark={stageOf(each).mark} /> {stageOf(each).label}
+            </span>
+          ),
+          Phone: (each) => phones(each.id),
+          ' More': (each) => <PopupLink {...each} />,
+        }}
+      />
+    </Card>
+  )
+}

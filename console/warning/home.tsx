@@ -1,0 +1,236 @@
+import { useMemo } from 'react'
+import type { Registration } from '../../publisher/accounts/registration.ts'
+import type { PlanView } from '../../publisher/api/plans.ts'
+import type { ChannelSummary } from '../../publisher/channels/channels.ts'
+import type { FeedStatus } from '../../publisher/feeds/sources.ts'
+import type { Readiness } from '../../publisher/people/readiness.ts'
+import type { DispatchSummary } from '../../publisher/store/dispatches.ts'
+import type { PlanListing } from '../../publisher/store/plans.ts'
+import { call, useLoad } from '../api.ts'
+import { Scenarios } from '../demo.tsx'
+import { MapView } from '../map/map.tsx'
+import type { Group } from '../map/marks.ts'
+import { Card, Empty, Health, Loaded, Mode, Page } from '../parts/page.tsx'
+import { Table } from '../parts/table.tsx'
+import { link } from '../place.ts'
+import { useDirectory } from '../session.ts'
+import { figure, some, when } from '../words.ts'
+import { stateOf } from './progress.ts'
+
+const OFTEN = { everyMs: 2000 }
+const SELDOM = { everyMs: 5000 }
+const MAX_MAPPED = 20
+
+type Dispatches = { dispatches: DispatchSummary[] }
+
+/** A released plan never changes, so each is read once for as long as it is on the map. */
+let mapped = new Map<string, PlanView>()
+
+async function readPlans(ids: string): Promise<PlanView[]> {
+  const read = async (id: string) => mapped.get(id) ?? call<PlanView>('GET', `plans/${id}?details=false`)
+  const plans = await Promise.all(ids.split(' ').filter(Boolean).map(read))
+  mapped = new Map(plans.map((each) => [each.plan, each]))
+  return plans
+}
+
+const liveFirst = <T extends { status: string }>(all: T[]) =>
+  all.toSorted((a, b) => Number(b.status === 'Actual') - Number(a.status === 'Actual'))
+
+/** For where a badge already says it. */
+const unmarked = (headline: string) => headline.replace(/^(EXERCISE|TEST): /, '')
+
+export function Home() {
+  const dispatches = useLoad<Dispatches>('dispatches', OFTEN)
+  const plans = useLoad<{ plans: PlanListing[] }>('plans', OFTEN)
+  const inForce = liveFirst(dispatches.data?.dispatches.filter(({ state }) => state === 'live') ?? [])
+  const live = inForce.filter(({ status }) => status === 'Actual').length
+  const waiting = liveFirst(plans.data?.plans ?? [])
+  const lead = [
+    live > 0 ? `${some(live, 'LIVE warning')} in force.` : 'No live warning is in force.',
+    waiting.length > 0 ? `${some(waiting.length, 'event')} waiting for a decision.` : '',
+  ]
+  return (
+    <Page title="Home" lead={dispatches.data && lead.join(' ')}>
+      <Scenarios />
+      {waiting.length > 0 && (
+        <Card title="Waiting for a decision">
+          <ul className="list">
+            {waiting.map(({ id, status, headline, state, author, created }) => (
+              <li key={id} className="row spread">
+                <div className="grow">
+                  <Mode status={status} /> <strong dir="auto">{unmarked(headline)}</strong>
+                  <small>
+                    From {author}, {when(created)}
+                    {state === 'confirmed' && ' · Confirmed, and needs a second person'}
+                  </small>
+                </div>
+                <a className="button primary" href={link('plans', id)} aria-label={`Review ${headline}`}>
+                  Review
+                </a>
+              </li>
+            ))}
+          </ul>
+        </Card>
+      )}
+      <div className="split">
+        <Situation dispatches={inForce} />
+        <div className="stack">
+          <Card title="In force">
+            <Loaded from={{ ...dispatches, fault: dispatches.fault ?? plans.fault }}>
+              {() =>
+                inForce.length === 0 ? (
+                  <Empty>All quiet. No warning is in force.</Empty>
+                ) : (
+                  <ul className="list">
+                    {inForce.map(({ id, status, headline, sent, expires }) => (
+                      <li key={id}>
+                        <Mode status={status} />{' '}
+                        <a href={link('dispatches', id)} dir="auto">
+                          {unmarked(headline)}
+                        </a>
+                        <small>
+                          Sent {when(sent)}, until {when(expires)}
+                        </small>
+                      </li>
+                    ))}
+                  </ul>
+                )
+              }
+            </Loaded>
+          </Card>
+          <ReadinessCard />
+        </div>
+      </div>
+    </Page>
+  )
+}
+
+function Situation({ dispatches }: { dispatches: DispatchSummary[] }) {
+  const directory = useDirectory()
+  const { data: plans } = useLoad(
+    dispatches
+      .slice(0, MAX_MAPPED)
+      .map(({ plan }) => plan)
+      .join(' '),
+    { read: readPlans },
+  )
+  const hazards = useMemo(() => plans?.map(({ map }) => map), [plans])
+  const groups = useMemo(() => {
+    const warned = (live: boolean) => {
+      const messages = (plans ?? [])
+        .filter(({ event }) => (event.status === 'Actual') === live)
+        .flatMap((plan) => plan.messages)
+      const ids = messages
+        .filter(({ template }) => template !== 'dropped')
+        .flatMap((each) => each.organizations)
+      return [...new Set(ids)].flatMap((id) => directory.get(id) ?? [])
+    }
+    const all: Group[] = [
+      { label: 'Warned LIVE', mark: 'triangle', spots: warned(true) },
+      { label: 'In an exercise', mark: 'diamond', spots: warned(false) },
+    ]
+    return all.filter(({ spots }) => spots.length > 0)
+  }, [plans, directory])
+  return <MapView label="Map of the warnings in force" groups={groups} hazards={hazards} />
+}
+
+function ReadinessCard() {
+  const readiness = useLoad<Readiness & { neighbours: number }>('readiness', SELDOM)
+  const feeds = useLoad<{ feeds: FeedStatus[] }>('feeds', SELDOM).data?.feeds
+  const channels = useLoad<{ channels: ChannelSummary[] }>('channels', SELDOM).data?.channels
+  const applied =
+    useLoad<{ registrations: Registration[] }>('registrations', SELDOM).data?.registrations.length ?? 0
+  const healthy = (noun: string, at: string, all: number, ailing: number) => (
+    <li>
+      <Health good={all > 0 && ailing === 0}>
+        <a href={link(at)}>
+          {all === 0
+            ? `No ${noun} is set up`
+            : ailing > 0
+              ? `${ailing} of ${some(all, noun)} failing`
+              : `${some(all, noun)}, no faults`}
+        </a>
+      </Health>
+    </li>
+  )
+  return (
+    <Card title="Readiness">
+      <Loaded from={readiness}>
+        {({ clients, neighbours, organizations, unreachable }) => (
+          <ul className="list">
+            <li>
+              <Health good={neighbours > 0 && clients.online > 0}>
+                {figure(clients.online)} of {some(clients.enrolled, 'client')} online
+              </Health>
+              <small>
+                Checked in within 75 minutes. {some(neighbours, 'peer')} connected to this publisher now.
+              </small>
+            </li>
+            {feeds &&
+              healthy(
+                'feed',
+                'feeds',
+                feeds.length,
+                feeds.filter(({ state }) => state !== 'ok' && state !== 'new').length,
+              )}
+            {channels &&
+              healthy('channel', 'channels', channels.length, channels.filter(({ fault }) => fault).length)}
+            <li>
+              <Health good={organizations > 0 && unreachable.length === 0}>
+                {unreachable.length > 0 ? (
+                  <a href={link('directory', 'unreachable')}>
+                    {figure(unreachable.length)} of {some(organizations, 'organization')} with nobody to reach
+                  </a>
+                ) : (
+                  <a href={link('directory')}>
+                    {organizations > 0 ? 'Every organization has someone to reach' : 'The directory is empty'}
+                  </a>
+                )}
+              </Health>
+            </li>
+            {applied > 0 && (
+              <li>
+                <Health good={false}>
+                  <a href={link('registrations')}>{some(applied, 'registration')} to approve</a>
+                </Health>
+              </li>
+            )}
+          </ul>
+        )}
+      </Loaded>
+    </Card>
+  )
+}
+
+export function Dispatches() {
+  return (
+    <Page title="Dispatches" lead="What has been sent, newest first.">
+      <Card>
+        <Loaded from={useLoad<Dispatches>('dispatches', SELDOM)}>
+          {({ dispatches }) => (
+            <Table
+              of="dispatches"
+              rows={dispatches}
+              keyOf={({ id }) => id}
+              search={({ headline }) => headline}
+              empty="Nothing has been sent yet."
+              columns={{
+                Warning: ({ id, status, headline }) => (
+                  <>
+                    <Mode status={status} />{' '}
+                    <a href={link('dispatches', id)} dir="auto">
+                      {unmarked(headline)}
+                    </a>
+                  </>
+                ),
+                State: stateOf,
+                Sent: ({ sent }) => when(sent),
+                By: ({ releasedBy }) => releasedBy,
+              }}
+            />
+          )}
+        </Loaded>
+      </Card>
+    </Page>
+  )
+}

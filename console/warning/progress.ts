@@ -1,0 +1,50 @@
+import type { Move, State } from '../../publisher/release/moves.ts'
+import type { DispatchSummary, Progress } from '../../publisher/store/dispatches.ts'
+import type { Group } from '../map/marks.ts'
+import type { Directory } from '../session.ts'
+
+export type DispatchView = Omit<DispatchSummary, 'state'> & {
+  state: State
+  moves: Move[]
+  organizations: Progress[]
+  pruned?: number | null
+}
+
+const STATES: Partial<Record<State, string>> = {
+  live: 'In force',
+  expired: 'Expired',
+  updated: 'Replaced by an update',
+  cancelled: 'Cancelled',
+  corrected: 'Declared a false alarm',
+  cleared: 'All clear given',
+  final: 'Takes a warning back',
+}
+
+export const stateOf = ({ state }: { state: State }) => STATES[state] ?? state
+
+/** An answer proves delivery, even where the receipt for that was lost. */
+export function deliveredAt({ delivered, seen, acknowledged }: Progress): number | undefined {
+  const earliest = Math.min(delivered ?? Infinity, seen ?? Infinity, acknowledged ?? Infinity)
+  return earliest < Infinity ? earliest : undefined
+}
+
+/** A cancellation has no button, so its delivery is all the answer that there is. */
+export const hasAnswered = ({ msgType }: DispatchView, each: Progress) =>
+  Boolean(msgType === 'Cancel' ? deliveredAt(each) : each.acknowledged)
+
+const STAGES = [
+  { label: 'Sent', mark: 'triangle' },
+  { label: 'Delivered', mark: 'diamond' },
+  { label: 'Acknowledged', mark: 'disc' },
+] as const
+
+export const stageOf = (each: Progress) => STAGES[each.acknowledged ? 2 : deliveredAt(each) ? 1 : 0]
+
+export function groupsByStage(organizations: Progress[], directory: Directory): Group[] {
+  const grouped = Map.groupBy(organizations, stageOf)
+  return STAGES.toReversed().map((stage) => ({
+    ...stage,
+    label: stage.label === 'Acknowledged' ? stage.label : `${stage.label} only`,
+    spots: (grouped.get(stage) ?? []).map((each) => directory.get(each.id) ?? each),
+  }))
+}
