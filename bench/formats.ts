@@ -6,7 +6,7 @@ import { globSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseXml } from '@rgrove/parse-xml'
 import { readCap } from '../core/cap/index.ts'
-import { readImport } from '../publisher/directory/read-import.ts'
+import { readImport } from '../publisher/directory/import/read-import.ts'
 import { readListing } from '../publisher/feeds/listing.ts'
 
 const WARM_UP_ROUNDS = 20

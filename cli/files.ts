@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs'
 import { messageOf, Refusal } from '../core/refusal.ts'
-import type { InputFile } from '../publisher/intake/event.ts'
+import type { InputFile } from '../publisher/model/event.ts'
 
 const MAX_FILE_BYTES = 128 * 1024 * 1024
 

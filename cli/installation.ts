@@ -1,4 +1,4 @@
-import { type Installation, openInstallation } from '../publisher/installation.ts'
+import { type Installation, openInstallation } from '../publisher/store/installation.ts'
 import type { DataOptions } from './options.ts'
 
 /** Opens the publisher's keys and store for one piece of work. */

@@ -1,6 +1,6 @@
 import { counted } from '../core/text/plain.ts'
-import type { Explanation } from '../publisher/plan/explain.ts'
-import type { MessageReport } from '../publisher/plan/report.ts'
+import type { Explanation } from '../publisher/planning/explain.ts'
+import type { MessageReport } from '../publisher/planning/report.ts'
 import type { DeliveryPreview, PlanPreview } from '../publisher/release/preview.ts'
 import type { Released } from '../publisher/release/release.ts'
 import type { RemoteOptions } from './remote.ts'

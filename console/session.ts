@@ -1,10 +1,10 @@
 import { createContext, useContext, useMemo } from 'react'
 import type { Caller } from '../publisher/accounts/credentials.ts'
-import type { MapSettings } from '../publisher/console/map-settings.ts'
+import type { MapSettings } from '../publisher/admin/map-settings.ts'
+import type { Hazard } from '../publisher/catalog/catalog.ts'
+import type { KitEntry } from '../publisher/catalog/entries.ts'
 import type { Organization } from '../publisher/directory/directory.ts'
 import type { Region } from '../publisher/directory/region.ts'
-import type { Hazard } from '../publisher/kit/catalog.ts'
-import type { KitEntry } from '../publisher/store/kit.ts'
 import { call, type Loading, useLoad } from './api.ts'
 
 const PAGE = 10_000

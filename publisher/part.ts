@@ -1,4 +1,4 @@
-import type { Api, Services } from './api/context.ts'
+import type { Api, Services } from './http/context.ts'
 
 /** A part of the publisher that works in the background, beside the way of a warning. */
 export type Part = (services: Services) => Promise<RunningPart>

@@ -1,7 +1,7 @@
 // The publisher has a process to itself, so that its time and memory are its own.
 import { listenAddresses } from '../../node/addresses.ts'
-import { openInstallation } from '../../publisher/installation.ts'
-import { startPublisher } from '../../publisher/publisher.ts'
+import { startPublisher } from '../../publisher/start.ts'
+import { openInstallation } from '../../publisher/store/installation.ts'
 import { answer } from './helper.ts'
 
 const calls = {

@@ -4,7 +4,7 @@ import type { VerbGroup } from './group.ts'
 type Load = VerbGroup['verbs'][number][2]
 
 function kit(kind: KitKind): Load {
-  return async () => (await import('../kit.ts')).kitVerb(kind)
+  return async () => (await import('../verbs/catalog.ts')).kitVerb(kind)
 }
 
 function retraction(move: 'cancel' | 'false-alarm' | 'all-clear'): Load {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
-import { lookUpAreas } from '../../publisher/areas/look-up.ts'
+import { lookUpAreas } from '../../publisher/directory/areas/look-up.ts'
 import { withInstallation } from '../installation.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report, table } from '../output.ts'

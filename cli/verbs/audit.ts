@@ -1,10 +1,10 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import { readAudit, verifyAudit } from '../../publisher/audit/audit.ts'
+import { readAudit, verifyAudit } from '../../publisher/store/audit.ts'
 import { withInstallation } from '../installation.ts'
-import { localVerbs } from '../kit.ts'
 import type { DataOptions, JsonOptions } from '../options.ts'
 import { report, table, timeText } from '../output.ts'
+import { localVerbs } from './catalog.ts'
 
 const LISTED_ENTRIES = 200
 

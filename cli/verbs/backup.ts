@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { backUp } from '../../publisher/operations/backup.ts'
+import { backUp } from '../../publisher/admin/backup.ts'
 import { withInstallation } from '../installation.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report, warn } from '../output.ts'

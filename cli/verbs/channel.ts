@@ -1,14 +1,19 @@
 import { text as readAll } from 'node:stream/consumers'
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
-import { addChannel, findChannel, listChannels, removeChannel } from '../../publisher/channels/channels.ts'
-import { DRIVERS } from '../../publisher/channels/drivers.ts'
-import { INBOX_LABEL, readInbox } from '../../publisher/channels/inbox.ts'
-import { loadSecrets } from '../../publisher/channels/secrets.ts'
-import { recordTrial, sendTrial, type Trial } from '../../publisher/channels/trial.ts'
-import { webhookPublicKey } from '../../publisher/channels/webhook.ts'
-import { withGateway } from '../../publisher/outbox/connect.ts'
+import {
+  addChannel,
+  findChannel,
+  listChannels,
+  removeChannel,
+} from '../../publisher/delivery/channels/channels.ts'
+import { DRIVERS } from '../../publisher/delivery/channels/drivers.ts'
+import { INBOX_LABEL, readInbox } from '../../publisher/delivery/channels/inbox.ts'
+import { webhookPublicKey } from '../../publisher/delivery/channels/webhook.ts'
+import { withGateway } from '../../publisher/delivery/connect.ts'
+import { loadSecrets } from '../../publisher/delivery/gateway/secrets.ts'
+import { recordTrial, sendTrial, type Trial } from '../../publisher/delivery/trial.ts'
+import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import { withInstallation } from '../installation.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'

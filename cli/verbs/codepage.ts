@@ -2,8 +2,8 @@ import { type Command, InvalidArgumentError } from 'commander'
 import { type Codepage, codepageId, makeCodepage } from '../../core/mxml/codepage.ts'
 import { PROFILE_SCHEMA } from '../../core/mxml/profile-schema.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
-import type { CodepageSummary } from '../../publisher/cell/codepages.ts'
+import type { CodepageSummary } from '../../publisher/catalog/codepages.ts'
+import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import { readCodepage, readText } from '../codepage-files.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report, table, warn } from '../output.ts'
@@ -11,7 +11,7 @@ import { report, table, warn } from '../output.ts'
 const MAX_SOURCE_BYTES = 2 ** 20
 
 type Options = DataOptions & JsonOptions
-type Shelf = typeof import('../../publisher/cell/codepages.ts')
+type Shelf = typeof import('../../publisher/catalog/codepages.ts')
 
 interface MakeOptions {
   region: string
@@ -95,7 +95,7 @@ async function withShelf<T>(
 ): Promise<T> {
   const [{ withInstallation }, shelf] = await Promise.all([
     import('../installation.ts'),
-    import('../../publisher/cell/codepages.ts'),
+    import('../../publisher/catalog/codepages.ts'),
   ])
   return withInstallation(options, ({ database }) => work(shelf, database))
 }

@@ -1,7 +1,6 @@
 import type { Command } from 'commander'
 import { parseOrRefuse } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
 import {
   type Condition,
   clearCondition,
@@ -9,12 +8,13 @@ import {
   currentConditions,
   HERE,
   setCondition,
-} from '../../publisher/policy/conditions.ts'
+} from '../../publisher/directory/conditions.ts'
 import { outdatedByWind } from '../../publisher/release/reminders.ts'
+import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import { withInstallation } from '../installation.ts'
-import { localVerbs } from '../kit.ts'
 import { type DataOptions, examples, type JsonOptions } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
+import { localVerbs } from './catalog.ts'
 
 type Options = DataOptions & JsonOptions & { of: string; likelihood?: string; minutes?: string }
 

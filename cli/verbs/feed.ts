@@ -1,8 +1,7 @@
 import { type Command, Option } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, parseDecimal, shorten } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
-import { Memory } from '../../publisher/feeds/memory.ts'
+import { Memory } from '../../publisher/feeds/history.ts'
 import { fetchFeed, listingOf } from '../../publisher/feeds/poll.ts'
 import {
   type FeedStatus,
@@ -12,6 +11,7 @@ import {
   saveFeed,
   statusOf,
 } from '../../publisher/feeds/sources.ts'
+import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import { readInput } from '../files.ts'
 import { withInstallation } from '../installation.ts'
 import {

@@ -1,8 +1,12 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
-import { type ImportKind, type ImportOptions, parseFilter } from '../../publisher/directory/read-import.ts'
-import { runImport } from '../../publisher/directory/run-import.ts'
+import {
+  type ImportKind,
+  type ImportOptions,
+  parseFilter,
+} from '../../publisher/directory/import/read-import.ts'
+import { runImport } from '../../publisher/directory/import/run-import.ts'
+import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import { readInput } from '../files.ts'
 import { withInstallation } from '../installation.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, repeated } from '../options.ts'

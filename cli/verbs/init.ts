@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { toHex } from '../../core/bytes.ts'
-import { checkUnused, createInstallation } from '../../publisher/installation.ts'
+import { checkUnused, createInstallation } from '../../publisher/store/installation.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report } from '../output.ts'
 import { readPassword } from '../password.ts'

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import { moveStore } from '../../publisher/operations/move.ts'
+import { moveStore } from '../../publisher/admin/move.ts'
 import { shownLocation } from '../../publisher/store/engine.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report } from '../output.ts'

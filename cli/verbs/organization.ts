@@ -1,16 +1,16 @@
 import type { Command } from 'commander'
 import { parseOrRefuse } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
 import {
   organizationPlan,
   readOrganizationPlan,
   saveOrganizationPlan,
-} from '../../publisher/people/organization-plan.ts'
+} from '../../publisher/directory/organization-plan.ts'
+import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import { withInstallation } from '../installation.ts'
-import { localVerbs, readKitFile } from '../kit.ts'
 import { type DataOptions, examples, type JsonOptions } from '../options.ts'
 import { report } from '../output.ts'
+import { localVerbs, readKitFile } from './catalog.ts'
 
 type Options = DataOptions & JsonOptions
 

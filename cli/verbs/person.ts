@@ -2,24 +2,19 @@ import { type Command, Option } from 'commander'
 import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
-import { findPerson, removePerson, savePerson } from '../../publisher/people/people.ts'
+import { confirmCode, STALE_AFTER_DAYS, sendCode, staleContacts } from '../../publisher/delivery/contacts.ts'
+import { findPerson, removePerson, savePerson } from '../../publisher/directory/people.ts'
 import {
   CONTACT_CHANNELS,
   type Contact,
   type Person,
   type PersonInput,
-} from '../../publisher/people/person.ts'
-import {
-  confirmCode,
-  STALE_AFTER_DAYS,
-  sendCode,
-  staleContacts,
-} from '../../publisher/people/verification.ts'
+} from '../../publisher/directory/person.ts'
+import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import { withInstallation } from '../installation.ts'
-import { localVerbs } from '../kit.ts'
 import { type DataOptions, examples, type JsonOptions, parsed, repeated } from '../options.ts'
 import { report, table } from '../output.ts'
+import { localVerbs } from './catalog.ts'
 
 type Options = DataOptions & JsonOptions
 type Address = Pick<Contact, 'channel' | 'address'>

@@ -1,16 +1,16 @@
 import { basename } from 'node:path'
 import { type Command, Option } from 'commander'
-import { explain, findSubject } from '../../publisher/plan/explain.ts'
-import { Planner } from '../../publisher/plan/planner.ts'
-import { mediaOf, strategyXml } from '../../publisher/plan/strategy.ts'
+import { readKit } from '../../publisher/catalog/entries.ts'
+import { explain, findSubject } from '../../publisher/planning/explain.ts'
+import { Planner } from '../../publisher/planning/planner.ts'
+import { mediaOf, strategyXml } from '../../publisher/planning/strategy.ts'
 import { previewPlan } from '../../publisher/release/preview.ts'
-import { readKit } from '../../publisher/store/kit.ts'
 import { withInstallation } from '../installation.ts'
-import { readKitFile } from '../kit.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 import { explanationText, planText } from '../plan-text.ts'
 import { readSubmission, type SubmissionOptions, takesEvent } from '../submission.ts'
+import { readKitFile } from './catalog.ts'
 
 type Options = DataOptions &
   JsonOptions &

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import { restore } from '../../publisher/operations/restore.ts'
+import { restore } from '../../publisher/admin/restore.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report } from '../output.ts'
 

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander'
-import type { PlanView } from '../../publisher/api/plans.ts'
-import type { Explanation } from '../../publisher/plan/explain.ts'
+import type { PlanView } from '../../publisher/http/plans.ts'
+import type { Explanation } from '../../publisher/planning/explain.ts'
 import { report, warn } from '../output.ts'
 import { confirmCommand, explanationText, planText } from '../plan-text.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'

@@ -1,7 +1,7 @@
 import { basename, extname } from 'node:path'
 import { type Command, Option } from 'commander'
 import { MAX_BUNDLE_BYTES } from '../../core/wire/notice.ts'
-import type { InputFile } from '../../publisher/intake/event.ts'
+import type { InputFile } from '../../publisher/model/event.ts'
 import type { PlanPreview } from '../../publisher/release/preview.ts'
 import type { Released } from '../../publisher/release/release.ts'
 import { readInput } from '../files.ts'

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { parseOrRefuse } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
+import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import { changeSettings, readSettings, settingsInput } from '../../publisher/store/settings.ts'
 import { withInstallation } from '../installation.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'

@@ -1,6 +1,6 @@
 import { useState } from 'react'
 import type { Member } from '../../publisher/accounts/members.ts'
-import type { OrganizationPlan } from '../../publisher/people/organization-plan.ts'
+import type { OrganizationPlan } from '../../publisher/directory/organization-plan.ts'
 import { call, path } from '../api.ts'
 import { Button, Field, Form, Select, type Values } from '../parts/form.tsx'
 import { Card } from '../parts/page.tsx'

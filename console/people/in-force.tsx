@@ -1,4 +1,4 @@
-import type { OwnWarning } from '../../publisher/people/in-force.ts'
+import type { OwnWarning } from '../../publisher/release/in-force.ts'
 import { useLoad } from '../api.ts'
 import { Card, Empty, Loaded, Mode } from '../parts/page.tsx'
 import { when } from '../words.ts'

@@ -1,6 +1,6 @@
 import { Fragment, type ReactNode, useState } from 'react'
 import type { Member } from '../../publisher/accounts/members.ts'
-import type { OrganizationPlan } from '../../publisher/people/organization-plan.ts'
+import type { OrganizationPlan } from '../../publisher/directory/organization-plan.ts'
 import { call, path, useLoad } from '../api.ts'
 import { FarOff } from '../map/position-field.tsx'
 import { Copy } from '../parts/copy.tsx'

@@ -1,6 +1,6 @@
 import { useState } from 'react'
+import type { Condition } from '../../publisher/directory/conditions.ts'
 import type { Organization } from '../../publisher/directory/directory.ts'
-import type { Condition } from '../../publisher/policy/conditions.ts'
 import { call, path, useLoad } from '../api.ts'
 import { Act, Field, Form, Tiles, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'

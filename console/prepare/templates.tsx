@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'react'
 import { SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
-import type { TemplateSample } from '../../publisher/compose/sample.ts'
+import type { TemplateSample } from '../../publisher/catalog/sample.ts'
 import { call, type Fault, type Loading, path } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Act, Button, Check, Field, Select, Text } from '../parts/form.tsx'

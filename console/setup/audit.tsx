@@ -1,5 +1,5 @@
 import { useState } from 'react'
-import type { AuditEntry } from '../../publisher/audit/audit.ts'
+import type { AuditEntry } from '../../publisher/store/audit.ts'
 import { call, useLoad } from '../api.ts'
 import { Act, Button } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'

@@ -1,6 +1,6 @@
 import { useState } from 'react'
-import type { ChannelSummary } from '../../publisher/channels/channels.ts'
-import type { InboxMessage } from '../../publisher/channels/inbox.ts'
+import type { ChannelSummary } from '../../publisher/delivery/channels/channels.ts'
+import type { InboxMessage } from '../../publisher/delivery/channels/inbox.ts'
 import { call, path, useLoad } from '../api.ts'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Outcome, type Values } from '../parts/form.tsx'

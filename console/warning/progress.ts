@@ -1,5 +1,5 @@
+import type { DispatchSummary, Progress } from '../../publisher/release/dispatches.ts'
 import type { Move, State } from '../../publisher/release/moves.ts'
-import type { DispatchSummary, Progress } from '../../publisher/store/dispatches.ts'
 import type { Group } from '../map/marks.ts'
 import type { Directory } from '../session.ts'
 

@@ -1,6 +1,6 @@
 import { hash, randomBytes } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
-import { COMMAND_LINE, record } from '../audit/audit.ts'
+import { COMMAND_LINE, record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
 import { grouped } from '../store/grouped.ts'
 import type { Role, TokenRole } from '../store/tables.ts'

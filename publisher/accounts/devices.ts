@@ -4,10 +4,10 @@ import { DAY_MS } from '../../core/time.ts'
 import { type Authority, signMembership, signSubscription } from '../../core/wire/certificates.ts'
 import type { CheckIn } from '../../core/wire/check-in.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
-import { personFromRow } from '../people/people.ts'
+import { followedBy, followersDevices } from '../directory/following.ts'
+import { personFromRow } from '../directory/people.ts'
 import type { Database } from '../store/database.ts'
 import type { Caller } from './credentials.ts'
-import { followedBy, followersDevices } from './following.ts'
 
 export const MEMBERSHIP_MS = 7 * DAY_MS
 const MAX_DEVICES_PER_OWNER = 1000

@@ -1,5 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
-import { COMMAND_LINE, record } from '../audit/audit.ts'
+import { COMMAND_LINE, record } from '../store/audit.ts'
 import { advance, type Database } from '../store/database.ts'
 
 /** Call it inside a transaction. Returns how many devices were revoked. */

@@ -1,6 +1,6 @@
 import { PointIndex } from '../../core/geo/point-index.ts'
 import type { Position } from '../../core/geo/position.ts'
-import { type AreaRecords, Areas } from '../areas/areas.ts'
+import { type AreaRecords, Areas } from './areas/areas.ts'
 
 /** A place, or a parent of places. */
 export interface Organization {

@@ -1,7 +1,7 @@
 import { type Cell, writeCsv, writeXlsx, XLSX_MEDIA_TYPE } from '../../core/text/spreadsheet.ts'
-import { listPeople } from '../people/people.ts'
-import { CONTACT_CHANNELS } from '../people/person.ts'
 import type { Database } from '../store/database.ts'
+import { listPeople } from './people.ts'
+import { CONTACT_CHANNELS } from './person.ts'
 
 export const EXPORT_KINDS = ['places', 'people', 'chemicals'] as const
 export const EXPORT_FORMATS = ['csv', 'xlsx', 'json', 'geojson'] as const

@@ -1,142 +1,166 @@
-import { parseOrRefuse } from '../../core/refusal.ts'
-import { quoted } from '../../core/text/plain.ts'
-import { type ContactChannel, type PersonInput, personInput } from '../people/person.ts'
-import {
-  Cells,
-  chooseColumn,
-  type Filter,
-  findColumn,
-  refuseIfNone,
-  type Skip,
-  selectRows,
-  type Table,
-} from './columns.ts'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { oneLine } from '../../core/text/plain.ts'
+import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
+import { readKit } from '../catalog/entries.ts'
+import { record } from '../store/audit.ts'
+import { batches } from '../store/bulk.ts'
+import { advance, type Database } from '../store/database.ts'
+import type { Tables } from '../store/tables.ts'
+import { Areas } from './areas/areas.ts'
+import { allAreaRecords } from './areas/store.ts'
+import { type Person, type PersonInput, personInput } from './person.ts'
 
-const CONTACT_HEADINGS: Record<ContactChannel, string[]> = {
-  sms: ['sms', 'mobile', 'mobile phone', 'mobile number', 'cell', 'cell phone'],
-  email: ['email', 'email address', 'mail'],
-  voice: ['voice', 'phone', 'phone number', 'telephone', 'landline'],
-  fax: ['fax'],
-}
-
-const HEADINGS = {
-  name: ['name', 'full name'],
-  firstName: ['first name', 'given name'],
-  lastName: ['last name', 'surname', 'family name'],
-  language: ['language'],
-  timeZone: ['time zone'],
-  category: ['category'],
-  areas: ['areas', 'area', 'geocode'],
-  organization: ['organization', 'organisation', 'organization id', 'org'],
-  hazard: ['hazard'],
-  rank: ['rank'],
-  homeX: ['home longitude', 'longitude', 'lon', 'lng'],
-  homeY: ['home latitude', 'latitude', 'lat'],
-  workX: ['work longitude'],
-  workY: ['work latitude'],
-}
-
-type Columns = Partial<Record<keyof typeof HEADINGS, number>>
-type Duty = NonNullable<PersonInput['duties']>[number]
-
-export interface PeopleList {
-  people: (PersonInput & { line: number })[]
-  skipped: Skip[]
-  filtered: number
-  warnings: string[]
-}
-
-/** A person stands on one row for each of their duties. What the file has no column for stays as it was. */
-export function readPeople(
-  table: Table,
-  named: { id?: string; name?: string; where?: Filter[] },
-): PeopleList {
-  const at: Columns = Object.fromEntries(
-    Object.entries(HEADINGS).map(([key, usual]) => [key, findColumn(table, usual)]),
-  )
-  if (named.name) at.name = chooseColumn(table, 'name', named.name, [])
-  const idAt = chooseColumn(table, 'id', named.id, [
-    'id',
-    'user',
-    'user name',
-    'employee id',
-    ...CONTACT_HEADINGS.email,
-  ])
-  // Contacts are tried in the order of their columns.
-  const contactsAt = Object.entries(CONTACT_HEADINGS)
-    .map(([channel, usual]) => ({ channel, column: findColumn(table, usual) ?? -1 }))
-    .filter(({ column }) => column >= 0)
-    .sort((a, b) => a.column - b.column)
-  const rows = selectRows(table, named.where)
-  const people = new Map<string, PeopleList['people'][number]>()
-  const skipped: Skip[] = []
-  for (const row of rows) {
-    const { line } = row
-    const cells = new Cells(table, row)
-    const id = cells.exact(idAt)
-    if (!id || (row.cells.every((cell) => cell === id || !/\p{L}|\d{3}/u.test(cell)) && !id.includes('@'))) {
-      skipped.push({ line, cause: id ? 'has nothing but an id' : 'has no id' })
-      continue
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** The profile is JSON. */
+    people: { number: number; id: string; profile: string }
+    duties: { organization: number; hazard: string; person: number; rank: number }
+    /** The one code that a person has been sent and not yet given back. */
+    contact_checks: {
+      person: number
+      channel: string
+      address: string
+      code: string
+      tries: number
+      sent: number
     }
-    const contacts = contactsAt.flatMap(({ channel, column }) =>
-      cells.exact(column) ? cells.list(column).map((address) => ({ channel, address })) : [],
+  }
+}
+
+type Checked = ReturnType<typeof personInput.parse>
+
+export function personFromRow({ number, id, profile }: Tables['people']): Person {
+  return { ...JSON.parse(profile), number, id }
+}
+
+export async function findPerson(database: Database, id: string): Promise<Person> {
+  const row = await database.selectFrom('people').selectAll().where('id', '=', id).executeTakeFirst()
+  if (!row) throw new Refusal(`there is no person "${id}"`, 'missing')
+  return personFromRow(row)
+}
+
+/** In order of number. */
+export async function listPeople(
+  database: Database,
+  after = 0,
+  limit = MAX_ORGANIZATIONS,
+): Promise<Person[]> {
+  const people = database.selectFrom('people').selectAll().where('number', '>', after)
+  return (await people.orderBy('number').limit(limit).execute()).map(personFromRow)
+}
+
+/** Adds people, or updates them by id. Call it inside a transaction. */
+export async function savePeople(
+  database: Database,
+  inputs: PersonInput[],
+): Promise<{ added: number; updated: number }> {
+  const checked = inputs.map((input) => parseOrRefuse(personInput, input, `person ${input.id}`))
+  const unique = [...new Map(checked.map((input) => [input.id, input])).values()]
+  let added = 0
+  for (const batch of batches(unique)) {
+    const ids = batch.map(({ id }) => id)
+    const rows = await database.selectFrom('people').selectAll().where('id', 'in', ids).execute()
+    const known = new Map(rows.map((row) => [row.id, personFromRow(row)]))
+    const fresh = batch.length - known.size
+    let next = (await advance(database, 'organization', fresh)) - fresh
+    if (next + fresh >= MAX_ORGANIZATIONS) {
+      throw new Refusal('a network holds under 2,000,000 organizations and people together')
+    }
+    const people = batch.map((input) =>
+      updated(known.get(input.id) ?? { number: ++next, id: input.id, name: input.id, contacts: [] }, input),
     )
-    const given = { ...profileIn(cells, at), id, contacts: contactsAt.length > 0 ? contacts : undefined }
-    const person = { ...parseOrRefuse(personInput, given, `${table.name} line ${line}`), line }
-    const first = people.get(id)
-    if (!first) people.set(id, person)
-    else if (!agrees(person, first))
-      throw cells.refusal(
-        `the id ${quoted(id)} has other details on line ${first.line}. Name a column of unique ids with --id.`,
+    await writePeople(database, people)
+    await replaceDuties(database, batch, people)
+    added += fresh
+  }
+  return { added, updated: unique.length - added }
+}
+
+export async function writePeople(database: Database, people: Person[]): Promise<void> {
+  await database
+    .insertInto('people')
+    .values(people.map(({ number, id, ...profile }) => ({ number, id, profile: JSON.stringify(profile) })))
+    .onConflict((conflict) =>
+      conflict.column('number').doUpdateSet(({ ref }) => ({ profile: ref('excluded.profile') })),
+    )
+    .execute()
+  await advance(database, 'people')
+}
+
+/** One person, as someone types them in: a category or an area that there is not is refused. */
+export function savePerson(database: Database, input: PersonInput, by: string): Promise<Person> {
+  return database.transaction().execute(async (transaction) => {
+    const { id, category, areas = [] } = input
+    const categories = (await readKit(transaction)).categories.map(({ name }) => name)
+    if (category !== undefined && !categories.includes(category)) {
+      throw new Refusal(
+        `person ${id}: there is no category "${category}". There are: ${categories.join(', ')}`,
       )
-    else if (person.duties?.[0]) first.duties?.push(person.duties[0])
-    else skipped.push({ line, cause: `repeats line ${first.line}` })
-  }
-  refuseIfNone(table, people.size, 'person', skipped)
-  const warnings = [...table.warnings]
-  if (contactsAt.length === 0) warnings.push(`${table.name}: has no column sms, email, voice or fax`)
-  return { people: [...people.values()], skipped, filtered: table.rows.length - rows.length, warnings }
-}
-
-function profileIn(cells: Cells, at: Columns): Omit<PersonInput, 'id'> {
-  const place = (x?: number, y?: number): PersonInput['home'] =>
-    x === undefined || y === undefined ? undefined : (cells.position(x, y) ?? null)
-  const parts = [cells.text(at.firstName), cells.text(at.lastName)].filter(Boolean)
-  return {
-    name: cells.text(at.name) ?? (parts.join(' ') || undefined),
-    language: languageIn(cells, at.language),
-    timeZone: cells.text(at.timeZone),
-    category: cells.text(at.category),
-    areas: at.areas === undefined ? undefined : cells.list(at.areas),
-    home: place(at.homeX, at.homeY),
-    work: place(at.workX, at.workY),
-    duties: at.organization === undefined ? undefined : dutyIn(cells, at),
-  }
-}
-
-/** "Spanish" has the form of a tag, but would match no template. */
-function languageIn(cells: Cells, column: number | undefined): string | undefined {
-  const tag = cells.text(column)?.replaceAll('_', '-')
-  if (tag === undefined || /^[a-z]{2,3}(-|$)/i.test(tag)) return tag
-  throw cells.refusal(`the language ${quoted(tag)} is not a tag such as en or es-MX`)
-}
-
-function dutyIn(cells: Cells, at: Columns): Duty[] {
-  const [organization, rank = '0'] = [cells.exact(at.organization), cells.text(at.rank)]
-  if (!/^\d([.,]0+)?$/.test(rank))
-    throw cells.refusal(`the rank ${quoted(rank)} is not 0 (decides) or 1 to 9 (deputies)`)
-  return organization ? [{ organization, hazard: cells.text(at.hazard), rank: Number(rank[0]) }] : []
-}
-
-/** A later row may leave out what the first one says, but not say otherwise. */
-function agrees(later: PersonInput, first: PersonInput): boolean {
-  return Object.entries(later).every(([key, value]) => {
-    const isEmpty = value === undefined || value === null || String(value) === ''
-    return (
-      isEmpty ||
-      key === 'duties' ||
-      key === 'line' ||
-      JSON.stringify(value) === JSON.stringify(first[key as keyof PersonInput])
-    )
+    }
+    const known = areas.length > 0 ? new Areas(await allAreaRecords(transaction)) : undefined
+    const unknown = areas.find((code) => known?.find(code).length === 0)
+    if (unknown)
+      throw new Refusal(`person ${id}: the area "${unknown}" is not known. Write it like FIPS:06059.`)
+    await savePeople(transaction, [input])
+    await record(transaction, by, 'save person', id, {
+      fields: Object.keys(JSON.parse(JSON.stringify(input))),
+    })
+    return findPerson(transaction, oneLine(id))
   })
+}
+
+/** Forgets a person, with their duties. */
+export function removePerson(database: Database, id: string, by: string): Promise<void> {
+  return database.transaction().execute(async (transaction) => {
+    const { number } = await findPerson(transaction, id)
+    await transaction.deleteFrom('duties').where('person', '=', number).execute()
+    await transaction.deleteFrom('contact_checks').where('person', '=', number).execute()
+    await transaction.deleteFrom('people').where('number', '=', number).execute()
+    await advance(transaction, 'people')
+    await record(transaction, by, 'remove person', id)
+  })
+}
+
+/** A contact that stays keeps its verification. */
+function updated(person: Person, { duties: _, contacts, ...fields }: Checked): Person {
+  const given = Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined))
+  const kept = contacts?.map(
+    ({ channel, address }) =>
+      person.contacts.find((old) => old.channel === channel && old.address === address) ?? {
+        channel,
+        address,
+        addedMs: Date.now(),
+      },
+  )
+  return { ...person, ...given, contacts: kept ?? person.contacts }
+}
+
+async function replaceDuties(database: Database, inputs: Checked[], people: Person[]): Promise<void> {
+  const changed = people.flatMap(({ number, id }, at) => {
+    const duties = inputs[at]?.duties
+    return duties ? { number, id, duties } : []
+  })
+  if (changed.length === 0) return
+  const numbers = new Map<string, number>()
+  const named = new Set(changed.flatMap(({ duties }) => duties.map(({ organization }) => organization)))
+  for (const ids of batches([...named])) {
+    const found = database.selectFrom('organizations').select(['id', 'number']).where('id', 'in', ids)
+    for (const { id, number } of await found.execute()) numbers.set(id, number)
+  }
+  const rows = changed.flatMap(({ number: person, id, duties }) =>
+    duties.map(({ organization: name, hazard, rank }) => {
+      const organization = numbers.get(name)
+      if (organization !== undefined) return { organization, hazard, person, rank }
+      throw new Refusal(`person ${id}: there is no organization "${name}". Import it first.`, 'missing')
+    }),
+  )
+  const persons = changed.map(({ number }) => number)
+  await database.deleteFrom('duties').where('person', 'in', persons).execute()
+  for (const some of batches(rows)) {
+    await database
+      .insertInto('duties')
+      .values(some)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute()
+  }
 }

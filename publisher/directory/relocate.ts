@@ -1,6 +1,6 @@
 import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { record } from '../audit/audit.ts'
+import { record } from '../store/audit.ts'
 import { advance, type Database } from '../store/database.ts'
 
 export function relocate(database: Database, id: string, position: Position, by: string): Promise<void> {

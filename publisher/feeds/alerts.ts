@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto'
 import type { FeedEntry } from '../../core/cap/feed.ts'
 import { quoted } from '../../core/text/plain.ts'
-import type { InputFile } from '../intake/event.ts'
-import { offThread } from '../intake/off-thread.ts'
+import { offThread } from '../background/off-thread.ts'
+import type { InputFile } from '../model/event.ts'
+import type { Handled } from './history.ts'
 import { type AlertHead, readAlertHead } from './listing.ts'
-import type { Handled } from './memory.ts'
 import type { Round } from './round.ts'
 
 const LINK = { timeoutMs: 10_000, maxBytes: 16 * 2 ** 20 }

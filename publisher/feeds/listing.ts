@@ -6,8 +6,8 @@ import { referencesOf } from '../../core/cap/references.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { capEventId } from '../intake/cap-alert.ts'
-import type { InputFile } from '../intake/event.ts'
 import { openDocument } from '../intake/intake.ts'
+import type { InputFile } from '../model/event.ts'
 
 /** USGS answers a query with 20,000 events at most. */
 const MAX_ENTRIES = 20_000

@@ -3,7 +3,7 @@ import { Routine } from '../../node/routine.ts'
 import type { Submission } from '../intake/intake.ts'
 import type { Database } from '../store/database.ts'
 import type { Tables } from '../store/tables.ts'
-import type { Handled } from './memory.ts'
+import type { Handled } from './history.ts'
 import { poll } from './poll.ts'
 import { type Feed, feedFromRow } from './sources.ts'
 

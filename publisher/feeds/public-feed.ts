@@ -6,11 +6,11 @@ import { Refusal } from '../../core/refusal.ts'
 import { shorten } from '../../core/text/plain.ts'
 import { escapeXml } from '../../core/text/xml.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
-import type { Api } from '../api/context.ts'
-import type { Installation } from '../installation.ts'
+import type { Api } from '../http/context.ts'
+import { type DispatchSummary, listDispatches } from '../release/dispatches.ts'
 import { publicAlert } from '../release/documents.ts'
-import { type DispatchSummary, listDispatches } from '../store/dispatches.ts'
-import { digestOf } from './memory.ts'
+import type { Installation } from '../store/installation.ts'
+import { digestOf } from './history.ts'
 
 const MAX_ENTRIES = 1000
 /** An aggregator that read the feed just before an alert expired must still be able to fetch it. */

@@ -1,9 +1,9 @@
 import { z } from 'zod'
 import { messageOf, parseOrRefuse } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
-import type { InputFile } from '../intake/event.ts'
+import type { InputFile } from '../model/event.ts'
+import { digestOf, type Handled } from './history.ts'
 import type { QuakeEntry } from './listing.ts'
-import { digestOf, type Handled } from './memory.ts'
 import type { Round } from './round.ts'
 
 const DETAIL = { timeoutMs: 20_000, maxBytes: 16 * 2 ** 20 }

@@ -1,7 +1,7 @@
 import type { FeedEntry } from '../../core/cap/feed.ts'
-import type { InputFile } from '../intake/event.ts'
 import type { Submission } from '../intake/intake.ts'
-import type { Handled, Memory } from './memory.ts'
+import type { InputFile } from '../model/event.ts'
+import type { Handled, Memory } from './history.ts'
 import type { Feed } from './sources.ts'
 
 /** What the handling of a feed's new entries works with, during one poll. */

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
-import { record } from '../audit/audit.ts'
+import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
 import type { Tables } from '../store/tables.ts'
 

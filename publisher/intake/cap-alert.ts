@@ -4,8 +4,8 @@ import { referencesOf } from '../../core/cap/references.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { quoted } from '../../core/text/plain.ts'
 import { localName, textAt } from '../../core/text/xml.ts'
-import type { Areas } from '../areas/areas.ts'
-import type { AffectedArea, EventFormat } from './event.ts'
+import type { Areas } from '../directory/areas/areas.ts'
+import type { AffectedArea, EventFormat } from '../model/event.ts'
 import { doubtFrom, locate } from './locate.ts'
 
 export const capAlert: EventFormat = {

@@ -1,7 +1,7 @@
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine, parseDecimal, shorten } from '../../core/text/plain.ts'
 import { childrenNamed, findElements, localName, textAt, type XmlElement } from '../../core/text/xml.ts'
-import type { EventFormat, HazardEvent } from './event.ts'
+import type { EventFormat, HazardEvent } from '../model/event.ts'
 import { eventId, latitude, longitude, magnitude } from './fields.ts'
 import { numberAt, timeAt } from './quake-fields.ts'
 

@@ -2,7 +2,7 @@ import type { ShakeMap } from '../../core/geo/shakemap.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { decodeText } from '../../core/text/decode.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
-import type { InputFile } from './event.ts'
+import type { InputFile } from '../model/event.ts'
 
 /** ShakeMap itself stops at 500,000. */
 const MAX_GRID_POINTS = 10_000_000

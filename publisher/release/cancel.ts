@@ -1,12 +1,12 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Withdrawal } from '../kit/language.ts'
-import type { Plan } from '../plan/plan.ts'
+import type { Withdrawal } from '../catalog/language.ts'
+import type { Plan } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
-import { type DispatchSummary, findDispatch } from '../store/dispatches.ts'
-import { draftPlan } from '../store/plans.ts'
+import { type DispatchSummary, findDispatch } from './dispatches.ts'
 import { withdrawal } from './follow-up.ts'
 import { loadSent, readLanguages, withForerunners } from './history.ts'
 import { type Actor, checkMove, dispatchSubject, MOVES } from './moves.ts'
+import { draftPlan } from './plans.ts'
 import { crowded, MAX_ATTEMPTS, type Outlet, type Released, send } from './release.ts'
 
 export interface Retraction {

@@ -2,10 +2,9 @@ import type { Alert } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
 import { originText } from '../../core/text/origin.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
-import { type CellOrder, cellDeliveries } from '../cell/deliveries.ts'
-import type { Delivery, DispatchHead, Words } from '../channels/delivery.ts'
-import { labelOf } from '../compose/words.ts'
-import type { Language } from '../kit/language.ts'
+import type { Language } from '../catalog/language.ts'
+import { type CellOrder, cellDeliveries } from '../delivery/channels/cell/deliveries.ts'
+import type { Delivery, DispatchHead, Words } from '../model/delivery.ts'
 import {
   detailsOf,
   type Message,
@@ -13,8 +12,9 @@ import {
   type Recipient,
   type Route,
   type RoutedText,
-} from '../plan/plan.ts'
-import { alertFor, describedWith, type Letterhead } from './letters.ts'
+} from '../model/plan.ts'
+import { labelOf } from '../planning/compose/words.ts'
+import { alertFor, describedWith, type Letterhead } from './alerts.ts'
 
 const MAX_SHORT_HEADLINE = 120
 const MAX_SHORT_INSTRUCTION = 140

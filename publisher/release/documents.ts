@@ -1,14 +1,14 @@
 import type { Alert } from '../../core/cap/alert.ts'
 import { envelopeFor, writeDistribution } from '../../core/edxl/write.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { shownAddress } from '../channels/addresses.ts'
-import type { Installation } from '../installation.ts'
-import { findDispatch } from '../store/dispatches.ts'
-import { loadPlan } from '../store/plans.ts'
+import { shownAddress } from '../directory/addresses.ts'
+import type { Installation } from '../store/installation.ts'
+import { alertFor } from './alerts.ts'
 import { Postroom } from './deliveries.ts'
-import { letterheadOf } from './dispatch.ts'
+import { findDispatch } from './dispatches.ts'
 import { readLanguages } from './history.ts'
-import { alertFor } from './letters.ts'
+import { loadPlan } from './plans.ts'
+import { letterheadOf } from './store-and-sign.ts'
 
 /** A Public dispatch as one CAP alert that names no recipient. It has the messages for the public, if there are any. */
 export async function publicAlert(installation: Installation, id: string): Promise<Alert> {

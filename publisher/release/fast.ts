@@ -1,13 +1,13 @@
 import type { Attachment } from '../../core/wire/bundle.ts'
-import type { Plan } from '../plan/plan.ts'
-import type { Planner } from '../plan/planner.ts'
+import { Turns } from '../background/keyed-queue.ts'
+import type { Plan } from '../model/plan.ts'
+import type { Planner } from '../planning/planner.ts'
 import { ahead } from '../store/grouped.ts'
-import { draftPlan, type StoredPlan } from '../store/plans.ts'
 import { finishDispatch } from './finish.ts'
 import { dispatchesOf, following, idsOf, inForce } from './history.ts'
 import { checkMove, planSubject } from './moves.ts'
+import { draftPlan, type StoredPlan } from './plans.ts'
 import { crowded, MAX_ATTEMPTS, type Outlet, partlySent, type Released, send } from './release.ts'
-import { Turns } from './turns.ts'
 
 /** Keeps the notices of one event in order. They take no turn with its full plans. */
 const revisions = new Turns()

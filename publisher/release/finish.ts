@@ -1,14 +1,14 @@
 // What is left of a release once its notice has gone.
 
-import type { Installation } from '../installation.ts'
-import type { Planner } from '../plan/planner.ts'
-import { type DispatchSummary, findDispatch } from '../store/dispatches.ts'
-import { pack } from '../store/packing.ts'
-import { loadPlan, type StoredPlan, splitPlan } from '../store/plans.ts'
-import { letterheadOf } from './dispatch.ts'
+import type { Planner } from '../planning/planner.ts'
+import type { Installation } from '../store/installation.ts'
+import { type DispatchSummary, findDispatch } from './dispatches.ts'
 import { withoutDropOuts } from './follow-up.ts'
 import { following } from './history.ts'
 import { Instalments } from './instalments.ts'
+import { pack } from './packing.ts'
+import { loadPlan, type StoredPlan, splitPlan } from './plans.ts'
+import { letterheadOf } from './store-and-sign.ts'
 
 /** A dispatch that nobody has worked on for this long was left by a publisher that died or lost its store. */
 const ABANDONED_MS = 5000

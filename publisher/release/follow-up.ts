@@ -1,6 +1,6 @@
-import { stamp, unstamped } from '../compose/words.ts'
-import { type Language, phrasesFor, type Withdrawal } from '../kit/language.ts'
-import { type Addressing, BLANK, type Message, type Plan, UNADDRESSED, type Wording } from '../plan/plan.ts'
+import { type Language, phrasesFor, type Withdrawal } from '../catalog/language.ts'
+import { type Addressing, BLANK, type Message, type Plan, UNADDRESSED, type Wording } from '../model/plan.ts'
+import { stamp, unstamped } from '../planning/compose/words.ts'
 
 /** Taking a warning back outlives the warning, and is itself news for at least this long. */
 const MIN_LIFETIME_MS = 3_600_000

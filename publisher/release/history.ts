@@ -1,10 +1,10 @@
-import { type Language, parseLanguages } from '../kit/language.ts'
-import { type Plan, type PlannedEvent, UNADDRESSED } from '../plan/plan.ts'
+import { readKit } from '../catalog/entries.ts'
+import { type Language, parseLanguages } from '../catalog/language.ts'
+import { type Plan, type PlannedEvent, UNADDRESSED } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
-import { type DispatchSummary, findDispatch, listDispatches } from '../store/dispatches.ts'
-import { readKit } from '../store/kit.ts'
-import { loadOutline, loadPlan } from '../store/plans.ts'
+import { type DispatchSummary, findDispatch, listDispatches } from './dispatches.ts'
 import { type Sent, withDropOuts, withoutDropOuts } from './follow-up.ts'
+import { loadOutline, loadPlan } from './plans.ts'
 
 /** How many earlier dispatches one update or cancellation names. */
 const MAX_REFERENCES = 32

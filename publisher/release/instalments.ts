@@ -1,16 +1,16 @@
 // A dispatch's recipients and deliveries go into the store a few hundred to a commit. In one, a state's would
 // keep its own notice, and any early warning that came meanwhile, waiting for seconds.
 
-import { enqueue } from '../outbox/queue.ts'
-import type { Plan, Route } from '../plan/plan.ts'
+import { enqueue } from '../delivery/queue.ts'
+import type { Plan, Route } from '../model/plan.ts'
 import { insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
-import { findDispatch } from '../store/dispatches.ts'
 import { giveWay } from '../store/grouped.ts'
 import type { Tables } from '../store/tables.ts'
+import type { Letterhead } from './alerts.ts'
 import { outboxHead, Postroom } from './deliveries.ts'
+import { findDispatch } from './dispatches.ts'
 import { readLanguages } from './history.ts'
-import type { Letterhead } from './letters.ts'
 
 /** This many take about as long to store as an early warning takes to send. */
 const ROWS_PER_INSTALMENT = 500

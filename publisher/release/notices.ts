@@ -8,8 +8,8 @@ import { encodeNumberSet } from '../../core/wire/number-set.ts'
 import { type BundleBytes, Seal } from '../../core/wire/seal.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import { readersByNumber } from '../accounts/devices.ts'
-import type { Installation } from '../installation.ts'
-import type { Message, Outline } from '../plan/plan.ts'
+import type { Message, Outline } from '../model/plan.ts'
+import type { Installation } from '../store/installation.ts'
 
 /** What a notice gives to the words of one message, in all its languages. The CAP document has them whole. */
 const NOTICE_TEXT_BYTES = 10_000

@@ -1,14 +1,14 @@
-import { shownAddress } from '../channels/addresses.ts'
-import { listChannels, loadChannels, type Preview, previewDelivery } from '../channels/channels.ts'
-import type { Delivery } from '../channels/delivery.ts'
-import type { Installation } from '../installation.ts'
-import type { Route } from '../plan/plan.ts'
-import { type PlanReport, reportPlan } from '../plan/report.ts'
-import { listDispatches } from '../store/dispatches.ts'
-import type { StoredPlan } from '../store/plans.ts'
+import { listChannels, loadChannels, type Preview, previewDelivery } from '../delivery/channels/channels.ts'
+import { shownAddress } from '../directory/addresses.ts'
+import type { Delivery } from '../model/delivery.ts'
+import type { Route } from '../model/plan.ts'
+import { type PlanReport, reportPlan } from '../planning/report.ts'
+import type { Installation } from '../store/installation.ts'
 import { Postroom, signalDeliveries } from './deliveries.ts'
-import { letterheadOf } from './dispatch.ts'
+import { listDispatches } from './dispatches.ts'
 import { readLanguages } from './history.ts'
+import type { StoredPlan } from './plans.ts'
+import { letterheadOf } from './store-and-sign.ts'
 
 type Previewed = Pick<StoredPlan, 'plan' | 'attachments'> & { id?: string }
 

@@ -1,17 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Refusal } from '../../core/refusal.ts'
-import { record } from '../audit/audit.ts'
-import type { Installation } from '../installation.ts'
-import { isEmpty, type Plan } from '../plan/plan.ts'
+import { isEmpty, type Plan } from '../model/plan.ts'
+import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
-import { listDispatches } from '../store/dispatches.ts'
 import { meaning } from '../store/fault.ts'
-import { hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from '../store/plans.ts'
+import type { Installation } from '../store/installation.ts'
 import { readSettings } from '../store/settings.ts'
-import { type Order, storeAndSign } from './dispatch.ts'
+import { listDispatches } from './dispatches.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
 import type { Signed } from './notices.ts'
+import { hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './plans.ts'
+import { type Order, storeAndSign } from './store-and-sign.ts'
 
 /** How often a release starts over because another for the same event came first. */
 export const MAX_ATTEMPTS = 5

@@ -1,10 +1,10 @@
 import { counted } from '../../core/text/plain.ts'
-import type { Outline, Plan } from '../plan/plan.ts'
-import { currentConditions, HERE } from '../policy/conditions.ts'
+import { currentConditions, HERE } from '../directory/conditions.ts'
+import type { Outline, Plan } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
-import { listDispatches } from '../store/dispatches.ts'
-import { loadOutline } from '../store/plans.ts'
+import { listDispatches } from './dispatches.ts'
 import { inForce } from './history.ts'
+import { loadOutline } from './plans.ts'
 
 /** Half a point of the compass: the most by which the words "north-east" and the like can be out anyway. */
 const SAME_WIND_DEGREES = 22.5

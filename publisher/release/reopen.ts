@@ -1,10 +1,10 @@
 import { Refusal } from '../../core/refusal.ts'
-import { record } from '../audit/audit.ts'
-import { shareEvent } from '../intake/past-events.ts'
+import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
-import { findDispatch } from '../store/dispatches.ts'
-import { addPlan, draftPlan, loadPlan, openPlans, packPlan } from '../store/plans.ts'
+import { findDispatch } from './dispatches.ts'
 import { following, inForce } from './history.ts'
+import { shareEvent } from './past-events.ts'
+import { addPlan, draftPlan, loadPlan, openPlans, packPlan } from './plans.ts'
 
 /** Makes a waiting copy of a dispatch's plan, to be edited and sent in its place. Returns the plan's id. */
 export async function reopen(database: Database, id: string, by: string): Promise<string> {

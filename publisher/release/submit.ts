@@ -1,11 +1,17 @@
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
-import { record } from '../audit/audit.ts'
+import { Turns } from '../background/keyed-queue.ts'
 import type { Submission } from '../intake/intake.ts'
-import { isEmpty, type Plan } from '../plan/plan.ts'
-import type { Planner } from '../plan/planner.ts'
+import { isEmpty, type Plan } from '../model/plan.ts'
+import type { Planner } from '../planning/planner.ts'
+import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
 import { ahead } from '../store/grouped.ts'
+import { readSettings } from '../store/settings.ts'
+import { retractionPlan } from './cancel.ts'
+import { releaseFast } from './fast.ts'
+import { dispatchesOf, following, idsOf, inForce, isOvertaken, linkEvent } from './history.ts'
+import { type Actor, secondPersonReason } from './moves.ts'
 import {
   addPlan,
   draftPlan,
@@ -15,15 +21,9 @@ import {
   PLAN_LIFETIME_MS,
   packPlan,
   type StoredPlan,
-} from '../store/plans.ts'
-import { readSettings } from '../store/settings.ts'
-import { retractionPlan } from './cancel.ts'
-import { supersedePlans } from './dispatch.ts'
-import { releaseFast } from './fast.ts'
-import { dispatchesOf, following, idsOf, inForce, isOvertaken, linkEvent } from './history.ts'
-import { type Actor, secondPersonReason } from './moves.ts'
+} from './plans.ts'
 import { confirmPlan, type Outlet, type Released, releasedAlready, whyUnsendable } from './release.ts'
-import { Turns } from './turns.ts'
+import { supersedePlans } from './store-and-sign.ts'
 
 const MAX_WAITING_PLANS = 1000
 /** An early warning is small. Reading anything larger would keep the next one waiting. */

@@ -1,7 +1,7 @@
 import type { Database } from '../store/database.ts'
-import { findDispatch } from '../store/dispatches.ts'
-import { loadOutline } from '../store/plans.ts'
+import { findDispatch } from './dispatches.ts'
 import { dispatchesOf } from './history.ts'
+import { loadOutline } from './plans.ts'
 
 const MAX_DECISIONS = 5000
 

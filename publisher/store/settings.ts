@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { SEVERITIES } from '../../core/cap/alert.ts'
-import { record } from '../audit/audit.ts'
-import { timeZone } from '../people/person.ts'
+import { timeZone } from '../directory/person.ts'
+import { record } from './audit.ts'
 import type { Database } from './database.ts'
 
 export const settingsInput = z.strictObject({

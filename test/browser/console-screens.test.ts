@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { importPlaces } from '../../publisher/directory/import.ts'
+import { importPlaces } from '../../publisher/directory/import/save-places.ts'
 import { PASSWORD } from '../support/cli.ts'
 import { expectAccessible, press, useConsole } from '../support/console.ts'
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { readInbox } from '../../publisher/channels/inbox.ts'
+import { readInbox } from '../../publisher/delivery/channels/inbox.ts'
 import { PASSWORD, tocsin, tocsinJson } from '../support/cli.ts'
-import { openDesk } from '../support/desk.ts'
+import { openDesk } from '../support/eoc.ts'
 
 const GRID = 'examples/earthquake-grid.xml'
 const SCHOOL = 'irvine-school-01'

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { addToken } from '../../publisher/accounts/credentials.ts'
 import { PASSWORD } from '../support/cli.ts'
-import { openDesk } from '../support/desk.ts'
+import { openDesk } from '../support/eoc.ts'
 
 const [OWN, FOREIGN] = ['irvine-school-01', 'ontario-school-01']
 const words = (text) => text.trim().split(/\s*,\s*/)

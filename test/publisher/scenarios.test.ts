@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { playStep, readSteps, surprises } from '../../cli/demo/scenarios.ts'
-import { readInbox } from '../../publisher/channels/inbox.ts'
-import { openDesk } from '../support/desk.ts'
+import { readInbox } from '../../publisher/delivery/channels/inbox.ts'
+import { openDesk } from '../support/eoc.ts'
 import { needsShared, needsTool, shared } from '../support/needs.ts'
 
 let desk: Awaited<ReturnType<typeof openDesk>>

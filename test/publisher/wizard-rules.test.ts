@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { EVERY_ORGANIZATION, PEOPLE, PLACES, readRule, writeRule } from '../../console/prepare/rule.ts'
-import { openDesk } from '../support/desk.ts'
+import { openDesk } from '../support/eoc.ts'
 
 let desk: Awaited<ReturnType<typeof openDesk>>
 beforeAll(async () => {

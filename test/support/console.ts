@@ -2,7 +2,7 @@ import axe from 'axe-core'
 import { type Browser, chromium } from 'playwright-core'
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
 import { PASSWORD } from './cli.ts'
-import { openDesk } from './desk.ts'
+import { openDesk } from './eoc.ts'
 import { needsTool } from './needs.ts'
 import { keepPicture } from './screens.ts'
 

@@ -1,23 +1,23 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { parse } from 'node:path'
+import { parseCatalog } from '../../publisher/catalog/catalog.ts'
+import { KIT_LISTS } from '../../publisher/catalog/entries.ts'
 import { Directory } from '../../publisher/directory/directory.ts'
+import { Roster } from '../../publisher/directory/roster.ts'
 import { readEvent } from '../../publisher/intake/intake.ts'
-import { parseCatalog } from '../../publisher/kit/catalog.ts'
-import { Roster } from '../../publisher/people/roster.ts'
-import { explain } from '../../publisher/plan/explain.ts'
-import { checkMention, makePlan } from '../../publisher/plan/make-plan.ts'
-import { reportPlan } from '../../publisher/plan/report.ts'
-import { PolicyEngine } from '../../publisher/policy/engine.ts'
-import { KIT_LISTS } from '../../publisher/store/kit.ts'
+import { explain } from '../../publisher/planning/explain.ts'
+import { checkMention, makePlan } from '../../publisher/planning/make-plan.ts'
+import { PolicyEngine } from '../../publisher/planning/policy/engine.ts'
+import { reportPlan } from '../../publisher/planning/report.ts'
 
 const policies = await PolicyEngine.start()
 
 export const STARTER = Object.fromEntries(
   Object.values(KIT_LISTS).map((list) => [
     list,
-    readdirSync(`publisher/kit/${list}`).map((file) => ({
+    readdirSync(`publisher/catalog/starter/${list}`).map((file) => ({
       name: parse(file).name,
-      text: readFileSync(`publisher/kit/${list}/${file}`, 'utf8'),
+      text: readFileSync(`publisher/catalog/starter/${list}/${file}`, 'utf8'),
     })),
   ]),
 )

@@ -1,9 +1,9 @@
 import { sql } from 'kysely'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { verifyAudit } from '../../../publisher/audit/audit.ts'
-import { savePeople } from '../../../publisher/people/people.ts'
-import { listDispatches } from '../../../publisher/store/dispatches.ts'
-import { openDesk } from '../../support/desk.ts'
+import { savePeople } from '../../../publisher/directory/people.ts'
+import { listDispatches } from '../../../publisher/release/dispatches.ts'
+import { verifyAudit } from '../../../publisher/store/audit.ts'
+import { openDesk } from '../../support/eoc.ts'
 
 const SCHOOLS = 900
 /** Far from the demo's county. */

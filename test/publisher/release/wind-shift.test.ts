@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { changeNews, connectionNews } from '../../../client/news.ts'
-import { openDesk } from '../../support/desk.ts'
+import { openDesk } from '../../support/eoc.ts'
 
 const SPILL = {
   ...JSON.parse(readFileSync('examples/chlorine-spill.json', 'utf8')),

@@ -10,8 +10,8 @@ import { emptyStore } from '../../support/store.ts'
 /** TOCSIN_ON_POSTGRES names others under test/publisher/, with commas between. */
 const SUITES = process.env.TOCSIN_ON_POSTGRES?.split(',') ?? [
   'directory/import',
-  'outbox/escalation',
-  'outbox/outbox',
+  'delivery/escalation',
+  'delivery/outbox',
   'release/release',
 ]
 

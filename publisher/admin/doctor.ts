@@ -1,0 +1,202 @@
+import { X509Certificate } from 'node:crypto'
+import { once } from 'node:events'
+import { existsSync, statfsSync, statSync } from 'node:fs'
+import { connect, createServer } from 'node:net'
+import { dirname, join } from 'node:path'
+import { sql } from 'kysely'
+import { toHex } from '../../core/bytes.ts'
+import { messageOf } from '../../core/refusal.ts'
+import { counted } from '../../core/text/plain.ts'
+import { DAY_MS } from '../../core/time.ts'
+import { isLoopback } from '../../node/addresses.ts'
+import { readKit } from '../catalog/entries.ts'
+import { readChannel } from '../delivery/channels/channels.ts'
+import { listFeeds } from '../feeds/sources.ts'
+import type { Endpoint } from '../http/listening.ts'
+import { listPublishers } from '../overlay/publishers.ts'
+import { Planner } from '../planning/planner.ts'
+import type { PublisherOptions } from '../start.ts'
+import { readAudit, verifyAudit } from '../store/audit.ts'
+import { CONFIG_FILE } from '../store/config.ts'
+import { isPostgres, shownLocation } from '../store/engine.ts'
+import { MIGRATIONS } from '../store/format.ts'
+import type { Installation } from '../store/installation.ts'
+import { PUBLISHER_FILE, ROOT_FILE } from '../store/keys.ts'
+
+const CONNECT_TIMEOUT_MS = 5000
+/** Leases in the outbox last five seconds, so publishers must agree on the time to well within that. */
+const MAX_CLOCK_ERROR_MS = 1000
+const MIN_FREE_MIB = 1024
+const RENEW_WITHIN_DAYS = 14
+
+export interface Finding {
+  check: string
+  /** A `problem` can keep a warning from someone. A `note` is worth a look. */
+  state: 'ok' | 'note' | 'problem'
+  text: string
+}
+
+type Serving = Pick<PublisherOptions, 'http' | 'listen' | 'announce' | 'tls' | 'metrics'>
+type Verdict = [Finding['state'], string]
+type Check = (installation: Installation, serving: Serving) => AsyncIterable<Verdict>
+
+const CHECKS: Record<string, Check> = { keys, store, clock, ports, tls, gateways, feeds, policies }
+
+/** Changes nothing and sends no message. */
+export async function* examine(installation: Installation, serving: Serving): AsyncIterable<Finding> {
+  for (const [check, run] of Object.entries(CHECKS)) {
+    try {
+      for await (const [state, text] of run(installation, serving)) yield { check, state, text }
+    } catch (error) {
+      yield { check, state: 'problem', text: messageOf(error) }
+    }
+  }
+}
+
+async function* keys({ folder, authority, database }: Installation): AsyncIterable<Verdict> {
+  const key = toHex(authority.signer.publicKey)
+  const revoked = await database.selectFrom('revocations').select('key').where('key', '=', key).execute()
+  if (revoked.length > 0) yield ['problem', 'the publisher key is revoked. Run "tocsin key replace".']
+  else yield ['ok', `the publisher key ${key.slice(0, 16)}… is certified by the root`]
+  const paths = [PUBLISHER_FILE, ROOT_FILE, CONFIG_FILE].map((file) => join(folder, file)).filter(existsSync)
+  for (const path of process.platform === 'win32' ? [] : paths) {
+    const open = statSync(path).mode & 0o077
+    if (open)
+      yield [path.endsWith(CONFIG_FILE) ? 'note' : 'problem', `others may read ${path}. Run chmod 600 on it.`]
+  }
+  if (existsSync(join(folder, ROOT_FILE)))
+    yield ['note', `${ROOT_FILE} is on this machine. It is safer offline.`]
+}
+
+async function* store({ database, location }: Installation): AsyncIterable<Verdict> {
+  yield ['ok', `${shownLocation(location)}, format ${MIGRATIONS.at(-1)}`]
+  if (!isPostgres(database)) {
+    const { bavail, bsize } = statfsSync(dirname(location))
+    const freeMiB = Math.floor((bavail * bsize) / 2 ** 20)
+    if (freeMiB < MIN_FREE_MIB) yield ['problem', `only ${freeMiB} MiB are free on its disk`]
+  }
+  yield [
+    'ok',
+    `the audit log verifies, with ${counted((await verifyAudit(database)).entries, 'entry', 'entries')}`,
+  ]
+}
+
+/** Asks no time server: it compares with what the store knows. */
+async function* clock({ database }: Installation): AsyncIterable<Verdict> {
+  const seconds = (ms: number): string => `${(Math.abs(ms) / 1000).toFixed(1)} s`
+  const [last] = await readAudit(database, { limit: 1 })
+  const behindMs = (last?.at ?? 0) - Date.now()
+  if (behindMs > MAX_CLOCK_ERROR_MS)
+    return yield [
+      'problem',
+      `it is ${seconds(behindMs)} behind the last entry of the audit log. Turn NTP on.`,
+    ]
+  if (!isPostgres(database))
+    return yield ['ok', 'it is not behind the audit log (no other clock to compare with)']
+  const beforeMs = Date.now()
+  const { rows } = await sql<{
+    ms: number
+  }>`select extract(epoch from clock_timestamp()) * 1000 as ms`.execute(database)
+  const theirsMs = rows[0]?.ms ?? 0
+  const errorMs = Math.max(0, beforeMs - theirsMs, theirsMs - Date.now())
+  if (errorMs > MAX_CLOCK_ERROR_MS)
+    yield ['problem', `it differs from the database server's by ${seconds(errorMs)}. Turn NTP on for both.`]
+  else yield ['ok', "it agrees with the database server's"]
+}
+
+function endpointOf(address: string): Endpoint {
+  const [, , host = '', , port] = address.split('/')
+  return { host, port: Number(port) }
+}
+
+async function reach({ host, port }: Endpoint): Promise<string | undefined> {
+  const socket = connect({ host, port })
+  try {
+    await once(socket, 'connect', { signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) })
+    return undefined
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException
+    return `${host}:${port} takes no connection (${code === 'ABORT_ERR' ? 'no answer' : code})`
+  } finally {
+    socket.destroy()
+  }
+}
+
+/** The ports of running publishers must answer. Those of this one, if it is stopped, must be free. */
+async function* ports({ database, authority }: Installation, serving: Serving): AsyncIterable<Verdict> {
+  const known = await listPublishers(database)
+  const own = known.find(({ key, running }) => running && key === toHex(authority.signer.publicKey))
+  for (const { addresses, url, key, running } of known) {
+    const name = key === own?.key ? 'this publisher' : `the publisher ${url ?? key.slice(0, 16)}`
+    if (!running) {
+      if (key !== toHex(authority.signer.publicKey)) yield ['note', `${name} is not running`]
+      continue
+    }
+    const api = url ? new URL(url) : undefined
+    const port = Number(api?.port || (api?.protocol === 'https:' ? 443 : 80))
+    const endpoints = [
+      ...addresses.map(endpointOf),
+      ...(api ? [{ host: api.hostname.replace(/[[\]]/g, ''), port }] : []),
+    ]
+    const faults = (await Promise.all(endpoints.map(reach))).filter(Boolean)
+    yield faults.length > 0
+      ? ['problem', `${name}: ${faults.join(', ')}`]
+      : ['ok', `${name} answers on its ${counted(endpoints.length, 'address', 'addresses')}`]
+  }
+  if ((own?.addresses ?? serving.announce ?? serving.listen).every(isLoopback))
+    yield ['note', 'peers can dial in from this machine only. See --listen and --announce.']
+  if (own) return
+  yield ['note', 'this publisher is not running']
+  for (const endpoint of [serving.http, serving.metrics ?? [], serving.listen.map(endpointOf)].flat()) {
+    const server = createServer().listen(endpoint)
+    const code = await once(server, 'listening').then(
+      () => undefined,
+      (error) => error.code,
+    )
+    server.close()
+    const where = `${endpoint.host}:${endpoint.port}`
+    yield code ? ['problem', `cannot listen on ${where} (${code})`] : ['ok', `${where} is free`]
+  }
+}
+
+async function* tls(_: Installation, serving: Serving): AsyncIterable<Verdict> {
+  if (!serving.tls) return
+  const days = Math.floor((new X509Certificate(serving.tls.cert).validToDate.getTime() - Date.now()) / DAY_MS)
+  if (days < 0) yield ['problem', 'the certificate has expired. Renew it and restart.']
+  else
+    yield [days < RENEW_WITHIN_DAYS ? 'note' : 'ok', `the certificate lasts another ${counted(days, 'day')}`]
+}
+
+async function* gateways({ database }: Installation): AsyncIterable<Verdict> {
+  const rows = await database.selectFrom('channels').selectAll().orderBy('rank').execute()
+  if (rows.length === 0) yield ['note', 'no channel is configured, so only clients are warned']
+  const verdictOn = async ({ name, url, fault }: (typeof rows)[number]): Promise<Verdict> => {
+    const { gateway } = readChannel(name, url).url
+    const cause = (gateway && (await reach(gateway))) ?? fault
+    if (cause) return ['problem', `${name}: ${cause}`]
+    return [
+      'ok',
+      `${name}: ${gateway ? 'takes connections. "tocsin channel test" tries its login.' : 'has no server to try'}`,
+    ]
+  }
+  yield* await Promise.all(
+    rows.map((row) => verdictOn(row).catch((error): Verdict => ['problem', messageOf(error)])),
+  )
+}
+
+async function* feeds({ database }: Installation): AsyncIterable<Verdict> {
+  for (const { name, state, fault } of await listFeeds(database))
+    yield [state === 'failing' ? 'problem' : state === 'ok' ? 'ok' : 'note', `${name}: ${fault ?? state}`]
+}
+
+async function* policies({ database }: Installation): AsyncIterable<Verdict> {
+  const planner = new Planner(database)
+  await planner.check().finally(() => planner.stop())
+  const kit = await readKit(database)
+  yield [
+    'ok',
+    `${counted(kit.policies.length, 'policy', 'policies')} and ${counted(kit.templates.length, 'template')} load`,
+  ]
+  if (!(await database.selectFrom('organizations').select('number').limit(1).executeTakeFirst()))
+    yield ['note', 'the directory is empty. Run "tocsin import places".']
+}

@@ -1,0 +1,89 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
+import type { Services } from '../http/context.ts'
+import { listPublishers } from '../overlay/publishers.ts'
+import { readCounter } from '../store/database.ts'
+
+/** Counts only: no name of a person, place or address. */
+export class Metrics {
+  readonly #registry = new Registry()
+  readonly #services: Services
+  #withProcess = false
+  readonly requests = new Histogram({
+    name: 'tocsin_http_request_seconds',
+    help: 'Time to answer, by route and status.',
+    labelNames: ['method', 'route', 'status'],
+    buckets: [0.005, 0.025, 0.1, 0.25, 1, 5, 30],
+    registers: [this.#registry],
+  })
+  readonly #storeUp = this.#gauge('store_up', 'Whether the store answered. If not, its figures are stale.')
+  readonly #neighbours = this.#gauge('neighbours', 'Peers connected to this publisher.')
+  readonly #publishers = this.#gauge('publishers_running', 'Publishers that are running on the store.')
+  readonly #waiting = this.#gauge('deliveries_open', 'Deliveries that have not gone out yet.', ['state'])
+  readonly #lag = this.#gauge('outbox_lag_seconds', 'Age of the oldest dispatch with a delivery queued.')
+  readonly #channels = this.#gauge('channel_up', 'Whether a channel is taking messages.', ['channel'])
+  readonly #feeds = this.#gauge('feed_failures', 'Polls of a feed that failed in a row.', ['feed'])
+  readonly #dispatches = new Counter({
+    name: 'tocsin_dispatches_total',
+    help: 'Dispatches released by all publishers.',
+    registers: [this.#registry],
+  })
+
+  constructor(services: Services) {
+    this.#services = services
+  }
+
+  get mediaType(): string {
+    return this.#registry.contentType
+  }
+
+  async text(): Promise<string> {
+    // These keep a timer running, which a publisher that nobody watches can do without.
+    if (!this.#withProcess) collectDefaultMetrics({ register: this.#registry })
+    this.#withProcess = true
+    this.#neighbours.set(this.#services.presence.peer.neighbours.length)
+    this.#storeUp.set(
+      await Promise.all([this.#readNetwork(), this.#readOutbox()]).then(
+        () => 1,
+        () => 0,
+      ),
+    )
+    return this.#registry.metrics()
+  }
+
+  #gauge(name: string, help: string, labelNames: string[] = []): Gauge {
+    return new Gauge({ name: `tocsin_${name}`, help, labelNames, registers: [this.#registry] })
+  }
+
+  async #readNetwork(): Promise<void> {
+    const { database } = this.#services.installation
+    const released = await readCounter(database, 'sequence')
+    const feeds = await database.selectFrom('feeds').select(['name', 'failures']).execute()
+    this.#publishers.set((await listPublishers(database)).filter(({ running }) => running).length)
+    for (const metric of [this.#dispatches, this.#feeds]) metric.reset()
+    this.#dispatches.inc(released)
+    for (const { name, failures } of feeds) this.#feeds.set({ feed: name }, failures)
+  }
+
+  async #readOutbox(): Promise<void> {
+    const { database } = this.#services.installation
+    const states = ['waiting', 'queued', 'sending'] as const
+    const channels = await database.selectFrom('channels').select(['name', 'fault']).execute()
+    const open = await database
+      .selectFrom('deliveries')
+      .leftJoin('dispatches', 'dispatches.id', 'dispatch')
+      .select(({ fn }) => [
+        'deliveries.state',
+        fn.countAll<number>().as('count'),
+        fn.min('dispatches.sent').as('since'),
+      ])
+      .where('deliveries.state', 'in', states)
+      .where('due', 'is not', null)
+      .groupBy('deliveries.state')
+      .execute()
+    const of = (state: string) => open.find((row) => row.state === state)
+    for (const state of states) this.#waiting.set({ state }, of(state)?.count ?? 0)
+    this.#lag.set(Math.max(0, Date.now() - (of('queued')?.since ?? Infinity)) / 1000)
+    this.#channels.reset()
+    for (const { name, fault } of channels) this.#channels.set({ channel: name }, fault ? 0 : 1)
+  }
+}

@@ -1,0 +1,88 @@
+import { chmodSync, copyFileSync, existsSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { DatabaseSync } from 'node:sqlite'
+import { sql } from 'kysely'
+import { messageOf, parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
+import { listDispatches } from '../release/dispatches.ts'
+import { COMMAND_LINE, record } from '../store/audit.ts'
+import { CONFIG_FILE, changeConfig, config, readConfig } from '../store/config.ts'
+import { copyStore } from '../store/copy.ts'
+import { advance, type Database, readCounter, withDatabase } from '../store/database.ts'
+import { isPostgresUrl } from '../store/engine.ts'
+import { furnishFolder } from '../store/installation.ts'
+import { readKeys } from '../store/keys.ts'
+import { FILES_TABLE, KEY_FILES, removeStore } from './backup.ts'
+
+/**
+ * Clients know their organization by its number. One that was given out after the backup must not go to
+ * another place, or that client would show the other's warnings. A guess at the most that was added since.
+ */
+const SKIPPED_NUMBERS = 200_000
+
+export interface RestoreReport {
+  name: string
+  /** The warnings that were in force at the backup and have not expired. */
+  live: { id: string; headline: string }[]
+  /** Deliveries that were still to go out at the backup, and now will not. */
+  withdrawn: number
+}
+
+/** Fills an unused folder, and an empty database if one is named. The backup is only read. */
+export async function restore(path: string, folder: string, database?: string): Promise<RestoreReport> {
+  const files = readFiles(path)
+  const settings = parseOrRefuse(config, JSON.parse(files.get(CONFIG_FILE) ?? '{}'), path)
+  return furnishFolder(folder, database, async (store) => {
+    const draft = isPostgresUrl(store) ? join(folder, `restoring.${process.pid}`) : store
+    try {
+      for (const [name, text] of files)
+        if (KEY_FILES.includes(name)) writeFileSync(join(folder, name), text, { mode: 0o600, flush: true })
+      const { name } = readKeys(folder)
+      copyFileSync(path, draft)
+      chmodSync(draft, 0o600)
+      const report = await withDatabase(draft, async (copy) => {
+        const resumed = await copy.transaction().execute(resume)
+        if (draft !== store) await withDatabase(store, (target) => copyStore(copy, target))
+        return resumed
+      })
+      changeConfig(folder, { ...settings, ...readConfig(folder) })
+      return { name, ...report }
+    } catch (error) {
+      throw new Refusal(messageOf(error).replace(draft, path))
+    } finally {
+      if (draft !== store) removeStore(draft)
+    }
+  })
+}
+
+function readFiles(path: string): Map<string, string> {
+  if (!existsSync(path)) throw new Refusal(`${path}: there is no such file`, 'missing')
+  try {
+    using file = new DatabaseSync(path, { readOnly: true })
+    const rows = file.prepare(`select name, text from ${FILES_TABLE}`).all()
+    if (file.prepare('pragma quick_check(1)').get()?.quick_check !== 'ok') throw new Error('damaged pages')
+    return new Map(rows.map(({ name, text }) => [String(name), String(text)]))
+  } catch (error) {
+    throw new Refusal(`${path}: is not a whole backup from "tocsin backup" (${messageOf(error)})`)
+  }
+}
+
+/** Makes a store from the past safe to run in the present. */
+async function resume(database: Database): Promise<Omit<RestoreReport, 'name'>> {
+  await sql`drop table ${sql.id(FILES_TABLE)}`.execute(database)
+  const free = MAX_ORGANIZATIONS - (await readCounter(database, 'organization'))
+  await advance(database, 'organization', Math.min(SKIPPED_NUMBERS, Math.floor(free / 4)))
+  // They have most likely gone out since, and their warning may have been cancelled.
+  const { numUpdatedRows } = await database
+    .updateTable('deliveries')
+    .set({ state: 'withdrawn', due: null, cause: 'the store was restored from a backup' })
+    .where('state', 'in', ['waiting', 'queued', 'sending'])
+    .executeTakeFirstOrThrow()
+  await database.deleteFrom('instalments').execute()
+  await database.deleteFrom('sessions').execute()
+  await database.updateTable('publishers').set({ stopped: Date.now() }).execute()
+  await record(database, COMMAND_LINE, 'restore', 'the store')
+  const held = await listDispatches(database, { liveAtMs: Date.now(), limit: 1000 })
+  const live = held.filter(({ state }) => state === 'live').map(({ id, headline }) => ({ id, headline }))
+  return { live, withdrawn: Number(numUpdatedRows) }
+}

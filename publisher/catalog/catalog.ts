@@ -1,0 +1,122 @@
+import { z } from 'zod'
+import { CERTAINTIES, type Criticality, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { parseJson } from '../../core/text/json.ts'
+import type { Kit, KitEntry } from './entries.ts'
+import { type Language, parseLanguages } from './language.ts'
+import { parseSubstances, type Substance } from './substance.ts'
+import { findTemplate, parseTemplate, type Template } from './templates.ts'
+
+/** The category of whoever has no other, and its vocabulary, which is a template's own `texts`. */
+export const PUBLIC = 'public'
+
+const names = z.array(z.string().min(1).max(100)).max(200)
+
+const hazardFile = z.strictObject({
+  /** Its name in words, by language. */
+  label: z.record(z.string(), z.string().min(1).max(100)),
+  /** Other people's names for it. A relayed alert is of this hazard when its event contains one. */
+  aliases: names.default([]),
+  /** Templates. An event with areas and no "messageType" fact gets the first. */
+  messageTypes: names.min(1),
+  attributes: z
+    .record(
+      z.string().regex(/^[a-z]\w{0,63}$/),
+      z.strictObject({
+        type: z.enum(['number', 'text']),
+        unit: z.string().max(20).optional(),
+        values: names.optional(),
+        /** Which end is worse, when several areas are rolled up. */
+        worst: z.enum(['highest', 'lowest']).default('highest'),
+      }),
+    )
+    .default({}),
+  /** `spill` gives an event with a "substance" its isolation and downwind zones. */
+  model: z.literal('spill').optional(),
+  /** The SAME event code for emergency radio. */
+  eventCode: z
+    .string()
+    .regex(/^[A-Z]{3}$/)
+    .optional(),
+})
+
+const categoryFile = z.strictObject({
+  vocabulary: z.string().min(1).max(64).default(PUBLIC),
+  /** Organizations of these types are in it. */
+  organizationTypes: names.default([]),
+  /** Only these, when given. Someone else's alert is "relay". */
+  messageTypes: names.optional(),
+  exceptMessageTypes: names.default([]),
+  /** The least that a message must be. */
+  urgency: z.enum(URGENCIES).optional(),
+  severity: z.enum(SEVERITIES).optional(),
+  certainty: z.enum(CERTAINTIES).optional(),
+})
+
+export type Hazard = z.infer<typeof hazardFile> & { name: string }
+export type RecipientCategory = z.infer<typeof categoryFile> & { name: string }
+
+/** The kit's data, read and checked. */
+export interface Catalog {
+  templates: Template[]
+  hazards: Hazard[]
+  categories: RecipientCategory[]
+  languages: Language[]
+  substances: Substance[]
+}
+
+export const RELAY = 'relay'
+
+export function parseCatalog(kit: Kit): Catalog {
+  const read = <T>(kind: string, schema: z.ZodType<T>, entries: KitEntry[]): (T & { name: string })[] =>
+    entries.map(({ name, text }) => {
+      const place = `${kind} ${name}`
+      return { ...parseOrRefuse(schema, parseJson(text, place), place), name }
+    })
+  const templates = kit.templates.map(({ name, text }) => parseTemplate(name, text))
+  const hazards = read('hazard', hazardFile, kit.hazards)
+  const categories = read('category', categoryFile, kit.categories)
+  for (const { name, messageTypes } of hazards) {
+    for (const type of messageTypes) findTemplate(templates, type, `hazard ${name}`)
+  }
+  for (const { name, messageTypes = [], exceptMessageTypes } of categories) {
+    const types = [...messageTypes, ...exceptMessageTypes].filter((type) => type !== RELAY)
+    for (const type of types) findTemplate(templates, type, `category ${name}`)
+  }
+  if (!categories.some(({ name }) => name === PUBLIC)) {
+    throw new Refusal(`the category "${PUBLIC}" is needed for everyone who has no other`)
+  }
+  const substances = kit.substances.flatMap(({ name, text }) =>
+    parseSubstances(parseJson(text, `substance ${name}`), `substance ${name}`),
+  )
+  return { templates, hazards, categories, languages: parseLanguages(kit.languages), substances }
+}
+
+export function findHazard(hazards: Hazard[], name: string, relayed: boolean): Hazard | undefined {
+  if (!relayed) return hazards.find((hazard) => hazard.name === name)
+  const words = name.toLowerCase()
+  return hazards.find((hazard) =>
+    [hazard.name, ...hazard.aliases].some((it) => words.includes(it.toLowerCase())),
+  )
+}
+
+/** Why a category does not take this message, if it does not. "Unknown" passes, since it may be the worst. */
+export function objection(
+  category: RecipientCategory,
+  type: string,
+  message: Criticality,
+): string | undefined {
+  const { name, messageTypes, exceptMessageTypes } = category
+  if (exceptMessageTypes.includes(type) || (messageTypes && !messageTypes.includes(type))) {
+    return `the category "${name}" does not take ${type}`
+  }
+  for (const [scale, order] of Object.entries(SCALES) as [keyof Criticality, readonly string[]][]) {
+    const least = category[scale]
+    if (least && message[scale] !== 'Unknown' && order.indexOf(message[scale]) > order.indexOf(least)) {
+      return `the category "${name}" takes nothing below ${scale} ${least}`
+    }
+  }
+  return undefined
+}
+
+export const SCALES = { urgency: URGENCIES, severity: SEVERITIES, certainty: CERTAINTIES }

@@ -1,0 +1,76 @@
+import { Refusal } from '../../core/refusal.ts'
+import { advance, type Database } from '../store/database.ts'
+import type { KitKind, Tables } from '../store/tables.ts'
+
+export const MAX_KIT_ENTRY_BYTES = 1024 * 1024
+
+const LISTED_VERSIONS = 200
+
+export interface KitEntry {
+  name: string
+  text: string
+}
+
+export const KIT_LISTS = {
+  policy: 'policies',
+  template: 'templates',
+  hazard: 'hazards',
+  category: 'categories',
+  language: 'languages',
+  substance: 'substances',
+} as const
+
+/** All that is in force, each list in order of name. */
+export type Kit = Record<(typeof KIT_LISTS)[KitKind], KitEntry[]>
+
+export async function readKit(database: Database): Promise<Kit> {
+  const rows = await database
+    .selectFrom('kit as entry')
+    .selectAll()
+    .where('version', '=', ({ selectFrom }) =>
+      selectFrom('kit')
+        .select(({ fn }) => fn.max('kit.version').as('latest'))
+        .whereRef('kit.kind', '=', 'entry.kind')
+        .whereRef('kit.name', '=', 'entry.name'),
+    )
+    .orderBy('name')
+    .execute()
+  const kit: Kit = { policies: [], templates: [], hazards: [], categories: [], languages: [], substances: [] }
+  for (const { kind, name, text } of rows) if (text !== null) kit[KIT_LISTS[kind]].push({ name, text })
+  return kit
+}
+
+/** Stores a new version, or with a null text a removal. Returns the version's number. */
+export async function saveKitEntry(
+  database: Database,
+  kind: KitKind,
+  name: string,
+  text: string | null,
+  author: string,
+): Promise<number> {
+  if (!/^\w[\w.-]{0,63}$/.test(name)) {
+    throw new Refusal(`"${name}" cannot name a ${kind}. Use up to 64 letters, digits, dots and hyphens.`)
+  }
+  const { latest } = await database
+    .selectFrom('kit')
+    .select(({ fn }) => fn.max('version').as('latest'))
+    .where('kind', '=', kind)
+    .where('name', '=', name)
+    .executeTakeFirstOrThrow()
+  const version = (latest ?? 0) + 1
+  await database.insertInto('kit').values({ kind, name, version, text, saved: Date.now(), author }).execute()
+  await advance(database, 'kit')
+  return version
+}
+
+/** Every version, newest first. A null text is a removal. */
+export async function kitHistory(database: Database, kind: KitKind, name: string): Promise<Tables['kit'][]> {
+  const own = database.selectFrom('kit').selectAll().where('kind', '=', kind).where('name', '=', name)
+  const versions = await own.orderBy('version', 'desc').limit(LISTED_VERSIONS).execute()
+  if (versions.length === 0) throw noSuchEntry(kind, name)
+  return versions
+}
+
+export function noSuchEntry(kind: KitKind, name: string): Refusal {
+  return new Refusal(`there is no ${kind} "${name}". See "tocsin ${kind} list".`, 'missing')
+}

@@ -1,0 +1,28 @@
+import { messageOf } from '../../core/refusal.ts'
+import { oneLine, shorten } from '../../core/text/plain.ts'
+import type { Channel } from './channels/channels.ts'
+
+const MAX_CAUSE_LENGTH = 300
+
+/** Gives a gateway the channel's time, and stops waiting even for one that ignores the signal. */
+export function withinTimeout<Result>(
+  { timeoutMs }: Channel,
+  work: (signal: AbortSignal) => Promise<Result>,
+  stopping = new AbortController(),
+): Promise<Result> {
+  const { signal } = stopping
+  const timer = setTimeout(
+    () => stopping.abort(new Error(`no answer within ${timeoutMs / 1000} s`)),
+    timeoutMs,
+  )
+  return new Promise<Result>((resolve, reject) => {
+    signal.addEventListener('abort', () => reject(signal.reason))
+    work(signal).then(resolve, reject)
+  }).finally(() => clearTimeout(timer))
+}
+
+/** One short line without the channel's secrets, fit for logs and reports. */
+export function causeOf({ url }: Channel, error: unknown): string {
+  const inner = error instanceof AggregateError ? error.errors[0] : error
+  return shorten(oneLine(url.scrub(messageOf(inner))), MAX_CAUSE_LENGTH)
+}

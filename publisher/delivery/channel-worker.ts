@@ -1,0 +1,194 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { messageOf, Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
+import { Routine } from '../../node/routine.ts'
+import type { Database } from '../store/database.ts'
+import { withLightCommit } from '../store/engine.ts'
+import { causeOf, withinTimeout } from './attempt.ts'
+import type { Channel } from './channels/channels.ts'
+import { type Claim, findDue, LEASE_MS, lease, type Outcome, renew, type Search, settle } from './claims.ts'
+import { type Gateway, Setback } from './gateway/driver.ts'
+import { Jobs, type Work } from './jobs.ts'
+import { Pace } from './pace.ts'
+import { queueOf } from './tables.ts'
+
+/** How soon it notices a retry that is due, or what another publisher has queued. */
+const LOOK_EVERY_MS = 250
+const FIRST_RETRY_MS = 250
+const MAX_RETRY_MS = 60_000
+const GIVE_UP_RECALL_MS = DAY_MS
+/** What is cut off by a shutdown may be sent twice, so it gets a moment to finish. */
+const FINISH_MS = 2000
+
+export interface LaneOptions {
+  database: Database
+  /** Whether every channel that ranks before this one is troubled. */
+  hasTurn(): boolean
+  warn(warning: string): void
+}
+
+/** Feeds one channel from the store. Lanes share nothing else, so one that is stuck delays no other. */
+export class Lane {
+  readonly channel: Channel
+  readonly gateway: Gateway
+  /** Why it is troubled. */
+  fault: string | undefined
+  readonly #options: LaneOptions
+  readonly #pace: Pace
+  readonly #jobs = new Jobs()
+  readonly #routine: Routine
+  /** By address. */
+  readonly #flying = new Map<string, { claim: Claim; stopping: AbortController; landed: Promise<void> }>()
+  readonly #outcomes: Outcome[] = []
+  #renewedMs = 0
+  #stopped = false
+
+  constructor(channel: Channel, gateway: Gateway, options: LaneOptions) {
+    this.channel = channel
+    this.gateway = gateway
+    this.#options = options
+    this.#pace = new Pace(channel, performance.now())
+    this.#routine = new Routine({
+      everyMs: () =>
+        Math.min(Math.ceil(this.#pace.waitMs(performance.now())) || LOOK_EVERY_MS, LOOK_EVERY_MS),
+      work: () => this.#turn(),
+      onError: (error, failures) =>
+        failures === 1 && options.warn(`Channel "${channel.name}" cannot use the store: ${messageOf(error)}`),
+    })
+    this.wake()
+  }
+
+  wake(delayMs = 0): void {
+    this.#routine.runIn(delayMs)
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped = true
+    await this.#routine.stop()
+    const landed = Promise.all([...this.#flying.values()].map((flight) => flight.landed))
+    await Promise.race([landed, sleep(FINISH_MS, undefined, { ref: false })])
+    for (const { stopping } of this.#flying.values()) stopping.abort(new Error('the channel was stopped'))
+    await landed
+    try {
+      await this.#turn()
+    } finally {
+      await this.gateway.close?.()
+    }
+  }
+
+  /** One commit stores what has finished and claims what comes next, so at most a window is ever unaccounted for. */
+  async #turn(): Promise<void> {
+    const { database } = this.#options
+    const { channel } = this
+    await this.#renew()
+    if (this.#outcomes.length === 0 && (await this.#find(database, 1)).length === 0) return
+    const holder = {
+      name: channel.name,
+      queue: queueOf(channel.kind, channel.name),
+      recalls: !!this.gateway.cancel,
+    }
+    const { settled, works } = await withLightCommit(database, async (transaction) => {
+      const outcomes = [...this.#outcomes]
+      await settle(transaction, holder, outcomes, Date.now())
+      const found = await this.#find(transaction, channel.window - (this.#outcomes.length - outcomes.length))
+      const claims = await lease(transaction, found, channel, Date.now())
+      if (claims.length < found.length) this.wake()
+      return { settled: outcomes.length, works: await this.#jobs.load(transaction, claims) }
+    })
+    this.#outcomes.splice(0, settled)
+    for (const work of works) this.#launch(work)
+  }
+
+  async #renew(): Promise<void> {
+    if (this.#flying.size === 0) this.#renewedMs = performance.now()
+    if (performance.now() - this.#renewedMs < LEASE_MS / 4) return
+    const claims = [...this.#flying.values()].map(({ claim }) => claim)
+    await renew(this.#options.database, claims, Date.now())
+    this.#renewedMs = performance.now()
+  }
+
+  /** Recalls first, then its own queue, then that of its kind. Never two for one address, which keeps their order. */
+  async #find(database: Database, most: number): Promise<Claim[]> {
+    const { kind, name } = this.channel
+    const inFlight = this.#flying.size
+    const room = this.#stopped ? 0 : Math.min(most - inFlight, this.#pace.room(inFlight, performance.now()))
+    const searches: Pick<Search, 'state' | 'queue'>[] = [{ state: 'queued', queue: queueOf(kind, name) }]
+    if (this.gateway.cancel) searches.unshift({ state: 'sent', queue: queueOf(kind, name) })
+    if (this.#options.hasTurn()) searches.push({ state: 'queued', queue: queueOf(kind) })
+    const found = new Map<string, Claim>()
+    for (const search of searches) {
+      while (found.size < room) {
+        const limit = room - found.size
+        const busy = [...this.#flying.keys(), ...found.keys()]
+        const due = await findDue(database, { ...search, limit, busy }, Date.now())
+        for (const claim of due) if (!found.has(claim.address)) found.set(claim.address, claim)
+        if (due.length < limit) break
+      }
+    }
+    return [...found.values()]
+  }
+
+  #launch(work: Work): void {
+    const { claim } = work
+    const stopping = new AbortController()
+    const landed = withinTimeout(this.channel, (signal) => this.#attempt(work, signal), stopping)
+      .then(
+        (outcome) => this.#succeeded(outcome),
+        (error) => this.#failed(claim, error),
+      )
+      .then((outcome) => {
+        this.#flying.delete(claim.address)
+        this.#pace.landed()
+        this.#outcomes.push(outcome)
+        this.wake()
+      })
+    this.#flying.set(claim.address, { claim, stopping, landed })
+  }
+
+  async #attempt({ claim, delivery, dispatch }: Work, signal: AbortSignal): Promise<Outcome> {
+    const job = { id: claim.id, delivery, dispatch, fit: this.#fit(delivery, dispatch) }
+    // Recalls are free, or an update would wait for the rate limit twice.
+    this.#pace.spend(claim.state === 'sent' ? 0 : (job.fit.segments ?? 1))
+    if (claim.state === 'sent') {
+      await this.gateway.cancel?.(job, claim.memo ?? undefined, signal)
+      return { claim, type: 'recalled', cause: 'ended at the gateway' }
+    }
+    const { address } = job.fit
+    const e164 = address !== claim.address && /^\+\d+$/.test(address) ? address : undefined
+    return { claim, type: 'sent', accepted: await this.gateway.send(job, signal), e164 }
+  }
+
+  /** Whatever goes wrong here is the message's fault, not the gateway's. */
+  #fit(delivery: Work['delivery'], dispatch: Work['dispatch']): ReturnType<Channel['carrier']['fit']> {
+    try {
+      return this.channel.carrier.fit(delivery, dispatch.msgType)
+    } catch (error) {
+      throw new Refusal(messageOf(error))
+    }
+  }
+
+  #succeeded(outcome: Outcome): Outcome {
+    this.#pace.succeeded(performance.now())
+    if (!this.#pace.troubled) this.fault = undefined
+    return outcome
+  }
+
+  #failed(claim: Claim, error: unknown): Outcome {
+    const cause = causeOf(this.channel, error)
+    if (
+      claim.state === 'sent' &&
+      (error instanceof Refusal || Date.now() > claim.expires + GIVE_UP_RECALL_MS)
+    )
+      return { claim, type: 'recalled', cause: `could not be recalled: ${cause}` }
+    if (error instanceof Refusal) return { claim, type: 'failed', cause }
+    const { kind, waitMs } =
+      error instanceof Setback ? error : new Setback(cause, this.gateway.manyReceivers ? 'later' : 'down')
+    if (kind === 'throttled') this.#pace.rest(performance.now(), waitMs)
+    if (kind === 'down') this.#pace.failed(performance.now())
+    if (kind !== 'later' && this.#pace.troubled) this.fault = cause
+    // The jitter keeps those that failed together from coming back together.
+    const backOffMs = FIRST_RETRY_MS * 2 ** claim.attempts * (0.5 + Math.random() / 2)
+    const delayMs = { throttled: 0, down: backOffMs, later: Math.max(backOffMs, waitMs ?? 0) }[kind]
+    return { claim, type: 'again', cause, atMs: Date.now() + Math.round(Math.min(delayMs, MAX_RETRY_MS)) }
+  }
+}

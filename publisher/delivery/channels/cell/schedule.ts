@@ -1,0 +1,184 @@
+import { Refusal } from '../../../../core/refusal.ts'
+import { exclusively } from '../../../store/engine.ts'
+import { type GatewayContext, type Job, Setback } from '../../gateway/driver.ts'
+
+/** A guess. Alerts that share an identifier alternate this often, and a phone shows each of them once. */
+const TURN_MS = 60_000
+/** A cancellation is for those who got the warning, and should not take turns from live alerts for long. */
+const CANCELLATION_MS = 3_600_000
+
+/** `tried` was posted with no sure answer. `displaced` waits for its next turn. */
+export interface Airing {
+  channel: string
+  identifier: number
+  job: string
+  dispatch: string
+  message: string
+  state: 'tried' | 'on air' | 'displaced'
+  since: number
+  /** When it last went on the air. */
+  turn_since: number
+  expires: number
+}
+
+declare module '../../../store/tables.ts' {
+  interface Tables {
+    cell_airings: Airing
+  }
+}
+
+/** A broadcast centre that holds one message for each identifier, and cannot be asked which. */
+export interface Centre {
+  /** False if the identifier is taken. */
+  post(airing: Airing, signal: AbortSignal): Promise<boolean>
+  delete(identifier: number, signal: AbortSignal): Promise<void>
+}
+
+type Held = Airing & { over: boolean }
+
+/** Keeps track of what a centre is broadcasting, so that ending one alert never silences another. */
+export class Airings {
+  readonly #context: GatewayContext
+  readonly #centre: Centre
+  readonly #channel: string
+  readonly #holdMs: number
+  #turn: Promise<unknown> = Promise.resolve()
+
+  /** A message stays on the air for `holdMs` before a newer one may take its identifier. */
+  constructor(context: GatewayContext, centre: Centre, { name, holdMs }: { name: string; holdMs: number }) {
+    this.#context = context
+    this.#centre = centre
+    this.#channel = name
+    this.#holdMs = holdMs
+  }
+
+  /** Does nothing if this job has had its turn on the identifier already. */
+  start({ id: job, dispatch }: Job, identifier: number, message: string, signal: AbortSignal): Promise<void> {
+    return this.#inTurn(async () => {
+      const rivals = (await this.#all()).filter((each) => each.identifier === identifier)
+      if (rivals.some((each) => each.job === job && each.state !== 'tried')) return
+      for (const holder of rivals) if (holder.state !== 'displaced') await this.#displace(holder, signal)
+      const since = Date.now()
+      const expires = Math.min(
+        dispatch.expires,
+        dispatch.msgType === 'Cancel' ? since + CANCELLATION_MS : Infinity,
+      )
+      const times = { since, turn_since: since, expires }
+      const airing: Airing = {
+        channel: this.#channel,
+        identifier,
+        job,
+        dispatch: dispatch.id,
+        message,
+        state: 'tried',
+        ...times,
+      }
+      await this.#context.database.insertInto('cell_airings').values(airing).execute()
+      await this.#post(airing, signal)
+    })
+  }
+
+  async end({ id }: Job, signal: AbortSignal): Promise<void> {
+    await this.#context.database
+      .updateTable('cell_airings')
+      .set({ expires: 0 })
+      .where('job', '=', id)
+      .execute()
+    await this.sweep(signal)
+  }
+
+  /** Stops what has expired or was withdrawn, even if its sending never finished, and lets the rest take turns. */
+  sweep(signal: AbortSignal): Promise<void> {
+    return this.#inTurn(async () => {
+      const all = await this.#all()
+      for (const airing of all.filter(({ over }) => over)) {
+        if (airing.state !== 'displaced') await this.#centre.delete(airing.identifier, signal)
+        await this.#mark(airing, undefined)
+      }
+      const live = all.filter(({ over }) => !over)
+      for (const rivals of Map.groupBy(live, (each) => each.identifier).values())
+        await this.#alternate(rivals, signal)
+    })
+  }
+
+  async #alternate(rivals: Airing[], signal: AbortSignal): Promise<void> {
+    const next = rivals.find(({ state }) => state === 'displaced')
+    const holder = rivals.find(({ state }) => state !== 'displaced')
+    if (!next || (holder && Date.now() < holder.turn_since + Math.max(TURN_MS, this.#holdMs))) return
+    if (holder) {
+      await this.#centre.delete(holder.identifier, signal)
+      await this.#mark(holder, holder.state === 'on air' ? 'displaced' : undefined)
+    }
+    await this.#post({ ...next, turn_since: Date.now() }, signal)
+  }
+
+  async #displace(holder: Held, signal: AbortSignal): Promise<void> {
+    const live = holder.state === 'on air' && !holder.over
+    const waitMs = holder.since + this.#holdMs - Date.now()
+    if (live && waitMs > 0)
+      throw new Setback(
+        `identifier ${holder.identifier} carries another alert, which has only just begun`,
+        'later',
+        waitMs,
+      )
+    await this.#centre.delete(holder.identifier, signal)
+    await this.#mark(holder, live ? 'displaced' : undefined)
+    if (live)
+      this.#context.warn(
+        `Dispatch ${holder.dispatch} now takes turns on identifier ${holder.identifier} with a newer alert`,
+      )
+  }
+
+  async #post(airing: Airing, signal: AbortSignal): Promise<void> {
+    const accepted = await this.#centre.post(airing, signal).catch(async (error) => {
+      if (error instanceof Refusal) await this.#mark(airing, undefined)
+      throw error
+    })
+    // For one that resumes, a taken identifier means that an earlier attempt got through unanswered.
+    const onAir = accepted || airing.state === 'displaced'
+    await this.#mark(airing, onAir ? 'on air' : undefined)
+    if (!onAir) throw new Setback(`identifier ${airing.identifier} is in use by another sender`, 'later')
+  }
+
+  /** The one that has waited longest first. */
+  async #all(): Promise<Held[]> {
+    const rows = await this.#context.database
+      .selectFrom('cell_airings')
+      .leftJoin('outbox_dispatches', 'outbox_dispatches.id', 'cell_airings.dispatch')
+      .selectAll('cell_airings')
+      .select(['outbox_dispatches.id as known', 'open_until'])
+      .where('channel', '=', this.#channel)
+      .orderBy('turn_since')
+      .execute()
+    return rows.map(({ known, open_until, ...airing }) => ({
+      ...airing,
+      over: airing.expires <= Date.now() || (known !== null && open_until === null),
+    }))
+  }
+
+  /** With no state, forgets it. */
+  async #mark(
+    { channel, identifier, job, turn_since }: Airing,
+    state: Airing['state'] | undefined,
+  ): Promise<void> {
+    const { database } = this.#context
+    const key = { channel, identifier, job }
+    if (state)
+      await database
+        .updateTable('cell_airings')
+        .set({ state, turn_since })
+        .where((row) => row.and(key))
+        .execute()
+    else
+      await database
+        .deleteFrom('cell_airings')
+        .where((row) => row.and(key))
+        .execute()
+  }
+
+  #inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.#turn.then(() => exclusively(this.#context.database, `cell ${this.#channel}`, work))
+    this.#turn = done.catch(() => {})
+    return done
+  }
+}

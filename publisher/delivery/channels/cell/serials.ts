@@ -1,0 +1,70 @@
+import { serialNumber } from '../../../../core/cbs/pages.ts'
+import { DAY_MS } from '../../../../core/time.ts'
+import type { DispatchHead } from '../../../model/delivery.ts'
+import type { Database } from '../../../store/database.ts'
+import { Setback } from '../../gateway/driver.ts'
+
+const CODES = 1024
+const LAST_REVISION = 15
+/** Phones commonly ignore a serial number that they have seen within the last day. */
+const REMEMBERED_MS = DAY_MS
+
+interface SerialRow {
+  dispatch: string
+  /** Which of the dispatch's broadcasts. */
+  number: number
+  code: number
+  revision: number
+  kept_until: number
+}
+
+declare module '../../../store/tables.ts' {
+  interface Tables {
+    cell_serials: SerialRow
+  }
+}
+
+/**
+ * The same on every retry and every carrier, and never one that a phone may remember from other words.
+ * An update keeps the message code of what it updates and takes the next update number.
+ */
+export function serialFor(
+  database: Database,
+  dispatch: DispatchHead,
+  number: number,
+  nowMs = Date.now(),
+): Promise<number> {
+  return database.transaction().execute(async (transaction) => {
+    await transaction.deleteFrom('cell_serials').where('kept_until', '<', nowMs).execute()
+    const rows = await transaction.selectFrom('cell_serials').selectAll().execute()
+    const own = rows.find((row) => row.dispatch === dispatch.id && row.number === number)
+    if (own) return serialNumber(own.code, own.revision)
+    const { code, revision } = following(rows, dispatch.references ?? [], number) ?? fresh(rows)
+    const kept_until = Math.max(dispatch.expires, nowMs) + REMEMBERED_MS
+    await transaction
+      .insertInto('cell_serials')
+      .values({ dispatch: dispatch.id, number, code, revision, kept_until })
+      .execute()
+    return serialNumber(code, revision)
+  })
+}
+
+type Serial = Pick<SerialRow, 'code' | 'revision'>
+
+function following(rows: SerialRow[], references: string[], number: number): Serial | undefined {
+  const code = rows.findLast((row) => references.includes(row.dispatch) && row.number === number)?.code
+  if (code === undefined) return undefined
+  const revision = Math.max(...rows.filter((row) => row.code === code).map((row) => row.revision)) + 1
+  return revision <= LAST_REVISION ? { code, revision } : undefined
+}
+
+function fresh(rows: SerialRow[]): Serial {
+  const used = new Set(rows.map(({ code }) => code))
+  // From a random place, so that a store restored from a backup is unlikely to repeat the codes it lost.
+  const start = Math.floor(Math.random() * CODES)
+  for (let step = 0; step < CODES; step++) {
+    const code = (start + step) % CODES
+    if (!used.has(code)) return { code, revision: 0 }
+  }
+  throw new Setback(`all ${CODES} message codes were used within the last day`, 'later')
+}

@@ -1,0 +1,120 @@
+import type { SendMailOptions } from 'nodemailer'
+import { messageOf } from '../../../../core/refusal.ts'
+import { oneLine } from '../../../../core/text/plain.ts'
+import { mailbox } from '../../../directory/addresses.ts'
+import type { Database } from '../../../store/database.ts'
+import type { Driver, GatewayContext, Job } from '../../gateway/driver.ts'
+import { answerLink, asksForAnswer, publisherOf } from '../../gateway/links.ts'
+import { letterHtml, letterText, MAP_ID, subjectOf, wholeText } from './letter.ts'
+import type { MapImage } from './map-image.ts'
+import { MAIL_LIMITS, relayOf } from './relay.ts'
+
+/** Base64 adds a third, and many servers refuse 10 MB. */
+const MAX_MEDIA_BYTES = 7_000_000
+
+type Attachment = NonNullable<SendMailOptions['attachments']>[number]
+
+export const email: Driver = {
+  schemes: ['smtp', 'smtps'],
+  kind: 'email',
+  example: 'smtp://user:password@host:587?from=alerts@example.org&callback=https://eoc.example',
+  limits: MAIL_LIMITS,
+  configure(url) {
+    const [openRelay, publisher] = [relayOf(url), publisherOf(url)]
+    return {
+      fit(delivery, msgType) {
+        const unanswerable = !publisher && asksForAnswer(delivery, msgType)
+        const notes = unanswerable ? ['no link to acknowledge, since the channel has no "callback"'] : []
+        return { address: mailbox(delivery.address), text: wholeText(delivery), notes }
+      },
+      async connect(context) {
+        const relay = await openRelay(context)
+        return {
+          async send(job, signal) {
+            const mail = await compose(job, publisher, context)
+            signal.throwIfAborted()
+            await relay.send(job, mail)
+            return {}
+          },
+          start: async () => void (await import('./map-image.ts')).loadCountyLines(),
+          close: relay.close,
+        }
+      },
+    }
+  },
+}
+
+async function compose(
+  job: Job,
+  publisher: string | undefined,
+  context: GatewayContext,
+): Promise<SendMailOptions> {
+  const { id, delivery, dispatch } = job
+  const { wishes = {}, cap, words } = delivery
+  const map = wishes.map ? await mapOf(job, context) : undefined
+  const { attachments, leftOut } = wishes.media ? await mediaOf(context.database, dispatch.id) : noMedia()
+  if (map)
+    attachments.unshift({ filename: 'map.png', content: map.png, contentType: 'image/png', cid: MAP_ID })
+  if (cap)
+    attachments.push({ filename: 'alert.xml', content: Buffer.from(cap), contentType: 'application/cap+xml' })
+  const letter = {
+    delivery,
+    dispatch,
+    link:
+      publisher && asksForAnswer(delivery, dispatch.msgType)
+        ? answerLink(publisher, id, context.secretFor)
+        : undefined,
+    mapCaption: map?.caption,
+    remarks: leftOut.length > 0 ? [`Too large for e-mail: ${leftOut.join(', ')}`] : [],
+  }
+  return {
+    subject: subjectOf(delivery),
+    text: letterText(letter),
+    html: letterHtml(letter),
+    attachments,
+    priority: delivery.status === 'Actual' && delivery.urgency === 'Immediate' ? 'high' : 'normal',
+    headers: { 'Content-Language': oneLine(words.language) },
+  }
+}
+
+/** The words go even if the picture cannot be drawn. */
+async function mapOf({ dispatch, delivery }: Job, { warn }: GatewayContext): Promise<MapImage | undefined> {
+  try {
+    return dispatch.map && (await import('./map-image.ts')).drawMapImage(dispatch.map, delivery.position)
+  } catch (error) {
+    warn(`a letter went without its map: ${messageOf(error)}`)
+    return undefined
+  }
+}
+
+function noMedia(): { attachments: Attachment[]; leftOut: string[] } {
+  return { attachments: [], leftOut: [] }
+}
+
+/** Sizes are read first, so that a long video is not loaded for every letter. */
+async function mediaOf(database: Database, dispatch: string): Promise<ReturnType<typeof noMedia>> {
+  const files = database
+    .selectFrom('attachments')
+    .innerJoin('dispatches', 'dispatches.plan', 'attachments.plan')
+    .where('dispatches.id', '=', dispatch)
+  const listed = await files
+    .select((file) => ['position', 'name', 'media_type', file.fn<number>('length', ['data']).as('size')])
+    .orderBy('position')
+    .execute()
+  const media = noMedia()
+  let roomBytes = MAX_MEDIA_BYTES
+  for (const { position, name, media_type, size } of listed) {
+    if (size > roomBytes) {
+      media.leftOut.push(name)
+      continue
+    }
+    roomBytes -= size
+    const { data } = await files.select('data').where('position', '=', position).executeTakeFirstOrThrow()
+    media.attachments.push({
+      filename: oneLine(name),
+      content: Buffer.from(data),
+      contentType: oneLine(media_type),
+    })
+  }
+  return media
+}

@@ -1,0 +1,57 @@
+import { oneLine } from '../../../../core/text/plain.ts'
+import { escapeXml } from '../../../../core/text/xml.ts'
+import type { Delivery, DispatchHead } from '../../../model/delivery.ts'
+import { essentials, labelled, phrasesIn } from '../../gateway/phrases.ts'
+
+export const MAP_ID = 'map@tocsin'
+
+export interface Letter {
+  delivery: Delivery
+  dispatch: DispatchHead
+  /** Where it is acknowledged. */
+  link?: string
+  /** What the picture shows. */
+  mapCaption?: string
+  remarks: string[]
+}
+
+export function subjectOf(delivery: Delivery): string {
+  return oneLine(labelled(delivery.words.headline, delivery))
+}
+
+export function wholeText(delivery: Delivery): string {
+  return [essentials(delivery).replace('\n', '\n\n'), delivery.words.description].filter(Boolean).join('\n\n')
+}
+
+export function letterText(letter: Letter): string {
+  const { delivery, link, remarks } = letter
+  const answer = link ? [`${phrasesIn(delivery.words.language).acknowledge}:\n${link}`] : []
+  return `${[wholeText(delivery), ...answer, ...remarks, signature(letter)].join('\n\n')}\n`
+}
+
+export function letterHtml(letter: Letter): string {
+  const { delivery, link, mapCaption, remarks } = letter
+  const { language, instruction, description } = delivery.words
+  const colour = delivery.status === 'Actual' ? '#b3261e' : '#1d4f91'
+  const paragraph = (text: string | undefined, style = ''): string =>
+    text ? `<p dir="auto" style="${style}">${escapeXml(text).replaceAll('\n', '<br>')}</p>` : ''
+  const button = `display:inline-block;padding:12px 20px;background:${colour};color:#fff;font-weight:bold`
+  const parts = [
+    `<h1 dir="auto" style="font-size:24px;color:${colour}">${escapeXml(subjectOf(delivery))}</h1>`,
+    paragraph(instruction, 'font-size:19px'),
+    link &&
+      `<p><a href="${escapeXml(link)}" style="${button}">${escapeXml(phrasesIn(language).acknowledge)}</a></p>`,
+    mapCaption && `<img src="cid:${MAP_ID}" alt="${escapeXml(mapCaption)}" style="max-width:100%">`,
+    paragraph(mapCaption, 'font-size:13px'),
+    paragraph(description),
+    ...[...remarks, signature(letter)].map((text) => paragraph(text, 'font-size:13px;color:#555')),
+  ]
+  const body = `<body style="font:16px/1.4 sans-serif;max-width:600px">\n${parts.filter(Boolean).join('\n')}\n</body>`
+  return `<!doctype html>\n<html lang="${escapeXml(language)}">${body}</html>\n`
+}
+
+function signature({ delivery, dispatch }: Letter): string {
+  const until = `${new Date(dispatch.expires).toISOString().slice(0, 16).replace('T', ' ')} UTC`
+  const validity = `\n${phrasesIn(delivery.words.language).until} ${until}`
+  return dispatch.senderName + (dispatch.msgType === 'Cancel' ? '' : validity)
+}

@@ -1,0 +1,115 @@
+// What a kind of gateway implements. A new one is one file and one line in drivers.ts.
+
+import type { Authority } from '../../../core/wire/certificates.ts'
+import type { ChannelKind, Delivery, DispatchHead } from '../../model/delivery.ts'
+import type { Database } from '../../store/database.ts'
+import type { ChannelUrl } from './channel-url.ts'
+
+export interface Driver {
+  /** Without the colon. */
+  schemes: string[]
+  kind: ChannelKind | ((url: ChannelUrl) => ChannelKind)
+  /** A URL for help texts. */
+  example: string
+  /** Defaults for the URL's `rate` (segments a second), `window` (deliveries in flight) and `timeout`. */
+  limits: { rate: number; window: number; timeoutS?: number }
+  /** Reads the URL, without I/O. A parameter that it does not ask for is refused afterwards. */
+  configure(url: ChannelUrl): Carrier
+}
+
+/** The two halves of a channel. */
+export interface Carrier<Fitted extends Fit = Fit> {
+  /** Fits the message to the channel, without I/O. Throws a `Refusal` if it cannot go this way. */
+  fit(delivery: Delivery, msgType: DispatchHead['msgType']): Fitted
+  /** Must not wait for the network: a gateway that is down still connects. */
+  connect(context: GatewayContext): Gateway<Fitted> | Promise<Gateway<Fitted>>
+}
+
+/** A delivery as it would go out. Plans show it. */
+export interface Fit {
+  address: string
+  text: string
+  segments?: number
+  /** What an operator should know, such as that the short form was used. */
+  notes?: string[]
+}
+
+export interface Gateway<Fitted extends Fit = Fit> {
+  /**
+   * Resolves once the gateway has taken the message. A `Refusal` fails the delivery for good, a
+   * `Setback` says how to try again, and any other error counts as the gateway being down.
+   * Deliveries to one address are handed over one at a time.
+   */
+  send(job: Job<Fitted>, signal: AbortSignal): Promise<Accepted>
+  /** Takes back what was sent and not yet delivered, once its dispatch is withdrawn or has expired. */
+  cancel?(job: Job<Fitted>, memo: string | undefined, signal: AbortSignal): Promise<void>
+  /** Authenticates and answers a request to /api/v1/channels/NAME/callbacks/EVENT. */
+  callback?(request: Callback): Promise<{ type: string; body: string } | undefined>
+  /** Each address is a server of its own, so an error or a timeout says nothing about the channel. */
+  manyReceivers?: boolean
+  /** What the administrator must enter at the gateway. It may hold a secret. */
+  instructions?: string[]
+  /** Called when the outbox is to run it, and not for a trial. It may warm up, or begin to listen for reports. */
+  start?(): Promise<void> | void
+  close?(): Promise<void> | void
+}
+
+export interface Job<Fitted extends Fit = Fit> {
+  /** The same on every attempt. */
+  id: string
+  delivery: Delivery
+  dispatch: DispatchHead
+  fit: Fitted
+}
+
+export interface Accepted {
+  /** No report will follow, because taking it was delivering it. */
+  delivered?: boolean
+  /** The names under which reports will come. It is delivered when all of them are. */
+  references?: string[]
+  /** Stored, and handed to `cancel`. */
+  memo?: string
+}
+
+export interface Callback {
+  event: string
+  /** The path and query as they were sent. */
+  url: string
+  query: URLSearchParams
+  form: URLSearchParams
+  headers: Record<string, string | string[] | undefined>
+}
+
+/** What a gateway hears after sending. */
+export type Report =
+  | { delivery: string; state: 'delivered' | 'acknowledged' | 'failed'; cause?: string }
+  | { reference: string; state: 'delivered' | 'failed'; cause?: string }
+  | { from: string; reply: string }
+
+export interface GatewayContext {
+  database: Database
+  window: number
+  timeoutMs: number
+  /** The publisher's present key. */
+  authority(): Authority
+  /** A secret for these words that every publisher of this store works out alike. */
+  secretFor(...words: string[]): string
+  /** Resolves once it is stored. */
+  report(report: Report): Promise<void>
+  warn(warning: string): void
+}
+
+/**
+ * A failure that may pass. `throttled` and `down` rest the whole channel and let the next one of its
+ * kind take over. `later` concerns this address alone.
+ */
+export class Setback extends Error {
+  readonly kind: 'throttled' | 'down' | 'later'
+  readonly waitMs: number | undefined
+
+  constructor(message: string, kind: Setback['kind'], waitMs?: number) {
+    super(message)
+    this.kind = kind
+    this.waitMs = waitMs
+  }
+}

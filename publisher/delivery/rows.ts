@@ -1,0 +1,84 @@
+import type { Insertable } from 'kysely'
+import { SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
+import type { ChannelKind, Delivery, DispatchHead, Words } from '../model/delivery.ts'
+import type { Tables } from '../store/tables.ts'
+import { channelFor, notConfigured } from './channels/channels.ts'
+import { type DeliveryRow, queueOf } from './tables.ts'
+
+/** What is left of a delivery without the columns of its row. */
+export type Content = Omit<Delivery, 'address' | 'organization' | 'person' | 'step' | 'delayMs'>
+
+type Carrier = { name: string; kind: ChannelKind }
+
+/** Turns the deliveries of one dispatch into rows, and keeps once what they have in common. */
+export class Filing {
+  readonly contents: Tables['outbox_contents'][] = []
+  readonly #dispatch: DispatchHead
+  readonly #channels: Carrier[]
+  readonly #ids = new Map<string, string>()
+  readonly #latest = new WeakMap<Words, { content: Content; id: string }>()
+  readonly #leaders = new Map<string, string>()
+  #next: number
+
+  constructor(dispatch: DispatchHead, channels: Carrier[], first: number) {
+    this.#dispatch = dispatch
+    this.#channels = channels
+    this.#next = first
+  }
+
+  rowOf(delivery: Delivery): Insertable<DeliveryRow> {
+    const { address, organization = null, person = null, step = 0, delayMs = 0, ...shared } = delivery
+    const id = `${this.#dispatch.id}.${this.#next++}`
+    const content = this.#contentId(shared, id)
+    const carried = channelFor(this.#channels, delivery) !== undefined
+    const state = !carried ? 'failed' : delayMs > 0 ? 'waiting' : 'queued'
+    // Later steps stay apart, since each is spared by the answer of its own organization.
+    const mayRide = state === 'queued' && person !== null && organization !== null && step === 0
+    const leader = mayRide ? firstWith(this.#leaders, `${content} ${person} ${address}`, id) : id
+    return {
+      id,
+      dispatch: this.#dispatch.id,
+      content,
+      kind: delivery.kind,
+      queue: queueOf(delivery.kind, delivery.channel),
+      address,
+      organization,
+      person,
+      step,
+      priority: priorityOf(delivery),
+      state,
+      cause: carried ? null : notConfigured(delivery),
+      rides_with: leader === id ? null : leader,
+      due: leader === id ? this.#dispatch.sent + Math.round(delayMs) : null,
+      expires: this.#dispatch.expires,
+      attempts: 0,
+    }
+  }
+
+  #contentId(content: Content, own: string): string {
+    const latest = this.#latest.get(content.words)
+    if (latest && hasSameFields(latest.content, content)) return latest.id
+    const body = JSON.stringify(content)
+    const id = firstWith(this.#ids, body, own)
+    if (id === own) this.contents.push({ id, dispatch: this.#dispatch.id, body })
+    this.#latest.set(content.words, { content, id })
+    return id
+  }
+}
+
+function hasSameFields<T extends object>(a: T, b: T): boolean {
+  for (const name in a) if (a[name] !== b[name]) return false
+  for (const name in b) if (a[name] !== b[name]) return false
+  return true
+}
+
+function firstWith(firsts: Map<string, string>, key: string, id: string): string {
+  if (!firsts.has(key)) firsts.set(key, id)
+  return firsts.get(key) ?? id
+}
+
+/** Real before drill, then signals, then by severity and urgency. */
+function priorityOf({ status, signal, severity, urgency }: Delivery): number {
+  const gravity = SEVERITIES.indexOf(severity) * 10 + URGENCIES.indexOf(urgency)
+  return (status === 'Actual' ? 0 : 1000) + (signal ? 0 : 100) + gravity
+}

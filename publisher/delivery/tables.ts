@@ -1,0 +1,81 @@
+import type { ChannelKind } from '../model/delivery.ts'
+
+/**
+ * `waiting` is a later step whose time has not come, and `spared` one that an acknowledgement made
+ * needless. `sent` means that a gateway took it, and `delivered` that it reported arrival.
+ */
+export const DELIVERY_STATES = [
+  'waiting',
+  'queued',
+  'sending',
+  'sent',
+  'delivered',
+  'acknowledged',
+  'failed',
+  'spared',
+  'withdrawn',
+  'expired',
+] as const
+
+export type DeliveryState = (typeof DELIVERY_STATES)[number]
+
+export interface DeliveryRow {
+  id: string
+  dispatch: string
+  content: string
+  kind: ChannelKind
+  /** Its kind, or "kind/name" when only one channel may carry it. Once sent, that of the channel that did. */
+  queue: string
+  address: string
+  organization: number | null
+  person: string | null
+  step: number
+  /** The delivery that takes the same words to the same person for another organization. This one is never sent. */
+  rides_with: string | null
+  /** Lowest first. */
+  priority: number
+  state: DeliveryState
+  /**
+   * When the outbox next has work with it, if ever: the turn of one waiting or queued, the end of the
+   * lease of one sending, the recall of one sent, and the escalation of one failed.
+   */
+  due: number | null
+  expires: number
+  attempts: number
+  channel: string | null
+  cause: string | null
+  memo: string | null
+  sent: number | null
+  delivered: number | null
+  acknowledged: number | null
+}
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    outbox_dispatches: {
+      id: string
+      /** Null once it is withdrawn or has expired. */
+      open_until: number | null
+      /** How many deliveries it has. */
+      filed: number
+      /** A `DispatchHead` in JSON. */
+      head: string
+    }
+    /** What deliveries have in common, in JSON, stored once. */
+    outbox_contents: { id: string; dispatch: string; body: string }
+    deliveries: DeliveryRow
+    /** A gateway's own names for what it sent. A report may come before the name is tied to a delivery. */
+    delivery_parts: {
+      channel: string
+      reference: string
+      delivery: string | null
+      state: 'delivered' | 'failed' | null
+      cause: string | null
+      created: number
+    }
+  }
+}
+
+export function queueOf(kind: ChannelKind, channel?: string): string {
+  return channel === undefined ? kind : `${kind}/${channel}`
+}

@@ -1,0 +1,95 @@
+import type { NamedValue } from '../../../core/cap/alert.ts'
+import type { Position } from '../../../core/geo/position.ts'
+import { boxOf, coverageOf, outlineOf, type Shape } from '../../../core/geo/shape.ts'
+import type { AdminArea, AreaRecord, AreaRecords } from './record.ts'
+import { unitedStates, usCodesOf } from './united-states.ts'
+
+export type { AdminArea, AreaRecords }
+
+const MAX_DEPTH = 16
+
+/** Schemes match whatever their case. SAME and FIPS6 are FIPS with a digit in front. */
+export function schemeOf(valueName: string): string {
+  const scheme = valueName.trim().toUpperCase()
+  return scheme === 'SAME' || scheme === 'FIPS6' ? 'FIPS' : scheme
+}
+
+export function codeOf({ valueName, value }: NamedValue): string {
+  return `${schemeOf(valueName)}:${value.trim().toUpperCase()}`
+}
+
+/** Reads "SCHEME:value" or "SCHEME=value". A scheme may itself hold colons. */
+export function parseGeocode(text: string): NamedValue {
+  const at = Math.max(text.lastIndexOf(':'), text.lastIndexOf('='))
+  return { valueName: text.slice(0, Math.max(at, 0)), value: text.slice(at + 1) }
+}
+
+/** The hierarchy of administrative areas. An imported area takes the place of a built-in one with its code. */
+export class Areas {
+  readonly #imported: Map<string, AreaRecord>
+  readonly #tables: Map<string, AreaRecords['codes']>
+  readonly #tests = new Map<string, ((point: Position) => boolean)[]>()
+  #all: AreaRecord[] | undefined
+
+  constructor({ areas, codes }: AreaRecords = { areas: [], codes: [] }) {
+    this.#imported = new Map(areas.map((area) => [area.code, area]))
+    this.#tables = Map.groupBy(codes, ({ code }) => code)
+  }
+
+  /** The areas that a geocode stands for. None if it is unknown, even in part. */
+  find(geocode: NamedValue | string): AdminArea[] {
+    const code = codeOf(typeof geocode === 'string' ? parseGeocode(geocode) : geocode)
+    const own = this.#imported.get(code)
+    if (own) return [own]
+    const { valueName, value } = parseGeocode(code)
+    const codes = this.#tables.get(code)?.map(({ area }) => area) ?? usCodesOf(valueName, value)
+    const found = codes.flatMap((each) => this.#record(each) ?? [])
+    return found.length === codes.length ? found : []
+  }
+
+  /** The area itself and then its ancestors. Empty for an unknown code. */
+  lineage(code: string): AdminArea[] {
+    const line = new Set<AdminArea>()
+    let level = this.find(code)
+    for (let depth = 0; level.length > 0 && depth < MAX_DEPTH; depth++) {
+      for (const area of level) line.add(area)
+      level = level.flatMap(({ parent }) => (parent && this.#record(parent)) || [])
+    }
+    return [...line].map(({ code, name, level, parent }) => ({ code, name, level, parent }))
+  }
+
+  shapesOf({ code }: AdminArea): Shape[] {
+    const { rings = [], marginKm } = this.#record(code) ?? {}
+    return rings.map((ring) => ({ type: 'polygon', ring, marginKm }))
+  }
+
+  contains(area: AdminArea, position: Position): boolean {
+    const tests = this.#tests.get(area.code) ?? this.shapesOf(area).map(coverageOf)
+    this.#tests.set(area.code, tests)
+    return tests.some((covers) => covers(position))
+  }
+
+  /** Every area that holds the position, smallest first. */
+  at(position: Position): AdminArea[] {
+    return this.all()
+      .filter((area) => this.contains(area, position))
+      .sort((a, b) => this.sizeOf(a) - this.sizeOf(b))
+  }
+
+  all(): AdminArea[] {
+    this.#all ??= [...new Map([...unitedStates(), ...this.#imported]).values()]
+    return this.#all
+  }
+
+  /** In square degrees of bounding boxes, which is enough to tell a county from its state. */
+  sizeOf(area: AdminArea): number {
+    return this.shapesOf(area).reduce((sum, shape) => {
+      const [west, south, east, north] = boxOf(outlineOf(shape))
+      return sum + (east - west) * (north - south)
+    }, 0)
+  }
+
+  #record(code: string): AreaRecord | undefined {
+    return this.#imported.get(code) ?? (code.startsWith('FIPS:') ? unitedStates().get(code) : undefined)
+  }
+}

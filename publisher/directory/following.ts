@@ -1,0 +1,101 @@
+import { Refusal } from '../../core/refusal.ts'
+import type { Subscription } from '../../core/wire/certificates.ts'
+import { MAX_ORGANIZATIONS_PER_USER, subscriptionOf } from '../accounts/users.ts'
+import { record } from '../store/audit.ts'
+import { batches } from '../store/bulk.ts'
+import { advance, type Database } from '../store/database.ts'
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** Only where a user departs from the rule, which is to follow their own organizations and not their parts. */
+    follows: { user_name: string; organization: number; followed: 0 | 1 }
+  }
+}
+
+export interface Followable {
+  number: number
+  id: string
+  name: string
+  /** `duty` cannot be left. A `part` belongs to one of the others, as a school does to its district. */
+  tie: 'duty' | 'member' | 'part'
+  followed: boolean
+}
+
+export async function followable(database: Database, user: string): Promise<Followable[]> {
+  const places = database.selectFrom('organizations').select(['number', 'id', 'name']).orderBy('number')
+  const own = database.selectFrom('user_organizations').select('organization').where('user_name', '=', user)
+  const duties = database
+    .selectFrom('duties')
+    .innerJoin('people', 'people.number', 'person')
+    .select('organization')
+    .where('people.id', '=', user)
+  const choices = await database.selectFrom('follows').selectAll().where('user_name', '=', user).execute()
+  const chosen = new Map(choices.map(({ organization, followed }) => [organization, followed === 1]))
+  const ties = [
+    ['duty', places.where('number', 'in', duties)],
+    ['member', places.where('number', 'in', own)],
+    ['part', places.where('parent', 'in', own)],
+  ] as const
+  const all = new Map<number, Followable>()
+  for (const [tie, query] of ties) {
+    for (const place of await query.limit(MAX_ORGANIZATIONS_PER_USER).execute()) {
+      const followed = tie === 'duty' || (chosen.get(place.number) ?? tie === 'member')
+      if (!all.has(place.number)) all.set(place.number, { ...place, tie, followed })
+    }
+  }
+  return [...all.values()]
+}
+
+/** Replaces the user's choice with these organization ids. */
+export function follow(database: Database, user: string, ids: string[]): Promise<void> {
+  return database.transaction().execute(async (transaction) => {
+    const all = await followable(transaction, user)
+    const [open, wanted] = [new Set(all.map(({ id }) => id)), new Set(ids)]
+    const foreign = ids.find((id) => !open.has(id))
+    if (foreign !== undefined) throw new Refusal(`"${foreign}" is not one of your organizations`, 'forbidden')
+    const departures = all
+      .filter(({ id, tie }) => tie !== 'duty' && wanted.has(id) !== (tie === 'member'))
+      .map(({ number, id }) => ({
+        user_name: user,
+        organization: number,
+        followed: wanted.has(id) ? (1 as const) : (0 as const),
+      }))
+    await transaction.deleteFrom('follows').where('user_name', '=', user).execute()
+    for (const rows of batches(departures)) await transaction.insertInto('follows').values(rows).execute()
+    await advance(transaction, 'people')
+    await record(transaction, user, 'follow organizations', user, { count: wanted.size })
+  })
+}
+
+/** Whose warnings a user's client shows. Following a part gives no right to acknowledge for it. */
+export async function followedBy(database: Database, user: string): Promise<Subscription['organizations']> {
+  const answersFor = await subscriptionOf(database, user)
+  const choices = database.selectFrom('follows').select('organization').where('user_name', '=', user)
+  if (!(await choices.limit(1).executeTakeFirst())) return answersFor
+  const all = await followable(database, user)
+  const left = new Set(all.filter(({ followed }) => !followed).map(({ number }) => number))
+  const parts = all
+    .filter(({ tie, followed }) => tie === 'part' && followed)
+    .map(({ number, id, name }) => ({ number, id, name }))
+  const kept = answersFor.filter(({ number }) => !left.has(number))
+  // The person's own entry stays last.
+  const room = Math.max(0, MAX_ORGANIZATIONS_PER_USER - kept.length)
+  return [...kept.slice(0, -1), ...parts.slice(0, room), ...kept.slice(-1)]
+}
+
+/** The box key of each device that follows a part of its user's organization. */
+export function followersDevices(database: Database): Promise<{ box: string; number: number }[]> {
+  return database
+    .selectFrom('follows')
+    .innerJoin('organizations', 'organizations.number', 'follows.organization')
+    .innerJoin('user_organizations as own', (join) =>
+      join
+        .onRef('own.user_name', '=', 'follows.user_name')
+        .onRef('own.organization', '=', 'organizations.parent'),
+    )
+    .innerJoin('devices', 'devices.user_name', 'follows.user_name')
+    .select(['box', 'organizations.number'])
+    .where('followed', '=', 1)
+    .where('revoked', 'is', null)
+    .execute()
+}

@@ -1,0 +1,151 @@
+import { positionFault } from '../../../core/geo/position.ts'
+import { ringWithHoles } from '../../../core/geo/shape.ts'
+import { Refusal } from '../../../core/refusal.ts'
+import { decodeText } from '../../../core/text/decode.ts'
+import { quoted } from '../../../core/text/plain.ts'
+import type { InputFile } from '../../model/event.ts'
+import { codeOf, parseGeocode } from '../areas/areas.ts'
+import type { AreaRecord, AreaRecords } from '../areas/record.ts'
+import {
+  Cells,
+  chooseColumn,
+  type Filter,
+  findColumn,
+  type Row,
+  refuseIfNone,
+  type Skip,
+  selectRows,
+  type Table,
+} from './columns.ts'
+import { polygons } from './json-table.ts'
+import { parseRows } from './table.ts'
+
+const MAX_POINTS = 2_000_000
+const MAX_HOLES = 1000
+
+export interface AreaColumns {
+  /** The `valueName` that alerts give these codes. */
+  scheme?: string
+  id?: string
+  name?: string
+  level?: string
+  parent?: string
+  /** In a code table, the column of the areas that the codes stand for. */
+  area?: string
+  /** The scheme of `parent` or `area`, for values that are not written "SCHEME:code". */
+  areaScheme?: string
+  where?: Filter[]
+}
+
+interface Listing {
+  skipped: Skip[]
+  filtered: number
+  warnings: string[]
+}
+
+/** Features with one code are parts of one area. */
+export function readAreas(table: Table, named: AreaColumns): Listing & { areas: AreaRecord[] } {
+  const scheme = requireScheme(table, named)
+  const idAt = chooseColumn(table, 'id', named.id, ['code', scheme, 'geoid', 'id'])
+  const nameAt = named.name ? chooseColumn(table, 'name', named.name, []) : findColumn(table, ['name'])
+  const parentAt = named.parent
+    ? chooseColumn(table, 'parent', named.parent, [])
+    : findColumn(table, ['parent'])
+  const rows = selectRows(table, named.where)
+  const areas = new Map<string, AreaRecord>()
+  const skipped: Skip[] = []
+  let points = 0
+  for (const row of rows) {
+    const cells = new Cells(table, row)
+    const [value, parent, rings] = [cells.exact(idAt), cells.exact(parentAt), ringsOf(row, cells)]
+    if (!value || rings.length === 0) {
+      skipped.push({ line: row.line, cause: value ? 'has no GeoJSON polygon' : 'has no code' })
+      continue
+    }
+    points += rings.reduce((sum, ring) => sum + ring.length, 0)
+    if (points > MAX_POINTS)
+      throw cells.refusal('the file has more than 2 million points. Simplify its outlines.')
+    const code = codeOf({ valueName: scheme, value })
+    areas.set(code, {
+      code,
+      name: cells.text(nameAt) ?? value,
+      level: named.level ?? 'area',
+      parent: parent && fullCode(parent, named.areaScheme ?? scheme),
+      rings: [...(areas.get(code)?.rings ?? []), ...rings],
+    })
+  }
+  refuseIfNone(table, areas.size, 'area', skipped)
+  return {
+    areas: [...areas.values()],
+    skipped,
+    filtered: table.rows.length - rows.length,
+    warnings: table.warnings,
+  }
+}
+
+function ringsOf({ geometry }: Row, cells: Cells): AreaRecord['rings'] {
+  const found = polygons.safeParse(geometry).data ?? []
+  for (const [x, y] of found.flat(2)) {
+    // Outlines that cross the antimeridian in one piece go beyond 180.
+    const fault = positionFault([Math.abs(x) <= 360 ? 0 : x, y])
+    if (fault) throw cells.refusal(`${fault}. GeoJSON is in degrees (WGS 84), longitude first.`)
+  }
+  if (found.some((rings) => rings.length > MAX_HOLES + 1))
+    throw cells.refusal(`a polygon has more than ${MAX_HOLES} holes, the limit`)
+  return found.map(ringWithHoles).filter((ring) => ring.length >= 3)
+}
+
+export function readCodes(
+  table: Table,
+  named: AreaColumns,
+): Listing & { codes: (AreaRecords['codes'][number] & { line: number })[] } {
+  const scheme = requireScheme(table, named)
+  const codeAt = chooseColumn(table, 'id', named.id, ['code', scheme, 'zone', 'id'])
+  const areaAt = chooseColumn(table, 'area', named.area, ['area', 'fips', 'county'])
+  const rows = selectRows(table, named.where)
+  const codes = new Map<string, { code: string; area: string; line: number }>()
+  const skipped: Skip[] = []
+  for (const row of rows) {
+    const cells = new Cells(table, row)
+    const [value, target] = [cells.exact(codeAt), cells.exact(areaAt)]
+    if (value && target) {
+      const [code, area] = [
+        codeOf({ valueName: scheme, value }),
+        fullCode(target, named.areaScheme ?? 'FIPS'),
+      ]
+      codes.set(`${code} ${area}`, { code, area, line: row.line })
+    } else skipped.push({ line: row.line, cause: value ? 'has no area' : 'has no code' })
+  }
+  refuseIfNone(table, codes.size, 'code', skipped)
+  return {
+    codes: [...codes.values()],
+    skipped,
+    filtered: table.rows.length - rows.length,
+    warnings: table.warnings,
+  }
+}
+
+/** The National Weather Service's zone-county file, which has no header, as a table of UGC codes. */
+export function zoneCountyTable({ name, data }: InputFile): Table | undefined {
+  const { text } = decodeText(data, name)
+  if (!/^[A-Z]{2}\|[\d ]{3}(\|[^|\n]*){4}\|\d{5}\|/.test(text)) return undefined
+  const rows = parseRows(text, name).map(({ line, cells }) => {
+    // Real editions have rows with the wrong state in front, and rows with the county's name and code swapped.
+    const [, state = '', zone] =
+      /^([A-Z]{2})(\d{3})$/.exec(cells[4] ?? '') ?? /^([A-Z]{2})(\d{3})$/.exec(`${cells[0]}${cells[1]}`) ?? []
+    const county = cells.slice(5, 7).find((cell) => /^\d{5}$/.test(cell)) ?? cells[6] ?? ''
+    return { line, cells: [zone ? `${state}Z${zone}` : '', county, state] }
+  })
+  return { name, header: ['code', 'area', 'state'], rows, warnings: [] }
+}
+
+function requireScheme(table: Table, { scheme }: AreaColumns): string {
+  if (scheme?.trim()) return scheme
+  throw new Refusal(
+    `${table.name}: say with --scheme what alerts call these codes, such as ${quoted('EMMA_ID')}`,
+  )
+}
+
+function fullCode(text: string, scheme: string): string {
+  return codeOf(text.includes(':') ? parseGeocode(text) : { valueName: scheme, value: text })
+}

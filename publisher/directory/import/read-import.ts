@@ -1,0 +1,91 @@
+import { z } from 'zod'
+import { Refusal } from '../../../core/refusal.ts'
+import type { InputFile } from '../../model/event.ts'
+import { Cells, chooseColumn, refuseIfNone, type Skip, selectRows, type Table } from './columns.ts'
+import { readAreas, readCodes, zoneCountyTable } from './read-areas.ts'
+import { type PeopleList, readPeople } from './read-people.ts'
+import { CHEMICAL_HEADINGS, chemicalsIn, ID_HEADINGS, type PlaceList, readPlaces } from './read-places.ts'
+import { openTable } from './table.ts'
+
+export const IMPORT_KINDS = ['places', 'people', 'chemicals', 'areas', 'codes'] as const
+export type ImportKind = (typeof IMPORT_KINDS)[number]
+
+const word = z.string().min(1).max(200).optional()
+
+export const importOptions = z.strictObject({
+  type: word,
+  id: word,
+  name: word,
+  latitude: word,
+  longitude: word,
+  parent: word,
+  parentType: word,
+  chemical: word,
+  scheme: word,
+  level: word,
+  area: word,
+  areaScheme: word,
+  sheet: word,
+  encoding: word,
+  where: z.array(z.object({ column: z.string(), value: z.string() })).optional(),
+})
+
+export type ImportOptions = z.infer<typeof importOptions>
+
+interface ChemicalList extends Omit<PlaceList, 'places'> {
+  stocks: { line: number; id: string; chemicals: string[] }[]
+}
+
+/** A file as read and checked, before the store is touched. */
+export type Imported =
+  | ({ kind: 'places' } & PlaceList)
+  | ({ kind: 'people' } & PeopleList)
+  | ({ kind: 'chemicals' } & ChemicalList)
+  | ({ kind: 'areas' } & ReturnType<typeof readAreas>)
+  | ({ kind: 'codes' } & ReturnType<typeof readCodes>)
+
+export async function readImport(
+  kind: ImportKind,
+  file: InputFile,
+  options: ImportOptions,
+): Promise<Imported> {
+  const zones = kind === 'codes' && zoneCountyTable(file)
+  if (zones) return { kind, ...readCodes(zones, { scheme: 'UGC', ...options }) }
+  const table = await openTable(file, options)
+  switch (kind) {
+    case 'places':
+      return { kind, ...readPlaces(table, options) }
+    case 'people':
+      return { kind, ...readPeople(table, options) }
+    case 'chemicals':
+      return { kind, ...readChemicals(table, options) }
+    case 'areas':
+      return { kind, ...readAreas(table, options) }
+    case 'codes':
+      return { kind, ...readCodes(table, options) }
+  }
+}
+
+function readChemicals(table: Table, named: ImportOptions): ChemicalList {
+  if (table.header.includes('SM_ISO'))
+    throw new Refusal(`${table.name}: holds the guidebook's distances. Load it with "tocsin substance save".`)
+  const idAt = chooseColumn(table, 'id', named.id, [...ID_HEADINGS, 'organization'])
+  const chemicalAt = chooseColumn(table, 'chemical', named.chemical, CHEMICAL_HEADINGS)
+  const rows = selectRows(table, named.where)
+  const stocks: ChemicalList['stocks'] = []
+  const skipped: Skip[] = []
+  for (const row of rows) {
+    const cells = new Cells(table, row)
+    const [id, chemicals] = [cells.exact(idAt), chemicalsIn(table, cells, chemicalAt)]
+    if (id && chemicals.length > 0) stocks.push({ line: row.line, id, chemicals })
+    else skipped.push({ line: row.line, cause: id ? 'has no chemical' : 'has no id' })
+  }
+  refuseIfNone(table, stocks.length, 'chemical', skipped)
+  return { stocks, skipped, filtered: table.rows.length - rows.length, warnings: table.warnings }
+}
+
+export function parseFilter(text: string): { column: string; value: string } {
+  const [, column, value = ''] = /^([^=]+)=(.*)$/s.exec(text) ?? []
+  if (!column) throw new Refusal('Write a filter as COLUMN=VALUE.')
+  return { column, value }
+}

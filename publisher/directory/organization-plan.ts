@@ -1,0 +1,115 @@
+import { z } from 'zod'
+import { Refusal } from '../../core/refusal.ts'
+import { readKit } from '../catalog/entries.ts'
+import { record } from '../store/audit.ts'
+import { advance, type Database } from '../store/database.ts'
+import { webAddress } from './addresses.ts'
+import { findPerson } from './people.ts'
+import { ANY_HAZARD, hazardName, timeZone } from './person.ts'
+
+const word = z.string().regex(/^\w[\w-]{0,63}$/, 'must be one word')
+const url = z.string().max(2000)
+const ids = z.array(z.string().max(200))
+
+export const organizationPlan = z.strictObject({
+  /** By hazard, or "*" for all that are not named. Deputies are tried in order. */
+  duties: z
+    .record(hazardName, z.strictObject({ deciders: ids.min(1).max(50), deputies: ids.max(9).default([]) }))
+    .refine((duties) => Object.keys(duties).length <= 100, 'may name 100 hazards at most')
+    .default({}),
+  /** How long each step waits for an acknowledgement. */
+  escalateAfterMinutes: z.number().min(0.01).max(1440).optional(),
+  timeZone: timeZone.optional(),
+  /** Its own system, which gets the message first. */
+  dialler: z.strictObject({ url, format: z.enum(['cap', 'edxl']).default('cap') }).optional(),
+  /** Sirens, radios and machines, each with the signals that it obeys. */
+  devices: z
+    .array(z.strictObject({ name: word, url, signals: z.array(word).min(1).max(20) }))
+    .max(50)
+    .default([]),
+})
+
+export type OrganizationPlan = z.infer<typeof organizationPlan>
+export type Arrangements = Omit<OrganizationPlan, 'duties'>
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** Arrangements are JSON. */
+    organization_plans: { organization: number; arrangements: string }
+  }
+}
+
+export async function organizationNumber(database: Database, id: string): Promise<number> {
+  const row = await database
+    .selectFrom('organizations')
+    .select('number')
+    .where('id', '=', id)
+    .executeTakeFirst()
+  if (!row) throw new Refusal(`there is no organization "${id}"`, 'missing')
+  return row.number
+}
+
+export async function readOrganizationPlan(database: Database, id: string): Promise<OrganizationPlan> {
+  const number = await organizationNumber(database, id)
+  const rows = await database
+    .selectFrom('duties')
+    .innerJoin('people', 'number', 'person')
+    .select(['hazard', 'rank', 'id'])
+    .where('organization', '=', number)
+    .orderBy('rank')
+    .orderBy('number')
+    .execute()
+  const duties = Array.from(
+    Map.groupBy(rows, ({ hazard }) => hazard),
+    ([hazard, own]) => {
+      const those = (deputy: boolean): string[] =>
+        own.filter(({ rank }) => rank > 0 === deputy).map((it) => it.id)
+      return [hazard, { deciders: those(false), deputies: those(true) }]
+    },
+  )
+  const stored = database.selectFrom('organization_plans').select('arrangements')
+  const { arrangements = '{}' } = (await stored.where('organization', '=', number).executeTakeFirst()) ?? {}
+  return { duties: Object.fromEntries(duties), devices: [], ...JSON.parse(arrangements) }
+}
+
+/** Replaces the whole plan. */
+export function saveOrganizationPlan(
+  database: Database,
+  id: string,
+  plan: OrganizationPlan,
+  by: string,
+): Promise<void> {
+  return database.transaction().execute(async (transaction) => {
+    await replacePlan(transaction, id, plan)
+    await record(transaction, by, 'save organization plan', id, { duties: plan.duties })
+  })
+}
+
+async function replacePlan(
+  database: Database,
+  id: string,
+  { duties, ...rest }: OrganizationPlan,
+): Promise<void> {
+  const organization = await organizationNumber(database, id)
+  for (const endpoint of [rest.dialler, ...rest.devices]) if (endpoint) webAddress(endpoint.url)
+  const hazards = (await readKit(database)).hazards.map(({ name }) => name)
+  const unknown = Object.keys(duties).find((hazard) => hazard !== ANY_HAZARD && !hazards.includes(hazard))
+  if (unknown) throw new Refusal(`duties: there is no hazard "${unknown}". There are: ${hazards.join(', ')}`)
+  await database.deleteFrom('duties').where('organization', '=', organization).execute()
+  for (const [hazard, { deciders, deputies }] of Object.entries(duties)) {
+    const all = [...deciders, ...deputies]
+    if (new Set(all).size < all.length) throw new Refusal(`duties for ${hazard}: someone is named twice`)
+    for (const [at, name] of all.entries()) {
+      const { number: person } = await findPerson(database, name)
+      const rank = Math.max(0, at - deciders.length + 1)
+      await database.insertInto('duties').values({ organization, hazard, person, rank }).execute()
+    }
+  }
+  const arrangements = JSON.stringify(rest)
+  await database
+    .insertInto('organization_plans')
+    .values({ organization, arrangements })
+    .onConflict((conflict) => conflict.column('organization').doUpdateSet({ arrangements }))
+    .execute()
+  await advance(database, 'people')
+}

@@ -1,0 +1,108 @@
+import { z } from 'zod'
+import { positionOnEarth as position } from '../../core/geo/position-schema.ts'
+import { messageOf } from '../../core/refusal.ts'
+import { oneLine } from '../../core/text/plain.ts'
+import { normalAddress } from './addresses.ts'
+
+/** The channels that need an address. The client needs only a login under the person's id. */
+export const CONTACT_CHANNELS = ['sms', 'email', 'voice', 'fax'] as const
+export type ContactChannel = (typeof CONTACT_CHANNELS)[number]
+
+/** In a duty, every hazard that has no duties of its own at that organization. */
+export const ANY_HAZARD = '*'
+
+function accepted(attempt: (text: string) => unknown): (text: string) => boolean {
+  return (text) => {
+    try {
+      return attempt(text) !== undefined
+    } catch {
+      return false
+    }
+  }
+}
+
+const knownZones = new Set<string>()
+
+export const timeZone = z.string().refine(
+  accepted((zone) => {
+    // Making a formatter takes long enough to slow an import down.
+    if (knownZones.has(zone)) return zone
+    return knownZones.add(new Intl.DateTimeFormat('en', { timeZone: zone }).resolvedOptions().timeZone)
+  }),
+  'must be a time zone such as America/Los_Angeles',
+)
+
+export const languageTag = z
+  .string()
+  .max(35)
+  .refine(accepted(Intl.getCanonicalLocales), 'must be a language tag such as en-US')
+
+export const hazardName = z
+  .string()
+  .regex(/^(\*|[a-z]\w{0,63})$/, 'must be a hazard such as earthquake, or *')
+
+const line = z.string().max(200).transform(oneLine).pipe(z.string().min(1))
+
+export const contactInput = z
+  .object({ channel: z.enum(CONTACT_CHANNELS), address: z.string().trim().max(254) })
+  .transform(({ channel, address }, context) => {
+    try {
+      return { channel, address: normalAddress(channel, address) }
+    } catch (error) {
+      context.issues.push({ code: 'custom', input: address, path: ['address'], message: messageOf(error) })
+      return z.NEVER
+    }
+  })
+
+export const profileInput = z.strictObject({
+  name: line.optional(),
+  language: languageTag.optional(),
+  timeZone: timeZone.optional(),
+  /** A recipient category of the kit. */
+  category: z.string().max(64).optional(),
+  /** In the order that they are tried. */
+  contacts: z.array(contactInput).max(10).optional(),
+  /** `context` follows the device's connectivity. `listed` tries the contacts in order, whatever the client does. */
+  channelChoice: z.enum(['context', 'listed']).optional(),
+  /** Longitude and latitude. Null forgets the place. */
+  home: position.nullable().optional(),
+  work: position.nullable().optional(),
+  /** Areas of interest, as geocodes. */
+  areas: z.array(line).max(100).optional(),
+  /** Attach the whole CAP document where the channel can carry it. */
+  fullCap: z.boolean().optional(),
+})
+
+export const personInput = profileInput.extend({
+  id: line,
+  /** Rank 0 decides. Rank 1 is the first deputy, and so on. */
+  duties: z
+    .array(
+      z.strictObject({
+        organization: z.string(),
+        hazard: hazardName.default(ANY_HAZARD),
+        rank: z.int().min(0).max(9).default(0),
+      }),
+    )
+    .max(2000)
+    .optional(),
+})
+
+/** What is left out stays as it was. */
+export type PersonInput = z.input<typeof personInput>
+
+export interface Contact {
+  channel: ContactChannel
+  address: string
+  addedMs: number
+  verifiedMs?: number
+}
+
+export interface Person extends Omit<z.infer<typeof profileInput>, 'name' | 'contacts'> {
+  /** Their number in audiences, from the same series as those of organizations. */
+  number: number
+  /** A user of this name is this person. */
+  id: string
+  name: string
+  contacts: Contact[]
+}

@@ -1,0 +1,100 @@
+import cookie from '@fastify/cookie'
+import Fastify, { type FastifyError } from 'fastify'
+import type { ZodType } from 'zod'
+import { messageOf, parseOrRefuse, Refusal, type RefusalKind } from '../../core/refusal.ts'
+import { identify } from '../accounts/credentials.ts'
+import { accountRoutes } from './accounts.ts'
+import { BROWSER_HEADERS, secretOf } from './browser.ts'
+import { kitRoutes } from './catalog.ts'
+import type { Api, Services } from './context.ts'
+import { deviceRoutes } from './devices.ts'
+import { directoryRoutes } from './directory.ts'
+import { dispatchRoutes } from './dispatches.ts'
+import { eventRoutes } from './events.ts'
+import { membershipRoutes } from './membership.ts'
+import { describeApi } from './openapi.ts'
+import { overviewRoutes } from './overview.ts'
+import { consolePages } from './pages.ts'
+import { peopleRoutes } from './people.ts'
+import { planRoutes } from './plans.ts'
+import { situationRoutes } from './situation.ts'
+
+const ROUTES = [
+  accountRoutes,
+  deviceRoutes,
+  directoryRoutes,
+  eventRoutes,
+  planRoutes,
+  dispatchRoutes,
+  kitRoutes,
+  membershipRoutes,
+  overviewRoutes,
+  peopleRoutes,
+  situationRoutes,
+]
+
+const MAX_BODY_BYTES = 1024 * 1024
+/** An id may have 200 characters. */
+const MAX_PARAMETER_LENGTH = 2400
+const REQUEST_TIMEOUT_MS = 300_000
+
+const STATUS_CODES: Record<RefusalKind, number> = {
+  invalid: 400,
+  unauthenticated: 401,
+  forbidden: 403,
+  missing: 404,
+  conflict: 409,
+  throttled: 429,
+  busy: 503,
+}
+
+export interface Transport {
+  https?: { cert: Buffer; key: Buffer }
+  /** The proxies whose word is taken for a caller's address and protocol. */
+  trustProxy?: string[]
+}
+
+/** The HTTP API and the console's pages. A fault is answered as `{"error": "one line"}`. */
+export function createApi(services: Services, more: ((api: Api) => void)[], transport: Transport = {}): Api {
+  const server: Api = Fastify({
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    forceCloseConnections: true,
+    routerOptions: { maxParamLength: MAX_PARAMETER_LENGTH },
+    ...(transport as Omit<Transport, 'https'>),
+  }).withTypeProvider()
+  server.setValidatorCompiler<ZodType>(({ schema, httpPart = 'request' }) => (data) => {
+    try {
+      return { value: parseOrRefuse(schema, data, httpPart) }
+    } catch (error) {
+      return { error: error as Refusal }
+    }
+  })
+  server.setErrorHandler<FastifyError>((error, _, reply) => {
+    const status = error instanceof Refusal ? STATUS_CODES[error.kind] : (error.statusCode ?? 500)
+    if (status === 500) services.warn(`A request failed: ${messageOf(error)}`)
+    return reply
+      .code(status)
+      .send({ error: status === 500 ? 'the publisher failed. Its log says why.' : error.message })
+  })
+  server.setNotFoundHandler(() => {
+    throw new Refusal("there is no such route. Tocsin's API is under /api/v1.", 'missing')
+  })
+  server.register(cookie)
+  describeApi(server)
+  // Before the body is read, so that a stranger cannot make the publisher take in a large one.
+  server.addHook('onRequest', async (request, reply) => {
+    reply.headers(BROWSER_HEADERS)
+    const { allow = [] } = request.routeOptions.config
+    if (allow === 'anyone' || request.is404) return
+    request.secret = secretOf(request)
+    request.caller = await identify(services.installation.database, request.secret)
+    const { role } = request.caller
+    if (!allow.includes(role))
+      throw new Refusal(`the role ${role} may not do this. It takes: ${allow.join(', ')}`, 'forbidden')
+  })
+  for (const routes of [...ROUTES, ...more])
+    server.register(async (api) => routes(api.withTypeProvider(), services), { prefix: '/api/v1' })
+  server.register(async (pages) => consolePages(pages.withTypeProvider(), services))
+  return server
+}

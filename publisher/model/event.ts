@@ -1,0 +1,63 @@
+import type { Alert, Criticality } from '../../core/cap/alert.ts'
+import type { Position } from '../../core/geo/position.ts'
+import type { ShakeMap } from '../../core/geo/shakemap.ts'
+import type { Shape } from '../../core/geo/shape.ts'
+import type { XmlFile } from '../../core/text/xml.ts'
+import type { Status } from '../../core/wire/notice.ts'
+import type { Areas } from '../directory/areas/areas.ts'
+
+export type FactValue = string | number | boolean
+
+/** One part of the ground that an event touches, with what holds there. */
+export interface AffectedArea extends Partial<Criticality> {
+  name: string
+  /** Their union, less the holes. Geocodes are already resolved. Empty where the location is unknown. */
+  shapes: Shape[]
+  holes?: Shape[]
+  /** The administrative areas that it names, as in "FIPS:06059". */
+  codes: string[]
+  facts: Record<string, FactValue>
+  onsetMs?: number
+  /** For a CAP alert, the index of its `info`. */
+  info?: number
+}
+
+/** Something that happened, as ground facts. */
+export interface HazardEvent {
+  id: string
+  /** "earthquake", as policies name it. */
+  hazard: string
+  status: Status
+  /** Anything but Public is sealed to its recipients. Public when not given. */
+  scope?: Alert['scope']
+  timeMs?: number
+  /** Where, in words. */
+  place?: string
+  position?: Position
+  facts: Record<string, FactValue | FactValue[]>
+  /** From 0 to 1, by the name of a fact. */
+  likelihoods?: Record<string, number>
+  shakeMap?: ShakeMap
+  areas?: AffectedArea[]
+  /** The ids of the events that this one revises or cancels, or by which it was known before. */
+  references?: string[]
+  /** Set when it withdraws itself and its references. */
+  cancels?: boolean
+  /** Why a person must look before anything is released, such as an unknown geocode. */
+  doubt?: string
+  /** Set when the event is someone else's warning, to be relayed in its own words. */
+  alert?: Alert
+}
+
+export interface InputFile {
+  name: string
+  data: Uint8Array
+}
+
+export type Document = { name: string } & ({ json: unknown } | { xml: XmlFile })
+
+export interface EventFormat {
+  description: string
+  /** Undefined when the document is not in this format. */
+  read(document: Document, warn: (warning: string) => void, areas: Areas): HazardEvent | undefined
+}

@@ -1,0 +1,214 @@
+import type { Alert, Category, Criticality, ResponseType } from '../../core/cap/alert.ts'
+import type { Position } from '../../core/geo/position.ts'
+import type { Shape } from '../../core/geo/shape.ts'
+import type { Origin } from '../../core/text/origin.ts'
+import type { Detail, HazardMap, Place } from '../../core/wire/bundle.ts'
+import type { Status } from '../../core/wire/notice.ts'
+import type { Withdrawal } from '../catalog/language.ts'
+import type { ActionKind, PublicChannel, RuleOutcome } from './action.ts'
+import type { Delivery } from './delivery.ts'
+import type { FactValue } from './event.ts'
+
+/** What the policies propose for an event. Plain data, which can be stored and released later. */
+export type Plan = Outline & Addressing
+
+/** All that a notice needs. A fast policy's goes out before anything else is worked out. */
+export interface Outline {
+  event: PlannedEvent
+  /** Gravest first. An organization or a person is in one at most. */
+  messages: Message[]
+  signals: Signal[]
+  map: HazardMap
+  /** The media that someone else's alert links to. */
+  resources?: { mediaType: string; reference: string }[]
+  /** It stays live for this long after its release, and never past `notAfterMs`. */
+  lifetimeMs: number
+  notAfterMs?: number
+  /** Nothing but fast policies had a say. */
+  fast: boolean
+  /** Something about the event is in doubt, so that only a person may release it. */
+  doubtful: boolean
+  /** Set when the whole plan takes back what was sent. */
+  withdraws?: Withdrawal
+  /** The dispatches in force that it takes the place of. */
+  follows: string[]
+  /** Those, and the ones that they replaced, for a client that missed some. */
+  references: string[]
+  /** The highest number in the directory when it was made. */
+  lastOrganization?: number
+  warnings: string[]
+  trace: Trace
+}
+
+export const BLANK: Omit<Outline, 'event'> = {
+  messages: [],
+  signals: [],
+  map: { regions: [] },
+  lifetimeMs: 0,
+  fast: false,
+  doubtful: false,
+  follows: [],
+  references: [],
+  warnings: [],
+  trace: { rules: [] },
+}
+
+export interface Addressing {
+  recipients: Recipient[]
+  /** The places that details list, each once. */
+  places: Place[]
+  people: Reached[]
+  texts: RoutedText[]
+  routes: Route[]
+}
+
+export const UNADDRESSED: Addressing = { recipients: [], places: [], people: [], texts: [], routes: [] }
+
+export interface PlannedEvent {
+  id: string
+  hazard: string
+  /** The kit's name for the hazard, where someone else's alert has its own. */
+  hazardType?: string
+  status: Status
+  scope: Alert['scope']
+  source?: string
+  place?: string
+  position?: Position
+  timeMs?: number
+  /** The ids of the events that it revises. */
+  references?: string[]
+}
+
+/** One set of words and everyone who gets it. */
+export interface Message extends Criticality {
+  /** "relay" for someone else's alert. */
+  template: string
+  /** Where the rule that chose it stands. */
+  rule?: string
+  /** Set when it takes back earlier words. */
+  withdraws?: Withdrawal
+  /** An operator wrote its words, and they now go to every channel and vocabulary. */
+  edited?: boolean
+  /** The languages that an edit of another language left as they were. */
+  stale?: string[]
+  category: Category[]
+  responseType: ResponseType[]
+  /** As the client shows them. */
+  wordings: Wording[]
+  /** The numbers of its organizations, and of the people whom it concerns in their own right. */
+  audience: number[]
+  people: number[]
+  /** Where it holds, if it is for the public. */
+  area?: Shape[]
+  broadcast?: Broadcast
+  vocabulary: string
+  timeZone: string
+  scene: Scene
+}
+
+export interface Broadcast {
+  channels: PublicChannel[]
+  shapes: Shape[]
+  /** SAME location codes, and the event code. */
+  locations: string[]
+  eventCode?: string
+}
+
+export interface Wording {
+  language: string
+  headline: string
+  instruction: string
+  description: string
+  /** The 90- and 360-character texts that someone else's alert brings for cell broadcast. */
+  cellShort?: string
+  cellLong?: string
+}
+
+/** What placeholders are filled from, in no language or time zone yet. */
+export interface Scene extends Impact {
+  areas: (Impact & { name: string })[]
+}
+
+export interface Impact {
+  facts: Record<string, FactValue | FactValue[]>
+  onsetMs?: number
+}
+
+export interface Signal {
+  command: string
+  rule?: string
+  devices: { organization: number; id: string; device: string; address: string }[]
+}
+
+export interface Recipient {
+  number: number
+  id: string
+  name: string
+  position?: Position
+  /** Each place by its index in the plan's `places`. */
+  lists: { kind: string; title: string; places: number[]; distancesKm?: number[] }[]
+  /** False while it has no decision maker for this hazard and no dialler. */
+  staffed: boolean
+}
+
+/** A person who hears of it, for themselves or for an organization. */
+export interface Reached {
+  number: number
+  id: string
+  name: string
+  language?: string
+  message: number
+  organization?: number
+  /** They have a device, so the overlay carries it to them. */
+  hasClient: boolean
+  /** The richest thing that their client will show, when it is online. */
+  media?: 'video' | 'image' | 'text'
+}
+
+export interface RoutedText extends Wording {
+  message: number
+  /** Place and time, which even the shortest rendering must have. */
+  whereAndWhen: Omit<Origin, 'sender'>
+}
+
+/** A delivery, less what it shares with others. */
+export interface Route
+  extends Pick<Delivery, 'kind' | 'address' | 'organization' | 'person' | 'delayMs' | 'wishes'> {
+  text: number
+  step: number
+  withCap?: boolean
+}
+
+/** What each rule did, kept so that a plan can explain itself after the rules have changed. */
+export interface Trace {
+  rules: (Omit<RuleOutcome, 'actions'> & { actions: ActionTrace[] })[]
+  /** Base64 of a byte for each organization's number: ten times its intensity. */
+  intensities?: string
+}
+
+export interface ActionTrace {
+  kind: ActionKind
+  name: string
+  subject: 'organization' | 'person' | 'both'
+  priority: number
+  facts: string[]
+  goals: string[]
+  /** Base64 of a byte for each number: how many goals held, or past 127 which objection stopped it. */
+  progress: string
+  objections: string[]
+}
+
+export function detailsOf({ places }: Addressing, { lists }: Recipient): Detail[] {
+  return lists.map(({ kind, title, places: indexes, distancesKm }) => ({
+    kind,
+    title,
+    places: indexes.map((index, at) => ({
+      ...(places[index] as Place),
+      ...(distancesKm && { distanceKm: distancesKm[at] }),
+    })),
+  }))
+}
+
+export function isEmpty({ messages, signals }: Outline): boolean {
+  return messages.length === 0 && signals.every(({ devices }) => devices.length === 0)
+}

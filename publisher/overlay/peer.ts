@@ -1,0 +1,165 @@
+import { sameBytes } from '../../core/bytes.ts'
+import { HUB } from '../../core/overlay/neighbours.ts'
+import { messageOf } from '../../core/refusal.ts'
+import { chunkBundle } from '../../core/swarm/merkle.ts'
+import { DAY_MS } from '../../core/time.ts'
+import { HEARTBEAT_EVERY_MS, signHeartbeat } from '../../core/wire/bulletins.ts'
+import { signMembership } from '../../core/wire/certificates.ts'
+import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
+import { openNotice, signAgain } from '../../core/wire/notice.ts'
+import { nodeCrypto } from '../../node/crypto.ts'
+import { Peer } from '../../node/peer.ts'
+import { Routine } from '../../node/routine.ts'
+import { MEMBERSHIP_MS } from '../accounts/devices.ts'
+import { listDispatches, loadPayload } from '../release/dispatches.ts'
+import type { Flood } from '../release/release.ts'
+import { readCounter } from '../store/database.ts'
+import type { Installation } from '../store/installation.ts'
+import { readKeys } from '../store/keys.ts'
+import { currentBulletins } from './bulletins.ts'
+import { CALL_IN_EVERY_MS, Publishers } from './publishers.ts'
+
+/** How soon a change made from the command line reaches the network. */
+const WATCH_EVERY_MS = 500
+const RENEW_EVERY_MS = DAY_MS
+
+export interface PresenceOptions {
+  listen: string[]
+  announce?: string[]
+  warn(warning: string): void
+}
+
+/** The publisher on the overlay: its peer, its heartbeat, and the bulletins that follow its store. */
+export class Presence {
+  readonly peer: Peer
+  readonly publishers: Publishers
+  readonly #installation: Installation
+  readonly #routines: Routine[] = []
+  #revision: number | undefined
+  #revokedKeys: number | undefined
+  /** Of the last dispatch that was taken from the store. */
+  #sequence = 0
+  /** Its own latest dispatches, which need not be read back. */
+  readonly #flooded = new Set<string>()
+
+  static async start(
+    installation: Installation,
+    { listen, announce, warn }: PresenceOptions,
+  ): Promise<Presence> {
+    const peer = await Peer.start({
+      key: installation.peerKey,
+      root: installation.authority.root,
+      membership: ownMembership(installation),
+      listen,
+      announce,
+      settings: HUB,
+      onEvent: (event) => event.type === 'misbehaved' && warn(`Dropped ${event.peer}, which ${event.cause}`),
+    })
+    const presence = new Presence(installation, peer)
+    await presence.#follow().catch(async (error) => {
+      await peer.stop()
+      throw error
+    })
+    const every = (everyMs: number, work: () => Promise<void> | void): Routine =>
+      new Routine({
+        everyMs,
+        work,
+        onError: (error, failures) =>
+          failures === 1 && warn(`The network's upkeep failed: ${messageOf(error)}`),
+      })
+    presence.#routines.push(
+      every(WATCH_EVERY_MS, () => presence.#follow()),
+      every(WATCH_EVERY_MS, () => presence.#floodNew()),
+      every(CALL_IN_EVERY_MS, () => presence.publishers.callIn()),
+      every(HEARTBEAT_EVERY_MS, () => presence.#beat()),
+      every(RENEW_EVERY_MS, () => peer.renew(ownMembership(installation))),
+    )
+    return presence
+  }
+
+  private constructor(installation: Installation, peer: Peer) {
+    this.#installation = installation
+    this.peer = peer
+    this.publishers = new Publishers(installation, peer)
+  }
+
+  /** Whether the network has revoked the key that this publisher signs with. */
+  get isRevoked(): boolean {
+    return this.peer.standing.isRevoked(this.#installation.authority.signer.publicKey)
+  }
+
+  readonly flood: Flood = async ({ dispatch, notices, bundle }) => {
+    await this.peer.publish(notices, bundle)
+    if (this.#flooded.size >= MAX_LIVE_NOTICES) this.#flooded.clear()
+    this.#flooded.add(dispatch)
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.#routines.map((routine) => routine.stop()))
+    await this.publishers.signOff()
+    await this.peer.stop()
+  }
+
+  /** A publisher without its store can send nothing, and must not tell the clients that all is well. */
+  #beat(): void {
+    if (this.publishers.canWrite) this.peer.post(signHeartbeat(Date.now(), this.#installation.authority))
+  }
+
+  /** Takes up new keys and revocations. The live warnings of a revoked key are signed again. */
+  async #follow(): Promise<void> {
+    const installation = this.#installation
+    const { database, folder } = installation
+    const revision = await readCounter(database, 'roll')
+    if (revision === this.#revision) return
+    const { authority } = readKeys(folder)
+    if (!sameBytes(authority.certificate, installation.authority.certificate)) {
+      installation.authority = authority
+      this.peer.renew(ownMembership(installation))
+    }
+    // The time, and not the revision, so that a store restored from a backup still gives a newer roll.
+    const version = Math.max(Date.now(), this.peer.standing.rollVersion + 1)
+    for (const bulletin of await currentBulletins(database, version, authority)) this.peer.post(bulletin)
+    const revoked = await database.selectFrom('revocations').select('key').execute()
+    if (revoked.length !== this.#revokedKeys) await this.#offerLive(0)
+    this.#revokedKeys = revoked.length
+    this.#beat()
+    this.#revision = revision
+  }
+
+  /** Another publisher may have stored a dispatch and died before sending it. Gossip drops what it has seen. */
+  async #floodNew(): Promise<void> {
+    for (const notices of await this.#offerLive(this.#sequence)) await this.peer.publish(notices)
+  }
+
+  /** Returns the notices of each dispatch, oldest first. */
+  async #offerLive(afterSequence: number): Promise<Uint8Array[][]> {
+    const { database, authority } = this.#installation
+    const sequence = await readCounter(database, 'sequence')
+    if (sequence === afterSequence) return []
+    const trust = { root: authority.root, crypto: nodeCrypto }
+    const live = await listDispatches(database, {
+      liveAtMs: Date.now(),
+      afterSequence,
+      limit: MAX_LIVE_NOTICES,
+    })
+    const offered: Uint8Array[][] = []
+    for (const { id } of live.reverse()) {
+      if (this.#flooded.delete(id) && afterSequence > 0) continue
+      const { notices, bundle } = await loadPayload(database, id)
+      const sound = notices.map((data) => {
+        const notice = openNotice(data, trust)
+        return this.peer.standing.isRevoked(notice.signerKey) ? signAgain(notice, authority) : data
+      })
+      this.peer.restore(sound, chunkBundle(bundle, nodeCrypto))
+      offered.push(sound)
+    }
+    this.#sequence = sequence
+    return offered
+  }
+}
+
+function ownMembership({ authority, peerKey, name }: Installation): Uint8Array {
+  const issued = Date.now()
+  const membership = { device: peerKey.publicKey, user: name, issued, expires: issued + MEMBERSHIP_MS }
+  return signMembership({ ...membership, role: 'publisher' }, authority)
+}

@@ -1,0 +1,197 @@
+import { shorten } from '../../core/text/plain.ts'
+import { CONNECTIVITIES, type Connectivity } from '../../core/wire/check-in.ts'
+import { PUBLIC } from '../catalog/catalog.ts'
+import { inLanguageOf } from '../catalog/language.ts'
+import type { Contact, Person } from '../directory/person.ts'
+import type { DeviceContext } from '../directory/roster.ts'
+import type { ChannelKind } from '../model/delivery.ts'
+import type { Addressing, Message, Outline, Reached, Recipient, Route, Wording } from '../model/plan.ts'
+import { areaIn, timesIn, wordsFor } from './compose/words.ts'
+import type { Knowledge } from './policy/knowledge.ts'
+
+/** Long enough to read a warning and press a button, short enough to matter. A guess. */
+const DEFAULT_ESCALATION_MINUTES = 5
+const MAX_PLACE_LENGTH = 80
+
+const MEDIA: Record<Connectivity, Reached['media']> = {
+  wifi: 'video',
+  '4g': 'image',
+  '3g': 'image',
+  '2g': 'text',
+}
+
+const RICH = { map: true, media: true }
+
+type Turn = Pick<Route, 'organization' | 'step' | 'delayMs'>
+
+/** Works out who is reached for each message, by which channels, in which words and after how long. */
+export function address(
+  outline: Outline,
+  knowledge: Knowledge,
+  lists: Map<number, Recipient['lists']>,
+): Addressing {
+  const router = new Router(outline, knowledge)
+  const hazard = outline.event.hazardType ?? outline.event.hazard
+  const messageOf = new Map<number, number>()
+  for (const [at, { audience }] of outline.messages.entries())
+    for (const number of audience) messageOf.set(number, at)
+  const recipients: Recipient[] = []
+  for (const { number, id, name, position } of knowledge.directory.all) {
+    const message = messageOf.get(number)
+    if (message === undefined) continue
+    const staffed = knowledge.roster.isStaffed(number, hazard)
+    recipients.push({ number, id, name, position, lists: lists.get(number) ?? [], staffed })
+    router.toOrganization(message, number, knowledge.roster.ranksAt(number, hazard))
+  }
+  for (const [at, { people, broadcast }] of outline.messages.entries()) {
+    for (const person of people.flatMap((number) => knowledge.roster.byNumber(number) ?? []))
+      router.toPerson(at, person)
+    for (const kind of broadcast?.channels ?? []) {
+      router.toPublic(at, kind, kind === 'radio' ? (broadcast?.locations.join() ?? '') : 'area')
+    }
+  }
+  return { recipients, places: [], people: router.people, texts: router.texts, routes: router.routes }
+}
+
+/** The contacts to try at each step. An empty step is the client's turn. */
+function stepsOf({ contacts, channelChoice }: Person, online: boolean): Contact[][] {
+  const singly = (some: Contact[]): Contact[][] => some.map((contact) => [contact])
+  if (channelChoice === 'listed') return singly(contacts)
+  if (online) return [[], ...singly(contacts)]
+  const together = ['sms', 'email'].flatMap((kind) => contacts.find(({ channel }) => channel === kind) ?? [])
+  const rest = singly(contacts.filter((contact) => !together.includes(contact)))
+  return together.length > 0 ? [together, ...rest] : rest
+}
+
+class Router {
+  readonly people: Addressing['people'] = []
+  readonly texts: Addressing['texts'] = []
+  readonly routes: Route[] = []
+  readonly #outline: Outline
+  readonly #knowledge: Knowledge
+  readonly #devices: Map<string, DeviceContext[]>
+  readonly #textIndexes = new Map<string, number>()
+  /** For each message, who gets its words at once for an organization, and so need not get them again at home. */
+  readonly #told: Set<number>[]
+
+  constructor(outline: Outline, knowledge: Knowledge) {
+    this.#outline = outline
+    this.#knowledge = knowledge
+    this.#devices = Map.groupBy(knowledge.devices, ({ user }) => user)
+    const keys = outline.messages.map(({ wordings: [own] }) => `${own?.headline}\n${own?.instruction}`)
+    const byWords = new Map(keys.map((key) => [key, new Set<number>()]))
+    this.#told = keys.map((key) => byWords.get(key) as Set<number>)
+  }
+
+  /** Its dialler, then each channel of those who decide, then each rank of deputies. */
+  toOrganization(message: number, organization: number, ranks: Person[][]): void {
+    const { dialler, escalateAfterMinutes = DEFAULT_ESCALATION_MINUTES } =
+      this.#knowledge.roster.arrangements.get(organization) ?? {}
+    let first = 0
+    if (dialler) {
+      const wishes = { edxl: dialler.format === 'edxl' }
+      const text = this.#text(message, 'webhook')
+      this.routes.push({
+        kind: 'webhook',
+        address: dialler.url,
+        organization,
+        text,
+        step: first++,
+        withCap: true,
+        wishes,
+      })
+    }
+    for (const [rank, people] of ranks.entries()) {
+      let next = first
+      for (const person of people) {
+        const { media } = this.#reach(message, person, organization)
+        // A client shows the warning at once, so by a later turn it has had its chance.
+        const steps = stepsOf(person, media !== undefined && rank === 0 && first === 0)
+        for (const [at, contacts] of steps.entries()) {
+          const step = first + at
+          const delayMs = Math.round(step * escalateAfterMinutes * 60_000)
+          for (const contact of contacts)
+            this.routes.push(this.#route(message, person, contact, { organization, step, delayMs }))
+        }
+        if (first === 0 && steps[0]?.length) this.#told[message]?.add(person.number)
+        next = Math.max(next, first + steps.length)
+      }
+      first = next
+    }
+  }
+
+  /** Nobody answers for a person, so there is only a first step. */
+  toPerson(message: number, person: Person): void {
+    const { media } = this.#reach(message, person)
+    if (this.#told[message]?.has(person.number)) return
+    for (const contact of stepsOf(person, media !== undefined)[0] ?? [])
+      this.routes.push(this.#route(message, person, contact, { step: 0 }))
+  }
+
+  toPublic(message: number, kind: ChannelKind, address: string): void {
+    this.routes.push({ kind, address, text: this.#text(message, kind), step: 0 })
+  }
+
+  #reach(message: number, { number, id, name, language }: Person, organization?: number): Reached {
+    const devices = this.#devices.get(id) ?? []
+    const best = CONNECTIVITIES.find((line) => devices.some(({ connectivity }) => connectivity === line))
+    const reached = {
+      number,
+      id,
+      name,
+      language,
+      message,
+      organization,
+      hasClient: devices.length > 0,
+      media: best && MEDIA[best],
+    }
+    this.people.push(reached)
+    return reached
+  }
+
+  #route(message: number, person: Person, { channel: kind, address }: Contact, turn: Turn): Route {
+    const { organization, step, delayMs } = turn
+    const text = this.#text(message, kind, person)
+    const route: Route = { kind, address, person: person.id, text, step, organization, delayMs }
+    return kind === 'email' ? Object.assign(route, { wishes: RICH, withCap: person.fullCap }) : route
+  }
+
+  #text(at: number, channel: ChannelKind, person?: Person): number {
+    const key = [at, channel, person?.language, person?.category, person?.timeZone].join('\n')
+    const known = this.#textIndexes.get(key)
+    if (known !== undefined) return known
+    const { event } = this.#outline
+    const message = this.#outline.messages[at] as Message
+    const timeZone = person?.timeZone ?? message.timeZone
+    const wording = this.#words(message, channel, timeZone, person)
+    const coordinates = event.position?.toReversed().map((degrees) => degrees.toFixed(2))
+    const place = areaIn(message, event, wording.language) || coordinates?.join(',') || event.id
+    const when = timesIn(event.timeMs ?? this.#knowledge.nowMs, wording.language, timeZone)
+    this.#textIndexes.set(key, this.texts.length)
+    return (
+      this.texts.push({
+        ...wording,
+        message: at,
+        whereAndWhen: { place: shorten(place, MAX_PLACE_LENGTH), ...when },
+      }) - 1
+    )
+  }
+
+  #words(message: Message, channel: ChannelKind, timeZone: string, person?: Person): Wording {
+    const { catalog } = this.#knowledge
+    const shown = inLanguageOf(message.wordings, person?.language ?? '') ?? (message.wordings[0] as Wording)
+    const template = catalog.templates.find(({ name }) => name === message.template)
+    if (!template || message.edited) return shown
+    const own =
+      person?.category !== PUBLIC && catalog.categories.find(({ name }) => name === person?.category)
+    const vocabulary = own ? own.vocabulary : message.vocabulary
+    const reader = { language: person?.language ?? shown.language, vocabulary, channel, timeZone }
+    try {
+      return wordsFor(template, reader, message, this.#outline.event, catalog)
+    } catch (error) {
+      // A fast notice has gone out by now, and its own words are better than none.
+      if (this.#outline.fast) return shown
+      throw error
+    }
+  }
+}

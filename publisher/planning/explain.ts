@@ -1,0 +1,81 @@
+import { distanceKm, type Position } from '../../core/geo/position.ts'
+import { Refusal } from '../../core/refusal.ts'
+import type { ActionTrace, Outline } from '../model/plan.ts'
+import type { Database } from '../store/database.ts'
+import { OBJECTED } from './targeting/targeting.ts'
+
+export interface Explanation {
+  id: string
+  /** The template that it gets, and the rule that chose it. */
+  template?: string
+  rule?: string
+  /** What was measured at its position. */
+  measures: { intensity?: number; distanceKm?: number }
+  rules: {
+    rule: string
+    verdict: 'chosen' | 'outranked' | 'not a recipient' | 'filtered' | 'removed' | 'silent' | 'fault'
+    action?: string
+    /** The goal that did not hold, the category's objection, or the fault. */
+    because?: string
+    /** The conditions and goals that held. */
+    facts: string[]
+  }[]
+}
+
+export interface Subject {
+  kind: 'organization' | 'person'
+  number: number
+  id: string
+  position?: Position
+}
+
+/** An organization of that id, or else a person. */
+export async function findSubject(database: Database, id: string): Promise<Subject> {
+  const place = await database.selectFrom('organizations').selectAll().where('id', '=', id).executeTakeFirst()
+  if (place) {
+    const { number, longitude, latitude } = place
+    return {
+      kind: 'organization',
+      number,
+      id,
+      position: longitude === null || latitude === null ? undefined : [longitude, latitude],
+    }
+  }
+  const person = await database.selectFrom('people').select('number').where('id', '=', id).executeTakeFirst()
+  if (person) return { kind: 'person', number: person.number, id }
+  throw new Refusal(`there is no organization or person "${id}"`, 'missing')
+}
+
+/** Which rule and facts chose a recipient's message, and why each other rule did not. */
+export function explain({ messages, trace, event }: Outline, subject: Subject): Explanation {
+  const { number, id, position } = subject
+  const message = messages.find(
+    ({ audience, people }) => audience.includes(number) || people.includes(number),
+  )
+  const won = message?.withdraws ? undefined : message
+  const rules = trace.rules.flatMap(({ rule, outcome, cause, actions }): Explanation['rules'] => {
+    if (outcome !== 'fired') return [{ rule, verdict: outcome, because: cause, facts: [] }]
+    return actions
+      .filter((action) => action.kind !== 'broadcast' && [subject.kind, 'both'].includes(action.subject))
+      .map((action) => ({ rule, action: action.name, ...verdictOf(action, number, rule, won) }))
+  })
+  const tenths = Buffer.from(trace.intensities ?? '', 'base64')[number]
+  const apartKm = position && event.position && Number(distanceKm(event.position, position).toFixed(2))
+  const measures = { intensity: tenths ? tenths / 10 : undefined, distanceKm: apartKm }
+  return { id, template: message?.template, rule: message?.rule, measures, rules }
+}
+
+function verdictOf(
+  { kind, progress, goals, facts, objections }: ActionTrace,
+  number: number,
+  rule: string,
+  won: { rule?: string } | undefined,
+): Omit<Explanation['rules'][number], 'rule'> {
+  const reached = Buffer.from(progress, 'base64')[number] ?? 0
+  const held = [...facts, ...goals.slice(0, reached)]
+  if (reached >= OBJECTED)
+    return { verdict: 'filtered', because: objections[reached - OBJECTED], facts: held }
+  if (reached < goals.length) return { verdict: 'not a recipient', because: goals[reached], facts: held }
+  if (kind === 'signal' || (won && (won.rule ?? rule) === rule)) return { verdict: 'chosen', facts: held }
+  return won ? { verdict: 'outranked', because: won.rule, facts: held } : { verdict: 'removed', facts: held }
+}

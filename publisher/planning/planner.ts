@@ -1,0 +1,52 @@
+import type { Kit } from '../catalog/entries.ts'
+import type { Submission } from '../intake/intake.ts'
+import type { Addressing, Outline, Plan } from '../model/plan.ts'
+import type { Database } from '../store/database.ts'
+import { PlanningThread } from './thread.ts'
+
+/** The backstop for what an inference limit cannot see, such as one enormous multiplication. */
+const TIMEOUT_MS = 60_000
+
+/** Plans on two threads, so that no policy holds up the overlay and no slow plan holds up a fast one. */
+export class Planner {
+  readonly #slow: PlanningThread
+  readonly #fast: PlanningThread
+
+  constructor(database: Database, timeoutMs = TIMEOUT_MS) {
+    this.#slow = new PlanningThread(database, timeoutMs)
+    this.#fast = new PlanningThread(database, timeoutMs)
+  }
+
+  /** By all policies. Changes nothing. `kit` stands in for the stored one. */
+  plan(submission: Submission, kit?: Kit): Promise<Plan> {
+    return this.#slow.run({ type: 'plan', submission }, kit) as Promise<Plan>
+  }
+
+  /** By the fast policies alone, and not yet addressed. */
+  outline(submission: Submission): Promise<Plan> {
+    return this.#fast.run({ type: 'outline', submission }) as Promise<Plan>
+  }
+
+  /** As `plan`, after a fast release. If no other policy has anything to add, it is `fast` and goes no further. */
+  sequel(submission: Submission): Promise<Plan> {
+    return this.#slow.run({ type: 'sequel', submission }) as Promise<Plan>
+  }
+
+  address(outline: Outline): Promise<Addressing> {
+    return (outline.fast ? this.#fast : this.#slow).run({ type: 'address', outline }) as Promise<Addressing>
+  }
+
+  /** Refuses a kit that does not load. Returns what looks wrong in `policy` all the same. */
+  async check(kit?: Kit, policy?: string): Promise<string[]> {
+    return ((await this.#slow.run({ type: 'check', policy }, kit)) as { doubts: string[] }).doubts
+  }
+
+  /** Brings the fast thread up to date with the store before an event has to. */
+  async keepWarm(): Promise<void> {
+    if (await this.#fast.isBehind()) await this.#fast.run({ type: 'rehearse' })
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.#slow.stop(), this.#fast.stop()])
+  }
+}

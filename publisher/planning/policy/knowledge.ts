@@ -1,0 +1,18 @@
+import type { Catalog } from '../../catalog/catalog.ts'
+import type { Condition } from '../../directory/conditions.ts'
+import type { Directory } from '../../directory/directory.ts'
+import type { DeviceContext, Roster } from '../../directory/roster.ts'
+import type { PolicyEngine } from './engine.ts'
+
+/** All that a plan is made from, besides its event. */
+export interface Knowledge {
+  policies: PolicyEngine
+  catalog: Catalog
+  directory: Directory
+  roster: Roster
+  conditions: Condition[]
+  devices: DeviceContext[]
+  /** That of whoever has none of their own. */
+  timeZone: string
+  nowMs: number
+}

@@ -1,0 +1,141 @@
+import { once } from 'node:events'
+import { extname } from 'node:path'
+import { Worker } from 'node:worker_threads'
+import { Refusal } from '../../core/refusal.ts'
+import { fromSlices } from '../background/slices.ts'
+import { type Kit, readKit } from '../catalog/entries.ts'
+import type { AreaRecords } from '../directory/areas/areas.ts'
+import { allAreaRecords } from '../directory/areas/store.ts'
+import { currentConditions } from '../directory/conditions.ts'
+import type { Organization } from '../directory/directory.ts'
+import { allOrganizations } from '../directory/organizations.ts'
+import { type RosterData, readDevices, readRoster } from '../directory/roster.ts'
+import type { Submission } from '../intake/intake.ts'
+import type { Addressing, Outline, Plan } from '../model/plan.ts'
+import type { Database } from '../store/database.ts'
+import { readSettings } from '../store/settings.ts'
+import type { Knowledge } from './policy/knowledge.ts'
+
+const MAX_WAITING = 32
+
+export type Task =
+  | { type: 'rehearse' }
+  | { type: 'check'; policy?: string }
+  | { type: 'plan' | 'outline' | 'sequel'; submission: Submission }
+  | { type: 'address'; outline: Outline }
+
+/** The directory, the roster and the kit are sent only when the thread does not have them yet. */
+export interface Job {
+  directory?: { organizations: Organization[]; areas: AreaRecords }
+  roster?: RosterData
+  kit?: Kit
+  context: Pick<Knowledge, 'conditions' | 'devices' | 'timeZone'>
+  task: Task
+}
+
+export type Result = Plan | Addressing | { doubts: string[] } | undefined
+/** The result travels as JSON: cloning a state's plan takes longer, and more than in proportion to its size. */
+export type Reply = { slices?: string[] } | { refusal: string }
+
+type Revisions = Partial<Record<string, number>>
+
+/** A worker with its own Prolog and its own copy of the store, which does one task at a time. */
+export class PlanningThread {
+  readonly #database: Database
+  readonly #timeoutMs: number
+  readonly #stopping = new AbortController()
+  #worker: Worker | undefined
+  #has: Revisions = {}
+  #queue: Promise<unknown> = Promise.resolve()
+  #waiting = 0
+
+  constructor(database: Database, timeoutMs: number) {
+    this.#database = database
+    this.#timeoutMs = timeoutMs
+  }
+
+  /** `kit` stands in for the stored one. */
+  async run(task: Task, kit?: Kit): Promise<Result> {
+    if (this.#waiting >= MAX_WAITING) throw new Refusal('too many events are waiting to be planned', 'busy')
+    this.#waiting++
+    const result = this.#queue.then(() => this.#run(task, kit)).finally(() => this.#waiting--)
+    this.#queue = result.catch(() => {})
+    return result
+  }
+
+  async isBehind(): Promise<boolean> {
+    const now = await this.#revisions()
+    return this.#waiting === 0 && Object.entries(now).some(([name, value]) => this.#has[name] !== value)
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping.abort()
+    await this.#queue
+    await this.#discard()
+  }
+
+  async #revisions(): Promise<Revisions> {
+    const counters = this.#database.selectFrom('counters').selectAll()
+    const rows = await counters.where('name', 'in', ['directory', 'people', 'kit']).execute()
+    return Object.fromEntries(rows.map(({ name, value }) => [name, value]))
+  }
+
+  async #run(task: Task, kit: Kit | undefined): Promise<Result> {
+    const database = this.#database
+    this.#checkRunning()
+    const worker = this.#worker ?? this.#start()
+    const now = await this.#revisions()
+    const lacks = (name: string): boolean => now[name] !== this.#has[name]
+    const job: Job = {
+      directory: lacks('directory')
+        ? { organizations: await allOrganizations(database), areas: await allAreaRecords(database) }
+        : undefined,
+      roster: lacks('people') ? await readRoster(database) : undefined,
+      kit: kit ?? (lacks('kit') ? await readKit(database) : undefined),
+      context: {
+        conditions: await currentConditions(database),
+        devices: await readDevices(database, task.type === 'outline' ? 'located' : undefined),
+        timeZone: (await readSettings(database)).timeZone,
+      },
+      task,
+    }
+    const reply = await this.#exchange(worker, job)
+    this.#has = { ...now, kit: kit || ('refusal' in reply && job.kit) ? undefined : now.kit }
+    if ('refusal' in reply) throw new Refusal(reply.refusal)
+    return reply.slices && fromSlices<Result>(reply.slices)
+  }
+
+  #checkRunning(): void {
+    if (this.#stopping.signal.aborted) throw new Refusal('the publisher is stopping', 'busy')
+  }
+
+  #start(): Worker {
+    const worker = new Worker(new URL(`./planner-worker${extname(import.meta.url)}`, import.meta.url))
+    worker.on('error', () => {
+      if (this.#worker === worker) this.#worker = undefined
+    })
+    this.#worker = worker
+    this.#has = {}
+    return worker
+  }
+
+  async #discard(): Promise<void> {
+    const worker = this.#worker
+    this.#worker = undefined
+    this.#has = {}
+    await worker?.terminate()
+  }
+
+  async #exchange(worker: Worker, job: Job): Promise<Reply> {
+    const timeout = AbortSignal.timeout(this.#timeoutMs)
+    worker.postMessage(job)
+    try {
+      return (await once(worker, 'message', { signal: AbortSignal.any([timeout, this.#stopping.signal]) }))[0]
+    } catch (error) {
+      await this.#discard()
+      this.#checkRunning()
+      if (!timeout.aborted) throw error
+      throw new Refusal(`the policies were stopped after ${this.#timeoutMs / 1000} s. Does a rule loop?`)
+    }
+  }
+}

@@ -1,0 +1,77 @@
+import { byGravity, type Criticality } from '../../core/cap/alert.ts'
+import type { Status } from '../../core/wire/notice.ts'
+import { inLanguageOf } from '../catalog/language.ts'
+import { followedBy } from '../directory/following.ts'
+import { findPerson } from '../directory/people.ts'
+import type { Wording } from '../model/plan.ts'
+import type { Database } from '../store/database.ts'
+import { loadOutline } from './plans.ts'
+import { isSelfTest } from './self-test.ts'
+
+const MAX_DISPATCHES = 20
+
+/** One message of a live dispatch, for those of a user's organizations that it went to. */
+export interface OwnWarning extends Criticality, Pick<Wording, 'language' | 'headline' | 'instruction'> {
+  dispatch: string
+  status: Status
+  sent: number
+  expires: number
+  /** By name. */
+  organizations: string[]
+  /** Whether it went to them in their own right. */
+  personal: boolean
+}
+
+/** What this user's client would be showing now: real warnings first, then the gravest. */
+export async function warningsInForce(database: Database, user: string): Promise<OwnWarning[]> {
+  const followed = await followedBy(database, user)
+  const { number: own, language = '' } = await findPerson(database, user)
+  const numbers = followed.map(({ number }) => number)
+  const dispatches = await database
+    .selectFrom('dispatches')
+    .innerJoin('plans', 'plans.id', 'plan')
+    .select(['dispatches.id as dispatch', 'plan', 'event', 'status', 'sent', 'expires'])
+    .where('dispatches.state', '=', 'live')
+    .where('expires', '>', Date.now())
+    .where(({ exists, selectFrom }) =>
+      exists(
+        selectFrom('recipients')
+          .select('organization')
+          .whereRef('recipients.dispatch', '=', 'dispatches.id')
+          .where('organization', 'in', numbers),
+      ),
+    )
+    // By the alphabet, Actual comes before Exercise and Test.
+    .orderBy('status')
+    .orderBy('sequence', 'desc')
+    .limit(MAX_DISPATCHES)
+    .execute()
+  const warnings: OwnWarning[] = []
+  for (const { plan, event: _, ...dispatch } of dispatches.filter((each) => !isSelfTest(each))) {
+    for (const message of (await loadOutline(database, plan)).messages) {
+      const { audience, people, wordings, withdraws, urgency, severity, certainty } = message
+      const members = new Set(audience)
+      const organizations = followed.filter(({ number }) => members.has(number)).map(({ name }) => name)
+      const personal = people.includes(own)
+      if (withdraws || (organizations.length === 0 && !personal)) continue
+      const {
+        headline,
+        instruction,
+        language: shown,
+      } = inLanguageOf(wordings, language) ?? (wordings[0] as Wording)
+      warnings.push({
+        ...dispatch,
+        urgency,
+        severity,
+        certainty,
+        organizations,
+        personal,
+        language: shown,
+        headline,
+        instruction,
+      })
+    }
+  }
+  const isReal = ({ status }: OwnWarning): number => Number(status === 'Actual')
+  return warnings.sort((a, b) => isReal(b) - isReal(a) || byGravity(a, b))
+}

@@ -1,0 +1,166 @@
+import { createHash, type Hash, randomUUID } from 'node:crypto'
+import { Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
+import type { Attachment } from '../../core/wire/bundle.ts'
+import { paced, slicesOf } from '../background/slices.ts'
+import { type Addressing, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
+import type { Database } from '../store/database.ts'
+import type { PlanState, Tables } from '../store/tables.ts'
+import { pack, unpack } from './packing.ts'
+
+/** A plan that nobody confirmed in this time describes a situation that has moved on. */
+export const PLAN_LIFETIME_MS = DAY_MS
+
+export const OPEN_STATES: PlanState[] = ['waiting', 'confirmed']
+
+export interface StoredPlan {
+  id: string
+  plan: Plan
+  attachments: Attachment[]
+  state: PlanState
+  /** Of all the words, recipients and routes. An approval is given to this. */
+  digest: string
+  /** The same for two plans that say the same to the same people, however they would reach them. Edits keep it. */
+  essence: string
+  author: string
+  editors: string[]
+  confirmedBy?: string
+  created: number
+}
+
+export type PlanListing = Pick<
+  Tables['plans'],
+  'id' | 'event' | 'status' | 'state' | 'headline' | 'author' | 'created'
+>
+
+export type PackedPlan = Pick<Tables['plans'], 'headline' | 'body' | 'addressing'>
+type Standing = Pick<Tables['plans'], 'state' | 'digest' | 'editors' | 'confirmed_by'>
+
+export function splitPlan({
+  recipients,
+  places,
+  people,
+  texts,
+  routes,
+  ...outline
+}: Plan): [Outline, Addressing] {
+  return [outline, { recipients, places, people, texts, routes }]
+}
+
+export async function hashesOf(
+  plan: Plan,
+  attachments: Attachment[],
+): Promise<Pick<StoredPlan, 'digest' | 'essence'>> {
+  const { references: _, ...event } = plan.event
+  const own = plan.messages.filter(({ withdraws }) => withdraws !== 'dropped')
+  const numbers = new Set(own.flatMap(({ audience }) => (plan.recipients.length > 0 ? audience : [])))
+  const lists = plan.recipients.filter(({ number, lists }) => lists.length > 0 && numbers.has(number))
+  const { signals, map, places, texts, routes } = plan
+  const content = await hashOf({ event, own, signals, map, places, lists: lists.map((each) => each.lists) })
+  for (const { name, data } of attachments) content.update(JSON.stringify([name, data.length])).update(data)
+  const essence = content.digest('hex')
+  const dropped = plan.messages.filter(({ withdraws }) => withdraws === 'dropped')
+  return { essence, digest: (await hashOf({ essence, dropped, texts, routes })).digest('hex') }
+}
+
+async function hashOf(value: object): Promise<Hash> {
+  const hash = createHash('sha256')
+  for await (const slice of paced(slicesOf(value))) hash.update(slice)
+  return hash
+}
+
+export async function draftPlan(plan: Plan, attachments: Attachment[], author: string): Promise<StoredPlan> {
+  const [id, created] = [randomUUID(), Date.now()]
+  return {
+    id,
+    plan,
+    attachments,
+    ...(await hashesOf(plan, attachments)),
+    state: 'waiting',
+    author,
+    editors: [author],
+    created,
+  }
+}
+
+/** Call it before the transaction that stores the plan, since a large one takes a while. */
+export async function packPlan(plan: Plan, addressed = true): Promise<PackedPlan> {
+  const [outline, addressing] = splitPlan(plan)
+  const body = await pack(outline)
+  return { headline: headlineOf(plan), body, addressing: addressed ? await pack(addressing) : null }
+}
+
+function standingOf({ state, digest, editors, confirmedBy }: StoredPlan): Standing {
+  return { state, digest, editors: JSON.stringify(editors), confirmed_by: confirmedBy ?? null }
+}
+
+/** Without `packed`, its contents stay. */
+export async function revisePlan(
+  transaction: Database,
+  stored: StoredPlan,
+  packed?: PackedPlan,
+): Promise<void> {
+  await transaction
+    .updateTable('plans')
+    .set({ ...standingOf(stored), ...packed })
+    .where('id', '=', stored.id)
+    .execute()
+}
+
+export async function addPlan(transaction: Database, stored: StoredPlan, packed: PackedPlan): Promise<void> {
+  const { id, essence, author, created } = stored
+  const { id: event, status } = stored.plan.event
+  await transaction
+    .insertInto('plans')
+    .values({ ...standingOf(stored), ...packed, id, event, status, essence, author, created })
+    .execute()
+  for (const [position, { name, mediaType, data }] of stored.attachments.entries()) {
+    await transaction
+      .insertInto('attachments')
+      .values({ plan: id, position, name, media_type: mediaType, data })
+      .execute()
+  }
+}
+
+/** Newest first. */
+export function openPlans(database: Database): Promise<PlanListing[]> {
+  return database
+    .selectFrom('plans')
+    .select(['id', 'event', 'status', 'state', 'headline', 'author', 'created'])
+    .where('state', 'in', OPEN_STATES)
+    .where('created', '>', Date.now() - PLAN_LIFETIME_MS)
+    .orderBy('created', 'desc')
+    .execute()
+}
+
+export async function loadPlan(database: Database, id: string): Promise<StoredPlan> {
+  const row = await database.selectFrom('plans').selectAll().where('id', '=', id).executeTakeFirst()
+  if (!row) throw new Refusal(`there is no plan "${id}"`, 'missing')
+  const attachments = await database
+    .selectFrom('attachments')
+    .select(['name', 'media_type as mediaType', 'data'])
+    .where('plan', '=', id)
+    .orderBy('position')
+    .execute()
+  const plan = {
+    ...(await unpack<Outline>(row.body)),
+    ...(row.addressing ? await unpack<Addressing>(row.addressing) : UNADDRESSED),
+  }
+  const { state, digest, essence, author, created } = row
+  const hands = { editors: JSON.parse(row.editors), confirmedBy: row.confirmed_by ?? undefined }
+  return { id, plan, attachments, state, digest, essence, author, created, ...hands }
+}
+
+/** Much quicker than the whole plan. */
+export async function loadOutline(database: Database, id: string): Promise<Outline> {
+  return unpack(
+    (await database.selectFrom('plans').select('body').where('id', '=', id).executeTakeFirstOrThrow()).body,
+  )
+}
+
+/** Operators read it out to those they phone, so it is of a message that an organization got, if any did. */
+function headlineOf({ messages, event }: Plan): string {
+  const message =
+    messages.find(({ audience, withdraws }) => audience.length > 0 && withdraws !== 'dropped') ?? messages[0]
+  return message?.wordings[0]?.headline ?? event.hazard
+}

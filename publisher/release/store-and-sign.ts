@@ -1,0 +1,201 @@
+import { randomUUID } from 'node:crypto'
+import { toHex } from '../../core/bytes.ts'
+import { Refusal } from '../../core/refusal.ts'
+import { enqueue, withdraw } from '../delivery/queue.ts'
+import type { Outline, Plan } from '../model/plan.ts'
+import { record } from '../store/audit.ts'
+import { insertRows } from '../store/bulk.ts'
+import { advance, type Database } from '../store/database.ts'
+import type { Installation } from '../store/installation.ts'
+import type { Letterhead } from './alerts.ts'
+import { pressBundle } from './bundle.ts'
+import { outboxHead, signalDeliveries } from './deliveries.ts'
+import { findDispatch } from './dispatches.ts'
+import { remainingMs } from './follow-up.ts'
+import { dispatchesOf, idsOf, inForce } from './history.ts'
+import { Instalments, oweInstalments } from './instalments.ts'
+import { MOVES, type Move } from './moves.ts'
+import { type Signed, signDispatch } from './notices.ts'
+import { addPlan, loadOutline, OPEN_STATES, packPlan, type StoredPlan } from './plans.ts'
+
+const MAX_ROUTES = 2_000_000
+
+export interface Order {
+  stored: StoredPlan
+  move: Move
+  by: string
+  /** Whether the plan is in the store already. */
+  waiting: boolean
+  /** An early warning, whose people are worked out after its notice has left. */
+  outlineOnly?: boolean
+}
+
+type Identity = Pick<Installation, 'database' | 'authority' | 'name'>
+
+/** `as` names a dispatch that exists. Without it, the letterhead is that of one made now. */
+export async function letterheadOf(
+  { database, authority, name }: Identity,
+  { plan, attachments }: Pick<StoredPlan, 'plan' | 'attachments'>,
+  as?: { id: string; sent: number; expires: number },
+): Promise<Letterhead> {
+  const references = await Promise.all(plan.references.map((id) => findDispatch(database, id)))
+  const numbersOf = async (id: string): Promise<Set<number>> => {
+    const { messages } = await loadOutline(database, id)
+    return new Set(messages.flatMap(({ audience, people }) => [...audience, ...people]))
+  }
+  const addressed = plan.recipients.length + plan.people.length > 0
+  const earlier = await Promise.all(
+    references.map(async ({ id, sent, plan }) => ({
+      id,
+      sent,
+      numbers: addressed ? await numbersOf(plan) : new Set<number>(),
+    })),
+  )
+  const sent = as?.sent ?? Date.now()
+  const own = Math.min(sent + plan.lifetimeMs, plan.notAfterMs ?? Infinity)
+  // Otherwise a client that was away would get the old warning and not the news that it was dropped.
+  const outlasts = plan.messages.some(({ withdraws }) => withdraws === 'dropped')
+    ? sent + remainingMs(references)
+    : 0
+  return {
+    dispatch: as?.id ?? randomUUID(),
+    msgType: msgTypeOf(plan),
+    sender: `tocsin.${toHex(authority.root)}`,
+    senderName: name,
+    sent,
+    expires: as?.expires ?? Math.max(own, outlasts),
+    earlier,
+    attachments,
+  }
+}
+
+function msgTypeOf({ withdraws, references }: Outline): Letterhead['msgType'] {
+  if (withdraws === 'cancel' || withdraws === 'false-alarm') return 'Cancel'
+  return references.length > 0 ? 'Update' : 'Alert'
+}
+
+/**
+ * Stores a plan as a dispatch, signs it and queues its first deliveries, in one transaction. Send only
+ * afterwards, and then store any `rest`.
+ * Undefined means that the plan or its event moved on meanwhile, and nothing was stored.
+ */
+export async function storeAndSign(
+  installation: Installation,
+  order: Order,
+): Promise<{ signed: Signed & { dispatch: string }; rest?: Instalments } | undefined> {
+  const { stored, outlineOnly } = order
+  const { plan } = stored
+  const head = await letterheadOf(installation, stored)
+  if (head.expires <= head.sent) throw new Refusal('nothing was sent: the alert has expired')
+  if (plan.routes.length > MAX_ROUTES)
+    throw new Refusal('nothing was sent: a dispatch holds at most 2,000,000 deliveries')
+  const plain = await pressBundle(plan, head)
+  const unstored = order.waiting ? undefined : await packPlan(plan, !outlineOnly)
+  const instalments = outlineOnly ? undefined : new Instalments(plan, head)
+  return installation.database.transaction().execute(async (database) => {
+    if (await hasMovedOn(database, order)) return undefined
+    const { dispatch, sent, expires, msgType } = head
+    const sequence = await advance(database, 'sequence')
+    const noticeHead = {
+      dispatch,
+      sequence,
+      sent,
+      expires,
+      msgType,
+      status: plan.event.status,
+      references: plan.references,
+    }
+    const { packed, ...signed } = await signDispatch({ ...installation, database }, plan, noticeHead, plain)
+    if (unstored) await addPlan(database, { ...stored, state: 'released' }, unstored)
+    else await database.updateTable('plans').set({ state: 'released' }).where('id', '=', stored.id).execute()
+    const payload = {
+      bundle: packed.data,
+      text_size: packed.textSize,
+      chunk_size: signed.bundle.head.chunkSize,
+    }
+    const facts = { sequence, sent, expires, released_by: order.by, msg_type: msgType }
+    await database
+      .insertInto('dispatches')
+      .values({
+        id: dispatch,
+        plan: stored.id,
+        state: msgType === 'Cancel' ? 'final' : 'live',
+        ...facts,
+        ...payload,
+      })
+      .execute()
+    await insertRows(
+      database,
+      'notices',
+      signed.notices.map((data, part) => ({ dispatch, part, data })),
+    )
+    await retireEarlier(database, order, dispatch)
+    await enqueue(database, outboxHead(plan, head), signalDeliveries(plan, head))
+    await oweInstalments(database, dispatch)
+    const rest = (await instalments?.storeNext(database)) ? instalments : undefined
+    const { digest, confirmedBy } = stored
+    const detail = {
+      plan: stored.id,
+      event: plan.event.id,
+      digest,
+      confirmedBy,
+      references: plan.references,
+      fast: outlineOnly,
+    }
+    await record(database, order.by, order.move, dispatch, detail)
+    return { signed: { dispatch, ...signed }, rest }
+  })
+}
+
+async function hasMovedOn(database: Database, { stored, waiting }: Order): Promise<boolean> {
+  const { plan } = stored
+  if (waiting) {
+    const own = database.selectFrom('plans').select(['state', 'digest']).where('id', '=', stored.id)
+    const { state, digest } = await own.executeTakeFirstOrThrow()
+    if (state !== stored.state || digest !== stored.digest) return true
+  }
+  if (plan.withdraws) {
+    const heads = await Promise.all(plan.follows.map((id) => findDispatch(database, id)))
+    return heads.some(
+      ({ state }) => state !== 'live' && (state !== 'cancelled' || plan.withdraws !== 'false-alarm'),
+    )
+  }
+  return (
+    String(inForce(await dispatchesOf(database, plan.event)).map(({ id }) => id)) !== String(plan.follows)
+  )
+}
+
+/** Ends what the new dispatch replaces: earlier dispatches, their queues, and plans that it has overtaken. */
+async function retireEarlier(
+  database: Database,
+  { stored, outlineOnly }: Order,
+  dispatch: string,
+): Promise<void> {
+  const { withdraws, follows, references, event } = stored.plan
+  if (references.length > 0) {
+    const state = withdraws && withdraws !== 'dropped' ? MOVES[withdraws].to : 'updated'
+    const ended = state === 'cancelled' || state === 'corrected' ? references : follows
+    await database
+      .updateTable('dispatches')
+      .set({ state, replaced_by: dispatch })
+      .where('id', 'in', ended)
+      .execute()
+    await withdraw(database, references)
+  }
+  if (!outlineOnly) await supersedePlans(database, event)
+}
+
+export async function supersedePlans(
+  database: Database,
+  event: Plan['event'],
+  author?: string,
+): Promise<void> {
+  let plans = database
+    .updateTable('plans')
+    .set({ state: 'superseded' })
+    .where('event', 'in', idsOf(event))
+    .where('status', '=', event.status)
+    .where('state', 'in', OPEN_STATES)
+  if (author !== undefined) plans = plans.where('author', '=', author)
+  await plans.execute()
+}

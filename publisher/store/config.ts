@@ -1,0 +1,41 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { z } from 'zod'
+import { parseOrRefuse } from '../../core/refusal.ts'
+import { decodeText } from '../../core/text/decode.ts'
+import { parseJson } from '../../core/text/json.ts'
+import { writePrivateFile } from '../../node/private-file.ts'
+
+export const CONFIG_FILE = 'tocsin.json'
+
+const text = z.string().max(2000)
+const list = z.union([text, z.array(text).max(64)])
+
+/** How one machine runs its publisher. Each is named as its flag is, and is checked as its flag is. */
+export const config = z
+  .strictObject({
+    database: text,
+    http: text,
+    'public-url': text,
+    listen: list,
+    announce: list,
+    'tls-cert': text,
+    'tls-key': text,
+    'trust-proxy': list,
+    metrics: text,
+    log: text,
+    'keep-days': z.union([z.number(), text]),
+  })
+  .partial()
+
+export type Config = z.infer<typeof config>
+
+export function readConfig(folder: string): Config {
+  const path = join(folder, CONFIG_FILE)
+  if (!existsSync(path)) return {}
+  return parseOrRefuse(config, parseJson(decodeText(readFileSync(path), path).text, path), path)
+}
+
+export function changeConfig(folder: string, change: Config): void {
+  writePrivateFile(join(folder, CONFIG_FILE), config, { ...readConfig(folder), ...change })
+}

@@ -1,0 +1,115 @@
+// Against a stand-in for Twilio. The signatures come from Twilio's own library.
+
+import { parseXml } from '@rgrove/parse-xml'
+import twilio from 'twilio'
+import { expect, test } from 'vitest'
+import { standIn } from '../../../support/gateways.ts'
+import { AWKWARD, delivery, numbered, runOutbox } from '../../../support/outbox.ts'
+
+const TOKEN = 'test-token'
+const PUBLIC = 'https://eoc.example/tocsin'
+const CREATED = [201, '{"sid": "CA1", "status": "queued"}']
+
+async function setUp(scheme, more = '', answer = () => CREATED) {
+  const api = await standIn(answer)
+  const url = `${scheme}://AC123:${TOKEN}@${api.host}?tls=no&rate=1000&from=+19095550199&callback=${PUBLIC}${more}`
+  const store = await runOutbox({ twilio: url })
+  /** As Twilio would, through a proxy that ends TLS. */
+  const callBack = (target, fields, signature = twilio.getExpectedTwilioSignature(TOKEN, target, fields)) =>
+    fetch(target.replace(PUBLIC, store.url), {
+      method: 'POST',
+      headers: { 'x-twilio-signature': signature },
+      body: new URLSearchParams(fields),
+    })
+  return { api, store, callBack }
+}
+
+test('only a callback that Twilio signed counts, and a late one undoes nothing', async () => {
+  const { api, store, callBack } = await setUp('twilio', '&replies=yes')
+  const id = await store.send([delivery('sms', '909-555-0100', AWKWARD, { organization: 1 })])
+  await store.reach(id, ['sent'])
+  const [{ path, form, headers }] = api.taken
+  expect([path, headers.authorization]).toEqual([
+    '/2010-04-01/Accounts/AC123/Messages.json',
+    `Basic ${btoa(`AC123:${TOKEN}`)}`,
+  ])
+  expect(form).toMatchObject({
+    To: '+19095550100',
+    From: '+19095550199',
+    Body: `${AWKWARD.replace('\r', '')}\nReply OK to acknowledge.`,
+  })
+  expect(Number(form.ValidityPeriod)).toBeLessThanOrEqual(3600)
+
+  const status = form.StatusCallback
+  const delivered = { MessageSid: 'SM1', MessageStatus: 'delivered', To: '+19095550100', Note: 'ü & "x"' }
+  const sign = twilio.getExpectedTwilioSignature
+  for (const wrong of [
+    '',
+    sign('other', status, delivered),
+    sign(TOKEN, `${status}1`, delivered),
+    sign(TOKEN, status, {}),
+  ])
+    expect((await callBack(status, delivered, wrong)).status).toBe(403)
+  expect(await store.rows(id)).toMatchObject([{ state: 'sent' }])
+
+  await callBack(status, delivered, sign(TOKEN, status.replace('eoc.example', 'eoc.example:443'), delivered))
+  for (const MessageStatus of ['sent', 'undelivered'])
+    expect((await callBack(status, { MessageStatus })).status).toBe(200)
+  expect(await store.rows(id)).toMatchObject([{ state: 'delivered' }])
+
+  await callBack(`${PUBLIC}/api/v1/channels/twilio/callbacks/reply`, { From: '+19095550100', Body: 'OK' })
+  expect(await store.rows(id)).toMatchObject([{ state: 'acknowledged' }])
+})
+
+test('throttling is waited out, a bad number fails, and more than 1600 characters go as two messages', async () => {
+  let requests = 0
+  const { api, store } = await setUp('twilio', '', ({ form }) => {
+    if (++requests === 1) return [429, '{"code": 20429, "message": "Too many requests"}']
+    if (form.Body.length > 1600) return [400, '{"code": 21617, "message": "Too long"}']
+    return form.To === numbered(2) ? [400, '{"code": 21614, "message": "Not a mobile number"}'] : CREATED
+  })
+  const text = `${'Leave the low ground now. '.repeat(70)}End.`
+  const id = await store.send([delivery('sms', numbered(1), text), delivery('sms', numbered(2))])
+  await store.reach(id, ['sent', 'failed'])
+  expect(api.taken.map(({ form }) => form.Body.slice(4)).join('')).toBe(text)
+  expect((await store.rows(id))[1].cause).toBe('Twilio answered 400, code 21614: Not a mobile number')
+})
+
+test("a call speaks the person's language, and only the key 1 acknowledges", async () => {
+  const { api, store, callBack } = await setUp('twilio+voice')
+  const words = { language: 'es', instruction: 'Salga ya.' }
+  const id = await store.send([delivery('voice', numbered(1), AWKWARD, { words, organization: 1 })])
+  await store.reach(id, ['sent'])
+  const [{ path, form }] = api.taken
+  expect(path).toBe('/2010-04-01/Accounts/AC123/Calls.json')
+  const verbs = parseXml(form.Twiml).root.children
+  expect(verbs.map(({ name }) => name)).toEqual(['Say', 'Gather', 'Say', 'Gather', 'Say', 'Gather'])
+  const [say, gather] = verbs
+  expect([say.text, say.attributes.language, gather.text]).toEqual([
+    `${AWKWARD}\nSalga ya.`,
+    'es-US',
+    'Pulse 1 para confirmar.',
+  ])
+
+  await callBack(form.StatusCallback, { CallStatus: 'completed' })
+  expect(await (await callBack(gather.attributes.action, { Digits: '5' })).text()).toContain('Pulse 1')
+  expect(await store.rows(id)).toMatchObject([{ state: 'delivered' }])
+  expect(await (await callBack(gather.attributes.action, { Digits: '1' })).text()).toContain('Confirmado.')
+  expect(await store.rows(id)).toMatchObject([{ state: 'acknowledged' }])
+})
+
+test('an unanswered call brings the next step forward, and a cancellation stops one that is ringing', async () => {
+  const { api, store, callBack } = await setUp('twilio+voice')
+  const id = await store.send(
+    [0, 1].map((step) =>
+      delivery('voice', numbered(step), 'Flood', { organization: 1, step, delayMs: step * 1_800_000 }),
+    ),
+  )
+  await store.reach(id, ['sent', 'waiting'])
+  await callBack(api.taken[0].form.StatusCallback, { CallStatus: 'no-answer' })
+  await store.reach(id, ['failed', 'sent'])
+  await store.withdraw(id)
+  await expect
+    .poll(() => api.taken[2])
+    .toMatchObject({ path: '/2010-04-01/Accounts/AC123/Calls/CA1.json', form: { Status: 'canceled' } })
+})

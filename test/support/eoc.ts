@@ -1,0 +1,87 @@
+import { once } from 'node:events'
+import { join } from 'node:path'
+import { furnish } from '../../cli/demo/examples.ts'
+import { Client } from '../../client/client.ts'
+import { logIn } from '../../client/login.ts'
+import { listenAddresses } from '../../node/addresses.ts'
+import { addToken, openSession } from '../../publisher/accounts/credentials.ts'
+import { addUser } from '../../publisher/accounts/users.ts'
+import { startPublisher } from '../../publisher/start.ts'
+import { createInstallation, openInstallation } from '../../publisher/store/installation.ts'
+import { PASSWORD } from './cli.ts'
+import { scratch } from './folders.ts'
+
+/** The demo's fictional county, with a publisher in this process and a local inbox for every gateway. */
+export async function openDesk() {
+  const folder = join(scratch(), 'publisher')
+  await createInstallation(folder, 'Test EOC', PASSWORD)
+  const installation = await openInstallation(folder)
+  const { database } = installation
+  await furnish(database)
+  const clients = []
+  const warnings = []
+  let publisher = { stop() {} }
+  const desk = {
+    installation,
+    database,
+    warnings,
+    url: '',
+    token: await addToken(database, 'desk', 'operator'),
+    sourceToken: await addToken(database, 'sensor', 'source'),
+    admin: (await openSession(database, 'admin', PASSWORD)).token,
+    async restart() {
+      await publisher.stop()
+      const options = { http: { host: '127.0.0.1', port: 0 }, listen: listenAddresses('127.0.0.1', 0) }
+      publisher = await startPublisher(installation, {
+        ...options,
+        warn: (warning) => warnings.push(warning),
+      })
+      desk.url = publisher.url
+    },
+    /** Takes "METHOD route". The answer's fields come back beside its `code`, or XML as `text`. */
+    async call(request, body = undefined, token = desk.token) {
+      const [method, route] = request.split(' ')
+      const raw = Buffer.isBuffer(body) || body instanceof FormData
+      const headers = {
+        authorization: `Bearer ${token}`,
+        ...(body && !raw && { 'content-type': 'application/json' }),
+      }
+      const response = await fetch(`${desk.url}/api/v1/${route}`, {
+        method,
+        headers,
+        body: raw ? body : JSON.stringify(body),
+      })
+      const isJson = response.headers.get('content-type')?.includes('json')
+      return { ...(isJson ? await response.json() : { text: await response.text() }), code: response.status }
+    },
+    /** Adds a user, and returns the token of their session. */
+    async user(name, role, organizations = []) {
+      await addUser(database, { name, role, organizations, password: PASSWORD })
+      return (await openSession(database, name, PASSWORD)).token
+    },
+    async client(user, options = {}) {
+      const home = scratch()
+      await logIn({
+        folder: home,
+        address: desk.url,
+        allowHttp: false,
+        credentials: async () => ({ user, password: PASSWORD }),
+      })
+      const client = new Client({ ...options, folder: home, warn: (warning) => warnings.push(warning) })
+      const heard = []
+      for (const event of ['alert', 'changed']) client.on(event, (warning) => heard.push(warning))
+      clients.push(client)
+      await Promise.all([once(client, 'ready'), client.start()])
+      return { client, heard }
+    },
+    deliveries: (dispatch) =>
+      database.selectFrom('deliveries').selectAll().where('dispatch', '=', dispatch).execute(),
+    async close() {
+      await Promise.all(clients.map((client) => client.stop()))
+      await publisher.stop()
+      await database.destroy()
+    },
+  }
+  await desk.restart()
+  return desk
+}
