@@ -2,7 +2,7 @@ import { createContext, useContext, useMemo } from 'react'
 import type { Caller } from '../publisher/accounts/credentials.ts'
 import type { MapSettings } from '../publisher/admin/map-settings.ts'
 import type { Hazard } from '../publisher/catalog/catalog.ts'
-import type { KitEntry } from '../publisher/catalog/entries.ts'
+import type { CatalogEntry } from '../publisher/catalog/entries.ts'
 import type { Organization } from '../publisher/directory/directory.ts'
 import type { Region } from '../publisher/directory/region.ts'
 import { call, type Loading, useLoad } from './api.ts'
@@ -43,8 +43,8 @@ export async function readOrganizations(route: string): Promise<Organization[]> 
   return all
 }
 
-export function useKit(list: string): Loading<KitEntry[]> {
-  const { data, fault } = useLoad<Record<string, KitEntry[]>>(list)
+export function useKit(list: string): Loading<CatalogEntry[]> {
+  const { data, fault } = useLoad<Record<string, CatalogEntry[]>>(list)
   return { data: data?.[list], fault }
 }
 

@@ -19,7 +19,7 @@ export function span(ms: number): string {
   return ms < 5_400_000 ? `${Math.round(ms / 60_000)} min` : `${(ms / 3_600_000).toFixed(1)} h`
 }
 
-/** The starter kit's names that no rule could split into words. */
+/** The starter catalog's names that no rule could split into words. */
 const NAMES: Record<string, string> = {
   sms: 'SMS',
   email: 'E-mail',

@@ -10,7 +10,7 @@ import { cannotListen, type Endpoint, originOf, serveMetrics, watchRequests } fr
 import { operations } from './http/operations-part.ts'
 import { outbox } from './http/outbox-part.ts'
 import { createApi } from './http/server.ts'
-import { Presence } from './overlay/peer.ts'
+import { PublisherPeer } from './overlay/peer.ts'
 import type { Part, RunningPart } from './part.ts'
 import { Planner } from './planning/planner.ts'
 import { finishAbandoned } from './release/finish.ts'
@@ -18,7 +18,7 @@ import type { Installation } from './store/installation.ts'
 
 const PARTS: Part[] = [outbox, cell, feeds]
 
-/** How soon the fast policies know of a change to the directory, the people or the kit without being asked. */
+/** How soon the fast policies know of a change to the directory, the people or the catalog without being asked. */
 const UPKEEP_EVERY_MS = 1000
 
 export interface PublisherOptions {
@@ -53,10 +53,10 @@ export async function startPublisher(
   const { http, warn, tls, trustProxy, keepDays = DEFAULT_KEEP_DAYS } = options
   const running = new AsyncDisposableStack()
   try {
-    const presence = running.adopt(await Presence.start(installation, options), (each) => each.stop())
+    const overlay = running.adopt(await PublisherPeer.start(installation, options), (each) => each.stop())
     const planner = running.adopt(new Planner(installation.database), (each) => each.stop())
     await Promise.all([planner.check(), planner.keepWarm()])
-    const services = { installation, planner, presence, warn }
+    const services = { installation, planner, overlay, warn }
     const upkeep = new Routine({
       everyMs: UPKEEP_EVERY_MS,
       work: () => planner.keepWarm(),
@@ -92,10 +92,10 @@ export async function startPublisher(
     const url = originOf(tls ? 'https' : 'http', http, api.server)
     // Behind a proxy, or on every interface, the address that it listens on is of no use to a client.
     const isDirect = !trustProxy && !['0.0.0.0', '::'].includes(http.host)
-    await presence.publishers.signOn(options.publicUrl ?? (isDirect ? `${url}/` : null))
+    await overlay.publishers.signOn(options.publicUrl ?? (isDirect ? `${url}/` : null))
     return {
       url,
-      contact: presence.peer.contact,
+      contact: overlay.peer.contact,
       metricsUrl: scraped?.url,
       stop: () => running.disposeAsync(),
     }

@@ -4,7 +4,7 @@ import { z } from 'zod'
 import { type Page, servePage } from '../../client/page/server.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { callPublisher } from '../../node/publisher-api.ts'
-import { grantSession } from '../../publisher/accounts/credentials.ts'
+import { startSession } from '../../publisher/accounts/credentials.ts'
 import { sendSession } from '../../publisher/http/browser.ts'
 import { type Api, OPERATORS, PEOPLE } from '../../publisher/http/context.ts'
 import type { Part } from '../../publisher/part.ts'
@@ -57,7 +57,7 @@ export function demoConsole(
       const user = users.find(({ name }) => name === request.body.user)
       if (!user || hash('sha256', request.body.key) !== hash('sha256', key))
         throw new Refusal('open the link that the demo printed', 'unauthenticated')
-      return sendSession(request, reply, await grantSession(database, user))
+      return sendSession(request, reply, await startSession(database, user))
     })
 
     const params = z.object({ name: z.string() })

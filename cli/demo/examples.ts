@@ -22,7 +22,7 @@ export function examplePath(name: string): string {
 }
 
 /** The fictional county: its places and people, and a local inbox in place of every gateway. */
-export async function furnish(database: Database): Promise<void> {
+export async function loadExamples(database: Database): Promise<void> {
   for (const [type, file] of Object.entries(PLACE_FILES)) {
     const parents = type === 'school' ? { parent: 'district', parentType: 'schooldistrict' } : {}
     const { places } = readPlaces(await readTable(await readInput(examplePath(file))), parents)

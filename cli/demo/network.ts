@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { Client } from '../../client/client.ts'
 import { logIn } from '../../client/login.ts'
 import { listenAddresses } from '../../node/addresses.ts'
-import { addToken, grantSession } from '../../publisher/accounts/credentials.ts'
+import { addToken, startSession } from '../../publisher/accounts/credentials.ts'
 import { insertUser } from '../../publisher/accounts/users.ts'
 import type { Organization } from '../../publisher/directory/directory.ts'
 import { allOrganizations } from '../../publisher/directory/organizations.ts'
@@ -16,7 +16,7 @@ import type { Database } from '../../publisher/store/database.ts'
 import { createInstallation, openInstallation } from '../../publisher/store/installation.ts'
 import type { UserRole } from '../../publisher/store/tables.ts'
 import { warn } from '../output.ts'
-import { furnish } from './examples.ts'
+import { loadExamples } from './examples.ts'
 import type { Stage } from './scenarios.ts'
 
 /** Every district has a client, and one school in this many. */
@@ -53,7 +53,7 @@ export async function startDemoNetwork(
   const installation = await openInstallation(folder)
   const { database } = installation
   running.defer(() => database.destroy())
-  await furnish(database)
+  await loadExamples(database)
   const staffed = await addStaff(database)
   const token = await addToken(database, 'demo-operator', 'operator')
   const sourceToken = await addToken(database, 'demo-source', 'source')
@@ -71,7 +71,7 @@ export async function startDemoNetwork(
   running.defer(async () => void (await Promise.all(sites.map(({ client }) => client.stop()))))
   for (const { organization, user } of staffed) {
     const home = join(folder, user)
-    const { token } = await grantSession(database, { name: user, role: 'decision-maker' })
+    const { token } = await startSession(database, { name: user, role: 'decision-maker' })
     await logIn({ folder: home, address: url, allowHttp: false, credentials: async () => ({ token }) })
     const client = new Client({ folder: home, warn })
     sites.push({ organization, user, client })

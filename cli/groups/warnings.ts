@@ -1,10 +1,10 @@
-import type { KitKind } from '../../publisher/store/tables.ts'
+import type { CatalogKind } from '../../publisher/store/tables.ts'
 import type { VerbGroup } from './group.ts'
 
 type Load = VerbGroup['verbs'][number][2]
 
-function kit(kind: KitKind): Load {
-  return async () => (await import('../verbs/catalog.ts')).kitVerb(kind)
+function catalog(kind: CatalogKind): Load {
+  return async () => (await import('../verbs/catalog.ts')).catalogVerb(kind)
 }
 
 function retraction(move: 'cancel' | 'false-alarm' | 'all-clear'): Load {
@@ -27,12 +27,12 @@ export const warnings: VerbGroup = {
       'Keep local conditions: wind, closed roads, full shelters',
       () => import('../verbs/condition.ts'),
     ],
-    ['policy', 'Keep the rules that turn events into messages', kit('policy')],
-    ['template', 'Keep the words of messages', kit('template')],
-    ['hazard', 'Keep hazard types, with their message types and attributes', kit('hazard')],
-    ['category', 'Keep recipient categories, with their vocabularies and filters', kit('category')],
-    ['language', 'Keep the words that Tocsin adds to messages', kit('language')],
-    ['substance', "Keep tables of the Emergency Response Guidebook's distances", kit('substance')],
+    ['policy', 'Keep the rules that turn events into messages', catalog('policy')],
+    ['template', 'Keep the words of messages', catalog('template')],
+    ['hazard', 'Keep hazard types, with their message types and attributes', catalog('hazard')],
+    ['category', 'Keep recipient categories, with their vocabularies and filters', catalog('category')],
+    ['language', 'Keep the words that Tocsin adds to messages', catalog('language')],
+    ['substance', "Keep tables of the Emergency Response Guidebook's distances", catalog('substance')],
     ['user', 'Add and remove the people who can log in', () => import('../verbs/user.ts')],
     ['person', 'Keep languages, contacts and places of people', () => import('../verbs/person.ts')],
     [

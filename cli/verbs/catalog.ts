@@ -2,19 +2,19 @@ import { parse } from 'node:path'
 import type { Command } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
 import { decodeText } from '../../core/text/decode.ts'
-import { changeKit, type KitChange } from '../../publisher/admin/catalog-changes.ts'
+import { type CatalogChange, changeCatalog } from '../../publisher/admin/catalog-changes.ts'
 import {
-  KIT_LISTS,
-  type KitEntry,
-  kitHistory,
-  MAX_KIT_ENTRY_BYTES,
+  CATALOG_LISTS,
+  type CatalogEntry,
+  entryHistory,
+  MAX_ENTRY_BYTES,
   noSuchEntry,
-  readKit,
+  readCatalog,
 } from '../../publisher/catalog/entries.ts'
 import { Planner } from '../../publisher/planning/planner.ts'
 import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import type { Database } from '../../publisher/store/database.ts'
-import type { KitKind } from '../../publisher/store/tables.ts'
+import type { CatalogKind } from '../../publisher/store/tables.ts'
 import { readInput } from '../files.ts'
 import { withInstallation } from '../installation.ts'
 import { type DataOptions, dataOption, type JsonOptions, jsonOption } from '../options.ts'
@@ -22,8 +22,8 @@ import { report, table, timeText, warn } from '../output.ts'
 
 type Options = DataOptions & JsonOptions
 
-export async function readKitFile(path: string): Promise<KitEntry> {
-  const { name, data } = await readInput(path, MAX_KIT_ENTRY_BYTES)
+export async function readUtf8(path: string): Promise<CatalogEntry> {
+  const { name, data } = await readInput(path, MAX_ENTRY_BYTES)
   const { text, warning } = decodeText(data, name)
   // Its words go out as they are read, so no encoding is guessed.
   if (warning) throw new Refusal(`${name}: is not UTF-8. Save it as that.`)
@@ -36,23 +36,23 @@ export function localVerbs(command: Command): (usage: string, description: strin
     command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
 }
 
-/** All parts of the kit are kept alike, so their verbs are alike. */
-export function kitVerb(kind: KitKind): { define(command: Command): void } {
-  return { define: (command) => defineKitVerb(command, kind) }
+/** All parts of the catalog are kept alike, so their verbs are alike. */
+export function catalogVerb(kind: CatalogKind): { define(command: Command): void } {
+  return { define: (command) => defineCatalogVerb(command, kind) }
 }
 
-function defineKitVerb(command: Command, kind: KitKind): void {
+function defineCatalogVerb(command: Command, kind: CatalogKind): void {
   const verb = localVerbs(command)
   verb('list', `Name each ${kind} in force.`).action((options: Options) =>
     withInstallation(options, async ({ database }) => {
-      const names = (await readKit(database))[KIT_LISTS[kind]].map(({ name }) => name)
-      report(options, { [KIT_LISTS[kind]]: names }, names)
+      const names = (await readCatalog(database))[CATALOG_LISTS[kind]].map(({ name }) => name)
+      report(options, { [CATALOG_LISTS[kind]]: names }, names)
     }),
   )
   verb('show <name> [version]', `Print a ${kind}, ready to edit and save.`).action(
     (name: string, wanted: string | undefined, options: Options) =>
       withInstallation(options, async ({ database }) => {
-        const versions = await kitHistory(database, kind, name)
+        const versions = await entryHistory(database, kind, name)
         const entry = versions.find(({ version }) => wanted === undefined || String(version) === wanted)
         if (!entry)
           throw new Refusal(
@@ -65,7 +65,7 @@ function defineKitVerb(command: Command, kind: KitKind): void {
   )
   verb('history <name>', `List the versions of a ${kind}.`).action((name: string, options: Options) =>
     withInstallation(options, async ({ database }) => {
-      const versions = await kitHistory(database, kind, name)
+      const versions = await entryHistory(database, kind, name)
       const rows = versions.map(({ version, saved, author, text }) => {
         return [String(version), timeText(saved), `${text === null ? 'removed' : 'saved'} by ${author}`]
       })
@@ -77,7 +77,7 @@ function defineKitVerb(command: Command, kind: KitKind): void {
     .action((file: string, options: Options & { name?: string }) =>
       withInstallation(options, async ({ database }) => {
         const name = options.name ?? parse(file).name
-        const { name: shownAs, text } = await readKitFile(file)
+        const { name: shownAs, text } = await readUtf8(file)
         const { version, warnings } = await change(database, { kind, name, text, shownAs })
         for (const warning of warnings) warn(warning)
         report(options, { [kind]: name, version }, `Saved the ${kind} "${name}" as version ${version}.`)
@@ -91,7 +91,7 @@ function defineKitVerb(command: Command, kind: KitKind): void {
   )
 }
 
-function change(database: Database, kitChange: KitChange): ReturnType<typeof changeKit> {
+function change(database: Database, catalogChange: CatalogChange): ReturnType<typeof changeCatalog> {
   const planner = new Planner(database)
-  return changeKit(database, planner, kitChange, COMMAND_LINE).finally(() => planner.stop())
+  return changeCatalog(database, planner, catalogChange, COMMAND_LINE).finally(() => planner.stop())
 }

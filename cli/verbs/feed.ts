@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, parseDecimal, shorten } from '../../core/text/plain.ts'
-import { Memory } from '../../publisher/feeds/history.ts'
+import { FeedHistory } from '../../publisher/feeds/history.ts'
 import { fetchFeed, listingOf } from '../../publisher/feeds/poll.ts'
 import {
   type FeedStatus,
@@ -100,7 +100,7 @@ function add(name: string, url: string, options: AddOptions): Promise<void> {
 function show(name: string, options: Options): Promise<void> {
   return withInstallation(options, async ({ database }) => {
     const feed = statusOf(await findFeed(database, name))
-    const entries = await new Memory(database, name).recent(SHOWN_ENTRIES)
+    const entries = await new FeedHistory(database, name).recent(SHOWN_ENTRIES)
     const rows = entries.map(({ handled, result, title, dispatch, plan, note }) => [
       timeText(handled),
       result,

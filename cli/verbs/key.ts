@@ -4,7 +4,7 @@ import { fromHex, toHex } from '../../core/bytes.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { decodeText } from '../../core/text/decode.ts'
 import { parseJson } from '../../core/text/json.ts'
-import { type Grant, grant, installGrant, signGrant } from '../../publisher/overlay/key-grants.ts'
+import { installKeyGrant, type KeyGrant, keyGrant, signKeyGrant } from '../../publisher/overlay/key-grants.ts'
 import { changeConfig } from '../../publisher/store/config.ts'
 import { isPostgresUrl } from '../../publisher/store/engine.ts'
 import { checkUnused, type Installation, locate } from '../../publisher/store/installation.ts'
@@ -48,14 +48,14 @@ export function define(command: Command): void {
     .option(...ROOT_OPTION)
     .action((options: Options & { revoke?: boolean }) =>
       install(options, async ({ folder, authority }) =>
-        signGrant(rootOf(options), nextKey(folder), options.revoke ? [authority.signer.publicKey] : []),
+        signKeyGrant(rootOf(options), nextKey(folder), options.revoke ? [authority.signer.publicKey] : []),
       ),
     )
   verb('revoke', 'Revoke a publisher key that is no longer in use.')
     .argument('<key>', 'in hexadecimal', parsed(parseKey))
     .option(...ROOT_OPTION)
     .action((key: Uint8Array, options: Options) =>
-      install(options, async () => signGrant(rootOf(options), undefined, [key])),
+      install(options, async () => signKeyGrant(rootOf(options), undefined, [key])),
     )
 
   verb('next', 'With an offline root, step 1: make the next key and print it.').action((options: Options) =>
@@ -71,13 +71,13 @@ export function define(command: Command): void {
     .action((options: Options & { certify?: Uint8Array; revoke?: Uint8Array[] }, self: Command) => {
       if (!options.certify && !options.revoke) self.error('error: give --certify, --revoke or both')
       console.log(
-        JSON.stringify(grant.encode(signGrant(rootOf(options), options.certify, options.revoke ?? []))),
+        JSON.stringify(keyGrant.encode(signKeyGrant(rootOf(options), options.certify, options.revoke ?? []))),
       )
     })
   verb('install <grant>', 'Step 3: put the grant in force.').action((file: string, options: Options) =>
     install(options, async () => {
       const { text } = decodeText((await readInput(file, 2 ** 20)).data, file)
-      return parseOrRefuse(grant, parseJson(text, file), file)
+      return parseOrRefuse(keyGrant, parseJson(text, file), file)
     }),
   )
   command.addHelpText('after', examples('tocsin key replace --revoke --root /media/stick/root-key.json'))
@@ -87,10 +87,13 @@ function rootOf({ root, data }: Options): ReturnType<typeof readRoot> {
   return readRoot(root ?? join(data, ROOT_FILE))
 }
 
-function install(options: Options, grantFor: (installation: Installation) => Promise<Grant>): Promise<void> {
+function install(
+  options: Options,
+  grantFor: (installation: Installation) => Promise<KeyGrant>,
+): Promise<void> {
   return withInstallation(options, async (installation) => {
     const given = await grantFor(installation)
-    const key = toHex(await installGrant(installation, given))
+    const key = toHex(await installKeyGrant(installation, given))
     const revoked = given.revocations.length
     report(options, { key, revoked }, `The publisher signs with ${key}. Keys revoked: ${revoked}.`)
   })

@@ -10,7 +10,7 @@ import { COMMAND_LINE } from '../../publisher/store/audit.ts'
 import { withInstallation } from '../installation.ts'
 import { type DataOptions, examples, type JsonOptions } from '../options.ts'
 import { report } from '../output.ts'
-import { localVerbs, readKitFile } from './catalog.ts'
+import { localVerbs, readUtf8 } from './catalog.ts'
 
 type Options = DataOptions & JsonOptions
 
@@ -32,7 +32,7 @@ export function define(command: Command): void {
     )
     .action((id: string, file: string, options: Options) =>
       withInstallation(options, async ({ database }) => {
-        const { name, text } = await readKitFile(file)
+        const { name, text } = await readUtf8(file)
         await saveOrganizationPlan(
           database,
           id,

@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import { type Command, Option } from 'commander'
-import { readKit } from '../../publisher/catalog/entries.ts'
+import { readCatalog } from '../../publisher/catalog/entries.ts'
 import { explain, findSubject } from '../../publisher/planning/explain.ts'
 import { Planner } from '../../publisher/planning/planner.ts'
 import { mediaOf, strategyXml } from '../../publisher/planning/strategy.ts'
@@ -10,7 +10,7 @@ import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, r
 import { report, warn } from '../output.ts'
 import { explanationText, planText } from '../plan-text.ts'
 import { readSubmission, type SubmissionOptions, takesEvent } from '../submission.ts'
-import { readKitFile } from './catalog.ts'
+import { readUtf8 } from './catalog.ts'
 
 type Options = DataOptions &
   JsonOptions &
@@ -44,10 +44,10 @@ export function define(command: Command): void {
       withInstallation(options, async (installation) => {
         const { database } = installation
         const submission = await readSubmission(event, options)
-        const kit = await readKit(database)
-        if (options.policy) kit.policies = await Promise.all(options.policy.map(readKitFile))
+        const catalog = await readCatalog(database)
+        if (options.policy) catalog.policies = await Promise.all(options.policy.map(readUtf8))
         const planner = new Planner(database)
-        const plan = await planner.plan(submission, kit).finally(() => planner.stop())
+        const plan = await planner.plan(submission, catalog).finally(() => planner.stop())
         if (options.strategy)
           report(options, undefined, strategyXml(plan, basename(event), mediaOf(plan, [])))
         else if (options.explain !== undefined) {

@@ -22,7 +22,7 @@ const OPERATORS: Record<string, string> = {
   '=<': 'is at most',
 }
 
-/** The goals that the starter kit and the wizard write, in words. Any other is shown as its author wrote it. */
+/** The goals that the starter catalog and the wizard write, in words. Any other is shown as its author wrote it. */
 function plain(goal: string): string | undefined {
   const [, name = '', inside = ''] = /^(\w+)\((.*)\)$/.exec(goal) ?? []
   const [first = '', second = '', third = ''] = inside.split(/,\s*/).map((each) => each.replaceAll("'", ''))

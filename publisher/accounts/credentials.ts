@@ -84,7 +84,7 @@ export async function checkPassword(
 
 export async function openSession(database: Database, name: string, password: string): Promise<Session> {
   const user = await checkPassword(database, name, password)
-  return grouped(database, (inner) => grantSession(inner, user))
+  return grouped(database, (inner) => startSession(inner, user))
 }
 
 /** Ends the user's sessions, all but that of `keptSecret`. Their devices go on getting warnings. */
@@ -109,7 +109,7 @@ export async function setPassword(
 }
 
 /** For a user who has proved who they are. */
-export async function grantSession(
+export async function startSession(
   database: Database,
   { name, role }: { name: string; role: Role },
 ): Promise<Session> {

@@ -7,7 +7,7 @@ import type { Person } from '../directory/person.ts'
 import { record } from '../store/audit.ts'
 import { advance, type Database } from '../store/database.ts'
 import type { UserRole } from '../store/tables.ts'
-import { grantSession, newSecret, type Session } from './credentials.ts'
+import { newSecret, type Session, startSession } from './credentials.ts'
 import { hashPassword } from './passwords.ts'
 import { checkNameIsFree, insertUser, NO_PASSWORD } from './users.ts'
 
@@ -130,7 +130,7 @@ export async function acceptInvitation(database: Database, code: string, passwor
     const { user } = await findInvitation(transaction, code)
     await transaction.deleteFrom('invitations').where('user_name', '=', user).execute()
     await transaction.updateTable('users').set({ password: hashed }).where('name', '=', user).execute()
-    return grantSession(transaction, { name: user, role: 'decision-maker' })
+    return startSession(transaction, { name: user, role: 'decision-maker' })
   })
 }
 

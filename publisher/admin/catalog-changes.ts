@@ -1,19 +1,19 @@
 import { Refusal } from '../../core/refusal.ts'
 import {
-  KIT_LISTS,
-  type Kit,
-  MAX_KIT_ENTRY_BYTES,
+  CATALOG_LISTS,
+  type CatalogEntries,
+  MAX_ENTRY_BYTES,
   noSuchEntry,
-  readKit,
-  saveKitEntry,
+  readCatalog,
+  saveEntry,
 } from '../catalog/entries.ts'
 import type { Planner } from '../planning/planner.ts'
 import { record } from '../store/audit.ts'
 import { type Database, readCounter } from '../store/database.ts'
-import type { KitKind } from '../store/tables.ts'
+import type { CatalogKind } from '../store/tables.ts'
 
-export interface KitChange {
-  kind: KitKind
+export interface CatalogChange {
+  kind: CatalogKind
   name: string
   /** Null removes it. */
   text: string | null
@@ -21,17 +21,23 @@ export interface KitChange {
   shownAs?: string
 }
 
-export function withChange(kit: Kit, { kind, name, text, shownAs = name }: KitChange): Kit {
-  const entries = kit[KIT_LISTS[kind]]
+export function withChange(
+  catalog: CatalogEntries,
+  { kind, name, text, shownAs = name }: CatalogChange,
+): CatalogEntries {
+  const entries = catalog[CATALOG_LISTS[kind]]
   const others = entries.filter((each) => each.name !== name)
   if (text === null && others.length === entries.length) throw noSuchEntry(kind, name)
   if (text?.trim() === '')
     throw new Refusal(`${shownAs}: is empty. To take a ${kind} out of force, remove it.`)
-  if (Buffer.byteLength(text ?? '') > MAX_KIT_ENTRY_BYTES)
+  if (Buffer.byteLength(text ?? '') > MAX_ENTRY_BYTES)
     throw new Refusal(`${kind} ${name}: is larger than 1 MiB`)
   const changed =
     text === null ? [] : [{ name: kind === 'policy' ? shownAs : name, text: withLineFeeds(text) }]
-  return { ...kit, [KIT_LISTS[kind]]: [...others, ...changed].sort((a, b) => (a.name < b.name ? -1 : 1)) }
+  return {
+    ...catalog,
+    [CATALOG_LISTS[kind]]: [...others, ...changed].sort((a, b) => (a.name < b.name ? -1 : 1)),
+  }
 }
 
 /** Prolog ends a comment only at a line feed, and "show" must print what can be saved again. */
@@ -39,21 +45,24 @@ function withLineFeeds(text: string): string {
   return text.replace(/\r\n?/g, '\n')
 }
 
-/** Refuses a change with which the kit would not load, and returns warnings about one with which it would. */
+/** Refuses a change with which the catalog would not load, and returns warnings about one with which it would. */
 export async function checkChange(
   database: Database,
   planner: Planner,
-  change: KitChange,
+  change: CatalogChange,
 ): Promise<string[]> {
   const { kind, name, shownAs = name } = change
-  return planner.check(withChange(await readKit(database), change), kind === 'policy' ? shownAs : undefined)
+  return planner.check(
+    withChange(await readCatalog(database), change),
+    kind === 'policy' ? shownAs : undefined,
+  )
 }
 
-/** Stores the change only if the whole kit still loads with it. */
-export async function changeKit(
+/** Stores the change only if the whole catalog still loads with it. */
+export async function changeCatalog(
   database: Database,
   planner: Planner,
-  change: KitChange,
+  change: CatalogChange,
   by: string,
 ): Promise<{ version: number; warnings: string[] }> {
   const { kind, name, text } = change
@@ -63,7 +72,7 @@ export async function changeKit(
     if ((await readCounter(transaction, 'kit')) !== revision) {
       throw new Refusal('someone else changed the kit at the same moment. Save it again.', 'conflict')
     }
-    const version = await saveKitEntry(transaction, kind, name, text && withLineFeeds(text), by)
+    const version = await saveEntry(transaction, kind, name, text && withLineFeeds(text), by)
     await record(transaction, by, `${text === null ? 'remove' : 'save'} ${kind}`, name, { version })
     return { version, warnings }
   })

@@ -9,7 +9,7 @@ import { messageOf } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { isLoopback } from '../../node/addresses.ts'
-import { readKit } from '../catalog/entries.ts'
+import { readCatalog } from '../catalog/entries.ts'
 import { readChannel } from '../delivery/channels/channels.ts'
 import { listFeeds } from '../feeds/sources.ts'
 import type { Endpoint } from '../http/listening.ts'
@@ -192,10 +192,10 @@ async function* feeds({ database }: Installation): AsyncIterable<Verdict> {
 async function* policies({ database }: Installation): AsyncIterable<Verdict> {
   const planner = new Planner(database)
   await planner.check().finally(() => planner.stop())
-  const kit = await readKit(database)
+  const catalog = await readCatalog(database)
   yield [
     'ok',
-    `${counted(kit.policies.length, 'policy', 'policies')} and ${counted(kit.templates.length, 'template')} load`,
+    `${counted(catalog.policies.length, 'policy', 'policies')} and ${counted(catalog.templates.length, 'template')} load`,
   ]
   if (!(await database.selectFrom('organizations').select('number').limit(1).executeTakeFirst()))
     yield ['note', 'the directory is empty. Run "tocsin import places".']

@@ -40,7 +40,7 @@ export class Metrics {
     // These keep a timer running, which a publisher that nobody watches can do without.
     if (!this.#withProcess) collectDefaultMetrics({ register: this.#registry })
     this.#withProcess = true
-    this.#neighbours.set(this.#services.presence.peer.neighbours.length)
+    this.#neighbours.set(this.#services.overlay.peer.neighbours.length)
     this.#storeUp.set(
       await Promise.all([this.#readNetwork(), this.#readOutbox()]).then(
         () => 1,

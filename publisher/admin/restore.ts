@@ -10,7 +10,7 @@ import { CONFIG_FILE, changeConfig, config, readConfig } from '../store/config.t
 import { copyStore } from '../store/copy.ts'
 import { advance, type Database, readCounter, withDatabase } from '../store/database.ts'
 import { isPostgresUrl } from '../store/engine.ts'
-import { furnishFolder } from '../store/installation.ts'
+import { fillFolder } from '../store/installation.ts'
 import { readKeys } from '../store/keys.ts'
 import { FILES_TABLE, KEY_FILES, removeStore } from './backup.ts'
 
@@ -32,7 +32,7 @@ export interface RestoreReport {
 export async function restore(path: string, folder: string, database?: string): Promise<RestoreReport> {
   const files = readFiles(path)
   const settings = parseOrRefuse(config, JSON.parse(files.get(CONFIG_FILE) ?? '{}'), path)
-  return furnishFolder(folder, database, async (store) => {
+  return fillFolder(folder, database, async (store) => {
     const draft = isPostgresUrl(store) ? join(folder, `restoring.${process.pid}`) : store
     try {
       for (const [name, text] of files)

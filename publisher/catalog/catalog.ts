@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { CERTAINTIES, type Criticality, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
-import type { Kit, KitEntry } from './entries.ts'
+import type { CatalogEntries, CatalogEntry } from './entries.ts'
 import { type Language, parseLanguages } from './language.ts'
 import { parseSubstances, type Substance } from './substance.ts'
 import { findTemplate, parseTemplate, type Template } from './templates.ts'
@@ -56,7 +56,7 @@ const categoryFile = z.strictObject({
 export type Hazard = z.infer<typeof hazardFile> & { name: string }
 export type RecipientCategory = z.infer<typeof categoryFile> & { name: string }
 
-/** The kit's data, read and checked. */
+/** The catalog's data, read and checked. */
 export interface Catalog {
   templates: Template[]
   hazards: Hazard[]
@@ -67,15 +67,15 @@ export interface Catalog {
 
 export const RELAY = 'relay'
 
-export function parseCatalog(kit: Kit): Catalog {
-  const read = <T>(kind: string, schema: z.ZodType<T>, entries: KitEntry[]): (T & { name: string })[] =>
+export function parseCatalog(catalog: CatalogEntries): Catalog {
+  const read = <T>(kind: string, schema: z.ZodType<T>, entries: CatalogEntry[]): (T & { name: string })[] =>
     entries.map(({ name, text }) => {
       const place = `${kind} ${name}`
       return { ...parseOrRefuse(schema, parseJson(text, place), place), name }
     })
-  const templates = kit.templates.map(({ name, text }) => parseTemplate(name, text))
-  const hazards = read('hazard', hazardFile, kit.hazards)
-  const categories = read('category', categoryFile, kit.categories)
+  const templates = catalog.templates.map(({ name, text }) => parseTemplate(name, text))
+  const hazards = read('hazard', hazardFile, catalog.hazards)
+  const categories = read('category', categoryFile, catalog.categories)
   for (const { name, messageTypes } of hazards) {
     for (const type of messageTypes) findTemplate(templates, type, `hazard ${name}`)
   }
@@ -86,10 +86,10 @@ export function parseCatalog(kit: Kit): Catalog {
   if (!categories.some(({ name }) => name === PUBLIC)) {
     throw new Refusal(`the category "${PUBLIC}" is needed for everyone who has no other`)
   }
-  const substances = kit.substances.flatMap(({ name, text }) =>
+  const substances = catalog.substances.flatMap(({ name, text }) =>
     parseSubstances(parseJson(text, `substance ${name}`), `substance ${name}`),
   )
-  return { templates, hazards, categories, languages: parseLanguages(kit.languages), substances }
+  return { templates, hazards, categories, languages: parseLanguages(catalog.languages), substances }
 }
 
 export function findHazard(hazards: Hazard[], name: string, relayed: boolean): Hazard | undefined {

@@ -1,17 +1,17 @@
 import { Refusal } from '../../core/refusal.ts'
 import { advance, type Database } from '../store/database.ts'
-import type { KitKind, Tables } from '../store/tables.ts'
+import type { CatalogKind, Tables } from '../store/tables.ts'
 
-export const MAX_KIT_ENTRY_BYTES = 1024 * 1024
+export const MAX_ENTRY_BYTES = 1024 * 1024
 
 const LISTED_VERSIONS = 200
 
-export interface KitEntry {
+export interface CatalogEntry {
   name: string
   text: string
 }
 
-export const KIT_LISTS = {
+export const CATALOG_LISTS = {
   policy: 'policies',
   template: 'templates',
   hazard: 'hazards',
@@ -21,9 +21,9 @@ export const KIT_LISTS = {
 } as const
 
 /** All that is in force, each list in order of name. */
-export type Kit = Record<(typeof KIT_LISTS)[KitKind], KitEntry[]>
+export type CatalogEntries = Record<(typeof CATALOG_LISTS)[CatalogKind], CatalogEntry[]>
 
-export async function readKit(database: Database): Promise<Kit> {
+export async function readCatalog(database: Database): Promise<CatalogEntries> {
   const rows = await database
     .selectFrom('kit as entry')
     .selectAll()
@@ -35,15 +35,23 @@ export async function readKit(database: Database): Promise<Kit> {
     )
     .orderBy('name')
     .execute()
-  const kit: Kit = { policies: [], templates: [], hazards: [], categories: [], languages: [], substances: [] }
-  for (const { kind, name, text } of rows) if (text !== null) kit[KIT_LISTS[kind]].push({ name, text })
-  return kit
+  const catalog: CatalogEntries = {
+    policies: [],
+    templates: [],
+    hazards: [],
+    categories: [],
+    languages: [],
+    substances: [],
+  }
+  for (const { kind, name, text } of rows)
+    if (text !== null) catalog[CATALOG_LISTS[kind]].push({ name, text })
+  return catalog
 }
 
 /** Stores a new version, or with a null text a removal. Returns the version's number. */
-export async function saveKitEntry(
+export async function saveEntry(
   database: Database,
-  kind: KitKind,
+  kind: CatalogKind,
   name: string,
   text: string | null,
   author: string,
@@ -64,13 +72,17 @@ export async function saveKitEntry(
 }
 
 /** Every version, newest first. A null text is a removal. */
-export async function kitHistory(database: Database, kind: KitKind, name: string): Promise<Tables['kit'][]> {
+export async function entryHistory(
+  database: Database,
+  kind: CatalogKind,
+  name: string,
+): Promise<Tables['kit'][]> {
   const own = database.selectFrom('kit').selectAll().where('kind', '=', kind).where('name', '=', name)
   const versions = await own.orderBy('version', 'desc').limit(LISTED_VERSIONS).execute()
   if (versions.length === 0) throw noSuchEntry(kind, name)
   return versions
 }
 
-export function noSuchEntry(kind: KitKind, name: string): Refusal {
+export function noSuchEntry(kind: CatalogKind, name: string): Refusal {
   return new Refusal(`there is no ${kind} "${name}". See "tocsin ${kind} list".`, 'missing')
 }

@@ -3,7 +3,7 @@ import { CERTAINTIES, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
 import { languageTag } from '../directory/person.ts'
-import type { KitEntry } from './entries.ts'
+import type { CatalogEntry } from './entries.ts'
 
 const WITHDRAWALS = ['cancel', 'false-alarm', 'all-clear', 'dropped'] as const
 /** `dropped` is for those whom an update leaves out. */
@@ -30,7 +30,7 @@ const languageFile = z.strictObject({
 /** The words that Tocsin itself adds to messages. */
 export type Language = z.infer<typeof languageFile> & { language: string }
 
-export function parseLanguages(entries: KitEntry[]): Language[] {
+export function parseLanguages(entries: CatalogEntry[]): Language[] {
   if (!entries.some(({ name }) => name === FALLBACK)) {
     throw new Refusal(`the language "${FALLBACK}" is needed for whatever has no other`)
   }

@@ -20,20 +20,20 @@ const GIVE_UP_RECALL_MS = DAY_MS
 /** What is cut off by a shutdown may be sent twice, so it gets a moment to finish. */
 const FINISH_MS = 2000
 
-export interface LaneOptions {
+export interface ChannelWorkerOptions {
   database: Database
   /** Whether every channel that ranks before this one is troubled. */
   hasTurn(): boolean
   warn(warning: string): void
 }
 
-/** Feeds one channel from the store. Lanes share nothing else, so one that is stuck delays no other. */
-export class Lane {
+/** Feeds one channel from the store. Workers share nothing else, so one that is stuck delays no other. */
+export class ChannelWorker {
   readonly channel: Channel
   readonly gateway: Gateway
   /** Why it is troubled. */
   fault: string | undefined
-  readonly #options: LaneOptions
+  readonly #options: ChannelWorkerOptions
   readonly #pace: Pace
   readonly #jobs = new Jobs()
   readonly #routine: Routine
@@ -43,7 +43,7 @@ export class Lane {
   #renewedMs = 0
   #stopped = false
 
-  constructor(channel: Channel, gateway: Gateway, options: LaneOptions) {
+  constructor(channel: Channel, gateway: Gateway, options: ChannelWorkerOptions) {
     this.channel = channel
     this.gateway = gateway
     this.#options = options
@@ -159,9 +159,9 @@ export class Lane {
   }
 
   /** Whatever goes wrong here is the message's fault, not the gateway's. */
-  #fit(delivery: Work['delivery'], dispatch: Work['dispatch']): ReturnType<Channel['carrier']['fit']> {
+  #fit(delivery: Work['delivery'], dispatch: Work['dispatch']): ReturnType<Channel['sender']['fit']> {
     try {
-      return this.channel.carrier.fit(delivery, dispatch.msgType)
+      return this.channel.sender.fit(delivery, dispatch.msgType)
     } catch (error) {
       throw new Refusal(messageOf(error))
     }

@@ -7,25 +7,25 @@ import type { Gateway, Report } from './gateway/driver.ts'
 import { loadSecrets, type SecretFor } from './gateway/secrets.ts'
 
 /** What all gateways of one process share. */
-export interface Surroundings {
+export interface GatewayHost {
   installation: Pick<Installation, 'database' | 'authority'>
   secretFor: SecretFor
   warn(warning: string): void
 }
 
-export async function surroundingsOf(
-  installation: Surroundings['installation'],
-  warn: Surroundings['warn'],
-): Promise<Surroundings> {
+export async function gatewayHostOf(
+  installation: GatewayHost['installation'],
+  warn: GatewayHost['warn'],
+): Promise<GatewayHost> {
   const { database } = installation
   return { installation, warn, secretFor: await loadSecrets(database) }
 }
 
-export async function connect(channel: Channel, surroundings: Surroundings): Promise<Gateway> {
-  const { installation, secretFor, warn } = surroundings
+export async function connect(channel: Channel, host: GatewayHost): Promise<Gateway> {
+  const { installation, secretFor, warn } = host
   const scrubbed = (report: Report): Report =>
     'cause' in report && report.cause ? { ...report, cause: causeOf(channel, report.cause) } : report
-  return channel.carrier.connect({
+  return channel.sender.connect({
     database: installation.database,
     authority: () => installation.authority,
     window: channel.window,
@@ -40,12 +40,12 @@ export async function connect(channel: Channel, surroundings: Surroundings): Pro
 /** A connection of its own for one piece of work, with or without a running publisher. */
 export async function withGateway<Result>(
   channel: Channel,
-  installation: Surroundings['installation'],
-  warn: Surroundings['warn'],
+  installation: GatewayHost['installation'],
+  warn: GatewayHost['warn'],
   work: (gateway: Gateway) => Promise<Result> | Result,
 ): Promise<Result> {
-  const surroundings = await surroundingsOf(installation, warn)
-  const gateway = await connect(channel, surroundings)
+  const host = await gatewayHostOf(installation, warn)
+  const gateway = await connect(channel, host)
   try {
     return await work(gateway)
   } finally {

@@ -2,9 +2,9 @@ import { messageOf, Refusal } from '../../core/refusal.ts'
 import { Routine } from '../../node/routine.ts'
 import type { Database } from '../store/database.ts'
 import { groupedDone } from '../store/grouped.ts'
-import { Lane } from './channel-worker.ts'
+import { ChannelWorker } from './channel-worker.ts'
 import { type Channel, readChannel } from './channels/channels.ts'
-import { connect, type Surroundings, surroundingsOf } from './connect.ts'
+import { connect, type GatewayHost, gatewayHostOf } from './connect.ts'
 import type { Callback, Gateway } from './gateway/driver.ts'
 import type { SecretFor } from './gateway/secrets.ts'
 import { listeners } from './queue.ts'
@@ -19,26 +19,26 @@ type Warn = (warning: string) => void
 
 interface Entry {
   url: string
-  lane?: Lane
-  /** Why it has no lane. */
+  worker?: ChannelWorker
+  /** Why it has no worker. */
   broken?: string
   /** The fault that was last put in the store. */
   noted?: string | null
 }
 
-/** Runs a lane for each channel in the store, and the clock of escalation and expiry. */
+/** Runs a worker for each channel in the store, and the clock of escalation and expiry. */
 export class Outbox {
   readonly secretFor: SecretFor
   readonly #database: Database
   readonly #warn: Warn
-  readonly #surroundings: Surroundings
+  readonly #host: GatewayHost
   readonly #routines: Routine[] = []
   /** In order of rank. */
   #channels = new Map<string, Entry>()
 
-  static async start(installation: Surroundings['installation'], warn: Warn): Promise<Outbox> {
+  static async start(installation: GatewayHost['installation'], warn: Warn): Promise<Outbox> {
     const { database } = installation
-    const outbox = new Outbox(await surroundingsOf(installation, warn))
+    const outbox = new Outbox(await gatewayHostOf(installation, warn))
     await outbox.#followChannels()
     const every = (everyMs: number, work: () => Promise<void>): Routine =>
       new Routine({
@@ -58,15 +58,15 @@ export class Outbox {
     return outbox
   }
 
-  private constructor(surroundings: Surroundings) {
-    this.#surroundings = surroundings
-    this.#database = surroundings.installation.database
-    this.secretFor = surroundings.secretFor
-    this.#warn = surroundings.warn
+  private constructor(host: GatewayHost) {
+    this.#host = host
+    this.#database = host.installation.database
+    this.secretFor = host.secretFor
+    this.#warn = host.warn
   }
 
   async callback(name: string, request: Callback): ReturnType<Required<Gateway>['callback']> {
-    const gateway = this.#channels.get(name)?.lane?.gateway
+    const gateway = this.#channels.get(name)?.worker?.gateway
     if (!gateway?.callback) throw new Refusal('no channel of that name takes callbacks', 'missing')
     return gateway.callback(request)
   }
@@ -74,47 +74,48 @@ export class Outbox {
   async stop(): Promise<void> {
     listeners.delete(this.#wake)
     await Promise.all(this.#routines.map((routine) => routine.stop()))
-    await Promise.allSettled(this.#lanes().map((lane) => lane.stop()))
+    await Promise.allSettled(this.#workers().map((worker) => worker.stop()))
     await groupedDone(this.#database)
   }
 
   readonly #wake = (): void => {
-    for (const lane of this.#lanes()) lane.wake(HEAD_START_MS)
+    for (const worker of this.#workers()) worker.wake(HEAD_START_MS)
   }
 
-  #lanes(): Lane[] {
-    return [...this.#channels.values()].flatMap(({ lane }) => lane ?? [])
+  #workers(): ChannelWorker[] {
+    return [...this.#channels.values()].flatMap(({ worker }) => worker ?? [])
   }
 
   #hasTurn(channel: Channel): boolean {
-    const first = this.#lanes().find(
-      (lane) => lane.channel === channel || (lane.channel.kind === channel.kind && lane.fault === undefined),
+    const first = this.#workers().find(
+      (worker) =>
+        worker.channel === channel || (worker.channel.kind === channel.kind && worker.fault === undefined),
     )
     return first?.channel === channel
   }
 
   async #followChannels(): Promise<void> {
     const rows = await this.#database.selectFrom('channels').select(['name', 'url']).orderBy('rank').execute()
-    const before = this.#lanes()
+    const before = this.#workers()
     const channels = new Map<string, Entry>()
     for (const { name, url } of rows) {
       const known = this.#channels.get(name)
       channels.set(name, known?.url === url ? known : await this.#open(name, url))
     }
     this.#channels = channels
-    const now = this.#lanes()
-    for (const lane of now) if (!before.includes(lane)) lane.wake()
-    await Promise.all(before.filter((lane) => !now.includes(lane)).map((lane) => lane.stop()))
+    const now = this.#workers()
+    for (const worker of now) if (!before.includes(worker)) worker.wake()
+    await Promise.all(before.filter((worker) => !now.includes(worker)).map((worker) => worker.stop()))
     await this.#noteFaults()
   }
 
   async #open(name: string, url: string): Promise<Entry> {
     try {
       const channel = readChannel(name, url)
-      const gateway = await connect(channel, this.#surroundings)
+      const gateway = await connect(channel, this.#host)
       await gateway.start?.()
       const options = { database: this.#database, warn: this.#warn, hasTurn: () => this.#hasTurn(channel) }
-      return { url, lane: new Lane(channel, gateway, options) }
+      return { url, worker: new ChannelWorker(channel, gateway, options) }
     } catch (error) {
       return { url, broken: `it could not start: ${messageOf(error)}` }
     }
@@ -122,7 +123,7 @@ export class Outbox {
 
   async #noteFaults(): Promise<void> {
     for (const [name, entry] of this.#channels) {
-      const fault = entry.broken ?? entry.lane?.fault ?? null
+      const fault = entry.broken ?? entry.worker?.fault ?? null
       if (fault === entry.noted) continue
       await this.#database.updateTable('channels').set({ fault }).where('name', '=', name).execute()
       if (fault && !entry.noted) this.#warn(`Channel "${name}" is not taking messages: ${fault}`)

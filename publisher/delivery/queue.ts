@@ -3,7 +3,7 @@
 import type { Delivery, DispatchHead } from '../model/delivery.ts'
 import { batches, insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
-import { Filing } from './rows.ts'
+import { DeliveryRows } from './rows.ts'
 
 /** Outboxes in this process, which need not wait for their next look at the store. */
 export const listeners = new Set<() => void>()
@@ -17,11 +17,11 @@ export async function enqueue(
   if (deliveries.length === 0) return
   const { first, closed } = await open(transaction, dispatch, deliveries.length)
   const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
-  const filing = new Filing(dispatch, channels, first)
+  const made = new DeliveryRows(dispatch, channels, first)
   // Made as they are stored, so that few rows live long enough to cost the next warning a full garbage collection.
-  const rows = deliveries.values().map((delivery) => filing.rowOf(delivery))
+  const rows = deliveries.values().map((delivery) => made.rowOf(delivery))
   await insertRows(transaction, 'deliveries', rows)
-  await insertRows(transaction, 'outbox_contents', filing.contents)
+  await insertRows(transaction, 'outbox_contents', made.contents)
   if (closed) await close(transaction, [dispatch.id], dispatch.expires > Date.now() ? 'withdrawn' : 'expired')
   for (const wake of listeners) wake()
 }

@@ -8,19 +8,19 @@ import { type DeliveryRow, queueOf } from './tables.ts'
 /** What is left of a delivery without the columns of its row. */
 export type Content = Omit<Delivery, 'address' | 'organization' | 'person' | 'step' | 'delayMs'>
 
-type Carrier = { name: string; kind: ChannelKind }
+type Configured = { name: string; kind: ChannelKind }
 
-/** Turns the deliveries of one dispatch into rows, and keeps once what they have in common. */
-export class Filing {
+/** KeyedQueue the deliveries of one dispatch into rows, and keeps once what they have in common. */
+export class DeliveryRows {
   readonly contents: Tables['outbox_contents'][] = []
   readonly #dispatch: DispatchHead
-  readonly #channels: Carrier[]
+  readonly #channels: Configured[]
   readonly #ids = new Map<string, string>()
   readonly #latest = new WeakMap<Words, { content: Content; id: string }>()
   readonly #leaders = new Map<string, string>()
   #next: number
 
-  constructor(dispatch: DispatchHead, channels: Carrier[], first: number) {
+  constructor(dispatch: DispatchHead, channels: Configured[], first: number) {
     this.#dispatch = dispatch
     this.#channels = channels
     this.#next = first

@@ -54,7 +54,7 @@ export async function sendTrial(
     ...CRITICALITY,
   }
   try {
-    const fit = channel.carrier.fit(delivery, 'Alert')
+    const fit = channel.sender.fit(delivery, 'Alert')
     await withinTimeout(channel, (signal) =>
       gateway.send({ id: `${dispatch.id}.0`, delivery, dispatch, fit }, signal),
     )

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
-import { readKit } from '../catalog/entries.ts'
+import { readCatalog } from '../catalog/entries.ts'
 import type { FactValue } from '../model/event.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
@@ -91,7 +91,8 @@ export function setCondition(
 }
 
 async function unread(database: Database, name: string): Promise<string[]> {
-  if (KNOWN.has(name) || (await readKit(database)).policies.some(({ text }) => text.includes(name))) return []
+  if (KNOWN.has(name) || (await readCatalog(database)).policies.some(({ text }) => text.includes(name)))
+    return []
   return [`No policy names "${name}". Tocsin itself reads only ${[...KNOWN.keys()].join(', ')}.`]
 }
 

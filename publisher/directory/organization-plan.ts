@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
-import { readKit } from '../catalog/entries.ts'
+import { readCatalog } from '../catalog/entries.ts'
 import { record } from '../store/audit.ts'
 import { advance, type Database } from '../store/database.ts'
 import { webAddress } from './addresses.ts'
@@ -92,7 +92,7 @@ async function replacePlan(
 ): Promise<void> {
   const organization = await organizationNumber(database, id)
   for (const endpoint of [rest.dialler, ...rest.devices]) if (endpoint) webAddress(endpoint.url)
-  const hazards = (await readKit(database)).hazards.map(({ name }) => name)
+  const hazards = (await readCatalog(database)).hazards.map(({ name }) => name)
   const unknown = Object.keys(duties).find((hazard) => hazard !== ANY_HAZARD && !hazards.includes(hazard))
   if (unknown) throw new Refusal(`duties: there is no hazard "${unknown}". There are: ${hazards.join(', ')}`)
   await database.deleteFrom('duties').where('organization', '=', organization).execute()

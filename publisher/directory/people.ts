@@ -1,7 +1,7 @@
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
-import { readKit } from '../catalog/entries.ts'
+import { readCatalog } from '../catalog/entries.ts'
 import { record } from '../store/audit.ts'
 import { batches } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
@@ -91,7 +91,7 @@ export async function writePeople(database: Database, people: Person[]): Promise
 export function savePerson(database: Database, input: PersonInput, by: string): Promise<Person> {
   return database.transaction().execute(async (transaction) => {
     const { id, category, areas = [] } = input
-    const categories = (await readKit(transaction)).categories.map(({ name }) => name)
+    const categories = (await readCatalog(transaction)).categories.map(({ name }) => name)
     if (category !== undefined && !categories.includes(category)) {
       throw new Refusal(
         `person ${id}: there is no category "${category}". There are: ${categories.join(', ')}`,

@@ -58,7 +58,7 @@ export const profileInput = z.strictObject({
   name: line.optional(),
   language: languageTag.optional(),
   timeZone: timeZone.optional(),
-  /** A recipient category of the kit. */
+  /** A recipient category of the catalog. */
   category: z.string().max(64).optional(),
   /** In the order that they are tried. */
   contacts: z.array(contactInput).max(10).optional(),

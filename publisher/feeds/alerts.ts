@@ -4,7 +4,7 @@ import { quoted } from '../../core/text/plain.ts'
 import { offThread } from '../background/off-thread.ts'
 import type { InputFile } from '../model/event.ts'
 import type { Handled } from './history.ts'
-import { type AlertHead, readAlertHead } from './listing.ts'
+import { type AlertSummary, readAlertSummary } from './listing.ts'
 import type { Round } from './round.ts'
 
 const LINK = { timeoutMs: 10_000, maxBytes: 16 * 2 ** 20 }
@@ -14,7 +14,7 @@ const GATHER_MS = 5000
 const GATHER_BYTES = 64 * 2 ** 20
 const REPLACED = 'replaced'
 
-type Gathered = AlertHead & { entry: FeedEntry; file: InputFile }
+type Gathered = AlertSummary & { entry: FeedEntry; file: InputFile }
 
 /**
  * Acts on a feed's new alerts in the order that they were sent. One that a later one already updates
@@ -35,7 +35,7 @@ export async function takeAlerts(round: Round, entries: FeedEntry[]): Promise<vo
 }
 
 /** A test message never takes the place of a real one. */
-function keyOf({ status }: AlertHead, id: string): string {
+function keyOf({ status }: AlertSummary, id: string): string {
   return `${status} ${id}`
 }
 
@@ -56,7 +56,7 @@ async function gather(round: Round, entries: FeedEntry[]): Promise<Gathered[]> {
         bytes += file.data.length
         const head = await offThread(
           { module: 'feeds/listing', bytes: file.data.length },
-          readAlertHead,
+          readAlertSummary,
           file,
         )
         gathered.push({ ...head, entry, file: { name: file.name, data: file.data } })
@@ -82,7 +82,7 @@ async function take(
   if (msgType === 'Ack' || msgType === 'Error') return ignored(`its msgType is ${msgType}`)
   if (!alert.hasInfo && msgType !== 'Cancel') return ignored('it has no <info>')
   const [key, revision] = [keyOf(alert, alert.id), hash('sha256', file.data)]
-  const known = await round.memory.revisionOf(key)
+  const known = await round.history.revisionOf(key)
   if (isReplaced || known === REPLACED) return ignored('a later alert replaces it')
   if (known === revision) return ignored('it was seen before')
   // A set also visits what is added while it is walked.
@@ -91,10 +91,10 @@ async function take(
     for (const earlier of batch.get(keyOf(alert, id))?.references ?? []) references.add(earlier)
   references.delete(alert.id)
   const outcome = await round.submit({ event: file, references: [...references] }, alert.isRelay)
-  await round.memory.setRevision(
+  await round.history.setRevision(
     Array.from(references, (id) => keyOf(alert, id)),
     REPLACED,
   )
-  await round.memory.setRevision([key], revision)
+  await round.history.setRevision([key], revision)
   return outcome
 }

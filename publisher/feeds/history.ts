@@ -44,7 +44,7 @@ export function digestOf(...parts: unknown[]): string {
 }
 
 /** What one feed has brought before. It is in the store, and so outlives the publisher. */
-export class Memory {
+export class FeedHistory {
   readonly #database: Database
   readonly #feed: string
 

@@ -86,7 +86,7 @@ function readQuakes(json: unknown, name: string, warn: (warning: string) => void
 }
 
 /** What decides an alert's turn, and whether it has one. */
-export interface AlertHead extends Pick<Alert, 'status' | 'msgType'> {
+export interface AlertSummary extends Pick<Alert, 'status' | 'msgType'> {
   id: string
   sentMs: number
   references: string[]
@@ -95,7 +95,7 @@ export interface AlertHead extends Pick<Alert, 'status' | 'msgType'> {
   isRelay: boolean
 }
 
-export function readAlertHead({ name, data }: InputFile): AlertHead {
+export function readAlertSummary({ name, data }: InputFile): AlertSummary {
   const { alert } = readCap(data, name)[0] ?? {}
   if (!alert) throw new Refusal(`${name}: holds no CAP alert`)
   const { status, msgType } = alert

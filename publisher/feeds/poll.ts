@@ -6,7 +6,7 @@ import { offThread } from '../background/off-thread.ts'
 import type { InputFile } from '../model/event.ts'
 import type { Database } from '../store/database.ts'
 import { takeAlerts } from './alerts.ts'
-import { digestOf, type EntryRow, Memory } from './history.ts'
+import { digestOf, type EntryRow, FeedHistory } from './history.ts'
 import { type Listing, readListing } from './listing.ts'
 import { takeQuakes } from './quakes.ts'
 import type { Round } from './round.ts'
@@ -70,23 +70,23 @@ async function readAndTake(
   const file = await fetchFeed(feed, { headers: conditions, signal: context.signal })
   if (file.response.status === 304) return { fault: null }
   const listing = await listingOf(file)
-  const memory = new Memory(context.database, feed.name)
+  const history = new FeedHistory(context.database, feed.name)
   const keys = new Map<FeedEntry, string>(
     listing.entries.map((entry) => [entry, digestOf(entry.id, entry.updated, entry.embedded)]),
   )
-  const rows = await memory.recall([...keys.values()])
+  const rows = await history.recall([...keys.values()])
   const isDue = (row?: EntryRow): boolean =>
     !row || (row.result === 'failed' && row.handled + backOffMs(feed, row.tries) / 2 <= Date.now())
   const fresh = <T extends FeedEntry>(entries: T[]): T[] =>
     [...new Map(entries.map((entry) => [keys.get(entry) ?? '', entry]))].flatMap(([key, entry]) =>
       isDue(rows.get(key)) ? [entry] : [],
     )
-  const round = roundOf(feed, context, { memory, base: file.response.url, keys, rows })
+  const round = roundOf(feed, context, { history, base: file.response.url, keys, rows })
   if (listing.kind === 'alerts') await takeAlerts(round, fresh(listing.entries))
   else await takeQuakes(round, fresh(listing.entries))
   context.signal.throwIfAborted()
 
-  const after = await memory.recall([...keys.values()])
+  const after = await history.recall([...keys.values()])
   const failed = [...after.values()].filter(({ result }) => result === 'failed')
   const isBehind = after.size < new Set(keys.values()).size
   // While an entry is still owed, "not modified" must not end the next poll.
@@ -124,12 +124,12 @@ async function get(url: string, request: GuardedRequest): Promise<InputFile & { 
 function roundOf(
   feed: Feed,
   { signal, submit, warn }: PollContext,
-  seen: { memory: Memory; base: string; keys: Map<FeedEntry, string>; rows: Map<string, EntryRow> },
+  seen: { history: FeedHistory; base: string; keys: Map<FeedEntry, string>; rows: Map<string, EntryRow> },
 ): Round {
-  const { memory, keys, rows } = seen
+  const { history, keys, rows } = seen
   const triesOf = (entry: FeedEntry): number => (rows.get(keys.get(entry) ?? '')?.tries ?? 0) + 1
   const settle: Round['settle'] = (entries, outcome) =>
-    memory.note(
+    history.note(
       entries.map((entry) => ({
         key: keys.get(entry) ?? '',
         title: entry.title,
@@ -139,7 +139,7 @@ function roundOf(
     )
   return {
     feed,
-    memory,
+    history,
     signal,
     submit,
     settle,

@@ -40,7 +40,7 @@ export async function takeQuakes(round: Round, entries: QuakeEntry[]): Promise<v
   const small: QuakeEntry[] = []
   for (const entry of recent.sort((a, b) => (b.magnitude ?? -9) - (a.magnitude ?? -9))) {
     round.signal.throwIfAborted()
-    const known = await Promise.all(entry.ids.map((id) => round.memory.revisionOf(id)))
+    const known = await Promise.all(entry.ids.map((id) => round.history.revisionOf(id)))
     // One that is revised down still revises what was said about it.
     if ((entry.magnitude ?? -9) < minMagnitude && !known.some(Boolean)) small.push(entry)
     else {
@@ -73,7 +73,7 @@ async function take(round: Round, entry: QuakeEntry, known: string | undefined):
   if (revision === known)
     return { result: 'ignored', note: 'its magnitude, place and ShakeMap are as before' }
   const outcome = await round.submit({ event, shakeMap: await downloadMap(round, links, base) })
-  await round.memory.setRevision(entry.ids, revision)
+  await round.history.setRevision(entry.ids, revision)
   return outcome
 }
 

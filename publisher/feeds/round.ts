@@ -1,13 +1,13 @@
 import type { FeedEntry } from '../../core/cap/feed.ts'
 import type { Submission } from '../intake/intake.ts'
 import type { InputFile } from '../model/event.ts'
-import type { Handled, Memory } from './history.ts'
+import type { FeedHistory, Handled } from './history.ts'
 import type { Feed } from './sources.ts'
 
 /** What the handling of a feed's new entries works with, during one poll. */
 export interface Round {
   feed: Feed
-  memory: Memory
+  history: FeedHistory
   signal: AbortSignal
   /** Follows a link, which may be relative to `base` or else to the feed. The file's name is safe to show. */
   download(

@@ -1,6 +1,6 @@
 import { messageOf } from '../../core/refusal.ts'
 import { Routine } from '../../node/routine.ts'
-import { Handout } from '../overlay/codepages.ts'
+import { SignedCodepages } from '../overlay/codepages.ts'
 import type { Part } from '../part.ts'
 import { codepageRoutes } from './codepages.ts'
 
@@ -8,7 +8,7 @@ import { codepageRoutes } from './codepages.ts'
 const WATCH_EVERY_MS = 2000
 
 export const cell: Part = async (services) => {
-  const handout = new Handout(services)
+  const handout = new SignedCodepages(services)
   const watching = new Routine({
     everyMs: WATCH_EVERY_MS,
     work: () => handout.flood(Date.now()),

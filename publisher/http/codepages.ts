@@ -3,7 +3,7 @@ import { type Codepage, covers, parseCodepage } from '../../core/mxml/codepage.t
 import { parseDecimal } from '../../core/text/plain.ts'
 import { base64 } from '../../node/private-file.ts'
 import { addCodepage, loadCodepages, removeCodepage, summaryOf } from '../catalog/codepages.ts'
-import type { Handout } from '../overlay/codepages.ts'
+import type { SignedCodepages } from '../overlay/codepages.ts'
 import type { Api, Services } from './context.ts'
 
 const degrees = (limit: number): z.ZodNumber => z.number('must be latitude,longitude').min(-limit).max(limit)
@@ -26,7 +26,7 @@ function isNear(codepage: Codepage, [latitude, longitude]: [number, number]): bo
 export function codepageRoutes(
   api: Api,
   { installation: { database } }: Services,
-  handout: Handout,
+  handout: SignedCodepages,
   added: () => void,
 ): void {
   // Handsets have no account, and all that they get here is signed.

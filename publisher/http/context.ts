@@ -7,7 +7,7 @@ import type {
 } from 'fastify'
 import type { ZodTypeProvider } from 'fastify-type-provider-zod'
 import type { Caller } from '../accounts/credentials.ts'
-import type { Presence } from '../overlay/peer.ts'
+import type { PublisherPeer } from '../overlay/peer.ts'
 import type { Planner } from '../planning/planner.ts'
 import type { Installation } from '../store/installation.ts'
 import type { Role } from '../store/tables.ts'
@@ -24,7 +24,7 @@ export type Api = FastifyInstance<
 export interface Services {
   installation: Installation
   planner: Planner
-  presence: Presence
+  overlay: PublisherPeer
   warn(warning: string): void
 }
 

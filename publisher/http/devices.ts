@@ -16,25 +16,25 @@ import { type Api, PEOPLE, type Services } from './context.ts'
 const MAX_DEVICE_NAME = 255
 
 /** What background clients call. After the first login their device key is their proof. */
-export function deviceRoutes(api: Api, { installation, presence }: Services): void {
+export function deviceRoutes(api: Api, { installation, overlay }: Services): void {
   const { database, name } = installation
   const trust = { root: installation.authority.root, crypto: nodeCrypto }
   const signed = { body: z.object({ checkIn: base64 }) }
   const enrolmentOf = async (checkIn: CheckIn): Promise<unknown> => {
-    const { book, standing } = presence.peer
+    const { book, standing } = overlay.peer
     return enrolment.encode({
       root: trust.root,
       name,
       ...(await grouped(database, (inner) => certifyDevice(inner, checkIn, installation.authority))),
       bulletins: standing.bulletins.filter(({ kind }) => kind !== 'heartbeat'),
-      publishers: presence.publishers.contacts,
-      urls: presence.publishers.urls,
+      publishers: overlay.publishers.contacts,
+      urls: overlay.publishers.urls,
       peers: book.share(MAX_CONTACTS_PER_MESSAGE),
     })
   }
 
   api.get('/network', { config: { allow: 'anyone' } }, async () => {
-    return { name, root: toHex(trust.root), open: presence.peer.standing.isOpen }
+    return { name, root: toHex(trust.root), open: overlay.peer.standing.isOpen }
   })
 
   const named = {

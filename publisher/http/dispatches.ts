@@ -44,7 +44,7 @@ export function dispatchRoutes(api: Api, services: Services): void {
   api.get('/dispatches', { config }, async () => {
     const dispatches = await recentAndLive(database)
     return {
-      dispatches: dispatches.map(({ essence: _, ...each }) => ({
+      dispatches: dispatches.map(({ contentHash: _, ...each }) => ({
         ...each,
         state: dispatchSubject(each).state,
       })),

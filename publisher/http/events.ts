@@ -4,7 +4,7 @@ import { messageOf, Refusal } from '../../core/refusal.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import { withChange } from '../admin/catalog-changes.ts'
-import { readKit } from '../catalog/entries.ts'
+import { readCatalog } from '../catalog/entries.ts'
 import type { Submission } from '../intake/intake.ts'
 import type { InputFile } from '../model/event.ts'
 import { explain, findSubject } from '../planning/explain.ts'
@@ -12,7 +12,7 @@ import { keepEvent, listPastEvents, loadPastEvent } from '../release/past-events
 import { loadPlan } from '../release/plans.ts'
 import { previewPlan } from '../release/preview.ts'
 import { submit } from '../release/submit.ts'
-import { kitKind } from './catalog.ts'
+import { catalogKind } from './catalog.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
 
 const MAX_UPLOAD_BYTES = 128 * 1024 * 1024
@@ -28,7 +28,7 @@ const trying = z.strictObject({
   exercise: flag,
   explain: z.string().optional(),
   /** What the form's draft is, and the entry that it stands in for. */
-  kind: kitKind.default('policy'),
+  kind: catalogKind.default('policy'),
   name: z.string().max(64).default('draft'),
   /** Leaves out every other policy. */
   alone: flag,
@@ -37,7 +37,7 @@ const trying = z.strictObject({
 })
 
 export function eventRoutes(api: Api, services: Services): void {
-  const { installation, planner, presence } = services
+  const { installation, planner, overlay } = services
   const { database } = installation
   api.removeAllContentTypeParsers()
   api.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body))
@@ -71,7 +71,7 @@ export function eventRoutes(api: Api, services: Services): void {
         services.warn(`The event was not kept: ${messageOf(error)}`),
       )
       const report = await previewPlan(installation, stored, false)
-      if (outcome.dispatch && presence.peer.neighbours.length === 0) {
+      if (outcome.dispatch && overlay.peer.neighbours.length === 0) {
         outcome.warnings.push(
           'No client is connected. The dispatch is stored, and goes out as soon as one is.',
         )
@@ -105,12 +105,12 @@ export function eventRoutes(api: Api, services: Services): void {
     const { kind, name, alone, exercise, explain: id, past } = request.query
     const earlier = past === undefined ? undefined : await loadPastEvent(database, past)
     const { submission, draft: text } = await readUpload(request, earlier)
-    const stored = await readKit(database)
-    const kit =
+    const stored = await readCatalog(database)
+    const catalog =
       text === undefined
         ? undefined
         : withChange(alone ? { ...stored, policies: [] } : stored, { kind, name, text })
-    const plan = await planner.plan({ ...submission, exercise }, kit)
+    const plan = await planner.plan({ ...submission, exercise }, catalog)
     const explanation = id === undefined ? undefined : explain(plan, await findSubject(database, id))
     return {
       ...(await previewPlan(installation, { plan, attachments: [] }, true)),

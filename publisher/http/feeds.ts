@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { Memory } from '../feeds/history.ts'
+import { FeedHistory } from '../feeds/history.ts'
 import {
   feedName,
   feedSettings,
@@ -23,7 +23,7 @@ export function feedRoutes(api: Api, database: Database, wake: () => void): void
     { config: { allow: OPERATORS }, schema: { params, querystring } },
     async ({ params, query }) => ({
       ...statusOf(await findFeed(database, params.name)),
-      entries: await new Memory(database, params.name).recent(query.limit),
+      entries: await new FeedHistory(database, params.name).recent(query.limit),
     }),
   )
 

@@ -37,7 +37,7 @@ export function operations(metrics: Metrics, keepDays: number): Part {
 }
 
 /** A notice with no words and no audience, which clients answer and never show. */
-async function sendSilentTests({ installation, presence }: Services): Promise<void> {
+async function sendSilentTests({ installation, overlay }: Services): Promise<void> {
   const { database } = installation
   const asked = database.selectFrom('silent_tests').select(['id', 'clients']).where('sent', 'is', null)
   for (const { id, clients } of await asked.where('asked', '>', Date.now() - TEST_LIFETIME_MS).execute()) {
@@ -54,6 +54,6 @@ async function sendSilentTests({ installation, presence }: Services): Promise<vo
       references: [],
       resource: { type: SILENT_TEST, name: String(spreadMsFor(clients)) },
     }
-    await presence.peer.publish(signNotices(head, [], installation.authority))
+    await overlay.peer.publish(signNotices(head, [], installation.authority))
   }
 }

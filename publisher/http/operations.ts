@@ -38,11 +38,11 @@ export function operationRoutes(api: Api, services: Services, metrics: Metrics, 
 }
 
 /** In words that anyone may read. The log has the details. */
-async function whyNotReady({ installation, presence }: Services): Promise<string | undefined> {
-  if (presence.isRevoked) return "this publisher's key is revoked"
+async function whyNotReady({ installation, overlay }: Services): Promise<string | undefined> {
+  if (overlay.isRevoked) return "this publisher's key is revoked"
   const silent = 'the store does not answer'
   const reading = checkFormat(installation.database).then(
-    () => (presence.publishers.canWrite ? undefined : 'the store takes no writes'),
+    () => (overlay.publishers.canWrite ? undefined : 'the store takes no writes'),
     (error) => (error instanceof Refusal ? 'the store was upgraded by a newer Tocsin' : silent),
   )
   return Promise.race([reading, sleep(STORE_TIMEOUT_MS, silent, { ref: false })])

@@ -5,13 +5,13 @@ import { regionReader } from '../directory/region.ts'
 import { type Api, OPERATORS, type Services } from './context.ts'
 
 /** How the network stands, and what the console's maps are drawn on. */
-export function overviewRoutes(api: Api, { installation, presence }: Services): void {
+export function overviewRoutes(api: Api, { installation, overlay }: Services): void {
   const { database } = installation
   const config = { allow: OPERATORS }
 
   api.get('/readiness', { config }, async () => ({
     ...(await readReadiness(database)),
-    neighbours: presence.peer.neighbours.length,
+    neighbours: overlay.peer.neighbours.length,
   }))
 
   api.get('/keys', { config }, async () => ({

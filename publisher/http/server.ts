@@ -5,7 +5,7 @@ import { messageOf, parseOrRefuse, Refusal, type RefusalKind } from '../../core/
 import { identify } from '../accounts/credentials.ts'
 import { accountRoutes } from './accounts.ts'
 import { BROWSER_HEADERS, secretOf } from './browser.ts'
-import { kitRoutes } from './catalog.ts'
+import { catalogRoutes } from './catalog.ts'
 import type { Api, Services } from './context.ts'
 import { deviceRoutes } from './devices.ts'
 import { directoryRoutes } from './directory.ts'
@@ -26,7 +26,7 @@ const ROUTES = [
   eventRoutes,
   planRoutes,
   dispatchRoutes,
-  kitRoutes,
+  catalogRoutes,
   membershipRoutes,
   overviewRoutes,
   peopleRoutes,

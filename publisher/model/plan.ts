@@ -67,7 +67,7 @@ export const UNADDRESSED: Addressing = { recipients: [], places: [], people: [],
 export interface PlannedEvent {
   id: string
   hazard: string
-  /** The kit's name for the hazard, where someone else's alert has its own. */
+  /** The catalog's name for the hazard, where someone else's alert has its own. */
   hazardType?: string
   status: Status
   scope: Alert['scope']

@@ -20,11 +20,11 @@ interface Copy {
 }
 
 /** Signs codepages and keeps them on the overlay, so that they are at hand before they are needed. */
-export class Handout {
-  readonly #services: Pick<Services, 'installation' | 'presence'>
+export class SignedCodepages {
+  readonly #services: Pick<Services, 'installation' | 'overlay'>
   readonly #copies = new WeakMap<Codepage, Copy>()
 
-  constructor(services: Pick<Services, 'installation' | 'presence'>) {
+  constructor(services: Pick<Services, 'installation' | 'overlay'>) {
     this.#services = services
   }
 
@@ -34,7 +34,7 @@ export class Handout {
 
   /** Floods those that are new, due again, or signed by an earlier key. */
   async flood(nowMs: number): Promise<void> {
-    const { installation, presence } = this.#services
+    const { installation, overlay } = this.#services
     // Dated to the week, so that a restart or a second publisher makes the very same notice.
     const sent = nowMs - (nowMs % RENEW_EVERY_MS)
     for (const codepage of await addedCodepages(installation.database)) {
@@ -53,7 +53,7 @@ export class Handout {
         bundle: bundle.head,
         resource: { type: CODEPAGE_RESOURCE, name },
       }
-      await presence.peer.publish(signNotices(head, [], copy.authority), bundle)
+      await overlay.peer.publish(signNotices(head, [], copy.authority), bundle)
       copy.floodedFor = sent
     }
   }

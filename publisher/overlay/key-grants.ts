@@ -10,19 +10,19 @@ import type { Installation } from '../store/installation.ts'
 import { adoptCertificate } from '../store/keys.ts'
 
 /** All that the root key ever signs. It holds no secret, so it can be carried over from an offline machine. */
-export const grant = z.object({
+export const keyGrant = z.object({
   version: z.literal(1),
   certificate: base64.optional(),
   revocations: z.array(base64).max(MAX_REVOKED_KEYS),
 })
 
-export type Grant = z.infer<typeof grant>
+export type KeyGrant = z.infer<typeof keyGrant>
 
-export function signGrant(
+export function signKeyGrant(
   root: { name: string; key: Key },
   certify: Uint8Array | undefined,
   revoke: Uint8Array[],
-): Grant {
+): KeyGrant {
   const at = Date.now()
   return {
     version: 1,
@@ -32,9 +32,9 @@ export function signGrant(
 }
 
 /** A running publisher takes the grant up within a second. Returns the key that signs from now on. */
-export async function installGrant(
+export async function installKeyGrant(
   { folder, authority, database }: Installation,
-  given: Grant,
+  given: KeyGrant,
 ): Promise<Uint8Array> {
   const trust = { root: authority.root, crypto: nodeCrypto }
   const signer = given.certificate

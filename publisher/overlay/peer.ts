@@ -23,14 +23,14 @@ import { CALL_IN_EVERY_MS, Publishers } from './publishers.ts'
 const WATCH_EVERY_MS = 500
 const RENEW_EVERY_MS = DAY_MS
 
-export interface PresenceOptions {
+export interface PublisherPeerOptions {
   listen: string[]
   announce?: string[]
   warn(warning: string): void
 }
 
 /** The publisher on the overlay: its peer, its heartbeat, and the bulletins that follow its store. */
-export class Presence {
+export class PublisherPeer {
   readonly peer: Peer
   readonly publishers: Publishers
   readonly #installation: Installation
@@ -44,8 +44,8 @@ export class Presence {
 
   static async start(
     installation: Installation,
-    { listen, announce, warn }: PresenceOptions,
-  ): Promise<Presence> {
+    { listen, announce, warn }: PublisherPeerOptions,
+  ): Promise<PublisherPeer> {
     const peer = await Peer.start({
       key: installation.peerKey,
       root: installation.authority.root,
@@ -55,8 +55,8 @@ export class Presence {
       settings: HUB,
       onEvent: (event) => event.type === 'misbehaved' && warn(`Dropped ${event.peer}, which ${event.cause}`),
     })
-    const presence = new Presence(installation, peer)
-    await presence.#follow().catch(async (error) => {
+    const overlay = new PublisherPeer(installation, peer)
+    await overlay.#follow().catch(async (error) => {
       await peer.stop()
       throw error
     })
@@ -67,14 +67,14 @@ export class Presence {
         onError: (error, failures) =>
           failures === 1 && warn(`The network's upkeep failed: ${messageOf(error)}`),
       })
-    presence.#routines.push(
-      every(WATCH_EVERY_MS, () => presence.#follow()),
-      every(WATCH_EVERY_MS, () => presence.#floodNew()),
-      every(CALL_IN_EVERY_MS, () => presence.publishers.callIn()),
-      every(HEARTBEAT_EVERY_MS, () => presence.#beat()),
+    overlay.#routines.push(
+      every(WATCH_EVERY_MS, () => overlay.#follow()),
+      every(WATCH_EVERY_MS, () => overlay.#floodNew()),
+      every(CALL_IN_EVERY_MS, () => overlay.publishers.callIn()),
+      every(HEARTBEAT_EVERY_MS, () => overlay.#beat()),
       every(RENEW_EVERY_MS, () => peer.renew(ownMembership(installation))),
     )
-    return presence
+    return overlay
   }
 
   private constructor(installation: Installation, peer: Peer) {

@@ -19,16 +19,16 @@ import type { Job, Reply, Result } from './thread.ts'
 // The first job brings all the rest.
 const knowledge = { policies: await PolicyEngine.start() } as Knowledge
 
-function learn({ directory, roster, kit, context }: Job): void {
+function learn({ directory, roster, catalog, context }: Job): void {
   Object.assign(knowledge, context, { nowMs: Date.now() })
   if (directory) {
     knowledge.directory = new Directory(directory.organizations, directory.areas)
     knowledge.policies.setDirectory(knowledge.directory)
   }
   if (roster) knowledge.roster = new Roster(roster)
-  if (kit) {
-    knowledge.catalog = parseCatalog(kit)
-    for (const mention of knowledge.policies.load(kit.policies)) checkMention(mention, knowledge.catalog)
+  if (catalog) {
+    knowledge.catalog = parseCatalog(catalog)
+    for (const mention of knowledge.policies.load(catalog.policies)) checkMention(mention, knowledge.catalog)
   }
 }
 

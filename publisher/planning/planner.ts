@@ -1,4 +1,4 @@
-import type { Kit } from '../catalog/entries.ts'
+import type { CatalogEntries } from '../catalog/entries.ts'
 import type { Submission } from '../intake/intake.ts'
 import type { Addressing, Outline, Plan } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
@@ -17,9 +17,9 @@ export class Planner {
     this.#fast = new PlanningThread(database, timeoutMs)
   }
 
-  /** By all policies. Changes nothing. `kit` stands in for the stored one. */
-  plan(submission: Submission, kit?: Kit): Promise<Plan> {
-    return this.#slow.run({ type: 'plan', submission }, kit) as Promise<Plan>
+  /** By all policies. Changes nothing. `catalog` stands in for the stored one. */
+  plan(submission: Submission, catalog?: CatalogEntries): Promise<Plan> {
+    return this.#slow.run({ type: 'plan', submission }, catalog) as Promise<Plan>
   }
 
   /** By the fast policies alone, and not yet addressed. */
@@ -36,9 +36,9 @@ export class Planner {
     return (outline.fast ? this.#fast : this.#slow).run({ type: 'address', outline }) as Promise<Addressing>
   }
 
-  /** Refuses a kit that does not load. Returns what looks wrong in `policy` all the same. */
-  async check(kit?: Kit, policy?: string): Promise<string[]> {
-    return ((await this.#slow.run({ type: 'check', policy }, kit)) as { doubts: string[] }).doubts
+  /** Refuses a catalog that does not load. Returns what looks wrong in `policy` all the same. */
+  async check(catalog?: CatalogEntries, policy?: string): Promise<string[]> {
+    return ((await this.#slow.run({ type: 'check', policy }, catalog)) as { doubts: string[] }).doubts
   }
 
   /** Brings the fast thread up to date with the store before an event has to. */

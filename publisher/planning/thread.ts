@@ -3,7 +3,7 @@ import { extname } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { Refusal } from '../../core/refusal.ts'
 import { fromSlices } from '../background/slices.ts'
-import { type Kit, readKit } from '../catalog/entries.ts'
+import { type CatalogEntries, readCatalog } from '../catalog/entries.ts'
 import type { AreaRecords } from '../directory/areas/areas.ts'
 import { allAreaRecords } from '../directory/areas/store.ts'
 import { currentConditions } from '../directory/conditions.ts'
@@ -24,11 +24,11 @@ export type Task =
   | { type: 'plan' | 'outline' | 'sequel'; submission: Submission }
   | { type: 'address'; outline: Outline }
 
-/** The directory, the roster and the kit are sent only when the thread does not have them yet. */
+/** The directory, the roster and the catalog are sent only when the thread does not have them yet. */
 export interface Job {
   directory?: { organizations: Organization[]; areas: AreaRecords }
   roster?: RosterData
-  kit?: Kit
+  catalog?: CatalogEntries
   context: Pick<Knowledge, 'conditions' | 'devices' | 'timeZone'>
   task: Task
 }
@@ -54,11 +54,11 @@ export class PlanningThread {
     this.#timeoutMs = timeoutMs
   }
 
-  /** `kit` stands in for the stored one. */
-  async run(task: Task, kit?: Kit): Promise<Result> {
+  /** `catalog` stands in for the stored one. */
+  async run(task: Task, catalog?: CatalogEntries): Promise<Result> {
     if (this.#waiting >= MAX_WAITING) throw new Refusal('too many events are waiting to be planned', 'busy')
     this.#waiting++
-    const result = this.#queue.then(() => this.#run(task, kit)).finally(() => this.#waiting--)
+    const result = this.#queue.then(() => this.#run(task, catalog)).finally(() => this.#waiting--)
     this.#queue = result.catch(() => {})
     return result
   }
@@ -80,7 +80,7 @@ export class PlanningThread {
     return Object.fromEntries(rows.map(({ name, value }) => [name, value]))
   }
 
-  async #run(task: Task, kit: Kit | undefined): Promise<Result> {
+  async #run(task: Task, catalog: CatalogEntries | undefined): Promise<Result> {
     const database = this.#database
     this.#checkRunning()
     const worker = this.#worker ?? this.#start()
@@ -91,7 +91,7 @@ export class PlanningThread {
         ? { organizations: await allOrganizations(database), areas: await allAreaRecords(database) }
         : undefined,
       roster: lacks('people') ? await readRoster(database) : undefined,
-      kit: kit ?? (lacks('kit') ? await readKit(database) : undefined),
+      catalog: catalog ?? (lacks('kit') ? await readCatalog(database) : undefined),
       context: {
         conditions: await currentConditions(database),
         devices: await readDevices(database, task.type === 'outline' ? 'located' : undefined),
@@ -100,7 +100,7 @@ export class PlanningThread {
       task,
     }
     const reply = await this.#exchange(worker, job)
-    this.#has = { ...now, kit: kit || ('refusal' in reply && job.kit) ? undefined : now.kit }
+    this.#has = { ...now, kit: catalog || ('refusal' in reply && job.catalog) ? undefined : now.kit }
     if ('refusal' in reply) throw new Refusal(reply.refusal)
     return reply.slices && fromSlices<Result>(reply.slices)
   }

@@ -14,7 +14,7 @@ import {
 } from '../model/plan.ts'
 
 /** What all the CAP documents of one dispatch share. */
-export interface Letterhead {
+export interface AlertHead {
   dispatch: string
   msgType: Notice['msgType']
   /** CAP's `sender`, which names the network, and the name that people know it by. */
@@ -38,7 +38,7 @@ export interface Addressee {
   wordings?: Wording[]
 }
 
-export function* writeLetters(plan: Plan, head: Letterhead): Iterable<Letter> {
+export function* writeLetters(plan: Plan, head: AlertHead): Iterable<Letter> {
   const recipients = new Map(plan.recipients.map((recipient) => [recipient.number, recipient]))
   for (const message of plan.messages) {
     const descriptions = Object.fromEntries(message.wordings.map((each) => [each.language, each.description]))
@@ -54,7 +54,7 @@ export function* writeLetters(plan: Plan, head: Letterhead): Iterable<Letter> {
 export function alertFor(
   { event, withdraws }: Outline,
   messages: Message[],
-  head: Letterhead,
+  head: AlertHead,
   to: Addressee,
 ): Alert {
   const { number, id = '' } = to

@@ -5,17 +5,17 @@ import { packBundle } from '../../core/wire/bundle.ts'
 import type { BundleBytes } from '../../core/wire/seal.ts'
 import { fromSlices, paced, slicesOf } from '../background/slices.ts'
 import type { Plan } from '../model/plan.ts'
-import { type Letterhead, writeLetters } from './alerts.ts'
+import { type AlertHead, writeLetters } from './alerts.ts'
 
 /** Writing this many letters takes about as long as starting a thread. */
 const MAX_LETTERS_IN_PLACE = 300
 
-function bind(plan: Plan, head: Letterhead): BundleBytes {
+function bind(plan: Plan, head: AlertHead): BundleBytes {
   return packBundle(writeLetters(plan, head), plan.map, head.attachments)
 }
 
 /** Writes a dispatch's bundle. A large one gets a thread, or it would hold up an early warning. */
-export async function pressBundle(plan: Plan, head: Letterhead): Promise<BundleBytes> {
+export async function writeBundle(plan: Plan, head: AlertHead): Promise<BundleBytes> {
   if (plan.recipients.length <= MAX_LETTERS_IN_PLACE) return bind(plan, head)
   const press = { slices: await Array.fromAsync(paced(slicesOf({ ...plan, people: [], routes: [] }))), head }
   const [reply] = await once(new Worker(new URL(import.meta.url), { workerData: { press } }), 'message')

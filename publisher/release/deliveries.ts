@@ -14,23 +14,23 @@ import {
   type RoutedText,
 } from '../model/plan.ts'
 import { labelOf } from '../planning/compose/words.ts'
-import { alertFor, describedWith, type Letterhead } from './alerts.ts'
+import { type AlertHead, alertFor, describedWith } from './alerts.ts'
 
 const MAX_SHORT_HEADLINE = 120
 const MAX_SHORT_INSTRUCTION = 140
 const SENTENCES = new Intl.Segmenter('en', { granularity: 'sentence' })
 
-/** Turns a plan's routes into what the outbox carries. A preview and a release both come from here. */
-export class Postroom {
+/** KeyedQueue a plan's routes into what the outbox carries. A preview and a release both come from here. */
+export class DeliveryWriter {
   readonly #plan: Plan
-  readonly #head: Letterhead
+  readonly #head: AlertHead
   readonly #languages: Language[]
   readonly #sites: Map<number | undefined, Recipient>
   readonly #people: Map<string | undefined, number>
 
   readonly #worded: Words[] = []
 
-  constructor(plan: Plan, head: Letterhead, languages: Language[]) {
+  constructor(plan: Plan, head: AlertHead, languages: Language[]) {
     this.#plan = plan
     this.#head = head
     this.#languages = languages
@@ -148,12 +148,12 @@ function opening(instruction: string): string {
 
 export function outboxHead(
   { references, map }: Plan,
-  { dispatch, sent, expires, msgType, senderName }: Letterhead,
+  { dispatch, sent, expires, msgType, senderName }: AlertHead,
 ): DispatchHead {
   return { id: dispatch, sent, expires, msgType, senderName, references, map }
 }
 
-export function signalDeliveries(plan: Plan, head: Letterhead): Delivery[] {
+export function signalDeliveries(plan: Plan, head: AlertHead): Delivery[] {
   const { status, hazard } = plan.event
   const criticality = { urgency: 'Immediate', severity: 'Severe', certainty: 'Likely' } as const
   return plan.signals.flatMap(({ command, devices }) => {

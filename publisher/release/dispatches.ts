@@ -35,7 +35,7 @@ export function listDispatches(
     afterSequence?: number
     limit: number
   },
-): Promise<(DispatchSummary & { essence: string })[]> {
+): Promise<(DispatchSummary & { contentHash: string })[]> {
   let query = database
     .selectFrom('dispatches')
     .innerJoin('plans', 'plans.id', 'dispatches.plan')
@@ -52,7 +52,7 @@ export function listDispatches(
       'author',
       'dispatches.state',
       'replaced_by as replacedBy',
-      'essence',
+      'essence as contentHash',
     ])
   if (filter.id !== undefined) query = query.where('dispatches.id', '=', filter.id)
   if (filter.plan !== undefined) query = query.where('plan', '=', filter.plan)
@@ -69,7 +69,7 @@ export function listDispatches(
 export async function findDispatch(
   database: Database,
   id: string,
-): Promise<DispatchSummary & { essence: string }> {
+): Promise<DispatchSummary & { contentHash: string }> {
   const [found] = await listDispatches(database, { id, limit: 1 })
   if (!found) throw new Refusal(`there is no dispatch "${id}"`, 'missing')
   return found
@@ -125,7 +125,7 @@ export async function dispatchProgress(
     if (recipient && acknowledged)
       recipient.acknowledged = Math.min(acknowledged, recipient.acknowledged ?? Infinity)
   }
-  const { essence: _, ...summary } = found
+  const { contentHash: _, ...summary } = found
   const own = database.selectFrom('dispatches').select('pruned').where('id', '=', id)
   const { pruned } = await own.executeTakeFirstOrThrow()
   return { ...summary, organizations: [...progress.values()], ...(pruned && { pruned }) }

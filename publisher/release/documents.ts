@@ -4,11 +4,11 @@ import { Refusal } from '../../core/refusal.ts'
 import { shownAddress } from '../directory/addresses.ts'
 import type { Installation } from '../store/installation.ts'
 import { alertFor } from './alerts.ts'
-import { Postroom } from './deliveries.ts'
+import { DeliveryWriter } from './deliveries.ts'
 import { findDispatch } from './dispatches.ts'
 import { readLanguages } from './history.ts'
 import { loadPlan } from './plans.ts'
-import { letterheadOf } from './store-and-sign.ts'
+import { alertHeadOf } from './store-and-sign.ts'
 
 /** A Public dispatch as one CAP alert that names no recipient. It has the messages for the public, if there are any. */
 export async function publicAlert(installation: Installation, id: string): Promise<Alert> {
@@ -20,7 +20,7 @@ export async function publicAlert(installation: Installation, id: string): Promi
   const rest = plan.messages.filter(
     ({ withdraws, audience, broadcast }) => withdraws !== 'dropped' && (audience.length > 0 || broadcast),
   )
-  return alertFor(plan, open.length > 0 ? open : rest, await letterheadOf(installation, stored, dispatch), {})
+  return alertFor(plan, open.length > 0 ? open : rest, await alertHeadOf(installation, stored, dispatch), {})
 }
 
 /** One of a dispatch's deliveries, by its place among the plan's routes, as CAP inside EDXL-DE with its address. */
@@ -34,8 +34,8 @@ export async function deliveryEnvelope(
   const stored = await loadPlan(database, dispatch.plan)
   const route = stored.plan.routes[index]
   if (!route) throw new Refusal(`dispatch ${id} has no route ${index}`, 'missing')
-  const head = await letterheadOf(installation, stored, dispatch)
-  const alert = new Postroom(stored.plan, head, await readLanguages(database)).alert(route)
+  const head = await alertHeadOf(installation, stored, dispatch)
+  const alert = new DeliveryWriter(stored.plan, head, await readLanguages(database)).alert(route)
   const explicitAddress = [
     { explicitAddressScheme: route.kind, explicitAddressValue: [shownAddress(route.kind, route.address)] },
   ]

@@ -1,5 +1,5 @@
 import type { Attachment } from '../../core/wire/bundle.ts'
-import { Turns } from '../background/keyed-queue.ts'
+import { KeyedQueue } from '../background/keyed-queue.ts'
 import type { Plan } from '../model/plan.ts'
 import type { Planner } from '../planning/planner.ts'
 import { ahead } from '../store/grouped.ts'
@@ -10,7 +10,7 @@ import { draftPlan, type StoredPlan } from './plans.ts'
 import { crowded, MAX_ATTEMPTS, type Outlet, partlySent, type Released, send } from './release.ts'
 
 /** Keeps the notices of one event in order. They take no turn with its full plans. */
-const revisions = new Turns()
+const revisions = new KeyedQueue()
 
 type FastOutlet = Outlet & { planner: Planner }
 
@@ -24,7 +24,7 @@ export async function releaseFast(
   attachments: Attachment[],
   by: string,
 ): Promise<(Released & { stored?: StoredPlan }) | undefined> {
-  const sending = revisions.take(idsOf(outline.event), () => sendNotice(outlet, outline, attachments, by))
+  const sending = revisions.run(idsOf(outline.event), () => sendNotice(outlet, outline, attachments, by))
   const released = await ahead(outlet.installation.database, sending)
   if (!released?.dispatch || released.repeated) return released
   const stored = await finishDispatch(outlet, released.dispatch).catch(partlySent(released.dispatch))
@@ -45,7 +45,7 @@ async function sendNotice(
       attachments,
       by,
     )
-    const same = history.find(({ essence }) => essence === stored.essence)
+    const same = history.find(({ contentHash }) => contentHash === stored.contentHash)
     if (same) return { dispatch: same.id, plan: same.plan, repeated: true }
     if (history.some(({ releasedBy }) => releasedBy !== FAST_POLICY)) return undefined
     checkMove('release', { kind: 'token', name: by, role: 'policy' }, planSubject(stored))

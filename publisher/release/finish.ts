@@ -8,7 +8,7 @@ import { following } from './history.ts'
 import { Instalments } from './instalments.ts'
 import { pack } from './packing.ts'
 import { loadPlan, type StoredPlan, splitPlan } from './plans.ts'
-import { letterheadOf } from './store-and-sign.ts'
+import { alertHeadOf } from './store-and-sign.ts'
 
 /** A dispatch that nobody has worked on for this long was left by a publisher that died or lost its store. */
 const ABANDONED_MS = 5000
@@ -20,7 +20,7 @@ export async function finishDispatch(office: Office, id: string): Promise<Stored
   const { installation } = office
   const dispatch = await findDispatch(installation.database, id)
   const stored = await addressedPlan(office, dispatch)
-  const head = await letterheadOf(installation, stored, dispatch)
+  const head = await alertHeadOf(installation, stored, dispatch)
   await new Instalments(stored.plan, head).storeRest(installation.database)
   return stored
 }

@@ -1,4 +1,4 @@
-import { readKit } from '../catalog/entries.ts'
+import { readCatalog } from '../catalog/entries.ts'
 import { type Language, parseLanguages } from '../catalog/language.ts'
 import { type Plan, type PlannedEvent, UNADDRESSED } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
@@ -59,7 +59,7 @@ export function inForce<T extends DispatchSummary>(dispatches: T[]): T[] {
 }
 
 export async function readLanguages(database: Database): Promise<Language[]> {
-  return parseLanguages((await readKit(database)).languages)
+  return parseLanguages((await readCatalog(database)).languages)
 }
 
 /** `outline` leaves out the addressing, for a fast plan, which has no time to read it. */

@@ -7,8 +7,8 @@ import { insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
 import { giveWay } from '../store/grouped.ts'
 import type { Tables } from '../store/tables.ts'
-import type { Letterhead } from './alerts.ts'
-import { outboxHead, Postroom } from './deliveries.ts'
+import type { AlertHead } from './alerts.ts'
+import { DeliveryWriter, outboxHead } from './deliveries.ts'
 import { findDispatch } from './dispatches.ts'
 import { readLanguages } from './history.ts'
 
@@ -24,12 +24,12 @@ export async function oweInstalments(transaction: Database, dispatch: string): P
 export class Instalments {
   readonly #count: number
   readonly #plan: Plan
-  readonly #head: Letterhead
+  readonly #head: AlertHead
   readonly #recipients: Tables['recipients'][]
   readonly #routes: Route[][]
-  #postroom: Postroom | undefined
+  #writer: DeliveryWriter | undefined
 
-  constructor(plan: Plan, head: Letterhead) {
+  constructor(plan: Plan, head: AlertHead) {
     this.#plan = plan
     this.#head = head
     this.#recipients = plan.messages.flatMap(({ template, audience, people }) =>
@@ -68,12 +68,8 @@ export class Instalments {
     const { state, expires } = await findDispatch(transaction, this.#head.dispatch)
     if ((state !== 'live' && state !== 'final') || expires <= Date.now()) return
     const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
-    this.#postroom ??= new Postroom(this.#plan, this.#head, await readLanguages(transaction))
-    await enqueue(
-      transaction,
-      outboxHead(this.#plan, this.#head),
-      this.#postroom.deliveries(routes, channels),
-    )
+    this.#writer ??= new DeliveryWriter(this.#plan, this.#head, await readLanguages(transaction))
+    await enqueue(transaction, outboxHead(this.#plan, this.#head), this.#writer.deliveries(routes, channels))
   }
 }
 

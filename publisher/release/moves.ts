@@ -11,14 +11,14 @@ import { PLAN_LIFETIME_MS, type StoredPlan } from './plans.ts'
 export type State = PlanState | DispatchState | 'expired'
 
 /** What an actor is to one plan or dispatch. */
-const STANDINGS = {
+const RELATIONS = {
   operator: 'an operator',
   sender: 'whoever sent it',
   'second person': 'an operator, logged in by name, who has not made, edited or confirmed it',
   policy: 'a fast policy, or a feed that is set to release by policy',
 }
 
-type Standing = keyof typeof STANDINGS
+type Relation = keyof typeof RELATIONS
 
 /** Every change of state, and who may make it. */
 export const MOVES = {
@@ -30,7 +30,7 @@ export const MOVES = {
   cancel: { from: ['live', 'expired'], to: 'cancelled', by: ['operator', 'sender'] },
   'false-alarm': { from: ['live', 'expired', 'cancelled'], to: 'corrected', by: ['operator', 'sender'] },
   'all-clear': { from: ['live', 'expired'], to: 'cleared', by: ['operator'] },
-} as const satisfies Record<string, { from: State[]; to: State; by: Standing[] }>
+} as const satisfies Record<string, { from: State[]; to: State; by: Relation[] }>
 
 export type Move = keyof typeof MOVES
 
@@ -43,7 +43,7 @@ export interface Subject {
   state: State
   author: string
   /** Those who cannot be the second person. */
-  hands: string[]
+  involved: string[]
 }
 
 export function planSubject({ state, created, author, editors, confirmedBy }: StoredPlan): Subject {
@@ -52,7 +52,7 @@ export function planSubject({ state, created, author, editors, confirmedBy }: St
     noun: 'plan',
     state: lapsed ? 'expired' : state,
     author,
-    hands: [...editors, confirmedBy ?? author],
+    involved: [...editors, confirmedBy ?? author],
   }
 }
 
@@ -61,31 +61,31 @@ export function dispatchSubject({ state, expires, author }: DispatchSummary): Su
     noun: 'dispatch',
     state: state === 'live' && expires <= Date.now() ? 'expired' : state,
     author,
-    hands: [],
+    involved: [],
   }
 }
 
-function standingsOf({ kind, name, role }: Actor, { author, hands }: Subject): Standing[] {
+function relationsOf({ kind, name, role }: Actor, { author, involved }: Subject): Relation[] {
   const operates = role === 'operator' || role === 'admin'
-  const holds: Record<Standing, boolean> = {
+  const holds: Record<Relation, boolean> = {
     operator: operates,
     sender: name === author,
-    'second person': operates && kind === 'user' && !hands.includes(name),
+    'second person': operates && kind === 'user' && !involved.includes(name),
     policy: role === 'policy',
   }
-  return (Object.keys(holds) as Standing[]).filter((standing) => holds[standing])
+  return (Object.keys(holds) as Relation[]).filter((relation) => holds[relation])
 }
 
 function obstacle(move: Move, actor: Actor, subject: Subject): Refusal | undefined {
-  const { from, by }: { from: readonly State[]; by: readonly Standing[] } = MOVES[move]
+  const { from, by }: { from: readonly State[]; by: readonly Relation[] } = MOVES[move]
   const { noun, state } = subject
   if (!from.includes(state) || (noun === 'plan' && state === 'expired')) {
     const way = state === 'expired' ? ' Send the event again.' : ''
     return new Refusal(`the ${noun} is ${state}, so "${move}" is not open to it.${way}`, 'conflict')
   }
-  if (standingsOf(actor, subject).some((standing) => by.includes(standing))) return undefined
+  if (relationsOf(actor, subject).some((relation) => by.includes(relation))) return undefined
   return new Refusal(
-    `"${move}" takes ${by.map((standing) => STANDINGS[standing]).join(', or ')}`,
+    `"${move}" takes ${by.map((relation) => RELATIONS[relation]).join(', or ')}`,
     'forbidden',
   )
 }

@@ -21,7 +21,7 @@ export interface StoredPlan {
   /** Of all the words, recipients and routes. An approval is given to this. */
   digest: string
   /** The same for two plans that say the same to the same people, however they would reach them. Edits keep it. */
-  essence: string
+  contentHash: string
   author: string
   editors: string[]
   confirmedBy?: string
@@ -34,7 +34,7 @@ export type PlanListing = Pick<
 >
 
 export type PackedPlan = Pick<Tables['plans'], 'headline' | 'body' | 'addressing'>
-type Standing = Pick<Tables['plans'], 'state' | 'digest' | 'editors' | 'confirmed_by'>
+type StatusColumns = Pick<Tables['plans'], 'state' | 'digest' | 'editors' | 'confirmed_by'>
 
 export function splitPlan({
   recipients,
@@ -50,7 +50,7 @@ export function splitPlan({
 export async function hashesOf(
   plan: Plan,
   attachments: Attachment[],
-): Promise<Pick<StoredPlan, 'digest' | 'essence'>> {
+): Promise<Pick<StoredPlan, 'digest' | 'contentHash'>> {
   const { references: _, ...event } = plan.event
   const own = plan.messages.filter(({ withdraws }) => withdraws !== 'dropped')
   const numbers = new Set(own.flatMap(({ audience }) => (plan.recipients.length > 0 ? audience : [])))
@@ -58,9 +58,12 @@ export async function hashesOf(
   const { signals, map, places, texts, routes } = plan
   const content = await hashOf({ event, own, signals, map, places, lists: lists.map((each) => each.lists) })
   for (const { name, data } of attachments) content.update(JSON.stringify([name, data.length])).update(data)
-  const essence = content.digest('hex')
+  const contentHash = content.digest('hex')
   const dropped = plan.messages.filter(({ withdraws }) => withdraws === 'dropped')
-  return { essence, digest: (await hashOf({ essence, dropped, texts, routes })).digest('hex') }
+  return {
+    contentHash,
+    digest: (await hashOf({ essence: contentHash, dropped, texts, routes })).digest('hex'),
+  }
 }
 
 async function hashOf(value: object): Promise<Hash> {
@@ -90,7 +93,7 @@ export async function packPlan(plan: Plan, addressed = true): Promise<PackedPlan
   return { headline: headlineOf(plan), body, addressing: addressed ? await pack(addressing) : null }
 }
 
-function standingOf({ state, digest, editors, confirmedBy }: StoredPlan): Standing {
+function statusColumnsOf({ state, digest, editors, confirmedBy }: StoredPlan): StatusColumns {
   return { state, digest, editors: JSON.stringify(editors), confirmed_by: confirmedBy ?? null }
 }
 
@@ -102,17 +105,26 @@ export async function revisePlan(
 ): Promise<void> {
   await transaction
     .updateTable('plans')
-    .set({ ...standingOf(stored), ...packed })
+    .set({ ...statusColumnsOf(stored), ...packed })
     .where('id', '=', stored.id)
     .execute()
 }
 
 export async function addPlan(transaction: Database, stored: StoredPlan, packed: PackedPlan): Promise<void> {
-  const { id, essence, author, created } = stored
+  const { id, contentHash, author, created } = stored
   const { id: event, status } = stored.plan.event
   await transaction
     .insertInto('plans')
-    .values({ ...standingOf(stored), ...packed, id, event, status, essence, author, created })
+    .values({
+      ...statusColumnsOf(stored),
+      ...packed,
+      id,
+      event,
+      status,
+      essence: contentHash,
+      author,
+      created,
+    })
     .execute()
   for (const [position, { name, mediaType, data }] of stored.attachments.entries()) {
     await transaction
@@ -146,9 +158,9 @@ export async function loadPlan(database: Database, id: string): Promise<StoredPl
     ...(await unpack<Outline>(row.body)),
     ...(row.addressing ? await unpack<Addressing>(row.addressing) : UNADDRESSED),
   }
-  const { state, digest, essence, author, created } = row
-  const hands = { editors: JSON.parse(row.editors), confirmedBy: row.confirmed_by ?? undefined }
-  return { id, plan, attachments, state, digest, essence, author, created, ...hands }
+  const { state, digest, essence: contentHash, author, created } = row
+  const involved = { editors: JSON.parse(row.editors), confirmedBy: row.confirmed_by ?? undefined }
+  return { id, plan, attachments, state, digest, contentHash, author, created, ...involved }
 }
 
 /** Much quicker than the whole plan. */

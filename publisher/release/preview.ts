@@ -4,11 +4,11 @@ import type { Delivery } from '../model/delivery.ts'
 import type { Route } from '../model/plan.ts'
 import { type PlanReport, reportPlan } from '../planning/report.ts'
 import type { Installation } from '../store/installation.ts'
-import { Postroom, signalDeliveries } from './deliveries.ts'
+import { DeliveryWriter, signalDeliveries } from './deliveries.ts'
 import { listDispatches } from './dispatches.ts'
 import { readLanguages } from './history.ts'
 import type { StoredPlan } from './plans.ts'
-import { letterheadOf } from './store-and-sign.ts'
+import { alertHeadOf } from './store-and-sign.ts'
 
 type Previewed = Pick<StoredPlan, 'plan' | 'attachments'> & { id?: string }
 
@@ -33,9 +33,9 @@ export async function previewRoutes(
   const routes = [...plan.routes.entries()].filter(([at, route]) => chosen(route, at))
   if (routes.length === 0 && !signals) return []
   const [dispatch] = await listDispatches(database, { plan: stored.id ?? '', limit: 1 })
-  const head = await letterheadOf(installation, stored, dispatch)
+  const head = await alertHeadOf(installation, stored, dispatch)
   const channels = await loadChannels(database)
-  const postroom = new Postroom(plan, head, await readLanguages(database))
+  const writer = new DeliveryWriter(plan, head, await readLanguages(database))
   const ids = new Map(plan.recipients.map(({ number, id }) => [number, id]))
   const show = (delivery: Delivery, route?: number): DeliveryPreview => {
     const { kind, person, step = 0, delayMs = 0, words, signal, organization = 0 } = delivery
@@ -49,7 +49,7 @@ export async function previewRoutes(
   return [
     ...(signals ? signalDeliveries(plan, head).map((delivery) => show(delivery)) : []),
     ...routes.flatMap(([at, route]) =>
-      postroom.deliveries([route], channels).map((delivery) => show(delivery, at)),
+      writer.deliveries([route], channels).map((delivery) => show(delivery, at)),
     ),
   ]
 }

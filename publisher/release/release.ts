@@ -24,7 +24,7 @@ export type Flood = (signed: Signed & { dispatch: string }) => Promise<void>
 /** What releasing needs of a publisher. */
 export interface Outlet {
   installation: Installation
-  presence: { flood: Flood; isRevoked?: boolean }
+  overlay: { flood: Flood; isRevoked?: boolean }
 }
 
 export interface Released {
@@ -38,13 +38,13 @@ export interface Released {
 }
 
 /** Stores, signs and only then sends. A crash leaves nothing, or a dispatch that any publisher can offer and finish. */
-export async function send({ installation, presence }: Outlet, order: Order): Promise<string | undefined> {
-  if (presence.isRevoked)
+export async function send({ installation, overlay }: Outlet, order: Order): Promise<string | undefined> {
+  if (overlay.isRevoked)
     throw new Refusal(`nothing was sent: this publisher's key is revoked. Run "tocsin key replace".`, 'busy')
   const done = await storeAndSign(installation, order).catch(meaning('the warning has not gone out'))
   if (!done) return undefined
   const { signed, rest } = done
-  await presence.flood(signed)
+  await overlay.flood(signed)
   if (rest || order.outlineOnly) await sleep(HEAD_START_MS)
   await rest?.storeRest(installation.database).catch(partlySent(signed.dispatch))
   return signed.dispatch

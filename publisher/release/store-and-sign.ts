@@ -7,8 +7,8 @@ import { record } from '../store/audit.ts'
 import { insertRows } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
 import type { Installation } from '../store/installation.ts'
-import type { Letterhead } from './alerts.ts'
-import { pressBundle } from './bundle.ts'
+import type { AlertHead } from './alerts.ts'
+import { writeBundle } from './bundle.ts'
 import { outboxHead, signalDeliveries } from './deliveries.ts'
 import { findDispatch } from './dispatches.ts'
 import { remainingMs } from './follow-up.ts'
@@ -32,12 +32,12 @@ export interface Order {
 
 type Identity = Pick<Installation, 'database' | 'authority' | 'name'>
 
-/** `as` names a dispatch that exists. Without it, the letterhead is that of one made now. */
-export async function letterheadOf(
+/** `as` names a dispatch that exists. Without it, the head is that of one made now. */
+export async function alertHeadOf(
   { database, authority, name }: Identity,
   { plan, attachments }: Pick<StoredPlan, 'plan' | 'attachments'>,
   as?: { id: string; sent: number; expires: number },
-): Promise<Letterhead> {
+): Promise<AlertHead> {
   const references = await Promise.all(plan.references.map((id) => findDispatch(database, id)))
   const numbersOf = async (id: string): Promise<Set<number>> => {
     const { messages } = await loadOutline(database, id)
@@ -69,7 +69,7 @@ export async function letterheadOf(
   }
 }
 
-function msgTypeOf({ withdraws, references }: Outline): Letterhead['msgType'] {
+function msgTypeOf({ withdraws, references }: Outline): AlertHead['msgType'] {
   if (withdraws === 'cancel' || withdraws === 'false-alarm') return 'Cancel'
   return references.length > 0 ? 'Update' : 'Alert'
 }
@@ -85,11 +85,11 @@ export async function storeAndSign(
 ): Promise<{ signed: Signed & { dispatch: string }; rest?: Instalments } | undefined> {
   const { stored, outlineOnly } = order
   const { plan } = stored
-  const head = await letterheadOf(installation, stored)
+  const head = await alertHeadOf(installation, stored)
   if (head.expires <= head.sent) throw new Refusal('nothing was sent: the alert has expired')
   if (plan.routes.length > MAX_ROUTES)
     throw new Refusal('nothing was sent: a dispatch holds at most 2,000,000 deliveries')
-  const plain = await pressBundle(plan, head)
+  const plain = await writeBundle(plan, head)
   const unstored = order.waiting ? undefined : await packPlan(plan, !outlineOnly)
   const instalments = outlineOnly ? undefined : new Instalments(plan, head)
   return installation.database.transaction().execute(async (database) => {

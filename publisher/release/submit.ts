@@ -1,6 +1,6 @@
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
-import { Turns } from '../background/keyed-queue.ts'
+import { KeyedQueue } from '../background/keyed-queue.ts'
 import type { Submission } from '../intake/intake.ts'
 import { isEmpty, type Plan } from '../model/plan.ts'
 import type { Planner } from '../planning/planner.ts'
@@ -30,7 +30,7 @@ const MAX_WAITING_PLANS = 1000
 const MAX_FAST_BYTES = 256 * 1024
 
 /** A large plan takes longer to store than a small one, and must not land on top of its own later revision. */
-const revisions = new Turns()
+const revisions = new KeyedQueue()
 
 export interface Handover {
   submission: Submission
@@ -91,7 +91,7 @@ async function planInFull(desk: Desk, handover: Handover, afterFast: boolean): P
   const { submission } = handover
   const made = await (afterFast ? desk.planner.sequel(submission) : desk.planner.plan(submission))
   if (afterFast && made.fast) return nothing('nothing more was sent: only fast policies apply')
-  return revisions.take(idsOf(made.event), () => takeIn(desk, made, handover))
+  return revisions.run(idsOf(made.event), () => takeIn(desk, made, handover))
 }
 
 function nothing(cause: string): Outcome {
@@ -115,7 +115,7 @@ async function takeIn(desk: Desk, made: Plan, handover: Handover): Promise<Outco
   const overtaken = event.source !== undefined && (await isOvertaken(database, event, by))
   // An operator may go back to earlier words. A source that repeats itself may not.
   const same = (operator && !overtaken ? inForce(history) : history).find(
-    ({ essence }) => essence === draft.essence,
+    ({ contentHash }) => contentHash === draft.contentHash,
   )
   if (same) return { result: 'released', dispatch: same.id, plan: same.plan, repeated: true, warnings }
   if (overtaken) return nothing('nothing was sent: this alert has already been updated or cancelled')
@@ -194,14 +194,14 @@ async function propose(database: Database, draft: StoredPlan): Promise<StoredPla
       .selectFrom('plans')
       .select('id')
       .where('event', '=', event.id)
-      .where('essence', '=', draft.essence)
+      .where('essence', '=', draft.contentHash)
       .where('state', 'in', OPEN_STATES)
       .where('created', '>', Date.now() - PLAN_LIFETIME_MS)
       .executeTakeFirst()
     if (twin) return twin.id
     // The same event may have gone to another publisher, which was quicker.
     const sent = inForce(await dispatchesOf(transaction, event)).find(
-      ({ essence }) => essence === draft.essence,
+      ({ contentHash }) => contentHash === draft.contentHash,
     )
     if (sent) return sent.plan
     await supersedePlans(transaction, event)

@@ -6,7 +6,7 @@ import { oneLine } from '../../core/text/plain.ts'
 import type { Authority } from '../../core/wire/certificates.ts'
 import type { Key } from '../../node/crypto.ts'
 import { addUser } from '../accounts/users.ts'
-import { saveStarterKit } from '../catalog/starter.ts'
+import { saveStarterCatalog } from '../catalog/starter.ts'
 import { changeConfig, readConfig } from './config.ts'
 import { checkEmpty, copyStore } from './copy.ts'
 import { type Database, openDatabase, withDatabase } from './database.ts'
@@ -37,11 +37,11 @@ export async function createInstallation(
   if (name !== oneLine(name) || name.length === 0 || name.length > 100) {
     throw new Refusal('the name must be one line of 1 to 100 characters')
   }
-  return furnishFolder(folder, location, async (store) => {
+  return fillFolder(folder, location, async (store) => {
     const root = createKeys(folder, name)
     const fill = async (database: Database): Promise<void> => {
       await addUser(database, { name: 'admin', role: 'admin', password, organizations: [] })
-      await saveStarterKit(database)
+      await saveStarterCatalog(database)
       await database
         .insertInto('settings')
         .values({ name: 'network', value: toHex(root) })
@@ -58,7 +58,7 @@ export async function createInstallation(
 }
 
 /** Has `fill` put keys in an unused folder and rows in an empty store, and clears up if it fails. */
-export async function furnishFolder<Result>(
+export async function fillFolder<Result>(
   folder: string,
   location: string | undefined,
   fill: (store: string) => Promise<Result>,

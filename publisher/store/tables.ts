@@ -8,7 +8,7 @@ export const TOKEN_ROLES = ['source', 'operator', 'relay'] as const
 export type UserRole = (typeof USER_ROLES)[number]
 export type TokenRole = (typeof TOKEN_ROLES)[number]
 export type Role = UserRole | TokenRole
-export type KitKind = 'policy' | 'template' | 'hazard' | 'category' | 'language' | 'substance'
+export type CatalogKind = 'policy' | 'template' | 'hazard' | 'category' | 'language' | 'substance'
 export type PlanState = 'waiting' | 'confirmed' | 'released' | 'discarded' | 'superseded'
 /** A cancellation or a correction is `final` from the start. */
 export type DispatchState = 'live' | 'updated' | 'cancelled' | 'corrected' | 'cleared' | 'final'
@@ -35,7 +35,14 @@ export interface Tables {
   /** In SQLite an R*Tree, which triggers keep in step with the organizations. In PostgreSQL a view. */
   organization_boxes: { number: number; west: number; east: number; south: number; north: number }
   /** Every version is kept. A null text marks a removal. */
-  kit: { kind: KitKind; name: string; version: number; text: string | null; saved: number; author: string }
+  kit: {
+    kind: CatalogKind
+    name: string
+    version: number
+    text: string | null
+    saved: number
+    author: string
+  }
   users: { name: string; role: UserRole; password: string; created: number; revoked: number | null }
   user_organizations: { user_name: string; organization: number }
   /** Secrets are stored as their SHA-256. */

@@ -43,7 +43,7 @@ test('an outline is drawn by keyboard, and markup in words and attachments stays
     page.waitForEvent('download'),
     page.getByRole('link', { name: /\.html$/ }).click(),
   ])
-  const headers = (await fetch(download.url(), { headers: { authorization: `Bearer ${stage.desk.token}` } }))
+  const headers = (await fetch(download.url(), { headers: { authorization: `Bearer ${stage.eoc.token}` } }))
     .headers
   expect([headers.get('content-type'), headers.get('content-security-policy')]).toEqual([
     'application/octet-stream',
@@ -66,19 +66,19 @@ test('an outline is drawn by keyboard, and markup in words and attachments stays
   await press(page, 'Send EXERCISE')
   await press(page, 'Yes, send it now')
   await page.getByRole('heading', { name: `EXERCISE: ${markup}` }).waitFor()
-  expect((await stage.desk.call('GET dispatches')).dispatches.map(({ state }) => state)).toEqual([
+  expect((await stage.eoc.call('GET dispatches')).dispatches.map(({ state }) => state)).toEqual([
     'live',
     'updated',
   ])
   expect(await page.locator('main img').count()).toBe(0)
-  expect((await fetch(stage.desk.url)).headers.get('content-security-policy')).toMatch(
+  expect((await fetch(stage.eoc.url)).headers.get('content-security-policy')).toMatch(
     /^default-src 'none'; script-src 'self';/,
   )
 })
 
 test('an import changes nothing until its dry run is accepted, and a template shows its SMS length', async (context) => {
   const page = await stage.open(context, 'admin')
-  const count = async () => (await stage.desk.call('GET organizations?type=library')).organizations.length
+  const count = async () => (await stage.eoc.call('GET organizations?type=library')).organizations.length
   await stage.visit(page, 'import')
   await page.getByLabel('Type of place').fill('library')
   await page.getByLabel('File', { exact: true }).setInputFiles({
@@ -106,7 +106,7 @@ test('10,000 organizations are all searchable, and put no more than a screenful 
     name: `Site ${at}`,
     position: [-118 + (at % 100) / 100, 33.5 + at / 10_000],
   }))
-  await importPlaces(stage.desk.database, { file: 'sites', type: 'site', places })
+  await importPlaces(stage.eoc.database, { file: 'sites', type: 'site', places })
   const page = await stage.open(context, 'admin')
   await stage.visit(page, 'directory')
   await page.getByText('Site (10,000)').waitFor()
@@ -141,18 +141,15 @@ test('a policy with a misspelt hazard is saved only at the second asking', async
   await press(page, 'Save the policy')
   await page.getByText('there is no hazard "flod"').waitFor()
   await expectAccessible(page)
-  expect((await stage.desk.call('GET policies/slip/versions')).code).toBe(404)
+  expect((await stage.eoc.call('GET policies/slip/versions')).code).toBe(404)
   await press(page, 'Save it all the same')
   await page.getByRole('link', { name: 'slip', exact: true }).waitFor()
 })
 
 test('words that two messages share are edited in both', async (context) => {
   const page = await stage.open(context, 'admin')
-  await stage.desk.call('POST conditions', { name: 'windFrom', value: 0 })
-  const { plan } = await stage.desk.call(
-    'POST events?hold=true',
-    readFileSync('examples/chlorine-spill.json'),
-  )
+  await stage.eoc.call('POST conditions', { name: 'windFrom', value: 0 })
+  const { plan } = await stage.eoc.call('POST events?hold=true', readFileSync('examples/chlorine-spill.json'))
   await stage.visit(page, `plans/${plan}`)
   await press(page, 'Edit words of message 1')
   await page.getByLabel('Headline').first().fill('Gas: get out')
@@ -160,5 +157,5 @@ test('words that two messages share are edited in both', async (context) => {
   await expectAccessible(page)
   await press(page, 'Save the words')
   await expect.poll(() => page.getByText(/Gas: get out$/).count()).toBe(2)
-  expect((await stage.desk.call(`GET plans/${plan}`)).warnings.join()).not.toMatch(/Check the edit/)
+  expect((await stage.eoc.call(`GET plans/${plan}`)).warnings.join()).not.toMatch(/Check the edit/)
 })

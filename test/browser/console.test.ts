@@ -12,14 +12,14 @@ const SPILL = JSON.parse(readFileSync('examples/scenarios.json', 'utf8')).find(
 )
 
 test("the Irvine spill goes from the form through a second approver to a client's pop-up, and back to the map", async (context) => {
-  const { desk } = stage
+  const { eoc } = stage
   const page = await stage.open(context, 'admin')
   const school = SPILL.expected[1].organizations.find((id) => id.includes('school'))
-  await desk.user('second-operator', 'operator')
-  await desk.user('principal', 'decision-maker', [school])
-  await desk.call('PUT people/principal', { contacts: [{ channel: 'sms', address: '+19495550190' }] })
-  await desk.call('PATCH settings', { secondPersonSeverity: 'Severe' }, desk.admin)
-  const served = await servePage((await desk.client('principal')).client)
+  await eoc.user('second-operator', 'operator')
+  await eoc.user('principal', 'decision-maker', [school])
+  await eoc.call('PUT people/principal', { contacts: [{ channel: 'sms', address: '+19495550190' }] })
+  await eoc.call('PATCH settings', { secondPersonSeverity: 'Severe' }, eoc.admin)
+  const served = await servePage((await eoc.client('principal')).client)
   onTestFinished(served.stop)
 
   await page.getByRole('link', { name: 'New warning' }).click()
@@ -36,9 +36,9 @@ test("the Irvine spill goes from the form through a second approver to a client'
   await page.getByRole('button', { name: 'Preview' }).dblclick()
 
   await page.getByText('Chlorine leak: shelter indoors now', { exact: true }).first().waitFor()
-  const { plans } = await desk.call('GET plans')
+  const { plans } = await eoc.call('GET plans')
   expect(plans).toHaveLength(1)
-  const { messages } = await desk.call(`GET plans/${plans[0].id}`)
+  const { messages } = await eoc.call(`GET plans/${plans[0].id}`)
   expect(messages.map(({ organizations }) => organizations.sort()).filter((ids) => ids.length > 0)).toEqual(
     SPILL.expected.map(({ organizations }) => organizations).filter((ids) => ids.length > 0),
   )
@@ -60,7 +60,7 @@ test("the Irvine spill goes from the form through a second approver to a client'
   await press(page, 'Confirm LIVE warning')
   await press(page, 'Yes, ask for approval')
   await page.getByText('a second operator must approve it').waitFor()
-  expect((await desk.call('GET dispatches')).dispatches).toEqual([])
+  expect((await eoc.call('GET dispatches')).dispatches).toEqual([])
 
   const second = await stage.open(context, 'second-operator')
   await second.getByRole('link', { name: /^Review/ }).press('Enter')
@@ -68,7 +68,7 @@ test("the Irvine spill goes from the form through a second approver to a client'
   await second.getByRole('button', { name: 'Yes, send it now' }).dblclick()
   await second.getByText('Delivered only (1)').waitFor()
   await second.getByRole('link', { name: '+19495550190' }).waitFor()
-  expect((await desk.call('GET dispatches')).dispatches).toHaveLength(1)
+  expect((await eoc.call('GET dispatches')).dispatches).toHaveLength(1)
 
   await page.goto(served.url)
   await page.getByRole('heading', { name: 'Chlorine leak: shelter indoors now' }).waitFor()
@@ -124,12 +124,12 @@ test("the wizard builds the paper's first rule, tries it, saves it and reopens i
   const form = new FormData()
   form.append('event', new File([readFileSync('examples/earthquake-grid.xml')], 'grid.xml'))
   form.append('draft', readFileSync('examples/red-schools.pl', 'utf8'))
-  const papers = (await stage.desk.call('POST previews?alone=true', form)).messages
+  const papers = (await stage.eoc.call('POST previews?alone=true', form)).messages
   await page.getByText(`To ${papers[0].organizations.length} organizations`).waitFor()
   expect(await page.locator('main').innerText()).not.toMatch(/:-|sendmessage/)
-  await stage.desk.call('POST events?hold=true', readFileSync('examples/earthquake-grid.xml'))
+  await stage.eoc.call('POST events?hold=true', readFileSync('examples/earthquake-grid.xml'))
   await press(page, 'Try it')
-  await page.getByLabel('On this event').selectOption((await stage.desk.call('GET events')).events[0].plan)
+  await page.getByLabel('On this event').selectOption((await stage.eoc.call('GET events')).events[0].plan)
   await page.getByText(`To ${papers[0].organizations.length} organizations`).waitFor()
   await press(page, 'Try it')
   await page.getByText('This event was a drill').waitFor()
@@ -142,9 +142,9 @@ test("the wizard builds the paper's first rule, tries it, saves it and reopens i
     .getByText('magnitude is over 6.5, send “Evacuate” to every school in the red region')
     .waitFor()
 
-  const { policies } = await stage.desk.call('GET policies')
+  const { policies } = await stage.eoc.call('GET policies')
   form.set('draft', policies.find(({ name }) => name === 'red-schools').text)
-  const wizards = (await stage.desk.call('POST previews?alone=true', form)).messages
+  const wizards = (await stage.eoc.call('POST previews?alone=true', form)).messages
   expect(wizards.map(({ rule, ...rest }) => rest)).toEqual(papers.map(({ rule, ...rest }) => rest))
 })
 
@@ -171,7 +171,7 @@ test('an organization registers, is approved, invites its people and gives them 
   await expectAccessible(manager)
   await press(manager, 'Register')
   await manager.getByRole('link', { name: 'Go to the login' }).click()
-  const refusal = (password) => stage.desk.call('POST sessions', { user: 'head', password })
+  const refusal = (password) => stage.eoc.call('POST sessions', { user: 'head', password })
   expect(await refusal(PASSWORD)).toEqual({ code: 401, error: expect.stringMatching(/still waiting/) })
   expect(await refusal('another password')).toEqual({ code: 401, error: expect.stringMatching(/is wrong/) })
 
@@ -202,7 +202,7 @@ test('an organization registers, is approved, invites its people and gives them 
   await press(manager, 'Save who decides')
   await manager.getByText('Saved.').waitFor()
   await expectAccessible(manager)
-  expect((await stage.desk.call('GET organizations/img-src-x-onerror-alert-1-academy/plan')).duties).toEqual({
+  expect((await stage.eoc.call('GET organizations/img-src-x-onerror-alert-1-academy/plan')).duties).toEqual({
     '*': { deciders: ['head', 'caretaker'], deputies: [] },
     flood: { deciders: ['caretaker'], deputies: ['head'] },
   })
@@ -217,14 +217,14 @@ test('an organization registers, is approved, invites its people and gives them 
   await invited.getByText('Saved.').waitFor()
   await invited.getByText(name).waitFor()
   await expectAccessible(invited)
-  expect((await stage.desk.call('GET people/caretaker')).language).toBe('es')
+  expect((await stage.eoc.call('GET people/caretaker')).language).toBe('es')
   await invited.getByRole('link', { name: 'Receive warnings in this browser' }).click()
   await invited.getByRole('button', { name: 'Continue as caretaker' }).waitFor()
   await expectUsable(invited, 'peer-continue')
   await press(invited, 'Continue as caretaker')
   await invited.getByText(name).waitFor()
   expect(
-    (await stage.desk.call('GET devices?user=caretaker', undefined, stage.desk.admin)).devices,
+    (await stage.eoc.call('GET devices?user=caretaker', undefined, stage.eoc.admin)).devices,
   ).toMatchObject([{ name: 'Chrome on Linux' }])
   await invited.goto(invitation)
   await invited.getByText('has been used').waitFor()

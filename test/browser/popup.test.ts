@@ -5,24 +5,24 @@ import { chromium } from 'playwright-core'
 import { PNG } from 'pngjs'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { servePage } from '../../client/page/server.ts'
-import { openDesk } from '../support/eoc.ts'
+import { startEoc } from '../support/eoc.ts'
 import { needsTool } from '../support/needs.ts'
 import { capAlert, expectUsable, release } from '../support/screens.ts'
 import { FLOODED } from '../support/warnings.ts'
 
-const shared = { desk: undefined, browser: undefined, users: 0 }
+const shared = { eoc: undefined, browser: undefined, users: 0 }
 beforeAll(async () => {
-  shared.desk = await openDesk()
+  shared.eoc = await startEoc()
 })
-afterAll(() => Promise.all([shared.browser?.close(), shared.desk.close()]))
+afterAll(() => Promise.all([shared.browser?.close(), shared.eoc.close()]))
 
 /** A real client of this organization, with its page open. What the test leaves live is cancelled. */
 async function openPopup(context, organization, locale = 'en-US') {
-  const { desk } = shared
+  const { eoc } = shared
   shared.browser ??= await chromium.launch({ executablePath: needsTool(context, 'chromium') })
   const user = `head-${shared.users++}`
-  await desk.user(user, 'decision-maker', [organization])
-  const { client } = await desk.client(user)
+  await eoc.user(user, 'decision-maker', [organization])
+  const { client } = await eoc.client(user)
   const served = await servePage(client)
   const windows = await shared.browser.newContext({ locale, timezoneId: 'America/Los_Angeles' })
   onTestFinished(async () => {
@@ -36,19 +36,19 @@ async function openPopup(context, organization, locale = 'en-US') {
   page.on('console', (message) => message.type() === 'error' && faults.push(message.text()))
   await page.goto(served.ticketUrl())
   await page.locator('.quiet p').waitFor()
-  return { desk, client, served, windows, page, faults }
+  return { eoc, client, served, windows, page, faults }
 }
 
-const cancel = (dispatch) => shared.desk.call(`POST dispatches/${dispatch}/cancel`, {})
+const cancel = (dispatch) => shared.eoc.call(`POST dispatches/${dispatch}/cancel`, {})
 
 test('an exercise shows what to do and the way to each place, and is acknowledged by keyboard', async (context) => {
-  const { desk, page, faults } = await openPopup(context, 'ontario-school-01')
+  const { eoc, page, faults } = await openPopup(context, 'ontario-school-01')
   await page.getByText('No warning is in force for you.').waitFor()
   await expectUsable(page, 'quiet')
   const form = new FormData()
   form.set('event', new File([readFileSync('examples/earthquake.json')], 'event.json'))
   form.set('shakemap', new File([readFileSync('examples/earthquake-grid.xml')], 'grid.xml'))
-  const { dispatch } = await desk.call('POST events?confirm=true&exercise=true', form)
+  const { dispatch } = await eoc.call('POST events?confirm=true&exercise=true', form)
   await page.getByText('EXERCISE: not a real emergency').waitFor()
   await page.getByRole('img', { name: /^Map/ }).waitFor()
   await expectUsable(page, 'exercise')
@@ -86,7 +86,7 @@ test('an exercise shows what to do and the way to each place, and is acknowledge
   expect(await page.locator(':focus').innerText()).toBe('Acknowledge')
   await page.keyboard.press('Enter')
   await page.locator(':focus').getByText('The sender has been told.').waitFor()
-  const receipts = await desk.database
+  const receipts = await eoc.database
     .selectFrom('receipts')
     .select('kind')
     .where('dispatch', '=', dispatch)
@@ -97,18 +97,18 @@ test('an exercise shows what to do and the way to each place, and is acknowledge
 })
 
 test('an update takes the place of its warning in the one window, and a cancellation ends it', async (context) => {
-  const { desk, page, served, windows } = await openPopup(context, FLOODED[0])
+  const { eoc, page, served, windows } = await openPopup(context, FLOODED[0])
   const first = capAlert('rising', [['en-US', 'The creek is rising', 'Stay on the upper floor.']], {
     severity: 'Moderate',
   })
-  await release(desk, first.xml)
+  await release(eoc, first.xml)
   await page.getByRole('button', { name: 'Acknowledge' }).click()
   await page.getByText('The sender has been told.').waitFor()
   await expectUsable(page, 'moderate')
   const update = capAlert('breach', [['en-US', 'The levee has broken', 'Leave now.']], {
     updates: first.reference,
   })
-  const dispatch = await release(desk, update.xml)
+  const dispatch = await release(eoc, update.xml)
   await page.getByRole('heading', { name: /The levee has broken/ }).waitFor()
   expect(await page.locator('article').count()).toBe(1)
   await page.getByText('Earlier versions').click()
@@ -132,12 +132,12 @@ test('an update takes the place of its warning in the one window, and a cancella
 })
 
 test('a reader of Arabic gets the warning and the page right to left, and can choose another language', async (context) => {
-  const { desk, page } = await openPopup(context, FLOODED[0], 'ar-EG')
+  const { eoc, page } = await openPopup(context, FLOODED[0], 'ar-EG')
   const texts = [
     ['en-US', 'Flash flood', 'Move to higher ground.'],
     ['ar', 'سيول مفاجئة: ابتعد عن الأودية', 'انتقل إلى مكان مرتفع الآن. لا تمشِ ولا تقد سيارتك في الماء.'],
   ]
-  await release(desk, capAlert('two-languages', texts).xml)
+  await release(eoc, capAlert('two-languages', texts).xml)
   await page.getByRole('heading', { name: /سيول مفاجئة/ }).waitFor()
   await page.locator('figure').waitFor()
   const directions = () =>
@@ -155,11 +155,11 @@ test('a reader of Arabic gets the warning and the page right to left, and can ch
 })
 
 test('words, names and attachments cannot run script', async (context) => {
-  const { desk, page, faults } = await openPopup(context, FLOODED[0])
+  const { eoc, page, faults } = await openPopup(context, FLOODED[0])
   const markup = '<img src=x onerror="window.ran=1">'
   const picture = new PNG({ width: 240, height: 80 })
   picture.data.fill(160)
-  await release(desk, capAlert('markup', [['en-US', markup, '<script>window.ran=1</script>']]).xml, [
+  await release(eoc, capAlert('markup', [['en-US', markup, '<script>window.ran=1</script>']]).xml, [
     new File([PNG.sync.write(picture)], 'route.png', { type: 'image/png' }),
     new File(['<svg xmlns="http://www.w3.org/2000/svg" onload="window.ran=1"/>'], '<b>plan.svg', {
       type: 'image/svg+xml',
@@ -238,21 +238,21 @@ test('a page whose client has stopped no longer says that all is calm', async (c
 })
 
 test('an all-clear does not look like a warning in force', async (context) => {
-  const { desk, page } = await openPopup(context, FLOODED[0])
-  const dispatch = await release(desk, capAlert('over', [['en', 'Flood', 'Go uphill.']]).xml)
+  const { eoc, page } = await openPopup(context, FLOODED[0])
+  const dispatch = await release(eoc, capAlert('over', [['en', 'Flood', 'Go uphill.']]).xml)
   await page.getByText('LIVE WARNING').waitFor()
-  await desk.call(`POST dispatches/${dispatch}/all-clear`, {})
+  await eoc.call(`POST dispatches/${dispatch}/all-clear`, {})
   await page.getByRole('heading', { name: /^ALL CLEAR/ }).waitFor()
   expect(await page.locator('article').innerText()).not.toMatch(/LIVE WARNING|Minor danger|Until/)
 })
 
 test('a minor warning leaves a graver one in sight, and its end is not taken for the end of both', async (context) => {
-  const { desk, page } = await openPopup(context, FLOODED[0])
+  const { eoc, page } = await openPopup(context, FLOODED[0])
   await page.setViewportSize({ width: 400, height: 600 })
-  await release(desk, capAlert('grave', [['en', 'Flood', 'Go uphill.']]).xml)
+  await release(eoc, capAlert('grave', [['en', 'Flood', 'Go uphill.']]).xml)
   await page.getByRole('heading', { name: 'Flood' }).waitFor()
   const mild = capAlert('mild', [['en', 'Drizzle', 'Carry on.']]).xml.replace(/(?<=<severity>)\w+/, 'Minor')
-  const dispatch = await release(desk, mild)
+  const dispatch = await release(eoc, mild)
   await page.getByText('Warnings in force for you: 2').waitFor()
   expect(await page.evaluate(() => scrollY)).toBe(0)
   await expectUsable(page, 'two')
@@ -262,16 +262,16 @@ test('a minor warning leaves a graver one in sight, and its end is not taken for
 })
 
 test('next to a spill, the map shows the way out and the wind, and points to places beyond it', async (context) => {
-  const { desk, page } = await openPopup(context, 'irvine-school-03')
-  const { organizations } = await desk.call('GET organizations?type=school')
+  const { eoc, page } = await openPopup(context, 'irvine-school-03')
+  const { organizations } = await eoc.call('GET organizations?type=school')
   const [longitude, latitude] = organizations.find(({ id }) => id === 'irvine-school-03').position
   const spill = {
     ...JSON.parse(readFileSync('examples/chlorine-spill.json', 'utf8')),
     longitude,
     latitude: latitude - 0.003,
   }
-  await desk.call('POST conditions', { name: 'windFrom', value: 45 })
-  await release(desk, JSON.stringify(spill))
+  await eoc.call('POST conditions', { name: 'windFrom', value: 45 })
+  await release(eoc, JSON.stringify(spill))
   await page.getByText('Go south-east or north-west, across the wind').waitFor()
   await page.getByText('Beyond the map').waitFor()
   const [you, leak] = await Promise.all(

@@ -7,7 +7,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { logIn } from '../../client/login.ts'
 import { PASSWORD, start, tocsin } from '../support/cli.ts'
 import { callPage, pageView } from '../support/deployment.ts'
-import { openDesk } from '../support/eoc.ts'
+import { startEoc } from '../support/eoc.ts'
 import { scratch, scratchFile } from '../support/folders.ts'
 import { needsTool } from '../support/needs.ts'
 import { capAlert, release, standIns } from '../support/screens.ts'
@@ -55,13 +55,13 @@ async function startDesktop(context) {
 
 test('a warning is drawn by dunst, opens one window and sounds, and its update and cancellation take its place', async (context) => {
   const desktop = await startDesktop(context)
-  const desk = await openDesk()
-  onTestFinished(() => desk.close())
-  await desk.user('head', 'decision-maker', [FLOODED[0]])
+  const eoc = await startEoc()
+  onTestFinished(() => eoc.close())
+  await eoc.user('head', 'decision-maker', [FLOODED[0]])
   const folder = scratch()
   await logIn({
     folder,
-    address: desk.url,
+    address: eoc.url,
     allowHttp: false,
     credentials: async () => ({ user: 'head', password: PASSWORD }),
   })
@@ -79,20 +79,20 @@ test('a warning is drawn by dunst, opens one window and sounds, and its update a
     ['en-US', 'Flood', 'Go up.'],
     ['es', 'Inundación', 'Suba <ya> & espere.'],
   ])
-  await release(desk, first.xml)
+  await release(eoc, first.xml)
   await expect.poll(desktop.showsCritical).toBe(true)
   await expect.poll(() => calls('paplay').length).toBeGreaterThan(1)
   expect(calls('xdg-open')).toEqual([expect.stringMatching(/ http:\/\/127\.0\.0\.1:\d+\/#ticket=[\w-]+$/)])
 
   const window = await callPage(client, 'events')
   const dispatch = await release(
-    desk,
+    eoc,
     capAlert('breach', [['es', 'Se rompió el dique', 'Salga <ya> & avise.']], { updates: first.reference })
       .xml,
   )
   await running.event('alert', { dispatch })
   await callPage(client, `warnings/${(await pageView(client)).warnings[0].id}/acknowledged`, 'POST')
-  await desk.call(`POST dispatches/${dispatch}/cancel`, {})
+  await eoc.call(`POST dispatches/${dispatch}/cancel`, {})
   await running.event('cancelled')
   expect(calls('xdg-open')).toHaveLength(1)
   await expect
@@ -101,7 +101,7 @@ test('a warning is drawn by dunst, opens one window and sounds, and its update a
   expect(desktop.dunstctl('count', 'displayed').trim()).toBe('1')
 
   await callPage(client, 'window/behind', 'POST')
-  await release(desk, capAlert('another', [['es', 'Otra crecida', 'Suba.']]).xml)
+  await release(eoc, capAlert('another', [['es', 'Otra crecida', 'Suba.']]).xml)
   await expect.poll(() => calls('xdg-open')).toHaveLength(2)
   await window.body.cancel()
 

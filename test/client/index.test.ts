@@ -2,17 +2,17 @@ import { once } from 'node:events'
 import * as tocsin from 'tocsin/client'
 import { expect, onTestFinished, test } from 'vitest'
 import { PASSWORD } from '../support/cli.ts'
-import { openDesk } from '../support/eoc.ts'
+import { startEoc } from '../support/eoc.ts'
 import { scratch } from '../support/folders.ts'
 import { capAlert, release } from '../support/screens.ts'
 import { FLOODED } from '../support/warnings.ts'
 
 test('a program logs in, hears a warning and its cancellation, and acknowledges it, through tocsin/client', async () => {
   expect(Object.keys(tocsin).sort()).toEqual(['Refusal', 'createClient', 'logIn'])
-  const desk = await openDesk()
-  onTestFinished(() => desk.close())
-  await desk.user('head', 'decision-maker', [FLOODED[0]])
-  const login = { folder: scratch(), url: desk.url, user: 'head' }
+  const eoc = await startEoc()
+  onTestFinished(() => eoc.close())
+  await eoc.user('head', 'decision-maker', [FLOODED[0]])
+  const login = { folder: scratch(), url: eoc.url, user: 'head' }
   await expect(tocsin.logIn({ ...login, password: 'wrong' })).rejects.toBeInstanceOf(tocsin.Refusal)
   expect(await tocsin.logIn({ ...login, password: PASSWORD })).toMatchObject({
     network: 'Test EOC',
@@ -26,7 +26,7 @@ test('a program logs in, hears a warning and its cancellation, and acknowledges 
   const [[warning], [, details], dispatch] = await Promise.all([
     once(client, 'alert'),
     once(client, 'details'),
-    release(desk, xml, [new File(['Gate B'], 'plan.txt')]),
+    release(eoc, xml, [new File(['Gate B'], 'plan.txt')]),
   ])
   expect(warning).toMatchObject({
     dispatch,
@@ -40,8 +40,8 @@ test('a program logs in, hears a warning and its cancellation, and acknowledges 
 
   expect([client.acknowledge('no such warning'), client.acknowledge(warning.id)]).toEqual([false, true])
   await expect
-    .poll(() => desk.database.selectFrom('receipts').select('kind').execute())
+    .poll(() => eoc.database.selectFrom('receipts').select('kind').execute())
     .toContainEqual({ kind: 'acknowledged' })
-  await Promise.all([once(client, 'changed'), desk.call(`POST dispatches/${dispatch}/cancel`, {})])
+  await Promise.all([once(client, 'changed'), eoc.call(`POST dispatches/${dispatch}/cancel`, {})])
   expect(client.warnings().map(({ state }) => state)).toEqual(['cancelled'])
 })

@@ -6,7 +6,7 @@ import { beforeAll, expect, test } from 'vitest'
 import { logIn } from '../../client/login.ts'
 import { serviceFor } from '../../client/service/install.ts'
 import { BIN, PASSWORD, tocsin, tocsinJson } from '../support/cli.ts'
-import { openDesk } from '../support/eoc.ts'
+import { startEoc } from '../support/eoc.ts'
 import { scratch } from '../support/folders.ts'
 import { needs, needsTool } from '../support/needs.ts'
 import { standIns } from '../support/screens.ts'
@@ -14,14 +14,14 @@ import { standIns } from '../support/screens.ts'
 const folder = join(scratch(), 'my "50%" $HOME & more')
 
 beforeAll(async () => {
-  const desk = await openDesk()
+  const eoc = await startEoc()
   await logIn({
     folder,
-    address: desk.url,
+    address: eoc.url,
     allowHttp: false,
     credentials: async () => ({ user: 'admin', password: PASSWORD }),
   })
-  await desk.close()
+  await eoc.close()
 })
 
 /** A home of its own, and nothing on PATH but a stand-in for systemctl. */

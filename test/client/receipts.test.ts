@@ -6,7 +6,7 @@ import { logIn } from '../../client/login.ts'
 import { spreadMs } from '../../client/receipts.ts'
 import { seededRandom } from '../../core/random.ts'
 import { PASSWORD } from '../support/cli.ts'
-import { openDesk } from '../support/eoc.ts'
+import { startEoc } from '../support/eoc.ts'
 import { scratch } from '../support/folders.ts'
 import { capAlert, release } from '../support/screens.ts'
 import { FLOODED } from '../support/warnings.ts'
@@ -14,16 +14,16 @@ import { FLOODED } from '../support/warnings.ts'
 const FLOOD = capAlert('flood', [['en', 'Flood', 'Go uphill.']]).xml
 
 async function runningClient() {
-  const desk = await openDesk()
-  onTestFinished(() => desk.close())
-  await desk.user('head', 'decision-maker', [FLOODED[0]])
+  const eoc = await startEoc()
+  onTestFinished(() => eoc.close())
+  await eoc.user('head', 'decision-maker', [FLOODED[0]])
   const folder = join(scratch(), 'client')
   const credentials = async () => ({ user: 'head', password: PASSWORD })
-  await logIn({ folder, address: `${desk.url}/#/me`, allowHttp: false, credentials })
+  await logIn({ folder, address: `${eoc.url}/#/me`, allowHttp: false, credentials })
   const client = new Client({ folder, warn() {} })
   onTestFinished(() => client.stop())
   await client.start()
-  return { desk, client }
+  return { eoc, client }
 }
 
 test('10,000 clients that are warned at once send their receipts at about 200 a second', () => {
@@ -34,11 +34,11 @@ test('10,000 clients that are warned at once send their receipts at about 200 a 
 })
 
 test("a client holds its receipt back by the size of the warning's audience", async () => {
-  const { desk, client } = await runningClient()
+  const { eoc, client } = await runningClient()
   const add = vi.spyOn(client.receipts, 'add')
   const random = vi.spyOn(Math, 'random').mockReturnValue(0.5)
   onTestFinished(() => random.mockRestore())
-  await release(desk, FLOOD)
+  await release(eoc, FLOOD)
   await expect.poll(() => add.mock.calls.length).toBe(1)
   const [, , kind, delayMs] = add.mock.calls[0]
   expect(kind).toBe('delivered')
@@ -46,13 +46,13 @@ test("a client holds its receipt back by the size of the warning's audience", as
 })
 
 test('a cancellation and the false alarm after it are each told, and each get a receipt', async () => {
-  const { desk, client } = await runningClient()
+  const { eoc, client } = await runningClient()
   const told = []
   client.on('changed', ({ cancellation }) => told.push(cancellation[0].headline))
-  const [[{ dispatch }]] = await Promise.all([once(client, 'alert'), release(desk, FLOOD)])
+  const [[{ dispatch }]] = await Promise.all([once(client, 'alert'), release(eoc, FLOOD)])
   for (const move of ['cancel', 'false-alarm']) {
-    const sent = await desk.call(`POST dispatches/${dispatch}/${move}`, {})
-    const progress = async () => (await desk.call(`GET dispatches/${sent.dispatch}`)).organizations
+    const sent = await eoc.call(`POST dispatches/${dispatch}/${move}`, {})
+    const progress = async () => (await eoc.call(`GET dispatches/${sent.dispatch}`)).organizations
     await expect
       .poll(async () => (await progress()).filter((each) => each.delivered))
       .toMatchObject([{ id: FLOODED[0] }])

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
-import { furnish } from '../../cli/demo/examples.ts'
+import { loadExamples } from '../../cli/demo/examples.ts'
 import { addToken } from '../../publisher/accounts/credentials.ts'
 import { addChannel, removeChannel } from '../../publisher/delivery/channels/channels.ts'
 import { savePeople } from '../../publisher/directory/people.ts'
@@ -66,7 +66,7 @@ async function foundPair() {
   await tocsinJson(['key', 'add', second, '--data', data])
   const { database, location } = await openInstallation(data)
   onTestFinished(() => database.destroy())
-  await furnish(database)
+  await loadExamples(database)
   const schools = await database
     .selectFrom('organizations')
     .select('id')

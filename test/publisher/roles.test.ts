@@ -1,11 +1,11 @@
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { addToken } from '../../publisher/accounts/credentials.ts'
 import { PASSWORD } from '../support/cli.ts'
-import { openDesk } from '../support/eoc.ts'
+import { startEoc } from '../support/eoc.ts'
 
 const [OWN, FOREIGN] = ['irvine-school-01', 'ontario-school-01']
 const words = (text) => text.trim().split(/\s*,\s*/)
-const KIT = ['policies', 'templates', 'hazards', 'categories', 'languages', 'substances']
+const CATALOG = ['policies', 'templates', 'hazards', 'categories', 'languages', 'substances']
 const OPERATORS = ['admin', 'operator']
 const USERS = [...OPERATORS, 'manager', 'decision-maker']
 const EVERY_ROLE = [...USERS, 'source', 'relay']
@@ -16,7 +16,7 @@ const ADMITTED = [
     ['admin'],
     `GET users, POST users, DELETE users/*, GET tokens, POST tokens, DELETE tokens/*, DELETE devices/*,
     PUT users/*/password, PATCH settings, PUT map, POST imports/*, PUT feeds/*, DELETE feeds/*, PUT channels/*, DELETE channels/*,
-    POST channels/*/test, POST codepages, DELETE codepages/*, ${KIT.map((kind) => `PUT ${kind}/*, DELETE ${kind}/*`)}`,
+    POST channels/*/test, POST codepages, DELETE codepages/*, ${CATALOG.map((kind) => `PUT ${kind}/*, DELETE ${kind}/*`)}`,
   ],
   [
     OPERATORS,
@@ -25,7 +25,7 @@ const ADMITTED = [
     GET plans/*/explanations/*, GET plans/*/attachments/*, GET dispatches, GET dispatches/*, GET dispatches/*/calls,
     GET dispatches/*/timeline, PUT organizations/*/position,
     POST dispatches/*/update, GET dispatches/*/envelopes/*, GET dispatches/*/deliveries,
-    GET dispatches/*/deliveries.csv, GET policies, GET templates, ${KIT.map((kind) => `GET ${kind}/*/versions`)},
+    GET dispatches/*/deliveries.csv, GET policies, GET templates, ${CATALOG.map((kind) => `GET ${kind}/*/versions`)},
     GET settings, GET audit, GET audit/verification, GET exports/*, GET feeds, GET feeds/*, GET channels, GET inbox,
     GET readiness, GET keys, GET metrics, GET publishers, POST silent-tests, GET silent-tests/*, GET registrations,
     POST registrations/*/approval, DELETE registrations/*, GET people/*, PUT people/*, DELETE people/*,
@@ -64,15 +64,15 @@ const BODIES = {
   'POST organizations/*/invitations': { user: 'not a name' },
 }
 
-let desk: Awaited<ReturnType<typeof openDesk>>
+let eoc: Awaited<ReturnType<typeof startEoc>>
 const tokens = { nobody: 'none' }
 beforeAll(async () => {
-  desk = await openDesk()
-  for (const role of USERS) tokens[role] = await desk.user(`the-${role}`, role, [OWN])
-  for (const role of ['source', 'relay']) tokens[role] = await addToken(desk.database, `the-${role}`, role)
-  await desk.user('stranger', 'decision-maker', [FOREIGN])
+  eoc = await startEoc()
+  for (const role of USERS) tokens[role] = await eoc.user(`the-${role}`, role, [OWN])
+  for (const role of ['source', 'relay']) tokens[role] = await addToken(eoc.database, `the-${role}`, role)
+  await eoc.user('stranger', 'decision-maker', [FOREIGN])
 })
-afterAll(() => desk.close())
+afterAll(() => eoc.close())
 
 function filled(route) {
   const known = route
@@ -87,7 +87,7 @@ test('every route of the OpenAPI document admits the roles that it should, and n
   )
   // Last, since it ends the sessions.
   expected.set('DELETE session', USERS)
-  const { openapi, paths } = await desk.call('GET openapi.json', undefined, 'none')
+  const { openapi, paths } = await eoc.call('GET openapi.json', undefined, 'none')
   expect(openapi).toBe('3.1.0')
   expect(paths['/api/v1/users'].post.requestBody.content['application/json'].schema.required).toEqual([
     'name',
@@ -108,7 +108,7 @@ test('every route of the OpenAPI document admits the roles that it should, and n
     const codes = new Map()
     for (const [role, token] of Object.entries(tokens)) {
       const body = /^P/.test(method) ? (BODIES[route] ?? {}) : undefined
-      codes.set(role, (await desk.call(`${method} ${filled(path)}`, body, token)).code)
+      codes.set(role, (await eoc.call(`${method} ${filled(path)}`, body, token)).code)
     }
     const admitted = [...codes].filter(([, code]) => code !== 401 && code !== 403).map(([role]) => role)
     const right = SAME_FOR_ALL.test(path)
@@ -120,24 +120,24 @@ test('every route of the OpenAPI document admits the roles that it should, and n
 })
 
 test("lists show a manager only their own, and a stranger's device can be neither seen nor removed", async () => {
-  const manager = await desk.user('second-manager', 'manager', [OWN])
-  await desk.client('stranger')
-  const [{ key }] = (await desk.call('GET devices?user=stranger')).devices
-  const as = (request) => desk.call(request, undefined, manager)
+  const manager = await eoc.user('second-manager', 'manager', [OWN])
+  await eoc.client('stranger')
+  const [{ key }] = (await eoc.call('GET devices?user=stranger')).devices
+  const as = (request) => eoc.call(request, undefined, manager)
   expect((await as('GET organizations')).organizations.map(({ id }) => id)).toEqual([OWN])
   expect((await as('GET people')).people.map(({ id }) => id)).not.toContain('stranger')
   expect((await as('GET devices?user=stranger')).devices).toEqual([])
   expect((await as(`DELETE devices/${key}`)).code).toBe(403)
   expect((await as(`DELETE organizations/${OWN}/members/stranger`)).code).toBe(404)
-  expect((await desk.call('PUT following', { organizations: [FOREIGN] }, manager)).code).toBe(403)
+  expect((await eoc.call('PUT following', { organizations: [FOREIGN] }, manager)).code).toBe(403)
   for (const user of ['stranger', 'admin', 'irvine-resident', 'sensor'])
-    expect((await desk.call(`POST organizations/${OWN}/invitations`, { user }, manager)).code, user).toBe(409)
+    expect((await eoc.call(`POST organizations/${OWN}/invitations`, { user }, manager)).code, user).toBe(409)
 })
 
 test("the console's cookie is hidden from scripts, and changes nothing for another site", async () => {
   const ours = { 'x-tocsin-console': '1', 'content-type': 'application/json' }
   const post = (route, headers, body) =>
-    fetch(`${desk.url}/api/v1/${route}`, { method: 'POST', headers, body: JSON.stringify(body) })
+    fetch(`${eoc.url}/api/v1/${route}`, { method: 'POST', headers, body: JSON.stringify(body) })
   const login = await post('sessions', ours, { user: 'admin', password: PASSWORD })
   expect(await login.json()).not.toHaveProperty('token')
   expect(login.headers.get('set-cookie')).toMatch(/HttpOnly; SameSite=Strict/)
@@ -145,17 +145,17 @@ test("the console's cookie is hidden from scripts, and changes nothing for anoth
   const set = async (headers) => (await post('conditions', { ...headers, cookie }, { name: 'fog' })).status
   expect(await set({ 'content-type': 'text/plain' })).toBe(403)
   expect(await set({ ...ours, 'sec-fetch-site': 'same-site' })).toBe(403)
-  expect((await desk.call('GET conditions')).conditions).toEqual([])
+  expect((await eoc.call('GET conditions')).conditions).toEqual([])
   expect(await set({ ...ours, 'sec-fetch-site': 'same-origin' })).toBe(200)
 })
 
 test('changing a password takes the old one, and ends the other sessions', async () => {
-  const here = await desk.user('mover', 'operator')
-  const elsewhere = (await desk.call('POST sessions', { user: 'mover', password: PASSWORD })).token
+  const here = await eoc.user('mover', 'operator')
+  const elsewhere = (await eoc.call('POST sessions', { user: 'mover', password: PASSWORD })).token
   const change = async (current) =>
-    (await desk.call('PUT users/mover/password', { password: 'another one', current }, here)).code
+    (await eoc.call('PUT users/mover/password', { password: 'another one', current }, here)).code
   expect([await change('a guess'), await change(PASSWORD)]).toEqual([401, 204])
-  expect((await desk.call('GET session', undefined, here)).code).toBe(200)
-  expect((await desk.call('GET session', undefined, elsewhere)).code).toBe(401)
-  expect((await desk.call('POST sessions', { user: 'mover', password: 'another one' })).code).toBe(201)
+  expect((await eoc.call('GET session', undefined, here)).code).toBe(200)
+  expect((await eoc.call('GET session', undefined, elsewhere)).code).toBe(401)
+  expect((await eoc.call('POST sessions', { user: 'mover', password: 'another one' })).code).toBe(201)
 })

@@ -3,26 +3,26 @@ import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { playStep, readSteps, surprises } from '../../cli/demo/scenarios.ts'
 import { readInbox } from '../../publisher/delivery/channels/inbox.ts'
-import { openDesk } from '../support/eoc.ts'
+import { startEoc } from '../support/eoc.ts'
 import { needsShared, needsTool, shared } from '../support/needs.ts'
 
-let desk: Awaited<ReturnType<typeof openDesk>>
+let eoc: Awaited<ReturnType<typeof startEoc>>
 
 beforeAll(async () => {
-  desk = await openDesk()
+  eoc = await startEoc()
 })
-afterAll(() => desk.close())
+afterAll(() => eoc.close())
 
 async function play(name) {
   const step = readSteps().find((each) => each.name === name)
-  const played = await playStep(desk, step)
+  const played = await playStep(eoc, step)
   expect(surprises(step, played)).toEqual([])
   return played
 }
 
 async function mail(dispatch, count) {
   const taken = async () =>
-    (await readInbox(desk.database)).filter((it) => it.dispatch === dispatch && it.kind === 'email')
+    (await readInbox(eoc.database)).filter((it) => it.dispatch === dispatch && it.kind === 'email')
   await expect.poll(taken).toHaveLength(count)
   return Object.fromEntries((await taken()).map(({ person, text }) => [person, text]))
 }
@@ -31,14 +31,14 @@ test('Ontario: an early warning needs nobody, and the ShakeMap replaces it', asy
   const early = await play('early-warning')
   const full = await play('shakemap')
   expect([early.confirmed, full.confirmed, full.updates]).toEqual([false, true, [early.dispatch]])
-  expect(await desk.call(`GET plans/${full.plan}/explanations/ontario-school-04`)).toMatchObject({
+  expect(await eoc.call(`GET plans/${full.plan}/explanations/ontario-school-04`)).toMatchObject({
     template: 'evacuate',
     measures: { intensity: expect.toSatisfy((mmi) => mmi >= 7) },
   })
 })
 
 test('Irvine: a chlorine spill waits for an operator, and follows the wind', async () => {
-  expect((await desk.call('POST previews', readFileSync('examples/chlorine-spill.json'))).error).toMatch(
+  expect((await eoc.call('POST previews', readFileSync('examples/chlorine-spill.json'))).error).toMatch(
     /"windFrom": is not known/,
   )
   const { confirmed, dispatch } = await play('chlorine')
@@ -73,9 +73,9 @@ test('a delivery can be had as valid CAP inside valid EDXL-DE, and CAP is attach
   needsShared(context)
   const xmllint = needsTool(context, 'xmllint')
   const { plan, dispatch } = await play('tsunami')
-  const { deliveries } = await desk.call(`GET plans/${plan}/deliveries`)
+  const { deliveries } = await eoc.call(`GET plans/${plan}/deliveries`)
   const { route } = deliveries.find(({ person, kind }) => person === 'county-rescue-ta' && kind === 'email')
-  const { text } = await desk.call(`GET dispatches/${dispatch}/envelopes/${route}`)
+  const { text } = await eoc.call(`GET dispatches/${dispatch}/envelopes/${route}`)
   expect(text).toContain('<explicitAddressValue>county-rescue-ta@example.org<')
   expect(text).toMatch(/<language>ta<.*<valueName>waveHeight<\/valueName>\s*<value>3.2</s)
   for (const [schema, input] of [
@@ -84,7 +84,7 @@ test('a delivery can be had as valid CAP inside valid EDXL-DE, and CAP is attach
   ]) {
     execFileSync(xmllint, ['--noout', '--quiet', '--schema', shared(`cap/schema/${schema}`), '-'], { input })
   }
-  const withCap = await desk.database
+  const withCap = await eoc.database
     .selectFrom('deliveries')
     .innerJoin('outbox_contents', 'outbox_contents.id', 'content')
     .select('person')
@@ -96,10 +96,10 @@ test('a delivery can be had as valid CAP inside valid EDXL-DE, and CAP is attach
 test('a policy with the line ends of any system keeps its rules, and is stored with plain ones', async () => {
   const lines = ['% A comment.', 'action(X, sendmessage(safe, (organization(Y)))) :- event(X, comet).', '']
   for (const end of ['\r\n', '\r']) {
-    await desk.call('PUT policies/comets', { text: lines.join(end) }, desk.admin)
-    const { policies } = await desk.call('GET policies')
+    await eoc.call('PUT policies/comets', { text: lines.join(end) }, eoc.admin)
+    const { policies } = await eoc.call('GET policies')
     expect(policies.find(({ name }) => name === 'comets').text).toBe(lines.join('\n'))
-    expect((await desk.call('POST previews', { id: 'c', type: 'comet' })).messages).toMatchObject([
+    expect((await eoc.call('POST previews', { id: 'c', type: 'comet' })).messages).toMatchObject([
       { template: 'safe' },
     ])
   }

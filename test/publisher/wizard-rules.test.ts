@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { EVERY_ORGANIZATION, PEOPLE, PLACES, readRule, writeRule } from '../../console/prepare/rule.ts'
-import { openDesk } from '../support/eoc.ts'
+import { startEoc } from '../support/eoc.ts'
 
-let desk: Awaited<ReturnType<typeof openDesk>>
+let eoc: Awaited<ReturnType<typeof startEoc>>
 beforeAll(async () => {
-  desk = await openDesk()
+  eoc = await startEoc()
 })
-afterAll(() => desk.close())
+afterAll(() => eoc.close())
 
 const RULE = {
   ...{
@@ -35,7 +35,7 @@ async function tryOn(rule, facts = {}) {
     JSON.stringify({ ...event, status: 'Actual', facts: { ...event.facts, windFrom: 0, ...facts } }),
   )
   form.append('draft', writeRule({ ...RULE, ...rule }))
-  return desk.call('POST previews?alone=true', form)
+  return eoc.call('POST previews?alone=true', form)
 }
 
 test('every action, recipient and place that the wizard offers makes a rule that loads', async () => {
@@ -45,7 +45,7 @@ test('every action, recipient and place that the wizard offers makes a rule that
       if (deed.action === 'broadcast' && !broadcast) continue
       const text = writeRule({ ...RULE, ...deed, place })
       expect(
-        (await desk.call('PUT policies/draft?check=true', { text }, desk.admin)).error,
+        (await eoc.call('PUT policies/draft?check=true', { text }, eoc.admin)).error,
         text,
       ).toBeUndefined()
     }

@@ -2,7 +2,7 @@ import axe from 'axe-core'
 import { type Browser, chromium } from 'playwright-core'
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
 import { PASSWORD } from './cli.ts'
-import { openDesk } from './eoc.ts'
+import { startEoc } from './eoc.ts'
 import { needsTool } from './needs.ts'
 import { keepPicture } from './screens.ts'
 
@@ -12,7 +12,7 @@ let pictures = 0
 export function useConsole() {
   let browser: Browser | undefined
   const stage = {
-    desk: undefined,
+    eoc: undefined,
     /** A window of its own, logged in by keyboard. The test fails if a script throws or breaks the content policy. */
     async open(context, user = undefined) {
       browser ??= await chromium.launch({ executablePath: needsTool(context, 'chromium') })
@@ -27,16 +27,16 @@ export function useConsole() {
         await page.context().close()
         expect(faults).toEqual([])
       })
-      await page.goto(stage.desk.url)
+      await page.goto(stage.eoc.url)
       if (user) await logIn(page, user)
       return page
     },
-    visit: (page, address) => page.goto(`${stage.desk.url}/#/${address}`),
+    visit: (page, address) => page.goto(`${stage.eoc.url}/#/${address}`),
   }
   beforeAll(async () => {
-    stage.desk = await openDesk()
+    stage.eoc = await startEoc()
   })
-  afterAll(() => Promise.all([browser?.close(), stage.desk.close()]))
+  afterAll(() => Promise.all([browser?.close(), stage.eoc.close()]))
   return stage
 }
 

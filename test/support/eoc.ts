@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { join } from 'node:path'
-import { furnish } from '../../cli/demo/examples.ts'
+import { loadExamples } from '../../cli/demo/examples.ts'
 import { Client } from '../../client/client.ts'
 import { logIn } from '../../client/login.ts'
 import { listenAddresses } from '../../node/addresses.ts'
@@ -12,16 +12,16 @@ import { PASSWORD } from './cli.ts'
 import { scratch } from './folders.ts'
 
 /** The demo's fictional county, with a publisher in this process and a local inbox for every gateway. */
-export async function openDesk() {
+export async function startEoc() {
   const folder = join(scratch(), 'publisher')
   await createInstallation(folder, 'Test EOC', PASSWORD)
   const installation = await openInstallation(folder)
   const { database } = installation
-  await furnish(database)
+  await loadExamples(database)
   const clients = []
   const warnings = []
   let publisher = { stop() {} }
-  const desk = {
+  const eoc = {
     installation,
     database,
     warnings,
@@ -36,17 +36,17 @@ export async function openDesk() {
         ...options,
         warn: (warning) => warnings.push(warning),
       })
-      desk.url = publisher.url
+      eoc.url = publisher.url
     },
     /** Takes "METHOD route". The answer's fields come back beside its `code`, or XML as `text`. */
-    async call(request, body = undefined, token = desk.token) {
+    async call(request, body = undefined, token = eoc.token) {
       const [method, route] = request.split(' ')
       const raw = Buffer.isBuffer(body) || body instanceof FormData
       const headers = {
         authorization: `Bearer ${token}`,
         ...(body && !raw && { 'content-type': 'application/json' }),
       }
-      const response = await fetch(`${desk.url}/api/v1/${route}`, {
+      const response = await fetch(`${eoc.url}/api/v1/${route}`, {
         method,
         headers,
         body: raw ? body : JSON.stringify(body),
@@ -63,7 +63,7 @@ export async function openDesk() {
       const home = scratch()
       await logIn({
         folder: home,
-        address: desk.url,
+        address: eoc.url,
         allowHttp: false,
         credentials: async () => ({ user, password: PASSWORD }),
       })
@@ -82,6 +82,6 @@ export async function openDesk() {
       await database.destroy()
     },
   }
-  await desk.restart()
-  return desk
+  await eoc.restart()
+  return eoc
 }

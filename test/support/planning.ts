@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { parse } from 'node:path'
 import { parseCatalog } from '../../publisher/catalog/catalog.ts'
-import { KIT_LISTS } from '../../publisher/catalog/entries.ts'
+import { CATALOG_LISTS } from '../../publisher/catalog/entries.ts'
 import { Directory } from '../../publisher/directory/directory.ts'
 import { Roster } from '../../publisher/directory/roster.ts'
 import { readEvent } from '../../publisher/intake/intake.ts'
@@ -13,7 +13,7 @@ import { reportPlan } from '../../publisher/planning/report.ts'
 const policies = await PolicyEngine.start()
 
 export const STARTER = Object.fromEntries(
-  Object.values(KIT_LISTS).map((list) => [
+  Object.values(CATALOG_LISTS).map((list) => [
     list,
     readdirSync(`publisher/catalog/starter/${list}`).map((file) => ({
       name: parse(file).name,
@@ -29,13 +29,13 @@ export const at = (eastKm, northKm = 0) => [eastKm / 111.195, northKm / 111.195]
 export const circle = (eastKm, radiusKm) => `0,${eastKm / 111.195} ${radiusKm}`
 
 /**
- * Plans an event in this process, with no store. `policy` stands in for the starter policies, `kit` adds
+ * Plans an event in this process, with no store. `policy` stands in for the starter policies, `catalog` adds
  * entries by list and name, and `duties` are [organization, hazard, person, rank] by id.
  */
 export function planFor(event, world = {}) {
   const {
     policy,
-    kit: extra = {},
+    catalog: extra = {},
     places = [],
     people = [],
     duties = [],
@@ -56,13 +56,13 @@ export function planFor(event, world = {}) {
     ...person,
   }))
   const numberOf = (id) => [...organizations, ...persons].find((each) => each.id === id).number
-  const kit = { ...STARTER, ...(policy !== undefined && { policies: [{ name: 'p', text: policy }] }) }
-  for (const [list, entries] of Object.entries(extra)) {
-    const added = Object.entries(entries).map(([name, value]) => ({ name, text: JSON.stringify(value) }))
-    kit[list] = [...kit[list].filter(({ name }) => !(name in entries)), ...added]
+  const entries = { ...STARTER, ...(policy !== undefined && { policies: [{ name: 'p', text: policy }] }) }
+  for (const [list, given] of Object.entries(extra)) {
+    const added = Object.entries(given).map(([name, value]) => ({ name, text: JSON.stringify(value) }))
+    entries[list] = [...entries[list].filter(({ name }) => !(name in given)), ...added]
   }
-  const catalog = parseCatalog(kit)
-  for (const mention of policies.load(kit.policies)) checkMention(mention, catalog)
+  const catalog = parseCatalog(entries)
+  for (const mention of policies.load(entries.policies)) checkMention(mention, catalog)
   const directory = new Directory(organizations)
   const roster = new Roster({
     people: persons,

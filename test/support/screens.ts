@@ -41,12 +41,12 @@ export function capAlert(identifier, texts, { severity = 'Extreme', updates = ''
   return { xml, reference: `weather.example.org,${identifier},${sent}` }
 }
 
-/** Releases an event at a desk, and returns its dispatch. Each attachment is a `File`. */
-export async function release(desk, event, attachments = []) {
+/** Releases an event at an EOC, and returns its dispatch. Each attachment is a `File`. */
+export async function release(eoc, event, attachments = []) {
   const form = new FormData()
   form.set('event', new File([event], 'alert.xml'))
   for (const file of attachments) form.append('attachment', file)
-  const answer = await desk.call('POST events?confirm=true', form)
+  const answer = await eoc.call('POST events?confirm=true', form)
   expect(answer.code, answer.error).toBe(201)
   return answer.dispatch
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
-import { furnish } from '../../cli/demo/examples.ts'
+import { loadExamples } from '../../cli/demo/examples.ts'
 import { Client } from '../../client/client.ts'
 import { logIn } from '../../client/login.ts'
 import { addToken } from '../../publisher/accounts/credentials.ts'
@@ -25,7 +25,7 @@ export async function foundCounty(url = undefined) {
   const folder = newFolder()
   await createInstallation(folder, 'County EOC', PASSWORD, url)
   const { database } = await openInstallation(folder)
-  await furnish(database)
+  await loadExamples(database)
   const token = await addToken(database, 'desk', 'operator')
   await database.destroy()
   return { folder, token }

@@ -4,7 +4,7 @@ import { COMMAND_LINE, record } from '../../store/audit.ts'
 import type { Database } from '../../store/database.ts'
 import type { Tables } from '../../store/tables.ts'
 import { ChannelUrl } from '../gateway/channel-url.ts'
-import type { Carrier, Driver, Fit } from '../gateway/driver.ts'
+import type { ChannelSender, Driver, Fit } from '../gateway/driver.ts'
 import { DRIVERS } from './drivers.ts'
 
 const MAX_CHANNELS = 100
@@ -25,7 +25,7 @@ export interface Channel {
   rate: number
   window: number
   timeoutMs: number
-  carrier: Carrier
+  sender: ChannelSender
 }
 
 export interface ChannelSummary {
@@ -60,13 +60,13 @@ export function readChannel(name: string, text: string): Channel {
     timeoutMs: Math.round(
       url.number('timeout', driver.limits.timeoutS ?? DEFAULT_TIMEOUT_S, 0.1, 600) * 1000,
     ),
-    carrier: configure(driver, url),
+    sender: configure(driver, url),
   }
   url.refuseUnasked()
   return channel
 }
 
-function configure(driver: Driver, url: ChannelUrl): Carrier {
+function configure(driver: Driver, url: ChannelUrl): ChannelSender {
   try {
     return driver.configure(url)
   } catch (error) {
@@ -186,7 +186,7 @@ export function previewDelivery(
   const channel = channelFor(channels, delivery)
   if (!channel) return { state: 'not configured', cause: notConfigured(delivery) }
   try {
-    const { address, text, segments, notes } = channel.carrier.fit(delivery, msgType)
+    const { address, text, segments, notes } = channel.sender.fit(delivery, msgType)
     return { state: 'ready', channel: channel.name, address, text, segments, notes }
   } catch (error) {
     return { state: 'refused', cause: messageOf(error) }

@@ -3,7 +3,7 @@
 import { normalAddress, shownAddress } from '../../directory/addresses.ts'
 import { CHANNEL_KINDS, type ChannelKind } from '../../model/delivery.ts'
 import type { Database } from '../../store/database.ts'
-import type { Carrier, Driver } from '../gateway/driver.ts'
+import type { ChannelSender, Driver } from '../gateway/driver.ts'
 import { ticketFor } from '../gateway/links.ts'
 import { essentials } from '../gateway/phrases.ts'
 import { loadSecrets } from '../gateway/secrets.ts'
@@ -34,7 +34,7 @@ export const inbox: Driver = {
   configure(url) {
     const kind = url.choice('kind', CHANNEL_KINDS)
     const textOf = kind === 'email' || kind === 'fax' ? wholeText : essentials
-    const fit: Carrier['fit'] =
+    const fit: ChannelSender['fit'] =
       kind === 'sms'
         ? smsFitter(url, false)
         : (delivery) => ({ address: normalAddress(kind, delivery.address), text: textOf(delivery) })

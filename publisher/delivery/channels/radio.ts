@@ -17,7 +17,7 @@ import {
 import { primaryLanguage } from '../../../core/text/language.ts'
 import type { Delivery, DispatchHead } from '../../model/delivery.ts'
 import type { ChannelUrl } from '../gateway/channel-url.ts'
-import type { Carrier, Driver, Fit, Gateway, GatewayContext, Job } from '../gateway/driver.ts'
+import type { ChannelSender, Driver, Fit, Gateway, GatewayContext, Job } from '../gateway/driver.ts'
 import { essentials, labelled } from '../gateway/phrases.ts'
 
 /** Decoders cut a message off after two minutes. */
@@ -37,7 +37,7 @@ export const radio: Driver = {
   kind: 'radio',
   example: 'same:///var/spool/eas?sender=KEOC/FM',
   limits: { rate: 10, window: 1, timeoutS: 60 },
-  configure(url): Carrier<RadioFit> {
+  configure(url): ChannelSender<RadioFit> {
     const station = readStation(url)
     const usualLocations = url.text('locations')
     if (usualLocations) readLocations(usualLocations)

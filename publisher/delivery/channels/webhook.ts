@@ -8,7 +8,7 @@ import { guardedFetch } from '../../../node/guarded-fetch.ts'
 import { shownAddress, webAddress } from '../../directory/addresses.ts'
 import type { Delivery } from '../../model/delivery.ts'
 import {
-  type Carrier,
+  type ChannelSender,
   type Driver,
   type Fit,
   type Gateway,
@@ -33,7 +33,7 @@ export const webhook: Driver = {
   example: 'webhook://?allow=10.20.0.0/16',
   // Wide, since each receiver that hangs holds one place until it times out.
   limits: { rate: 200, window: 128 },
-  configure(url): Carrier {
+  configure(url): ChannelSender {
     if (url.server(0, '-').host !== '-')
       throw url.refusal('webhook:// takes no host. Each organization and siren gives its own URL.')
     const allowed = url.text('allow')?.split(',') ?? []

@@ -14,11 +14,11 @@ export interface Driver {
   /** Defaults for the URL's `rate` (segments a second), `window` (deliveries in flight) and `timeout`. */
   limits: { rate: number; window: number; timeoutS?: number }
   /** Reads the URL, without I/O. A parameter that it does not ask for is refused afterwards. */
-  configure(url: ChannelUrl): Carrier
+  configure(url: ChannelUrl): ChannelSender
 }
 
 /** The two halves of a channel. */
-export interface Carrier<Fitted extends Fit = Fit> {
+export interface ChannelSender<Fitted extends Fit = Fit> {
   /** Fits the message to the channel, without I/O. Throws a `Refusal` if it cannot go this way. */
   fit(delivery: Delivery, msgType: DispatchHead['msgType']): Fitted
   /** Must not wait for the network: a gateway that is down still connects. */

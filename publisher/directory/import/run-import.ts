@@ -1,7 +1,7 @@
 import { Refusal } from '../../../core/refusal.ts'
 import { counted, quoted } from '../../../core/text/plain.ts'
 import { offThread } from '../../background/off-thread.ts'
-import { readKit } from '../../catalog/entries.ts'
+import { readCatalog } from '../../catalog/entries.ts'
 import type { InputFile } from '../../model/event.ts'
 import { record } from '../../store/audit.ts'
 import { advance, type Database } from '../../store/database.ts'
@@ -81,7 +81,7 @@ async function importPeople(
     (await transaction.selectFrom('organizations').select('id').execute()).map(({ id }) => id),
   )
   const areas = new Areas(await allAreaRecords(transaction))
-  const categories = (await readKit(transaction)).categories.map(({ name }) => name)
+  const categories = (await readCatalog(transaction)).categories.map(({ name }) => name)
   for (const { line, category, duties = [], areas: codes = [] } of people) {
     if (category && !categories.includes(category))
       throw new Refusal(

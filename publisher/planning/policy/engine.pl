@@ -102,7 +102,7 @@ recipient(Goal, Subject, Variable) :-
     sub_term(Part, Goal), compound(Part), Part =.. [Subject, Variable], memberchk(Subject, [organization, person]), !.
 recipient(_, _, _) :- refuse('the recipients need an organization(Y) or person(Y) goal to say who is meant', []).
 
-% What can be checked against the kit before any event: the names that the rule spells out.
+% What can be checked against the catalog before any event: the names that the rule spells out.
 named(Action, [Kind, Names, Others]) :-
     nonvar(Action),
     parts(Action, Kind, Name, _, Extras),

@@ -47,7 +47,7 @@ export function personSites({ roster, devices, directory }: Knowledge): PersonSi
 }
 
 /** Runs a rule's look-ups for one event, and remembers what several rules would ask again. */
-export class Surveyor {
+export class SiteTests {
   readonly #situation: Situation
   readonly #touched = new Map<Zone, Map<string, boolean>>()
   readonly #grounds = new Map<string, Zone[] | undefined>()

@@ -8,7 +8,7 @@ import type { Knowledge } from '../policy/knowledge.ts'
 import type { Situation, Zone } from '../policy/situation.ts'
 import { addressees } from './area.ts'
 import { rollUp } from './roll-up.ts'
-import { type PersonSite, personSites, type Site, Surveyor } from './sites.ts'
+import { type PersonSite, personSites, type Site, SiteTests } from './sites.ts'
 
 /** In a trace, a byte from here up names an objection. */
 export const OBJECTED = 128
@@ -54,7 +54,7 @@ export class Targeting {
   readonly traces = new Map<Action, ActionTrace>()
   readonly #situation: Situation
   readonly #knowledge: Knowledge
-  readonly #surveyor: Surveyor
+  readonly #siteTests: SiteTests
   readonly #people: PersonSite[]
   readonly #surveys = new Map<Site[], Survey>()
   readonly #taken: Uint8Array
@@ -64,7 +64,7 @@ export class Targeting {
   constructor(situation: Situation, knowledge: Knowledge) {
     this.#situation = situation
     this.#knowledge = knowledge
-    this.#surveyor = new Surveyor(situation)
+    this.#siteTests = new SiteTests(situation)
     this.#people = personSites(knowledge)
     const lists = [knowledge.directory.all, knowledge.roster.people]
     this.#taken = new Uint8Array(1 + Math.max(...lists.map((list) => list.at(-1)?.number ?? 0)))
@@ -148,7 +148,7 @@ export class Targeting {
   }
 
   #narrowed(before: Survey, test: Test, at: number): Survey {
-    const sites = test[0] === 'always' ? before.sites : before.sites.filter(this.#surveyor.predicate(test))
+    const sites = test[0] === 'always' ? before.sites : before.sites.filter(this.#siteTests.predicate(test))
     const progress = before.progress.slice()
     for (const { number } of sites) progress[number] = Math.min(at + 1, OBJECTED - 1)
     return { sites, progress, next: new Map() }
@@ -180,12 +180,12 @@ export class Targeting {
     const concern: Concern = new Map()
     const own = sites.slice(start, end)
     for (const [at, area] of areas.entries()) {
-      const site = own.find((each) => this.#surveyor.isIn(area, each))
+      const site = own.find((each) => this.#siteTests.isIn(area, each))
       if (!site) continue
       const interest = 'interest' in site ? site.interest : undefined
       concern.set(
         at,
-        interest && !area.info && this.#surveyor.isPartOf(area, interest) ? interest.name : undefined,
+        interest && !area.info && this.#siteTests.isPartOf(area, interest) ? interest.name : undefined,
       )
     }
     return concern.size > 0 ? concern : undefined
@@ -226,7 +226,7 @@ export class Targeting {
     const [only] = tests
     if (action.subject !== 'person' || !only || tests.length > 1) return
     const category = this.#categories.get(PUBLIC) as RecipientCategory
-    const ground = (this.#surveyor.groundOf(only) ?? []).map((zone, at) => ({ ...zone, at }))
+    const ground = (this.#siteTests.groundOf(only) ?? []).map((zone, at) => ({ ...zone, at }))
     // Each language of an alert repeats its shapes.
     for (const same of Map.groupBy(ground, ({ shapes }) => JSON.stringify(shapes)).values()) {
       const { shapes, codes } = same[0] as Zone

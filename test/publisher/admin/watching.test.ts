@@ -6,7 +6,7 @@ import { expect, test } from 'vitest'
 import { Refusal } from '../../../core/refusal.ts'
 import { jsonLog, scrub } from '../../../publisher/admin/log.ts'
 import { addChannel } from '../../../publisher/delivery/channels/channels.ts'
-import { installGrant, signGrant } from '../../../publisher/overlay/key-grants.ts'
+import { installKeyGrant, signKeyGrant } from '../../../publisher/overlay/key-grants.ts'
 import { advance, readCounter } from '../../../publisher/store/database.ts'
 import { grouped } from '../../../publisher/store/grouped.ts'
 import { openInstallation } from '../../../publisher/store/installation.ts'
@@ -81,7 +81,7 @@ test('a publisher whose key another has revoked sends nothing, and is not ready'
   const [folder, root] = [newFolder(), readRoot(join(station.folder, 'root-key.json'))]
   createPublisherKeys(folder, root)
   const other = await openInstallation(folder, `sqlite:${station.location}`)
-  await installGrant(other, signGrant(root, undefined, [station.authority.signer.publicKey]))
+  await installKeyGrant(other, signKeyGrant(root, undefined, [station.authority.signer.publicKey]))
   await other.database.destroy()
   await expect.poll(async () => (await station.call('ready')).error).toMatch(/key is revoked/)
   expect(await station.send('one')).toMatchObject({

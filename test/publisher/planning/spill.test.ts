@@ -141,14 +141,14 @@ test('every shipped distance is the one on the pages of the guidebook', (context
 
 test('the rest of the guidebook is imported, and the newer edition wins', (context) => {
   needsShared(context)
-  const kit = {
+  const catalog = {
     substances: {
       erg2016: JSON.parse(readFileSync(shared('chemicals/erg2016-esri-materials.json'), 'utf8')),
     },
   }
-  expect(factsOf(spill({ substance: '1,1-Dimethylhydrazine', period: 'night' }), { kit })).toMatchObject({
+  expect(factsOf(spill({ substance: '1,1-Dimethylhydrazine', period: 'night' }), { catalog })).toMatchObject({
     isolateM: 100,
     downwindKm: 1.8,
   })
-  expect(factsOf(spill({ size: 'small', period: 'night' }), { kit }).downwindKm).toBe(1.5)
+  expect(factsOf(spill({ size: 'small', period: 'night' }), { catalog }).downwindKm).toBe(1.5)
 })

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { at, circle, email, planFor, STARTER, sms, template } from '../../support/planning.ts'
 
 const say = (headline) => ({ headline, instruction: 'Act.' })
-const kitWith = (ash, more = {}) => ({
+const catalogWith = (ash, more = {}) => ({
   templates: { ash },
   hazards: {
     volcano: {
@@ -34,7 +34,7 @@ test.for([
       ],
     },
   )
-  const { routesOf } = planFor(VOLCANO, { kit: kitWith(ash), people: [person(profile)] })
+  const { routesOf } = planFor(VOLCANO, { catalog: catalogWith(ash), people: [person(profile)] })
   expect(routesOf('reader').map(({ headline }) => headline)).toEqual(headlines)
 })
 
@@ -42,7 +42,7 @@ test("a new hazard is data alone, and its placeholders speak the reader's langua
   const ash = template({ es: say('{{ hazard }} {{ severity }} {{ area }} {{ depthCm }} {{ time }}') })
   const event = { ...VOLCANO, time: '2026-07-01T12:00:00Z', facts: { depthCm: 4 } }
   const [{ headline }] = planFor(event, {
-    kit: kitWith(ash),
+    catalog: catalogWith(ash),
     people: [person({ timeZone: 'Asia/Colombo' })],
   }).routesOf('reader')
   expect(headline).toMatch(/^erupción grave Valley 4 1 jul, 17:30 /)
@@ -51,17 +51,18 @@ test("a new hazard is data alone, and its placeholders speak the reader's langua
 test.for([{}, { note: '' }, { note: [] }])(
   'an unfilled placeholder stops the plan with its name: %o',
   (facts) => {
-    const kit = kitWith(template({ en: say('Ash: {{ note }}') }))
-    expect(() => planFor({ ...VOLCANO, facts }, { kit })).toThrow(
+    const catalog = catalogWith(template({ en: say('Ash: {{ note }}') }))
+    expect(() => planFor({ ...VOLCANO, facts }, { catalog })).toThrow(
       /^template ash: the placeholder "note" has no value/,
     )
   },
 )
 
 test("an event's words are never read as a template", () => {
-  const kit = kitWith(template({ en: say('{{ note }}') }))
+  const catalog = catalogWith(template({ en: say('{{ note }}') }))
   expect(
-    planFor({ ...VOLCANO, facts: { note: '{{ 6 | times: 7 }}\n!' } }, { kit }).messages[0].texts[0].headline,
+    planFor({ ...VOLCANO, facts: { note: '{{ 6 | times: 7 }}\n!' } }, { catalog }).messages[0].texts[0]
+      .headline,
   ).toBe('{{ 6 | times: 7 }} !')
 })
 
@@ -83,7 +84,7 @@ test('someone with several affected areas gets one message, by the worst case of
   ]
   const { routesOf } = planFor(
     { type: 'volcano', areas },
-    { kit: kitWith(ash), people: [person({ work: at(10), contacts: [sms] })] },
+    { catalog: catalogWith(ash), people: [person({ work: at(10), contacts: [sms] })] },
   )
   expect(routesOf('reader').map(({ headline }) => headline)).toEqual([
     'A and B: 9 cm, 50 m, Jul 1, 10:00 AM UTC, severe',
@@ -100,7 +101,7 @@ test('a category takes only its message types, from its thresholds up', () => {
   const people = Object.keys(categories).map((category) => person({ id: category, category }))
   const places = [{ id: 'dam', type: 'dam', position: at(1) }]
   const { who, why } = planFor(VOLCANO, {
-    kit: kitWith(template({ en: say('Ash') }), { categories }),
+    catalog: catalogWith(template({ en: say('Ash') }), { categories }),
     people,
     places,
   })
@@ -114,11 +115,13 @@ test('a category takes only its message types, from its thresholds up', () => {
 })
 
 test('an attribute of the wrong type, or a message type of another hazard, is refused', () => {
-  const kit = kitWith(template({ en: say('Ash') }))
-  expect(() => planFor({ ...VOLCANO, facts: { depthCm: 'deep' } }, { kit })).toThrow(
+  const catalog = catalogWith(template({ en: say('Ash') }))
+  expect(() => planFor({ ...VOLCANO, facts: { depthCm: 'deep' } }, { catalog })).toThrow(
     /"depthCm" must be a number/,
   )
-  expect(() => planFor({ ...VOLCANO, facts: { messageType: 'evacuate' } }, { kit })).toThrow(/is one of ash/)
+  expect(() => planFor({ ...VOLCANO, facts: { messageType: 'evacuate' } }, { catalog })).toThrow(
+    /is one of ash/,
+  )
 })
 
 test('every starter hazard warns an area, and an exercise is stamped in every language', () => {

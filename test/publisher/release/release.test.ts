@@ -2,14 +2,14 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { openNotice, readGroups } from '../../../core/wire/notice.ts'
 import { boxFromSeed } from '../../../core/wire/seal.ts'
 import { nodeCrypto } from '../../../node/crypto.ts'
-import { readKit } from '../../../publisher/catalog/entries.ts'
+import { readCatalog } from '../../../publisher/catalog/entries.ts'
 import { readInbox } from '../../../publisher/delivery/channels/inbox.ts'
 import { Planner } from '../../../publisher/planning/planner.ts'
 import { loadPayload } from '../../../publisher/release/dispatches.ts'
 import { publicAlert } from '../../../publisher/release/documents.ts'
 import { submit } from '../../../publisher/release/submit.ts'
 import { verifyAudit } from '../../../publisher/store/audit.ts'
-import { openDesk } from '../../support/eoc.ts'
+import { startEoc } from '../../support/eoc.ts'
 
 const SCHOOL = 'ontario-school-01'
 /** Small circles around that school, and around two residents of examples/people.json. */
@@ -19,31 +19,31 @@ const AT = {
   resident: '34.06,-117.62 0.05',
 }
 
-let desk: Awaited<ReturnType<typeof openDesk>>
+let eoc: Awaited<ReturnType<typeof startEoc>>
 let [first, second, manager] = ['', '', '']
 let principal = { heard: [] }
 
 beforeAll(async () => {
-  desk = await openDesk()
+  eoc = await startEoc()
   for (const id of ['state-rescue-en', 'county-rescue-es', 'county-rescue-ta'])
-    await desk.call(`DELETE people/${id}`)
+    await eoc.call(`DELETE people/${id}`)
   ;[first, second, manager] = await Promise.all([
-    desk.user('duty-1', 'operator'),
-    desk.user('duty-2', 'operator'),
-    desk.user('principal', 'manager', [SCHOOL]),
+    eoc.user('duty-1', 'operator'),
+    eoc.user('duty-2', 'operator'),
+    eoc.user('principal', 'manager', [SCHOOL]),
   ])
-  await desk.call('PUT people/principal', {
+  await eoc.call('PUT people/principal', {
     home: [-117, 35],
     contacts: [{ channel: 'voice', address: '(909) 555-0111' }],
   })
   const devices = [{ name: 'bell', url: 'https://school.example.org/secret', signals: ['alarm'] }]
-  await desk.call(`PUT organizations/${SCHOOL}/plan`, {
+  await eoc.call(`PUT organizations/${SCHOOL}/plan`, {
     duties: { '*': { deciders: ['principal'] } },
     devices,
   })
-  principal = await desk.client('principal')
+  principal = await eoc.client('principal')
 })
-afterAll(() => desk.close())
+afterAll(() => eoc.close())
 
 const flood = (id, circles, more = {}) => ({
   id,
@@ -52,15 +52,14 @@ const flood = (id, circles, more = {}) => ({
   areas: [{ name: 'Vale', circle: circles }],
   ...more,
 })
-const confirm = (event, token = desk.token) => desk.call('POST events?confirm=true', event, token)
-const propose = (event) => desk.call('POST events', event, desk.sourceToken)
-const stateOf = async (dispatch) => (await desk.call(`GET dispatches/${dispatch}`)).state
+const confirm = (event, token = eoc.token) => eoc.call('POST events?confirm=true', event, token)
+const propose = (event) => eoc.call('POST events', event, eoc.sourceToken)
+const stateOf = async (dispatch) => (await eoc.call(`GET dispatches/${dispatch}`)).state
 const heard = (dispatch, state) =>
   expect.poll(() => principal.heard.some((it) => it.dispatch === dispatch && it.state === state)).toBe(true)
 
 async function texts(dispatch, count) {
-  const taken = async () =>
-    (await readInbox(desk.database)).filter((message) => message.dispatch === dispatch)
+  const taken = async () => (await readInbox(eoc.database)).filter((message) => message.dispatch === dispatch)
   await expect.poll(taken).toHaveLength(count)
   return Object.fromEntries((await taken()).map(({ person, kind, text }) => [`${person} ${kind}`, text]))
 }
@@ -87,8 +86,8 @@ test('the same event twice, even at once, gives one dispatch', async () => {
 test('the preview is the payload, and the shortest text has sender, place and time', async () => {
   const { plan, digest, channels } = await propose(flood('preview', [AT.neighbour]))
   expect(channels).toContainEqual({ kind: 'sms', atOnce: 1, later: 0, configured: true })
-  const { deliveries } = await desk.call(`GET plans/${plan}/deliveries`)
-  const { dispatch } = await desk.call(`POST plans/${plan}/release`, { digest })
+  const { deliveries } = await eoc.call(`GET plans/${plan}/deliveries`)
+  const { dispatch } = await eoc.call(`POST plans/${plan}/release`, { digest })
   expect(await texts(dispatch, 2)).toEqual(
     Object.fromEntries(deliveries.map(({ person, kind, text }) => [`${person} ${kind}`, text])),
   )
@@ -104,12 +103,12 @@ test('an update refers to the warning, and tells those who drop out on their own
     'plant-neighbour sms': expect.stringMatching(/^Flood warning/),
     'ontario-resident sms': expect.stringMatching(/^YA NO APLICA: Alerta de inundación/),
   })
-  expect(await publicAlert(desk.installation, after.dispatch)).toMatchObject({
+  expect(await publicAlert(eoc.installation, after.dispatch)).toMatchObject({
     msgType: 'Update',
     references: expect.stringContaining(`,${before.dispatch},`),
   })
   expect(await stateOf(before.dispatch)).toBe('updated')
-  expect((await desk.deliveries(before.dispatch)).find(({ person }) => person === 'principal').state).toBe(
+  expect((await eoc.deliveries(before.dispatch)).find(({ person }) => person === 'principal').state).toBe(
     'withdrawn',
   )
   await heard(after.dispatch, 'live')
@@ -125,32 +124,32 @@ test('a false alarm is corrected in one step, to all who ever had it, on their c
   const oldest = await confirm(flood('false', [AT.resident]))
   const newest = await confirm(flood('false', [AT.school, AT.neighbour]))
   await heard(newest.dispatch, 'live')
-  const { dispatch } = await desk.call(`POST dispatches/${oldest.dispatch}/false-alarm`, {})
+  const { dispatch } = await eoc.call(`POST dispatches/${oldest.dispatch}/false-alarm`, {})
   const sent = await texts(dispatch, 4)
   expect(sent['ontario-resident email']).toMatch(/^FALSA ALARMA: Alerta de inundación/)
   expect(sent['plant-neighbour sms']).toMatch(/^FALSE ALARM: Flood warning/)
   await heard(newest.dispatch, 'cancelled')
-  const { msgType, references } = await publicAlert(desk.installation, dispatch)
+  const { msgType, references } = await publicAlert(eoc.installation, dispatch)
   expect([msgType, ...references.split(' ').map((each) => each.split(',')[1])]).toEqual([
     'Cancel',
     newest.dispatch,
     oldest.dispatch,
   ])
-  expect(await desk.call(`POST dispatches/${newest.dispatch}/false-alarm`, {})).toMatchObject({
+  expect(await eoc.call(`POST dispatches/${newest.dispatch}/false-alarm`, {})).toMatchObject({
     dispatch,
     repeated: true,
   })
-  expect((await desk.call(`POST dispatches/${dispatch}/cancel`, {})).code).toBe(409)
+  expect((await eoc.call(`POST dispatches/${dispatch}/cancel`, {})).code).toBe(409)
 })
 
 test('an all-clear replaces the warning, and an exercise stays stamped', async () => {
   const warning = await confirm(flood('over', [AT.school], { status: 'Exercise' }))
   await heard(warning.dispatch, 'live')
-  const { dispatch } = await desk.call(`POST dispatches/${warning.dispatch}/all-clear`, {
+  const { dispatch } = await eoc.call(`POST dispatches/${warning.dispatch}/all-clear`, {
     reason: 'The river is down.',
   })
   await heard(warning.dispatch, 'replaced')
-  expect(await publicAlert(desk.installation, dispatch)).toMatchObject({
+  expect(await publicAlert(eoc.installation, dispatch)).toMatchObject({
     status: 'Exercise',
     msgType: 'Update',
     info: [
@@ -171,16 +170,16 @@ test('a drill never replaces a real warning of the same id', async () => {
 })
 
 test("whoever sent a warning may withdraw it, even once it has expired, and a source no one else's", async () => {
-  const own = await desk.call(`POST plans/${(await propose(flood('own', [AT.school]))).plan}/release`, {})
+  const own = await eoc.call(`POST plans/${(await propose(flood('own', [AT.school]))).plan}/release`, {})
   const others = await confirm(flood('others', [AT.school]))
-  await desk.database
+  await eoc.database
     .updateTable('dispatches')
     .set({ expires: Date.now() - 1 })
     .where('id', '=', own.dispatch)
     .execute()
   expect(await stateOf(own.dispatch)).toBe('expired')
-  expect((await desk.call(`POST dispatches/${own.dispatch}/cancel`, {}, desk.sourceToken)).code).toBe(201)
-  expect((await desk.call(`POST dispatches/${others.dispatch}/cancel`, {}, desk.sourceToken)).code).toBe(403)
+  expect((await eoc.call(`POST dispatches/${own.dispatch}/cancel`, {}, eoc.sourceToken)).code).toBe(201)
+  expect((await eoc.call(`POST dispatches/${others.dispatch}/cancel`, {}, eoc.sourceToken)).code).toBe(403)
   expect(await propose({ id: 'others', type: 'flood', cancels: true })).toMatchObject({
     result: 'waiting',
     withdraws: 'cancel',
@@ -196,19 +195,19 @@ test('an unknown area stops the send and widens nothing', async () => {
   })
   expect({ code, messages }).toEqual({ code: 202, messages: [] })
   expect(warnings.join()).toMatch(/Unknown geocode/)
-  expect((await desk.call(`POST plans/${plan}/release`, {})).error).toMatch(/^nothing was sent/)
+  expect((await eoc.call(`POST plans/${plan}/release`, {})).error).toMatch(/^nothing was sent/)
 })
 
 test('a relayed update finds its original through one that was never sent, and a cancellation ends it', async () => {
-  const original = await desk.call(
+  const original = await eoc.call(
     `POST plans/${(await propose(cap('a1', 'Alert', AT.school))).plan}/release`,
     {},
   )
   const skipped = await propose(cap('a2', 'Update', AT.school, ['a1']))
   const latest = await propose(cap('a3', 'Update', AT.school, ['a2']))
   expect(latest.updates).toEqual([original.dispatch])
-  expect((await desk.call(`POST plans/${skipped.plan}/release`, {})).error).toMatch(/superseded/)
-  const { dispatch } = await desk.call(`POST plans/${latest.plan}/release`, {})
+  expect((await eoc.call(`POST plans/${skipped.plan}/release`, {})).error).toMatch(/superseded/)
+  const { dispatch } = await eoc.call(`POST plans/${latest.plan}/release`, {})
   expect(await propose(cap('a4', 'Cancel', undefined, ['a3']))).toMatchObject({ result: 'cancelled' })
   expect([await stateOf(original.dispatch), await stateOf(dispatch)]).toEqual(['cancelled', 'cancelled'])
 })
@@ -221,9 +220,9 @@ test('an alert that arrives after its own cancellation is never sent', async () 
 test('a person at risk hears by their client, and a relay cannot tell that they are', async () => {
   const { dispatch } = await confirm(flood('personal', ['35,-117 1']))
   await heard(dispatch, 'live')
-  expect(await desk.deliveries(dispatch)).toEqual([])
-  const { notices } = await loadPayload(desk.database, dispatch)
-  const trust = { root: desk.installation.authority.root, crypto: nodeCrypto }
+  expect(await eoc.deliveries(dispatch)).toEqual([])
+  const { notices } = await loadPayload(eoc.database, dispatch)
+  const trust = { root: eoc.installation.authority.root, crypto: nodeCrypto }
   const groups = notices.flatMap(
     (data) =>
       readGroups(openNotice(data, trust), boxFromSeed(new Uint8Array(32), nodeCrypto), nodeCrypto).groups,
@@ -233,12 +232,12 @@ test('a person at risk hears by their client, and a relay cannot tell that they 
 })
 
 test('a plan that reaches nobody in the directory says so first', async () => {
-  const { warnings } = await desk.call('POST previews', flood('east', ['33.98118,117.61506 5']))
+  const { warnings } = await eoc.call('POST previews', flood('east', ['33.98118,117.61506 5']))
   expect(warnings[0]).toMatch(/^No organization or person .* Check the position/)
 })
 
 test('a misspelt hazard is named', async () => {
-  const { warnings } = await desk.call('POST previews', flood('typo', [AT.school], { type: 'flod' }))
+  const { warnings } = await eoc.call('POST previews', flood('typo', [AT.school], { type: 'flod' }))
   expect(warnings[0]).toMatch(/^The hazard "flod" is not one of .*flood/)
 })
 
@@ -246,19 +245,19 @@ test('a waiting plan says that the directory has grown since', async () => {
   const { plan } = await propose(flood('grown', [AT.school]))
   const form = new FormData()
   form.set('file', new Blob(['id,name,latitude,longitude\nlate,Latecomer,10,10']), 'late.csv')
-  await desk.call('POST imports/places?type=school', form, desk.admin)
-  expect((await desk.call(`GET plans/${plan}`)).warnings[0]).toMatch(/leaves out 1 organization added since/)
+  await eoc.call('POST imports/places?type=school', form, eoc.admin)
+  expect((await eoc.call(`GET plans/${plan}`)).warnings[0]).toMatch(/leaves out 1 organization added since/)
 })
 
 test('an edit of one language names the others until they are edited too', async () => {
   const { plan } = await propose(flood('uneven', [AT.resident]))
   const edit = async (language) => {
-    const { digest, messages } = await desk.call(`GET plans/${plan}`)
+    const { digest, messages } = await eoc.call(`GET plans/${plan}`)
     const message = messages.findIndex(({ texts }) => texts.length > 1)
     const texts = messages[message].texts.map((it) =>
       it.language === language ? { ...it, instruction: 'North.' } : it,
     )
-    const { warnings } = await desk.call(`PATCH plans/${plan}`, { digest, changes: [{ message, texts }] })
+    const { warnings } = await eoc.call(`PATCH plans/${plan}`, { digest, changes: [{ message, texts }] })
     return warnings.filter((each) => each.includes('earlier words'))
   }
   expect(await edit('en-US')).toEqual([expect.stringMatching(/still has its earlier words in es\.$/)])
@@ -266,32 +265,32 @@ test('an edit of one language names the others until they are edited too', async
 })
 
 describe('a second person', () => {
-  beforeAll(() => desk.call('PATCH settings', { secondPersonSeverity: 'Severe' }, desk.admin))
-  afterAll(() => desk.call('PATCH settings', { secondPersonSeverity: null }, desk.admin))
+  beforeAll(() => eoc.call('PATCH settings', { secondPersonSeverity: 'Severe' }, eoc.admin))
+  afterAll(() => eoc.call('PATCH settings', { secondPersonSeverity: null }, eoc.admin))
 
   test('is needed for a grave live warning, and not for a drill, a mild one or taking it back', async () => {
     const { plan, digest, secondPerson, code } = await confirm(flood('grave', [AT.school]), first)
     expect({ code, secondPerson }).toEqual({ code: 202, secondPerson: 'its severity is Severe' })
-    const approve = (token, body = { digest }) => desk.call(`POST plans/${plan}/release`, body, token)
+    const approve = (token, body = { digest }) => eoc.call(`POST plans/${plan}/release`, body, token)
     const refused = [
       await approve(first),
-      await approve(desk.token),
+      await approve(eoc.token),
       await approve(manager),
       await approve(second, {}),
       await approve(second, { digest: 'other' }),
     ]
     expect(refused.map((answer) => answer.code)).toEqual([202, 403, 403, 400, 409])
     const { dispatch } = await approve(second)
-    expect((await desk.call(`POST dispatches/${dispatch}/cancel`, {}, first)).code).toBe(201)
+    expect((await eoc.call(`POST dispatches/${dispatch}/cancel`, {}, first)).code).toBe(201)
     expect((await confirm(flood('drill', [AT.school], { status: 'Exercise' }))).code).toBe(201)
     expect((await confirm(flood('mild', [AT.school], { facts: { messageType: 'prepare' } }))).code).toBe(201)
   })
 
   test('cannot be an editor, and an edit voids the confirmation', async () => {
     const { plan, digest } = await propose(flood('edited', [AT.school, AT.neighbour]))
-    await desk.call(`POST plans/${plan}/release`, { digest }, first)
+    await eoc.call(`POST plans/${plan}/release`, { digest }, first)
     const words = [{ language: 'en', headline: 'Leave the valley', instruction: 'Use the north road.' }]
-    const edited = await desk.call(
+    const edited = await eoc.call(
       `PATCH plans/${plan}`,
       {
         digest,
@@ -307,15 +306,15 @@ describe('a second person', () => {
       messages: [{ organizations: [], people: ['plant-neighbour'] }],
     })
     const yes = async (token, seen = edited.digest) =>
-      (await desk.call(`POST plans/${plan}/release`, { digest: seen }, token)).code
-    expect([await yes(first, digest), await yes(first), await yes(second), await yes(desk.admin)]).toEqual([
+      (await eoc.call(`POST plans/${plan}/release`, { digest: seen }, token)).code
+    expect([await yes(first, digest), await yes(first), await yes(second), await yes(eoc.admin)]).toEqual([
       409, 202, 403, 201,
     ])
-    const { dispatch } = await desk.call(`POST plans/${plan}/release`, {})
+    const { dispatch } = await eoc.call(`POST plans/${plan}/release`, {})
     expect((await texts(dispatch, 2))['plant-neighbour sms']).toMatch(
       /^Leave the valley\W+Use the north road/,
     )
-    const { entries } = await desk.call(`GET audit?subject=${plan}`)
+    const { entries } = await eoc.call(`GET audit?subject=${plan}`)
     expect(entries.map(({ actor, action }) => `${actor} ${action}`).reverse()).toEqual([
       'sensor propose',
       'duty-1 confirm',
@@ -325,15 +324,15 @@ describe('a second person', () => {
   })
 
   test('is not replaced by a feed that releases by policy', async () => {
-    const planner = new Planner(desk.database)
-    const outlet = {
-      installation: desk.installation,
+    const planner = new Planner(eoc.database)
+    const services = {
+      installation: eoc.installation,
       planner,
-      presence: { flood: () => expect.unreachable() },
+      overlay: { flood: () => expect.unreachable() },
       warn() {},
     }
     const event = { name: 'feed', data: cap('c1', 'Alert', AT.school) }
-    const outcome = await submit(outlet, { submission: { event }, by: 'a feed', mode: 'confirm' }).finally(
+    const outcome = await submit(services, { submission: { event }, by: 'a feed', mode: 'confirm' }).finally(
       () => planner.stop(),
     )
     expect(outcome.result).toBe('waiting')
@@ -355,25 +354,25 @@ describe('a fast policy', () => {
     // Arithmetic on huge numbers takes hours and next to no inferences.
     const text =
       'action(_, sendmessage(safe, (organization(_)))) :- between(1, 100000, _), _ is 7 ** 3000000, fail.'
-    const planner = new Planner(desk.database)
+    const planner = new Planner(eoc.database)
     const file = (event) => ({ event: { name: 'event', data: Buffer.from(JSON.stringify(event)) } })
-    const kit = { ...(await readKit(desk.database)), policies: [{ name: 'ponder', text }] }
-    const slow = planner.plan(file({ id: 'slow', type: 'ponder' }), kit).catch(({ message }) => message)
+    const catalog = { ...(await readCatalog(eoc.database)), policies: [{ name: 'ponder', text }] }
+    const slow = planner.plan(file({ id: 'slow', type: 'ponder' }), catalog).catch(({ message }) => message)
     const flooded = []
-    const outlet = {
-      installation: desk.installation,
+    const services = {
+      installation: eoc.installation,
       planner,
-      presence: { flood: async (signed) => flooded.push(signed) },
+      overlay: { flood: async (signed) => flooded.push(signed) },
       warn() {},
     }
-    const { dispatch } = await submit(outlet, {
+    const { dispatch } = await submit(services, {
       submission: file(early('quick')),
       by: 'sensor',
       mode: 'propose',
     }).finally(() => planner.stop())
     expect([flooded.length, await slow]).toEqual([1, 'the publisher is stopping'])
 
-    expect((await desk.deliveries(dispatch)).map(({ kind, step }) => `${kind} ${step}`).sort()).toEqual([
+    expect((await eoc.deliveries(dispatch)).map(({ kind, step }) => `${kind} ${step}`).sort()).toEqual([
       'email 0',
       'sms 0',
       'voice 1',
@@ -389,7 +388,7 @@ describe('a fast policy', () => {
     )
     expect(revision).toMatchObject({ result: 'released', updates: [dispatch] })
     const told = async () =>
-      (await readInbox(desk.database)).find((it) => it.dispatch === revision.dispatch && it.kind === 'sms')
+      (await readInbox(eoc.database)).find((it) => it.dispatch === revision.dispatch && it.kind === 'sms')
         ?.text
     await expect.poll(told).toMatch(/^NO LONGER APPLIES: Earthquake/)
   })
@@ -398,34 +397,34 @@ describe('a fast policy', () => {
     expect(
       (await propose(early('stale', { time: new Date(Date.now() - 600_000).toISOString() }))).error,
     ).toMatch(/expired/)
-    expect((await desk.call('POST events?hold=true', early('held'))).result).toBe('waiting')
-    await desk.call(`POST dispatches/${(await propose(early('wrong'))).dispatch}/false-alarm`, {})
+    expect((await eoc.call('POST events?hold=true', early('held'))).result).toBe('waiting')
+    await eoc.call(`POST dispatches/${(await propose(early('wrong'))).dispatch}/false-alarm`, {})
     expect((await propose(early('wrong', { magnitude: 6.2 }))).result).toBe('waiting')
   })
 
   test('has its deliveries queued by the next start, if the publisher died right after the notice', async () => {
-    const planner = new Planner(desk.database)
+    const planner = new Planner(eoc.database)
     const dying = {
-      installation: desk.installation,
+      installation: eoc.installation,
       planner,
-      presence: { flood: () => Promise.reject(new Error('power cut')) },
+      overlay: { flood: () => Promise.reject(new Error('power cut')) },
       warn() {},
     }
     const event = { name: 'event', data: Buffer.from(JSON.stringify(early('orphan'))) }
     await expect(
       submit(dying, { submission: { event }, by: 'sensor', mode: 'propose' }).finally(() => planner.stop()),
     ).rejects.toThrow('power cut')
-    await desk.restart()
-    const [{ id }] = (await desk.call('GET dispatches')).dispatches
-    const kinds = async () => (await desk.deliveries(id)).map(({ kind }) => kind).sort()
+    await eoc.restart()
+    const [{ id }] = (await eoc.call('GET dispatches')).dispatches
+    const kinds = async () => (await eoc.deliveries(id)).map(({ kind }) => kind).sort()
     await expect.poll(kinds).toEqual(['email', 'sms', 'voice', 'webhook'])
   })
 })
 
 test('the audit log exposes an altered entry, a missing end and a log that is not the one noted', async () => {
-  const { entries, head } = await verifyAudit(desk.database)
+  const { entries, head } = await verifyAudit(eoc.database)
   const tampered = async (change, anchor = undefined) => {
-    const transaction = await desk.database.startTransaction().execute()
+    const transaction = await eoc.database.startTransaction().execute()
     await change(transaction)
     return verifyAudit(transaction, anchor).finally(() => transaction.rollback().execute())
   }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { changeNews, connectionNews } from '../../../client/news.ts'
-import { openDesk } from '../../support/eoc.ts'
+import { startEoc } from '../../support/eoc.ts'
 
 const SPILL = {
   ...JSON.parse(readFileSync('examples/chlorine-spill.json', 'utf8')),
@@ -11,28 +11,28 @@ const SPILL = {
 /** Two kilometres south of it. */
 const SOUTH = [SPILL.longitude, SPILL.latitude - 0.018]
 
-let desk: Awaited<ReturnType<typeof openDesk>>
+let eoc: Awaited<ReturnType<typeof startEoc>>
 beforeAll(async () => {
-  desk = await openDesk()
+  eoc = await startEoc()
 })
-afterAll(() => desk.close())
+afterAll(() => eoc.close())
 
-const windFrom = async (value) => (await desk.call('POST conditions', { name: 'windFrom', value })).warnings
-const send = async (id) => (await desk.call('POST events?confirm=true', { ...SPILL, id })).dispatch
+const windFrom = async (value) => (await eoc.call('POST conditions', { name: 'windFrom', value })).warnings
+const send = async (id) => (await eoc.call('POST events?confirm=true', { ...SPILL, id })).dispatch
 
 test('a turn of the wind is said where it is set, and on a copy that still has the old one', async () => {
   await windFrom(355)
   const dispatch = await send('turning')
   expect(await windFrom(10)).toEqual([])
   expect(await windFrom(180)).toEqual([expect.stringMatching(/^"Chlorine leak.*planned for another wind/)])
-  const { plan } = await desk.call(`POST dispatches/${dispatch}/update`)
-  expect((await desk.call(`GET plans/${plan}`)).warnings[0]).toMatch(/wind from 355°.* now have it from 180°/)
-  await desk.call(`POST dispatches/${dispatch}/cancel`, {})
+  const { plan } = await eoc.call(`POST dispatches/${dispatch}/update`)
+  expect((await eoc.call(`GET plans/${plan}`)).warnings[0]).toMatch(/wind from 355°.* now have it from 180°/)
+  await eoc.call(`POST dispatches/${dispatch}/cancel`, {})
 })
 
 test('the public that a plume has left are not told that it is over, and do hear of a false alarm', async () => {
-  await desk.user('passer-by', 'decision-maker', ['ontario-school-01'])
-  const { client } = await desk.client('passer-by', { position: SOUTH })
+  await eoc.user('passer-by', 'decision-maker', ['ontario-school-01'])
+  const { client } = await eoc.client('passer-by', { position: SOUTH })
   const news = []
   client.on('changed', (warning, before) => news.push(changeNews(warning, before, client.warnings(), ['en'])))
   await windFrom(0)
@@ -49,7 +49,7 @@ test('the public that a plume has left are not told that it is over, and do hear
   await windFrom(0)
   await send('another')
   await expect.poll(() => client.unacknowledged()).toHaveLength(1)
-  await desk.call(`POST dispatches/${update}/false-alarm`, {})
+  await eoc.call(`POST dispatches/${update}/false-alarm`, {})
   await expect.poll(() => news).toHaveLength(2)
   expect(news[1]).toMatchObject({
     title: 'FALSE ALARM: Chlorine leak: shelter indoors now',
@@ -59,10 +59,10 @@ test('the public that a plume has left are not told that it is over, and do hear
 })
 
 test('whoever approves a plan is told who was left out of it', async () => {
-  const { plan, digest, messages } = await desk.call('POST events?hold=true', { ...SPILL, id: 'narrowed' })
+  const { plan, digest, messages } = await eoc.call('POST events?hold=true', { ...SPILL, id: 'narrowed' })
   const message = messages.findIndex(({ organizations }) => organizations.length > 0)
   const [id] = messages[message].organizations
-  await desk.call(`PATCH plans/${plan}`, { digest, changes: [{ message, without: [id] }] })
-  const { name } = (await desk.call('GET organizations')).organizations.find((each) => each.id === id)
-  expect((await desk.call(`GET plans/${plan}`)).warnings).toContain(`desk left out ${name}.`)
+  await eoc.call(`PATCH plans/${plan}`, { digest, changes: [{ message, without: [id] }] })
+  const { name } = (await eoc.call('GET organizations')).organizations.find((each) => each.id === id)
+  expect((await eoc.call(`GET plans/${plan}`)).warnings).toContain(`eoc left out ${name}.`)
 })

@@ -6,7 +6,7 @@ import { type Driver, type Gateway, type GatewayContext, type Job, Setback } fro
 import { callGateway } from './call.ts'
 import { codedForm } from './coded-form.ts'
 import { type CellFit, type CellSettings, fitCell, readSettings } from './fit.ts'
-import { Airings, type Centre } from './schedule.ts'
+import { BroadcastSchedule, type Centre } from './schedule.ts'
 import { serialFor } from './serials.ts'
 
 const SWEEP_EVERY_MS = 5000
@@ -60,10 +60,10 @@ export const osmoCbc: Driver = {
 }
 
 function connect(settings: Settings, context: GatewayContext): Gateway<CellFit> {
-  const airings = new Airings(context, centreOf(settings), settings)
+  const schedule = new BroadcastSchedule(context, centreOf(settings), settings)
   const sweeping = new Routine({
     everyMs: SWEEP_EVERY_MS,
-    work: (signal) => airings.sweep(AbortSignal.any([signal, AbortSignal.timeout(SWEEP_TIMEOUT_MS)])),
+    work: (signal) => schedule.sweep(AbortSignal.any([signal, AbortSignal.timeout(SWEEP_TIMEOUT_MS)])),
     onError: (error, failures) =>
       failures === 1 && context.warn(`A broadcast could not be stopped or resumed: ${messageOf(error)}`),
   })
@@ -72,14 +72,14 @@ function connect(settings: Settings, context: GatewayContext): Gateway<CellFit> 
       const { texts, identifiers, extra } = job.fit
       const serial = await serialFor(context.database, job.dispatch, extra.number)
       const air = (broadcast: Broadcast): Promise<void> =>
-        airings.start(job, broadcast.identifier, messageFor(broadcast, serial), signal)
+        schedule.start(job, broadcast.identifier, messageFor(broadcast, serial), signal)
       // The text that every phone shows waits for nothing else.
       for (const main of layOut(texts.slice(0, 1), settings.text, [], identifiers)) await air(main)
       const segments = await codedForm(job, settings, context)
       await airBeside(layOut(texts, settings.text, segments, identifiers).slice(1), air, job, context)
       return { memo: `serial ${serial}` }
     },
-    cancel: (job, _, signal) => airings.end(job, signal),
+    cancel: (job, _, signal) => schedule.end(job, signal),
     close: () => sweeping.stop(),
   }
 }

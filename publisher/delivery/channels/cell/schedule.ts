@@ -8,7 +8,7 @@ const TURN_MS = 60_000
 const CANCELLATION_MS = 3_600_000
 
 /** `tried` was posted with no sure answer. `displaced` waits for its next turn. */
-export interface Airing {
+export interface Scheduled {
   channel: string
   identifier: number
   job: string
@@ -23,21 +23,21 @@ export interface Airing {
 
 declare module '../../../store/tables.ts' {
   interface Tables {
-    cell_airings: Airing
+    cell_airings: Scheduled
   }
 }
 
 /** A broadcast centre that holds one message for each identifier, and cannot be asked which. */
 export interface Centre {
   /** False if the identifier is taken. */
-  post(airing: Airing, signal: AbortSignal): Promise<boolean>
+  post(broadcast: Scheduled, signal: AbortSignal): Promise<boolean>
   delete(identifier: number, signal: AbortSignal): Promise<void>
 }
 
-type Held = Airing & { over: boolean }
+type Held = Scheduled & { over: boolean }
 
 /** Keeps track of what a centre is broadcasting, so that ending one alert never silences another. */
-export class Airings {
+export class BroadcastSchedule {
   readonly #context: GatewayContext
   readonly #centre: Centre
   readonly #channel: string
@@ -64,7 +64,7 @@ export class Airings {
         dispatch.msgType === 'Cancel' ? since + CANCELLATION_MS : Infinity,
       )
       const times = { since, turn_since: since, expires }
-      const airing: Airing = {
+      const broadcast: Scheduled = {
         channel: this.#channel,
         identifier,
         job,
@@ -73,8 +73,8 @@ export class Airings {
         state: 'tried',
         ...times,
       }
-      await this.#context.database.insertInto('cell_airings').values(airing).execute()
-      await this.#post(airing, signal)
+      await this.#context.database.insertInto('cell_airings').values(broadcast).execute()
+      await this.#post(broadcast, signal)
     })
   }
 
@@ -91,9 +91,9 @@ export class Airings {
   sweep(signal: AbortSignal): Promise<void> {
     return this.#inTurn(async () => {
       const all = await this.#all()
-      for (const airing of all.filter(({ over }) => over)) {
-        if (airing.state !== 'displaced') await this.#centre.delete(airing.identifier, signal)
-        await this.#mark(airing, undefined)
+      for (const broadcast of all.filter(({ over }) => over)) {
+        if (broadcast.state !== 'displaced') await this.#centre.delete(broadcast.identifier, signal)
+        await this.#mark(broadcast, undefined)
       }
       const live = all.filter(({ over }) => !over)
       for (const rivals of Map.groupBy(live, (each) => each.identifier).values())
@@ -101,7 +101,7 @@ export class Airings {
     })
   }
 
-  async #alternate(rivals: Airing[], signal: AbortSignal): Promise<void> {
+  async #alternate(rivals: Scheduled[], signal: AbortSignal): Promise<void> {
     const next = rivals.find(({ state }) => state === 'displaced')
     const holder = rivals.find(({ state }) => state !== 'displaced')
     if (!next || (holder && Date.now() < holder.turn_since + Math.max(TURN_MS, this.#holdMs))) return
@@ -129,15 +129,15 @@ export class Airings {
       )
   }
 
-  async #post(airing: Airing, signal: AbortSignal): Promise<void> {
-    const accepted = await this.#centre.post(airing, signal).catch(async (error) => {
-      if (error instanceof Refusal) await this.#mark(airing, undefined)
+  async #post(broadcast: Scheduled, signal: AbortSignal): Promise<void> {
+    const accepted = await this.#centre.post(broadcast, signal).catch(async (error) => {
+      if (error instanceof Refusal) await this.#mark(broadcast, undefined)
       throw error
     })
     // For one that resumes, a taken identifier means that an earlier attempt got through unanswered.
-    const onAir = accepted || airing.state === 'displaced'
-    await this.#mark(airing, onAir ? 'on air' : undefined)
-    if (!onAir) throw new Setback(`identifier ${airing.identifier} is in use by another sender`, 'later')
+    const onAir = accepted || broadcast.state === 'displaced'
+    await this.#mark(broadcast, onAir ? 'on air' : undefined)
+    if (!onAir) throw new Setback(`identifier ${broadcast.identifier} is in use by another sender`, 'later')
   }
 
   /** The one that has waited longest first. */
@@ -150,16 +150,16 @@ export class Airings {
       .where('channel', '=', this.#channel)
       .orderBy('turn_since')
       .execute()
-    return rows.map(({ known, open_until, ...airing }) => ({
-      ...airing,
-      over: airing.expires <= Date.now() || (known !== null && open_until === null),
+    return rows.map(({ known, open_until, ...broadcast }) => ({
+      ...broadcast,
+      over: broadcast.expires <= Date.now() || (known !== null && open_until === null),
     }))
   }
 
   /** With no state, forgets it. */
   async #mark(
-    { channel, identifier, job, turn_since }: Airing,
-    state: Airing['state'] | undefined,
+    { channel, identifier, job, turn_since }: Scheduled,
+    state: Scheduled['state'] | undefined,
   ): Promise<void> {
     const { database } = this.#context
     const key = { channel, identifier, job }

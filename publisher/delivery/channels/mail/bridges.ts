@@ -5,7 +5,7 @@ import { Refusal } from '../../../../core/refusal.ts'
 import { numberedMessages } from '../../../../core/sms/segments.ts'
 import { countryOf, mailbox, phoneNumber } from '../../../directory/addresses.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
-import type { Carrier, Driver } from '../../gateway/driver.ts'
+import type { ChannelSender, Driver } from '../../gateway/driver.ts'
 import { PartSender, partName } from '../../gateway/parts.ts'
 import { type SmsFit, smsFitter } from '../sms/fit.ts'
 import { letterText, subjectOf, wholeText } from './letter.ts'
@@ -19,7 +19,7 @@ export const mailToSms: Driver = {
   kind: 'sms',
   example: 'smtp+sms://host?from=alerts@example.org&to={national}@sms.example',
   limits: MAIL_LIMITS,
-  configure(url): Carrier<SmsFit> {
+  configure(url): ChannelSender<SmsFit> {
     const [openRelay, addressFor, fitText] = [relayOf(url), patternOf(url), smsFitter(url, false)]
     const length = url.number('length', DEFAULT_LENGTH, 110, 1600)
     const takesUnicode = url.choice('unicode', ['yes', 'no']) === 'yes'

@@ -3,7 +3,7 @@ import { preferGsm } from '../../../../core/sms/alphabet.ts'
 import { type Segments, segment } from '../../../../core/sms/segments.ts'
 import { countryOf, phoneNumber } from '../../../directory/addresses.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
-import type { Carrier, Fit } from '../../gateway/driver.ts'
+import type { ChannelSender, Fit } from '../../gateway/driver.ts'
 import { asksForAnswer } from '../../gateway/links.ts'
 import { essentials, labelled, phrasesIn } from '../../gateway/phrases.ts'
 
@@ -14,7 +14,7 @@ const MAX_PARTS = 60
 export type SmsFit = Fit & Segments & { segments: number; notes: string[] }
 
 /** The whole text where it is short, or else its short form, in as many parts as that takes. Nothing is ever cut. */
-export function smsFitter(url: ChannelUrl, takesReplies: boolean): Carrier<SmsFit>['fit'] {
+export function smsFitter(url: ChannelUrl, takesReplies: boolean): ChannelSender<SmsFit>['fit'] {
   const country = countryOf(url)
   const preferredParts = url.number('parts', PREFERRED_PARTS, 1, MAX_PARTS)
   return (delivery, msgType) => {

@@ -2,7 +2,15 @@ import { Refusal } from '../../../../core/refusal.ts'
 import { escapeXml } from '../../../../core/text/xml.ts'
 import { countryOf, phoneNumber } from '../../../directory/addresses.ts'
 import type { Delivery } from '../../../model/delivery.ts'
-import type { Callback, Carrier, Driver, Fit, Gateway, GatewayContext, Job } from '../../gateway/driver.ts'
+import type {
+  Callback,
+  ChannelSender,
+  Driver,
+  Fit,
+  Gateway,
+  GatewayContext,
+  Job,
+} from '../../gateway/driver.ts'
 import { asksForAnswer } from '../../gateway/links.ts'
 import { essentials, labelled, phrasesIn } from '../../gateway/phrases.ts'
 import { type Account, readAccount, TwilioApi, twiml } from './account.ts'
@@ -25,7 +33,7 @@ export const twilioCalls: Driver = {
   kind: 'voice',
   example: 'twilio+voice://ACxxxx:token@api.twilio.com?from=+19095550100&callback=https://eoc.example',
   limits: { rate: 1, window: 16 },
-  configure(url): Carrier<CallFit> {
+  configure(url): ChannelSender<CallFit> {
     const account = readAccount(url)
     const country = countryOf(url)
     const from = phoneNumber(url.required('from', '+19095550100'), country)

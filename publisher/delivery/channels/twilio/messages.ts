@@ -1,5 +1,5 @@
 import { numberedMessages, segment } from '../../../../core/sms/segments.ts'
-import type { Carrier, Driver, Gateway, GatewayContext } from '../../gateway/driver.ts'
+import type { ChannelSender, Driver, Gateway, GatewayContext } from '../../gateway/driver.ts'
 import { acceptedAs, PartSender, partName, reportOn } from '../../gateway/parts.ts'
 import { replierOf, type SmsFit, senderOf, smsFitter, takesReplies } from '../sms/fit.ts'
 import { type Account, readAccount, TwilioApi, twiml } from './account.ts'
@@ -15,7 +15,7 @@ export const twilioMessages: Driver = {
   example: 'twilio://ACxxxx:token@api.twilio.com?from=+19095550100',
   // A US long number sends about one segment a second. Any faster only moves the queue to where it cannot be cancelled.
   limits: { rate: 1, window: 16 },
-  configure(url): Carrier<SmsFit> {
+  configure(url): ChannelSender<SmsFit> {
     const account = readAccount(url)
     const service = url.text('service')
     const { from, isNumber } = service ? { from: '', isNumber: true } : senderOf(url)

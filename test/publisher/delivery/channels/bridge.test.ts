@@ -7,7 +7,11 @@ import { Refusal } from '../../../../core/refusal.ts'
 import { addCodepage } from '../../../../publisher/catalog/codepages.ts'
 import { cellDeliveries } from '../../../../publisher/delivery/channels/cell/deliveries.ts'
 import { serialFor } from '../../../../publisher/delivery/channels/cell/serials.ts'
-import { loadChannels, previewDelivery, readChannel } from '../../../../publisher/delivery/channels/channels.ts'
+import {
+  loadChannels,
+  previewDelivery,
+  readChannel,
+} from '../../../../publisher/delivery/channels/channels.ts'
 import { enqueue, withdraw } from '../../../../publisher/delivery/queue.ts'
 import { openDatabase } from '../../../../publisher/store/database.ts'
 import { HOUR_MS, newAuthority } from '../../../support/authority.ts'
@@ -53,7 +57,7 @@ async function bridge(url, store = undefined) {
   const database = store ?? (await newStore())
   const channel = readChannel('carrier', url)
   const warnings = []
-  const gateway = await channel.carrier.connect({
+  const gateway = await channel.sender.connect({
     database,
     authority: () => authority,
     warn: (each) => warnings.push(each),
@@ -72,7 +76,7 @@ async function bridge(url, store = undefined) {
         id: `${dispatch.id}.0`,
         delivery,
         dispatch,
-        fit: channel.carrier.fit(delivery, dispatch.msgType),
+        fit: channel.sender.fit(delivery, dispatch.msgType),
       }
     },
     send: (job) => gateway.send(job, signal),
