@@ -1,13 +1,15 @@
 // How long the console's screens take in Chromium with 100 organizations and with 10,000. Run `npm run build` first.
+
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { chromium, type Page } from 'playwright-core'
 import { listenAddresses } from '../node/addresses.ts'
+import { createInstallation } from '../publisher/admin/init.ts'
 import type { PlaceRecord } from '../publisher/directory/import/read-places.ts'
 import { importPlaces } from '../publisher/directory/import/save-places.ts'
 import { startPublisher } from '../publisher/start.ts'
-import { createInstallation, openInstallation } from '../publisher/store/installation.ts'
+import { openInstallation } from '../publisher/store/installation.ts'
 
 const PASSWORD = 'benchmark'
 const ROUNDS = 9

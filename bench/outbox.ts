@@ -7,11 +7,12 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Pool } from 'undici'
+import { createInstallation } from '../publisher/admin/init.ts'
 import { addChannel } from '../publisher/delivery/channels/channels.ts'
 import { Outbox } from '../publisher/delivery/outbox.ts'
 import { enqueue } from '../publisher/delivery/queue.ts'
 import type { Delivery } from '../publisher/model/delivery.ts'
-import { createInstallation, openInstallation } from '../publisher/store/installation.ts'
+import { openInstallation } from '../publisher/store/installation.ts'
 import { kannelPorts, startKannel } from '../test/support/kannel.ts'
 
 const [messages = 10_000, rounds = 9] = process.argv.slice(2).map(Number)

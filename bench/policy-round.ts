@@ -1,4 +1,5 @@
 // One measurement for policy.ts, on a fictional county where every organization has a decision maker with a phone.
+
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
@@ -11,12 +12,13 @@ import { seededRandom } from '../core/random.ts'
 import { listenAddresses } from '../node/addresses.ts'
 import { addToken } from '../publisher/accounts/credentials.ts'
 import { addUser } from '../publisher/accounts/users.ts'
+import { createInstallation } from '../publisher/admin/init.ts'
 import { savePeople } from '../publisher/directory/people.ts'
 import { Planner } from '../publisher/planning/planner.ts'
 import { startPublisher } from '../publisher/start.ts'
 import { batches } from '../publisher/store/bulk.ts'
 import { advance, type Database } from '../publisher/store/database.ts'
-import { createInstallation, type Installation, openInstallation } from '../publisher/store/installation.ts'
+import { type Installation, openInstallation } from '../publisher/store/installation.ts'
 
 const PASSWORD = 'only for a benchmark'
 const PLAN_ROUNDS = 3

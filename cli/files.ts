@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs'
 import { messageOf, Refusal } from '../core/refusal.ts'
-import type { InputFile } from '../publisher/model/event.ts'
+import { decodeText } from '../core/text/decode.ts'
+import type { InputFile } from '../publisher/index.ts'
 
 const MAX_FILE_BYTES = 128 * 1024 * 1024
 
@@ -26,4 +27,12 @@ export async function readInput(name: string, maxBytes = MAX_FILE_BYTES): Promis
     throw new Refusal(`${name}: ${CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}`)
   }
   return { name: name === '-' ? 'standard input' : name, data: Buffer.concat(parts) }
+}
+
+export async function readUtf8(path: string, maxBytes: number): Promise<{ name: string; text: string }> {
+  const { name, data } = await readInput(path, maxBytes)
+  const { text, warning } = decodeText(data, name)
+  // Its words go out as they are read, so no encoding is guessed.
+  if (warning) throw new Refusal(`${name}: is not UTF-8. Save it as that.`)
+  return { name, text }
 }

@@ -1,4 +1,5 @@
-import { type Installation, openInstallation } from '../publisher/store/installation.ts'
+import type { Installation } from '../publisher/index.ts'
+import { openInstallation } from '../publisher/index.ts'
 import type { DataOptions } from './options.ts'
 
 /** Opens the publisher's keys and store for one piece of work. */

@@ -2,13 +2,8 @@ import { readFileSync } from 'node:fs'
 import { Command, CommanderError } from 'commander'
 import { messageOf } from '../core/refusal.ts'
 import { oneLine } from '../core/text/plain.ts'
-import { cell } from './groups/cell.ts'
-import { channels } from './groups/channels.ts'
-import { formats } from './groups/formats.ts'
-import { operations } from './groups/operations.ts'
-import { running } from './groups/running.ts'
-import { warnings } from './groups/warnings.ts'
 import { offerDatabase } from './options.ts'
+import { VERBS } from './verbs.ts'
 
 /** Their data folder is not a publisher's, or they say themselves where its store is. */
 const WITHOUT_DATABASE = ['client', 'relay', 'demo', 'handset', 'move']
@@ -26,7 +21,7 @@ const program = new Command('tocsin')
 // Only the verb that was asked for is loaded, so that a background client never carries the publisher.
 const given = process.argv.slice(2)
 const [first, second] = given
-for (const { heading, verbs } of [running, operations, warnings, formats, channels, cell]) {
+for (const [heading, verbs] of Object.entries(VERBS)) {
   for (const [name, summary, load] of verbs) {
     const command = program.command(name).summary(summary).description(`${summary}.`).helpGroup(`${heading}:`)
     if (name !== (first === 'help' ? second : first)) continue

@@ -15,6 +15,9 @@ export interface JsonOptions {
   json?: boolean
 }
 
+/** Those of a verb that works on the data folder and reports. */
+export type LocalOptions = DataOptions & JsonOptions
+
 export function dataOption(): Option {
   return new Option('--data <dir>', 'the folder that holds keys and store')
     .env('TOCSIN_DATA')
@@ -34,6 +37,12 @@ export function offerDatabase(command: Command): void {
 
 export function jsonOption(): Option {
   return new Option('--json', 'print JSON, one object a line')
+}
+
+/** Adds subcommands that work on the data folder. */
+export function localVerbs(command: Command): (usage: string, description: string) => Command {
+  return (usage, description) =>
+    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
 }
 
 /** Makes a parser's refusal a fault of usage. */

@@ -1,8 +1,11 @@
 import { counted } from '../core/text/plain.ts'
-import type { Explanation } from '../publisher/planning/explain.ts'
-import type { MessageReport } from '../publisher/planning/report.ts'
-import type { DeliveryPreview, PlanPreview } from '../publisher/release/preview.ts'
-import type { Released } from '../publisher/release/release.ts'
+import type {
+  DeliveryPreview,
+  Explanation,
+  MessageReport,
+  PlanPreview,
+  Released,
+} from '../publisher/index.ts'
 import type { RemoteOptions } from './remote.ts'
 
 const LISTED_IDS = 8

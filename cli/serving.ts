@@ -8,17 +8,15 @@ import ipaddr from 'ipaddr.js'
 import { messageOf, Refusal } from '../core/refusal.ts'
 import { listenAddresses } from '../node/addresses.ts'
 import { publisherUrl } from '../node/publisher-api.ts'
-import { DEFAULT_KEEP_DAYS } from '../publisher/admin/prune.ts'
-import type { Endpoint } from '../publisher/http/listening.ts'
-import type { PublisherOptions } from '../publisher/start.ts'
-import { CONFIG_FILE, type Config, config, readConfig } from '../publisher/store/config.ts'
+import type { Config, Endpoint, Serving } from '../publisher/index.ts'
+import { CONFIG_FILE, configFile, DEFAULT_KEEP_DAYS, readConfig } from '../publisher/index.ts'
 import { type ListenOptions, listens } from './listening.ts'
-import { type DataOptions, dataOption, type JsonOptions, jsonOption, parsed, repeated } from './options.ts'
+import type { LocalOptions } from './options.ts'
+import { dataOption, jsonOption, parsed, repeated } from './options.ts'
 
-export type ServingOptions = DataOptions &
-  JsonOptions &
+export type ServingOptions = LocalOptions &
   ListenOptions &
-  Pick<PublisherOptions, 'http' | 'publicUrl' | 'trustProxy' | 'metrics' | 'keepDays'> & {
+  Pick<Serving, 'http' | 'publicUrl' | 'trustProxy' | 'metrics' | 'keepDays'> & {
     tlsCert?: string
     tlsKey?: string
     log: 'text' | 'json'
@@ -65,7 +63,11 @@ function fillIn(command: Command): void {
   const file = readConfig(folder)
   for (const option of command.options) {
     const [name, attribute] = [option.name(), option.attributeName()]
-    if (!(name in config.shape) || command.getOptionValueSource(attribute) === 'cli' || name === 'database')
+    if (
+      !(name in configFile.shape) ||
+      command.getOptionValueSource(attribute) === 'cli' ||
+      name === 'database'
+    )
       continue
     const variable = `TOCSIN_${name.toUpperCase().replaceAll('-', '_')}`
     const given = process.env[variable]
@@ -83,13 +85,13 @@ function fillIn(command: Command): void {
   }
 }
 
-export function servingOf(options: ServingOptions): Omit<PublisherOptions, 'warn'> {
+export function servingOf(options: ServingOptions): Serving {
   const { http, announce, publicUrl, trustProxy, metrics, keepDays } = options
   const listen = options.listen ?? listenAddresses(http.host, http.port && http.port + 1)
   return { http, listen, announce, publicUrl, trustProxy, metrics, keepDays, tls: readTls(options) }
 }
 
-function readTls({ tlsCert, tlsKey }: ServingOptions): PublisherOptions['tls'] {
+function readTls({ tlsCert, tlsKey }: ServingOptions): Serving['tls'] {
   if (!tlsCert && !tlsKey) return undefined
   if (!tlsCert || !tlsKey) throw new Refusal('--tls-cert and --tls-key go together')
   try {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import type { Submission } from '../publisher/intake/intake.ts'
+import type { Submission } from '../publisher/index.ts'
 import { readInput } from './files.ts'
 
 export interface SubmissionOptions {

@@ -1,10 +1,10 @@
 import { createContext, useContext, useMemo } from 'react'
-import type { Caller } from '../publisher/accounts/credentials.ts'
 import type { MapSettings } from '../publisher/admin/map-settings.ts'
 import type { Hazard } from '../publisher/catalog/catalog.ts'
-import type { CatalogEntry } from '../publisher/catalog/entries.ts'
-import type { Organization } from '../publisher/directory/directory.ts'
 import type { Region } from '../publisher/directory/region.ts'
+import type { CatalogEntry } from '../publisher/model/catalog.ts'
+import type { Organization } from '../publisher/model/directory.ts'
+import type { Caller } from '../publisher/model/roles.ts'
 import { call, type Loading, useLoad } from './api.ts'
 
 const PAGE = 10_000

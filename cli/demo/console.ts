@@ -4,10 +4,8 @@ import { z } from 'zod'
 import { type Page, servePage } from '../../client/page/server.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { callPublisher } from '../../node/publisher-api.ts'
-import { startSession } from '../../publisher/accounts/credentials.ts'
-import { sendSession } from '../../publisher/http/browser.ts'
-import { type Api, OPERATORS, PEOPLE } from '../../publisher/http/context.ts'
-import type { Part } from '../../publisher/part.ts'
+import type { Routes } from '../../publisher/index.ts'
+import { OPERATORS, PEOPLE, sendSession, startSession } from '../../publisher/index.ts'
 import { examplePath } from './examples.ts'
 import type { DemoNetwork } from './network.ts'
 import { eventForm, readSteps } from './scenarios.ts'
@@ -26,7 +24,7 @@ const EARTHQUAKE = 'fictional-ontario'
 export function demoConsole(
   stage: Promise<DemoNetwork>,
   running: AsyncDisposableStack,
-): { part: Part; key: string } {
+): { routes: Routes; key: string } {
   const key = randomBytes(12).toString('base64url')
   const pages = new Map<string, Page>()
   const served = stage.then(async (network) => {
@@ -42,7 +40,7 @@ export function demoConsole(
     return network
   })
   let earthquakes = 1
-  const routes = (api: Api): void => {
+  const routes: Routes = (api) => {
     api.get('/demo', { config: { allow: PEOPLE } }, async ({ caller }) => ({
       users: (await stage).users,
       scenarios: readSteps().map(({ name, title }) => ({ name, title, label: LABELS[name] ?? name })),
@@ -72,7 +70,7 @@ export function demoConsole(
     )
   }
 
-  return { key, part: async () => ({ routes }) }
+  return { key, routes }
 }
 
 /** It waits for whoever clicked, unless a fast policy sends it. An operator's token may repeat an earlier event. */

@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
-import { addChannel } from '../../publisher/delivery/channels/channels.ts'
-import { readPlaces } from '../../publisher/directory/import/read-places.ts'
-import { importPlaces } from '../../publisher/directory/import/save-places.ts'
-import { readTable } from '../../publisher/directory/import/table.ts'
-import { savePeople } from '../../publisher/directory/people.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
-import type { Database } from '../../publisher/store/database.ts'
-import { changeSettings } from '../../publisher/store/settings.ts'
+import type { Database } from '../../publisher/index.ts'
+import {
+  addChannel,
+  COMMAND_LINE,
+  changeSettings,
+  importPlaces,
+  readImport,
+  savePeople,
+} from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 
 const PLACE_FILES = {
@@ -25,8 +26,8 @@ export function examplePath(name: string): string {
 export async function loadExamples(database: Database): Promise<void> {
   for (const [type, file] of Object.entries(PLACE_FILES)) {
     const parents = type === 'school' ? { parent: 'district', parentType: 'schooldistrict' } : {}
-    const { places } = readPlaces(await readTable(await readInput(examplePath(file))), parents)
-    await importPlaces(database, { file, places, type, ...parents })
+    const read = await readImport('places', await readInput(examplePath(file)), parents)
+    if (read.kind === 'places') await importPlaces(database, { file, places: read.places, type, ...parents })
   }
   const people = JSON.parse(readFileSync(examplePath('people.json'), 'utf8'))
   await database.transaction().execute((transaction) => savePeople(transaction, people))

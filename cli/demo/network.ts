@@ -4,17 +4,17 @@ import { join } from 'node:path'
 import { Client } from '../../client/client.ts'
 import { logIn } from '../../client/login.ts'
 import { listenAddresses } from '../../node/addresses.ts'
-import { addToken, startSession } from '../../publisher/accounts/credentials.ts'
-import { insertUser } from '../../publisher/accounts/users.ts'
-import type { Organization } from '../../publisher/directory/directory.ts'
-import { allOrganizations } from '../../publisher/directory/organizations.ts'
-import { savePeople } from '../../publisher/directory/people.ts'
-import type { Part } from '../../publisher/part.ts'
-import { startPublisher } from '../../publisher/start.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
-import type { Database } from '../../publisher/store/database.ts'
-import { createInstallation, openInstallation } from '../../publisher/store/installation.ts'
-import type { UserRole } from '../../publisher/store/tables.ts'
+import type { Database, Organization, Routes, UserRole } from '../../publisher/index.ts'
+import {
+  addToken,
+  addUsersLike,
+  allOrganizations,
+  createInstallation,
+  openInstallation,
+  savePeople,
+  startPublisher,
+  startSession,
+} from '../../publisher/index.ts'
 import { warn } from '../output.ts'
 import { loadExamples } from './examples.ts'
 import type { Stage } from './scenarios.ts'
@@ -22,6 +22,7 @@ import type { Stage } from './scenarios.ts'
 /** Every district has a client, and one school in this many. */
 const SCHOOLS_PER_CLIENT = 3
 
+const DECIDER = 'decision-maker' as const
 /** The console's switch between roles offers these, besides the admin. */
 const STAFF = [
   { name: 'second-operator', role: 'operator', label: 'Second operator' },
@@ -46,7 +47,7 @@ export interface DemoNetwork extends Stage {
 export async function startDemoNetwork(
   folder: string,
   running: AsyncDisposableStack,
-  parts: Part[],
+  routes: Routes[],
 ): Promise<DemoNetwork> {
   const password = randomBytes(12).toString('base64url')
   await createInstallation(folder, 'Fictional County EOC', password)
@@ -62,7 +63,7 @@ export async function startDemoNetwork(
     http,
     listen: listenAddresses('127.0.0.1', 0),
     warn,
-    parts,
+    routes,
   })
   running.defer(stop)
 
@@ -71,7 +72,7 @@ export async function startDemoNetwork(
   running.defer(async () => void (await Promise.all(sites.map(({ client }) => client.stop()))))
   for (const { organization, user } of staffed) {
     const home = join(folder, user)
-    const { token } = await startSession(database, { name: user, role: 'decision-maker' })
+    const { token } = await startSession(database, { name: user, role: DECIDER })
     await logIn({ folder: home, address: url, allowHttp: false, credentials: async () => ({ token }) })
     const client = new Client({ folder: home, warn })
     sites.push({ organization, user, client })
@@ -79,7 +80,7 @@ export async function startDemoNetwork(
   }
   const decider = staffed
     .slice(0, 1)
-    .map(({ user }) => ({ name: user, role: 'decision-maker' as const, label: 'Decision maker' }))
+    .map(({ user }) => ({ name: user, role: DECIDER, label: 'Decision maker' }))
   return {
     url,
     database,
@@ -91,9 +92,7 @@ export async function startDemoNetwork(
   }
 }
 
-/** They share the admin's password and its hash, since forty hashes would take longer than all the rest. */
 async function addStaff(database: Database): Promise<Omit<DemoSite, 'client'>[]> {
-  const { password } = await database.selectFrom('users').select('password').executeTakeFirstOrThrow()
   const staffed = (await allOrganizations(database))
     .filter(
       ({ type, number }) =>
@@ -101,30 +100,19 @@ async function addStaff(database: Database): Promise<Omit<DemoSite, 'client'>[]>
     )
     .map((organization) => ({ organization, user: `decision-maker-${organization.number}` }))
   const district = staffed.slice(0, 1).map(({ organization }) => organization.id)
+  const users = [
+    ...STAFF.map(({ name, role }) => ({ name, role, organizations: role === 'manager' ? district : [] })),
+    ...staffed.map(({ organization: { id }, user }) => ({ name: user, role: DECIDER, organizations: [id] })),
+  ]
+  const people = staffed.map(({ organization, user }, at) => ({
+    id: user,
+    name: organization.type === 'school' ? 'Principal' : 'Superintendent',
+    // 555-0100 to 555-0199 are kept for fiction.
+    contacts: [{ channel: 'sms' as const, address: `+1909555${String(100 + (at % 100)).padStart(4, '0')}` }],
+  }))
   await database.transaction().execute(async (transaction) => {
-    for (const { name, role } of STAFF) {
-      await insertUser(
-        transaction,
-        { name, role, organizations: role === 'manager' ? district : [] },
-        password,
-        COMMAND_LINE,
-      )
-    }
-    for (const [at, { organization, user }] of staffed.entries()) {
-      await insertUser(
-        transaction,
-        { name: user, role: 'decision-maker', organizations: [organization.id] },
-        password,
-        COMMAND_LINE,
-      )
-      // 555-0100 to 555-0199 are kept for fiction.
-      const contacts = [
-        { channel: 'sms' as const, address: `+1909555${String(100 + (at % 100)).padStart(4, '0')}` },
-      ]
-      await savePeople(transaction, [
-        { id: user, name: organization.type === 'school' ? 'Principal' : 'Superintendent', contacts },
-      ])
-    }
+    await addUsersLike(transaction, 'admin', users)
+    await savePeople(transaction, people)
   })
   return staffed
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { callPublisher } from '../../node/publisher-api.ts'
-import type { PlanReport } from '../../publisher/planning/report.ts'
+import type { PlanReport } from '../../publisher/index.ts'
 import { examplePath } from './examples.ts'
 
 /** One step of examples/scenarios.json. */

@@ -1,19 +1,17 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import { readAudit, verifyAudit } from '../../publisher/store/audit.ts'
+import { readAudit, verifyAudit } from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
-import type { DataOptions, JsonOptions } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { localVerbs } from '../options.ts'
 import { report, table, timeText } from '../output.ts'
-import { localVerbs } from './catalog.ts'
 
 const LISTED_ENTRIES = 200
-
-type Options = DataOptions & JsonOptions
 
 export function define(command: Command): void {
   const verb = localVerbs(command)
   verb('list [subject]', 'Show the latest entries, or those about one plan, dispatch or name.').action(
-    (subject: string | undefined, options: Options) =>
+    (subject: string | undefined, options: LocalOptions) =>
       withInstallation(options, async ({ database }) => {
         const entries = (await readAudit(database, { subject, limit: LISTED_ENTRIES })).reverse()
         const rows = entries.map((it) => [
@@ -28,7 +26,7 @@ export function define(command: Command): void {
   )
   verb('verify', 'Check that no entry was altered or removed.')
     .option('--anchor <hash>', 'a hash from an earlier run, which the log must still contain')
-    .action((options: Options & { anchor?: string }) =>
+    .action((options: LocalOptions & { anchor?: string }) =>
       withInstallation(options, async ({ database }) => {
         const { entries, head } = await verifyAudit(database, options.anchor)
         report(options, { entries, head }, [

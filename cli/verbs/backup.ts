@@ -1,7 +1,8 @@
 import type { Command } from 'commander'
-import { backUp } from '../../publisher/admin/backup.ts'
+import { backUp } from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { dataOption, examples, jsonOption } from '../options.ts'
 import { report, warn } from '../output.ts'
 
 export function define(command: Command): void {
@@ -10,7 +11,7 @@ export function define(command: Command): void {
     .addOption(dataOption())
     .addOption(jsonOption())
     .addHelpText('after', examples('tocsin backup /var/backups/tocsin/$(date +%F).backup'))
-    .action((file: string, options: DataOptions & JsonOptions) =>
+    .action((file: string, options: LocalOptions) =>
       withInstallation(options, async (installation) => {
         const { hasRoot, auditFault } = await backUp(installation, file)
         if (auditFault) warn(`The backup is whole, but: ${auditFault}`)

@@ -1,28 +1,27 @@
 import { text as readAll } from 'node:stream/consumers'
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
+import type { Trial } from '../../publisher/index.ts'
 import {
-  addChannel,
-  findChannel,
+  COMMAND_LINE,
+  exampleUrls,
+  INBOX_LABEL,
   listChannels,
+  readInbox,
   removeChannel,
-} from '../../publisher/delivery/channels/channels.ts'
-import { DRIVERS } from '../../publisher/delivery/channels/drivers.ts'
-import { INBOX_LABEL, readInbox } from '../../publisher/delivery/channels/inbox.ts'
-import { webhookPublicKey } from '../../publisher/delivery/channels/webhook.ts'
-import { withGateway } from '../../publisher/delivery/connect.ts'
-import { loadSecrets } from '../../publisher/delivery/gateway/secrets.ts'
-import { recordTrial, sendTrial, type Trial } from '../../publisher/delivery/trial.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
+  setUpChannel,
+  tryChannel,
+  webhookPublicKey,
+} from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
-type Options = DataOptions & JsonOptions
+const EXAMPLES = (await exampleUrls()).map((url) => `tocsin channel add NAME '${url}'`)
 
 export function define(command: Command): void {
-  const verb = (usage: string, description: string): Command =>
-    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+  const verb = localVerbs(command)
 
   verb('add <name> <url>', 'Add a gateway. A later one of the same kind takes over when the earlier fails.')
     .option('--replace', 'change the URL of a channel that exists')
@@ -30,7 +29,7 @@ export function define(command: Command): void {
       'after',
       "\nWith - for the URL it is read from standard input, and stays out of the shell's history.",
     )
-    .addHelpText('after', examples(...DRIVERS.map(({ example }) => `tocsin channel add NAME '${example}'`)))
+    .addHelpText('after', examples(...EXAMPLES))
     .action(add)
   verb('list', 'Show the channels, without their secrets.').action(list)
   verb('remove <name>', 'Remove a channel. What it had queued goes to the next of its kind.').action(remove)
@@ -44,24 +43,18 @@ export function define(command: Command): void {
   verb('inbox', 'Show the newest messages that inbox:// channels have kept.').action(inbox)
 }
 
-async function add(name: string, url: string, options: Options & { replace?: boolean }): Promise<void> {
+async function add(name: string, url: string, options: LocalOptions & { replace?: boolean }): Promise<void> {
   const text = url === '-' ? await readAll(process.stdin) : url
   await withInstallation(options, async (installation) => {
-    const channel = await addChannel(installation.database, name, text, options)
-    const instructions = await withGateway(
-      channel,
-      installation,
-      warn,
-      (gateway) => gateway.instructions ?? [],
-    )
-    report(options, { name, kind: channel.kind, url: channel.url.shown, instructions }, [
+    const channel = await setUpChannel(installation, { ...options, name, url: text }, COMMAND_LINE, warn)
+    report(options, channel, [
       `Added the ${channel.kind} channel "${name}". Try it: tocsin channel test ${name} --to ADDRESS --text TEXT`,
-      ...instructions,
+      ...channel.instructions,
     ])
   })
 }
 
-function list(options: Options): Promise<void> {
+function list(options: LocalOptions): Promise<void> {
   return withInstallation(options, async ({ database }) => {
     const channels = await listChannels(database)
     const rows = channels.map(({ name, kind, first, url, fault }) => {
@@ -75,34 +68,30 @@ function list(options: Options): Promise<void> {
   })
 }
 
-function remove(name: string, options: Options): Promise<void> {
+function remove(name: string, options: LocalOptions): Promise<void> {
   return withInstallation(options, async ({ database }) => {
     await removeChannel(database, name)
     report(options, { removed: name }, `Removed the channel "${name}".`)
   })
 }
 
-function test(name: string, options: Options & Trial): Promise<void> {
+function test(name: string, options: LocalOptions & Trial): Promise<void> {
   return withInstallation(options, async (installation) => {
-    const channel = await findChannel(installation.database, name)
-    await recordTrial(installation.database, COMMAND_LINE, channel, options)
-    const fit = await withGateway(channel, installation, warn, (gateway) =>
-      sendTrial(channel, gateway, options, installation.name),
-    )
+    const fit = await tryChannel(installation, name, options, COMMAND_LINE, warn)
     const remarks = [...(fit.segments ? [counted(fit.segments, 'segment')] : []), ...(fit.notes ?? [])]
     const aside = remarks.length > 0 ? ` (${remarks.join('; ')})` : ''
     report(options, { channel: name, ...fit }, `"${name}" took the message for ${fit.address}${aside}.`)
   })
 }
 
-function key(url: string, options: Options): Promise<void> {
+function key(url: string, options: LocalOptions): Promise<void> {
   return withInstallation(options, async ({ database }) => {
-    const key = webhookPublicKey(url, await loadSecrets(database))
+    const key = await webhookPublicKey(database, url)
     report(options, { key }, key)
   })
 }
 
-function inbox(options: Options): Promise<void> {
+function inbox(options: LocalOptions): Promise<void> {
   return withInstallation(options, async ({ database }) => {
     const messages = await readInbox(database)
     const lines = messages.toReversed().flatMap(({ sent, kind, address, person, text }) => {

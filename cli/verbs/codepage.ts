@@ -2,16 +2,15 @@ import { type Command, InvalidArgumentError } from 'commander'
 import { type Codepage, codepageId, makeCodepage } from '../../core/mxml/codepage.ts'
 import { PROFILE_SCHEMA } from '../../core/mxml/profile-schema.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
-import type { CodepageSummary } from '../../publisher/catalog/codepages.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
+import type { CodepageSummary } from '../../publisher/index.ts'
+import { addCodepage, COMMAND_LINE, listCodepages, removeCodepage } from '../../publisher/index.ts'
 import { readCodepage, readText } from '../codepage-files.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import { withInstallation } from '../installation.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs } from '../options.ts'
 import { report, table, warn } from '../output.ts'
 
 const MAX_SOURCE_BYTES = 2 ** 20
-
-type Options = DataOptions & JsonOptions
-type Shelf = typeof import('../../publisher/catalog/codepages.ts')
 
 interface MakeOptions {
   region: string
@@ -34,21 +33,18 @@ export function define(command: Command): void {
     .command('schema')
     .description("Print the mobile profile's XML Schema.")
     .action(() => console.log(PROFILE_SCHEMA.trimEnd()))
-  const verb = (usage: string, description: string): Command =>
-    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+  const verb = localVerbs(command)
   verb('add <file>', 'Have the publisher sign a codepage and hand it to every client.').action(
-    async (file: string, options: Options) => {
+    async (file: string, options: LocalOptions) => {
       const codepage = await readCodepage(file)
-      const added = await withShelf(options, (shelf, database) =>
-        shelf.addCodepage(database, codepage, COMMAND_LINE),
+      const added = await withInstallation(options, ({ database }) =>
+        addCodepage(database, codepage, COMMAND_LINE),
       )
       report(options, added, `Added codepage ${added.id}: ${added.region}, version ${added.version}`)
     },
   )
-  verb('list', "List the publisher's codepages.").action(async (options: Options) => {
-    const codepages = await withShelf(options, async (shelf, database) =>
-      (await shelf.loadCodepages(database)).map(shelf.summaryOf),
-    )
+  verb('list', "List the publisher's codepages.").action(async (options: LocalOptions) => {
+    const codepages = await withInstallation(options, ({ database }) => listCodepages(database))
     report(
       options,
       { codepages },
@@ -56,8 +52,8 @@ export function define(command: Command): void {
     )
   })
   verb('remove <id>', 'Stop using and handing out a codepage.').action(
-    async (id: string, options: Options) => {
-      await withShelf(options, (shelf, database) => shelf.removeCodepage(database, id, COMMAND_LINE))
+    async (id: string, options: LocalOptions) => {
+      await withInstallation(options, ({ database }) => removeCodepage(database, id, COMMAND_LINE))
       report(options, { removed: id }, `Removed codepage ${id}`)
     },
   )
@@ -87,17 +83,6 @@ async function make(
   })
   console.log(JSON.stringify(codepage))
   warn(`Codepage ${codepageId(codepage)} for ${codepage.namespace}`)
-}
-
-async function withShelf<T>(
-  options: Options,
-  work: (shelf: Shelf, database: Parameters<Shelf['loadCodepages']>[0]) => Promise<T>,
-): Promise<T> {
-  const [{ withInstallation }, shelf] = await Promise.all([
-    import('../installation.ts'),
-    import('../../publisher/catalog/codepages.ts'),
-  ])
-  return withInstallation(options, ({ database }) => work(shelf, database))
 }
 
 function rowOf({ id, region, version, bounds, namespace }: CodepageSummary): string[] {

@@ -1,22 +1,19 @@
 import type { Command } from 'commander'
-import { parseOrRefuse } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
+import type { Condition } from '../../publisher/index.ts'
 import {
-  type Condition,
+  COMMAND_LINE,
   clearCondition,
-  conditionInput,
   currentConditions,
   HERE,
-  setCondition,
-} from '../../publisher/directory/conditions.ts'
-import { outdatedByWind } from '../../publisher/release/reminders.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
+  reportCondition,
+} from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, examples, type JsonOptions } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
-import { localVerbs } from './catalog.ts'
 
-type Options = DataOptions & JsonOptions & { of: string; likelihood?: string; minutes?: string }
+type Options = LocalOptions & { of: string; likelihood?: string; minutes?: string }
 
 export function define(command: Command): void {
   const verb = localVerbs(command)
@@ -35,20 +32,10 @@ export function define(command: Command): void {
     .action((name: string, value: string | undefined, options: Options) =>
       withInstallation(options, async ({ database }) => {
         const { of: subject, likelihood, minutes } = options
-        const given = {
-          name,
-          subject,
-          value: typed(value),
-          likelihood: typed(likelihood),
-          minutes: typed(minutes),
-        }
-        const { warnings, ...condition } = await setCondition(
-          database,
-          parseOrRefuse(conditionInput, given, 'condition'),
-          COMMAND_LINE,
-        )
-        const outdated = name === 'windFrom' ? await outdatedByWind(database) : []
-        for (const warning of [...warnings, ...outdated]) warn(warning)
+        const numbers = { likelihood: typed(likelihood), minutes: typed(minutes) }
+        const given = { name, subject, value: typed(value), ...numbers }
+        const { warnings, ...condition } = await reportCondition(database, given, COMMAND_LINE)
+        warnings.forEach(warn)
         report(options, condition, table([rowOf(condition)]))
       }),
     )

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import type { Released } from '../../publisher/release/release.ts'
+import type { Released } from '../../publisher/index.ts'
 import { report } from '../output.ts'
 import { outcomeText } from '../plan-text.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'

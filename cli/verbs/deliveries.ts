@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander'
 import { counted, oneLine } from '../../core/text/plain.ts'
-import { type DeliveryReport, deliveriesCsv } from '../../publisher/delivery/report.ts'
-import { DELIVERY_STATES } from '../../publisher/delivery/tables.ts'
+import type { DeliveryReport } from '../../publisher/index.ts'
+import { DELIVERY_STATES, deliveriesCsv } from '../../publisher/index.ts'
 import { examples } from '../options.ts'
 import { report, table } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
@@ -19,7 +19,7 @@ export function define(command: Command): void {
         options,
         `dispatches/${encodeURIComponent(dispatch)}/deliveries`,
       )
-      if (options.csv) process.stdout.write(deliveriesCsv(found.deliveries))
+      if (options.csv) process.stdout.write(await deliveriesCsv(found.deliveries))
       else report(options, found, describe(found))
     })
 }

@@ -6,7 +6,7 @@ import type { Command } from 'commander'
 import { openInBrowser } from '../../client/desktop/window.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, oneLine } from '../../core/text/plain.ts'
-import { INBOX_LABEL } from '../../publisher/delivery/channels/inbox.ts'
+import { INBOX_LABEL } from '../../publisher/index.ts'
 import { demoConsole } from '../demo/console.ts'
 import { examplePath } from '../demo/examples.ts'
 import { type Exercise, exercise } from '../demo/exercise.ts'
@@ -42,8 +42,8 @@ export function define(command: Command): void {
       try {
         warn('Founding a fictional network on this machine. Nothing leaves it.')
         const stage = Promise.withResolvers<DemoNetwork>()
-        const { part, key } = demoConsole(stage.promise, running)
-        const network = await startDemoNetwork(folder, running, [part])
+        const { routes, key } = demoConsole(stage.promise, running)
+        const network = await startDemoNetwork(folder, running, [routes])
         await sleep(SETTLE_MS)
         await playSteps(network, options)
         if (options.once || options.alerts) await playPolygons(network, alerts, options)

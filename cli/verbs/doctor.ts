@@ -1,18 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { Command } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, parseDecimal } from '../../core/text/plain.ts'
-import { examine, type Finding } from '../../publisher/admin/doctor.ts'
-import { listPublishers } from '../../publisher/overlay/publishers.ts'
-import { askSilentTest, readSilentTest, type SilentTest } from '../../publisher/overlay/silent-tests.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
-import type { Database } from '../../publisher/store/database.ts'
+import type { Finding, SilentTest } from '../../publisher/index.ts'
+import { examine, runSilentTest } from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
 import { examples, parsed } from '../options.ts'
 import { report, table } from '../output.ts'
 import { type ServingOptions, serves, servingOf } from '../serving.ts'
-
-const LOOK_EVERY_MS = 250
 
 export function define(command: Command): void {
   serves(command)
@@ -21,7 +15,7 @@ export function define(command: Command): void {
     .addHelpText('after', examples('tocsin doctor', 'tocsin doctor --silent-test'))
     .action((options: ServingOptions & { silentTest?: boolean; wait: number }) =>
       withInstallation(options, async (installation) => {
-        const findings = await Array.fromAsync(examine(installation, servingOf(options)))
+        const findings = await examine(installation, servingOf(options))
         const test = options.silentTest
           ? await runSilentTest(installation.database, options.wait * 1000)
           : undefined
@@ -36,18 +30,6 @@ export function define(command: Command): void {
         if (!ok) process.exitCode = 1
       }),
     )
-}
-
-async function runSilentTest(database: Database, waitMs: number): Promise<SilentTest | undefined> {
-  if (!(await listPublishers(database)).some(({ running }) => running)) return undefined
-  const id = await askSilentTest(database, COMMAND_LINE)
-  const startMs = performance.now()
-  for (;;) {
-    const test = await readSilentTest(database, id)
-    const complete = test.sent !== null && test.answered >= test.clients
-    if (complete || performance.now() > startMs + test.spreadMs + waitMs) return test
-    await sleep(LOOK_EVERY_MS + test.spreadMs / 100)
-  }
 }
 
 function verdictOn(test: SilentTest | undefined): Omit<Finding, 'check'> {

@@ -3,17 +3,14 @@ import { extname } from 'node:path'
 import { Argument, type Command, Option } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
-import {
-  EXPORT_FORMATS,
-  EXPORT_KINDS,
-  type Export,
-  exportDirectory,
-} from '../../publisher/directory/export.ts'
+import type { Export } from '../../publisher/index.ts'
+import { EXPORT_FORMATS, EXPORT_KINDS, exportDirectory } from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { dataOption, examples, jsonOption } from '../options.ts'
 import { report } from '../output.ts'
 
-type Options = DataOptions & JsonOptions & Partial<Export>
+type Options = LocalOptions & Partial<Export>
 
 export function define(command: Command): void {
   command

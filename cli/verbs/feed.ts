@@ -1,34 +1,25 @@
 import { type Command, Option } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, parseDecimal, shorten } from '../../core/text/plain.ts'
-import { FeedHistory } from '../../publisher/feeds/history.ts'
-import { fetchFeed, listingOf } from '../../publisher/feeds/poll.ts'
+import type { FeedStatus } from '../../publisher/index.ts'
 import {
-  type FeedStatus,
-  findFeed,
+  COMMAND_LINE,
+  fetchFeed,
   listFeeds,
+  listingOf,
   removeFeed,
   saveFeed,
-  statusOf,
-} from '../../publisher/feeds/sources.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
+  showFeed,
+} from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 import { withInstallation } from '../installation.ts'
-import {
-  type DataOptions,
-  dataOption,
-  examples,
-  type JsonOptions,
-  jsonOption,
-  parsed,
-  repeated,
-} from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
 const SHOWN_ENTRIES = 50
 
-type Options = DataOptions & JsonOptions
-type AddOptions = Options & {
+type AddOptions = LocalOptions & {
   release: string
   every?: number
   allowPrivate?: string[]
@@ -37,8 +28,7 @@ type AddOptions = Options & {
 }
 
 export function define(command: Command): void {
-  const verb = (usage: string, description: string): Command =>
-    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+  const verb = localVerbs(command)
   verb(
     'add <name> <url>',
     'Follow Atom, RSS, EDXL-DE or USGS GeoJSON, or set a feed anew. A running publisher picks it up.',
@@ -64,7 +54,7 @@ export function define(command: Command): void {
       ),
     )
     .action(add)
-  verb('list', 'Show each feed, and whether it works.').action(async (options: Options) => {
+  verb('list', 'Show each feed, and whether it works.').action(async (options: LocalOptions) => {
     const feeds = await withInstallation(options, ({ database }) => listFeeds(database))
     report(
       options,
@@ -74,7 +64,7 @@ export function define(command: Command): void {
   })
   verb('show <name>', "Show what became of a feed's latest entries.").action(show)
   verb('remove <name>', 'Stop following a feed, and forget what it brought.').action(
-    async (name: string, options: Options) => {
+    async (name: string, options: LocalOptions) => {
       await withInstallation(options, ({ database }) => removeFeed(database, name, COMMAND_LINE))
       report(options, { removed: name }, `Removed the feed ${name}. What it has sent stays live.`)
     },
@@ -85,33 +75,27 @@ export function define(command: Command): void {
 function add(name: string, url: string, options: AddOptions): Promise<void> {
   const { release, every: everySeconds, allowPrivate, minMagnitude, maxAge: maxAgeHours } = options
   return withInstallation(options, async ({ database }) => {
-    await saveFeed(
-      database,
-      name,
-      { url, release, everySeconds, allowPrivate, minMagnitude, maxAgeHours },
-      COMMAND_LINE,
-    )
-    const feed = statusOf(await findFeed(database, name))
+    const settings = { url, release, everySeconds, allowPrivate, minMagnitude, maxAgeHours }
+    const feed = await saveFeed(database, name, settings, COMMAND_LINE)
     const fate = release === 'policy' ? 'is released with no operator' : 'waits for an operator'
     report(options, feed, `The publisher polls ${name} every ${feed.everySeconds} s. What it brings ${fate}.`)
   })
 }
 
-function show(name: string, options: Options): Promise<void> {
+function show(name: string, options: LocalOptions): Promise<void> {
   return withInstallation(options, async ({ database }) => {
-    const feed = statusOf(await findFeed(database, name))
-    const entries = await new FeedHistory(database, name).recent(SHOWN_ENTRIES)
-    const rows = entries.map(({ handled, result, title, dispatch, plan, note }) => [
+    const feed = await showFeed(database, name, SHOWN_ENTRIES)
+    const rows = feed.entries.map(({ handled, result, title, dispatch, plan, note }) => [
       timeText(handled),
       result,
       shorten(title, 60),
       dispatch ?? plan ?? note ?? '',
     ])
-    report(options, { ...feed, entries }, [...statusLines([feed]), '', ...table(rows)])
+    report(options, feed, [...statusLines([feed]), '', ...table(rows)])
   })
 }
 
-async function read(source: string, options: Options): Promise<void> {
+async function read(source: string, options: LocalOptions): Promise<void> {
   const file = /^https?:/i.test(source)
     ? await fetchFeed({ url: source, allowPrivate: [] })
     : await readInput(source)

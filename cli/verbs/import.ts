@@ -1,15 +1,11 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import {
-  type ImportKind,
-  type ImportOptions,
-  parseFilter,
-} from '../../publisher/directory/import/read-import.ts'
-import { runImport } from '../../publisher/directory/import/run-import.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
+import type { ImportKind, ImportOptions } from '../../publisher/index.ts'
+import { COMMAND_LINE, parseFilter, runImport } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, repeated } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { dataOption, examples, jsonOption, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 
 const LISTED_SKIPS = 20
@@ -21,7 +17,7 @@ const NOUNS: Record<ImportKind, [one: string, many?: string]> = {
   codes: ['code'],
 }
 
-type Options = DataOptions & JsonOptions & ImportOptions & { dryRun?: boolean }
+type Options = LocalOptions & ImportOptions & { dryRun?: boolean }
 
 export function define(command: Command): void {
   command.description('Read CSV, TSV, XLSX, JSON or GeoJSON. What is known by its id is updated.')

@@ -1,7 +1,8 @@
 import type { Command } from 'commander'
 import { toHex } from '../../core/bytes.ts'
-import { checkUnused, createInstallation } from '../../publisher/store/installation.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import { checkUnused, createInstallation } from '../../publisher/index.ts'
+import type { LocalOptions } from '../options.ts'
+import { dataOption, examples, jsonOption } from '../options.ts'
 import { report } from '../output.ts'
 import { readPassword } from '../password.ts'
 
@@ -11,9 +12,9 @@ export function define(command: Command): void {
     .addOption(dataOption())
     .addOption(jsonOption())
     .addHelpText('after', examples('tocsin init --name "Example County EOC"'))
-    .action(async (options: DataOptions & JsonOptions & { name: string }) => {
+    .action(async (options: LocalOptions & { name: string }) => {
       const { data, name } = options
-      checkUnused(data)
+      await checkUnused(data)
       const root = toHex(
         await createInstallation(data, name, await readPassword('admin', 'new'), options.database),
       )

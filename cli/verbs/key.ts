@@ -1,43 +1,39 @@
 import { join } from 'node:path'
 import type { Command } from 'commander'
 import { fromHex, toHex } from '../../core/bytes.ts'
-import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
-import { decodeText } from '../../core/text/decode.ts'
-import { parseJson } from '../../core/text/json.ts'
-import { installKeyGrant, type KeyGrant, keyGrant, signKeyGrant } from '../../publisher/overlay/key-grants.ts'
-import { changeConfig } from '../../publisher/store/config.ts'
-import { isPostgresUrl } from '../../publisher/store/engine.ts'
-import { checkUnused, type Installation, locate } from '../../publisher/store/installation.ts'
-import { createPublisherKeys, nextKey, ROOT_FILE, readRoot } from '../../publisher/store/keys.ts'
+import { Refusal } from '../../core/refusal.ts'
+import type { Installation, KeyGrant } from '../../publisher/index.ts'
+import {
+  addPublisherFolder,
+  checkUnused,
+  installKeyGrant,
+  locateStore,
+  nextKey,
+  ROOT_FILE,
+  readKeyGrant,
+  readRoot,
+  signKeyGrant,
+  writeKeyGrant,
+} from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 import { withInstallation } from '../installation.ts'
-import {
-  type DataOptions,
-  dataOption,
-  examples,
-  type JsonOptions,
-  jsonOption,
-  parsed,
-  repeated,
-} from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs, parsed, repeated } from '../options.ts'
 import { report } from '../output.ts'
 
-type Options = DataOptions & JsonOptions & { root?: string }
+type Options = LocalOptions & { root?: string }
 
 const ROOT_OPTION = ['--root <file>', `the root key (default: ${ROOT_FILE} in the data folder)`] as const
 
 export function define(command: Command): void {
-  const verb = (usage: string, description: string): Command =>
-    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+  const verb = localVerbs(command)
 
   verb('add <folder>', 'Make the data folder of one more publisher, with a key of its own.')
     .option(...ROOT_OPTION)
-    .action((folder: string, options: Options) => {
-      checkUnused(folder)
-      const database = locate(options.data, options.database)
-      const key = toHex(createPublisherKeys(folder, rootOf(options)))
-      const shared = isPostgresUrl(database)
-      if (shared) changeConfig(folder, { database })
+    .action(async (folder: string, options: Options) => {
+      await checkUnused(folder)
+      const location = await locateStore(options.data, options.database)
+      const { key, shared } = await addPublisherFolder(folder, location, rootFileOf(options))
       report(options, { data: folder, key }, [
         `${folder} holds the new publisher key ${key}.`,
         `Move it to the other machine, and run "tocsin publisher" there${shared ? '' : ' with --database postgres://…'}.`,
@@ -48,19 +44,23 @@ export function define(command: Command): void {
     .option(...ROOT_OPTION)
     .action((options: Options & { revoke?: boolean }) =>
       install(options, async ({ folder, authority }) =>
-        signKeyGrant(rootOf(options), nextKey(folder), options.revoke ? [authority.signer.publicKey] : []),
+        signKeyGrant(
+          await readRoot(rootFileOf(options)),
+          await nextKey(folder),
+          options.revoke ? [authority.signer.publicKey] : [],
+        ),
       ),
     )
   verb('revoke', 'Revoke a publisher key that is no longer in use.')
     .argument('<key>', 'in hexadecimal', parsed(parseKey))
     .option(...ROOT_OPTION)
     .action((key: Uint8Array, options: Options) =>
-      install(options, async () => signKeyGrant(rootOf(options), undefined, [key])),
+      install(options, async () => signKeyGrant(await readRoot(rootFileOf(options)), undefined, [key])),
     )
 
   verb('next', 'With an offline root, step 1: make the next key and print it.').action((options: Options) =>
     withInstallation(options, async ({ folder }) => {
-      const key = toHex(nextKey(folder))
+      const key = toHex(await nextKey(folder))
       report(options, { key }, key)
     }),
   )
@@ -68,23 +68,23 @@ export function define(command: Command): void {
     .option('--certify <key>', 'the key from step 1', parsed(parseKey))
     .option('--revoke <key>', 'a key to revoke (repeatable)', repeated(parseKey))
     .option(...ROOT_OPTION)
-    .action((options: Options & { certify?: Uint8Array; revoke?: Uint8Array[] }, self: Command) => {
+    .action(async (options: Options & { certify?: Uint8Array; revoke?: Uint8Array[] }, self: Command) => {
       if (!options.certify && !options.revoke) self.error('error: give --certify, --revoke or both')
-      console.log(
-        JSON.stringify(keyGrant.encode(signKeyGrant(rootOf(options), options.certify, options.revoke ?? []))),
+      const grant = await signKeyGrant(
+        await readRoot(rootFileOf(options)),
+        options.certify,
+        options.revoke ?? [],
       )
+      console.log(await writeKeyGrant(grant))
     })
   verb('install <grant>', 'Step 3: put the grant in force.').action((file: string, options: Options) =>
-    install(options, async () => {
-      const { text } = decodeText((await readInput(file, 2 ** 20)).data, file)
-      return parseOrRefuse(keyGrant, parseJson(text, file), file)
-    }),
+    install(options, async () => readKeyGrant({ ...(await readInput(file, 2 ** 20)), name: file })),
   )
   command.addHelpText('after', examples('tocsin key replace --revoke --root /media/stick/root-key.json'))
 }
 
-function rootOf({ root, data }: Options): ReturnType<typeof readRoot> {
-  return readRoot(root ?? join(data, ROOT_FILE))
+function rootFileOf({ root, data }: Options): string {
+  return root ?? join(data, ROOT_FILE)
 }
 
 function install(

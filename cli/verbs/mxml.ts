@@ -10,6 +10,7 @@ import { counted } from '../../core/text/plain.ts'
 import type { Authority } from '../../core/wire/certificates.ts'
 import { type CodepageFileOptions, codepageOption, readCodepages, readText } from '../codepage-files.ts'
 import { readInput } from '../files.ts'
+import { withInstallation } from '../installation.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report, warn } from '../output.ts'
 
@@ -72,7 +73,6 @@ async function encodeFile(file: string, options: EncodeOptions): Promise<void> {
 }
 
 async function authorityOf(options: DataOptions): Promise<Authority> {
-  const { withInstallation } = await import('../installation.ts')
   return withInstallation(options, async ({ authority }) => authority)
 }
 

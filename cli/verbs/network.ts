@@ -2,18 +2,16 @@ import type { Command } from 'commander'
 import { toHex } from '../../core/bytes.ts'
 import { noticeTopic } from '../../node/gossip.ts'
 import { publisherUrl } from '../../node/publisher-api.ts'
-import { isOpen, setOpen } from '../../publisher/overlay/bulletins.ts'
+import { isOpen, setOpen } from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, dataOption, type JsonOptions, jsonOption } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { localVerbs } from '../options.ts'
 import { report, table } from '../output.ts'
 
-type Options = DataOptions & JsonOptions
-
 export function define(command: Command): void {
-  const verb = (usage: string, description: string): Command =>
-    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+  const verb = localVerbs(command)
 
-  verb('show', "Print the network's name and keys.").action((options: Options) =>
+  verb('show', "Print the network's name and keys.").action((options: LocalOptions) =>
     withInstallation(options, async ({ name, authority: { root, signer }, database }) => {
       const network = {
         name,
@@ -28,7 +26,7 @@ export function define(command: Command): void {
   verb(
     'link <url>',
     "Print the network link: the publisher's address with the root's fingerprint, to log in to.",
-  ).action((url: string, options: Options) =>
+  ).action((url: string, options: LocalOptions) =>
     withInstallation(options, async ({ authority }) => {
       const link = `${publisherUrl(url, true)}#${toHex(authority.root)}`
       report(options, { link }, link)
@@ -38,7 +36,7 @@ export function define(command: Command): void {
     ['open', true, 'Strangers may listen to public warnings.'],
     ['close', false, 'Only members are let in.'],
   ] as const) {
-    verb(name, words).action((options: Options) =>
+    verb(name, words).action((options: LocalOptions) =>
       withInstallation(options, async ({ database }) => {
         await setOpen(database, open)
         report(options, { open }, words)

@@ -1,23 +1,21 @@
 import type { Command } from 'commander'
-import { parseOrRefuse } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
 import {
-  organizationPlan,
+  COMMAND_LINE,
+  MAX_ENTRY_BYTES,
   readOrganizationPlan,
   saveOrganizationPlan,
-} from '../../publisher/directory/organization-plan.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
+} from '../../publisher/index.ts'
+import { readUtf8 } from '../files.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, examples, type JsonOptions } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs } from '../options.ts'
 import { report } from '../output.ts'
-import { localVerbs, readUtf8 } from './catalog.ts'
-
-type Options = DataOptions & JsonOptions
 
 export function define(command: Command): void {
   const verb = localVerbs(command)
   verb('show <id>', "Print an organization's plan, ready to edit and save.").action(
-    (id: string, options: Options) =>
+    (id: string, options: LocalOptions) =>
       withInstallation(options, async ({ database }) => {
         const plan = await readOrganizationPlan(database, id)
         report(options, plan, JSON.stringify(plan, null, 2))
@@ -30,15 +28,10 @@ export function define(command: Command): void {
         `echo '{"duties": {"*": {"deciders": ["principal"], "deputies": ["vice-principal"]}}}' | tocsin organization save ontario-01 -`,
       ),
     )
-    .action((id: string, file: string, options: Options) =>
+    .action((id: string, file: string, options: LocalOptions) =>
       withInstallation(options, async ({ database }) => {
-        const { name, text } = await readUtf8(file)
-        await saveOrganizationPlan(
-          database,
-          id,
-          parseOrRefuse(organizationPlan, parseJson(text, name), name),
-          COMMAND_LINE,
-        )
+        const { name, text } = await readUtf8(file, MAX_ENTRY_BYTES)
+        await saveOrganizationPlan(database, id, parseJson(text, name), COMMAND_LINE, name)
         report(options, { organization: id }, `Saved the plan of "${id}".`)
       }),
     )

@@ -2,21 +2,23 @@ import { type Command, Option } from 'commander'
 import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
-import { confirmCode, STALE_AFTER_DAYS, sendCode, staleContacts } from '../../publisher/delivery/contacts.ts'
-import { findPerson, removePerson, savePerson } from '../../publisher/directory/people.ts'
+import type { Contact, Person, PersonInput } from '../../publisher/index.ts'
 import {
+  COMMAND_LINE,
   CONTACT_CHANNELS,
-  type Contact,
-  type Person,
-  type PersonInput,
-} from '../../publisher/directory/person.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
+  confirmCode,
+  findPerson,
+  removePerson,
+  STALE_AFTER_DAYS,
+  savePerson,
+  sendCode,
+  staleContacts,
+} from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, examples, type JsonOptions, parsed, repeated } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table } from '../output.ts'
-import { localVerbs } from './catalog.ts'
 
-type Options = DataOptions & JsonOptions
 type Address = Pick<Contact, 'channel' | 'address'>
 type Given = Omit<PersonInput, 'id' | 'home' | 'work'> & { contact?: Address[]; area?: string[] } & Partial<
     Record<'home' | 'work', Position | 'none'>
@@ -45,7 +47,7 @@ export function define(command: Command): void {
       'after',
       examples('tocsin person set principal --language es --contact sms:+19095550100 --home 34.06,-117.65'),
     )
-    .action((id: string, options: Options & Given) =>
+    .action((id: string, options: LocalOptions & Given) =>
       withInstallation(options, async ({ database }) => {
         const {
           name,
@@ -75,13 +77,13 @@ export function define(command: Command): void {
         report(options, person, personText(person))
       }),
     )
-  verb('show <id>', 'Show a person.').action((id: string, options: Options) =>
+  verb('show <id>', 'Show a person.').action((id: string, options: LocalOptions) =>
     withInstallation(options, async ({ database }) => {
       const person = await findPerson(database, id)
       report(options, person, personText(person))
     }),
   )
-  verb('remove <id>', 'Forget a person, with their duties.').action((id: string, options: Options) =>
+  verb('remove <id>', 'Forget a person, with their duties.').action((id: string, options: LocalOptions) =>
     withInstallation(options, async ({ database }) => {
       await removePerson(database, id, COMMAND_LINE)
       report(options, { removed: id }, `Removed "${id}".`)
@@ -96,7 +98,7 @@ function defineVerification(verb: ReturnType<typeof localVerbs>): void {
       new Option('--contact <n>', 'which of their contacts, from 1').default(1).argParser(parsed(parseCount)),
     )
     .option('--code <code>', 'the code that arrived')
-    .action((id: string, options: Options & { contact: number; code?: string }) =>
+    .action((id: string, options: LocalOptions & { contact: number; code?: string }) =>
       withInstallation(options, async (installation) => {
         if (options.code === undefined) await sendCode(installation, id, options.contact - 1)
         else await confirmCode(installation.database, id, options.code)
@@ -114,7 +116,7 @@ function defineVerification(verb: ReturnType<typeof localVerbs>): void {
         .default(STALE_AFTER_DAYS)
         .argParser(parsed(parseCount)),
     )
-    .action((options: Options & { days: number }) =>
+    .action((options: LocalOptions & { days: number }) =>
       withInstallation(options, async ({ database }) => {
         const contacts = await staleContacts(database, options.days)
         const rows = contacts.map(({ person, channel, address, cause }) => [person, channel, address, cause])

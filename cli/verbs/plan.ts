@@ -1,20 +1,22 @@
 import { basename } from 'node:path'
 import { type Command, Option } from 'commander'
-import { readCatalog } from '../../publisher/catalog/entries.ts'
-import { explain, findSubject } from '../../publisher/planning/explain.ts'
-import { Planner } from '../../publisher/planning/planner.ts'
-import { mediaOf, strategyXml } from '../../publisher/planning/strategy.ts'
-import { previewPlan } from '../../publisher/release/preview.ts'
+import {
+  explainTo,
+  MAX_ENTRY_BYTES,
+  planOnce,
+  previewPlan,
+  readCatalog,
+  strategyXml,
+} from '../../publisher/index.ts'
+import { readUtf8 } from '../files.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, repeated } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { dataOption, examples, jsonOption, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 import { explanationText, planText } from '../plan-text.ts'
 import { readSubmission, type SubmissionOptions, takesEvent } from '../submission.ts'
-import { readUtf8 } from './catalog.ts'
 
-type Options = DataOptions &
-  JsonOptions &
-  SubmissionOptions & { policy?: string[]; explain?: string; strategy?: boolean }
+type Options = LocalOptions & SubmissionOptions & { policy?: string[]; explain?: string; strategy?: boolean }
 
 export function define(command: Command): void {
   takesEvent(command)
@@ -45,13 +47,12 @@ export function define(command: Command): void {
         const { database } = installation
         const submission = await readSubmission(event, options)
         const catalog = await readCatalog(database)
-        if (options.policy) catalog.policies = await Promise.all(options.policy.map(readUtf8))
-        const planner = new Planner(database)
-        const plan = await planner.plan(submission, catalog).finally(() => planner.stop())
-        if (options.strategy)
-          report(options, undefined, strategyXml(plan, basename(event), mediaOf(plan, [])))
+        if (options.policy)
+          catalog.policies = await Promise.all(options.policy.map((file) => readUtf8(file, MAX_ENTRY_BYTES)))
+        const plan = await planOnce(database, submission, catalog)
+        if (options.strategy) report(options, undefined, await strategyXml(plan, basename(event)))
         else if (options.explain !== undefined) {
-          const explanation = explain(plan, await findSubject(database, options.explain))
+          const explanation = await explainTo(database, plan, options.explain)
           report(options, explanation, explanationText(explanation))
         } else {
           const summary = await previewPlan(installation, { plan, attachments: [] }, true)

@@ -1,7 +1,6 @@
 import type { Command } from 'commander'
 import { formatContact } from '../../node/addresses.ts'
-import { jsonLog, scrub } from '../../publisher/admin/log.ts'
-import { startPublisher } from '../../publisher/start.ts'
+import { jsonLog, startPublisher, textLog } from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
 import { stopRequested } from '../lifetime.ts'
 import { examples } from '../options.ts'
@@ -13,8 +12,7 @@ export function define(command: Command): void {
     .addHelpText('after', examples('tocsin publisher', 'tocsin publisher --listen /ip4/0.0.0.0/tcp/7471'))
     .action((options: ServingOptions) =>
       withInstallation(options, async (installation) => {
-        const log =
-          options.log === 'json' ? jsonLog() : { warn: (text: string) => warn(scrub(text)), info() {} }
+        const log = await (options.log === 'json' ? jsonLog() : textLog(warn))
         const stopped = stopRequested()
         const { url, contact, metricsUrl, stop } = await startPublisher(installation, {
           ...servingOf(options),

@@ -1,7 +1,8 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import { restore } from '../../publisher/admin/restore.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import { restore } from '../../publisher/index.ts'
+import type { LocalOptions } from '../options.ts'
+import { dataOption, examples, jsonOption } from '../options.ts'
 import { report } from '../output.ts'
 
 export function define(command: Command): void {
@@ -10,7 +11,7 @@ export function define(command: Command): void {
     .addOption(dataOption())
     .addOption(jsonOption())
     .addHelpText('after', examples('tocsin restore monday.backup --data /var/lib/tocsin'))
-    .action(async (file: string, options: DataOptions & JsonOptions) => {
+    .action(async (file: string, options: LocalOptions) => {
       const restored = await restore(file, options.data, options.database)
       const { name, live, withdrawn } = restored
       report(options, { data: options.data, ...restored }, [

@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander'
-import type { PlanView } from '../../publisher/http/plans.ts'
-import type { Explanation } from '../../publisher/planning/explain.ts'
+import type { Explanation, PlanView } from '../../publisher/index.ts'
 import { report, warn } from '../output.ts'
 import { confirmCommand, explanationText, planText } from '../plan-text.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'

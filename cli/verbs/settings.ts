@@ -1,13 +1,14 @@
 import type { Command } from 'commander'
-import { parseOrRefuse } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/store/audit.ts'
-import { changeSettings, readSettings, settingsInput } from '../../publisher/store/settings.ts'
+import { COMMAND_LINE, changeSettings, readSettings } from '../../publisher/index.ts'
 import { withInstallation } from '../installation.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
+import type { LocalOptions } from '../options.ts'
+import { dataOption, examples, jsonOption } from '../options.ts'
 import { report, table } from '../output.ts'
 
-type Options = DataOptions & JsonOptions & Partial<Record<keyof typeof settingsInput.shape, string>>
+const SETTINGS = ['timeZone', 'secondPersonSeverity', 'secondPersonAudience'] as const
+
+type Options = LocalOptions & Partial<Record<(typeof SETTINGS)[number], string>>
 
 export function define(command: Command): void {
   command
@@ -25,14 +26,14 @@ export function define(command: Command): void {
     )
     .action((options: Options) =>
       withInstallation(options, async ({ database }) => {
-        const given = Object.keys(settingsInput.shape).flatMap((name) => {
-          const text = options[name as keyof typeof settingsInput.shape]
+        const given = SETTINGS.flatMap((name) => {
+          const text = options[name]
           return text === undefined ? [] : [[name, text === 'off' ? null : (parseDecimal(text) ?? text)]]
         })
-        const change = parseOrRefuse(settingsInput, Object.fromEntries(given), 'settings')
+
         const settings =
           given.length > 0
-            ? await changeSettings(database, change, COMMAND_LINE)
+            ? await changeSettings(database, Object.fromEntries(given), COMMAND_LINE)
             : await readSettings(database)
         const rows = [
           ['Time zone', settings.timeZone],

@@ -1,7 +1,6 @@
 import type { Command } from 'commander'
 import { RECEIPT_KINDS } from '../../core/wire/receipt.ts'
-import type { DispatchSummary, Progress } from '../../publisher/release/dispatches.ts'
-import type { PlanListing } from '../../publisher/release/plans.ts'
+import type { DispatchSummary, PlanListing, Progress } from '../../publisher/index.ts'
 import { report, table, timeText } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 

@@ -1,4 +1,4 @@
-import type { DeviceListing } from '../../publisher/accounts/listing.ts'
+import type { DeviceListing } from '../../publisher/accounts/devices.ts'
 import { call, path, useLoad } from '../api.ts'
 import { Copy } from '../parts/copy.tsx'
 import { Remove } from '../parts/dialog.tsx'

@@ -1,6 +1,5 @@
 import { useState } from 'react'
-import type { Condition } from '../../publisher/directory/conditions.ts'
-import type { Organization } from '../../publisher/directory/directory.ts'
+import type { Condition, Organization } from '../../publisher/model/directory.ts'
 import { call, path, useLoad } from '../api.ts'
 import { Act, Field, Form, Tiles, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'

@@ -1,6 +1,6 @@
 import { useState } from 'react'
-import type { UserListing } from '../../publisher/accounts/listing.ts'
-import type { Organization } from '../../publisher/directory/directory.ts'
+import type { UserListing } from '../../publisher/accounts/users.ts'
+import type { Organization } from '../../publisher/model/directory.ts'
 import { call, path, useLoad } from '../api.ts'
 import { Remove } from '../parts/dialog.tsx'
 import { Form, Select, type Values } from '../parts/form.tsx'

@@ -1,4 +1,4 @@
-import type { PlanView } from '../../publisher/http/plans.ts'
+import type { PlanView } from '../../publisher/release/plan-view.ts'
 import { call, path } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Band, modeOf, toneOf } from '../parts/page.tsx'

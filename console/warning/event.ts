@@ -1,6 +1,6 @@
 import type { Position } from '../../core/geo/position.ts'
 import { outlineOf } from '../../core/geo/shape.ts'
-import type { PlanView } from '../../publisher/http/plans.ts'
+import type { PlanView } from '../../publisher/release/plan-view.ts'
 import { call, type Fault, type Loading, path, useLoad } from '../api.ts'
 
 /** An area of Tocsin's JSON event. Shapes may also be CAP text. */

@@ -1,5 +1,6 @@
-import type { DispatchSummary, Progress } from '../../publisher/release/dispatches.ts'
+import type { DispatchSummary } from '../../publisher/model/dispatch.ts'
 import type { Move, State } from '../../publisher/release/moves.ts'
+import type { Progress } from '../../publisher/release/progress.ts'
 import type { Group } from '../map/marks.ts'
 import type { Directory } from '../session.ts'
 

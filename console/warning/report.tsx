@@ -1,4 +1,4 @@
-import type { PlanView } from '../../publisher/http/plans.ts'
+import type { PlanView } from '../../publisher/release/plan-view.ts'
 import type { Decision } from '../../publisher/release/timeline.ts'
 import { path, useLoad } from '../api.ts'
 import { Button } from '../parts/form.tsx'

@@ -1,9 +1,12 @@
 import { hash, randomBytes } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
-import { COMMAND_LINE, record } from '../store/audit.ts'
+import type { Caller, Role, TokenRole } from '../model/roles.ts'
+import { COMMAND_LINE } from '../model/roles.ts'
+import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
 import { grouped } from '../store/grouped.ts'
-import type { Role, TokenRole } from '../store/tables.ts'
+import { insertNew } from '../store/rows.ts'
+import type { Tables } from '../store/tables.ts'
 import { hashPassword, verifyPassword } from './passwords.ts'
 import { revokeDevices } from './revocation.ts'
 import { checkName } from './users.ts'
@@ -12,11 +15,12 @@ import { checkName } from './users.ts'
 const SESSION_MS = 12 * 3_600_000
 const MAX_SESSIONS_PER_USER = 20
 
-/** Who is asking: a user with a session, or a program with a token. */
-export interface Caller {
-  kind: 'user' | 'token'
-  name: string
-  role: Role
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** Secrets are stored as their SHA-256. */
+    sessions: { hash: string; user_name: string; expires: number }
+    tokens: { hash: string; name: string; role: TokenRole; created: number }
+  }
 }
 
 export interface Session {
@@ -38,15 +42,18 @@ export async function addToken(
 ): Promise<string> {
   checkName(name)
   const secret = newSecret()
-  const added = await database
-    .insertInto('tokens')
-    .values({ hash: hash('sha256', secret), name, role, created: Date.now() })
-    .onConflict((conflict) => conflict.doNothing())
-    .returning('name')
-    .executeTakeFirst()
-  if (!added) throw new Refusal(`there is already a token "${name}"`, 'conflict')
+  if (
+    !(await insertNew(database, 'tokens', [
+      { hash: hash('sha256', secret), name, role, created: Date.now() },
+    ]))
+  )
+    throw new Refusal(`there is already a token "${name}"`, 'conflict')
   await record(database, by, 'add token', name, { role })
   return secret
+}
+
+export function listTokens(database: Database): Promise<Omit<Tables['tokens'], 'hash'>[]> {
+  return database.selectFrom('tokens').select(['name', 'role', 'created']).orderBy('name').execute()
 }
 
 /** The relays that joined with it are revoked too. */
@@ -137,6 +144,10 @@ export async function closeSession(database: Database, secret: string): Promise<
   await grouped(database, (inner) =>
     inner.deleteFrom('sessions').where('hash', '=', hash('sha256', secret)).execute(),
   )
+}
+
+export async function forgetExpiredSessions(database: Database): Promise<void> {
+  await database.deleteFrom('sessions').where('expires', '<', Date.now()).execute()
 }
 
 export async function identify(database: Database, secret: string): Promise<Caller> {

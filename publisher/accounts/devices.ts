@@ -1,16 +1,49 @@
 import { fromHex, toHex } from '../../core/bytes.ts'
+import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { type Authority, signMembership, signSubscription } from '../../core/wire/certificates.ts'
-import type { CheckIn } from '../../core/wire/check-in.ts'
+import type { CheckIn, Connectivity } from '../../core/wire/check-in.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
-import { followedBy, followersDevices } from '../directory/following.ts'
-import { personFromRow } from '../directory/people.ts'
+import { followedBy } from '../directory/following.ts'
+import { audiencesOf } from '../directory/membership.ts'
+import { lookUpPerson } from '../directory/people.ts'
+import type { Caller } from '../model/roles.ts'
 import type { Database } from '../store/database.ts'
-import type { Caller } from './credentials.ts'
+import { insertNew } from '../store/rows.ts'
+import { MAX_LISTED } from './users.ts'
 
 export const MEMBERSHIP_MS = 7 * DAY_MS
+/** A client checks in hourly. One that has missed its turn by a quarter of an hour is taken for offline. */
+export const ONLINE_MS = 75 * 60_000
+/** A device that went silent in the area may well still be there. A guess. */
+const RECENT_POSITION_MS = 6 * 3_600_000
+
 const MAX_DEVICES_PER_OWNER = 1000
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** A device is a user's, or a relay that joined with a token. Keys are in hexadecimal. */
+    devices: {
+      key: string
+      box: string
+      user_name: string | null
+      token_name: string | null
+      /** What it called itself, such as its host name. */
+      name: string | null
+      created: number
+      seen: number
+      connectivity: Connectivity | null
+      longitude: number | null
+      latitude: number | null
+      revoked: number | null
+    }
+  }
+}
+
+function devicesInUse(database: Database) {
+  return database.selectFrom('devices').where('revoked', 'is', null)
+}
 
 export async function enrolDevice(
   database: Database,
@@ -21,25 +54,14 @@ export async function enrolDevice(
   checkBox(box)
   const owner = kind === 'user' ? 'user_name' : 'token_name'
   const key = toHex(device)
-  const ownDevices = (): Promise<{ key: string }[]> =>
-    database
-      .selectFrom('devices')
-      .select('key')
-      .where(owner, '=', name)
-      .where('revoked', 'is', null)
-      .execute()
-  const before = await ownDevices()
+  const before = await devicesInUse(database).select('key').where(owner, '=', name).execute()
   if (before.some((row) => row.key === key)) return
   if (before.length >= MAX_DEVICES_PER_OWNER) {
     throw new Refusal(`"${name}" may have ${MAX_DEVICES_PER_OWNER} devices at most`, 'conflict')
   }
-  const added = await database
-    .insertInto('devices')
-    .values({ key, box: toHex(box), [owner]: name, name: deviceName, created: Date.now(), seen: Date.now() })
-    .onConflict((conflict) => conflict.doNothing())
-    .returning('key')
-    .executeTakeFirst()
-  if (!added) throw new Refusal("this device is another's, or was revoked", 'conflict')
+  const row = { key, box: toHex(box), [owner]: name, name: deviceName, created: Date.now(), seen: Date.now() }
+  if (!(await insertNew(database, 'devices', [row])))
+    throw new Refusal("this device is another's, or was revoked", 'conflict')
 }
 
 /** A key that cannot be sealed to would stop a whole dispatch. */
@@ -72,13 +94,9 @@ export async function certifyDevice(
   if (!row) throw new Refusal('this device was revoked or is not known. Log in again.', 'unauthenticated')
   const organizations = row.user_name === null ? [] : await followedBy(database, row.user_name)
   const user = row.user_name ?? row.token_name ?? ''
-  const person = await database
-    .selectFrom('people')
-    .selectAll()
-    .where('id', '=', row.user_name ?? '')
-    .executeTakeFirst()
+
   return {
-    language: person && personFromRow(person).language,
+    language: (await lookUpPerson(database, row.user_name ?? ''))?.language,
     membership: signMembership(
       { device, role: 'member', user, issued, expires: issued + MEMBERSHIP_MS },
       authority,
@@ -92,23 +110,69 @@ export async function readersByNumber(
   database: Database,
   only?: 'people',
 ): Promise<Map<number, Uint8Array[]>> {
-  const devices = database.selectFrom('devices').select('box').where('revoked', 'is', null)
-  const owners = devices.innerJoin('people', 'people.id', 'devices.user_name')
-  const members = devices.innerJoin('user_organizations', 'user_organizations.user_name', 'devices.user_name')
-  const rows = [
-    ...(await owners.select('number').execute()),
-    ...(only ? [] : await followersDevices(database)),
-    ...(only ? [] : await members.select('organization as number').execute()),
-    ...(only
-      ? []
-      : await owners
-          .innerJoin('duties', 'person', 'people.number')
-          .select('organization as number')
-          .execute()),
-  ]
-  const keys = new Map(rows.map(({ box }) => [box, fromHex(box)]))
-  const grouped = Map.groupBy(rows, (row) => row.number)
-  return new Map(
-    Array.from(grouped, ([number, own]) => [number, own.flatMap(({ box }) => keys.get(box) ?? [])]),
-  )
+  const devices = await devicesInUse(database).select(['user_name', 'box']).execute()
+  const keys = new Map(devices.map(({ box }) => [box, fromHex(box)]))
+  const byUser = Map.groupBy(devices, ({ user_name }) => user_name ?? '')
+  const readers = new Map<number, Uint8Array[]>()
+  for (const { user, number } of await audiencesOf(database, [...byUser.keys()], only)) {
+    const own = readers.get(number) ?? []
+    for (const { box } of byUser.get(user) ?? []) own.push(keys.get(box) as Uint8Array)
+    readers.set(number, own)
+  }
+  return readers
+}
+
+export interface DeviceContext {
+  user: string
+  /** Set while it is online. */
+  connectivity?: Connectivity
+  /** Set while it is recent. */
+  position?: Position
+}
+
+/** `located` leaves out the devices that have no say in who is at risk. */
+export async function readDevices(database: Database, only?: 'located'): Promise<DeviceContext[]> {
+  const nowMs = Date.now()
+  let query = devicesInUse(database).select(['user_name', 'seen', 'connectivity', 'longitude', 'latitude'])
+  if (only) query = query.where('longitude', 'is not', null)
+  return (await query.execute()).flatMap(({ user_name: user, seen, connectivity, longitude, latitude }) => {
+    if (user === null) return []
+    const located = longitude !== null && latitude !== null && seen > nowMs - RECENT_POSITION_MS
+    return {
+      user,
+      connectivity: seen > nowMs - ONLINE_MS ? (connectivity ?? 'wifi') : undefined,
+      position: located ? [longitude, latitude] : undefined,
+    }
+  })
+}
+
+export interface DeviceListing {
+  key: string
+  name: string | null
+  user: string | null
+  token: string | null
+  created: number
+  seen: number
+}
+
+/** Those in use: one user's, or all. */
+export function listDevices(database: Database, user?: string, limit = MAX_LISTED): Promise<DeviceListing[]> {
+  const columns = ['key', 'name', 'user_name as user', 'token_name as token', 'created', 'seen'] as const
+  const all = devicesInUse(database).select(columns)
+  return (user === undefined ? all : all.where('user_name', '=', user))
+    .orderBy('created')
+    .limit(limit)
+    .execute()
+}
+
+/** Undefined for a device that is revoked, unknown or a relay. */
+export async function userOfDevice(database: Database, key: string): Promise<string | undefined> {
+  const own = devicesInUse(database).select('user_name').where('key', '=', key)
+  return (await own.executeTakeFirst())?.user_name ?? undefined
+}
+
+/** How many users' devices have checked in since then. */
+export async function countClients(database: Database, sinceMs: number): Promise<number> {
+  const clients = devicesInUse(database).where('user_name', 'is not', null).where('seen', '>', sinceMs)
+  return (await clients.select(({ fn }) => fn.countAll<number>().as('n')).executeTakeFirstOrThrow()).n
 }

@@ -1,12 +1,14 @@
 import { hash } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
-import { organizationNumber } from '../directory/organization-plan.ts'
-import { personFromRow, savePeople } from '../directory/people.ts'
+import { leaveOrganizations, peopleAt } from '../directory/membership.ts'
+import { namesOf, organizationNumber } from '../directory/organizations.ts'
+import { savePeople } from '../directory/people.ts'
 import type { Person } from '../directory/person.ts'
+import type { UserRole } from '../model/roles.ts'
 import { record } from '../store/audit.ts'
-import { advance, type Database } from '../store/database.ts'
-import type { UserRole } from '../store/tables.ts'
+import type { Database } from '../store/database.ts'
+import { listOf } from '../store/rows.ts'
 import { newSecret, type Session, startSession } from './credentials.ts'
 import { hashPassword } from './passwords.ts'
 import { checkNameIsFree, insertUser, NO_PASSWORD } from './users.ts'
@@ -30,40 +32,41 @@ export interface Member extends Pick<Person, 'id' | 'name' | 'contacts'> {
   unserved: string[]
 }
 
-/** Those who have a duty at an organization, or log in for it. */
-export async function listMembers(database: Database, id: string): Promise<Member[]> {
-  const organization = await organizationNumber(database, id)
-  const onDuty = database.selectFrom('duties').select('person').where('organization', '=', organization)
-  const users = database
-    .selectFrom('user_organizations')
-    .select('user_name')
-    .where('organization', '=', organization)
+/** Those who have a duty at an organization, or log in for it. `channels` are those that are set up. */
+export async function listMembers(
+  database: Database,
+  id: string,
+  channels: { kind: string }[],
+): Promise<Member[]> {
+  const people = await peopleAt(database, [await organizationNumber(database, id)])
   const rows = await database
-    .selectFrom('people')
-    .leftJoin('users', 'users.name', 'people.id')
-    .leftJoin('invitations', 'invitations.user_name', 'people.id')
-    .select(['number', 'id', 'profile', 'role', 'expires'])
-    .select(({ selectFrom }) =>
-      selectFrom('devices')
-        .select(({ fn }) => fn.countAll().as('count'))
-        .whereRef('devices.user_name', '=', 'people.id')
-        .where('devices.revoked', 'is', null)
-        .as('devices'),
+    .selectFrom('users')
+    .leftJoin('invitations', 'invitations.user_name', 'users.name')
+    .leftJoin('devices', (join) =>
+      join.onRef('devices.user_name', '=', 'users.name').on('devices.revoked', 'is', null),
     )
-    .where((row) => row.or([row('number', 'in', onDuty), row('id', 'in', users)]))
-    .orderBy('number')
+    .select(['users.name', 'role', 'expires', 'key'])
+    .where(
+      'users.name',
+      'in',
+      listOf(
+        database,
+        people.map(({ id }) => id),
+      ),
+    )
     .execute()
-  const served = (await database.selectFrom('channels').select('kind').execute()).map(({ kind }) => kind)
-  return rows.map((row) => {
-    const { name, contacts } = personFromRow(row)
+  const byUser = Map.groupBy(rows, ({ name }) => name)
+  return people.map(({ id, name, contacts }) => {
+    const own = byUser.get(id) ?? []
+    const kinds = [...new Set(contacts.map(({ channel }) => channel))]
     return {
-      id: row.id,
+      id,
       name,
       contacts,
-      role: row.role,
-      invited: row.expires !== null,
-      devices: Number(row.devices),
-      unserved: [...new Set(contacts.map(({ channel }) => channel))].filter((kind) => !served.includes(kind)),
+      role: own[0]?.role ?? null,
+      invited: own.some(({ expires }) => expires !== null),
+      devices: own.filter(({ key }) => key !== null).length,
+      unserved: kinds.filter((kind) => !channels.some((channel) => channel.kind === kind)),
     }
   })
 }
@@ -85,7 +88,7 @@ export function invite(
       .executeTakeFirst()
     if (!earlier) {
       await checkNameIsFree(transaction, user)
-      if ((await listMembers(transaction, id)).length >= MAX_MEMBERS)
+      if ((await peopleAt(transaction, [organization])).length >= MAX_MEMBERS)
         throw new Refusal(`an organization may have ${MAX_MEMBERS} people at most`, 'conflict')
       await insertUser(
         transaction,
@@ -110,13 +113,13 @@ export async function findInvitation(
   const found = await database
     .selectFrom('invitations')
     .innerJoin('users', 'users.name', 'user_name')
-    .innerJoin('organizations', 'number', 'organization')
-    .select(['user_name as user', 'organizations.name as organization'])
+    .select(['user_name as user', 'organization'])
     .where('hash', '=', hash('sha256', code))
     .where('expires', '>', Date.now())
     .where('revoked', 'is', null)
     .executeTakeFirst()
-  if (found) return found
+  const place = found && (await namesOf(database, [found.organization])).get(found.organization)
+  if (found && place) return { user: found.user, organization: place.name }
   throw new Refusal(
     'this invitation has been used or has lapsed. Log in if you have chosen a password, or else ask your manager for a new one.',
     'missing',
@@ -137,23 +140,12 @@ export async function acceptInvitation(database: Database, code: string, passwor
 /** Ends someone's duties and membership at one organization. Their account stays. */
 export function removeMember(database: Database, id: string, member: string, by: string): Promise<void> {
   return database.transaction().execute(async (transaction) => {
-    if (!(await listMembers(transaction, id)).some((each) => each.id === member))
-      throw new Refusal(`"${member}" is not one of this organization's people`, 'missing')
     const organization = await organizationNumber(transaction, id)
-    const person = transaction.selectFrom('people').select('number').where('id', '=', member)
-    await transaction
-      .deleteFrom('duties')
-      .where('organization', '=', organization)
-      .where('person', 'in', person)
-      .execute()
-    for (const table of ['user_organizations', 'invitations'] as const) {
-      await transaction
-        .deleteFrom(table)
-        .where('organization', '=', organization)
-        .where('user_name', '=', member)
-        .execute()
-    }
-    await advance(transaction, 'people')
+    if (!(await peopleAt(transaction, [organization])).some((each) => each.id === member))
+      throw new Refusal(`"${member}" is not one of this organization's people`, 'missing')
+    await leaveOrganizations(transaction, member, organization)
+    const invitation = transaction.deleteFrom('invitations').where('user_name', '=', member)
+    await invitation.where('organization', '=', organization).execute()
     await record(transaction, by, 'remove member', member, { organization: id })
   })
 }

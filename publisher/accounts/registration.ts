@@ -1,14 +1,16 @@
 import { z } from 'zod'
 import { positionOnEarth } from '../../core/geo/position-schema.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { oneLine } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { savePlaces } from '../directory/import/save-places.ts'
 import { readOrganizationPlan } from '../directory/organization-plan.ts'
+import { lookUpOrganization } from '../directory/organizations.ts'
 import { savePeople } from '../directory/people.ts'
 import { contactInput } from '../directory/person.ts'
+import { line, policyWord } from '../model/fields.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
+import { insertNew } from '../store/rows.ts'
 import { hashPassword, MAX_PASSWORD_LENGTH } from './passwords.ts'
 import { checkNameIsFree, insertUser } from './users.ts'
 
@@ -17,12 +19,10 @@ const MAX_WAITING = 500
 const MAX_WAITING_FROM_ONE_ADDRESS = 20
 const LIFETIME_MS = 30 * DAY_MS
 
-const line = z.string().max(200).transform(oneLine).pipe(z.string().min(1))
-
 export const application = z.strictObject({
   organization: z.strictObject({
     name: line,
-    type: z.string().regex(/^[a-z]\w{0,63}$/, 'must be one word that starts with a small letter'),
+    type: policyWord,
     address: line.optional(),
     position: positionOnEarth,
   }),
@@ -62,13 +62,8 @@ export async function register(
   const row = { user_name: given.user, password: await hashPassword(password), origin, created: Date.now() }
   await database.transaction().execute(async (transaction) => {
     await checkRoom(transaction, origin)
-    const added = await transaction
-      .insertInto('registrations')
-      .values({ ...row, application: JSON.stringify(given) })
-      .onConflict((conflict) => conflict.doNothing())
-      .returning('user_name')
-      .executeTakeFirst()
-    if (!added) throw new Refusal(`"${given.user}" is already waiting for approval`, 'conflict')
+    if (!(await insertNew(transaction, 'registrations', [{ ...row, application: JSON.stringify(given) }])))
+      throw new Refusal(`"${given.user}" is already waiting for approval`, 'conflict')
   })
 }
 
@@ -132,7 +127,6 @@ async function freeId(database: Database, name: string): Promise<string> {
       .slice(0, 60) ?? 'organization'
   for (let count = 1; ; count++) {
     const id = count === 1 ? stem : `${stem}-${count}`
-    if (!(await database.selectFrom('organizations').select('id').where('id', '=', id).executeTakeFirst()))
-      return id
+    if (!(await lookUpOrganization(database, id))) return id
   }
 }

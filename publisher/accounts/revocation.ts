@@ -1,6 +1,12 @@
+import { fromHex } from '../../core/bytes.ts'
+import { GRACE_MS } from '../../core/overlay/standing.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { COMMAND_LINE, record } from '../store/audit.ts'
+import { MAX_REVOKED_DEVICES } from '../../core/wire/bulletins.ts'
+import { leaveOrganizations } from '../directory/membership.ts'
+import { COMMAND_LINE } from '../model/roles.ts'
+import { record } from '../store/audit.ts'
 import { advance, type Database } from '../store/database.ts'
+import { MEMBERSHIP_MS } from './devices.ts'
 
 /** Call it inside a transaction. Returns how many devices were revoked. */
 export async function revokeDevices(
@@ -37,11 +43,21 @@ export function revokeUser(database: Database, name: string, by = COMMAND_LINE):
     }
     await transaction.updateTable('users').set({ revoked: Date.now() }).where('name', '=', name).execute()
     await transaction.deleteFrom('sessions').where('user_name', '=', name).execute()
-    await transaction.deleteFrom('user_organizations').where('user_name', '=', name).execute()
-    const person = transaction.selectFrom('people').select('number').where('id', '=', name)
-    await transaction.deleteFrom('duties').where('person', 'in', person).execute()
-    await advance(transaction, 'people')
+    await leaveOrganizations(transaction, name)
     await record(transaction, by, 'revoke user', name)
     return revokeDevices(transaction, 'user_name', name)
   })
+}
+
+/** The last seen first. A device leaves the list once its last membership is past all grace. */
+export async function revokedDevices(database: Database): Promise<Uint8Array[]> {
+  const devices = await database
+    .selectFrom('devices')
+    .select('key')
+    .where('revoked', 'is not', null)
+    .where('seen', '>', Date.now() - MEMBERSHIP_MS - GRACE_MS)
+    .orderBy('seen', 'desc')
+    .limit(MAX_REVOKED_DEVICES)
+    .execute()
+  return devices.map(({ key }) => fromHex(key))
 }

@@ -1,13 +1,23 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Subscription } from '../../core/wire/certificates.ts'
-import { findPerson, personFromRow, savePeople } from '../directory/people.ts'
-import { ANY_HAZARD } from '../directory/person.ts'
-import { COMMAND_LINE, record } from '../store/audit.ts'
+import {
+  joinOrganizations,
+  MAX_ORGANIZATIONS_PER_USER,
+  organizationNumbers,
+  organizationsByUser,
+} from '../directory/membership.ts'
+import { lookUpPerson } from '../directory/people.ts'
+import type { UserRole } from '../model/roles.ts'
+import { COMMAND_LINE } from '../model/roles.ts'
+import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
-import type { UserRole } from '../store/tables.ts'
+import { insertNew } from '../store/rows.ts'
 import { hashPassword } from './passwords.ts'
 
-export const MAX_ORGANIZATIONS_PER_USER = 2000
+declare module '../store/tables.ts' {
+  interface Tables {
+    users: { name: string; role: UserRole; password: string; created: number; revoked: number | null }
+  }
+}
 
 export interface NewUser {
   name: string
@@ -47,27 +57,10 @@ export async function insertUser(
   if (organizations.length > MAX_ORGANIZATIONS_PER_USER) {
     throw new Refusal(`a user may have ${MAX_ORGANIZATIONS_PER_USER} organizations at most`)
   }
-  const found = await database
-    .selectFrom('organizations')
-    .select(['id', 'number'])
-    .where('id', 'in', ['', ...organizations])
-    .execute()
-  const unknown = organizations.find((id) => !found.some((row) => row.id === id))
-  if (unknown !== undefined)
-    throw new Refusal(`there is no organization "${unknown}". Import it first.`, 'missing')
-  const added = await database
-    .insertInto('users')
-    .values({ name, role, password: passwordHash, created: Date.now() })
-    .onConflict((conflict) => conflict.doNothing())
-    .returning('name')
-    .executeTakeFirst()
-  if (!added) throw new Refusal(`there is already a user "${name}"`, 'conflict')
-  const numbers = found.map(({ number }) => number)
-  for (const organization of numbers) {
-    await database.insertInto('user_organizations').values({ user_name: name, organization }).execute()
-  }
-  await savePeople(database, [{ id: name }])
-  if (role === 'decision-maker') await addDuties(database, name, numbers)
+  const numbers = await organizationNumbers(database, organizations)
+  if (!(await insertNew(database, 'users', [{ name, role, password: passwordHash, created: Date.now() }])))
+    throw new Refusal(`there is already a user "${name}"`, 'conflict')
+  await joinOrganizations(database, name, numbers, role === 'decision-maker')
   await record(database, by, 'add user', name, { role, organizations })
 }
 
@@ -77,45 +70,40 @@ export async function checkNameIsFree(database: Database, name: string): Promise
   const taken =
     (await database.selectFrom('users').select('name').where('name', '=', name).executeTakeFirst()) ??
     (await database.selectFrom('tokens').select('name').where('name', '=', name).executeTakeFirst()) ??
-    (await database.selectFrom('people').select('id').where('id', '=', name).executeTakeFirst())
+    (await lookUpPerson(database, name))
   if (taken) throw new Refusal(`the user name "${name}" is taken. Choose another.`, 'conflict')
 }
 
-async function addDuties(database: Database, id: string, organizations: number[]): Promise<void> {
-  const { number: person } = await findPerson(database, id)
-  await database
-    .insertInto('duties')
-    .values(organizations.map((organization) => ({ organization, hazard: ANY_HAZARD, person, rank: 0 })))
-    .onConflict((conflict) => conflict.doNothing())
-    .execute()
+export const MAX_LISTED = 50_000
+
+export interface UserListing {
+  name: string
+  role: UserRole
+  created: number
+  organizations: string[]
 }
 
-export function organizationsOf(database: Database, user: string): Promise<Subscription['organizations']> {
-  return database
-    .selectFrom('user_organizations')
-    .innerJoin('organizations', 'number', 'organization')
-    .select(['number', 'id', 'name'])
-    .where('user_name', '=', user)
-    .orderBy('number')
-    .execute()
+export async function listUsers(database: Database): Promise<UserListing[]> {
+  const byUser = await organizationsByUser(database)
+  const users = database.selectFrom('users').select(['name', 'role', 'created']).where('revoked', 'is', null)
+  return (await users.orderBy('name').limit(MAX_LISTED).execute()).map((user) => ({
+    ...user,
+    organizations: byUser.get(user.name)?.map(({ name }) => name) ?? [],
+  }))
 }
 
-/** Whom a user answers for: their organizations, those where they have a duty, and their own. */
-export async function subscriptionOf(
-  database: Database,
-  user: string,
-): Promise<Subscription['organizations']> {
-  const own = await database.selectFrom('people').selectAll().where('id', '=', user).executeTakeFirst()
-  const duties = await database
-    .selectFrom('duties')
-    .innerJoin('organizations', 'number', 'organization')
-    .select(['number', 'id', 'name'])
-    .where('person', '=', own?.number ?? 0)
-    .execute()
-  const all = [...(await organizationsOf(database, user)), ...duties]
-  const unique = [...new Map(all.map((each) => [each.number, each])).values()].slice(
-    0,
-    MAX_ORGANIZATIONS_PER_USER,
-  )
-  return own ? [...unique, { number: own.number, id: own.id, name: personFromRow(own).name }] : unique
+export async function userNames(database: Database): Promise<string[]> {
+  const users = await database.selectFrom('users').select('name').where('revoked', 'is', null).execute()
+  return users.map(({ name }) => name)
+}
+
+/** Gives them the password of the user `like`, since hashing it anew for each would be slow. For a demo. */
+export async function addUsersLike(
+  transaction: Database,
+  like: string,
+  users: Omit<NewUser, 'password'>[],
+): Promise<void> {
+  const model = transaction.selectFrom('users').select('password').where('name', '=', like)
+  const { password } = await model.executeTakeFirstOrThrow()
+  for (const user of users) await insertUser(transaction, user, password, COMMAND_LINE)
 }

@@ -15,12 +15,11 @@ import { DatabaseSync } from 'node:sqlite'
 import { sql } from 'kysely'
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import { verifyAudit } from '../store/audit.ts'
-import { CONFIG_FILE, readConfig } from '../store/config.ts'
+import { CONFIG_FILE, PUBLISHER_FILE, ROOT_FILE, readConfig } from '../store/config.ts'
 import { copyStore } from '../store/copy.ts'
 import { withDatabase } from '../store/database.ts'
 import { isPostgres } from '../store/engine.ts'
 import type { Installation } from '../store/installation.ts'
-import { PUBLISHER_FILE, ROOT_FILE } from '../store/keys.ts'
 
 export const FILES_TABLE = 'backup_files'
 export const KEY_FILES = [PUBLISHER_FILE, ROOT_FILE]

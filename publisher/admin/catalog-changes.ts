@@ -1,49 +1,11 @@
 import { Refusal } from '../../core/refusal.ts'
-import {
-  CATALOG_LISTS,
-  type CatalogEntries,
-  MAX_ENTRY_BYTES,
-  noSuchEntry,
-  readCatalog,
-  saveEntry,
-} from '../catalog/entries.ts'
+import type { CatalogChange } from '../catalog/change.ts'
+import { withChange, withLineFeeds } from '../catalog/change.ts'
+import { readCatalog, saveEntry } from '../catalog/entries.ts'
 import type { Planner } from '../planning/planner.ts'
+import { withPlanner } from '../planning/planner.ts'
 import { record } from '../store/audit.ts'
 import { type Database, readCounter } from '../store/database.ts'
-import type { CatalogKind } from '../store/tables.ts'
-
-export interface CatalogChange {
-  kind: CatalogKind
-  name: string
-  /** Null removes it. */
-  text: string | null
-  /** What a fault in a policy calls it, such as its file. */
-  shownAs?: string
-}
-
-export function withChange(
-  catalog: CatalogEntries,
-  { kind, name, text, shownAs = name }: CatalogChange,
-): CatalogEntries {
-  const entries = catalog[CATALOG_LISTS[kind]]
-  const others = entries.filter((each) => each.name !== name)
-  if (text === null && others.length === entries.length) throw noSuchEntry(kind, name)
-  if (text?.trim() === '')
-    throw new Refusal(`${shownAs}: is empty. To take a ${kind} out of force, remove it.`)
-  if (Buffer.byteLength(text ?? '') > MAX_ENTRY_BYTES)
-    throw new Refusal(`${kind} ${name}: is larger than 1 MiB`)
-  const changed =
-    text === null ? [] : [{ name: kind === 'policy' ? shownAs : name, text: withLineFeeds(text) }]
-  return {
-    ...catalog,
-    [CATALOG_LISTS[kind]]: [...others, ...changed].sort((a, b) => (a.name < b.name ? -1 : 1)),
-  }
-}
-
-/** Prolog ends a comment only at a line feed, and "show" must print what can be saved again. */
-function withLineFeeds(text: string): string {
-  return text.replace(/\r\n?/g, '\n')
-}
 
 /** Refuses a change with which the catalog would not load, and returns warnings about one with which it would. */
 export async function checkChange(
@@ -58,16 +20,17 @@ export async function checkChange(
   )
 }
 
-/** Stores the change only if the whole catalog still loads with it. */
+/** Stores the change only if the whole catalog still loads with it. Without a `running` planner, it starts one. */
 export async function changeCatalog(
   database: Database,
-  planner: Planner,
   change: CatalogChange,
   by: string,
+  running?: Planner,
 ): Promise<{ version: number; warnings: string[] }> {
   const { kind, name, text } = change
   const revision = await readCounter(database, 'kit')
-  const warnings = await checkChange(database, planner, change)
+  const check = (planner: Planner) => checkChange(database, planner, change)
+  const warnings = await (running ? check(running) : withPlanner(database, check))
   return database.transaction().execute(async (transaction) => {
     if ((await readCounter(transaction, 'kit')) !== revision) {
       throw new Refusal('someone else changed the kit at the same moment. Save it again.', 'conflict')

@@ -10,18 +10,18 @@ import { counted } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { isLoopback } from '../../node/addresses.ts'
 import { readCatalog } from '../catalog/entries.ts'
-import { readChannel } from '../delivery/channels/channels.ts'
+import { readChannel, storedChannels } from '../delivery/channels/channels.ts'
+import { countOrganizations } from '../directory/organizations.ts'
 import { listFeeds } from '../feeds/sources.ts'
-import type { Endpoint } from '../http/listening.ts'
+import { listRevocations } from '../overlay/key-grants.ts'
 import { listPublishers } from '../overlay/publishers.ts'
-import { Planner } from '../planning/planner.ts'
-import type { PublisherOptions } from '../start.ts'
+import { withPlanner } from '../planning/planner.ts'
 import { readAudit, verifyAudit } from '../store/audit.ts'
-import { CONFIG_FILE } from '../store/config.ts'
+import type { Endpoint, Serving } from '../store/config.ts'
+import { CONFIG_FILE, PUBLISHER_FILE, ROOT_FILE } from '../store/config.ts'
 import { isPostgres, shownLocation } from '../store/engine.ts'
 import { MIGRATIONS } from '../store/format.ts'
 import type { Installation } from '../store/installation.ts'
-import { PUBLISHER_FILE, ROOT_FILE } from '../store/keys.ts'
 
 const CONNECT_TIMEOUT_MS = 5000
 /** Leases in the outbox last five seconds, so publishers must agree on the time to well within that. */
@@ -36,27 +36,28 @@ export interface Finding {
   text: string
 }
 
-type Serving = Pick<PublisherOptions, 'http' | 'listen' | 'announce' | 'tls' | 'metrics'>
 type Verdict = [Finding['state'], string]
 type Check = (installation: Installation, serving: Serving) => AsyncIterable<Verdict>
 
 const CHECKS: Record<string, Check> = { keys, store, clock, ports, tls, gateways, feeds, policies }
 
 /** Changes nothing and sends no message. */
-export async function* examine(installation: Installation, serving: Serving): AsyncIterable<Finding> {
+export async function examine(installation: Installation, serving: Serving): Promise<Finding[]> {
+  const findings: Finding[] = []
   for (const [check, run] of Object.entries(CHECKS)) {
     try {
-      for await (const [state, text] of run(installation, serving)) yield { check, state, text }
+      for await (const [state, text] of run(installation, serving)) findings.push({ check, state, text })
     } catch (error) {
-      yield { check, state: 'problem', text: messageOf(error) }
+      findings.push({ check, state: 'problem', text: messageOf(error) })
     }
   }
+  return findings
 }
 
 async function* keys({ folder, authority, database }: Installation): AsyncIterable<Verdict> {
   const key = toHex(authority.signer.publicKey)
-  const revoked = await database.selectFrom('revocations').select('key').where('key', '=', key).execute()
-  if (revoked.length > 0) yield ['problem', 'the publisher key is revoked. Run "tocsin key replace".']
+  if ((await listRevocations(database)).some((revoked) => revoked.key === key))
+    yield ['problem', 'the publisher key is revoked. Run "tocsin key replace".']
   else yield ['ok', `the publisher key ${key.slice(0, 16)}… is certified by the root`]
   const paths = [PUBLISHER_FILE, ROOT_FILE, CONFIG_FILE].map((file) => join(folder, file)).filter(existsSync)
   for (const path of process.platform === 'win32' ? [] : paths) {
@@ -168,7 +169,7 @@ async function* tls(_: Installation, serving: Serving): AsyncIterable<Verdict> {
 }
 
 async function* gateways({ database }: Installation): AsyncIterable<Verdict> {
-  const rows = await database.selectFrom('channels').selectAll().orderBy('rank').execute()
+  const rows = await storedChannels(database)
   if (rows.length === 0) yield ['note', 'no channel is configured, so only clients are warned']
   const verdictOn = async ({ name, url, fault }: (typeof rows)[number]): Promise<Verdict> => {
     const { gateway } = readChannel(name, url).url
@@ -190,13 +191,12 @@ async function* feeds({ database }: Installation): AsyncIterable<Verdict> {
 }
 
 async function* policies({ database }: Installation): AsyncIterable<Verdict> {
-  const planner = new Planner(database)
-  await planner.check().finally(() => planner.stop())
+  await withPlanner(database, (planner) => planner.check())
   const catalog = await readCatalog(database)
   yield [
     'ok',
     `${counted(catalog.policies.length, 'policy', 'policies')} and ${counted(catalog.templates.length, 'template')} load`,
   ]
-  if (!(await database.selectFrom('organizations').select('number').limit(1).executeTakeFirst()))
+  if ((await countOrganizations(database)) === 0)
     yield ['note', 'the directory is empty. Run "tocsin import places".']
 }

@@ -20,6 +20,10 @@ export interface Log {
   info(what: string, fields?: Record<string, string | number | undefined>): void
 }
 
+export function textLog(write: (line: string) => void): Log {
+  return { warn: (warning) => write(scrub(warning)), info() {} }
+}
+
 /** One JSON object a line. */
 export function jsonLog(stream: DestinationStream = destination(2).on('error', () => {})): Log {
   const logger = pino(

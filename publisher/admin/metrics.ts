@@ -1,6 +1,10 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
-import type { Services } from '../http/context.ts'
+import { storedChannels } from '../delivery/channels/channels.ts'
+import { countDue } from '../delivery/report.ts'
+import { listFeeds } from '../feeds/sources.ts'
 import { listPublishers } from '../overlay/publishers.ts'
+import { listDispatches } from '../release/dispatches.ts'
+import type { Services } from '../release/services.ts'
 import { readCounter } from '../store/database.ts'
 
 /** Counts only: no name of a person, place or address. */
@@ -57,7 +61,7 @@ export class Metrics {
   async #readNetwork(): Promise<void> {
     const { database } = this.#services.installation
     const released = await readCounter(database, 'sequence')
-    const feeds = await database.selectFrom('feeds').select(['name', 'failures']).execute()
+    const feeds = await listFeeds(database)
     this.#publishers.set((await listPublishers(database)).filter(({ running }) => running).length)
     for (const metric of [this.#dispatches, this.#feeds]) metric.reset()
     this.#dispatches.inc(released)
@@ -67,22 +71,16 @@ export class Metrics {
   async #readOutbox(): Promise<void> {
     const { database } = this.#services.installation
     const states = ['waiting', 'queued', 'sending'] as const
-    const channels = await database.selectFrom('channels').select(['name', 'fault']).execute()
-    const open = await database
-      .selectFrom('deliveries')
-      .leftJoin('dispatches', 'dispatches.id', 'dispatch')
-      .select(({ fn }) => [
-        'deliveries.state',
-        fn.countAll<number>().as('count'),
-        fn.min('dispatches.sent').as('since'),
-      ])
-      .where('deliveries.state', 'in', states)
-      .where('due', 'is not', null)
-      .groupBy('deliveries.state')
-      .execute()
-    const of = (state: string) => open.find((row) => row.state === state)
-    for (const state of states) this.#waiting.set({ state }, of(state)?.count ?? 0)
-    this.#lag.set(Math.max(0, Date.now() - (of('queued')?.since ?? Infinity)) / 1000)
+    const channels = await storedChannels(database)
+    const open = await countDue(database, states)
+    for (const state of states)
+      this.#waiting.set(
+        { state },
+        open.reduce((sum, row) => sum + (row.state === state ? row.count : 0), 0),
+      )
+    const ids = open.filter(({ state }) => state === 'queued').map(({ dispatch }) => dispatch)
+    const queued = await listDispatches(database, { ids, limit: ids.length })
+    this.#lag.set(Math.max(0, ...queued.map(({ sent }) => Date.now() - sent)) / 1000)
     this.#channels.reset()
     for (const { name, fault } of channels) this.#channels.set({ channel: name }, fault ? 0 : 1)
   }

@@ -4,14 +4,17 @@ import { listPublishers } from '../overlay/publishers.ts'
 import { changeConfig } from '../store/config.ts'
 import { checkEmpty, copyStore } from '../store/copy.ts'
 import { withDatabase } from '../store/database.ts'
-import { isPostgresUrl } from '../store/engine.ts'
-import { locate, openInstallation } from '../store/installation.ts'
+import { isPostgresUrl, shownLocation } from '../store/engine.ts'
+import { locateStore, openInstallation } from '../store/installation.ts'
 
 /** Moves an SQLite store to an empty PostgreSQL database. The old file is kept under another name. */
-export async function moveStore(folder: string, url: string): Promise<{ rows: number; kept: string }> {
-  if (!isPostgresUrl(locate(folder, url)))
+export async function moveStore(
+  folder: string,
+  url: string,
+): Promise<{ database: string; rows: number; kept: string }> {
+  if (!isPostgresUrl(locateStore(folder, url)))
     throw new Refusal('name the new database like postgres://user:password@host/tocsin')
-  if (isPostgresUrl(locate(folder)))
+  if (isPostgresUrl(locateStore(folder)))
     throw new Refusal(`${folder}: is on PostgreSQL already. For another server, back up and restore.`)
   const { database, location } = await openInstallation(folder)
   // Under the write lock, so that nothing is written to the old store after its table was copied.
@@ -30,5 +33,5 @@ export async function moveStore(folder: string, url: string): Promise<{ rows: nu
     .finally(() => database.destroy())
   const kept = `${location}.moved`
   renameSync(location, kept)
-  return { rows, kept }
+  return { database: shownLocation(url), rows, kept }
 }

@@ -4,15 +4,16 @@ import { DatabaseSync } from 'node:sqlite'
 import { sql } from 'kysely'
 import { messageOf, parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
+import { COMMAND_LINE } from '../model/roles.ts'
 import { listDispatches } from '../release/dispatches.ts'
-import { COMMAND_LINE, record } from '../store/audit.ts'
-import { CONFIG_FILE, changeConfig, config, readConfig } from '../store/config.ts'
+import { record } from '../store/audit.ts'
+import { CONFIG_FILE, changeConfig, configFile, readConfig } from '../store/config.ts'
 import { copyStore } from '../store/copy.ts'
 import { advance, type Database, readCounter, withDatabase } from '../store/database.ts'
 import { isPostgresUrl } from '../store/engine.ts'
-import { fillFolder } from '../store/installation.ts'
 import { readKeys } from '../store/keys.ts'
 import { FILES_TABLE, KEY_FILES, removeStore } from './backup.ts'
+import { fillFolder } from './init.ts'
 
 /**
  * Clients know their organization by its number. One that was given out after the backup must not go to
@@ -31,7 +32,7 @@ export interface RestoreReport {
 /** Fills an unused folder, and an empty database if one is named. The backup is only read. */
 export async function restore(path: string, folder: string, database?: string): Promise<RestoreReport> {
   const files = readFiles(path)
-  const settings = parseOrRefuse(config, JSON.parse(files.get(CONFIG_FILE) ?? '{}'), path)
+  const settings = parseOrRefuse(configFile, JSON.parse(files.get(CONFIG_FILE) ?? '{}'), path)
   return fillFolder(folder, database, async (store) => {
     const draft = isPostgresUrl(store) ? join(folder, `restoring.${process.pid}`) : store
     try {

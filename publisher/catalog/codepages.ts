@@ -82,3 +82,7 @@ export function removeCodepage(database: Database, id: string, by: string): Prom
     await record(transaction, by, 'codepage removed', id)
   })
 }
+
+export async function listCodepages(database: Database): Promise<CodepageSummary[]> {
+  return (await loadCodepages(database)).map(summaryOf)
+}

@@ -1,27 +1,24 @@
 import { Refusal } from '../../core/refusal.ts'
+import type { CatalogEntries, CatalogEntry, CatalogKind } from '../model/catalog.ts'
+import { CATALOG_LISTS } from '../model/catalog.ts'
 import { advance, type Database } from '../store/database.ts'
-import type { CatalogKind, Tables } from '../store/tables.ts'
-
-export const MAX_ENTRY_BYTES = 1024 * 1024
+import type { Tables } from '../store/tables.ts'
 
 const LISTED_VERSIONS = 200
 
-export interface CatalogEntry {
-  name: string
-  text: string
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** Every version is kept. A null text marks a removal. */
+    kit: {
+      kind: CatalogKind
+      name: string
+      version: number
+      text: string | null
+      saved: number
+      author: string
+    }
+  }
 }
-
-export const CATALOG_LISTS = {
-  policy: 'policies',
-  template: 'templates',
-  hazard: 'hazards',
-  category: 'categories',
-  language: 'languages',
-  substance: 'substances',
-} as const
-
-/** All that is in force, each list in order of name. */
-export type CatalogEntries = Record<(typeof CATALOG_LISTS)[CatalogKind], CatalogEntry[]>
 
 export async function readCatalog(database: Database): Promise<CatalogEntries> {
   const rows = await database
@@ -81,6 +78,21 @@ export async function entryHistory(
   const versions = await own.orderBy('version', 'desc').limit(LISTED_VERSIONS).execute()
   if (versions.length === 0) throw noSuchEntry(kind, name)
   return versions
+}
+
+/** That version, or else the latest. */
+export async function readEntry(
+  database: Database,
+  kind: CatalogKind,
+  name: string,
+  wanted?: string,
+): Promise<CatalogEntry & { version: number }> {
+  const versions = await entryHistory(database, kind, name)
+  const entry = versions.find(({ version }) => wanted === undefined || String(version) === wanted)
+  if (!entry)
+    throw new Refusal(`${kind} ${name}: has no version ${wanted}. See "tocsin ${kind} history".`, 'missing')
+  if (entry.text === null) throw noSuchEntry(kind, name)
+  return { name, version: entry.version, text: entry.text }
 }
 
 export function noSuchEntry(kind: CatalogKind, name: string): Refusal {

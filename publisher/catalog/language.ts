@@ -2,12 +2,11 @@ import { z } from 'zod'
 import { CERTAINTIES, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
-import { languageTag } from '../directory/person.ts'
-import type { CatalogEntry } from './entries.ts'
-
-const WITHDRAWALS = ['cancel', 'false-alarm', 'all-clear', 'dropped'] as const
-/** `dropped` is for those whom an update leaves out. */
-export type Withdrawal = (typeof WITHDRAWALS)[number]
+import type { CatalogEntry } from '../model/catalog.ts'
+import { languageTag } from '../model/fields.ts'
+import { WITHDRAWALS } from '../model/plan.ts'
+import type { Database } from '../store/database.ts'
+import { readCatalog } from './entries.ts'
 
 const FALLBACK = 'en'
 
@@ -55,4 +54,8 @@ export function inLanguageOf<T extends { language: string }>(items: T[], tag: st
 
 export function phrasesFor(languages: Language[], tag: string): Language {
   return inLanguageOf(languages, tag) ?? (inLanguageOf(languages, FALLBACK) as Language)
+}
+
+export async function readLanguages(database: Database): Promise<Language[]> {
+  return parseLanguages((await readCatalog(database)).languages)
 }

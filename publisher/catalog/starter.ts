@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join, parse } from 'node:path'
+import type { CatalogKind } from '../model/catalog.ts'
+import { CATALOG_LISTS } from '../model/catalog.ts'
 import type { Database } from '../store/database.ts'
-import type { CatalogKind } from '../store/tables.ts'
-import { CATALOG_LISTS, saveEntry } from './entries.ts'
+import { saveEntry } from './entries.ts'
 
 export async function saveStarterCatalog(database: Database): Promise<void> {
   for (const [kind, list] of Object.entries(CATALOG_LISTS)) {

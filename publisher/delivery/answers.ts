@@ -30,7 +30,7 @@ export async function recordReport(database: Database, channel: string, report: 
   if ('reply' in report) {
     if (isAcknowledgement(report.reply)) await acknowledgeLatest(database, report.from)
   } else if ('delivery' in report) {
-    await advance(database, report.delivery, report.state, report.cause)
+    await markDelivery(database, report.delivery, report.state, report.cause)
   } else {
     const { reference, state, cause = null } = report
     const { delivery } = await database
@@ -70,7 +70,7 @@ export async function expectParts(
   }
 }
 
-export async function advance(
+export async function markDelivery(
   database: Database,
   id: string,
   state: 'delivered' | 'acknowledged' | 'failed',
@@ -102,8 +102,9 @@ async function addUpParts(database: Database, delivery: string): Promise<void> {
     .where('delivery', '=', delivery)
     .execute()
   const failed = parts.find(({ state }) => state === 'failed')
-  if (failed) await advance(database, delivery, 'failed', failed.cause ?? undefined)
-  else if (parts.every(({ state }) => state === 'delivered')) await advance(database, delivery, 'delivered')
+  if (failed) await markDelivery(database, delivery, 'failed', failed.cause ?? undefined)
+  else if (parts.every(({ state }) => state === 'delivered'))
+    await markDelivery(database, delivery, 'delivered')
 }
 
 /** A reply does not say what it answers, so it counts only for the last dispatch that was texted to that number. */
@@ -117,5 +118,5 @@ async function acknowledgeLatest(database: Database, from: string): Promise<void
   const latest = await texted.select('dispatch').orderBy('sent', 'desc').limit(1).executeTakeFirst()
   if (!latest) return
   for (const { id } of await texted.select('id').where('dispatch', '=', latest.dispatch).execute())
-    await advance(database, id, 'acknowledged')
+    await markDelivery(database, id, 'acknowledged')
 }

@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { backOffMs } from '../../core/back-off.ts'
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
-import { Routine } from '../../node/routine.ts'
+import type { Routine } from '../../node/routine.ts'
+import { upkeep } from '../background/upkeep.ts'
 import type { Database } from '../store/database.ts'
 import { withLightCommit } from '../store/engine.ts'
 import { causeOf, withinTimeout } from './attempt.ts'
 import type { Channel } from './channels/channels.ts'
-import { type Claim, findDue, LEASE_MS, lease, type Outcome, renew, type Search, settle } from './claims.ts'
+import { type Attempt, type Claim, findDue, LEASE_MS, lease, renew, type Search, settle } from './claims.ts'
 import { type Gateway, Setback } from './gateway/driver.ts'
 import { Jobs, type Work } from './jobs.ts'
 import { Pace } from './pace.ts'
@@ -39,7 +41,7 @@ export class ChannelWorker {
   readonly #routine: Routine
   /** By address. */
   readonly #flying = new Map<string, { claim: Claim; stopping: AbortController; landed: Promise<void> }>()
-  readonly #outcomes: Outcome[] = []
+  readonly #outcomes: Attempt[] = []
   #renewedMs = 0
   #stopped = false
 
@@ -48,13 +50,10 @@ export class ChannelWorker {
     this.gateway = gateway
     this.#options = options
     this.#pace = new Pace(channel, performance.now())
-    this.#routine = new Routine({
-      everyMs: () =>
-        Math.min(Math.ceil(this.#pace.waitMs(performance.now())) || LOOK_EVERY_MS, LOOK_EVERY_MS),
-      work: () => this.#turn(),
-      onError: (error, failures) =>
-        failures === 1 && options.warn(`Channel "${channel.name}" cannot use the store: ${messageOf(error)}`),
-    })
+    const pauseMs = () =>
+      Math.min(Math.ceil(this.#pace.waitMs(performance.now())) || LOOK_EVERY_MS, LOOK_EVERY_MS)
+    const failing = `Channel "${channel.name}" cannot use the store`
+    this.#routine = upkeep(options.warn, failing, pauseMs, () => this.#turn())
     this.wake()
   }
 
@@ -145,7 +144,7 @@ export class ChannelWorker {
     this.#flying.set(claim.address, { claim, stopping, landed })
   }
 
-  async #attempt({ claim, delivery, dispatch }: Work, signal: AbortSignal): Promise<Outcome> {
+  async #attempt({ claim, delivery, dispatch }: Work, signal: AbortSignal): Promise<Attempt> {
     const job = { id: claim.id, delivery, dispatch, fit: this.#fit(delivery, dispatch) }
     // Recalls are free, or an update would wait for the rate limit twice.
     this.#pace.spend(claim.state === 'sent' ? 0 : (job.fit.segments ?? 1))
@@ -167,13 +166,13 @@ export class ChannelWorker {
     }
   }
 
-  #succeeded(outcome: Outcome): Outcome {
+  #succeeded(outcome: Attempt): Attempt {
     this.#pace.succeeded(performance.now())
     if (!this.#pace.troubled) this.fault = undefined
     return outcome
   }
 
-  #failed(claim: Claim, error: unknown): Outcome {
+  #failed(claim: Claim, error: unknown): Attempt {
     const cause = causeOf(this.channel, error)
     if (
       claim.state === 'sent' &&
@@ -187,8 +186,9 @@ export class ChannelWorker {
     if (kind === 'down') this.#pace.failed(performance.now())
     if (kind !== 'later' && this.#pace.troubled) this.fault = cause
     // The jitter keeps those that failed together from coming back together.
-    const backOffMs = FIRST_RETRY_MS * 2 ** claim.attempts * (0.5 + Math.random() / 2)
-    const delayMs = { throttled: 0, down: backOffMs, later: Math.max(backOffMs, waitMs ?? 0) }[kind]
+    const retryMs =
+      backOffMs(claim.attempts + 1, { firstMs: FIRST_RETRY_MS, maxMs: Infinity }) * (0.5 + Math.random() / 2)
+    const delayMs = { throttled: 0, down: retryMs, later: Math.max(retryMs, waitMs ?? 0) }[kind]
     return { claim, type: 'again', cause, atMs: Date.now() + Math.round(Math.min(delayMs, MAX_RETRY_MS)) }
   }
 }

@@ -16,7 +16,7 @@ const COLUMNS = [...CLAIMED, 'state', 'attempts', 'expires', 'memo'] as const
 /** A delivery to send or, if its state is `sent`, to recall. */
 export type Claim = Pick<DeliveryRow, (typeof COLUMNS)[number]>
 
-export type Outcome = { claim: Claim } & (
+export type Attempt = { claim: Claim } & (
   | {
       type: 'sent'
       accepted: Accepted
@@ -109,7 +109,7 @@ export async function renew(database: Database, claims: Claim[], nowMs: number):
 export async function settle(
   database: Database,
   holder: Holder,
-  outcomes: Outcome[],
+  outcomes: Attempt[],
   nowMs: number,
 ): Promise<void> {
   const sent = outcomes.filter((outcome) => outcome.type === 'sent')
@@ -132,7 +132,7 @@ export async function settle(
   }
 }
 
-function changeFor(outcome: Outcome, nowMs: number): Partial<DeliveryRow> | undefined {
+function changeFor(outcome: Attempt, nowMs: number): Partial<DeliveryRow> | undefined {
   if (outcome.type === 'sent') {
     const [{ memo }, address] = [outcome.accepted, outcome.e164]
     return memo === undefined && address === undefined ? undefined : { memo, address }

@@ -1,18 +1,15 @@
-import { hash, randomInt, randomUUID } from 'node:crypto'
+import { randomUUID } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
-import { findPerson, listPeople, writePeople } from '../directory/people.ts'
-import type { Contact } from '../directory/person.ts'
+import { CODE_LIFETIME_MS, newCode } from '../directory/contact-codes.ts'
+import { findPerson, listPeople } from '../directory/people.ts'
+import type { Delivery } from '../model/delivery.ts'
+import type { Contact } from '../model/directory.ts'
+import { STALE_AFTER_DAYS } from '../model/directory.ts'
 import type { Database } from '../store/database.ts'
 import type { Installation } from '../store/installation.ts'
-import { channelFor, notConfigured } from './channels/channels.ts'
+import { channelFor, notConfigured, storedChannels } from './channels/channels.ts'
 import { enqueue } from './queue.ts'
-
-const CODE_LIFETIME_MS = 30 * 60_000
-/** Keeps the publisher from being used to pester a number. */
-const RESEND_AFTER_MS = 60_000
-const MAX_TRIES = 5
-export const STALE_AFTER_DAYS = 365
 
 export type StaleContact = Contact & {
   person: string
@@ -27,62 +24,20 @@ export function sendCode({ database, name }: Installation, id: string, index: nu
     const contact = contacts[index]
     if (!contact) throw new Refusal(`"${id}" has no such contact`, 'missing')
     const { channel, address } = contact
-    const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
-    if (!channelFor(channels, { kind: channel }))
+    if (!channelFor(await storedChannels(transaction), { kind: channel }))
       throw new Refusal(notConfigured({ kind: channel }), 'conflict')
     const sent = Date.now()
-    const own = transaction.deleteFrom('contact_checks').where('person', '=', person)
-    const last = await own.returning('sent').executeTakeFirst()
-    if (last && last.sent > sent - RESEND_AFTER_MS)
-      throw new Refusal('a code was just sent. Wait a minute.', 'throttled')
-    const code = String(randomInt(1_000_000)).padStart(6, '0')
-    const check = { person, channel, address, code: hash('sha256', code), tries: 0, sent }
-    await transaction.insertInto('contact_checks').values(check).execute()
+    const code = await newCode(transaction, person, contact)
     const words = {
       language: 'en',
       headline: `${name}: contact check`,
       instruction: `This is not a warning. Your code is ${code}.`,
     }
-    await enqueue(
-      transaction,
-      { id: randomUUID(), sent, expires: sent + CODE_LIFETIME_MS, msgType: 'Alert', senderName: name },
-      [
-        {
-          kind: channel,
-          address,
-          person: id,
-          words,
-          status: 'Actual',
-          urgency: 'Unknown',
-          severity: 'Unknown',
-          certainty: 'Unknown',
-        },
-      ],
-    )
+    const head = { id: randomUUID(), sent, expires: sent + CODE_LIFETIME_MS, senderName: name }
+    const unrated = { urgency: 'Unknown', severity: 'Unknown', certainty: 'Unknown' } as const
+    const delivery: Delivery = { kind: channel, address, person: id, words, status: 'Actual', ...unrated }
+    await enqueue(transaction, { ...head, msgType: 'Alert' }, [delivery])
   })
-}
-
-export async function confirmCode(database: Database, id: string, code: string): Promise<void> {
-  const verified = await database.transaction().execute(async (transaction) => {
-    const person = await findPerson(transaction, id)
-    const check = await transaction
-      .updateTable('contact_checks')
-      .set((row) => ({ tries: row('tries', '+', 1) }))
-      .where('person', '=', person.number)
-      .where('tries', '<', MAX_TRIES)
-      .where('sent', '>', Date.now() - CODE_LIFETIME_MS)
-      .returningAll()
-      .executeTakeFirst()
-    const contact = person.contacts.find(
-      ({ channel, address }) => channel === check?.channel && address === check.address,
-    )
-    if (!contact || check?.code !== hash('sha256', code)) return false
-    contact.verifiedMs = Date.now()
-    await writePeople(transaction, [person])
-    await transaction.deleteFrom('contact_checks').where('person', '=', person.number).execute()
-    return true
-  })
-  if (!verified) throw new Refusal('the code is wrong or has lapsed. Ask for a new one.')
 }
 
 /** An acknowledged warning proves a contact as well as a code does. */

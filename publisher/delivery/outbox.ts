@@ -1,12 +1,14 @@
 import { messageOf, Refusal } from '../../core/refusal.ts'
-import { Routine } from '../../node/routine.ts'
+import type { Routine } from '../../node/routine.ts'
+import { upkeep } from '../background/upkeep.ts'
 import type { Database } from '../store/database.ts'
 import { groupedDone } from '../store/grouped.ts'
 import { ChannelWorker } from './channel-worker.ts'
-import { type Channel, readChannel } from './channels/channels.ts'
-import { connect, type GatewayHost, gatewayHostOf } from './connect.ts'
-import type { Callback, Gateway } from './gateway/driver.ts'
+import { type Channel, readChannel, storedChannels } from './channels/channels.ts'
+import { connect, type GatewayHost } from './connect.ts'
+import type { AttachmentsOf, Callback, Gateway } from './gateway/driver.ts'
 import type { SecretFor } from './gateway/secrets.ts'
+import { loadSecrets } from './gateway/secrets.ts'
 import { listeners } from './queue.ts'
 import { forgetOldParts, sweep } from './sweep.ts'
 
@@ -36,17 +38,15 @@ export class Outbox {
   /** In order of rank. */
   #channels = new Map<string, Entry>()
 
-  static async start(installation: GatewayHost['installation'], warn: Warn): Promise<Outbox> {
+  static async start(
+    installation: GatewayHost['installation'],
+    warn: Warn,
+    attachmentsOf: AttachmentsOf = async () => [],
+  ): Promise<Outbox> {
     const { database } = installation
-    const outbox = new Outbox(await gatewayHostOf(installation, warn))
+    const outbox = new Outbox({ installation, warn, attachmentsOf, secretFor: await loadSecrets(database) })
     await outbox.#followChannels()
-    const every = (everyMs: number, work: () => Promise<void>): Routine =>
-      new Routine({
-        everyMs,
-        work,
-        onError: (error, failures) =>
-          failures === 1 && warn(`The outbox's upkeep failed: ${messageOf(error)}`),
-      })
+    const every = upkeep.bind(null, warn, "The outbox's upkeep failed")
     outbox.#routines.push(
       every(SWEEP_EVERY_MS, () => outbox.#followChannels()),
       every(SWEEP_EVERY_MS, async () => {
@@ -95,7 +95,7 @@ export class Outbox {
   }
 
   async #followChannels(): Promise<void> {
-    const rows = await this.#database.selectFrom('channels').select(['name', 'url']).orderBy('rank').execute()
+    const rows = await storedChannels(this.#database)
     const before = this.#workers()
     const channels = new Map<string, Entry>()
     for (const { name, url } of rows) {

@@ -1,8 +1,9 @@
+import { backOffMs } from '../../core/back-off.ts'
+
 /** One refused request among many is no reason to stop. A guess. */
 const FAILURES_BEFORE_REST = 3
-const FIRST_REST_MS = 250
-/** So that a gateway that has come back is found soon. */
-const MAX_REST_MS = 15_000
+/** Short at the most, so that a gateway that has come back is found soon. */
+const REST = { firstMs: 250, maxMs: 15_000 }
 const MAX_ASKED_REST_MS = 60_000
 /** How much unused rate may be saved up. */
 const BURST_S = 0.1
@@ -70,7 +71,7 @@ export class Pace {
   /** A whole window that fails at once counts as one failure. */
   rest(nowMs: number, askedMs?: number): void {
     if (nowMs < this.#restUntilMs) return
-    const restMs = Math.min(FIRST_REST_MS * 2 ** this.#rests++, MAX_REST_MS)
+    const restMs = backOffMs(++this.#rests, REST)
     this.#restUntilMs = nowMs + Math.min(askedMs ?? restMs, MAX_ASKED_REST_MS)
   }
 }

@@ -3,6 +3,7 @@
 import type { Delivery, DispatchHead } from '../model/delivery.ts'
 import { batches, insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
+import { storedChannels } from './channels/channels.ts'
 import { DeliveryRows } from './rows.ts'
 
 /** Outboxes in this process, which need not wait for their next look at the store. */
@@ -16,7 +17,7 @@ export async function enqueue(
 ): Promise<void> {
   if (deliveries.length === 0) return
   const { first, closed } = await open(transaction, dispatch, deliveries.length)
-  const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
+  const channels = await storedChannels(transaction)
   const made = new DeliveryRows(dispatch, channels, first)
   // Made as they are stored, so that few rows live long enough to cost the next warning a full garbage collection.
   const rows = deliveries.values().map((delivery) => made.rowOf(delivery))

@@ -1,11 +1,11 @@
-import { Refusal } from '../../core/refusal.ts'
-import { writeCsv } from '../../core/text/spreadsheet.ts'
 import { shownAddress } from '../directory/addresses.ts'
-import type { ChannelKind } from '../model/delivery.ts'
+import { namesOf } from '../directory/organizations.ts'
+import type { ChannelKind, DeliveryState } from '../model/delivery.ts'
+import { INBOX_LABEL } from '../model/delivery.ts'
 import type { Database } from '../store/database.ts'
 import { organizationAcknowledged } from './answers.ts'
-import { INBOX_LABEL, wentToInbox } from './channels/inbox.ts'
-import type { DeliveryRow, DeliveryState } from './tables.ts'
+import { wentToInbox } from './channels/inbox.ts'
+import type { DeliveryRow } from './tables.ts'
 
 export interface DeliveryLine
   extends Pick<DeliveryRow, 'kind' | 'channel' | 'person' | 'address' | 'step' | 'state' | 'attempts'>,
@@ -35,45 +35,37 @@ export async function reportDeliveries(database: Database, dispatch: string): Pr
   const rows = await database
     .selectFrom('deliveries')
     .select(['kind', 'channel', 'person', 'address', 'step', 'state', 'attempts', 'cause', 'memo'])
-    .select(['id', 'rides_with'])
+    .select(['id', 'rides_with', 'organization'])
     .select(['sent', 'delivered', 'acknowledged'])
-    .select((row) => {
-      const place = row.selectFrom('organizations').whereRef('number', '=', 'deliveries.organization')
-      const answered = organizationAcknowledged(row)
-      return [place.select('id').as('place'), place.select('name').as('name'), answered.as('answered')]
-    })
+    .select((row) => organizationAcknowledged(row).as('answered'))
     .where('dispatch', '=', dispatch)
     .orderBy('organization')
     .orderBy('step')
     .orderBy('person')
     .orderBy('kind')
     .execute()
-  if (rows.length === 0) await checkExists(database, dispatch)
+  const places = await namesOf(database, [...new Set(rows.flatMap((row) => row.organization ?? []))])
+  const placeOf = (row: { organization: number | null }) => places.get(row.organization ?? -1)
   const byId = new Map(rows.map((row) => [row.id, row]))
   const deliveries = rows.map((own): DeliveryLine => {
-    const { id, rides_with, place, answered, memo, ...row } = byId.get(own.rides_with ?? own.id) ?? own
+    const { id, rides_with, organization, answered, memo, ...row } = byId.get(own.rides_with ?? own.id) ?? own
     const needless = answered && row.step > 0 && (row.state === 'waiting' || row.state === 'queued')
     return {
-      organization: own.place,
+      organization: placeOf(own)?.id ?? null,
       ...row,
-      name: own.name,
+      name: placeOf(own)?.name ?? null,
       address: shownAddress(row.kind, row.address),
       state: needless ? 'spared' : row.state,
       cause: wentToInbox(memo) ? INBOX_LABEL : row.cause,
     }
   })
-  const acknowledged = new Set(rows.filter((row) => row.answered).map((row) => row.place))
+  const acknowledged = new Set(rows.filter((row) => row.answered).map((row) => placeOf(row)?.id ?? null))
   return {
     dispatch,
     channels: byChannel(deliveries),
     organizations: byOrganization(deliveries, acknowledged),
     deliveries,
   }
-}
-
-async function checkExists(database: Database, id: string): Promise<void> {
-  const known = await database.selectFrom('dispatches').select('id').where('id', '=', id).executeTakeFirst()
-  if (!known) throw new Refusal(`there is no dispatch "${id}"`, 'missing')
 }
 
 function count(lines: DeliveryLine[]): Counts {
@@ -107,24 +99,28 @@ function byOrganization(
   })
 }
 
-const TEXT_COLUMNS = [
-  'organization',
-  'name',
-  'person',
-  'kind',
-  'channel',
-  'address',
-  'step',
-  'state',
-  'cause',
-  'attempts',
-] as const
-const TIME_COLUMNS = ['sent', 'delivered', 'acknowledged'] as const
+/** The later steps of a dispatch's escalation that came to be tried, each as "kind address". */
+export async function escalatedIn(database: Database, id: string): Promise<Set<string>> {
+  const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', '=', id)
+  const tried = await later
+    .where('step', '>', 0)
+    .where((row) =>
+      row.or([row('attempts', '>', 0), row('state', 'in', ['sending', 'sent', 'delivered', 'acknowledged'])]),
+    )
+    .execute()
+  return new Set(tried.map(({ kind, address }) => `${kind} ${address}`))
+}
 
-export function deliveriesCsv(lines: DeliveryLine[]): string {
-  const rows = lines.map((line) => [
-    ...TEXT_COLUMNS.map((column) => line[column]),
-    ...TIME_COLUMNS.map((column) => (line[column] === null ? null : new Date(line[column]).toISOString())),
-  ])
-  return writeCsv([[...TEXT_COLUMNS, ...TIME_COLUMNS], ...rows])
+/** How many deliveries of each dispatch are in each of these states, with work still to come. */
+export function countDue(
+  database: Database,
+  states: readonly DeliveryState[],
+): Promise<{ state: DeliveryState; dispatch: string; count: number }[]> {
+  return database
+    .selectFrom('deliveries')
+    .select(({ fn }) => ['state', 'dispatch', fn.countAll<number>().as('count')])
+    .where('state', 'in', states)
+    .where('due', 'is not', null)
+    .groupBy(['state', 'dispatch'])
+    .execute()
 }

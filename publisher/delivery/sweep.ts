@@ -2,10 +2,11 @@
 
 import { sql } from 'kysely'
 import { DAY_MS } from '../../core/time.ts'
+import type { DeliveryState } from '../model/delivery.ts'
+import { deleteSlowly } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
 import { organizationAcknowledged } from './answers.ts'
 import { close } from './queue.ts'
-import type { DeliveryState } from './tables.ts'
 
 /** Carriers give up on a text after about three days. */
 const KEEP_PARTS_MS = 4 * DAY_MS
@@ -96,4 +97,12 @@ async function hastenAfterFailures(database: Database, nowMs: number): Promise<v
       .execute()
     await deliveries.set({ due: null }).where('id', 'in', ids).execute()
   })
+}
+
+/** Removes all that is kept about a dispatch that expired long ago. */
+export async function pruneDeliveries(database: Database, id: string, signal?: AbortSignal): Promise<void> {
+  await deleteSlowly(database, 'receipts', 'organization', id, signal)
+  await deleteSlowly(database, 'deliveries', 'id', id, signal)
+  await deleteSlowly(database, 'outbox_contents', 'id', id, signal)
+  await database.deleteFrom('outbox_dispatches').where('id', '=', id).execute()
 }

@@ -1,23 +1,4 @@
-import type { ChannelKind } from '../model/delivery.ts'
-
-/**
- * `waiting` is a later step whose time has not come, and `spared` one that an acknowledgement made
- * needless. `sent` means that a gateway took it, and `delivered` that it reported arrival.
- */
-export const DELIVERY_STATES = [
-  'waiting',
-  'queued',
-  'sending',
-  'sent',
-  'delivered',
-  'acknowledged',
-  'failed',
-  'spared',
-  'withdrawn',
-  'expired',
-] as const
-
-export type DeliveryState = (typeof DELIVERY_STATES)[number]
+import type { ChannelKind, DeliveryState } from '../model/delivery.ts'
 
 export interface DeliveryRow {
   id: string

@@ -1,7 +1,6 @@
-import { type CountryCode, isSupportedCountry, parsePhoneNumberFromString } from 'libphonenumber-js'
+import { type CountryCode, parsePhoneNumberFromString } from 'libphonenumber-js'
 import { Refusal } from '../../core/refusal.ts'
 import { quoted } from '../../core/text/plain.ts'
-import type { ChannelUrl } from '../delivery/gateway/channel-url.ts'
 import type { ChannelKind } from '../model/delivery.ts'
 
 const E164 = /^\+[1-9]\d{6,14}$/
@@ -42,12 +41,6 @@ export function webAddress(text: string): string {
   if (!url || !/^https?:$/.test(url.protocol))
     throw new Refusal("a webhook's address must be a URL that starts with https:// or http://")
   return url.href
-}
-
-export function countryOf(url: ChannelUrl): CountryCode {
-  const country = url.text('country')?.toUpperCase() ?? 'US'
-  if (!isSupportedCountry(country)) throw url.refusal('"country" must be a two-letter code, such as US')
-  return country
 }
 
 /** An address for plans and reports: of a webhook, only the host. */

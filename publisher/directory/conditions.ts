@@ -1,17 +1,18 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import { readCatalog } from '../catalog/entries.ts'
-import type { FactValue } from '../model/event.ts'
+import type { Condition } from '../model/directory.ts'
+import { HERE } from '../model/directory.ts'
+import { policyWord } from '../model/fields.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
+import { upsert } from '../store/rows.ts'
+import { lookUpOrganization } from './organizations.ts'
 
 const MAX_CONDITIONS = 5000
 /** Yesterday's wind would send a plume the wrong way, so a condition lapses. Guesses. */
 const WIND_MINUTES = 180
 const OTHER_MINUTES = 24 * 60
-
-/** The subject of a condition that holds for the whole network, such as the wind. */
-export const HERE = 'here'
 
 /** The conditions that Tocsin itself reads. Any other name takes any value. */
 const KNOWN = new Map<string, [z.ZodType, string]>([
@@ -28,21 +29,12 @@ export function conditionMeant(name: string): string | undefined {
 }
 
 export const conditionInput = z.strictObject({
-  name: z.string().regex(/^[a-z]\w{0,63}$/, 'must be one word that starts with a small letter'),
+  name: policyWord,
   subject: z.string().trim().min(1).max(200).default(HERE),
   value: z.union([z.string().max(500), z.number(), z.boolean()]).default(true),
   likelihood: z.number().min(0).max(1).default(1),
   minutes: z.int().min(1).max(525_600).optional(),
 })
-
-export interface Condition {
-  name: string
-  subject: string
-  value: FactValue
-  likelihood: number
-  expires: number
-  author: string
-}
 
 declare module '../store/tables.ts' {
   interface Tables {
@@ -71,17 +63,13 @@ export function setCondition(
     const [schema, expected] = KNOWN.get(name) ?? []
     if (schema && !schema.safeParse(value).success)
       throw new Refusal(`condition ${name}: must be ${expected}`)
-    const place = transaction.selectFrom('organizations').select('id').where('id', '=', subject)
-    if (name === 'full' && !(await place.executeTakeFirst())) {
+
+    if (name === 'full' && !(await lookUpOrganization(transaction, subject))) {
       throw new Refusal(`condition full: there is no organization "${subject}". Give its id.`, 'missing')
     }
     await transaction.deleteFrom('conditions').where('expires', '<=', Date.now()).execute()
     const row = { ...given, value: JSON.stringify(value), expires, author }
-    await transaction
-      .insertInto('conditions')
-      .values(row)
-      .onConflict((conflict) => conflict.columns(['name', 'subject']).doUpdateSet(row))
-      .execute()
+    await upsert(transaction, 'conditions', ['name', 'subject'], [row])
     if ((await transaction.selectFrom('conditions').select('name').execute()).length > MAX_CONDITIONS) {
       throw new Refusal(`${MAX_CONDITIONS} conditions may hold at once. Clear some.`, 'conflict')
     }

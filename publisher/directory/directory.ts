@@ -1,26 +1,7 @@
 import { PointIndex } from '../../core/geo/point-index.ts'
-import type { Position } from '../../core/geo/position.ts'
+import type { Located, Organization } from '../model/directory.ts'
+import { isLocated } from '../model/directory.ts'
 import { type AreaRecords, Areas } from './areas/areas.ts'
-
-/** A place, or a parent of places. */
-export interface Organization {
-  /** Its number in audiences. Never reused. */
-  number: number
-  id: string
-  type: string
-  name: string
-  position?: Position
-  address?: string
-  /** The number of the organization that it is part of. */
-  parent?: number
-  chemicals: string[]
-}
-
-export type Located = Organization & { position: Position }
-
-export function isLocated(organization: Organization): organization is Located {
-  return organization.position !== undefined
-}
 
 /** All organizations at one moment, in memory, for planning. */
 export class Directory {

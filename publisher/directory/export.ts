@@ -1,10 +1,7 @@
 import { type Cell, writeCsv, writeXlsx, XLSX_MEDIA_TYPE } from '../../core/text/spreadsheet.ts'
+import { CONTACT_CHANNELS, type EXPORT_FORMATS, type EXPORT_KINDS } from '../model/directory.ts'
 import type { Database } from '../store/database.ts'
 import { listPeople } from './people.ts'
-import { CONTACT_CHANNELS } from './person.ts'
-
-export const EXPORT_KINDS = ['places', 'people', 'chemicals'] as const
-export const EXPORT_FORMATS = ['csv', 'xlsx', 'json', 'geojson'] as const
 
 export interface Export {
   kind: (typeof EXPORT_KINDS)[number]

@@ -1,9 +1,9 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Subscription } from '../../core/wire/certificates.ts'
-import { MAX_ORGANIZATIONS_PER_USER, subscriptionOf } from '../accounts/users.ts'
 import { record } from '../store/audit.ts'
-import { batches } from '../store/bulk.ts'
+import { insertRows } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
+import { MAX_ORGANIZATIONS_PER_USER, subscriptionOf } from './membership.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {
@@ -61,7 +61,7 @@ export function follow(database: Database, user: string, ids: string[]): Promise
         followed: wanted.has(id) ? (1 as const) : (0 as const),
       }))
     await transaction.deleteFrom('follows').where('user_name', '=', user).execute()
-    for (const rows of batches(departures)) await transaction.insertInto('follows').values(rows).execute()
+    await insertRows(transaction, 'follows', departures)
     await advance(transaction, 'people')
     await record(transaction, user, 'follow organizations', user, { count: wanted.size })
   })
@@ -81,21 +81,4 @@ export async function followedBy(database: Database, user: string): Promise<Subs
   // The person's own entry stays last.
   const room = Math.max(0, MAX_ORGANIZATIONS_PER_USER - kept.length)
   return [...kept.slice(0, -1), ...parts.slice(0, room), ...kept.slice(-1)]
-}
-
-/** The box key of each device that follows a part of its user's organization. */
-export function followersDevices(database: Database): Promise<{ box: string; number: number }[]> {
-  return database
-    .selectFrom('follows')
-    .innerJoin('organizations', 'organizations.number', 'follows.organization')
-    .innerJoin('user_organizations as own', (join) =>
-      join
-        .onRef('own.user_name', '=', 'follows.user_name')
-        .onRef('own.organization', '=', 'organizations.parent'),
-    )
-    .innerJoin('devices', 'devices.user_name', 'follows.user_name')
-    .select(['box', 'organizations.number'])
-    .where('followed', '=', 1)
-    .where('revoked', 'is', null)
-    .execute()
 }

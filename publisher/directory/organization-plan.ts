@@ -1,11 +1,14 @@
 import { z } from 'zod'
-import { Refusal } from '../../core/refusal.ts'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { readCatalog } from '../catalog/entries.ts'
+import { timeZone } from '../model/fields.ts'
 import { record } from '../store/audit.ts'
 import { advance, type Database } from '../store/database.ts'
+import { upsert } from '../store/rows.ts'
 import { webAddress } from './addresses.ts'
+import { organizationNumber } from './organizations.ts'
 import { findPerson } from './people.ts'
-import { ANY_HAZARD, hazardName, timeZone } from './person.ts'
+import { ANY_HAZARD, hazardName } from './person.ts'
 
 const word = z.string().regex(/^\w[\w-]{0,63}$/, 'must be one word')
 const url = z.string().max(2000)
@@ -39,16 +42,6 @@ declare module '../store/tables.ts' {
   }
 }
 
-export async function organizationNumber(database: Database, id: string): Promise<number> {
-  const row = await database
-    .selectFrom('organizations')
-    .select('number')
-    .where('id', '=', id)
-    .executeTakeFirst()
-  if (!row) throw new Refusal(`there is no organization "${id}"`, 'missing')
-  return row.number
-}
-
 export async function readOrganizationPlan(database: Database, id: string): Promise<OrganizationPlan> {
   const number = await organizationNumber(database, id)
   const rows = await database
@@ -72,13 +65,15 @@ export async function readOrganizationPlan(database: Database, id: string): Prom
   return { duties: Object.fromEntries(duties), devices: [], ...JSON.parse(arrangements) }
 }
 
-/** Replaces the whole plan. */
+/** Replaces the whole plan. `place` is what a fault in it is said to be in. */
 export function saveOrganizationPlan(
   database: Database,
   id: string,
-  plan: OrganizationPlan,
+  given: unknown,
   by: string,
+  place = 'plan',
 ): Promise<void> {
+  const plan = parseOrRefuse(organizationPlan, given, place)
   return database.transaction().execute(async (transaction) => {
     await replacePlan(transaction, id, plan)
     await record(transaction, by, 'save organization plan', id, { duties: plan.duties })
@@ -106,10 +101,6 @@ async function replacePlan(
     }
   }
   const arrangements = JSON.stringify(rest)
-  await database
-    .insertInto('organization_plans')
-    .values({ organization, arrangements })
-    .onConflict((conflict) => conflict.column('organization').doUpdateSet({ arrangements }))
-    .execute()
+  await upsert(database, 'organization_plans', ['organization'], [{ organization, arrangements }])
   await advance(database, 'people')
 }

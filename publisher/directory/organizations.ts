@@ -1,6 +1,31 @@
+import type { Position } from '../../core/geo/position.ts'
+import { Refusal } from '../../core/refusal.ts'
+import type { Organization } from '../model/directory.ts'
+import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
+import { advance } from '../store/database.ts'
+import { listOf } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
-import type { Organization } from './directory.ts'
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    organizations: {
+      number: number
+      id: string
+      type: string
+      name: string
+      longitude: number | null
+      latitude: number | null
+      address: string | null
+      county: string | null
+      parent: number | null
+      /** A JSON array. */
+      chemicals: string
+    }
+    /** In SQLite an R*Tree, which triggers keep in step with the organizations. In PostgreSQL a view. */
+    organization_boxes: { number: number; west: number; east: number; south: number; north: number }
+  }
+}
 
 export interface OrganizationFilter {
   type?: string
@@ -50,4 +75,41 @@ export async function findOrganizations(
     query = query.where('number', 'in', boxes)
   }
   return (await query.orderBy('number').limit(filter.limit).execute()).map(fromRow)
+}
+
+export async function lookUpOrganization(database: Database, id: string): Promise<Organization | undefined> {
+  const row = await database.selectFrom('organizations').selectAll().where('id', '=', id).executeTakeFirst()
+  return row && fromRow(row)
+}
+
+export async function organizationNumber(database: Database, id: string): Promise<number> {
+  const found = await lookUpOrganization(database, id)
+  if (!found) throw new Refusal(`there is no organization "${id}"`, 'missing')
+  return found.number
+}
+
+/** The id and name of each of these numbers that is an organization's. */
+export async function namesOf(
+  database: Database,
+  numbers: number[],
+): Promise<Map<number, { id: string; name: string }>> {
+  const named = database.selectFrom('organizations').select(['number', 'id', 'name'])
+  const rows = await named.where('number', 'in', listOf(database, numbers)).execute()
+  return new Map(rows.map(({ number, id, name }) => [number, { id, name }]))
+}
+
+export async function countOrganizations(database: Database, afterNumber = 0): Promise<number> {
+  const counting = database.selectFrom('organizations').select(({ fn }) => fn.countAll().as('count'))
+  return Number((await counting.where('number', '>', afterNumber).executeTakeFirstOrThrow()).count)
+}
+
+export function relocate(database: Database, id: string, position: Position, by: string): Promise<void> {
+  return database.transaction().execute(async (transaction) => {
+    const [longitude, latitude] = position
+    const own = transaction.updateTable('organizations').where('id', '=', id)
+    if (!(await own.set({ longitude, latitude }).returning('id').executeTakeFirst()))
+      throw new Refusal(`there is no organization "${id}"`, 'missing')
+    await advance(transaction, 'directory')
+    await record(transaction, by, 'move organization', id, { position })
+  })
 }

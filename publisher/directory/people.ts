@@ -5,6 +5,7 @@ import { readCatalog } from '../catalog/entries.ts'
 import { record } from '../store/audit.ts'
 import { batches } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
+import { insertNew, upsert } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
 import { Areas } from './areas/areas.ts'
 import { allAreaRecords } from './areas/store.ts'
@@ -33,10 +34,15 @@ export function personFromRow({ number, id, profile }: Tables['people']): Person
   return { ...JSON.parse(profile), number, id }
 }
 
-export async function findPerson(database: Database, id: string): Promise<Person> {
+export async function lookUpPerson(database: Database, id: string): Promise<Person | undefined> {
   const row = await database.selectFrom('people').selectAll().where('id', '=', id).executeTakeFirst()
-  if (!row) throw new Refusal(`there is no person "${id}"`, 'missing')
-  return personFromRow(row)
+  return row && personFromRow(row)
+}
+
+export async function findPerson(database: Database, id: string): Promise<Person> {
+  const person = await lookUpPerson(database, id)
+  if (!person) throw new Refusal(`there is no person "${id}"`, 'missing')
+  return person
 }
 
 /** In order of number. */
@@ -77,13 +83,8 @@ export async function savePeople(
 }
 
 export async function writePeople(database: Database, people: Person[]): Promise<void> {
-  await database
-    .insertInto('people')
-    .values(people.map(({ number, id, ...profile }) => ({ number, id, profile: JSON.stringify(profile) })))
-    .onConflict((conflict) =>
-      conflict.column('number').doUpdateSet(({ ref }) => ({ profile: ref('excluded.profile') })),
-    )
-    .execute()
+  const rows = people.map(({ number, id, ...profile }) => ({ number, id, profile: JSON.stringify(profile) }))
+  await upsert(database, 'people', ['number'], rows, ['profile'])
   await advance(database, 'people')
 }
 
@@ -156,11 +157,5 @@ async function replaceDuties(database: Database, inputs: Checked[], people: Pers
   )
   const persons = changed.map(({ number }) => number)
   await database.deleteFrom('duties').where('person', 'in', persons).execute()
-  for (const some of batches(rows)) {
-    await database
-      .insertInto('duties')
-      .values(some)
-      .onConflict((conflict) => conflict.doNothing())
-      .execute()
-  }
+  await insertNew(database, 'duties', rows)
 }

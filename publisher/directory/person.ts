@@ -1,47 +1,17 @@
 import { z } from 'zod'
 import { positionOnEarth as position } from '../../core/geo/position-schema.ts'
 import { messageOf } from '../../core/refusal.ts'
-import { oneLine } from '../../core/text/plain.ts'
+import type { Contact } from '../model/directory.ts'
+import { CONTACT_CHANNELS } from '../model/directory.ts'
+import { languageTag, line, timeZone } from '../model/fields.ts'
 import { normalAddress } from './addresses.ts'
-
-/** The channels that need an address. The client needs only a login under the person's id. */
-export const CONTACT_CHANNELS = ['sms', 'email', 'voice', 'fax'] as const
-export type ContactChannel = (typeof CONTACT_CHANNELS)[number]
 
 /** In a duty, every hazard that has no duties of its own at that organization. */
 export const ANY_HAZARD = '*'
 
-function accepted(attempt: (text: string) => unknown): (text: string) => boolean {
-  return (text) => {
-    try {
-      return attempt(text) !== undefined
-    } catch {
-      return false
-    }
-  }
-}
-
-const knownZones = new Set<string>()
-
-export const timeZone = z.string().refine(
-  accepted((zone) => {
-    // Making a formatter takes long enough to slow an import down.
-    if (knownZones.has(zone)) return zone
-    return knownZones.add(new Intl.DateTimeFormat('en', { timeZone: zone }).resolvedOptions().timeZone)
-  }),
-  'must be a time zone such as America/Los_Angeles',
-)
-
-export const languageTag = z
-  .string()
-  .max(35)
-  .refine(accepted(Intl.getCanonicalLocales), 'must be a language tag such as en-US')
-
 export const hazardName = z
   .string()
   .regex(/^(\*|[a-z]\w{0,63})$/, 'must be a hazard such as earthquake, or *')
-
-const line = z.string().max(200).transform(oneLine).pipe(z.string().min(1))
 
 export const contactInput = z
   .object({ channel: z.enum(CONTACT_CHANNELS), address: z.string().trim().max(254) })
@@ -90,13 +60,6 @@ export const personInput = profileInput.extend({
 
 /** What is left out stays as it was. */
 export type PersonInput = z.input<typeof personInput>
-
-export interface Contact {
-  channel: ContactChannel
-  address: string
-  addedMs: number
-  verifiedMs?: number
-}
 
 export interface Person extends Omit<z.infer<typeof profileInput>, 'name' | 'contacts'> {
   /** Their number in audiences, from the same series as those of organizations. */

@@ -1,15 +1,8 @@
-import type { Position } from '../../core/geo/position.ts'
-import type { Connectivity } from '../../core/wire/check-in.ts'
 import type { Database } from '../store/database.ts'
 import type { Tables } from '../store/tables.ts'
 import type { Arrangements } from './organization-plan.ts'
 import { listPeople } from './people.ts'
 import { ANY_HAZARD, type Person } from './person.ts'
-
-/** A client checks in hourly. One that has missed its turn by a quarter of an hour is taken for offline. */
-export const ONLINE_MS = 75 * 60_000
-/** A device that went silent in the area may well still be there. A guess. */
-const RECENT_POSITION_MS = 6 * 3_600_000
 
 export interface RosterData {
   people: Person[]
@@ -17,46 +10,20 @@ export interface RosterData {
   arrangements: [organization: number, Arrangements][]
   /** Each user with the organizations that they were added for. */
   members: Tables['user_organizations'][]
+  /** The names of all who can log in. */
   users: string[]
 }
 
-export interface DeviceContext {
-  user: string
-  /** Set while it is online. */
-  connectivity?: Connectivity
-  /** Set while it is recent. */
-  position?: Position
-}
-
-export async function readRoster(database: Database): Promise<RosterData> {
+export async function readRoster(database: Database, users: string[]): Promise<RosterData> {
   const plans = await database.selectFrom('organization_plans').selectAll().execute()
-  const users = await database.selectFrom('users').select('name').where('revoked', 'is', null).execute()
+
   return {
     people: await listPeople(database),
     duties: await database.selectFrom('duties').selectAll().orderBy('person').execute(),
     arrangements: plans.map(({ organization, arrangements }) => [organization, JSON.parse(arrangements)]),
     members: await database.selectFrom('user_organizations').selectAll().execute(),
-    users: users.map(({ name }) => name),
+    users,
   }
-}
-
-/** `located` leaves out the devices that have no say in who is at risk. */
-export async function readDevices(database: Database, only?: 'located'): Promise<DeviceContext[]> {
-  const nowMs = Date.now()
-  let query = database
-    .selectFrom('devices')
-    .select(['user_name', 'seen', 'connectivity', 'longitude', 'latitude'])
-    .where('revoked', 'is', null)
-  if (only) query = query.where('longitude', 'is not', null)
-  return (await query.execute()).flatMap(({ user_name: user, seen, connectivity, longitude, latitude }) => {
-    if (user === null) return []
-    const located = longitude !== null && latitude !== null && seen > nowMs - RECENT_POSITION_MS
-    return {
-      user,
-      connectivity: seen > nowMs - ONLINE_MS ? (connectivity ?? 'wifi') : undefined,
-      position: located ? [longitude, latitude] : undefined,
-    }
-  })
 }
 
 /** All people and organization plans at one moment, in memory, for planning. */

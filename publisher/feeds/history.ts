@@ -3,6 +3,7 @@ import { oneLine, shorten } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { batches } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
+import { upsert } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
 
 /** An entry is forgotten this long after the feed last listed it, and an event this long after its last revision. */
@@ -97,17 +98,7 @@ export class FeedHistory {
       },
     )
     const changing = ['result', 'note', 'plan', 'dispatch', 'tries', 'handled'] as const
-    for (const some of batches(rows)) {
-      await this.#database
-        .insertInto('feed_entries')
-        .values(some)
-        .onConflict((conflict) =>
-          conflict
-            .columns(['feed', 'key'])
-            .doUpdateSet(({ ref }) => Object.fromEntries(changing.map((c) => [c, ref(`excluded.${c}`)]))),
-        )
-        .execute()
-    }
+    await upsert(this.#database, 'feed_entries', ['feed', 'key'], rows, changing)
   }
 
   async revisionOf(event: string): Promise<string | undefined> {
@@ -117,13 +108,8 @@ export class FeedHistory {
 
   async setRevision(events: string[], revision: string): Promise<void> {
     const values = { revision, handled: Date.now() }
-    for (const some of batches([...new Set(events)])) {
-      await this.#database
-        .insertInto('feed_events')
-        .values(some.map((event) => ({ feed: this.#feed, key: digestOf(event), ...values })))
-        .onConflict((conflict) => conflict.columns(['feed', 'key']).doUpdateSet(values))
-        .execute()
-    }
+    const rows = [...new Set(events)].map((event) => ({ feed: this.#feed, key: digestOf(event), ...values }))
+    await upsert(this.#database, 'feed_events', ['feed', 'key'], rows)
   }
 
   /** Newest first. */

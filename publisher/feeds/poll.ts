@@ -1,8 +1,10 @@
+import { backOffMs } from '../../core/back-off.ts'
 import type { FeedEntry } from '../../core/cap/feed.ts'
 import { messageOf } from '../../core/refusal.ts'
 import { counted, oneLine, shorten } from '../../core/text/plain.ts'
 import { type GuardedRequest, type GuardedResponse, guardedFetch, httpUrl } from '../../node/guarded-fetch.ts'
 import { offThread } from '../background/off-thread.ts'
+import { retryAfterMs } from '../delivery/gateway/http.ts'
 import type { InputFile } from '../model/event.ts'
 import type { Database } from '../store/database.ts'
 import { takeAlerts } from './alerts.ts'
@@ -32,9 +34,7 @@ class StatusError extends Error {
 
   constructor(name: string, { status, headers }: GuardedResponse) {
     super(`${name}: answered with status ${status}`)
-    const after = headers.get('retry-after') ?? ''
-    const delayMs = /^\d+$/.test(after) ? 1000 * Number(after) : Date.parse(after) - Date.now()
-    this.retryAfterMs = Math.min(delayMs || 0, MAX_RETRY_AFTER_MS)
+    this.retryAfterMs = Math.min(retryAfterMs(headers.get('retry-after')) ?? 0, MAX_RETRY_AFTER_MS)
   }
 }
 
@@ -48,15 +48,15 @@ export async function poll(feed: Feed, context: PollContext): Promise<Partial<Fe
   } catch (error) {
     if (context.signal.aborted) return { due: Date.now() }
     const failures = feed.failures + 1
-    const waitMs = Math.max(backOffMs(feed, failures), error instanceof StatusError ? error.retryAfterMs : 0)
+    const waitMs = Math.max(retryMs(feed, failures), error instanceof StatusError ? error.retryAfterMs : 0)
     const fault = shorten(oneLine(messageOf(error)), 500)
     return { checked, failures, fault, due: Date.now() + waitMs }
   }
 }
 
-/** The first retry comes at the usual time. Each later one waits twice as long. */
-function backOffMs({ everySeconds }: Feed, failures: number): number {
-  return Math.min(1000 * everySeconds * 2 ** (failures - 1), MAX_BACK_OFF_MS)
+/** The first retry comes at the usual time. */
+function retryMs({ everySeconds }: Feed, failures: number): number {
+  return backOffMs(failures, { firstMs: 1000 * everySeconds, maxMs: MAX_BACK_OFF_MS })
 }
 
 async function readAndTake(
@@ -76,7 +76,7 @@ async function readAndTake(
   )
   const rows = await history.recall([...keys.values()])
   const isDue = (row?: EntryRow): boolean =>
-    !row || (row.result === 'failed' && row.handled + backOffMs(feed, row.tries) / 2 <= Date.now())
+    !row || (row.result === 'failed' && row.handled + retryMs(feed, row.tries) / 2 <= Date.now())
   const fresh = <T extends FeedEntry>(entries: T[]): T[] =>
     [...new Map(entries.map((entry) => [keys.get(entry) ?? '', entry]))].flatMap(([key, entry]) =>
       isDue(rows.get(key)) ? [entry] : [],

@@ -1,6 +1,9 @@
 import { messageOf } from '../../core/refusal.ts'
-import { Routine } from '../../node/routine.ts'
-import type { Submission } from '../intake/intake.ts'
+import type { Routine } from '../../node/routine.ts'
+import { upkeep } from '../background/upkeep.ts'
+import type { Submission } from '../model/event.ts'
+import { submit } from '../release/pipeline.ts'
+import type { Services } from '../release/services.ts'
 import type { Database } from '../store/database.ts'
 import type { Tables } from '../store/tables.ts'
 import type { Handled } from './history.ts'
@@ -18,6 +21,20 @@ export interface PollerOptions {
   warn(warning: string): void
 }
 
+/** Hands what a feed brought to the pipeline, to be released as the feed is set. */
+export async function submitFromFeed(
+  services: Services,
+  feed: Feed,
+  submission: Submission,
+): Promise<Handled> {
+  const mode = feed.release === 'policy' ? 'confirm' : 'hold'
+  const { result, plan, dispatch, warnings } = await submit(services, submission, {
+    by: `feed ${feed.name}`,
+    mode,
+  })
+  return { result, plan, dispatch, note: warnings.join(' ') }
+}
+
 /** Polls each feed when it is due, and none in the way of another. Publishers that share a store share the feeds. */
 export class Poller {
   readonly #options: PollerOptions
@@ -26,12 +43,7 @@ export class Poller {
 
   constructor(options: PollerOptions) {
     this.#options = options
-    this.#routine = new Routine({
-      everyMs: TICK_MS,
-      work: (signal) => this.#tick(signal),
-      onError: (error, failures) =>
-        failures === 1 && options.warn(`Feeds cannot be polled: ${messageOf(error)}`),
-    })
+    this.#routine = upkeep(options.warn, 'Feeds cannot be polled', TICK_MS, (signal) => this.#tick(signal))
   }
 
   wake(): void {
@@ -87,7 +99,7 @@ export class Poller {
       return now?.settings === row.settings
     }
     const changed = new AbortController()
-    const submit = async (submission: Submission, needsOperator = false): Promise<Handled> => {
+    const handOn = async (submission: Submission, needsOperator = false): Promise<Handled> => {
       // An administrator who stops or holds a runaway feed must not wait for the end of its list.
       if (!(await isUnchanged())) changed.abort()
       changed.signal.throwIfAborted()
@@ -96,7 +108,7 @@ export class Poller {
     const changes = await poll(feed, {
       database,
       warn,
-      submit,
+      submit: handOn,
       signal: AbortSignal.any([signal, changed.signal]),
     })
     const update = database.updateTable('feeds').set((await isUnchanged()) ? changes : { due: Date.now() })

@@ -1,13 +1,12 @@
-import { z } from 'zod'
 import { toHex } from '../../core/bytes.ts'
 import { ATOM_NAMESPACE } from '../../core/cap/check-feed.ts'
 import { writeAlert, XML_DECLARATION } from '../../core/cap/write.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { shorten } from '../../core/text/plain.ts'
 import { escapeXml } from '../../core/text/xml.ts'
-import { STATUSES } from '../../core/wire/notice.ts'
-import type { Api } from '../http/context.ts'
-import { type DispatchSummary, listDispatches } from '../release/dispatches.ts'
+import type { Status } from '../../core/wire/notice.ts'
+import type { DispatchSummary } from '../model/dispatch.ts'
+import { listDispatches } from '../release/dispatches.ts'
 import { publicAlert } from '../release/documents.ts'
 import type { Installation } from '../store/installation.ts'
 import { digestOf } from './history.ts'
@@ -24,73 +23,57 @@ interface Published {
 }
 
 /** The live Public alerts as Atom, each linked to its CAP document. Anyone may read both. */
-export function publicFeedRoutes(api: Api, installation: Installation): void {
-  const { database } = installation
-  const published = publishedIn(installation)
-  const config = { allow: 'anyone' as const }
+export class PublicFeed {
+  readonly #installation: Installation
+  /** A dispatch never changes and its plan can be large, so strangers make the publisher load each only once. */
+  readonly #cache = new Map<string, Promise<Published | undefined>>()
 
-  const querystring = z.object({ status: z.enum(STATUSES).default('Actual') })
-  api.get('/alerts.atom', { config, schema: { querystring } }, async (request, reply) => {
-    const live = await listDispatches(database, {
-      status: request.query.status,
-      liveAtMs: Date.now(),
-      limit: MAX_ENTRIES,
-    })
-    const secure = request.headers['x-forwarded-proto'] === 'https' || request.protocol === 'https'
-    const self = URL.parse(request.url, `${secure ? 'https' : 'http'}://${request.host}`)
-    if (!self) throw new Refusal('the Host header is not a host')
+  constructor(installation: Installation) {
+    this.#installation = installation
+  }
+
+  /** `self` is the address that it was asked for at. */
+  async atom(status: Status, self: URL): Promise<{ etag: string; write(): string }> {
+    const { database, name } = this.#installation
+    const live = await listDispatches(database, { status, liveAtMs: Date.now(), limit: MAX_ENTRIES })
     const entries: Entry[] = []
     for (const dispatch of live.filter(({ replacedBy }) => replacedBy === null)) {
-      const alert = await published(dispatch.id)
+      const alert = await this.#published(dispatch.id)
       if (alert) entries.push({ ...dispatch, ...alert })
     }
-    const etag = `W/"${digestOf(
-      installation.name,
-      entries.map(({ id }) => id),
-    )}"`
-    reply.headers({ etag, 'cache-control': 'no-cache', 'access-control-allow-origin': '*' })
-    if (request.headers['if-none-match']?.includes(etag)) return reply.code(304).send()
-    return reply
-      .type('application/atom+xml; charset=utf-8')
-      .send(writeAtom(installation, self, request.query.status, entries))
-  })
-
-  const params = z.object({ file: z.string() })
-  api.get('/alerts/:file', { config, schema: { params } }, async ({ params }, reply) => {
-    const [dispatch] = await listDispatches(database, { id: params.file.replace(/\.xml$/, ''), limit: 1 })
-    const alert = dispatch && dispatch.expires + GRACE_MS > Date.now() && (await published(dispatch.id))
-    if (!alert) throw new Refusal('there is no such public alert, or it has expired', 'missing')
-    return reply
-      .header('access-control-allow-origin', '*')
-      .type('application/cap+xml; charset=utf-8')
-      .send(alert.xml)
-  })
-}
-
-/** A dispatch never changes and its plan can be large, so strangers make the publisher load each only once. */
-function publishedIn(installation: Installation): (dispatch: string) => Promise<Published | undefined> {
-  const cache = new Map<string, Promise<Published | undefined>>()
-  const load = async (id: string): Promise<Published | undefined> => {
-    try {
-      const alert = await publicAlert(installation, id)
-      const { headline, event = 'Alert', instruction, description } = alert.info[0] ?? {}
-      return {
-        xml: writeAlert(alert),
-        title: headline ?? event,
-        summary: shorten(instruction ?? description ?? event, 500),
-      }
-    } catch (error) {
-      if (error instanceof Refusal && error.kind === 'missing') return undefined
-      cache.delete(id)
-      throw error
+    const ids = entries.map(({ id }) => id)
+    return {
+      etag: `W/"${digestOf(name, ids)}"`,
+      write: () => writeAtom(this.#installation, self, status, entries),
     }
   }
-  return (id) => {
-    const alert = cache.get(id) ?? load(id)
-    cache.delete(id)
-    cache.set(id, alert)
-    if (cache.size > 2 * MAX_ENTRIES) cache.delete(cache.keys().next().value as string)
+
+  async cap(id: string): Promise<string> {
+    const [dispatch] = await listDispatches(this.#installation.database, { ids: [id], limit: 1 })
+    const alert = dispatch && dispatch.expires + GRACE_MS > Date.now() && (await this.#published(id))
+    if (!alert) throw new Refusal('there is no such public alert, or it has expired', 'missing')
+    return alert.xml
+  }
+
+  #published(id: string): Promise<Published | undefined> {
+    const alert = this.#cache.get(id) ?? this.#load(id)
+    this.#cache.delete(id)
+    this.#cache.set(id, alert)
+    if (this.#cache.size > 2 * MAX_ENTRIES) this.#cache.delete(this.#cache.keys().next().value as string)
     return alert
+  }
+
+  async #load(id: string): Promise<Published | undefined> {
+    try {
+      const alert = await publicAlert(this.#installation, id)
+      const { headline, event = 'Alert', instruction, description } = alert.info[0] ?? {}
+      const summary = shorten(instruction ?? description ?? event, 500)
+      return { xml: writeAlert(alert), title: headline ?? event, summary }
+    } catch (error) {
+      if (error instanceof Refusal && error.kind === 'missing') return undefined
+      this.#cache.delete(id)
+      throw error
+    }
   }
 }
 

@@ -1,6 +1,5 @@
 import type { FeedEntry } from '../../core/cap/feed.ts'
-import type { Submission } from '../intake/intake.ts'
-import type { InputFile } from '../model/event.ts'
+import type { InputFile, Submission } from '../model/event.ts'
 import type { FeedHistory, Handled } from './history.ts'
 import type { Feed } from './sources.ts'
 

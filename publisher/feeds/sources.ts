@@ -2,7 +2,9 @@ import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
+import { upsert } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
+import { FeedHistory } from './history.ts'
 
 const MAX_FEEDS = 200
 /** A feed is late when this long has passed since it was due. No publisher is polling it, then. */
@@ -65,7 +67,12 @@ export function feedFromRow({ settings, ...row }: Tables['feeds']): Feed {
 }
 
 /** Adds a feed or changes its settings. What it has seen is remembered, so nothing is sent twice. */
-export async function saveFeed(database: Database, name: string, given: unknown, by: string): Promise<void> {
+export async function saveFeed(
+  database: Database,
+  name: string,
+  given: unknown,
+  by: string,
+): Promise<FeedStatus> {
   parseOrRefuse(feedName, name, "the feed's name")
   const settings = parseOrRefuse(feedSettings, given, `feed ${name}`)
   const fresh = {
@@ -78,11 +85,8 @@ export async function saveFeed(database: Database, name: string, given: unknown,
   await database.transaction().execute(async (transaction) => {
     const others = await transaction.selectFrom('feeds').select('name').where('name', '!=', name).execute()
     if (others.length >= MAX_FEEDS) throw new Refusal(`a publisher follows ${MAX_FEEDS} feeds at most`)
-    await transaction
-      .insertInto('feeds')
-      .values({ name, ...fresh, checked: null, succeeded: null, fault: null })
-      .onConflict((conflict) => conflict.column('name').doUpdateSet(fresh))
-      .execute()
+    const row = { name, ...fresh, checked: null, succeeded: null, fault: null }
+    await upsert(transaction, 'feeds', ['name'], [row], Object.keys(fresh) as (keyof typeof fresh)[])
     // What was passed over may count under the new settings.
     await transaction
       .deleteFrom('feed_entries')
@@ -91,6 +95,7 @@ export async function saveFeed(database: Database, name: string, given: unknown,
       .execute()
     await record(transaction, by, 'save feed', name, { ...settings, url: shownUrl(settings.url) })
   })
+  return statusOf(await findFeed(database, name))
 }
 
 export async function removeFeed(database: Database, name: string, by: string): Promise<void> {
@@ -116,7 +121,15 @@ export async function listFeeds(database: Database): Promise<FeedStatus[]> {
     .map(statusOf)
 }
 
-export function statusOf(feed: Feed): FeedStatus {
+/** With what became of its latest entries. */
+export async function showFeed(database: Database, name: string, limit: number) {
+  return {
+    ...statusOf(await findFeed(database, name)),
+    entries: await new FeedHistory(database, name).recent(limit),
+  }
+}
+
+function statusOf(feed: Feed): FeedStatus {
   const { etag: _etag, modified: _modified, ...shown } = feed
   return { ...shown, url: shownUrl(feed.url), state: stateOf(feed) }
 }

@@ -4,42 +4,46 @@ import {
   addToken,
   checkPassword,
   closeSession,
+  listTokens,
   openSession,
   removeToken,
   setPassword,
 } from '../accounts/credentials.ts'
-import { listDevices, listUsers } from '../accounts/listing.ts'
+import { listDevices } from '../accounts/devices.ts'
 import { LoginLimit } from '../accounts/login-limit.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
+import { checkOwnsDevice } from '../accounts/permissions.ts'
 import { revokeDevice, revokeUser } from '../accounts/revocation.ts'
-import { addUser, organizationsOf } from '../accounts/users.ts'
-import { TOKEN_ROLES, USER_ROLES } from '../store/tables.ts'
+import { addUser, listUsers } from '../accounts/users.ts'
+import { organizationsOf } from '../directory/membership.ts'
+import { ADMINS, isOperator, PEOPLE, TOKEN_ROLES, USER_ROLES } from '../model/roles.ts'
 import { COOKIE_SCOPE, SESSION_COOKIE, sendSession } from './browser.ts'
-import { type Api, OPERATORS, PEOPLE, type Services } from './context.ts'
+import type { Routes } from './context.ts'
+import { allow } from './context.ts'
 
 const name = z.string().max(100)
 const password = z.string().max(MAX_PASSWORD_LENGTH)
+const params = z.object({ name })
 
-export function accountRoutes(api: Api, { installation: { database } }: Services): void {
+export const accountRoutes: Routes = (api, { installation: { database } }) => {
   const logins = new LoginLimit()
+
   api.post(
     '/sessions',
-    { config: { allow: 'anyone' }, schema: { body: z.object({ user: name, password }) } },
+    allow('anyone', { body: z.object({ user: name, password }) }),
     async (request, reply) => {
-      const { body, ip } = request
-      const session = await logins.attempt(body.user, ip, () =>
-        openSession(database, body.user, body.password),
-      )
+      const { user, password } = request.body
+      const session = await logins.attempt(user, request.ip, () => openSession(database, user, password))
       return sendSession(request, reply, session)
     },
   )
 
-  api.get('/session', { config: { allow: [...PEOPLE, ...TOKEN_ROLES] } }, async ({ caller }) => {
+  api.get('/session', allow([...PEOPLE, ...TOKEN_ROLES]), async ({ caller }) => {
     const organizations = caller.kind === 'user' ? await organizationsOf(database, caller.name) : []
     return { ...caller, organizations: organizations.map(({ id, name }) => ({ id, name })) }
   })
 
-  api.delete('/session', { config: { allow: PEOPLE } }, async ({ secret }, reply) => {
+  api.delete('/session', allow(PEOPLE), async ({ secret }, reply) => {
     await closeSession(database, secret)
     return reply.clearCookie(SESSION_COOKIE, COOKIE_SCOPE).code(204).send()
   })
@@ -50,64 +54,45 @@ export function accountRoutes(api: Api, { installation: { database } }: Services
     role: z.enum(USER_ROLES),
     organizations: z.array(z.string()).default([]),
   })
-  api.post(
-    '/users',
-    { config: { allow: ['admin'] }, schema: { body: user } },
-    async ({ body, caller }, reply) => {
-      await addUser(database, body, caller.name)
-      return reply.code(201).send({ user: body.name })
-    },
-  )
+  api.post('/users', allow(ADMINS, { body: user }), async ({ body, caller }, reply) => {
+    await addUser(database, body, caller.name)
+    return reply.code(201).send({ user: body.name })
+  })
 
-  const change = { params: z.object({ name }), body: z.object({ password, current: password.default('') }) }
-  api.put('/users/:name/password', { config: { allow: PEOPLE }, schema: change }, async (request, reply) => {
-    const { params, body, caller, ip, secret } = request
+  const change = { params, body: z.object({ password, current: password.default('') }) }
+  api.put('/users/:name/password', allow(PEOPLE, change), async (request, reply) => {
+    const { params, body, caller, ip, secret: keptSecret } = request
     if (caller.kind === 'user' && caller.name === params.name)
       await logins.attempt(caller.name, ip, () => checkPassword(database, caller.name, body.current))
     else if (caller.role !== 'admin') throw new Refusal('you may only change your own password', 'forbidden')
-    await setPassword(
-      database,
-      { name: params.name, password: body.password, keptSecret: secret },
-      caller.name,
-    )
+    await setPassword(database, { name: params.name, password: body.password, keptSecret }, caller.name)
     return reply.code(204).send()
   })
 
   const token = z.object({ name, role: z.enum(TOKEN_ROLES) })
-  api.post(
-    '/tokens',
-    { config: { allow: ['admin'] }, schema: { body: token } },
-    async ({ body, caller }, reply) => {
-      return reply.code(201).send({ token: await addToken(database, body.name, body.role, caller.name) })
-    },
+  api.post('/tokens', allow(ADMINS, { body: token }), async ({ body, caller }, reply) =>
+    reply.code(201).send({ token: await addToken(database, body.name, body.role, caller.name) }),
   )
 
-  const removals = { tokens: removeToken, users: revokeUser }
-  for (const [kind, remove] of Object.entries(removals)) {
-    const options = { config: { allow: ['admin' as const] }, schema: { params: z.object({ name }) } }
-    api.delete(`/${kind}/:name`, options, async ({ params, caller }, reply) => {
+  for (const [kind, remove] of Object.entries({ tokens: removeToken, users: revokeUser })) {
+    api.delete(`/${kind}/:name`, allow(ADMINS, { params }), async ({ params, caller }, reply) => {
       await remove(database, params.name, caller.name)
       return reply.code(204).send()
     })
   }
 
-  const admins = { config: { allow: ['admin' as const] } }
-  api.get('/users', admins, async () => ({ users: await listUsers(database) }))
+  api.get('/users', allow(ADMINS), async () => ({ users: await listUsers(database) }))
 
-  api.get('/tokens', admins, async () => ({
-    tokens: await database.selectFrom('tokens').select(['name', 'role', 'created']).orderBy('name').execute(),
-  }))
+  api.get('/tokens', allow(ADMINS), async () => ({ tokens: await listTokens(database) }))
 
   const whose = { querystring: z.object({ user: name.optional() }) }
-  api.get('/devices', { config: { allow: PEOPLE }, schema: whose }, async ({ query, caller }) => ({
-    devices: await listDevices(database, OPERATORS.includes(caller.role) ? query.user : caller.name),
+  api.get('/devices', allow(PEOPLE, whose), async ({ query, caller }) => ({
+    devices: await listDevices(database, isOperator(caller) ? query.user : caller.name),
   }))
 
-  const device = { config: { allow: PEOPLE }, schema: { params: z.object({ key: name }) } }
-  api.delete('/devices/:key', device, async ({ params, caller }, reply) => {
-    const own = caller.kind === 'user' ? await listDevices(database, caller.name) : []
-    if (caller.role !== 'admin' && !own.some(({ key }) => key === params.key))
-      throw new Refusal('you may only remove your own devices', 'forbidden')
+  const device = { params: z.object({ key: name }) }
+  api.delete('/devices/:key', allow(PEOPLE, device), async ({ params, caller }, reply) => {
+    await checkOwnsDevice(database, caller, params.key)
     await revokeDevice(database, params.key, caller.name)
     return reply.code(204).send()
   })

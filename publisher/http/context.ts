@@ -1,16 +1,18 @@
 import type {
   FastifyBaseLogger,
   FastifyInstance,
+  FastifySchema,
   RawReplyDefaultExpression,
   RawRequestDefaultExpression,
   RawServerDefault,
 } from 'fastify'
 import type { ZodTypeProvider } from 'fastify-type-provider-zod'
-import type { Caller } from '../accounts/credentials.ts'
-import type { PublisherPeer } from '../overlay/peer.ts'
-import type { Planner } from '../planning/planner.ts'
-import type { Installation } from '../store/installation.ts'
-import type { Role } from '../store/tables.ts'
+import { z } from 'zod'
+import type { Metrics } from '../admin/metrics.ts'
+import type { Outbox } from '../delivery/outbox.ts'
+import type { Poller } from '../feeds/poller.ts'
+import type { Caller, Role } from '../model/roles.ts'
+import type { Services } from '../release/services.ts'
 
 export type Api = FastifyInstance<
   RawServerDefault,
@@ -21,15 +23,31 @@ export type Api = FastifyInstance<
 >
 
 /** What routes work with. */
-export interface Services {
-  installation: Installation
-  planner: Planner
-  overlay: PublisherPeer
-  warn(warning: string): void
+export interface ApiServices extends Services {
+  outbox: Outbox
+  poller: Poller
+  metrics: Metrics
 }
 
-export const OPERATORS: Role[] = ['admin', 'operator']
-export const PEOPLE: Role[] = ['admin', 'operator', 'manager', 'decision-maker']
+export type Routes = (api: Api, services: ApiServices) => void
+
+/** A route's options: who may call it, and what its request must look like. */
+export function allow<Schema extends FastifySchema>(roles: Role[] | 'anyone', schema?: Schema) {
+  return { config: { allow: roles }, schema }
+}
+
+/** A query's page size. */
+export function pageSize(usual: number, most: number) {
+  return z.coerce.number().int().min(1).max(most).default(usual)
+}
+
+export const MAX_UPLOAD_BYTES = 128 * 2 ** 20
+
+/** From here on, in this group of routes, the body is the bytes themselves, whatever their type. */
+export function takeRawBodies(api: Api): void {
+  api.removeAllContentTypeParsers()
+  api.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body))
+}
 
 declare module 'fastify' {
   interface FastifyContextConfig {

@@ -1,14 +1,15 @@
 import { z } from 'zod'
 import { oneLine, parseDecimal } from '../../core/text/plain.ts'
-import { organizationsOf } from '../accounts/users.ts'
 import { lookUpAreas } from '../directory/areas/look-up.ts'
-import { EXPORT_FORMATS, EXPORT_KINDS, exportDirectory } from '../directory/export.ts'
-import { IMPORT_KINDS, importOptions, parseFilter } from '../directory/import/read-import.ts'
+import { exportDirectory } from '../directory/export.ts'
+import { importOptions } from '../directory/import/read-import.ts'
 import { runImport } from '../directory/import/run-import.ts'
+import { organizationsOf } from '../directory/membership.ts'
 import { findOrganizations } from '../directory/organizations.ts'
-import { type Api, OPERATORS, PEOPLE, type Services } from './context.ts'
-
-const MAX_UPLOAD_BYTES = 128 * 2 ** 20
+import { EXPORT_FORMATS, EXPORT_KINDS, IMPORT_KINDS, parseFilter } from '../model/directory.ts'
+import { ADMINS, isOperator, OPERATORS, PEOPLE } from '../model/roles.ts'
+import type { Routes } from './context.ts'
+import { allow, MAX_UPLOAD_BYTES, pageSize, takeRawBodies } from './context.ts'
 
 const degrees = z.number('must be west,south,east,north in degrees')
 
@@ -20,7 +21,7 @@ const querystring = z.object({
     .pipe(z.tuple([degrees, degrees, degrees, degrees]))
     .optional(),
   after: z.coerce.number().int().default(0),
-  limit: z.coerce.number().int().min(1).max(10_000).default(1000),
+  limit: pageSize(1000, 10_000),
 })
 
 // Strict, since a misspelt "dryRun" would otherwise change the directory.
@@ -30,59 +31,35 @@ const importQuery = importOptions.extend({
   where: z.union([z.string(), z.array(z.string())]).default([]),
 })
 
-export function directoryRoutes(api: Api, { installation: { database } }: Services): void {
-  api.get(
-    '/organizations',
-    { config: { allow: PEOPLE }, schema: { querystring } },
-    async ({ query, caller }) => {
-      const own = OPERATORS.includes(caller.role) ? undefined : await organizationsOf(database, caller.name)
-      return {
-        organizations: await findOrganizations(database, {
-          ...query,
-          numbers: own?.map(({ number }) => number),
-        }),
-      }
-    },
-  )
+export const directoryRoutes: Routes = (api, { installation: { database } }) => {
+  api.get('/organizations', allow(PEOPLE, { querystring }), async ({ query, caller }) => {
+    const own = isOperator(caller) ? undefined : await organizationsOf(database, caller.name)
+    const numbers = own?.map(({ number }) => number)
+    return { organizations: await findOrganizations(database, { ...query, numbers }) }
+  })
 
   const text = z.string().max(300).optional()
-  api.get(
-    '/areas',
-    {
-      config: { allow: PEOPLE },
-      schema: { querystring: z.strictObject({ code: text, at: text, within: text }) },
-    },
-    async ({ query }) => ({ areas: await lookUpAreas(database, query) }),
-  )
+  const sought = { querystring: z.strictObject({ code: text, at: text, within: text }) }
+  api.get('/areas', allow(PEOPLE, sought), async ({ query }) => ({
+    areas: await lookUpAreas(database, query),
+  }))
 
-  const exportSchema = {
+  const exporting = {
     params: z.object({ kind: z.enum(EXPORT_KINDS) }),
     querystring: z.strictObject({ format: z.enum(EXPORT_FORMATS).default('csv'), type: text }),
   }
-  api.get(
-    '/exports/:kind',
-    { config: { allow: OPERATORS }, schema: exportSchema },
-    async ({ params, query }, reply) => {
-      const { data, mediaType } = await exportDirectory(database, { ...params, ...query })
-      reply.header('content-disposition', `attachment; filename="${params.kind}.${query.format}"`)
-      return reply.type(mediaType).send(Buffer.from(data))
-    },
-  )
+  api.get('/exports/:kind', allow(OPERATORS, exporting), async ({ params, query }, reply) => {
+    const { data, mediaType } = await exportDirectory(database, { ...params, ...query })
+    reply.header('content-disposition', `attachment; filename="${params.kind}.${query.format}"`)
+    return reply.type(mediaType).send(Buffer.from(data))
+  })
 
-  // The body of an import is the file itself, whatever its type.
-  api.removeAllContentTypeParsers()
-  api.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body))
-  const schema = { params: z.object({ kind: z.enum(IMPORT_KINDS) }), querystring: importQuery }
-  api.post(
-    '/imports/:kind',
-    { config: { allow: ['admin'] }, bodyLimit: MAX_UPLOAD_BYTES, schema },
-    ({ params, query: { file, dryRun, where, ...columns }, body, caller }) =>
-      runImport(database, {
-        kind: params.kind,
-        file: { name: file, data: (body ?? Buffer.alloc(0)) as Buffer },
-        options: { ...columns, where: [where].flat().map(parseFilter) },
-        dryRun,
-        by: caller.name,
-      }),
-  )
+  takeRawBodies(api)
+  const importing = { params: z.object({ kind: z.enum(IMPORT_KINDS) }), querystring: importQuery }
+  api.post('/imports/:kind', { ...allow(ADMINS, importing), bodyLimit: MAX_UPLOAD_BYTES }, (request) => {
+    const { file: name, dryRun, where, ...columns } = request.query
+    const file = { name, data: (request.body ?? Buffer.alloc(0)) as Buffer }
+    const options = { ...columns, where: [where].flat().map(parseFilter) }
+    return runImport(database, { kind: request.params.kind, file, options, dryRun, by: request.caller.name })
+  })
 }

@@ -1,21 +1,17 @@
 import type { FastifyRequest } from 'fastify'
 import { z } from 'zod'
-import { messageOf, Refusal } from '../../core/refusal.ts'
+import { Refusal } from '../../core/refusal.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
-import { withChange } from '../admin/catalog-changes.ts'
-import { readCatalog } from '../catalog/entries.ts'
-import type { Submission } from '../intake/intake.ts'
-import type { InputFile } from '../model/event.ts'
-import { explain, findSubject } from '../planning/explain.ts'
-import { keepEvent, listPastEvents, loadPastEvent } from '../release/past-events.ts'
-import { loadPlan } from '../release/plans.ts'
-import { previewPlan } from '../release/preview.ts'
-import { submit } from '../release/submit.ts'
+import type { InputFile, Submission } from '../model/event.ts'
+import { isOperator, OPERATORS, OPERATORS_AND_SOURCES } from '../model/roles.ts'
+import { handIn } from '../release/hand-in.ts'
+import { listPastEvents, loadPastEvent } from '../release/past-events.ts'
+import { previewEvent } from '../release/preview.ts'
 import { catalogKind } from './catalog.ts'
-import { type Api, OPERATORS, type Services } from './context.ts'
+import type { Routes } from './context.ts'
+import { allow, MAX_UPLOAD_BYTES, takeRawBodies } from './context.ts'
 
-const MAX_UPLOAD_BYTES = 128 * 1024 * 1024
 const MAX_ATTACHMENTS = 32
 const FIELDS = ['event', 'shakemap', 'header', 'attachment', 'draft']
 
@@ -36,87 +32,43 @@ const trying = z.strictObject({
   past: z.string().max(100).optional(),
 })
 
-export function eventRoutes(api: Api, services: Services): void {
-  const { installation, planner, overlay } = services
-  const { database } = installation
-  api.removeAllContentTypeParsers()
-  api.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body))
+export const eventRoutes: Routes = (api, services) => {
+  const { database } = services.installation
+  takeRawBodies(api)
 
-  const config = { allow: [...OPERATORS, 'source' as const] }
-  api.post(
-    '/events',
-    { config, bodyLimit: MAX_UPLOAD_BYTES, schema: { querystring: sending } },
-    async (request, reply) => {
-      const { caller, query } = request
-      const operator = OPERATORS.includes(caller.role) ? caller : undefined
-      if (query.confirm && !operator) {
-        throw new Refusal(
-          'a source may propose a plan but not confirm it. Send it without --confirm.',
-          'forbidden',
-        )
-      }
-      const { submission, attachments, draft } = await readUpload(request)
-      if (draft !== undefined) throw new Refusal('body: a draft can only be tried, at /previews')
-      const { stored: atHand, ...outcome } = await submit(services, {
-        submission: { ...submission, exercise: query.exercise },
-        attachments,
-        by: caller.name,
-        operator,
-        mode: query.confirm ? 'confirm' : query.hold ? 'hold' : 'propose',
-      })
-      if (outcome.plan === undefined) throw new Refusal(outcome.warnings.join(' '))
-      const stored = atHand ?? (await loadPlan(database, outcome.plan))
-      // The warning may have gone out already, so a fault here must not be answered as a failure.
-      await keepEvent(database, stored.id, submission).catch((error) =>
-        services.warn(`The event was not kept: ${messageOf(error)}`),
+  const submitting = {
+    ...allow(OPERATORS_AND_SOURCES, { querystring: sending }),
+    bodyLimit: MAX_UPLOAD_BYTES,
+  }
+  api.post('/events', submitting, async (request, reply) => {
+    const { confirm, hold, exercise } = request.query
+    if (confirm && !isOperator(request.caller))
+      throw new Refusal(
+        'a source may propose a plan but not confirm it. Send it without --confirm.',
+        'forbidden',
       )
-      const report = await previewPlan(installation, stored, false)
-      if (outcome.dispatch && overlay.peer.neighbours.length === 0) {
-        outcome.warnings.push(
-          'No client is connected. The dispatch is stored, and goes out as soon as one is.',
-        )
-      }
-      // Who is at risk is personal, and no business of a source.
-      const hidden = !operator && {
-        unreachable: [],
-        messages: report.messages.map((it) => ({ ...it, people: [] })),
-      }
-      return reply
-        .code(outcome.dispatch ? 201 : 202)
-        .send({ ...report, ...hidden, ...outcome, digest: stored.digest })
-    },
-  )
+    const { submission, draft } = await readUpload(request)
+    if (draft !== undefined) throw new Refusal('body: a draft can only be tried, at /previews')
+    const mode = confirm ? 'confirm' : hold ? 'hold' : 'propose'
+    const answer = await handIn(services, { ...submission, exercise }, request.caller, mode)
+    return reply.code(answer.dispatch ? 201 : 202).send(answer)
+  })
 
-  const operators = { allow: OPERATORS }
-  api.get('/events', { config: operators }, async () => ({ events: await listPastEvents(database) }))
+  api.get('/events', allow(OPERATORS), async () => ({ events: await listPastEvents(database) }))
 
-  const byPlan = { params: z.object({ plan: z.string().max(100) }) }
-  api.get('/events/:plan', { config: operators, schema: byPlan }, async ({ params }) => {
+  const params = z.object({ plan: z.string().max(100) })
+  api.get('/events/:plan', allow(OPERATORS, { params }), async ({ params }) => {
     const { event, shakeMap } = await loadPastEvent(database, params.plan)
     return { text: new TextDecoder().decode(event.data), shakeMap: shakeMap?.name }
   })
 
-  const preview = {
-    config: { allow: OPERATORS },
-    bodyLimit: MAX_UPLOAD_BYTES,
-    schema: { querystring: trying },
-  }
-  api.post('/previews', preview, async (request) => {
-    const { kind, name, alone, exercise, explain: id, past } = request.query
+  const previewing = { ...allow(OPERATORS, { querystring: trying }), bodyLimit: MAX_UPLOAD_BYTES }
+  api.post('/previews', previewing, async (request) => {
+    const { kind, name, alone, exercise, explain, past } = request.query
     const earlier = past === undefined ? undefined : await loadPastEvent(database, past)
     const { submission, draft: text } = await readUpload(request, earlier)
-    const stored = await readCatalog(database)
-    const catalog =
-      text === undefined
-        ? undefined
-        : withChange(alone ? { ...stored, policies: [] } : stored, { kind, name, text })
-    const plan = await planner.plan({ ...submission, exercise }, catalog)
-    const explanation = id === undefined ? undefined : explain(plan, await findSubject(database, id))
-    return {
-      ...(await previewPlan(installation, { plan, attachments: [] }, true)),
-      map: plan.map,
-      explanation,
-    }
+    const draft = text === undefined ? undefined : { kind, name, text }
+    return previewEvent(services, { ...submission, exercise }, { draft, alone, explain })
   })
 }
 
@@ -124,11 +76,11 @@ export function eventRoutes(api: Api, services: Services): void {
 async function readUpload(
   request: FastifyRequest,
   earlier?: Submission,
-): Promise<{ submission: Submission; attachments: Attachment[]; draft?: string }> {
+): Promise<{ submission: Submission; draft?: string }> {
   const data = (request.body ?? Buffer.alloc(0)) as Buffer<ArrayBuffer>
   const type = request.headers['content-type'] ?? ''
   if (!/^multipart\/form-data/i.test(type))
-    return { submission: earlier ?? { event: { name: 'event', data } }, attachments: [] }
+    return { submission: earlier ?? { event: { name: 'event', data } } }
   const form = await new Response(data, { headers: { 'content-type': type } }).formData().catch(() => {
     throw new Refusal('body: is not a well-formed multipart form')
   })
@@ -143,11 +95,7 @@ async function readUpload(
   if (!submission) throw new Refusal('body: the field "event" is missing')
   if (attachments.length > MAX_ATTACHMENTS)
     throw new Refusal(`a dispatch takes ${MAX_ATTACHMENTS} attachments at most`)
-  return {
-    submission,
-    attachments,
-    draft: draft && new TextDecoder().decode(draft.data),
-  }
+  return { submission: { ...submission, attachments }, draft: draft && new TextDecoder().decode(draft.data) }
 }
 
 async function readPart(field: string, value: File | string): Promise<InputFile & Attachment> {

@@ -1,48 +1,54 @@
 import { z } from 'zod'
-import { FeedHistory } from '../feeds/history.ts'
-import {
-  feedName,
-  feedSettings,
-  findFeed,
-  listFeeds,
-  removeFeed,
-  saveFeed,
-  statusOf,
-} from '../feeds/sources.ts'
-import type { Database } from '../store/database.ts'
-import { type Api, OPERATORS } from './context.ts'
+import { Refusal } from '../../core/refusal.ts'
+import { STATUSES } from '../../core/wire/notice.ts'
+import { PublicFeed } from '../feeds/public-feed.ts'
+import { feedName, feedSettings, listFeeds, removeFeed, saveFeed, showFeed } from '../feeds/sources.ts'
+import { ADMINS, OPERATORS } from '../model/roles.ts'
+import type { Routes } from './context.ts'
+import { allow, pageSize } from './context.ts'
 
-const params = z.object({ name: feedName })
-const querystring = z.object({ limit: z.coerce.number().int().min(1).max(1000).default(100) })
+export const feedRoutes: Routes = (api, { installation: { database }, poller }) => {
+  const params = z.object({ name: feedName })
 
-export function feedRoutes(api: Api, database: Database, wake: () => void): void {
-  api.get('/feeds', { config: { allow: OPERATORS } }, async () => ({ feeds: await listFeeds(database) }))
+  api.get('/feeds', allow(OPERATORS), async () => ({ feeds: await listFeeds(database) }))
 
-  api.get(
-    '/feeds/:name',
-    { config: { allow: OPERATORS }, schema: { params, querystring } },
-    async ({ params, query }) => ({
-      ...statusOf(await findFeed(database, params.name)),
-      entries: await new FeedHistory(database, params.name).recent(query.limit),
-    }),
+  const querystring = z.object({ limit: pageSize(100, 1000) })
+  api.get('/feeds/:name', allow(OPERATORS, { params, querystring }), ({ params, query }) =>
+    showFeed(database, params.name, query.limit),
   )
 
-  api.put(
-    '/feeds/:name',
-    { config: { allow: ['admin'] }, schema: { params, body: feedSettings } },
-    async ({ params, body, caller }) => {
-      await saveFeed(database, params.name, body, caller.name)
-      wake()
-      return statusOf(await findFeed(database, params.name))
-    },
-  )
+  api.put('/feeds/:name', allow(ADMINS, { params, body: feedSettings }), async ({ params, body, caller }) => {
+    const feed = await saveFeed(database, params.name, body, caller.name)
+    poller.wake()
+    return feed
+  })
 
-  api.delete(
-    '/feeds/:name',
-    { config: { allow: ['admin'] }, schema: { params } },
-    async ({ params, caller }) => {
-      await removeFeed(database, params.name, caller.name)
-      return { removed: params.name }
-    },
-  )
+  api.delete('/feeds/:name', allow(ADMINS, { params }), async ({ params, caller }) => {
+    await removeFeed(database, params.name, caller.name)
+    return { removed: params.name }
+  })
+}
+
+export const publicFeedRoutes: Routes = (api, { installation }) => {
+  const feed = new PublicFeed(installation)
+
+  const querystring = z.object({ status: z.enum(STATUSES).default('Actual') })
+  api.get('/alerts.atom', allow('anyone', { querystring }), async (request, reply) => {
+    const secure = request.headers['x-forwarded-proto'] === 'https' || request.protocol === 'https'
+    const self = URL.parse(request.url, `${secure ? 'https' : 'http'}://${request.host}`)
+    if (!self) throw new Refusal('the Host header is not a host')
+    const { etag, write } = await feed.atom(request.query.status, self)
+    reply.headers({ etag, 'cache-control': 'no-cache', 'access-control-allow-origin': '*' })
+    if (request.headers['if-none-match']?.includes(etag)) return reply.code(304).send()
+    return reply.type('application/atom+xml; charset=utf-8').send(write())
+  })
+
+  const params = z.object({ file: z.string() })
+  api.get('/alerts/:file', allow('anyone', { params }), async ({ params }, reply) => {
+    const xml = await feed.cap(params.file.replace(/\.xml$/, ''))
+    return reply
+      .header('access-control-allow-origin', '*')
+      .type('application/cap+xml; charset=utf-8')
+      .send(xml)
+  })
 }

@@ -5,15 +5,11 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { Refusal } from '../../core/refusal.ts'
 import type { Log } from '../admin/log.ts'
 import type { Metrics } from '../admin/metrics.ts'
+import type { Endpoint } from '../store/config.ts'
 import type { Api } from './context.ts'
 
 /** A release that is under way at a shutdown gets this long to be answered. */
 const DRAIN_MS = 2000
-
-export interface Endpoint {
-  host: string
-  port: number
-}
 
 export function cannotListen({ host, port }: Endpoint, flag: string, error: unknown): Refusal {
   const { code } = error as NodeJS.ErrnoException

@@ -1,122 +1,106 @@
+// How an organization and its people join, and whose warnings each of them follows.
+
 import { z } from 'zod'
 import { positionOnEarth } from '../../core/geo/position-schema.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { acceptInvitation, findInvitation, invite, listMembers, removeMember } from '../accounts/members.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
+import { checkManages } from '../accounts/permissions.ts'
 import { application, approve, decline, listRegistrations, register } from '../accounts/registration.ts'
-import { MAX_ORGANIZATIONS_PER_USER } from '../accounts/users.ts'
+import { storedChannels } from '../delivery/channels/channels.ts'
 import { follow, followable } from '../directory/following.ts'
-import { relocate } from '../directory/relocate.ts'
+import { MAX_ORGANIZATIONS_PER_USER } from '../directory/membership.ts'
+import { relocate } from '../directory/organizations.ts'
+import { OPERATORS, OPERATORS_AND_MANAGERS, PEOPLE } from '../model/roles.ts'
 import { warningsInForce } from '../release/in-force.ts'
 import { sendSession } from './browser.ts'
-import { type Api, OPERATORS, PEOPLE, type Services } from './context.ts'
-import { checkManages } from './people.ts'
+import type { Routes } from './context.ts'
+import { allow } from './context.ts'
 
 const name = z.string().max(200)
-const anyone = { allow: 'anyone' } as const
 
-/** How an organization and its people join, and whose warnings each of them follows. */
-export function membershipRoutes(api: Api, services: Services): void {
-  for (const routes of [registrationRoutes, memberRoutes, followingRoutes]) routes(api, services)
-}
-
-function registrationRoutes(api: Api, { installation: { database } }: Services): void {
-  const config = { allow: OPERATORS }
+export const registrationRoutes: Routes = (api, { installation: { database } }) => {
   const params = z.object({ user: name })
 
-  api.post(
-    '/registrations',
-    { config: anyone, schema: { body: application } },
-    async ({ body, ip }, reply) => {
-      await register(database, body, ip)
-      return reply.code(202).send({ user: body.user })
-    },
-  )
+  api.post('/registrations', allow('anyone', { body: application }), async ({ body, ip }, reply) => {
+    await register(database, body, ip)
+    return reply.code(202).send({ user: body.user })
+  })
 
-  api.get('/registrations', { config }, async () => ({ registrations: await listRegistrations(database) }))
+  api.get('/registrations', allow(OPERATORS), async () => ({
+    registrations: await listRegistrations(database),
+  }))
 
-  const body = z.strictObject({ organization: name.optional() }).nullish()
-  api.post(
-    '/registrations/:user/approval',
-    { config, schema: { params, body } },
-    async ({ params, body, caller }, reply) => {
-      return reply
-        .code(201)
-        .send({ organization: await approve(database, params.user, body?.organization, caller.name) })
-    },
-  )
+  const approving = allow(OPERATORS, {
+    params,
+    body: z.strictObject({ organization: name.optional() }).nullish(),
+  })
+  api.post('/registrations/:user/approval', approving, async ({ params, body, caller }, reply) => {
+    const organization = await approve(database, params.user, body?.organization, caller.name)
+    return reply.code(201).send({ organization })
+  })
 
-  api.delete('/registrations/:user', { config, schema: { params } }, async ({ params, caller }, reply) => {
+  api.delete('/registrations/:user', allow(OPERATORS, { params }), async ({ params, caller }, reply) => {
     await decline(database, params.user, caller.name)
     return reply.code(204).send()
   })
 
   const moving = { params: z.object({ id: name }), body: z.strictObject({ position: positionOnEarth }) }
-  api.put('/organizations/:id/position', { config, schema: moving }, async ({ params, body, caller }) => {
+  api.put('/organizations/:id/position', allow(OPERATORS, moving), async ({ params, body, caller }) => {
     await relocate(database, params.id, body.position, caller.name)
     return body
   })
 }
 
-function memberRoutes(api: Api, { installation: { database } }: Services): void {
-  const config = { allow: [...OPERATORS, 'manager' as const] }
+export const memberRoutes: Routes = (api, { installation: { database } }) => {
   const params = z.object({ id: name })
 
-  api.get('/organizations/:id/members', { config, schema: { params } }, async ({ params, caller }) => {
+  api.get(
+    '/organizations/:id/members',
+    allow(OPERATORS_AND_MANAGERS, { params }),
+    async ({ params, caller }) => {
+      await checkManages(database, caller, params.id)
+      return { members: await listMembers(database, params.id, await storedChannels(database)) }
+    },
+  )
+
+  const removing = allow(OPERATORS_AND_MANAGERS, { params: params.extend({ member: name }) })
+  api.delete('/organizations/:id/members/:member', removing, async ({ params, caller }, reply) => {
     await checkManages(database, caller, params.id)
-    return { members: await listMembers(database, params.id) }
+    await removeMember(database, params.id, params.member, caller.name)
+    return reply.code(204).send()
   })
 
-  const member = { params: params.extend({ member: name }) }
-  api.delete(
-    '/organizations/:id/members/:member',
-    { config, schema: member },
-    async ({ params, caller }, reply) => {
-      await checkManages(database, caller, params.id)
-      await removeMember(database, params.id, params.member, caller.name)
-      return reply.code(204).send()
-    },
-  )
-
-  const body = z.strictObject({ user: name, name: name.optional() })
-  api.post(
-    '/organizations/:id/invitations',
-    { config, schema: { params, body } },
-    async ({ params, body, caller }, reply) => {
-      await checkManages(database, caller, params.id)
-      return reply.code(201).send(await invite(database, params.id, body, caller.name))
-    },
-  )
+  const invitee = z.strictObject({ user: name, name: name.optional() })
+  const inviting = allow(OPERATORS_AND_MANAGERS, { params, body: invitee })
+  api.post('/organizations/:id/invitations', inviting, async ({ params, body, caller }, reply) => {
+    await checkManages(database, caller, params.id)
+    return reply.code(201).send(await invite(database, params.id, body, caller.name))
+  })
 
   // The code travels in the body, which no log keeps.
   const code = z.strictObject({ code: name })
-  api.post('/invitations/look-up', { config: anyone, schema: { body: code } }, ({ body }) =>
+  api.post('/invitations/look-up', allow('anyone', { body: code }), ({ body }) =>
     findInvitation(database, body.code),
   )
 
-  const acceptance = { body: code.extend({ password: z.string().max(MAX_PASSWORD_LENGTH) }) }
-  api.post('/invitations/acceptance', { config: anyone, schema: acceptance }, async (request, reply) => {
-    return sendSession(
-      request,
-      reply,
-      await acceptInvitation(database, request.body.code, request.body.password),
-    )
-  })
+  const acceptance = code.extend({ password: z.string().max(MAX_PASSWORD_LENGTH) })
+  api.post('/invitations/acceptance', allow('anyone', { body: acceptance }), async (request, reply) =>
+    sendSession(request, reply, await acceptInvitation(database, request.body.code, request.body.password)),
+  )
 }
 
-function followingRoutes(api: Api, { installation: { database } }: Services): void {
-  const config = { allow: PEOPLE }
-
-  api.get('/following', { config }, async ({ caller }) => ({
+export const followingRoutes: Routes = (api, { installation: { database } }) => {
+  api.get('/following', allow(PEOPLE), async ({ caller }) => ({
     organizations: caller.kind === 'user' ? await followable(database, caller.name) : [],
   }))
 
-  api.get('/warnings', { config }, async ({ caller }) => ({
+  api.get('/warnings', allow(PEOPLE), async ({ caller }) => ({
     warnings: caller.kind === 'user' ? await warningsInForce(database, caller.name) : [],
   }))
 
   const body = z.strictObject({ organizations: z.array(name).max(MAX_ORGANIZATIONS_PER_USER) })
-  api.put('/following', { config, schema: { body } }, async ({ body, caller }) => {
+  api.put('/following', allow(PEOPLE, { body }), async ({ body, caller }) => {
     if (caller.kind !== 'user') throw new Refusal('a token has no client, and so follows nobody', 'conflict')
     await follow(database, caller.name, body.organizations)
     return { organizations: await followable(database, caller.name) }

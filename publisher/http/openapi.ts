@@ -1,6 +1,7 @@
 import swagger from '@fastify/swagger'
 import { type ZodType, z } from 'zod'
 import type { Api } from './context.ts'
+import { allow } from './context.ts'
 
 const PARTS = ['params', 'querystring', 'body'] as const
 
@@ -31,7 +32,7 @@ export function describeApi(server: Api): void {
       components: { securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } } },
     },
     transform({ schema = {}, url, route }) {
-      const { allow = [] } = route.config ?? {}
+      const { allow: roles = [] } = route.config ?? {}
       const given = PARTS.flatMap((part) => (schema[part] ? [[part, toJson(schema[part])]] : []))
       const isUpload = route.method === 'POST' && UPLOADS.test(url)
       return {
@@ -41,15 +42,15 @@ export function describeApi(server: Api): void {
           ...(isUpload && { consumes: ['application/octet-stream'], body: FILE }),
           hide: !url.startsWith('/api/v1/'),
           tags: [url.split('/')[3]],
-          description: allow === 'anyone' ? 'Needs no token.' : `Roles: ${allow.join(', ')}.`,
-          security: allow === 'anyone' ? [] : [{ bearer: [] }],
-          'x-roles': allow,
+          description: roles === 'anyone' ? 'Needs no token.' : `Roles: ${roles.join(', ')}.`,
+          security: roles === 'anyone' ? [] : [{ bearer: [] }],
+          'x-roles': roles,
           response: { '2xx': { description: 'Done' }, '4xx': FAULT },
         },
       }
     },
   })
   server.register(async (api) => {
-    api.get('/api/v1/openapi.json', { config: { allow: 'anyone' } }, async () => server.swagger())
+    api.get('/api/v1/openapi.json', allow('anyone'), async () => server.swagger())
   })
 }

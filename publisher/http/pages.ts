@@ -2,7 +2,9 @@ import { fileURLToPath } from 'node:url'
 import files from '@fastify/static'
 import { z } from 'zod'
 import { readMapSettings } from '../admin/map-settings.ts'
-import type { Api, Services } from './context.ts'
+import type { Services } from '../release/services.ts'
+import type { Api } from './context.ts'
+import { allow } from './context.ts'
 
 /** Where the build puts them, whether this runs from the source or from dist/. */
 const FOLDER = fileURLToPath(new URL('dist/pages/', import.meta.resolve('tocsin/package.json')))
@@ -20,25 +22,24 @@ function consolePolicy(tiles = ''): string {
 /** The console is static files. All that it knows, it asks of /api/v1. */
 export async function consolePages(server: Api, { installation: { database } }: Services): Promise<void> {
   await server.register(files, { root: FOLDER, serve: false, cacheControl: false, suppressWarning: true })
-  const config = { allow: 'anyone' } as const
 
-  server.get('/', { config }, async (_, reply) => {
+  server.get('/', allow('anyone'), async (_, reply) => {
     const { tiles } = await readMapSettings(database)
     return reply.header('content-security-policy', consolePolicy(tiles)).sendFile('console/index.html')
   })
 
   const params = z.object({ name: z.string().regex(/^\w[\w.-]*$/) })
-  server.get('/assets/:name', { config, schema: { params } }, ({ params }, reply) => {
+  server.get('/assets/:name', allow('anyone', { params }), ({ params }, reply) => {
     // Each name holds the hash of its content.
     return reply
       .header('cache-control', 'max-age=31536000, immutable')
       .sendFile(`console/assets/${params.name}`)
   })
 
-  server.get('/receive', { config }, (_, reply) => reply.redirect('receive/'))
+  server.get('/receive', allow('anyone'), (_, reply) => reply.redirect('receive/'))
 
   const page = { params: z.object({ name: z.string().regex(/^(\w[\w.-]*)?$/) }) }
-  server.get('/receive/:name', { config, schema: page }, ({ params }, reply) => {
+  server.get('/receive/:name', allow('anyone', page), ({ params }, reply) => {
     reply.headers({ 'cache-control': 'no-cache', 'content-security-policy': PEER_POLICY })
     return reply.sendFile(`peer/${params.name || 'index.html'}`)
   })

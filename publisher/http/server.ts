@@ -6,20 +6,24 @@ import { identify } from '../accounts/credentials.ts'
 import { accountRoutes } from './accounts.ts'
 import { BROWSER_HEADERS, secretOf } from './browser.ts'
 import { catalogRoutes } from './catalog.ts'
-import type { Api, Services } from './context.ts'
+import { answerRoutes, channelRoutes } from './channels.ts'
+import { codepageRoutes } from './codepages.ts'
+import type { Api, ApiServices, Routes } from './context.ts'
 import { deviceRoutes } from './devices.ts'
 import { directoryRoutes } from './directory.ts'
 import { dispatchRoutes } from './dispatches.ts'
 import { eventRoutes } from './events.ts'
-import { membershipRoutes } from './membership.ts'
+import { feedRoutes, publicFeedRoutes } from './feeds.ts'
+import { followingRoutes, memberRoutes, registrationRoutes } from './membership.ts'
+import { networkRoutes } from './network.ts'
 import { describeApi } from './openapi.ts'
-import { overviewRoutes } from './overview.ts'
 import { consolePages } from './pages.ts'
 import { peopleRoutes } from './people.ts'
 import { planRoutes } from './plans.ts'
-import { situationRoutes } from './situation.ts'
+import { settingRoutes } from './settings.ts'
 
-const ROUTES = [
+/** Each group has a scope of its own, and so may read its bodies in its own way. */
+const ROUTES: Routes[] = [
   accountRoutes,
   deviceRoutes,
   directoryRoutes,
@@ -27,10 +31,17 @@ const ROUTES = [
   planRoutes,
   dispatchRoutes,
   catalogRoutes,
-  membershipRoutes,
-  overviewRoutes,
+  registrationRoutes,
+  memberRoutes,
+  followingRoutes,
+  networkRoutes,
   peopleRoutes,
-  situationRoutes,
+  settingRoutes,
+  channelRoutes,
+  answerRoutes,
+  codepageRoutes,
+  feedRoutes,
+  publicFeedRoutes,
 ]
 
 const MAX_BODY_BYTES = 1024 * 1024
@@ -55,7 +66,7 @@ export interface Transport {
 }
 
 /** The HTTP API and the console's pages. A fault is answered as `{"error": "one line"}`. */
-export function createApi(services: Services, more: ((api: Api) => void)[], transport: Transport = {}): Api {
+export function createApi(services: ApiServices, more: Routes[] = [], transport: Transport = {}): Api {
   const server: Api = Fastify({
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,

@@ -5,7 +5,8 @@ import { Refusal } from '../../core/refusal.ts'
 import { quoted } from '../../core/text/plain.ts'
 import { localName, textAt } from '../../core/text/xml.ts'
 import type { Areas } from '../directory/areas/areas.ts'
-import type { AffectedArea, EventFormat } from '../model/event.ts'
+import type { AffectedArea } from '../model/event.ts'
+import type { EventFormat } from './format.ts'
 import { doubtFrom, locate } from './locate.ts'
 
 export const capAlert: EventFormat = {

@@ -6,8 +6,9 @@ import { parseJson } from '../../core/text/json.ts'
 import { readXml } from '../../core/text/xml.ts'
 import { Areas } from '../directory/areas/areas.ts'
 import { isZip, unzip } from '../directory/import/zip.ts'
-import type { Document, EventFormat, HazardEvent, InputFile } from '../model/event.ts'
+import type { HazardEvent, InputFile, Submission } from '../model/event.ts'
 import { capAlert } from './cap-alert.ts'
+import type { Document, EventFormat } from './format.ts'
 import { ownJson } from './own-event.ts'
 import { quakeMl } from './quakeml.ts'
 import { shakeAlert } from './shakealert.ts'
@@ -23,18 +24,6 @@ const FORMATS: EventFormat[] = [shakeAlert, usgsDetail, quakeMl, shakeMapGrid, c
 const MAX_OFF_MAP_KM = 150
 /** Agencies differ by seconds on when one earthquake began. */
 const SAME_QUAKE_MS = 120_000
-
-/** The files that someone hands in for one event. */
-export interface Submission {
-  event: InputFile
-  /** A grid.xml, GeoJSON contours, a raster together with its header, or a zip of one of these. */
-  shakeMap?: InputFile
-  shakeMapHeader?: InputFile
-  /** Marks a real event as a drill. Nothing can mark a drill as real. */
-  exercise?: boolean
-  /** Earlier events that it replaces without naming them, by way of revisions that were passed over. */
-  references?: string[]
-}
 
 type Warn = (warning: string) => void
 

@@ -5,14 +5,15 @@ import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
 import { type Areas, parseGeocode } from '../directory/areas/areas.ts'
-import type { AffectedArea, EventFormat } from '../model/event.ts'
+import type { AffectedArea } from '../model/event.ts'
+import { policyWord } from '../model/fields.ts'
 import { eventId, latitude, longitude, magnitude } from './fields.ts'
+import type { EventFormat } from './format.ts'
 import { doubtFrom, locate } from './locate.ts'
 
 const MAX_FACTS = 100
 const MAX_AREAS = 10_000
 
-const name = z.string().regex(/^[a-z]\w{0,63}$/, 'must be one word that starts with a small letter')
 const value = z.union([z.string().max(2000), z.number(), z.boolean()])
 const time = z.iso.datetime({ offset: true, error: 'must be like 2026-01-17T04:30:55-08:00' })
 const oneOrMore = z
@@ -34,7 +35,7 @@ const area = z.strictObject({
   severity: z.enum(SEVERITIES).optional(),
   certainty: z.enum(CERTAINTIES).optional(),
   facts: z
-    .record(name, value)
+    .record(policyWord, value)
     .refine((facts) => Object.keys(facts).length <= MAX_FACTS, `may hold ${MAX_FACTS} facts at most`)
     .default({}),
 })
@@ -45,7 +46,7 @@ const ownEvent = z
     version: z.literal(1).optional(),
     comment: z.string().optional(),
     id: eventId,
-    type: name,
+    type: policyWord,
     status: z.enum(STATUSES).default('Actual'),
     scope: z.enum(SCOPES).default('Public'),
     time: time.optional(),
@@ -54,13 +55,13 @@ const ownEvent = z
     longitude: longitude.optional(),
     magnitude: magnitude.optional(),
     depth: z.number().optional(),
-    likelihoods: z.record(name, z.number().min(0).max(1)).optional(),
+    likelihoods: z.record(policyWord, z.number().min(0).max(1)).optional(),
     areas: z.array(area).max(MAX_AREAS).optional(),
     references: z.array(eventId).max(MAX_FACTS).optional(),
     cancels: z.boolean().optional(),
     facts: z
       .record(
-        name,
+        policyWord,
         z.union(
           [value, z.array(value).max(MAX_FACTS)],
           'must be text, a number, true, false or a list of these',

@@ -3,8 +3,8 @@ import type { ShakeMap } from '../../core/geo/shakemap.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine, parseDecimal } from '../../core/text/plain.ts'
 import { childrenNamed, localName, type XmlElement, type XmlFile } from '../../core/text/xml.ts'
-import type { EventFormat } from '../model/event.ts'
 import { eventId, latitude } from './fields.ts'
+import type { EventFormat } from './format.ts'
 import { checkGridSize, MAX_MMI } from './shakemap-raster.ts'
 
 export const shakeMapGrid: EventFormat = {

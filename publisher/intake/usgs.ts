@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
-import type { EventFormat } from '../model/event.ts'
 import { eventId, latitude, longitude, magnitude } from './fields.ts'
+import type { EventFormat } from './format.ts'
 
 const geoJson = z.object({ type: z.enum(['Feature', 'FeatureCollection']) })
 

@@ -59,3 +59,24 @@ export interface DispatchHead {
   references?: string[]
   map?: HazardMap
 }
+
+/**
+ * `waiting` is a later step whose time has not come, and `spared` one that an acknowledgement made
+ * needless. `sent` means that a gateway took it, and `delivered` that it reported arrival.
+ */
+export const DELIVERY_STATES = [
+  'waiting',
+  'queued',
+  'sending',
+  'sent',
+  'delivered',
+  'acknowledged',
+  'failed',
+  'spared',
+  'withdrawn',
+  'expired',
+] as const
+
+export type DeliveryState = (typeof DELIVERY_STATES)[number]
+
+export const INBOX_LABEL = 'local inbox: nothing leaves this machine'

@@ -2,9 +2,8 @@ import type { Alert, Criticality } from '../../core/cap/alert.ts'
 import type { Position } from '../../core/geo/position.ts'
 import type { ShakeMap } from '../../core/geo/shakemap.ts'
 import type { Shape } from '../../core/geo/shape.ts'
-import type { XmlFile } from '../../core/text/xml.ts'
+import type { Attachment } from '../../core/wire/bundle.ts'
 import type { Status } from '../../core/wire/notice.ts'
-import type { Areas } from '../directory/areas/areas.ts'
 
 export type FactValue = string | number | boolean
 
@@ -54,10 +53,16 @@ export interface InputFile {
   data: Uint8Array
 }
 
-export type Document = { name: string } & ({ json: unknown } | { xml: XmlFile })
-
-export interface EventFormat {
-  description: string
-  /** Undefined when the document is not in this format. */
-  read(document: Document, warn: (warning: string) => void, areas: Areas): HazardEvent | undefined
+/** The files that someone hands in for one event. */
+export interface Submission {
+  event: InputFile
+  /** A grid.xml, GeoJSON contours, a raster together with its header, or a zip of one of these. */
+  shakeMap?: InputFile
+  shakeMapHeader?: InputFile
+  /** Marks a real event as a drill. Nothing can mark a drill as real. */
+  exercise?: boolean
+  /** Earlier events that it replaces without naming them, by way of revisions that were passed over. */
+  references?: string[]
+  /** Pictures and documents that go along with the warning. */
+  attachments?: Attachment[]
 }

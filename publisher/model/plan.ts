@@ -4,13 +4,18 @@ import type { Shape } from '../../core/geo/shape.ts'
 import type { Origin } from '../../core/text/origin.ts'
 import type { Detail, HazardMap, Place } from '../../core/wire/bundle.ts'
 import type { Status } from '../../core/wire/notice.ts'
-import type { Withdrawal } from '../catalog/language.ts'
 import type { ActionKind, PublicChannel, RuleOutcome } from './action.ts'
 import type { Delivery } from './delivery.ts'
 import type { FactValue } from './event.ts'
 
 /** What the policies propose for an event. Plain data, which can be stored and released later. */
 export type Plan = Outline & Addressing
+
+export type PlanState = 'waiting' | 'confirmed' | 'released' | 'discarded' | 'superseded'
+
+export const WITHDRAWALS = ['cancel', 'false-alarm', 'all-clear', 'dropped'] as const
+/** `dropped` is for those whom an update leaves out. */
+export type Withdrawal = (typeof WITHDRAWALS)[number]
 
 /** All that a notice needs. A fast policy's goes out before anything else is worked out. */
 export interface Outline {
@@ -211,4 +216,8 @@ export function detailsOf({ places }: Addressing, { lists }: Recipient): Detail[
 
 export function isEmpty({ messages, signals }: Outline): boolean {
   return messages.length === 0 && signals.every(({ devices }) => devices.length === 0)
+}
+
+export function idsOf({ id, references = [] }: PlannedEvent): string[] {
+  return [id, ...references]
 }

@@ -1,20 +1,33 @@
 import { z } from 'zod'
 import { sameBytes, toHex } from '../../core/bytes.ts'
-import { Refusal } from '../../core/refusal.ts'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { decodeText } from '../../core/text/decode.ts'
+import { parseJson } from '../../core/text/json.ts'
 import { MAX_REVOKED_KEYS, openRevocation, signRevocation } from '../../core/wire/bulletins.ts'
 import { certifyPublisher, openPublisherCertificate } from '../../core/wire/certificates.ts'
 import { type Key, nodeCrypto } from '../../node/crypto.ts'
 import { base64 } from '../../node/private-file.ts'
+import type { InputFile } from '../model/event.ts'
+import type { Database } from '../store/database.ts'
 import { advance } from '../store/database.ts'
 import type { Installation } from '../store/installation.ts'
 import { adoptCertificate } from '../store/keys.ts'
+import { insertNew } from '../store/rows.ts'
+import type { Tables } from '../store/tables.ts'
 
 /** All that the root key ever signs. It holds no secret, so it can be carried over from an offline machine. */
-export const keyGrant = z.object({
+const keyGrant = z.object({
   version: z.literal(1),
   certificate: base64.optional(),
   revocations: z.array(base64).max(MAX_REVOKED_KEYS),
 })
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** The root's signed revocations of publisher keys. */
+    revocations: { key: string; data: Uint8Array }
+  }
+}
 
 export type KeyGrant = z.infer<typeof keyGrant>
 
@@ -31,6 +44,14 @@ export function signKeyGrant(
   }
 }
 
+export function writeKeyGrant(grant: KeyGrant): string {
+  return JSON.stringify(keyGrant.encode(grant))
+}
+
+export function readKeyGrant({ name, data }: InputFile): KeyGrant {
+  return parseOrRefuse(keyGrant, parseJson(decodeText(data, name).text, name), name)
+}
+
 /** A running publisher takes the grant up within a second. Returns the key that signs from now on. */
 export async function installKeyGrant(
   { folder, authority, database }: Installation,
@@ -42,13 +63,8 @@ export async function installKeyGrant(
     : authority.signer.publicKey
   const rows = given.revocations.map((data) => ({ key: toHex(openRevocation(data, trust).key), data }))
   await database.transaction().execute(async (transaction) => {
-    for (const row of rows)
-      await transaction
-        .insertInto('revocations')
-        .values(row)
-        .onConflict((c) => c.doNothing())
-        .execute()
-    const revoked = await transaction.selectFrom('revocations').select('key').execute()
+    await insertNew(transaction, 'revocations', rows)
+    const revoked = await listRevocations(transaction)
     if (revoked.length > MAX_REVOKED_KEYS)
       throw new Refusal(`a network can revoke ${MAX_REVOKED_KEYS} keys at most`)
     if (revoked.some(({ key }) => key === toHex(signer))) {
@@ -61,4 +77,9 @@ export async function installKeyGrant(
     await advance(transaction, 'roll')
   })
   return signer
+}
+
+/** `key` is in hexadecimal. */
+export function listRevocations(database: Database): Promise<Tables['revocations'][]> {
+  return database.selectFrom('revocations').selectAll().execute()
 }

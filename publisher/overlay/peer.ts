@@ -1,6 +1,5 @@
 import { sameBytes } from '../../core/bytes.ts'
 import { HUB } from '../../core/overlay/neighbours.ts'
-import { messageOf } from '../../core/refusal.ts'
 import { chunkBundle } from '../../core/swarm/merkle.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { HEARTBEAT_EVERY_MS, signHeartbeat } from '../../core/wire/bulletins.ts'
@@ -9,32 +8,48 @@ import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
 import { openNotice, signAgain } from '../../core/wire/notice.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import { Peer } from '../../node/peer.ts'
-import { Routine } from '../../node/routine.ts'
+import type { Routine } from '../../node/routine.ts'
 import { MEMBERSHIP_MS } from '../accounts/devices.ts'
-import { listDispatches, loadPayload } from '../release/dispatches.ts'
-import type { Flood } from '../release/release.ts'
+import { upkeep } from '../background/upkeep.ts'
+import type { Payload, SignedDispatch } from '../model/dispatch.ts'
 import { readCounter } from '../store/database.ts'
 import type { Installation } from '../store/installation.ts'
 import { readKeys } from '../store/keys.ts'
 import { currentBulletins } from './bulletins.ts'
+import { SignedCodepages } from './codepages.ts'
+import { listRevocations } from './key-grants.ts'
 import { CALL_IN_EVERY_MS, Publishers } from './publishers.ts'
+import { sendSilentTests } from './silent-tests.ts'
 
 /** How soon a change made from the command line reaches the network. */
 const WATCH_EVERY_MS = 500
+const CODEPAGES_EVERY_MS = 2000
 const RENEW_EVERY_MS = DAY_MS
 
 export interface PublisherPeerOptions {
   listen: string[]
   announce?: string[]
+  dispatches: StoredDispatches
   warn(warning: string): void
+}
+
+/** What was released, by any publisher of the store. */
+export interface StoredDispatches {
+  /** Those that the overlay should still carry, newest first. */
+  live(afterSequence: number): Promise<{ id: string }[]>
+  payload(id: string): Promise<Payload>
 }
 
 /** The publisher on the overlay: its peer, its heartbeat, and the bulletins that follow its store. */
 export class PublisherPeer {
   readonly peer: Peer
   readonly publishers: Publishers
+  readonly codepages: SignedCodepages
   readonly #installation: Installation
-  readonly #routines: Routine[] = []
+  readonly #dispatches: StoredDispatches
+  #routines: Routine[] = []
+  /** Those of the routines that `wake` brings forward. */
+  #wakeable: Routine[] = []
   #revision: number | undefined
   #revokedKeys: number | undefined
   /** Of the last dispatch that was taken from the store. */
@@ -44,7 +59,7 @@ export class PublisherPeer {
 
   static async start(
     installation: Installation,
-    { listen, announce, warn }: PublisherPeerOptions,
+    { listen, announce, dispatches, warn }: PublisherPeerOptions,
   ): Promise<PublisherPeer> {
     const peer = await Peer.start({
       key: installation.peerKey,
@@ -55,29 +70,33 @@ export class PublisherPeer {
       settings: HUB,
       onEvent: (event) => event.type === 'misbehaved' && warn(`Dropped ${event.peer}, which ${event.cause}`),
     })
-    const overlay = new PublisherPeer(installation, peer)
+    const overlay = new PublisherPeer(installation, peer, dispatches)
     await overlay.#follow().catch(async (error) => {
       await peer.stop()
       throw error
     })
-    const every = (everyMs: number, work: () => Promise<void> | void): Routine =>
-      new Routine({
-        everyMs,
-        work,
-        onError: (error, failures) =>
-          failures === 1 && warn(`The network's upkeep failed: ${messageOf(error)}`),
-      })
-    overlay.#routines.push(
+    const every = upkeep.bind(null, warn, "The network's upkeep failed")
+    overlay.#wakeable = [
+      upkeep(warn, 'Codepages were not handed out', CODEPAGES_EVERY_MS, () =>
+        overlay.codepages.flood(Date.now()),
+      ),
+      upkeep(warn, 'Silent tests cannot be sent', WATCH_EVERY_MS, () => sendSilentTests(installation, peer)),
+    ]
+    overlay.#routines = [
+      ...overlay.#wakeable,
       every(WATCH_EVERY_MS, () => overlay.#follow()),
       every(WATCH_EVERY_MS, () => overlay.#floodNew()),
       every(CALL_IN_EVERY_MS, () => overlay.publishers.callIn()),
       every(HEARTBEAT_EVERY_MS, () => overlay.#beat()),
       every(RENEW_EVERY_MS, () => peer.renew(ownMembership(installation))),
-    )
+    ]
+    overlay.wake()
     return overlay
   }
 
-  private constructor(installation: Installation, peer: Peer) {
+  private constructor(installation: Installation, peer: Peer, dispatches: StoredDispatches) {
+    this.#dispatches = dispatches
+    this.codepages = new SignedCodepages(installation, peer)
     this.#installation = installation
     this.peer = peer
     this.publishers = new Publishers(installation, peer)
@@ -88,7 +107,12 @@ export class PublisherPeer {
     return this.peer.standing.isRevoked(this.#installation.authority.signer.publicKey)
   }
 
-  readonly flood: Flood = async ({ dispatch, notices, bundle }) => {
+  /** Sends a codepage or a silent test that was just stored, without waiting for the next look at the store. */
+  wake(): void {
+    for (const routine of this.#wakeable) routine.runIn(0)
+  }
+
+  async flood({ dispatch, notices, bundle }: SignedDispatch): Promise<void> {
     await this.peer.publish(notices, bundle)
     if (this.#flooded.size >= MAX_LIVE_NOTICES) this.#flooded.clear()
     this.#flooded.add(dispatch)
@@ -116,10 +140,10 @@ export class PublisherPeer {
       installation.authority = authority
       this.peer.renew(ownMembership(installation))
     }
-    // The time, and not the revision, so that a store restored from a backup still gives a newer roll.
+    // The time, and not the revision, so that a store restored from a backup still gives a newer list.
     const version = Math.max(Date.now(), this.peer.standing.rollVersion + 1)
     for (const bulletin of await currentBulletins(database, version, authority)) this.peer.post(bulletin)
-    const revoked = await database.selectFrom('revocations').select('key').execute()
+    const revoked = await listRevocations(database)
     if (revoked.length !== this.#revokedKeys) await this.#offerLive(0)
     this.#revokedKeys = revoked.length
     this.#beat()
@@ -137,15 +161,11 @@ export class PublisherPeer {
     const sequence = await readCounter(database, 'sequence')
     if (sequence === afterSequence) return []
     const trust = { root: authority.root, crypto: nodeCrypto }
-    const live = await listDispatches(database, {
-      liveAtMs: Date.now(),
-      afterSequence,
-      limit: MAX_LIVE_NOTICES,
-    })
+    const live = await this.#dispatches.live(afterSequence)
     const offered: Uint8Array[][] = []
     for (const { id } of live.reverse()) {
       if (this.#flooded.delete(id) && afterSequence > 0) continue
-      const { notices, bundle } = await loadPayload(database, id)
+      const { notices, bundle } = await this.#dispatches.payload(id)
       const sound = notices.map((data) => {
         const notice = openNotice(data, trust)
         return this.peer.standing.isRevoked(notice.signerKey) ? signAgain(notice, authority) : data

@@ -5,6 +5,7 @@ import type { Peer } from '../../node/peer.ts'
 import type { Database } from '../store/database.ts'
 import { withLightCommit } from '../store/engine.ts'
 import type { Installation } from '../store/installation.ts'
+import { upsert } from '../store/rows.ts'
 
 export const CALL_IN_EVERY_MS = 2000
 const SILENT_AFTER_MS = 5 * CALL_IN_EVERY_MS
@@ -102,13 +103,7 @@ export class Publishers {
     const { database, authority } = this.#installation
     const { peer, addresses } = this.#peer.contact
     const key = toHex(authority.signer.publicKey)
-    const row = { key, addresses: JSON.stringify(addresses), url, seen: Date.now(), stopped }
-    await withLightCommit(database, (transaction) =>
-      transaction
-        .insertInto('publishers')
-        .values({ peer, ...row })
-        .onConflict((conflict) => conflict.column('peer').doUpdateSet(row))
-        .execute(),
-    )
+    const row = { peer, key, addresses: JSON.stringify(addresses), url, seen: Date.now(), stopped }
+    await withLightCommit(database, (transaction) => upsert(transaction, 'publishers', ['peer'], [row]))
   }
 }

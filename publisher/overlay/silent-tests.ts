@@ -1,14 +1,27 @@
 import { randomUUID } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { SILENT_TEST } from '../../core/inbox.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
+import type { NoticeHead } from '../../core/wire/notice.ts'
+import { signNotices } from '../../core/wire/notice.ts'
 import { MAX_SPREAD_MS, SPREAD_MS_EACH } from '../../core/wire/receipt.ts'
+import type { Peer } from '../../node/peer.ts'
+import { countClients } from '../accounts/devices.ts'
+import { COMMAND_LINE } from '../model/roles.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
+import type { Installation } from '../store/installation.ts'
+import { insertNew } from '../store/rows.ts'
+import { listPublishers } from './publishers.ts'
 
 const PREFIX = 'silent-'
+const LOOK_EVERY_MS = 250
 const KEPT_TESTS = 20
 /** A device that has not checked in for this long is not waited for. */
 const ACTIVE_MS = 7 * DAY_MS
+const TEST_LIFETIME_MS = 60_000
+
 /** So many clients may answer at once. Each further one adds `SPREAD_MS_EACH`, as it does for receipts. */
 const AT_ONCE = 200
 
@@ -51,13 +64,7 @@ export function spreadMsFor(clients: number): number {
 /** Any running publisher takes it up. */
 export function askSilentTest(database: Database, by: string): Promise<string> {
   return database.transaction().execute(async (transaction) => {
-    const { clients } = await transaction
-      .selectFrom('devices')
-      .select(({ fn }) => fn.countAll<number>().as('clients'))
-      .where('user_name', 'is not', null)
-      .where('revoked', 'is', null)
-      .where('seen', '>', Date.now() - ACTIVE_MS)
-      .executeTakeFirstOrThrow()
+    const clients = await countClients(transaction, Date.now() - ACTIVE_MS)
     const newest = transaction.selectFrom('silent_tests').select('id').orderBy('asked', 'desc')
     await transaction
       .deleteFrom('silent_answers')
@@ -74,6 +81,28 @@ export function askSilentTest(database: Database, by: string): Promise<string> {
   })
 }
 
+/** A notice with no words and no audience, which clients answer and never show. */
+export async function sendSilentTests(installation: Installation, peer: Peer): Promise<void> {
+  const { database } = installation
+  const asked = database.selectFrom('silent_tests').select(['id', 'clients']).where('sent', 'is', null)
+  for (const { id, clients } of await asked.where('asked', '>', Date.now() - TEST_LIFETIME_MS).execute()) {
+    const sent = Date.now()
+    const claim = database.updateTable('silent_tests').set({ sent }).where('id', '=', id)
+    if (!(await claim.where('sent', 'is', null).returning('id').executeTakeFirst())) continue
+    const head: NoticeHead = {
+      dispatch: id,
+      sequence: 0,
+      sent,
+      expires: sent + TEST_LIFETIME_MS,
+      status: 'Test',
+      msgType: 'Alert',
+      references: [],
+      resource: { type: SILENT_TEST, name: String(spreadMsFor(clients)) },
+    }
+    await peer.publish(signNotices(head, [], installation.authority))
+  }
+}
+
 export async function recordSilentAnswer(
   database: Database,
   test: string,
@@ -82,11 +111,7 @@ export async function recordSilentAnswer(
 ): Promise<boolean> {
   const known = database.selectFrom('silent_tests').select('id').where('id', '=', test)
   if (!(await known.executeTakeFirst())) return false
-  await database
-    .insertInto('silent_answers')
-    .values({ test, device, heard, received: Date.now() })
-    .onConflict((conflict) => conflict.doNothing())
-    .execute()
+  await insertNew(database, 'silent_answers', [{ test, device, heard, received: Date.now() }])
   return true
 }
 
@@ -103,4 +128,17 @@ export async function readSilentTest(database: Database, id: string): Promise<Si
   }
   const times = { heardMs: timesOf('heard'), answeredMs: timesOf('received') }
   return { id, sent, clients, answered: answers.length, spreadMs: spreadMsFor(clients), ...times }
+}
+
+/** Asks for a test and waits for its answers. Undefined if no publisher is running to send it. */
+export async function runSilentTest(database: Database, waitMs: number): Promise<SilentTest | undefined> {
+  if (!(await listPublishers(database)).some(({ running }) => running)) return undefined
+  const id = await askSilentTest(database, COMMAND_LINE)
+  const startMs = performance.now()
+  for (;;) {
+    const test = await readSilentTest(database, id)
+    const complete = test.sent !== null && test.answered >= test.clients
+    if (complete || performance.now() > startMs + test.spreadMs + waitMs) return test
+    await sleep(LOOK_EVERY_MS + test.spreadMs / 100)
+  }
 }

@@ -1,5 +1,7 @@
 import { distanceKm, type Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
+import { lookUpOrganization } from '../directory/organizations.ts'
+import { lookUpPerson } from '../directory/people.ts'
 import type { ActionTrace, Outline } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
 import { OBJECTED } from './targeting/targeting.ts'
@@ -29,20 +31,12 @@ export interface Subject {
   position?: Position
 }
 
-/** An organization of that id, or else a person. */
-export async function findSubject(database: Database, id: string): Promise<Subject> {
-  const place = await database.selectFrom('organizations').selectAll().where('id', '=', id).executeTakeFirst()
-  if (place) {
-    const { number, longitude, latitude } = place
-    return {
-      kind: 'organization',
-      number,
-      id,
-      position: longitude === null || latitude === null ? undefined : [longitude, latitude],
-    }
-  }
-  const person = await database.selectFrom('people').select('number').where('id', '=', id).executeTakeFirst()
-  if (person) return { kind: 'person', number: person.number, id }
+/** For the organization of that id, or else the person. */
+export async function explainTo(database: Database, plan: Outline, id: string): Promise<Explanation> {
+  const place = await lookUpOrganization(database, id)
+  if (place) return explain(plan, { kind: 'organization', ...place })
+  const person = await lookUpPerson(database, id)
+  if (person) return explain(plan, { kind: 'person', ...person })
   throw new Refusal(`there is no organization or person "${id}"`, 'missing')
 }
 

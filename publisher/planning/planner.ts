@@ -1,5 +1,5 @@
-import type { CatalogEntries } from '../catalog/entries.ts'
-import type { Submission } from '../intake/intake.ts'
+import type { CatalogEntries } from '../model/catalog.ts'
+import type { Submission } from '../model/event.ts'
 import type { Addressing, Outline, Plan } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
 import { PlanningThread } from './thread.ts'
@@ -49,4 +49,21 @@ export class Planner {
   async stop(): Promise<void> {
     await Promise.all([this.#slow.stop(), this.#fast.stop()])
   }
+}
+
+/** For where no publisher is running. */
+export function withPlanner<Result>(
+  database: Database,
+  work: (planner: Planner) => Promise<Result>,
+): Promise<Result> {
+  const planner = new Planner(database)
+  return work(planner).finally(() => planner.stop())
+}
+
+export function planOnce(
+  database: Database,
+  submission: Submission,
+  catalog?: CatalogEntries,
+): Promise<Plan> {
+  return withPlanner(database, (planner) => planner.plan(submission, catalog))
 }

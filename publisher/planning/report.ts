@@ -1,8 +1,8 @@
 import type { Criticality } from '../../core/cap/alert.ts'
 import type { Detail } from '../../core/wire/bundle.ts'
-import type { Withdrawal } from '../catalog/language.ts'
 import { channelFor } from '../delivery/channels/channels.ts'
 import type { ChannelKind } from '../model/delivery.ts'
+import type { Withdrawal } from '../model/plan.ts'
 import { detailsOf, type Plan, type Wording } from '../model/plan.ts'
 
 export interface MessageReport extends Criticality {

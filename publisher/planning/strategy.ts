@@ -1,4 +1,5 @@
 import { escapeXml } from '../../core/text/xml.ts'
+import type { Attachment } from '../../core/wire/bundle.ts'
 import { inLanguageOf } from '../catalog/language.ts'
 import type { Plan, Reached, Route, Wording } from '../model/plan.ts'
 
@@ -6,14 +7,14 @@ import type { Plan, Reached, Route, Wording } from '../model/plan.ts'
 const ELEMENTS: Record<string, string> = { sms: 'SMS' }
 const SHOWN = { video: ['video', 'image'], image: ['image'], text: [] }
 
-export interface Medium {
-  mediaType: string
-  /** A URL or a file's name. */
-  reference: string
-}
-
 /** The plan as that paper's dissemination strategy: who is at risk, and the channels and media that go at once. */
-export function strategyXml(plan: Plan, source: string, media: Medium[]): string {
+export function strategyXml(
+  plan: Plan,
+  source: string,
+  attachments: Pick<Attachment, 'name' | 'mediaType'>[] = [],
+): string {
+  const attached = attachments.map(({ name, mediaType }) => ({ mediaType, reference: name }))
+  const media = [...(plan.resources ?? []), ...attached]
   const leaf = (name: string, text: string | number): string =>
     `<${name}>${escapeXml(String(text))}</${name}>`
   const nest = (name: string, lines: string[]): string[] => [
@@ -45,12 +46,4 @@ export function strategyXml(plan: Plan, source: string, media: Medium[]): string
     return nest('user', [leaf('id', id), leaf('name', reached[0]?.name ?? id), ...nest('channels', channels)])
   })
   return nest('sysout', [leaf('cap', source), leaf('usersAtRisk', users.length), ...users.flat()]).join('\n')
-}
-
-/** What a plan has to show besides text. */
-export function mediaOf(
-  { resources = [] }: Plan,
-  attachments: { name: string; mediaType: string }[],
-): Medium[] {
-  return [...resources, ...attachments.map(({ name, mediaType }) => ({ mediaType, reference: name }))]
 }

@@ -2,17 +2,21 @@ import { once } from 'node:events'
 import { extname } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { Refusal } from '../../core/refusal.ts'
+import { readDevices } from '../accounts/devices.ts'
+import { userNames } from '../accounts/users.ts'
 import { fromSlices } from '../background/slices.ts'
-import { type CatalogEntries, readCatalog } from '../catalog/entries.ts'
+import { readCatalog } from '../catalog/entries.ts'
 import type { AreaRecords } from '../directory/areas/areas.ts'
 import { allAreaRecords } from '../directory/areas/store.ts'
 import { currentConditions } from '../directory/conditions.ts'
-import type { Organization } from '../directory/directory.ts'
 import { allOrganizations } from '../directory/organizations.ts'
-import { type RosterData, readDevices, readRoster } from '../directory/roster.ts'
-import type { Submission } from '../intake/intake.ts'
+import { type RosterData, readRoster } from '../directory/roster.ts'
+import type { CatalogEntries } from '../model/catalog.ts'
+import type { Organization } from '../model/directory.ts'
+import type { Submission } from '../model/event.ts'
 import type { Addressing, Outline, Plan } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
+import { readCounters } from '../store/database.ts'
 import { readSettings } from '../store/settings.ts'
 import type { Knowledge } from './policy/knowledge.ts'
 
@@ -75,9 +79,8 @@ export class PlanningThread {
   }
 
   async #revisions(): Promise<Revisions> {
-    const counters = this.#database.selectFrom('counters').selectAll()
-    const rows = await counters.where('name', 'in', ['directory', 'people', 'kit']).execute()
-    return Object.fromEntries(rows.map(({ name, value }) => [name, value]))
+    const { directory, people, kit } = await readCounters(this.#database)
+    return { directory, people, kit }
   }
 
   async #run(task: Task, catalog: CatalogEntries | undefined): Promise<Result> {
@@ -90,14 +93,15 @@ export class PlanningThread {
       directory: lacks('directory')
         ? { organizations: await allOrganizations(database), areas: await allAreaRecords(database) }
         : undefined,
-      roster: lacks('people') ? await readRoster(database) : undefined,
+      roster: lacks('people') ? await readRoster(database, await userNames(database)) : undefined,
       catalog: catalog ?? (lacks('kit') ? await readCatalog(database) : undefined),
       context: {
         conditions: await currentConditions(database),
         devices: await readDevices(database, task.type === 'outline' ? 'located' : undefined),
         timeZone: (await readSettings(database)).timeZone,
       },
-      task,
+      // Planning never reads attachments, and copying them would take a while.
+      task: 'submission' in task ? { ...task, submission: { ...task.submission, attachments: [] } } : task,
     }
     const reply = await this.#exchange(worker, job)
     this.#has = { ...now, kit: catalog || ('refusal' in reply && job.catalog) ? undefined : now.kit }

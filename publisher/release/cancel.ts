@@ -1,13 +1,18 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Withdrawal } from '../catalog/language.ts'
-import type { Plan } from '../model/plan.ts'
+import { readLanguages } from '../catalog/language.ts'
+import type { DispatchSummary } from '../model/dispatch.ts'
+import type { Plan, Withdrawal } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
-import { type DispatchSummary, findDispatch } from './dispatches.ts'
+import { findDispatch } from './dispatches.ts'
 import { withdrawal } from './follow-up.ts'
-import { loadSent, readLanguages, withForerunners } from './history.ts'
+import { dispatchesOf, inForce, loadSent, withForerunners } from './history.ts'
 import { type Actor, checkMove, dispatchSubject, MOVES } from './moves.ts'
-import { draftPlan } from './plans.ts'
-import { crowded, MAX_ATTEMPTS, type Outlet, type Released, send } from './release.ts'
+import { draftPlan, supersedePlans } from './plans.ts'
+import { propose } from './proposal.ts'
+import { confirmPlan, crowded, MAX_ATTEMPTS, type Released, send } from './release.ts'
+import type { Services } from './services.ts'
+import type { Outcome, Submitter } from './submitter.ts'
+import { actorOf, nothing } from './submitter.ts'
 
 export interface Retraction {
   dispatch: string
@@ -17,11 +22,11 @@ export interface Retraction {
 
 /** Cancels a warning, corrects it or gives the all-clear, in one step and with no policy in the way. */
 export async function retract(
-  outlet: Outlet,
+  services: Services,
   { dispatch, move, reason }: Retraction,
   actor: Actor,
 ): Promise<Released> {
-  const { database } = outlet.installation
+  const { database } = services.installation
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     let head = await findDispatch(database, dispatch)
     if (head.state === 'final')
@@ -35,14 +40,14 @@ export async function retract(
     }
     checkMove(move, actor, dispatchSubject(head))
     const stored = await draftPlan(await retractionPlan(database, [head], move, reason), [], actor.name)
-    const sent = await send(outlet, { stored, move, by: actor.name, waiting: false })
+    const sent = await send(services, { stored, move, by: actor.name, waiting: false })
     if (sent) return { dispatch: sent, plan: stored.id, repeated: false }
   }
   throw crowded()
 }
 
 /** An all-clear is for those still under the warning. The others also reach whoever had it earlier. */
-export async function retractionPlan(
+async function retractionPlan(
   database: Database,
   heads: DispatchSummary[],
   move: Retraction['move'],
@@ -56,4 +61,28 @@ export async function retractionPlan(
       : await Promise.all(all.slice(heads.length).map((each) => loadSent(database, each)))
   const plan = withdrawal(move, [...current, ...before], await readLanguages(database), reason)
   return { ...plan, follows: heads.map(({ id }) => id), references: all.map(({ id }) => id) }
+}
+
+/** A source takes back its own warnings at once. Taking back another's is for an operator to confirm. */
+export async function cancelEarlier(
+  services: Services,
+  { event, warnings }: Plan,
+  submitter: Submitter,
+): Promise<Outcome> {
+  const { by, mode, operator } = submitter
+  const { database } = services.installation
+  await supersedePlans(database, event, mode === 'confirm' ? undefined : by)
+  const history = await dispatchesOf(database, event)
+  const heads = inForce(history)
+  if (heads.length === 0) {
+    const [done] = history
+    if (done?.state === 'final')
+      return { result: 'cancelled', dispatch: done.id, plan: done.plan, repeated: true, warnings: [] }
+    return nothing('nothing was sent: what this cancels is not in force here')
+  }
+  const draft = await draftPlan(await retractionPlan(database, heads, 'cancel'), [], by)
+  const stored = await propose(database, draft)
+  const isOwn = mode === 'propose' && !operator && heads.every(({ author }) => author === by)
+  if (mode !== 'confirm' && !isOwn) return { result: 'waiting', plan: stored.id, warnings }
+  return { result: 'cancelled', ...(await confirmPlan(services, stored, actorOf(submitter))), warnings: [] }
 }

@@ -1,33 +1,42 @@
 import { Refusal } from '../../core/refusal.ts'
+import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
 import type { Notice, Status } from '../../core/wire/notice.ts'
-import type { ReceiptKind } from '../../core/wire/receipt.ts'
+import type { AttachmentsOf } from '../delivery/gateway/driver.ts'
+import type { DispatchState, DispatchSummary, Payload } from '../model/dispatch.ts'
+import type { StoredDispatches } from '../overlay/peer.ts'
 import type { Database } from '../store/database.ts'
-import type { DispatchState } from '../store/tables.ts'
 
-export interface DispatchSummary {
-  id: string
-  plan: string
-  event: string
-  status: Status
-  sent: number
-  expires: number
-  releasedBy: string
-  msgType: Notice['msgType']
-  headline: string
-  author: string
-  state: DispatchState
-  /** The dispatch that updated or withdrew it. */
-  replacedBy: string | null
+declare module '../store/tables.ts' {
+  interface Tables {
+    dispatches: {
+      id: string
+      plan: string
+      sequence: number
+      sent: number
+      expires: number
+      released_by: string
+      msg_type: Notice['msgType']
+      state: DispatchState
+      replaced_by: string | null
+      bundle: Uint8Array
+      text_size: number
+      chunk_size: number
+      /** When its bundle, receipts and deliveries were removed. */
+      pruned: number | null
+    }
+    notices: { dispatch: string; part: number; data: Uint8Array }
+    /** Here as in a receipt, `organization` may also be a person's number. */
+    recipients: { dispatch: string; organization: number; template: string }
+  }
 }
 
-/** One recipient, and when each kind of receipt first reached the publisher. */
-export type Progress = { id: string; name: string; template: string } & Partial<Record<ReceiptKind, number>>
+export type StoredDispatch = DispatchSummary & { contentHash: string }
 
 /** Newest first. `liveAtMs` keeps those that the overlay should still carry. */
 export function listDispatches(
   database: Database,
   filter: {
-    id?: string
+    ids?: string[]
     plan?: string
     events?: string[]
     status?: Status
@@ -35,7 +44,7 @@ export function listDispatches(
     afterSequence?: number
     limit: number
   },
-): Promise<(DispatchSummary & { contentHash: string })[]> {
+): Promise<StoredDispatch[]> {
   let query = database
     .selectFrom('dispatches')
     .innerJoin('plans', 'plans.id', 'dispatches.plan')
@@ -54,7 +63,7 @@ export function listDispatches(
       'replaced_by as replacedBy',
       'essence as contentHash',
     ])
-  if (filter.id !== undefined) query = query.where('dispatches.id', '=', filter.id)
+  if (filter.ids) query = query.where('dispatches.id', 'in', filter.ids)
   if (filter.plan !== undefined) query = query.where('plan', '=', filter.plan)
   if (filter.events) query = query.where('event', 'in', filter.events)
   if (filter.status) query = query.where('status', '=', filter.status)
@@ -66,20 +75,14 @@ export function listDispatches(
   return query.orderBy('sequence', 'desc').limit(filter.limit).execute()
 }
 
-export async function findDispatch(
-  database: Database,
-  id: string,
-): Promise<DispatchSummary & { contentHash: string }> {
-  const [found] = await listDispatches(database, { id, limit: 1 })
+export async function findDispatch(database: Database, id: string): Promise<StoredDispatch> {
+  const [found] = await listDispatches(database, { ids: [id], limit: 1 })
   if (!found) throw new Refusal(`there is no dispatch "${id}"`, 'missing')
   return found
 }
 
 /** What went over the overlay for a dispatch. */
-export async function loadPayload(
-  database: Database,
-  id: string,
-): Promise<{ notices: Uint8Array[]; bundle: { data: Uint8Array; textSize: number; chunkSize: number } }> {
+export async function loadPayload(database: Database, id: string): Promise<Payload> {
   const bundle = await database
     .selectFrom('dispatches')
     .select(['bundle as data', 'text_size as textSize', 'chunk_size as chunkSize'])
@@ -94,39 +97,31 @@ export async function loadPayload(
   return { bundle, notices: notices.map((notice) => notice.data) }
 }
 
-export async function dispatchProgress(
-  database: Database,
-  id: string,
-): Promise<DispatchSummary & { organizations: Progress[]; pruned?: number }> {
-  const found = await findDispatch(database, id)
-  const recipients = await database
-    .selectFrom('recipients')
-    .innerJoin('organizations', 'number', 'organization')
-    .select(['number', 'id', 'name', 'template'])
-    .where('dispatch', '=', id)
+/** What the overlay is to carry. */
+export function storedDispatches(database: Database): StoredDispatches {
+  return {
+    live: (afterSequence) =>
+      listDispatches(database, { liveAtMs: Date.now(), afterSequence, limit: MAX_LIVE_NOTICES }),
+    payload: (id) => loadPayload(database, id),
+  }
+}
+
+export async function attachmentsOf(database: Database, dispatch: string): ReturnType<AttachmentsOf> {
+  const files = database
+    .selectFrom('attachments')
+    .innerJoin('dispatches', 'dispatches.plan', 'attachments.plan')
+    .where('dispatches.id', '=', dispatch)
+  const listed = await files
+    .select((file) => [
+      'position',
+      'name',
+      'media_type as mediaType',
+      file.fn<number>('length', ['data']).as('size'),
+    ])
+    .orderBy('position')
     .execute()
-  const progress = new Map<number, Progress>(recipients.map(({ number, ...rest }) => [number, rest]))
-  const receipts = database
-    .selectFrom('receipts')
-    .select(['organization', 'kind', 'received'])
-    .where('dispatch', '=', id)
-  for (const { organization, kind, received } of await receipts.orderBy('received').execute()) {
-    const recipient = progress.get(organization)
-    if (recipient) recipient[kind] ??= received
-  }
-  const answers = database
-    .selectFrom('deliveries')
-    .select(['organization', 'acknowledged'])
-    .where('dispatch', '=', id)
-  for (const { organization, acknowledged } of await answers
-    .where('acknowledged', 'is not', null)
-    .execute()) {
-    const recipient = progress.get(organization ?? 0)
-    if (recipient && acknowledged)
-      recipient.acknowledged = Math.min(acknowledged, recipient.acknowledged ?? Infinity)
-  }
-  const { contentHash: _, ...summary } = found
-  const own = database.selectFrom('dispatches').select('pruned').where('id', '=', id)
-  const { pruned } = await own.executeTakeFirstOrThrow()
-  return { ...summary, organizations: [...progress.values()], ...(pruned && { pruned }) }
+  return listed.map(({ position, ...file }) => {
+    const own = files.select('data').where('position', '=', position)
+    return { ...file, read: async () => (await own.executeTakeFirstOrThrow()).data }
+  })
 }

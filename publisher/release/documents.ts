@@ -1,14 +1,14 @@
 import type { Alert } from '../../core/cap/alert.ts'
 import { envelopeFor, writeDistribution } from '../../core/edxl/write.ts'
 import { Refusal } from '../../core/refusal.ts'
+import { readLanguages } from '../catalog/language.ts'
 import { shownAddress } from '../directory/addresses.ts'
 import type { Installation } from '../store/installation.ts'
+import { alertHeadOf } from './alert-head.ts'
 import { alertFor } from './alerts.ts'
 import { DeliveryWriter } from './deliveries.ts'
 import { findDispatch } from './dispatches.ts'
-import { readLanguages } from './history.ts'
 import { loadPlan } from './plans.ts'
-import { alertHeadOf } from './store-and-sign.ts'
 
 /** A Public dispatch as one CAP alert that names no recipient. It has the messages for the public, if there are any. */
 export async function publicAlert(installation: Installation, id: string): Promise<Alert> {

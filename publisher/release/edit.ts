@@ -2,16 +2,16 @@ import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, oneLine } from '../../core/text/plain.ts'
 import type { Language } from '../catalog/language.ts'
-import { languageTag } from '../directory/person.ts'
+import { readLanguages } from '../catalog/language.ts'
+import { languageTag } from '../model/fields.ts'
 import type { Message, Plan, Wording } from '../model/plan.ts'
 import { stamp } from '../planning/compose/words.ts'
-import type { Planner } from '../planning/planner.ts'
-import type { Database } from '../store/database.ts'
 import { withoutDropOuts } from './follow-up.ts'
-import { dispatchesOf, following, inForce, readLanguages } from './history.ts'
+import { dispatchesOf, following, inForce } from './history.ts'
 import { type Actor, checkMove, planSubject } from './moves.ts'
 import { hashesOf, type StoredPlan, splitPlan } from './plans.ts'
 import { changed, changePlan } from './release.ts'
+import type { Services } from './services.ts'
 
 const MAX_NOTES = 200
 const MAX_NAMED = 10
@@ -38,7 +38,7 @@ export const planEdit = z.strictObject({ digest: z.string(), changes: z.array(ch
 
 /** Any edit voids a confirmation, and bars the editor from being the second person. */
 export async function editPlan(
-  { database, planner }: { database: Database; planner: Planner },
+  { installation: { database }, planner }: Services,
   stored: StoredPlan,
   { digest, changes }: z.infer<typeof planEdit>,
   actor: Actor,

@@ -1,43 +1,57 @@
+import { Refusal } from '../../core/refusal.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import { KeyedQueue } from '../background/keyed-queue.ts'
+import type { Submission } from '../model/event.ts'
 import type { Plan } from '../model/plan.ts'
-import type { Planner } from '../planning/planner.ts'
+import { idsOf } from '../model/plan.ts'
 import { ahead } from '../store/grouped.ts'
 import { finishDispatch } from './finish.ts'
-import { dispatchesOf, following, idsOf, inForce } from './history.ts'
+import { dispatchesOf, following, inForce } from './history.ts'
 import { checkMove, planSubject } from './moves.ts'
-import { draftPlan, type StoredPlan } from './plans.ts'
-import { crowded, MAX_ATTEMPTS, type Outlet, partlySent, type Released, send } from './release.ts'
+import { draftPlan } from './plans.ts'
+import { crowded, MAX_ATTEMPTS, partlySent, type Released, send, whyUnsendable } from './release.ts'
+import type { Services } from './services.ts'
+import type { Outcome, Submitter } from './submitter.ts'
 
-/** Keeps the notices of one event in order. They take no turn with its full plans. */
+/** An early warning is small. Reading anything larger would keep the next one waiting. */
+const MAX_FAST_BYTES = 256 * 1024
+
+/** Keeps the notices of one event in order. They do not wait for its full plans. */
 const revisions = new KeyedQueue()
 
-type FastOutlet = Outlet & { planner: Planner }
-
 /**
- * Releases what the fast policies want, with no person. Undefined when the event is past that: a late
- * revision must neither replace a full plan nor bring back a warning that someone took back.
+ * Releases what the fast policies want, with no person. Undefined when they want nothing, or the event is past
+ * that: a late revision must neither replace a full plan nor bring back a warning that someone took back.
  */
-export async function releaseFast(
-  outlet: FastOutlet,
-  outline: Plan,
-  attachments: Attachment[],
-  by: string,
-): Promise<(Released & { stored?: StoredPlan }) | undefined> {
-  const sending = revisions.run(idsOf(outline.event), () => sendNotice(outlet, outline, attachments, by))
-  const released = await ahead(outlet.installation.database, sending)
-  if (!released?.dispatch || released.repeated) return released
-  const stored = await finishDispatch(outlet, released.dispatch).catch(partlySent(released.dispatch))
-  return { ...released, stored }
+export async function releaseEarlyWarning(
+  services: Services,
+  submission: Submission,
+  { by, mode }: Submitter,
+): Promise<Outcome | undefined> {
+  const { database } = services.installation
+  const { event, shakeMap, attachments = [] } = submission
+  if (mode === 'hold' || shakeMap || event.data.length > MAX_FAST_BYTES) return undefined
+  // The full plan meets the same fault, and says so.
+  const outline = await ahead(database, services.planner.outline(submission)).catch((error) => {
+    if (!(error instanceof Refusal)) throw error
+  })
+  if (!outline?.fast || outline.doubtful || whyUnsendable(outline, Date.now())) return undefined
+  const sending = revisions.run(idsOf(outline.event), () => sendNotice(services, outline, attachments, by))
+  const released = await ahead(database, sending)
+  if (!released) return undefined
+  const { dispatch, repeated } = released
+  const stored =
+    dispatch && !repeated ? await finishDispatch(services, dispatch).catch(partlySent(dispatch)) : undefined
+  return { result: 'released', ...released, stored, warnings: outline.warnings }
 }
 
 async function sendNotice(
-  outlet: Outlet,
+  services: Services,
   outline: Plan,
   attachments: Attachment[],
   by: string,
 ): Promise<Released | undefined> {
-  const { database } = outlet.installation
+  const { database } = services.installation
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const history = await dispatchesOf(database, outline.event)
     const stored = await draftPlan(
@@ -49,7 +63,7 @@ async function sendNotice(
     if (same) return { dispatch: same.id, plan: same.plan, repeated: true }
     if (history.some(({ releasedBy }) => releasedBy !== FAST_POLICY)) return undefined
     checkMove('release', { kind: 'token', name: by, role: 'policy' }, planSubject(stored))
-    const dispatch = await send(outlet, {
+    const dispatch = await send(services, {
       stored,
       move: 'release',
       by: FAST_POLICY,

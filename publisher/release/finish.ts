@@ -1,33 +1,31 @@
 // What is left of a release once its notice has gone.
 
-import type { Planner } from '../planning/planner.ts'
-import type { Installation } from '../store/installation.ts'
-import { type DispatchSummary, findDispatch } from './dispatches.ts'
+import type { DispatchSummary } from '../model/dispatch.ts'
+import { alertHeadOf } from './alert-head.ts'
+import { findDispatch } from './dispatches.ts'
 import { withoutDropOuts } from './follow-up.ts'
 import { following } from './history.ts'
 import { Instalments } from './instalments.ts'
 import { pack } from './packing.ts'
 import { loadPlan, type StoredPlan, splitPlan } from './plans.ts'
-import { alertHeadOf } from './store-and-sign.ts'
+import type { Services } from './services.ts'
 
 /** A dispatch that nobody has worked on for this long was left by a publisher that died or lost its store. */
 const ABANDONED_MS = 5000
 
-type Office = { installation: Installation; planner: Planner }
-
 /** Queues the deliveries that a dispatch still lacks. Two publishers may do so at once. */
-export async function finishDispatch(office: Office, id: string): Promise<StoredPlan> {
-  const { installation } = office
+export async function finishDispatch(services: Services, id: string): Promise<StoredPlan> {
+  const { installation } = services
   const dispatch = await findDispatch(installation.database, id)
-  const stored = await addressedPlan(office, dispatch)
+  const stored = await addressedPlan(services, dispatch)
   const head = await alertHeadOf(installation, stored, dispatch)
   await new Instalments(stored.plan, head).storeRest(installation.database)
   return stored
 }
 
 /** What dates from before `startedMs` does not have to be stale: this publisher may have left it itself. */
-export async function finishAbandoned(office: Office, startedMs: number): Promise<void> {
-  const left = await office.installation.database
+export async function finishAbandoned(services: Services, startedMs: number): Promise<void> {
+  const left = await services.installation.database
     .selectFrom('instalments')
     .innerJoin('dispatches', 'id', 'dispatch')
     .select('id')
@@ -36,13 +34,13 @@ export async function finishAbandoned(office: Office, startedMs: number): Promis
     .orderBy('sequence', 'desc')
     .execute()
   const faults: unknown[] = []
-  for (const { id } of left) await finishDispatch(office, id).catch((error) => faults.push(error))
+  for (const { id } of left) await finishDispatch(services, id).catch((error) => faults.push(error))
   if (faults.length > 0) throw faults[0]
 }
 
 /** An early warning's people are worked out now. Whoever stores them first decides who they are. */
 async function addressedPlan(
-  { installation: { database }, planner }: Office,
+  { installation: { database }, planner }: Services,
   { plan: id }: DispatchSummary,
 ): Promise<StoredPlan> {
   const lacking = database.selectFrom('plans').select('id').where('id', '=', id)

@@ -1,4 +1,5 @@
-import { type Language, phrasesFor, type Withdrawal } from '../catalog/language.ts'
+import { type Language, phrasesFor } from '../catalog/language.ts'
+import type { Withdrawal } from '../model/plan.ts'
 import { type Addressing, BLANK, type Message, type Plan, UNADDRESSED, type Wording } from '../model/plan.ts'
 import { stamp, unstamped } from '../planning/compose/words.ts'
 
@@ -16,7 +17,7 @@ export interface Sent {
   escalated: ReadonlySet<string>
 }
 
-type Part = Addressing & { messages: Message[] }
+type Addressed = Addressing & { messages: Message[] }
 
 /** Tells each recipient of these dispatches, newest first, that the last words it got no longer hold. */
 export function withdrawal(kind: Withdrawal, earlier: Sent[], languages: Language[], reason?: string): Plan {
@@ -79,7 +80,7 @@ interface Taking {
   onAir: boolean
 }
 
-function takeBack({ plan, escalated }: Sent, { kind, told, languages, reason, onAir }: Taking): Part {
+function takeBack({ plan, escalated }: Sent, { kind, told, languages, reason, onAir }: Taking): Addressed {
   const reword = <T extends Wording>(wording: T): T => {
     const { label, instruction } = phrasesFor(languages, wording.language).withdrawals[kind]
     const headline = `${label}: ${unstamped(wording, plan.event.status, languages)}`
@@ -146,7 +147,7 @@ function takeBack({ plan, escalated }: Sent, { kind, told, languages, reason, on
   }
 }
 
-function joined(first: Part, second: Part): Part {
+function joined(first: Addressed, second: Addressed): Addressed {
   const shifted = <T extends { message: number }>(each: T): T => ({
     ...each,
     message: each.message + first.messages.length,

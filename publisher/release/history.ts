@@ -1,8 +1,12 @@
-import { readCatalog } from '../catalog/entries.ts'
-import { type Language, parseLanguages } from '../catalog/language.ts'
-import { type Plan, type PlannedEvent, UNADDRESSED } from '../model/plan.ts'
+import type { Status } from '../../core/wire/notice.ts'
+import { readLanguages } from '../catalog/language.ts'
+import { escalatedIn } from '../delivery/report.ts'
+import type { DispatchSummary } from '../model/dispatch.ts'
+import { idsOf, type Plan, type PlannedEvent, UNADDRESSED } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
-import { type DispatchSummary, findDispatch, listDispatches } from './dispatches.ts'
+import { insertNew } from '../store/rows.ts'
+import type { StoredDispatch } from './dispatches.ts'
+import { findDispatch, listDispatches } from './dispatches.ts'
 import { type Sent, withDropOuts, withoutDropOuts } from './follow-up.ts'
 import { loadOutline, loadPlan } from './plans.ts'
 
@@ -11,20 +15,23 @@ const MAX_REFERENCES = 32
 /** How far back a chain of revisions is followed. */
 const MAX_RELATED_EVENTS = 400
 
-export function idsOf({ id, references = [] }: PlannedEvent): string[] {
-  return [id, ...references]
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** What a source said that an event revises or cancels. */
+    event_links: { event: string; earlier: string; status: Status; author: string }
+  }
 }
 
-/** Notes what an event revises, and returns all that it revises through revisions that were never sent. */
-export async function linkEvent(database: Database, event: PlannedEvent, author: string): Promise<string[]> {
-  const { id, status, references = [] } = event
+/** Notes what a plan's event revises, and adds all that it revises through revisions that were never sent. */
+export async function linkEvent(database: Database, plan: Plan, author: string): Promise<Plan> {
+  const { id, status, references = [] } = plan.event
   const related = new Set(references.slice(-MAX_RELATED_EVENTS))
-  if (related.size === 0) return []
-  await database
-    .insertInto('event_links')
-    .values([...related].map((earlier) => ({ event: id, earlier, status, author })))
-    .onConflict((conflict) => conflict.doNothing())
-    .execute()
+
+  await insertNew(
+    database,
+    'event_links',
+    [...related].map((earlier) => ({ event: id, earlier, status, author })),
+  )
   const links = database.selectFrom('event_links').select('earlier').where('status', '=', status)
   for (let known = 0; related.size > known && related.size < MAX_RELATED_EVENTS; ) {
     known = related.size
@@ -32,7 +39,7 @@ export async function linkEvent(database: Database, event: PlannedEvent, author:
     for (const { earlier } of await further.limit(MAX_RELATED_EVENTS).execute()) related.add(earlier)
   }
   related.delete(id)
-  return [...related]
+  return { ...plan, event: { ...plan.event, references: [...related] } }
 }
 
 /** Whether this source has already handed in an alert that revises or cancels this one. */
@@ -48,7 +55,7 @@ export async function isOvertaken(
 }
 
 /** Newest first. A drill never takes the place of a real warning, nor the other way round. */
-export function dispatchesOf(database: Database, event: PlannedEvent): ReturnType<typeof listDispatches> {
+export function dispatchesOf(database: Database, event: PlannedEvent): Promise<StoredDispatch[]> {
   return listDispatches(database, { events: idsOf(event), status: event.status, limit: MAX_RELATED_EVENTS })
 }
 
@@ -56,10 +63,6 @@ export function inForce<T extends DispatchSummary>(dispatches: T[]): T[] {
   return dispatches
     .filter(({ state, expires }) => state === 'live' && expires > Date.now())
     .slice(0, MAX_REFERENCES)
-}
-
-export async function readLanguages(database: Database): Promise<Language[]> {
-  return parseLanguages((await readCatalog(database)).languages)
 }
 
 /** `outline` leaves out the addressing, for a fast plan, which has no time to read it. */
@@ -75,14 +78,7 @@ export async function loadSent(
       plan: { ...(await loadOutline(database, plan)), ...UNADDRESSED },
       escalated: new Set(),
     }
-  const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', '=', id)
-  const tried = await later
-    .where('step', '>', 0)
-    .where((row) =>
-      row.or([row('attempts', '>', 0), row('state', 'in', ['sending', 'sent', 'delivered', 'acknowledged'])]),
-    )
-    .execute()
-  const escalated = new Set(tried.map(({ kind, address }) => `${kind} ${address}`))
+  const escalated = await escalatedIn(database, id)
   return { id, expires, plan: (await loadPlan(database, plan)).plan, escalated }
 }
 

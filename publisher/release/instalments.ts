@@ -1,6 +1,8 @@
 // A dispatch's recipients and deliveries go into the store a few hundred to a commit. In one, a state's would
 // keep its own notice, and any early warning that came meanwhile, waiting for seconds.
 
+import { readLanguages } from '../catalog/language.ts'
+import { storedChannels } from '../delivery/channels/channels.ts'
 import { enqueue } from '../delivery/queue.ts'
 import type { Plan, Route } from '../model/plan.ts'
 import { insertRows } from '../store/bulk.ts'
@@ -10,10 +12,16 @@ import type { Tables } from '../store/tables.ts'
 import type { AlertHead } from './alerts.ts'
 import { DeliveryWriter, outboxHead } from './deliveries.ts'
 import { findDispatch } from './dispatches.ts'
-import { readLanguages } from './history.ts'
 
 /** This many take about as long to store as an early warning takes to send. */
 const ROWS_PER_INSTALMENT = 500
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** A dispatch is here until all its recipients and deliveries are stored. */
+    instalments: { dispatch: string; next: number; touched: number }
+  }
+}
 
 /** Notes, in the transaction that stores a dispatch, that all its instalments are still to come. */
 export async function oweInstalments(transaction: Database, dispatch: string): Promise<void> {
@@ -67,7 +75,7 @@ export class Instalments {
     if (routes.length === 0) return
     const { state, expires } = await findDispatch(transaction, this.#head.dispatch)
     if ((state !== 'live' && state !== 'final') || expires <= Date.now()) return
-    const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
+    const channels = await storedChannels(transaction)
     this.#writer ??= new DeliveryWriter(this.#plan, this.#head, await readLanguages(transaction))
     await enqueue(transaction, outboxHead(this.#plan, this.#head), this.#writer.deliveries(routes, channels))
   }

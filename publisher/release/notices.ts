@@ -1,24 +1,19 @@
 import { randomBytes } from 'node:crypto'
 import { roundPosition } from '../../core/geo/position.ts'
 import type { Shape } from '../../core/geo/shape.ts'
-import { type ChunkedBundle, chunkBundle } from '../../core/swarm/merkle.ts'
+import { chunkBundle } from '../../core/swarm/merkle.ts'
 import { shorten } from '../../core/text/plain.ts'
 import { type Group, type NoticeHead, signNotices } from '../../core/wire/notice.ts'
 import { encodeNumberSet } from '../../core/wire/number-set.ts'
 import { type BundleBytes, Seal } from '../../core/wire/seal.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import { readersByNumber } from '../accounts/devices.ts'
+import type { SignedDispatch } from '../model/dispatch.ts'
 import type { Message, Outline } from '../model/plan.ts'
 import type { Installation } from '../store/installation.ts'
 
 /** What a notice gives to the words of one message, in all its languages. The CAP document has them whole. */
 const NOTICE_TEXT_BYTES = 10_000
-
-/** A dispatch as it goes over the overlay. */
-export interface Signed {
-  notices: Uint8Array[]
-  bundle: ChunkedBundle
-}
 
 /** Who is at risk is sealed even in a public dispatch, in notices of its own after the open ones. */
 export async function signDispatch(
@@ -26,7 +21,7 @@ export async function signDispatch(
   { event, messages }: Outline,
   head: Omit<NoticeHead, 'bundle'>,
   plain: BundleBytes,
-): Promise<Signed & { packed: BundleBytes }> {
+): Promise<Omit<SignedDispatch, 'dispatch'> & { packed: BundleBytes }> {
   const isPublic = event.scope === 'Public'
   const needsReaders = !isPublic || messages.some(({ people }) => people.length > 0)
   const readers = needsReaders

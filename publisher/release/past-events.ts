@@ -1,7 +1,8 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Submission } from '../intake/intake.ts'
-import type { InputFile } from '../model/event.ts'
+import type { InputFile, Submission } from '../model/event.ts'
+import { insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
+import { insertNew } from '../store/rows.ts'
 
 const MAX_KEPT = 100
 /** Writing more would hold up the store for an early warning. */
@@ -33,11 +34,7 @@ export async function keepEvent(database: Database, plan: string, submission: Su
   const newest = database.selectFrom('past_events').select('plan').orderBy('created', 'desc').limit(MAX_KEPT)
   await database.transaction().execute(async (transaction) => {
     const row = { plan, files, created: Date.now() }
-    await transaction
-      .insertInto('past_events')
-      .values(row)
-      .onConflict((conflict) => conflict.doNothing())
-      .execute()
+    await insertNew(transaction, 'past_events', [row])
     await transaction.deleteFrom('past_events').where('plan', 'not in', newest).execute()
   })
 }
@@ -45,11 +42,7 @@ export async function keepEvent(database: Database, plan: string, submission: Su
 /** Gives the copy of a plan its event too. */
 export async function shareEvent(database: Database, from: string, plan: string): Promise<void> {
   const row = await database.selectFrom('past_events').selectAll().where('plan', '=', from).executeTakeFirst()
-  if (row)
-    await database
-      .insertInto('past_events')
-      .values({ ...row, plan })
-      .execute()
+  if (row) await insertRows(database, 'past_events', [{ ...row, plan }])
 }
 
 export function listPastEvents(database: Database): Promise<PastEvent[]> {

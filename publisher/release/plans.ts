@@ -2,16 +2,41 @@ import { createHash, type Hash, randomUUID } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
+import type { Status } from '../../core/wire/notice.ts'
 import { paced, slicesOf } from '../background/slices.ts'
-import { type Addressing, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
+import type { PlanState } from '../model/plan.ts'
+import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
-import type { PlanState, Tables } from '../store/tables.ts'
+import type { Tables } from '../store/tables.ts'
 import { pack, unpack } from './packing.ts'
 
 /** A plan that nobody confirmed in this time describes a situation that has moved on. */
 export const PLAN_LIFETIME_MS = DAY_MS
 
 export const OPEN_STATES: PlanState[] = ['waiting', 'confirmed']
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    plans: {
+      id: string
+      event: string
+      status: Status
+      state: PlanState
+      digest: string
+      essence: string
+      /** A JSON array of those who had a hand in it. */
+      editors: string
+      confirmed_by: string | null
+      headline: string
+      body: Uint8Array
+      /** Null from a fast plan's release until it has been addressed. */
+      addressing: Uint8Array | null
+      author: string
+      created: number
+    }
+    attachments: { plan: string; position: number; name: string; media_type: string; data: Uint8Array }
+  }
+}
 
 export interface StoredPlan {
   id: string
@@ -175,4 +200,19 @@ function headlineOf({ messages, event }: Plan): string {
   const message =
     messages.find(({ audience, withdraws }) => audience.length > 0 && withdraws !== 'dropped') ?? messages[0]
   return message?.wordings[0]?.headline ?? event.hazard
+}
+
+export async function supersedePlans(
+  database: Database,
+  event: Plan['event'],
+  author?: string,
+): Promise<void> {
+  let plans = database
+    .updateTable('plans')
+    .set({ state: 'superseded' })
+    .where('event', 'in', idsOf(event))
+    .where('status', '=', event.status)
+    .where('state', 'in', OPEN_STATES)
+  if (author !== undefined) plans = plans.where('author', '=', author)
+  await plans.execute()
 }

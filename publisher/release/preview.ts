@@ -1,14 +1,21 @@
+import type { CatalogChange } from '../catalog/change.ts'
+import { withChange } from '../catalog/change.ts'
+import { readCatalog } from '../catalog/entries.ts'
+import { readLanguages } from '../catalog/language.ts'
 import { listChannels, loadChannels, type Preview, previewDelivery } from '../delivery/channels/channels.ts'
 import { shownAddress } from '../directory/addresses.ts'
 import type { Delivery } from '../model/delivery.ts'
-import type { Route } from '../model/plan.ts'
+import type { Submission } from '../model/event.ts'
+import type { Plan, Route } from '../model/plan.ts'
+import type { Explanation } from '../planning/explain.ts'
+import { explainTo } from '../planning/explain.ts'
 import { type PlanReport, reportPlan } from '../planning/report.ts'
 import type { Installation } from '../store/installation.ts'
+import { alertHeadOf } from './alert-head.ts'
 import { DeliveryWriter, signalDeliveries } from './deliveries.ts'
 import { listDispatches } from './dispatches.ts'
-import { readLanguages } from './history.ts'
 import type { StoredPlan } from './plans.ts'
-import { alertHeadOf } from './store-and-sign.ts'
+import type { Services } from './services.ts'
 
 type Previewed = Pick<StoredPlan, 'plan' | 'attachments'> & { id?: string }
 
@@ -64,4 +71,19 @@ export async function previewPlan(
     ...reportPlan(stored.plan, await listChannels(installation.database), withDetails),
     broadcasts: await previewRoutes(installation, stored, ({ kind }) => kind === 'cell' || kind === 'radio'),
   }
+}
+
+/** Plans an event and keeps nothing. A `draft` stands in for its entry, and with `alone` for every policy. */
+export async function previewEvent(
+  { installation, planner }: Services,
+  submission: Submission,
+  { draft, alone, explain: id }: { draft?: CatalogChange; alone: boolean; explain?: string },
+): Promise<PlanPreview & Pick<Plan, 'map'> & { explanation?: Explanation }> {
+  const stored = await readCatalog(installation.database)
+  const plan = await planner.plan(
+    submission,
+    draft && withChange(alone ? { ...stored, policies: [] } : stored, draft),
+  )
+  const explanation = id === undefined ? undefined : await explainTo(installation.database, plan, id)
+  return { ...(await previewPlan(installation, { plan, attachments: [] }, true)), map: plan.map, explanation }
 }

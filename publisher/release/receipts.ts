@@ -1,6 +1,8 @@
 import { toHex } from '../../core/bytes.ts'
 import type { Receipt } from '../../core/wire/receipt.ts'
-import { subscriptionOf } from '../accounts/users.ts'
+import { userOfDevice } from '../accounts/devices.ts'
+import { storeReceipt } from '../delivery/receipts.ts'
+import { subscriptionOf } from '../directory/membership.ts'
 import { isSilentTest, recordSilentAnswer } from '../overlay/silent-tests.ts'
 import type { Database } from '../store/database.ts'
 import { grouped } from '../store/grouped.ts'
@@ -21,19 +23,14 @@ export async function recordReceipts(
  * Returns whether it was such a one. Sending it twice does no harm.
  */
 async function recordReceipt(database: Database, receipt: Receipt, data: Uint8Array): Promise<boolean> {
-  const { dispatch, organization, kind } = receipt
+  const { dispatch, organization } = receipt
   const device = toHex(receipt.device)
-  const known = database.selectFrom('devices').select('user_name').where('key', '=', device)
-  const user = (await known.where('revoked', 'is', null).executeTakeFirst())?.user_name
+  const user = await userOfDevice(database, device)
   if (!user) return false
   if (isSilentTest(dispatch)) return recordSilentAnswer(database, dispatch, device, receipt.at)
   if (!(await subscriptionOf(database, user)).some(({ number }) => number === organization)) return false
   if (!(await wentTo(database, dispatch, organization))) return false
-  await database
-    .insertInto('receipts')
-    .values({ dispatch, organization, device, kind, received: Date.now(), data })
-    .onConflict((conflict) => conflict.doNothing())
-    .execute()
+  await storeReceipt(database, receipt, data)
   return true
 }
 

@@ -4,28 +4,19 @@ import { isEmpty, type Plan } from '../model/plan.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
 import { meaning } from '../store/fault.ts'
-import type { Installation } from '../store/installation.ts'
 import { readSettings } from '../store/settings.ts'
 import { listDispatches } from './dispatches.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
-import type { Signed } from './notices.ts'
 import { hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './plans.ts'
-import { type Order, storeAndSign } from './store-and-sign.ts'
+import type { Services } from './services.ts'
+import { type Release, storeAndSign } from './store-and-sign.ts'
 
 /** How often a release starts over because another for the same event came first. */
 export const MAX_ATTEMPTS = 5
 
 /** The notice has the process to itself for this long, so that it is on every socket before the long write begins. */
 const HEAD_START_MS = 20
-
-export type Flood = (signed: Signed & { dispatch: string }) => Promise<void>
-
-/** What releasing needs of a publisher. */
-export interface Outlet {
-  installation: Installation
-  overlay: { flood: Flood; isRevoked?: boolean }
-}
 
 export interface Released {
   plan: string
@@ -38,14 +29,17 @@ export interface Released {
 }
 
 /** Stores, signs and only then sends. A crash leaves nothing, or a dispatch that any publisher can offer and finish. */
-export async function send({ installation, overlay }: Outlet, order: Order): Promise<string | undefined> {
+export async function send(
+  { installation, overlay }: Services,
+  release: Release,
+): Promise<string | undefined> {
   if (overlay.isRevoked)
     throw new Refusal(`nothing was sent: this publisher's key is revoked. Run "tocsin key replace".`, 'busy')
-  const done = await storeAndSign(installation, order).catch(meaning('the warning has not gone out'))
+  const done = await storeAndSign(installation, release).catch(meaning('the warning has not gone out'))
   if (!done) return undefined
   const { signed, rest } = done
   await overlay.flood(signed)
-  if (rest || order.outlineOnly) await sleep(HEAD_START_MS)
+  if (rest || release.outlineOnly) await sleep(HEAD_START_MS)
   await rest?.storeRest(installation.database).catch(partlySent(signed.dispatch))
   return signed.dispatch
 }
@@ -59,17 +53,17 @@ export function partlySent(dispatch: string): (error: unknown) => never {
  * `digest` is that of the plan as the actor saw it. The second person must give it.
  */
 export async function confirmPlan(
-  outlet: Outlet,
+  services: Services,
   given: StoredPlan,
   actor: Actor,
   digest?: string,
 ): Promise<Released> {
   try {
-    return await advancePlan(outlet, given, actor, digest)
+    return await advancePlan(services, given, actor, digest)
   } catch (error) {
     // The plan may have changed because another publisher released it at the same moment.
     const conflict = error instanceof Refusal && error.kind === 'conflict'
-    const done = conflict && (await releasedAlready(outlet.installation.database, given.id))
+    const done = conflict && (await releasedAlready(services.installation.database, given.id))
     if (!done) throw error
     return done
   }
@@ -81,12 +75,12 @@ export async function releasedAlready(database: Database, plan: string): Promise
 }
 
 async function advancePlan(
-  outlet: Outlet,
+  services: Services,
   given: StoredPlan,
   actor: Actor,
   digest?: string,
 ): Promise<Released> {
-  const { database } = outlet.installation
+  const { database } = services.installation
   let stored = given
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++, stored = await loadPlan(database, stored.id)) {
     const done = await releasedAlready(database, stored.id)
@@ -112,7 +106,7 @@ async function advancePlan(
       )
       return { plan: stored.id, repeated: false, secondPerson }
     }
-    const dispatch = await send(outlet, { stored, move, by: actor.name, waiting: true })
+    const dispatch = await send(services, { stored, move, by: actor.name, waiting: true })
     if (dispatch) return { plan: stored.id, dispatch, repeated: false }
   }
   throw crowded()

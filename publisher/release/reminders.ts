@@ -1,5 +1,8 @@
+import { parseOrRefuse } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
-import { currentConditions, HERE } from '../directory/conditions.ts'
+import { conditionInput, currentConditions, setCondition } from '../directory/conditions.ts'
+import { countOrganizations } from '../directory/organizations.ts'
+import { HERE } from '../model/directory.ts'
 import type { Outline, Plan } from '../model/plan.ts'
 import type { Database } from '../store/database.ts'
 import { listDispatches } from './dispatches.ts'
@@ -30,8 +33,20 @@ export async function windShiftSince(
   return `This was planned for wind from ${windFrom}°, and the local conditions now have it from ${now}°.`
 }
 
+/** `given` is checked against `conditionInput`. A source may report the wind, and may not see what is in force. */
+export async function reportCondition(
+  database: Database,
+  given: unknown,
+  by: string,
+  seesWarnings = true,
+): ReturnType<typeof setCondition> {
+  const set = await setCondition(database, parseOrRefuse(conditionInput, given, 'condition'), by)
+  if (set.name === 'windFrom' && seesWarnings) set.warnings.push(...(await outdatedByWind(database)))
+  return set
+}
+
 /** The warnings in force that a new wind has put in doubt. */
-export async function outdatedByWind(database: Database): Promise<string[]> {
+async function outdatedByWind(database: Database): Promise<string[]> {
   const live = inForce(await listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE }))
   const notes: string[] = []
   for (const { plan, headline } of live)
@@ -56,13 +71,9 @@ function unevenEdits({ messages }: Plan): string[] {
 /** A plan's audience is fixed when it is made, also for a copy that updates it. Says so once that leaves someone out. */
 async function latecomersTo(database: Database, { lastOrganization }: Plan): Promise<string[]> {
   if (lastOrganization === undefined) return []
-  const { count } = await database
-    .selectFrom('organizations')
-    .select(({ fn }) => fn.countAll().as('count'))
-    .where('number', '>', lastOrganization)
-    .executeTakeFirstOrThrow()
-  if (Number(count) === 0) return []
+  const count = await countOrganizations(database, lastOrganization)
+  if (count === 0) return []
   return [
-    `This plan leaves out ${counted(Number(count), 'organization')} added since it was made. To include any that are at risk, enter the event again.`,
+    `This plan leaves out ${counted(count, 'organization')} added since it was made. To include any that are at risk, enter the event again.`,
   ]
 }

@@ -1,18 +1,18 @@
 import { randomUUID } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import { PUBLIC } from '../catalog/catalog.ts'
+import { readLanguages } from '../catalog/language.ts'
 import { findPerson } from '../directory/people.ts'
+import type { DispatchSummary } from '../model/dispatch.ts'
 import { BLANK, type Message, type Outline } from '../model/plan.ts'
 import { stamp, timesIn } from '../planning/compose/words.ts'
-import type { Planner } from '../planning/planner.ts'
 import type { PlanReport } from '../planning/report.ts'
 import type { Database } from '../store/database.ts'
 import { readSettings } from '../store/settings.ts'
-import type { DispatchSummary } from './dispatches.ts'
-import { readLanguages } from './history.ts'
 import { addPlan, draftPlan, packPlan, type StoredPlan } from './plans.ts'
 import { previewPlan } from './preview.ts'
-import { confirmPlan, type Outlet } from './release.ts'
+import { confirmPlan } from './release.ts'
+import type { Services } from './services.ts'
 
 const PREFIX = 'self-test/'
 const LIFETIME_MS = 5 * 60_000
@@ -33,11 +33,11 @@ export function isSelfTest({ event, status }: Pick<DispatchSummary, 'event' | 's
 
 /** Sends one person a signed Test the way a warning goes: to their clients, and to every contact at once. */
 export async function sendSelfTest(
-  desk: Outlet & { planner: Planner },
+  services: Services,
   id: string,
   by: string,
 ): Promise<{ dispatch?: string; channels: PlanReport['channels'] }> {
-  const { database } = desk.installation
+  const { database } = services.installation
   const { number, contacts, timeZone } = await findPerson(database, id)
   const wording = stamp(WORDING, 'Test', await readLanguages(database))
   const message: Message = {
@@ -61,7 +61,7 @@ export async function sendSelfTest(
     messages: [message],
     lifetimeMs: LIFETIME_MS,
   }
-  const addressing = await desk.planner.address(outline)
+  const addressing = await services.planner.address(outline)
   if (contacts.length === 0 && !addressing.people.some(({ hasClient }) => hasClient))
     throw new Refusal('there is nowhere to send it yet. Add a contact or a device first.', 'conflict')
   const whereAndWhen = { place: '', ...timesIn(Date.now(), wording.language, message.timeZone) }
@@ -76,8 +76,8 @@ export async function sendSelfTest(
   }))
   const draft = await draftPlan({ ...outline, ...addressing, texts, routes }, [], by)
   await saveWithinLimits(database, draft, number)
-  const { dispatch } = await confirmPlan(desk, draft, { kind: 'user', name: by, role: 'policy' })
-  return { dispatch, channels: (await previewPlan(desk.installation, draft, false)).channels }
+  const { dispatch } = await confirmPlan(services, draft, { kind: 'user', name: by, role: 'policy' })
+  return { dispatch, channels: (await previewPlan(services.installation, draft, false)).channels }
 }
 
 function saveWithinLimits(database: Database, draft: StoredPlan, person: number): Promise<void> {

@@ -1,26 +1,23 @@
-import { randomUUID } from 'node:crypto'
-import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { enqueue, withdraw } from '../delivery/queue.ts'
-import type { Outline, Plan } from '../model/plan.ts'
+import type { SignedDispatch } from '../model/dispatch.ts'
 import { record } from '../store/audit.ts'
 import { insertRows } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
 import type { Installation } from '../store/installation.ts'
-import type { AlertHead } from './alerts.ts'
+import { alertHeadOf } from './alert-head.ts'
 import { writeBundle } from './bundle.ts'
 import { outboxHead, signalDeliveries } from './deliveries.ts'
 import { findDispatch } from './dispatches.ts'
-import { remainingMs } from './follow-up.ts'
-import { dispatchesOf, idsOf, inForce } from './history.ts'
+import { dispatchesOf, inForce } from './history.ts'
 import { Instalments, oweInstalments } from './instalments.ts'
 import { MOVES, type Move } from './moves.ts'
-import { type Signed, signDispatch } from './notices.ts'
-import { addPlan, loadOutline, OPEN_STATES, packPlan, type StoredPlan } from './plans.ts'
+import { signDispatch } from './notices.ts'
+import { addPlan, packPlan, type StoredPlan, supersedePlans } from './plans.ts'
 
 const MAX_ROUTES = 2_000_000
 
-export interface Order {
+export interface Release {
   stored: StoredPlan
   move: Move
   by: string
@@ -30,50 +27,6 @@ export interface Order {
   outlineOnly?: boolean
 }
 
-type Identity = Pick<Installation, 'database' | 'authority' | 'name'>
-
-/** `as` names a dispatch that exists. Without it, the head is that of one made now. */
-export async function alertHeadOf(
-  { database, authority, name }: Identity,
-  { plan, attachments }: Pick<StoredPlan, 'plan' | 'attachments'>,
-  as?: { id: string; sent: number; expires: number },
-): Promise<AlertHead> {
-  const references = await Promise.all(plan.references.map((id) => findDispatch(database, id)))
-  const numbersOf = async (id: string): Promise<Set<number>> => {
-    const { messages } = await loadOutline(database, id)
-    return new Set(messages.flatMap(({ audience, people }) => [...audience, ...people]))
-  }
-  const addressed = plan.recipients.length + plan.people.length > 0
-  const earlier = await Promise.all(
-    references.map(async ({ id, sent, plan }) => ({
-      id,
-      sent,
-      numbers: addressed ? await numbersOf(plan) : new Set<number>(),
-    })),
-  )
-  const sent = as?.sent ?? Date.now()
-  const own = Math.min(sent + plan.lifetimeMs, plan.notAfterMs ?? Infinity)
-  // Otherwise a client that was away would get the old warning and not the news that it was dropped.
-  const outlasts = plan.messages.some(({ withdraws }) => withdraws === 'dropped')
-    ? sent + remainingMs(references)
-    : 0
-  return {
-    dispatch: as?.id ?? randomUUID(),
-    msgType: msgTypeOf(plan),
-    sender: `tocsin.${toHex(authority.root)}`,
-    senderName: name,
-    sent,
-    expires: as?.expires ?? Math.max(own, outlasts),
-    earlier,
-    attachments,
-  }
-}
-
-function msgTypeOf({ withdraws, references }: Outline): AlertHead['msgType'] {
-  if (withdraws === 'cancel' || withdraws === 'false-alarm') return 'Cancel'
-  return references.length > 0 ? 'Update' : 'Alert'
-}
-
 /**
  * Stores a plan as a dispatch, signs it and queues its first deliveries, in one transaction. Send only
  * afterwards, and then store any `rest`.
@@ -81,19 +34,19 @@ function msgTypeOf({ withdraws, references }: Outline): AlertHead['msgType'] {
  */
 export async function storeAndSign(
   installation: Installation,
-  order: Order,
-): Promise<{ signed: Signed & { dispatch: string }; rest?: Instalments } | undefined> {
-  const { stored, outlineOnly } = order
+  release: Release,
+): Promise<{ signed: SignedDispatch; rest?: Instalments } | undefined> {
+  const { stored, outlineOnly } = release
   const { plan } = stored
   const head = await alertHeadOf(installation, stored)
   if (head.expires <= head.sent) throw new Refusal('nothing was sent: the alert has expired')
   if (plan.routes.length > MAX_ROUTES)
     throw new Refusal('nothing was sent: a dispatch holds at most 2,000,000 deliveries')
   const plain = await writeBundle(plan, head)
-  const unstored = order.waiting ? undefined : await packPlan(plan, !outlineOnly)
+  const unstored = release.waiting ? undefined : await packPlan(plan, !outlineOnly)
   const instalments = outlineOnly ? undefined : new Instalments(plan, head)
   return installation.database.transaction().execute(async (database) => {
-    if (await hasMovedOn(database, order)) return undefined
+    if (await hasMovedOn(database, release)) return undefined
     const { dispatch, sent, expires, msgType } = head
     const sequence = await advance(database, 'sequence')
     const noticeHead = {
@@ -113,7 +66,7 @@ export async function storeAndSign(
       text_size: packed.textSize,
       chunk_size: signed.bundle.head.chunkSize,
     }
-    const facts = { sequence, sent, expires, released_by: order.by, msg_type: msgType }
+    const facts = { sequence, sent, expires, released_by: release.by, msg_type: msgType }
     await database
       .insertInto('dispatches')
       .values({
@@ -129,7 +82,7 @@ export async function storeAndSign(
       'notices',
       signed.notices.map((data, part) => ({ dispatch, part, data })),
     )
-    await retireEarlier(database, order, dispatch)
+    await retireEarlier(database, release, dispatch)
     await enqueue(database, outboxHead(plan, head), signalDeliveries(plan, head))
     await oweInstalments(database, dispatch)
     const rest = (await instalments?.storeNext(database)) ? instalments : undefined
@@ -142,12 +95,12 @@ export async function storeAndSign(
       references: plan.references,
       fast: outlineOnly,
     }
-    await record(database, order.by, order.move, dispatch, detail)
+    await record(database, release.by, release.move, dispatch, detail)
     return { signed: { dispatch, ...signed }, rest }
   })
 }
 
-async function hasMovedOn(database: Database, { stored, waiting }: Order): Promise<boolean> {
+async function hasMovedOn(database: Database, { stored, waiting }: Release): Promise<boolean> {
   const { plan } = stored
   if (waiting) {
     const own = database.selectFrom('plans').select(['state', 'digest']).where('id', '=', stored.id)
@@ -168,7 +121,7 @@ async function hasMovedOn(database: Database, { stored, waiting }: Order): Promi
 /** Ends what the new dispatch replaces: earlier dispatches, their queues, and plans that it has overtaken. */
 async function retireEarlier(
   database: Database,
-  { stored, outlineOnly }: Order,
+  { stored, outlineOnly }: Release,
   dispatch: string,
 ): Promise<void> {
   const { withdraws, follows, references, event } = stored.plan
@@ -183,19 +136,4 @@ async function retireEarlier(
     await withdraw(database, references)
   }
   if (!outlineOnly) await supersedePlans(database, event)
-}
-
-export async function supersedePlans(
-  database: Database,
-  event: Plan['event'],
-  author?: string,
-): Promise<void> {
-  let plans = database
-    .updateTable('plans')
-    .set({ state: 'superseded' })
-    .where('event', 'in', idsOf(event))
-    .where('status', '=', event.status)
-    .where('state', 'in', OPEN_STATES)
-  if (author !== undefined) plans = plans.where('author', '=', author)
-  await plans.execute()
 }

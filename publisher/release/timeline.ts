@@ -1,3 +1,4 @@
+import { readAuditAbout } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
 import { findDispatch } from './dispatches.ts'
 import { dispatchesOf } from './history.ts'
@@ -30,15 +31,9 @@ export async function timelineOf(database: Database, id: string): Promise<Decisi
       [plan, dispatch].map((subject) => [subject, { dispatch, headline }] as const),
     ),
   )
-  const entries = await database
-    .selectFrom('audit')
-    .select(['sequence', 'at', 'actor', 'action', 'subject'])
-    .where('subject', 'in', [...about.keys()])
-    .orderBy('sequence')
-    .limit(MAX_DECISIONS)
-    .execute()
-  return entries.flatMap(({ subject, ...entry }) => {
+  const entries = await readAuditAbout(database, [...about.keys()], MAX_DECISIONS)
+  return entries.flatMap(({ sequence, at, actor, action, subject }) => {
     const own = about.get(subject)
-    return own ? { ...entry, ...own } : []
+    return own ? { sequence, at, actor, action, ...own } : []
   })
 }

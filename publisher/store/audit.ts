@@ -2,9 +2,6 @@ import { hash } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import { advance, type Database, readCounter } from './database.ts'
 
-/** The actor of whatever is done with the data folder in hand, where nobody logs in. */
-export const COMMAND_LINE = 'the command line'
-
 const PAGE = 5000
 
 export interface AuditEntry {
@@ -69,6 +66,12 @@ export function readAudit(
   if (before !== undefined) query = query.where('sequence', '<', before)
   if (subject !== undefined) query = query.where('subject', '=', subject)
   return query.orderBy('sequence', 'desc').limit(limit).execute()
+}
+
+/** The entries about any of these, oldest first. */
+export function readAuditAbout(database: Database, subjects: string[], limit: number): Promise<AuditEntry[]> {
+  const entries = database.selectFrom('audit').selectAll().where('subject', 'in', subjects)
+  return entries.orderBy('sequence').limit(limit).execute()
 }
 
 /** `anchor` is a hash that was noted elsewhere. Only that can expose a log that was rewritten to its end. */

@@ -1,9 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { CompiledQuery, Insertable } from 'kysely'
+import { sql } from 'kysely'
 import type { Database } from './database.ts'
 import type { Tables } from './tables.ts'
 
 /** Keeps one statement under the limit on parameters. */
 const BATCH_ROWS = 500
+export const PAUSE_MS = 5
 
 export function* batches<T>(rows: Iterable<T>): Iterable<T[]> {
   let batch: T[] = []
@@ -39,4 +42,21 @@ export async function insertRows<Name extends keyof Tables>(
     }
     await database.executeQuery({ ...statement, parameters })
   }
+}
+
+/** Removes a dispatch's rows a few to a commit, taken by `column`, so that a warning never waits long for the store. */
+export async function deleteSlowly(
+  database: Database,
+  table: keyof Tables,
+  column: string,
+  dispatch: string,
+  signal?: AbortSignal,
+): Promise<void> {
+  const some = sql`(select ${sql.id(column)} from ${sql.id(table)} where dispatch = ${dispatch} limit ${BATCH_ROWS})`
+  const removal = database
+    .deleteFrom(table)
+    .where(sql.id('dispatch'), '=', dispatch)
+    .where(sql.id(column), 'in', some)
+  while ((await removal.executeTakeFirstOrThrow()).numDeletedRows > 0)
+    await sleep(PAUSE_MS, undefined, { signal })
 }

@@ -8,11 +8,16 @@ import { writePrivateFile } from '../../node/private-file.ts'
 
 export const CONFIG_FILE = 'tocsin.json'
 
+export const ROOT_FILE = 'root-key.json'
+export const PUBLISHER_FILE = 'publisher-key.json'
+
+export const DEFAULT_KEEP_DAYS = 90
+
 const text = z.string().max(2000)
 const list = z.union([text, z.array(text).max(64)])
 
 /** How one machine runs its publisher. Each is named as its flag is, and is checked as its flag is. */
-export const config = z
+export const configFile = z
   .strictObject({
     database: text,
     http: text,
@@ -28,14 +33,33 @@ export const config = z
   })
   .partial()
 
-export type Config = z.infer<typeof config>
+export type Config = z.infer<typeof configFile>
 
 export function readConfig(folder: string): Config {
   const path = join(folder, CONFIG_FILE)
   if (!existsSync(path)) return {}
-  return parseOrRefuse(config, parseJson(decodeText(readFileSync(path), path).text, path), path)
+  return parseOrRefuse(configFile, parseJson(decodeText(readFileSync(path), path).text, path), path)
 }
 
 export function changeConfig(folder: string, change: Config): void {
-  writePrivateFile(join(folder, CONFIG_FILE), config, { ...readConfig(folder), ...change })
+  writePrivateFile(join(folder, CONFIG_FILE), configFile, { ...readConfig(folder), ...change })
+}
+
+export interface Endpoint {
+  host: string
+  port: number
+}
+
+/** Where and how a publisher serves, once flags, environment and file have had their say. */
+export interface Serving {
+  http: Endpoint
+  listen: string[]
+  announce?: string[]
+  /** Where clients reach the API, if not at `http`. */
+  publicUrl?: string
+  tls?: { cert: Buffer; key: Buffer }
+  /** The addresses and ranges whose X-Forwarded-For is believed. */
+  trustProxy?: string[]
+  metrics?: Endpoint
+  keepDays?: number
 }

@@ -60,3 +60,8 @@ export async function readCounter(database: Database, name: Tables['counters']['
     await database.selectFrom('counters').select('value').where('name', '=', name).executeTakeFirstOrThrow()
   ).value
 }
+
+export async function readCounters(database: Database): Promise<Record<Tables['counters']['name'], number>> {
+  const rows = await database.selectFrom('counters').selectAll().execute()
+  return Object.fromEntries(rows.map(({ name, value }) => [name, value])) as never
+}

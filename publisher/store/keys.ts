@@ -6,9 +6,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { type Authority, certifyPublisher, openPublisherCertificate } from '../../core/wire/certificates.ts'
 import { generateKey, type Key, keyFromSeed, nodeCrypto } from '../../node/crypto.ts'
 import { base64, base64Key, readPrivateFile, writePrivateFile } from '../../node/private-file.ts'
-
-export const ROOT_FILE = 'root-key.json'
-export const PUBLISHER_FILE = 'publisher-key.json'
+import { PUBLISHER_FILE, ROOT_FILE } from './config.ts'
 
 const rootFile = z.object({ version: z.literal(1), name: z.string(), seed: base64Key })
 const publisherFile = z.object({

@@ -1,8 +1,10 @@
 import { z } from 'zod'
 import { SEVERITIES } from '../../core/cap/alert.ts'
-import { timeZone } from '../directory/person.ts'
+import { parseOrRefuse } from '../../core/refusal.ts'
+import { timeZone } from '../model/fields.ts'
 import { record } from './audit.ts'
 import type { Database } from './database.ts'
+import { insertNew, upsert } from './rows.ts'
 
 export const settingsInput = z.strictObject({
   /** That of whoever has none of their own. */
@@ -15,29 +17,31 @@ export const settingsInput = z.strictObject({
 
 export type Settings = z.infer<typeof settingsInput> & { timeZone: string }
 
-export async function readSettings(database: Database): Promise<Settings> {
-  const row = await database
-    .selectFrom('settings')
-    .select('value')
-    .where('name', '=', 'release')
-    .executeTakeFirst()
-  return { timeZone: 'UTC', ...JSON.parse(row?.value ?? '{}') }
+export async function readSetting(database: Database, name: string): Promise<string | undefined> {
+  return (await database.selectFrom('settings').select('value').where('name', '=', name).executeTakeFirst())
+    ?.value
 }
 
-/** What is left out stays as it was. */
-export function changeSettings(
-  database: Database,
-  change: z.infer<typeof settingsInput>,
-  by: string,
-): Promise<Settings> {
+export function writeSetting(database: Database, name: string, value: string): Promise<void> {
+  return upsert(database, 'settings', ['name'], [{ name, value }])
+}
+
+/** The first value that is offered stays for good, whichever publisher offers it. Returns that. */
+export async function settleSetting(database: Database, name: string, value: string): Promise<string> {
+  await insertNew(database, 'settings', [{ name, value }])
+  return (await readSetting(database, name)) ?? value
+}
+
+export async function readSettings(database: Database): Promise<Settings> {
+  return { timeZone: 'UTC', ...JSON.parse((await readSetting(database, 'release')) ?? '{}') }
+}
+
+/** `given` is checked against `settingsInput`. What is left out stays as it was. */
+export function changeSettings(database: Database, given: unknown, by: string): Promise<Settings> {
+  const change = parseOrRefuse(settingsInput, given, 'settings')
   return database.transaction().execute(async (transaction) => {
     const settings = { ...(await readSettings(transaction)), ...JSON.parse(JSON.stringify(change)) }
-    const value = JSON.stringify(settings)
-    await transaction
-      .insertInto('settings')
-      .values({ name: 'release', value })
-      .onConflict((conflict) => conflict.column('name').doUpdateSet({ value }))
-      .execute()
+    await writeSetting(transaction, 'release', JSON.stringify(settings))
     await record(transaction, by, 'change settings', 'release', change)
     return settings
   })

@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import { expect, onTestFinished } from 'vitest'
 import { addToken, openSession } from '../../publisher/accounts/credentials.ts'
+import { createInstallation } from '../../publisher/admin/init.ts'
 import { addChannel } from '../../publisher/delivery/channels/channels.ts'
+import { Outbox } from '../../publisher/delivery/outbox.ts'
 import { enqueue, withdraw } from '../../publisher/delivery/queue.ts'
-import { outbox } from '../../publisher/http/outbox-part.ts'
 import { createApi } from '../../publisher/http/server.ts'
-import { createInstallation, openInstallation } from '../../publisher/store/installation.ts'
+import { openInstallation } from '../../publisher/store/installation.ts'
 import { PASSWORD } from './cli.ts'
 import { scratch } from './folders.ts'
 import { freePort } from './gateways.ts'
@@ -45,15 +46,15 @@ export async function outboxStore(channels = {}) {
     warnings: [],
     /** Runs the outbox and the API in this process. */
     async start() {
-      const services = { installation, warn: (warning) => store.warnings.push(warning) }
-      const part = await outbox(services)
-      running = { part, api: createApi(services, [part.routes]) }
+      const warn = (warning) => store.warnings.push(warning)
+      const outbox = await Outbox.start(installation, warn)
+      running = { outbox, api: createApi({ installation, warn, outbox }) }
       await running.api.listen({ host: '127.0.0.1', port })
       return store
     },
     async stop() {
       await running?.api.close()
-      await running?.part.stop()
+      await running?.outbox.stop()
       running = null
     },
     async send(deliveries, head = {}) {

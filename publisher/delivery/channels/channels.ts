@@ -1,7 +1,9 @@
 import { messageOf, Refusal } from '../../../core/refusal.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../../model/delivery.ts'
-import { COMMAND_LINE, record } from '../../store/audit.ts'
+import { COMMAND_LINE } from '../../model/roles.ts'
+import { record } from '../../store/audit.ts'
 import type { Database } from '../../store/database.ts'
+import { upsert } from '../../store/rows.ts'
 import type { Tables } from '../../store/tables.ts'
 import { ChannelUrl } from '../gateway/channel-url.ts'
 import type { ChannelSender, Driver, Fit } from '../gateway/driver.ts'
@@ -85,7 +87,7 @@ export async function addChannel(
 ): Promise<Channel> {
   const channel = readChannel(name, url)
   await database.transaction().execute(async (transaction) => {
-    const others = await transaction.selectFrom('channels').selectAll().execute()
+    const others = await storedChannels(transaction)
     if (!replace && others.some((other) => other.name === name))
       throw new Refusal(
         `there is already a channel "${name}". Replace it, or choose another name.`,
@@ -94,12 +96,9 @@ export async function addChannel(
     if (others.filter((other) => other.name !== name).length >= MAX_CHANNELS)
       throw new Refusal(`there are already ${MAX_CHANNELS} channels. Remove one first.`)
     refuseInboxBesideGateway(channel, others)
-    const settings = { kind: channel.kind, url, fault: null }
-    await transaction
-      .insertInto('channels')
-      .values({ name, rank: Math.max(0, ...others.map(({ rank }) => rank)) + 1, ...settings })
-      .onConflict((conflict) => conflict.column('name').doUpdateSet(settings))
-      .execute()
+    const rank = Math.max(0, ...others.map(({ rank }) => rank)) + 1
+    const row = { name, rank, kind: channel.kind, url, fault: null }
+    await upsert(transaction, 'channels', ['name'], [row], ['kind', 'url', 'fault'])
     await record(transaction, by, 'add channel', name, { url: channel.url.shown })
   })
   return channel
@@ -142,8 +141,13 @@ export async function findChannel(database: Database, name: string): Promise<Cha
   return readChannel(name, row.url)
 }
 
+/** In order of rank, and with their secrets. */
+export function storedChannels(database: Database): Promise<Tables['channels'][]> {
+  return database.selectFrom('channels').selectAll().orderBy('rank').execute()
+}
+
 export async function listChannels(database: Database): Promise<ChannelSummary[]> {
-  const rows = await database.selectFrom('channels').selectAll().orderBy('rank').execute()
+  const rows = await storedChannels(database)
   return rows.map(({ name, kind, url, fault }) => ({
     name,
     kind,
@@ -155,7 +159,7 @@ export async function listChannels(database: Database): Promise<ChannelSummary[]
 
 /** In order of rank. One that cannot be read is left out, so that it never stops a plan. */
 export async function loadChannels(database: Database): Promise<Channel[]> {
-  const rows = await database.selectFrom('channels').select(['name', 'url']).orderBy('rank').execute()
+  const rows = await storedChannels(database)
   return rows.flatMap(({ name, url }) => {
     try {
       return readChannel(name, url)

@@ -1,5 +1,6 @@
 import type { Driver } from '../gateway/driver.ts'
-import { CELL_DRIVERS } from './cell/drivers.ts'
+import { osmoCbc } from './cell/osmo-cbc.ts'
+import { wea } from './cell/wea.ts'
 import { inbox } from './inbox.ts'
 import { mailToFax, mailToSms } from './mail/bridges.ts'
 import { email } from './mail/email.ts'
@@ -20,6 +21,11 @@ export const DRIVERS: Driver[] = [
   twilioCalls,
   webhook,
   radio,
-  ...CELL_DRIVERS,
+  osmoCbc,
+  wea,
   inbox,
 ]
+
+export function exampleUrls(): string[] {
+  return DRIVERS.map(({ example }) => example)
+}

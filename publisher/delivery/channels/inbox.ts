@@ -1,7 +1,7 @@
 // A stand-in for any gateway, for demonstrations and training. What it takes stays in the store.
 
 import { normalAddress, shownAddress } from '../../directory/addresses.ts'
-import { CHANNEL_KINDS, type ChannelKind } from '../../model/delivery.ts'
+import { CHANNEL_KINDS, type ChannelKind, INBOX_LABEL } from '../../model/delivery.ts'
 import type { Database } from '../../store/database.ts'
 import type { ChannelSender, Driver } from '../gateway/driver.ts'
 import { ticketFor } from '../gateway/links.ts'
@@ -9,8 +9,6 @@ import { essentials } from '../gateway/phrases.ts'
 import { loadSecrets } from '../gateway/secrets.ts'
 import { wholeText } from './mail/letter.ts'
 import { smsFitter } from './sms/fit.ts'
-
-export const INBOX_LABEL = 'local inbox: nothing leaves this machine'
 
 /** The memo of a delivery that the inbox took is this, and then the text. */
 const MARK = 'inbox:'

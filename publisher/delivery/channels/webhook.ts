@@ -7,6 +7,7 @@ import { type Key, keyFromSeed } from '../../../node/crypto.ts'
 import { guardedFetch } from '../../../node/guarded-fetch.ts'
 import { shownAddress, webAddress } from '../../directory/addresses.ts'
 import type { Delivery } from '../../model/delivery.ts'
+import type { Database } from '../../store/database.ts'
 import {
   type ChannelSender,
   type Driver,
@@ -19,6 +20,7 @@ import { retryAfterMs } from '../gateway/http.ts'
 import { answerLink, asksForAnswer, publisherOf } from '../gateway/links.ts'
 import { essentials } from '../gateway/phrases.ts'
 import type { SecretFor } from '../gateway/secrets.ts'
+import { loadSecrets } from '../gateway/secrets.ts'
 
 const MAX_ANSWER_BYTES = 1024 * 1024
 
@@ -47,8 +49,9 @@ function keyFor(address: string, secretFor: SecretFor): Key {
   return keyFromSeed(Buffer.from(secretFor('webhook', webAddress(address)), 'base64url'))
 }
 
-export function webhookPublicKey(address: string, secretFor: SecretFor): string {
-  return `whpk_${Buffer.from(keyFor(address, secretFor).publicKey).toString('base64')}`
+export async function webhookPublicKey(database: Database, address: string): Promise<string> {
+  const { publicKey } = keyFor(address, await loadSecrets(database))
+  return `whpk_${Buffer.from(publicKey).toString('base64')}`
 }
 
 function fit(delivery: Delivery): Fit {

@@ -80,6 +80,11 @@ export interface Callback {
   headers: Record<string, string | string[] | undefined>
 }
 
+/** The files that go with a dispatch. Each is read only when asked for, since it may be a long video. */
+export type AttachmentsOf = (
+  dispatch: string,
+) => Promise<{ name: string; mediaType: string; size: number; read(): Promise<Uint8Array> }[]>
+
 /** What a gateway hears after sending. */
 export type Report =
   | { delivery: string; state: 'delivered' | 'acknowledged' | 'failed'; cause?: string }
@@ -94,6 +99,7 @@ export interface GatewayContext {
   authority(): Authority
   /** A secret for these words that every publisher of this store works out alike. */
   secretFor(...words: string[]): string
+  attachmentsOf: AttachmentsOf
   /** Resolves once it is stored. */
   report(report: Report): Promise<void>
   warn(warning: string): void

@@ -1,5 +1,6 @@
 import { createHmac, hash, randomBytes, timingSafeEqual } from 'node:crypto'
 import type { Database } from '../../store/database.ts'
+import { settleSetting } from '../../store/settings.ts'
 import type { GatewayContext } from './driver.ts'
 
 const SETTING = 'outbox-secret'
@@ -8,16 +9,7 @@ export type SecretFor = GatewayContext['secretFor']
 
 /** Links, callbacks and webhook signatures derive from one secret in the store, so they outlive any channel. */
 export async function loadSecrets(database: Database): Promise<SecretFor> {
-  await database
-    .insertInto('settings')
-    .values({ name: SETTING, value: randomBytes(32).toString('base64url') })
-    .onConflict((conflict) => conflict.doNothing())
-    .execute()
-  const { value } = await database
-    .selectFrom('settings')
-    .select('value')
-    .where('name', '=', SETTING)
-    .executeTakeFirstOrThrow()
+  const value = await settleSetting(database, SETTING, randomBytes(32).toString('base64url'))
   return (...words) => createHmac('sha256', value).update(JSON.stringify(words)).digest('base64url')
 }
 

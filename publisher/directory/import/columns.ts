@@ -1,6 +1,7 @@
 import { type Position, positionFault } from '../../../core/geo/position.ts'
 import { Refusal } from '../../../core/refusal.ts'
 import { parseDecimal, quoted, shorten } from '../../../core/text/plain.ts'
+import type { Filter } from '../../model/directory.ts'
 
 const MAX_TEXT_LENGTH = 500
 const EMPTY = /^(-999([.,]0*)?|not available|#?n\/a|null|nan|-)$/i
@@ -22,11 +23,6 @@ export interface Table {
 export interface Skip {
   line: number
   cause: string
-}
-
-export interface Filter {
-  column: string
-  value: string
 }
 
 /** Headings match whatever their case, spacing and numbering: "12. LATITUDE" is "latitude". */

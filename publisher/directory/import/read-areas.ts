@@ -3,13 +3,13 @@ import { ringWithHoles } from '../../../core/geo/shape.ts'
 import { Refusal } from '../../../core/refusal.ts'
 import { decodeText } from '../../../core/text/decode.ts'
 import { quoted } from '../../../core/text/plain.ts'
+import type { Filter } from '../../model/directory.ts'
 import type { InputFile } from '../../model/event.ts'
 import { codeOf, parseGeocode } from '../areas/areas.ts'
 import type { AreaRecord, AreaRecords } from '../areas/record.ts'
 import {
   Cells,
   chooseColumn,
-  type Filter,
   findColumn,
   type Row,
   refuseIfNone,

@@ -1,14 +1,12 @@
 import { z } from 'zod'
 import { Refusal } from '../../../core/refusal.ts'
+import type { ImportKind } from '../../model/directory.ts'
 import type { InputFile } from '../../model/event.ts'
 import { Cells, chooseColumn, refuseIfNone, type Skip, selectRows, type Table } from './columns.ts'
 import { readAreas, readCodes, zoneCountyTable } from './read-areas.ts'
 import { type PeopleList, readPeople } from './read-people.ts'
 import { CHEMICAL_HEADINGS, chemicalsIn, ID_HEADINGS, type PlaceList, readPlaces } from './read-places.ts'
 import { openTable } from './table.ts'
-
-export const IMPORT_KINDS = ['places', 'people', 'chemicals', 'areas', 'codes'] as const
-export type ImportKind = (typeof IMPORT_KINDS)[number]
 
 const word = z.string().min(1).max(200).optional()
 
@@ -82,10 +80,4 @@ function readChemicals(table: Table, named: ImportOptions): ChemicalList {
   }
   refuseIfNone(table, stocks.length, 'chemical', skipped)
   return { stocks, skipped, filtered: table.rows.length - rows.length, warnings: table.warnings }
-}
-
-export function parseFilter(text: string): { column: string; value: string } {
-  const [, column, value = ''] = /^([^=]+)=(.*)$/s.exec(text) ?? []
-  if (!column) throw new Refusal('Write a filter as COLUMN=VALUE.')
-  return { column, value }
 }

@@ -1,10 +1,10 @@
 import { parseOrRefuse } from '../../../core/refusal.ts'
 import { quoted } from '../../../core/text/plain.ts'
-import { type ContactChannel, type PersonInput, personInput } from '../person.ts'
+import type { ContactChannel, Filter } from '../../model/directory.ts'
+import { type PersonInput, personInput } from '../person.ts'
 import {
   Cells,
   chooseColumn,
-  type Filter,
   findColumn,
   refuseIfNone,
   type Skip,

@@ -1,9 +1,9 @@
 import type { Position } from '../../../core/geo/position.ts'
 import { Refusal } from '../../../core/refusal.ts'
+import type { Filter } from '../../model/directory.ts'
 import {
   Cells,
   chooseColumn,
-  type Filter,
   findColumn,
   type Row,
   refuseIfNone,

@@ -1,7 +1,7 @@
 import { Refusal } from '../../../core/refusal.ts'
 import { MAX_ORGANIZATIONS } from '../../../core/wire/notice.ts'
-import { batches } from '../../store/bulk.ts'
 import { advance, type Database } from '../../store/database.ts'
+import { upsert } from '../../store/rows.ts'
 import type { Tables } from '../../store/tables.ts'
 import type { PlaceRecord } from './read-places.ts'
 
@@ -47,7 +47,7 @@ export async function savePlaces(transaction: Database, request: ImportRequest):
   const changed = [...parents, ...places].filter((row) =>
     CHANGING.some((column) => stored.get(row.number)?.[column] !== row[column]),
   )
-  for (const rows of batches(changed)) await upsert(transaction, rows)
+  await upsert(transaction, 'organizations', ['number'], changed, CHANGING)
   if (changed.length > 0) await advance(transaction, 'directory')
   const added = numbered - parents.length
   return { added, updated: places.length - added, parentsAdded: parents.length }
@@ -118,16 +118,4 @@ function toRows(
     }
   })
   return { parents, places, numbered: number - lastNumber }
-}
-
-async function upsert(database: Database, rows: Row[]): Promise<void> {
-  await database
-    .insertInto('organizations')
-    .values(rows)
-    .onConflict((conflict) =>
-      conflict
-        .column('number')
-        .doUpdateSet(({ ref }) => Object.fromEntries(CHANGING.map((c) => [c, ref(`excluded.${c}`)]))),
-    )
-    .execute()
 }

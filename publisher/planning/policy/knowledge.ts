@@ -1,7 +1,8 @@
+import type { DeviceContext } from '../../accounts/devices.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
-import type { Condition } from '../../directory/conditions.ts'
 import type { Directory } from '../../directory/directory.ts'
-import type { DeviceContext, Roster } from '../../directory/roster.ts'
+import type { Roster } from '../../directory/roster.ts'
+import type { Condition } from '../../model/directory.ts'
 import type { PolicyEngine } from './engine.ts'
 
 /** All that a plan is made from, besides its event. */

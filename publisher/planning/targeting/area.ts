@@ -1,5 +1,6 @@
 import type { Alert } from '../../../core/cap/alert.ts'
-import type { Directory, Located } from '../../directory/directory.ts'
+import type { Directory } from '../../directory/directory.ts'
+import type { Located } from '../../model/directory.ts'
 
 /** Whom an alert may reach at all. A Private one names them by id, in quotes where an id has spaces. */
 export function addressees({ scope, addresses = '' }: Alert, directory: Directory): Located[] {

@@ -3,8 +3,9 @@ import { contourRings, REGION_MMI, regionOf } from '../../../core/geo/shakemap.t
 import { outlineOf, type Shape } from '../../../core/geo/shape.ts'
 import { PUBLIC } from '../../catalog/catalog.ts'
 import type { AdminArea } from '../../directory/areas/areas.ts'
-import { isLocated, type Organization } from '../../directory/directory.ts'
 import type { Test } from '../../model/action.ts'
+import type { Organization } from '../../model/directory.ts'
+import { isLocated } from '../../model/directory.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import { type Situation, type Zone, zoneOf } from '../policy/situation.ts'
 

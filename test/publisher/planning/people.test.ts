@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { alertsIn } from '../../../cli/demo/polygons.ts'
 import { probesFor } from '../../../cli/demo/probes.ts'
-import { mediaOf, strategyXml } from '../../../publisher/planning/strategy.ts'
+import { strategyXml } from '../../../publisher/planning/strategy.ts'
 import { needsShared, shared } from '../../support/needs.ts'
 import { at, circle, email, planFor, sms, voice } from '../../support/planning.ts'
 
@@ -66,7 +66,7 @@ test('channel and media follow connectivity, as the strategy shows', () => {
     people,
     devices: lines.map((line) => ({ user: line ?? 'offline', connectivity: line })),
   })
-  const xml = strategyXml(plan, 'alert.xml', mediaOf(plan, []))
+  const xml = strategyXml(plan, 'alert.xml')
   const users = xml
     .split('<user>')
     .slice(1)

@@ -7,7 +7,7 @@ import { readInbox } from '../../../publisher/delivery/channels/inbox.ts'
 import { Planner } from '../../../publisher/planning/planner.ts'
 import { loadPayload } from '../../../publisher/release/dispatches.ts'
 import { publicAlert } from '../../../publisher/release/documents.ts'
-import { submit } from '../../../publisher/release/submit.ts'
+import { submit } from '../../../publisher/release/pipeline.ts'
 import { verifyAudit } from '../../../publisher/store/audit.ts'
 import { startEoc } from '../../support/eoc.ts'
 
@@ -332,8 +332,8 @@ describe('a second person', () => {
       warn() {},
     }
     const event = { name: 'feed', data: cap('c1', 'Alert', AT.school) }
-    const outcome = await submit(services, { submission: { event }, by: 'a feed', mode: 'confirm' }).finally(
-      () => planner.stop(),
+    const outcome = await submit(services, { event }, { by: 'a feed', mode: 'confirm' }).finally(() =>
+      planner.stop(),
     )
     expect(outcome.result).toBe('waiting')
   })
@@ -365,8 +365,7 @@ describe('a fast policy', () => {
       overlay: { flood: async (signed) => flooded.push(signed) },
       warn() {},
     }
-    const { dispatch } = await submit(services, {
-      submission: file(early('quick')),
+    const { dispatch } = await submit(services, file(early('quick')), {
       by: 'sensor',
       mode: 'propose',
     }).finally(() => planner.stop())
@@ -412,7 +411,7 @@ describe('a fast policy', () => {
     }
     const event = { name: 'event', data: Buffer.from(JSON.stringify(early('orphan'))) }
     await expect(
-      submit(dying, { submission: { event }, by: 'sensor', mode: 'propose' }).finally(() => planner.stop()),
+      submit(dying, { event }, { by: 'sensor', mode: 'propose' }).finally(() => planner.stop()),
     ).rejects.toThrow('power cut')
     await eoc.restart()
     const [{ id }] = (await eoc.call('GET dispatches')).dispatches

@@ -64,5 +64,5 @@ test('whoever approves a plan is told who was left out of it', async () => {
   const [id] = messages[message].organizations
   await eoc.call(`PATCH plans/${plan}`, { digest, changes: [{ message, without: [id] }] })
   const { name } = (await eoc.call('GET organizations')).organizations.find((each) => each.id === id)
-  expect((await eoc.call(`GET plans/${plan}`)).warnings).toContain(`eoc left out ${name}.`)
+  expect((await eoc.call(`GET plans/${plan}`)).warnings).toContain(`desk left out ${name}.`)
 })

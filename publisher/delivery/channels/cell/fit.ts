@@ -25,7 +25,7 @@ export interface CellFit extends Fit {
   texts: CellText[]
 }
 
-export function readSettings(url: ChannelUrl): CellSettings {
+export function readCellSettings(url: ChannelUrl): CellSettings {
   const identifier = (parameter: string): number | undefined =>
     url.text(parameter) === undefined ? undefined : url.number(parameter, 0, 0, 65_535)
   const choice = {

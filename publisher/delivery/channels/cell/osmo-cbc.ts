@@ -1,11 +1,11 @@
 import { toHex } from '../../../../core/bytes.ts'
 import { type Broadcast, layOut } from '../../../../core/cbs/broadcasts.ts'
 import { messageOf, Refusal } from '../../../../core/refusal.ts'
-import { Routine } from '../../../../node/routine.ts'
+import { upkeep } from '../../../background/upkeep.ts'
 import { type Driver, type Gateway, type GatewayContext, type Job, Setback } from '../../gateway/driver.ts'
 import { callGateway } from './call.ts'
 import { codedForm } from './coded-form.ts'
-import { type CellFit, type CellSettings, fitCell, readSettings } from './fit.ts'
+import { type CellFit, type CellSettings, fitCell, readCellSettings } from './fit.ts'
 import { BroadcastSchedule, type Centre } from './schedule.ts'
 import { serialFor } from './serials.ts'
 
@@ -33,7 +33,7 @@ export const osmoCbc: Driver = {
     const wholeNetwork = url.flag('whole-network')
     const repeatS = Math.round(url.number('repeat', DEFAULT_REPEAT_S, 1, 4095))
     const settings: Settings = {
-      ...readSettings(url),
+      ...readCellSettings(url),
       name: url.name,
       endpoint: `${url.origin(url.flag('tls') ? 'https' : 'http', 12345)}/api/ecbe/v1/message`,
       text: url.choice('length', ['360', '90']) === '90' ? 'short' : 'long',
@@ -61,12 +61,12 @@ export const osmoCbc: Driver = {
 
 function connect(settings: Settings, context: GatewayContext): Gateway<CellFit> {
   const schedule = new BroadcastSchedule(context, centreOf(settings), settings)
-  const sweeping = new Routine({
-    everyMs: SWEEP_EVERY_MS,
-    work: (signal) => schedule.sweep(AbortSignal.any([signal, AbortSignal.timeout(SWEEP_TIMEOUT_MS)])),
-    onError: (error, failures) =>
-      failures === 1 && context.warn(`A broadcast could not be stopped or resumed: ${messageOf(error)}`),
-  })
+  const sweeping = upkeep(
+    context.warn,
+    'A broadcast could not be stopped or resumed',
+    SWEEP_EVERY_MS,
+    (signal) => schedule.sweep(AbortSignal.any([signal, AbortSignal.timeout(SWEEP_TIMEOUT_MS)])),
+  )
   return {
     async send(job, signal) {
       const { texts, identifiers, extra } = job.fit

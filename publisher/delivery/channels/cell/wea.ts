@@ -9,7 +9,7 @@ import type { ChannelUrl } from '../../gateway/channel-url.ts'
 import type { Driver, Gateway, GatewayContext, Job } from '../../gateway/driver.ts'
 import { callGateway } from './call.ts'
 import { codedForm } from './coded-form.ts'
-import { type CellFit, type CellSettings, fitCell, readSettings } from './fit.ts'
+import { type CellFit, type CellSettings, fitCell, readCellSettings } from './fit.ts'
 import { serialFor } from './serials.ts'
 
 /** WEA's longest. */
@@ -34,7 +34,7 @@ export const wea: Driver = {
   configure(url) {
     const sender = url.required('sender', 'eoc@example.org')
     if (/[\s,<&]/.test(sender)) throw url.refusal('"sender" may have no space, comma, < or &')
-    const settings = { ...readSettings(url), endpoint: endpointOf(url), headers: headersOf(url), sender }
+    const settings = { ...readCellSettings(url), endpoint: endpointOf(url), headers: headersOf(url), sender }
     return {
       fit(delivery): WeaFit {
         const fit = fitCell(delivery, settings)

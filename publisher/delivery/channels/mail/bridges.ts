@@ -3,11 +3,11 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js'
 import { Refusal } from '../../../../core/refusal.ts'
 import { numberedMessages } from '../../../../core/sms/segments.ts'
-import { countryOf, mailbox, phoneNumber } from '../../../directory/addresses.ts'
+import { mailbox, phoneNumber } from '../../../directory/addresses.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
 import type { ChannelSender, Driver } from '../../gateway/driver.ts'
 import { PartSender, partName } from '../../gateway/parts.ts'
-import { type SmsFit, smsFitter } from '../sms/fit.ts'
+import { countryOf, type SmsFit, smsFitter } from '../sms/fit.ts'
 import { letterText, subjectOf, wholeText } from './letter.ts'
 import { MAIL_LIMITS, relayOf } from './relay.ts'
 

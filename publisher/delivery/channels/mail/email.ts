@@ -2,8 +2,7 @@ import type { SendMailOptions } from 'nodemailer'
 import { messageOf } from '../../../../core/refusal.ts'
 import { oneLine } from '../../../../core/text/plain.ts'
 import { mailbox } from '../../../directory/addresses.ts'
-import type { Database } from '../../../store/database.ts'
-import type { Driver, GatewayContext, Job } from '../../gateway/driver.ts'
+import type { AttachmentsOf, Driver, GatewayContext, Job } from '../../gateway/driver.ts'
 import { answerLink, asksForAnswer, publisherOf } from '../../gateway/links.ts'
 import { letterHtml, letterText, MAP_ID, subjectOf, wholeText } from './letter.ts'
 import type { MapImage } from './map-image.ts'
@@ -52,7 +51,7 @@ async function compose(
   const { id, delivery, dispatch } = job
   const { wishes = {}, cap, words } = delivery
   const map = wishes.map ? await mapOf(job, context) : undefined
-  const { attachments, leftOut } = wishes.media ? await mediaOf(context.database, dispatch.id) : noMedia()
+  const { attachments, leftOut } = await mediaOf(wishes.media ? await context.attachmentsOf(dispatch.id) : [])
   if (map)
     attachments.unshift({ filename: 'map.png', content: map.png, contentType: 'image/png', cid: MAP_ID })
   if (cap)
@@ -87,34 +86,24 @@ async function mapOf({ dispatch, delivery }: Job, { warn }: GatewayContext): Pro
   }
 }
 
-function noMedia(): { attachments: Attachment[]; leftOut: string[] } {
-  return { attachments: [], leftOut: [] }
-}
-
-/** Sizes are read first, so that a long video is not loaded for every letter. */
-async function mediaOf(database: Database, dispatch: string): Promise<ReturnType<typeof noMedia>> {
-  const files = database
-    .selectFrom('attachments')
-    .innerJoin('dispatches', 'dispatches.plan', 'attachments.plan')
-    .where('dispatches.id', '=', dispatch)
-  const listed = await files
-    .select((file) => ['position', 'name', 'media_type', file.fn<number>('length', ['data']).as('size')])
-    .orderBy('position')
-    .execute()
-  const media = noMedia()
+/** As many files as there is room for, and the names of the others. */
+async function mediaOf(
+  files: Awaited<ReturnType<AttachmentsOf>>,
+): Promise<{ attachments: Attachment[]; leftOut: string[] }> {
+  const attachments: Attachment[] = []
+  const leftOut: string[] = []
   let roomBytes = MAX_MEDIA_BYTES
-  for (const { position, name, media_type, size } of listed) {
+  for (const { name, mediaType, size, read } of files) {
     if (size > roomBytes) {
-      media.leftOut.push(name)
+      leftOut.push(name)
       continue
     }
     roomBytes -= size
-    const { data } = await files.select('data').where('position', '=', position).executeTakeFirstOrThrow()
-    media.attachments.push({
+    attachments.push({
       filename: oneLine(name),
-      content: Buffer.from(data),
-      contentType: oneLine(media_type),
+      content: Buffer.from(await read()),
+      contentType: oneLine(mediaType),
     })
   }
-  return media
+  return { attachments, leftOut }
 }

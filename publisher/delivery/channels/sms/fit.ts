@@ -1,7 +1,9 @@
+import type { CountryCode } from 'libphonenumber-js'
+import { isSupportedCountry } from 'libphonenumber-js'
 import { Refusal } from '../../../../core/refusal.ts'
 import { preferGsm } from '../../../../core/sms/alphabet.ts'
 import { type Segments, segment } from '../../../../core/sms/segments.ts'
-import { countryOf, phoneNumber } from '../../../directory/addresses.ts'
+import { phoneNumber } from '../../../directory/addresses.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
 import type { ChannelSender, Fit } from '../../gateway/driver.ts'
 import { asksForAnswer } from '../../gateway/links.ts'
@@ -70,4 +72,10 @@ export function replierOf(url: ChannelUrl, text: string): string {
   } catch {
     return `+${digits}`
   }
+}
+
+export function countryOf(url: ChannelUrl): CountryCode {
+  const country = url.text('country')?.toUpperCase() ?? 'US'
+  if (!isSupportedCountry(country)) throw url.refusal('"country" must be a two-letter code, such as US')
+  return country
 }

@@ -1,6 +1,6 @@
 import { Refusal } from '../../../../core/refusal.ts'
 import { escapeXml } from '../../../../core/text/xml.ts'
-import { countryOf, phoneNumber } from '../../../directory/addresses.ts'
+import { phoneNumber } from '../../../directory/addresses.ts'
 import type { Delivery } from '../../../model/delivery.ts'
 import type {
   Callback,
@@ -13,6 +13,7 @@ import type {
 } from '../../gateway/driver.ts'
 import { asksForAnswer } from '../../gateway/links.ts'
 import { essentials, labelled, phrasesIn } from '../../gateway/phrases.ts'
+import { countryOf } from '../sms/fit.ts'
 import { type Account, readAccount, TwilioApi, twiml } from './account.ts'
 import { localeFor, say } from './speech.ts'
 

@@ -1,0 +1,52 @@
+import { toHex } from '../../core/bytes.ts'
+import type { Receipt, ReceiptKind } from '../../core/wire/receipt.ts'
+import type { Database } from '../store/database.ts'
+import { insertNew } from '../store/rows.ts'
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    receipts: {
+      dispatch: string
+      organization: number
+      device: string
+      kind: ReceiptKind
+      received: number
+      data: Uint8Array
+    }
+  }
+}
+
+/** When each kind of receipt first reached the publisher. */
+export type FirstReceipts = Partial<Record<ReceiptKind, number>>
+
+/** Storing one twice does no harm. */
+export async function storeReceipt(database: Database, receipt: Receipt, data: Uint8Array): Promise<void> {
+  const { dispatch, organization, kind } = receipt
+  const row = { dispatch, organization, device: toHex(receipt.device), kind, received: Date.now(), data }
+  await insertNew(database, 'receipts', [row])
+}
+
+/** By organization. A handset that took the SMS, or an answer by any channel, counts as a client's receipt does. */
+export async function firstReceipts(
+  database: Database,
+  dispatch: string,
+): Promise<Map<number, FirstReceipts>> {
+  const firsts = new Map<number, FirstReceipts>()
+  const note = (organization: number | null, kind: ReceiptKind, atMs: number | null): void => {
+    if (organization === null || !atMs) return
+    const own = firsts.get(organization) ?? {}
+    own[kind] = Math.min(atMs, own[kind] ?? atMs)
+    firsts.set(organization, own)
+  }
+  const receipts = database.selectFrom('receipts').select(['organization', 'kind', 'received'])
+  for (const row of await receipts.where('dispatch', '=', dispatch).execute())
+    note(row.organization, row.kind, row.received)
+  const reported = database
+    .selectFrom('deliveries')
+    .select(['organization', 'delivered', 'acknowledged'])
+    .where('dispatch', '=', dispatch)
+    .where((row) => row('delivered', 'is not', null).or('acknowledged', 'is not', null))
+  for (const row of await reported.execute())
+    for (const kind of ['delivered', 'acknowledged'] as const) note(row.organization, kind, row[kind])
+  return firsts
+}

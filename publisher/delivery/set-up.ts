@@ -1,0 +1,127 @@
+import { randomUUID } from 'node:crypto'
+import { capTime } from '../../core/cap/alert.ts'
+import { writeAlert } from '../../core/cap/write.ts'
+import type { ChannelKind, Delivery, DispatchHead } from '../model/delivery.ts'
+import { record } from '../store/audit.ts'
+import { groupedDone } from '../store/grouped.ts'
+import type { Installation } from '../store/installation.ts'
+import { causeOf, withinTimeout } from './attempt.ts'
+import type { Channel } from './channels/channels.ts'
+import { addChannel, findChannel } from './channels/channels.ts'
+import type { GatewayHost } from './connect.ts'
+import { connect } from './connect.ts'
+import type { Fit, Gateway } from './gateway/driver.ts'
+import { loadSecrets } from './gateway/secrets.ts'
+
+const LIFETIME_MS = 900_000
+const CRITICALITY = { urgency: 'Unknown', severity: 'Minor', certainty: 'Unknown' } as const
+
+export interface Trial {
+  to: string
+  text: string
+  language?: string
+}
+
+type Warn = GatewayHost['warn']
+
+/** Adds a channel, and says what the administrator must enter at its gateway. */
+export async function setUpChannel(
+  installation: Installation,
+  given: { name: string; url: string; replace?: boolean },
+  by: string,
+  warn: Warn,
+): Promise<{ name: string; kind: ChannelKind; url: string; instructions: string[] }> {
+  const { name, url, replace } = given
+  const channel = await addChannel(installation.database, name, url, { replace, by })
+  const instructions = await withGateway(channel, installation, warn, (gateway) => gateway.instructions ?? [])
+  return { name, kind: channel.kind, url: channel.url.shown, instructions }
+}
+
+/** A trial sends any words in the publisher's name, so they are kept. The address is not, since the log is for ever. */
+export async function tryChannel(
+  installation: Installation,
+  name: string,
+  trial: Trial,
+  by: string,
+  warn: Warn,
+): Promise<Fit> {
+  const channel = await findChannel(installation.database, name)
+  await record(installation.database, by, 'test channel', name, { text: trial.text })
+  return withGateway(channel, installation, warn, (gateway) =>
+    sendTrial(channel, gateway, trial, installation.name),
+  )
+}
+
+/** Hands one text to the gateway as it was typed, past the queue and with no retry. Its CAP status is Test. */
+async function sendTrial(channel: Channel, gateway: Gateway, trial: Trial, senderName: string): Promise<Fit> {
+  const { to, text, language = 'en' } = trial
+  if (text.trim() === '') throw channel.url.refusal('the text is empty')
+  const sent = Date.now()
+  const dispatch: DispatchHead = {
+    id: randomUUID(),
+    sent,
+    expires: sent + LIFETIME_MS,
+    msgType: 'Alert',
+    senderName,
+  }
+  const delivery: Delivery = {
+    kind: channel.kind,
+    address: to,
+    status: 'Test',
+    // The text counts as its own label: whoever tries a gateway must see just what it does to these words.
+    words: { language, headline: text, instruction: '', label: text },
+    cap: channel.kind === 'webhook' ? capOf(dispatch, text, language) : undefined,
+    ...CRITICALITY,
+  }
+  try {
+    const fit = channel.sender.fit(delivery, 'Alert')
+    await withinTimeout(channel, (signal) =>
+      gateway.send({ id: `${dispatch.id}.0`, delivery, dispatch, fit }, signal),
+    )
+    return { address: fit.address, text: fit.text, segments: fit.segments, notes: fit.notes }
+  } catch (error) {
+    throw channel.url.refusal(causeOf(channel, error))
+  }
+}
+
+function capOf({ id, sent, senderName }: DispatchHead, headline: string, language: string): string {
+  const lists = { responseType: [], eventCode: [], parameter: [], resource: [], area: [] }
+  return writeAlert({
+    identifier: id,
+    sender: 'tocsin',
+    sent: capTime(sent),
+    status: 'Test',
+    msgType: 'Alert',
+    scope: 'Public',
+    code: [],
+    info: [
+      {
+        language,
+        category: ['Other'],
+        event: 'Channel test',
+        senderName,
+        headline,
+        ...CRITICALITY,
+        ...lists,
+      },
+    ],
+  })
+}
+
+/** A connection of its own for one piece of work, with or without a running publisher. */
+async function withGateway<Result>(
+  channel: Channel,
+  installation: GatewayHost['installation'],
+  warn: GatewayHost['warn'],
+  work: (gateway: Gateway) => Promise<Result> | Result,
+): Promise<Result> {
+  const secretFor = await loadSecrets(installation.database)
+
+  const gateway = await connect(channel, { installation, warn, secretFor, attachmentsOf: async () => [] })
+  try {
+    return await work(gateway)
+  } finally {
+    await gateway.close?.()
+    await groupedDone(installation.database)
+  }
+}

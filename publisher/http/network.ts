@@ -1,0 +1,53 @@
+import { z } from 'zod'
+import { toHex } from '../../core/bytes.ts'
+import { Refusal } from '../../core/refusal.ts'
+import { readReadiness } from '../accounts/readiness.ts'
+import { whyNotReady } from '../admin/health.ts'
+import { OPERATORS } from '../model/roles.ts'
+import { listRevocations } from '../overlay/key-grants.ts'
+import { listPublishers } from '../overlay/publishers.ts'
+import { askSilentTest, readSilentTest } from '../overlay/silent-tests.ts'
+import type { Routes } from './context.ts'
+import { allow } from './context.ts'
+
+/** How the network and this publisher stand. */
+export const networkRoutes: Routes = (api, services) => {
+  const { installation, overlay, metrics } = services
+  const { database } = installation
+
+  api.get('/health', allow('anyone'), async () => ({ alive: true }))
+
+  api.get('/ready', allow('anyone'), async () => {
+    const cause = await whyNotReady(services)
+    if (cause) throw new Refusal(`not ready: ${cause}`, 'busy')
+    return { ready: true }
+  })
+
+  api.get('/metrics', allow(OPERATORS), async (_, reply) =>
+    reply.type(metrics.mediaType).send(await metrics.text()),
+  )
+
+  api.get('/publishers', allow(OPERATORS), async () => ({ publishers: await listPublishers(database) }))
+
+  api.get('/readiness', allow(OPERATORS), async () => ({
+    ...(await readReadiness(database)),
+    neighbours: overlay.peer.neighbours.length,
+  }))
+
+  api.get('/keys', allow(OPERATORS), async () => ({
+    root: toHex(installation.authority.root),
+    publisher: toHex(installation.authority.signer.publicKey),
+    revoked: (await listRevocations(database)).map(({ key }) => key),
+  }))
+
+  api.post('/silent-tests', allow(OPERATORS), async ({ caller }, reply) => {
+    const id = await askSilentTest(database, caller.name)
+    overlay.wake()
+    return reply.code(201).send({ id })
+  })
+
+  const params = z.object({ id: z.string().max(64) })
+  api.get('/silent-tests/:id', allow(OPERATORS, { params }), ({ params }) =>
+    readSilentTest(database, params.id),
+  )
+}

@@ -1,0 +1,35 @@
+import { z } from 'zod'
+import { oneLine } from '../../core/text/plain.ts'
+
+function accepted(attempt: (text: string) => unknown): (text: string) => boolean {
+  return (text) => {
+    try {
+      return attempt(text) !== undefined
+    } catch {
+      return false
+    }
+  }
+}
+
+const knownZones = new Set<string>()
+
+export const timeZone = z.string().refine(
+  accepted((zone) => {
+    // Making a formatter takes long enough to slow an import down.
+    if (knownZones.has(zone)) return zone
+    return knownZones.add(new Intl.DateTimeFormat('en', { timeZone: zone }).resolvedOptions().timeZone)
+  }),
+  'must be a time zone such as America/Los_Angeles',
+)
+
+export const languageTag = z
+  .string()
+  .max(35)
+  .refine(accepted(Intl.getCanonicalLocales), 'must be a language tag such as en-US')
+
+/** As a policy writes the name of a hazard, a type or a fact. */
+export const policyWord = z
+  .string()
+  .regex(/^[a-z]\w{0,63}$/, 'must be one word that starts with a small letter')
+
+export const line = z.string().max(200).transform(oneLine).pipe(z.string().min(1))

@@ -1,0 +1,26 @@
+export const USER_ROLES = ['admin', 'operator', 'manager', 'decision-maker'] as const
+export const TOKEN_ROLES = ['source', 'operator', 'relay'] as const
+
+export type UserRole = (typeof USER_ROLES)[number]
+export type TokenRole = (typeof TOKEN_ROLES)[number]
+export type Role = UserRole | TokenRole
+
+export const ADMINS: Role[] = ['admin']
+export const OPERATORS: Role[] = ['admin', 'operator']
+export const OPERATORS_AND_MANAGERS: Role[] = [...OPERATORS, 'manager']
+export const OPERATORS_AND_SOURCES: Role[] = [...OPERATORS, 'source']
+export const PEOPLE: Role[] = ['admin', 'operator', 'manager', 'decision-maker']
+
+/** Who is asking: a user with a session, or a program with a token. */
+export interface Caller {
+  kind: 'user' | 'token'
+  name: string
+  role: Role
+}
+
+/** The actor of whatever is done with the data folder in hand, where nobody logs in. */
+export const COMMAND_LINE = 'the command line'
+
+export function isOperator({ role }: Caller): boolean {
+  return OPERATORS.includes(role)
+}

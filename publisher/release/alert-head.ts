@@ -1,0 +1,51 @@
+import { randomUUID } from 'node:crypto'
+import { toHex } from '../../core/bytes.ts'
+import type { Outline } from '../model/plan.ts'
+import type { Installation } from '../store/installation.ts'
+import type { AlertHead } from './alerts.ts'
+import { findDispatch } from './dispatches.ts'
+import { remainingMs } from './follow-up.ts'
+import type { StoredPlan } from './plans.ts'
+import { loadOutline } from './plans.ts'
+
+/** `as` names a dispatch that exists. Without it, the head is that of one made now. */
+export async function alertHeadOf(
+  { database, authority, name }: Installation,
+  { plan, attachments }: Pick<StoredPlan, 'plan' | 'attachments'>,
+  as?: { id: string; sent: number; expires: number },
+): Promise<AlertHead> {
+  const references = await Promise.all(plan.references.map((id) => findDispatch(database, id)))
+  const numbersOf = async (id: string): Promise<Set<number>> => {
+    const { messages } = await loadOutline(database, id)
+    return new Set(messages.flatMap(({ audience, people }) => [...audience, ...people]))
+  }
+  const addressed = plan.recipients.length + plan.people.length > 0
+  const earlier = await Promise.all(
+    references.map(async ({ id, sent, plan }) => ({
+      id,
+      sent,
+      numbers: addressed ? await numbersOf(plan) : new Set<number>(),
+    })),
+  )
+  const sent = as?.sent ?? Date.now()
+  const own = Math.min(sent + plan.lifetimeMs, plan.notAfterMs ?? Infinity)
+  // Otherwise a client that was away would get the old warning and not the news that it was dropped.
+  const outlasts = plan.messages.some(({ withdraws }) => withdraws === 'dropped')
+    ? sent + remainingMs(references)
+    : 0
+  return {
+    dispatch: as?.id ?? randomUUID(),
+    msgType: msgTypeOf(plan),
+    sender: `tocsin.${toHex(authority.root)}`,
+    senderName: name,
+    sent,
+    expires: as?.expires ?? Math.max(own, outlasts),
+    earlier,
+    attachments,
+  }
+}
+
+function msgTypeOf({ withdraws, references }: Outline): AlertHead['msgType'] {
+  if (withdraws === 'cancel' || withdraws === 'false-alarm') return 'Cancel'
+  return references.length > 0 ? 'Update' : 'Alert'
+}

@@ -1,0 +1,71 @@
+import type { Installation } from '../store/installation.ts'
+import { readSettings } from '../store/settings.ts'
+import type { Actor, Move, State } from './moves.ts'
+import { openMoves, planSubject, secondPersonReason } from './moves.ts'
+import type { StoredPlan } from './plans.ts'
+import type { DeliveryPreview, PlanPreview } from './preview.ts'
+import { previewPlan, previewRoutes } from './preview.ts'
+import { remindersAbout, windShiftSince } from './reminders.ts'
+
+export interface PlanView
+  extends PlanPreview,
+    Pick<StoredPlan, 'digest' | 'author' | 'editors' | 'confirmedBy'> {
+  plan: string
+  state: State
+  /** Why it needs a second person. */
+  secondPerson?: string
+  /** What the caller may do with it now. */
+  moves: Move[]
+  map: StoredPlan['plan']['map']
+  /** Says so when the local wind is no longer that of the map. */
+  windShift?: string
+  attachments: { name: string; mediaType: string; bytes: number }[]
+}
+
+/** The first of the deliveries that have the same words on the same kind of channel. */
+export type Rendering = DeliveryPreview & { message: number; count: number }
+
+/** A stored plan as an operator reviews it. */
+export async function viewPlan(
+  installation: Installation,
+  stored: StoredPlan,
+  actor: Actor,
+  details = true,
+): Promise<PlanView> {
+  const { database } = installation
+  const { id, plan, digest, author, editors, confirmedBy } = stored
+  const subject = planSubject(stored)
+  const secondPerson = secondPersonReason(plan, await readSettings(database))
+  const moves = openMoves(actor, subject, secondPerson !== undefined)
+  const report = await previewPlan(installation, stored, details)
+  if (moves.length > 0) report.warnings = [...(await remindersAbout(database, plan)), ...report.warnings]
+  return {
+    plan: id,
+    state: subject.state,
+    digest,
+    author,
+    editors,
+    confirmedBy,
+    secondPerson,
+    moves,
+    ...report,
+    map: plan.map,
+    windShift: await windShiftSince(database, plan),
+    attachments: stored.attachments.map(({ name, mediaType, data }) => ({
+      name,
+      mediaType,
+      bytes: data.length,
+    })),
+  }
+}
+
+export async function renderingsOf(installation: Installation, stored: StoredPlan): Promise<Rendering[]> {
+  const { routes, texts } = stored.plan
+  const alike = Map.groupBy(routes, ({ kind, text }) => `${kind} ${text}`)
+  const counts = new Map(Array.from(alike.values(), (same) => [same[0], same.length]))
+  const firsts = await previewRoutes(installation, stored, (route) => counts.has(route))
+  return firsts.map((preview) => {
+    const route = routes[preview.route ?? 0]
+    return { ...preview, message: texts[route?.text ?? 0]?.message ?? 0, count: counts.get(route) ?? 0 }
+  })
+}

@@ -1,0 +1,29 @@
+import type { Actor } from './moves.ts'
+import type { StoredPlan } from './plans.ts'
+import type { Released } from './release.ts'
+
+/** Who hands an event in, and how far it may go without another's word. */
+export interface Submitter {
+  by: string
+  /** `hold` always waits for an operator, `propose` lets only fast policies release, `confirm` releases. */
+  mode: 'hold' | 'propose' | 'confirm'
+  /** Set when `by` is an operator. */
+  operator?: Actor
+}
+
+/** Where no operator hands it in, the publisher acts for the source. */
+export function actorOf({ by, operator }: Submitter): Actor {
+  return operator ?? { kind: 'token', name: by, role: 'policy' }
+}
+
+export interface Outcome extends Partial<Released> {
+  /** `nothing` is an event that concerns nobody, has expired, or cancels what was never sent. Its first warning says why. */
+  result: 'released' | 'waiting' | 'cancelled' | 'nothing'
+  warnings: string[]
+  /** The plan, where it is at hand and need not be read again. */
+  stored?: StoredPlan
+}
+
+export function nothing(cause: string): Outcome {
+  return { result: 'nothing', warnings: [cause] }
+}
