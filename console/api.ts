@@ -112,3 +112,9 @@ export function useLoad<T>(route: string | undefined, { everyMs, read }: Reading
   }, [route, everyMs, read])
   return state.route === route ? state : {}
 }
+
+/** For a route whose answer is one list under one name. */
+export function useList<Item>(route: string, reading?: Pick<Reading<never>, 'everyMs'>): Loading<Item[]> {
+  const { data, fault } = useLoad<Record<string, Item[]>>(route, reading)
+  return { data: data && Object.values(data)[0], fault }
+}

@@ -38,7 +38,7 @@ export function DemoUsers() {
       label="Demo: act as"
       value={name}
       options={demo.users.map((user) => [user.name, user.label])}
-      onChange={({ target }) => become(target.value)}
+      onValue={become}
     />
   )
 }

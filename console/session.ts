@@ -5,7 +5,7 @@ import type { Region } from '../publisher/directory/region.ts'
 import type { CatalogEntry } from '../publisher/model/catalog.ts'
 import type { Organization } from '../publisher/model/directory.ts'
 import type { Caller } from '../publisher/model/roles.ts'
-import { call, type Loading, useLoad } from './api.ts'
+import { call, type Loading, useList, useLoad } from './api.ts'
 
 const PAGE = 10_000
 
@@ -43,17 +43,12 @@ export async function readOrganizations(route: string): Promise<Organization[]> 
   return all
 }
 
-export function useKit(list: string): Loading<CatalogEntry[]> {
-  const { data, fault } = useLoad<Record<string, CatalogEntry[]>>(list)
-  return { data: data?.[list], fault }
-}
-
 export const useMapSettings = () => useLoad<MapSettings & { region?: Region }>('map').data ?? {}
 
 export type KnownHazard = Pick<Hazard, 'name' | 'messageTypes' | 'attributes' | 'model'> & { title: string }
 
 export function useHazards(): Loading<KnownHazard[]> {
-  const { data, fault } = useKit('hazards')
+  const { data, fault } = useList<CatalogEntry>('hazards')
   const hazards = useMemo(
     () =>
       data?.map(({ name, text }): KnownHazard => {

@@ -84,7 +84,7 @@ export function PositionField({
         autoComplete="off"
         maxLength={100}
         value={of.text}
-        onChange={({ target }) => of.type(target.value)}
+        onValue={of.type}
       />
       <FarOff position={of.position} onMend={(meant) => of.type(textOf(meant))} />
     </div>

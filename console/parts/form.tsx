@@ -145,6 +145,13 @@ interface Labelled {
   hint?: ReactNode
 }
 
+interface Input extends Labelled {
+  onValue?(value: string): void
+}
+
+const changes = (onValue: Input['onValue']) =>
+  onValue && (({ target }: { target: { value: string } }) => onValue(target.value))
+
 type Ties = { id: string; 'aria-describedby'?: string }
 
 function Labelled({ label, hint, children }: Labelled & { children(ties: Ties): ReactNode }) {
@@ -158,12 +165,9 @@ function Labelled({ label, hint, children }: Labelled & { children(ties: Ties): 
   )
 }
 
-export function Field({
-  label,
-  hint,
-  suggest,
-  ...input
-}: Labelled & ComponentProps<'input'> & { suggest?: string[] }) {
+type FieldProps = Input & ComponentProps<'input'> & { suggest?: string[] }
+
+export function Field({ label, hint, onValue, suggest, ...input }: FieldProps) {
   return (
     <Labelled label={label} hint={hint}>
       {(ties) => (
@@ -172,6 +176,7 @@ export function Field({
             {...ties}
             step={input.type === 'number' ? 'any' : undefined}
             list={suggest && `${ties.id}-list`}
+            onChange={changes(onValue)}
             {...input}
           />
           {suggest && (
@@ -187,10 +192,10 @@ export function Field({
   )
 }
 
-export function Text({ label, hint, ...area }: Labelled & ComponentProps<'textarea'>) {
+export function Text({ label, hint, onValue, ...area }: Input & ComponentProps<'textarea'>) {
   return (
     <Labelled label={label} hint={hint}>
-      {(ties) => <textarea rows={3} dir="auto" {...ties} {...area} />}
+      {(ties) => <textarea rows={3} dir="auto" onChange={changes(onValue)} {...ties} {...area} />}
     </Labelled>
   )
 }
@@ -200,16 +205,13 @@ export type Option = string | readonly [value: string, label: string]
 
 const pairOf = (option: Option) => (typeof option === 'string' ? ([option, named(option)] as const) : option)
 
-export function Select({
-  label,
-  hint,
-  options,
-  ...select
-}: Labelled & ComponentProps<'select'> & { options: readonly Option[] }) {
+type SelectProps = Input & ComponentProps<'select'> & { options: readonly Option[] }
+
+export function Select({ label, hint, onValue, options, ...select }: SelectProps) {
   return (
     <Labelled label={label} hint={hint}>
       {(ties) => (
-        <select {...ties} {...select}>
+        <select onChange={changes(onValue)} {...ties} {...select}>
           {options.map(pairOf).map(([value, words]) => (
             <option key={value} value={value}>
               {words}

@@ -1,6 +1,7 @@
 import { Component, type ReactNode, useEffect, useRef } from 'react'
 import type { Status } from '../../core/wire/notice.ts'
 import type { Loading } from '../api.ts'
+import { figure } from '../words.ts'
 
 interface PageProps {
   title: string
@@ -10,16 +11,18 @@ interface PageProps {
   status?: Status
   /** It is about the end of a warning. */
   withdrawn?: boolean
+  /** Keeps it as narrow as a text is to read. */
+  reading?: boolean
   children: ReactNode
 }
 
-export function Page({ title, lead, actions, status, withdrawn, children }: PageProps) {
+export function Page({ title, lead, actions, status, withdrawn, reading, children }: PageProps) {
   const heading = useRef<HTMLHeadingElement>(null)
   useEffect(() => heading.current?.focus({ preventScroll: true }), [])
   useEffect(() => {
     document.title = `${title} · Tocsin`
   }, [title])
-  return (
+  const page = (
     <div className="page stack">
       {status && <Band status={status} withdrawn={withdrawn} />}
       <header className="row spread">
@@ -34,6 +37,7 @@ export function Page({ title, lead, actions, status, withdrawn, children }: Page
       {children}
     </div>
   )
+  return reading ? <div className="reading">{page}</div> : page
 }
 
 export function Card({
@@ -87,6 +91,19 @@ export function Health({ good, children }: { good: boolean; children: ReactNode 
 
 export function Empty({ children }: { children: ReactNode }) {
   return <p className="empty">{children}</p>
+}
+
+export function Figures({ counts }: { counts: Record<string, number> }) {
+  return (
+    <dl className="figures">
+      {Object.entries(counts).map(([name, count]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{figure(count)}</dd>
+        </div>
+      ))}
+    </dl>
+  )
 }
 
 /** Shows what was loaded, or that it is on its way, or why it is not. */

@@ -1,12 +1,13 @@
 import { type ReactNode, useDeferredValue, useState } from 'react'
+import type { Loading } from '../api.ts'
 import { figure } from '../words.ts'
 import { Button, Field } from './form.tsx'
-import { Empty } from './page.tsx'
+import { Empty, Loaded } from './page.tsx'
 
-interface TableProps<Row> {
+interface TableProps<Row, Rows = Row[]> {
   /** What the rows are, in the plural. */
   of: string
-  rows: Row[]
+  rows: Rows
   keyOf(row: Row): string
   /** By heading. A heading that starts with a space is read out and not shown. */
   columns: Record<string, (row: Row) => ReactNode>
@@ -16,8 +17,23 @@ interface TableProps<Row> {
   step?: number
 }
 
-/** Draws a few rows at a time, however many there are. */
-export function Table<Row>({ of, rows, keyOf, columns, search, empty, step = 25 }: TableProps<Row>) {
+/** Draws a few rows at a time, however many there are. They may still be loading. */
+export function Table<Row>({ rows, ...rest }: TableProps<Row, Row[] | Loading<Row[]>>) {
+  if (Array.isArray(rows)) return <Rows rows={rows} {...rest} />
+  return <Loaded from={rows}>{(all) => <Rows rows={all} {...rest} />}</Loaded>
+}
+
+/** A cell with a smaller line below. */
+export function noted(main: ReactNode, note: ReactNode) {
+  return (
+    <>
+      {main}
+      <small>{note}</small>
+    </>
+  )
+}
+
+function Rows<Row>({ of, rows, keyOf, columns, search, empty, step = 25 }: TableProps<Row>) {
   const [typed, setTyped] = useState('')
   const [pages, setPages] = useState(1)
   const wanted = useDeferredValue(typed.trim().toLowerCase())
@@ -28,12 +44,7 @@ export function Table<Row>({ of, rows, keyOf, columns, search, empty, step = 25 
   return (
     <div className="stack">
       {search && (rows.length > step || typed) && (
-        <Field
-          label={`Search ${of}`}
-          type="search"
-          value={typed}
-          onChange={({ target }) => setTyped(target.value)}
-        />
+        <Field label={`Search ${of}`} type="search" value={typed} onValue={setTyped} />
       )}
       <table aria-label={of}>
         <thead>

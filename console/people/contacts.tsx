@@ -3,7 +3,7 @@ import { call, path } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Act, Field, Select } from '../parts/form.tsx'
 import { Card, Health } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { named } from '../words.ts'
 
 export function Contacts({ person: { id, contacts } }: { person: Person }) {
@@ -33,12 +33,7 @@ export function Contacts({ person: { id, contacts } }: { person: Person }) {
         keyOf={({ channel, address }) => `${channel} ${address}`}
         empty="None yet. Add a mobile number, for when you are away from your computer."
         columns={{
-          'Tried in this order': ({ channel, address }) => (
-            <>
-              {address}
-              <small>{named(channel)}</small>
-            </>
-          ),
+          'Tried in this order': ({ channel, address }) => noted(address, named(channel)),
           State: ({ verifiedMs }) => (
             <Health good={verifiedMs !== undefined}>{verifiedMs ? 'Checked' : 'Not checked'}</Health>
           ),

@@ -1,8 +1,8 @@
 import type { DeviceListing } from '../../publisher/accounts/devices.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList } from '../api.ts'
 import { Copy } from '../parts/copy.tsx'
 import { Remove } from '../parts/dialog.tsx'
-import { Card, Loaded } from '../parts/page.tsx'
+import { Card } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { HERE } from '../place.ts'
 import { useSession } from '../session.ts'
@@ -20,37 +20,33 @@ export function DeviceTable({
   empty: string
 }) {
   return (
-    <Loaded from={useLoad<{ devices: DeviceListing[] }>(route, { everyMs: 5000 })}>
-      {({ devices }) => (
-        <Table
-          of="devices"
-          rows={devices}
-          step={10}
-          keyOf={({ key }) => key}
-          search={({ key, name, user, token }) => `${key} ${name} ${user ?? token}`}
-          empty={empty}
-          columns={{
-            Device: (each) => (
-              <>
-                <bdi>{nameOf(each)}</bdi>
-                <small>
-                  {each.user ?? `Relay ${each.token}`}, key {each.key.slice(0, 8)}, added {when(each.created)}
-                </small>
-              </>
-            ),
-            'Last checked in': ({ seen }) => when(seen),
-            ' Actions': (each) =>
-              removable && (
-                <Remove
-                  name={nameOf(each)}
-                  effect="It gets no more warnings until someone logs in on it again."
-                  run={() => call('DELETE', path`devices/${each.key}`)}
-                />
-              ),
-          }}
-        />
-      )}
-    </Loaded>
+    <Table
+      of="devices"
+      rows={useList<DeviceListing>(route, { everyMs: 5000 })}
+      step={10}
+      keyOf={({ key }) => key}
+      search={({ key, name, user, token }) => `${key} ${name} ${user ?? token}`}
+      empty={empty}
+      columns={{
+        Device: (each) => (
+          <>
+            <bdi>{nameOf(each)}</bdi>
+            <small>
+              {each.user ?? `Relay ${each.token}`}, key {each.key.slice(0, 8)}, added {when(each.created)}
+            </small>
+          </>
+        ),
+        'Last checked in': ({ seen }) => when(seen),
+        ' Actions': (each) =>
+          removable && (
+            <Remove
+              name={nameOf(each)}
+              effect="It gets no more warnings until someone logs in on it again."
+              run={() => call('DELETE', path`devices/${each.key}`)}
+            />
+          ),
+      }}
+    />
   )
 }
 

@@ -89,9 +89,7 @@ export function Duties({ id, stored, members }: { id: string; stored: Organizati
                   label={each.name}
                   value={own.get(each.id) ?? ''}
                   options={[['', 'No duty'], ['0', 'Decides'], ...deputies]}
-                  onChange={({ target }) =>
-                    setDraft(new Map(ranks).set(hazard, new Map(own).set(each.id, target.value)))
-                  }
+                  onValue={(value) => setDraft(new Map(ranks).set(hazard, new Map(own).set(each.id, value)))}
                 />
               ))}
             </div>
@@ -102,7 +100,7 @@ export function Duties({ id, stored, members }: { id: string; stored: Organizati
             label="Other people for one hazard"
             value=""
             options={[['', 'Choose a hazard…'], ...others.map(({ name, title }) => [name, title] as const)]}
-            onChange={({ target }) => setDraft(new Map(ranks).set(target.value, new Map(ranks.get(ANY))))}
+            onValue={(value) => setDraft(new Map(ranks).set(value, new Map(ranks.get(ANY))))}
           />
           <Field
             label="Minutes to wait for an answer"

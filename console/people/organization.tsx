@@ -7,7 +7,7 @@ import { Copy } from '../parts/copy.tsx'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Act, Field } from '../parts/form.tsx'
 import { Card, Health, Loaded, Page } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { HERE, link } from '../place.ts'
 import { useDirectory, useSession } from '../session.ts'
 import { named, some } from '../words.ts'
@@ -42,26 +42,25 @@ export function Organization({ id, above }: { id: string; above?: ReactNode }) {
   const members = useLoad<{ members: Member[] }>(path`organizations/${id}/members`, { everyMs: 10_000 })
   const plan = useLoad<OrganizationPlan>(path`organizations/${id}/plan`)
   return (
-    <div className="reading">
-      <Page
-        title={known?.name ?? 'Organization'}
-        lead={known && [named(known.type), known.address].filter(Boolean).join(' · ')}
-      >
-        {above}
-        <FarOff position={known?.position} />
-        <Loaded from={members}>
-          {({ members }) => (
-            <>
-              <People id={id} members={members} plan={plan.data} />
-              <Loaded from={plan}>
-                {(stored) => members.length > 0 && <Duties id={id} stored={stored} members={members} />}
-              </Loaded>
-            </>
-          )}
-        </Loaded>
-        {known?.position && <Whereabouts key={id} organization={known} />}
-      </Page>
-    </div>
+    <Page
+      reading
+      title={known?.name ?? 'Organization'}
+      lead={known && [named(known.type), known.address].filter(Boolean).join(' · ')}
+    >
+      {above}
+      <FarOff position={known?.position} />
+      <Loaded from={members}>
+        {({ members }) => (
+          <>
+            <People id={id} members={members} plan={plan.data} />
+            <Loaded from={plan}>
+              {(stored) => members.length > 0 && <Duties id={id} stored={stored} members={members} />}
+            </Loaded>
+          </>
+        )}
+      </Loaded>
+      {known?.position && <Whereabouts key={id} organization={known} />}
+    </Page>
   )
 }
 
@@ -128,12 +127,7 @@ function People({ id, members, plan }: { id: string; members: Member[]; plan?: O
         search={({ name }) => name}
         empty="Nobody here would get a warning. Invite a decision maker."
         columns={{
-          Person: ({ name, role }) => (
-            <>
-              {name}
-              <small>{role ? named(role) : 'No login'}</small>
-            </>
-          ),
+          Person: ({ name, role }) => noted(name, role ? named(role) : 'No login'),
           'Reached by': reachOf,
           ' Actions': (each) => (
             <>

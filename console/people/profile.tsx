@@ -1,15 +1,16 @@
 import { useMemo, useState } from 'react'
 import type { Followable } from '../../publisher/directory/following.ts'
 import type { Person } from '../../publisher/directory/person.ts'
+import type { CatalogEntry } from '../../publisher/model/catalog.ts'
 import type { PlanReport } from '../../publisher/planning/report.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList, useLoad } from '../api.ts'
 import { MapView } from '../map/map.tsx'
 import type { Group } from '../map/marks.ts'
 import { PositionField, usePosition } from '../map/position-field.tsx'
 import { Act, Button, Check, Field, Form, Select, Tiles, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
-import { useKit, useSession } from '../session.ts'
+import { useSession } from '../session.ts'
 import { NamedArea } from '../warning/area-picker.tsx'
 import { languageName, named } from '../words.ts'
 import { Contacts } from './contacts.tsx'
@@ -39,37 +40,36 @@ export function Profile() {
   const { name } = useSession()
   const person = useLoad<Person>(path`people/${name}`)
   return (
-    <div className="reading">
-      <Page
-        title="My warnings"
-        lead="How warnings reach you, and which ones."
-        actions={<ChangePassword user={name} own />}
-      >
-        <InForce />
-        <div className="row">
-          {/* What it said of the last test no longer holds once there is another way to reach them. */}
-          <Act key={person.data?.contacts.length} tone="primary" run={() => sendTest(name)}>
-            Send me a test
-          </Act>
-        </div>
-        <MyDevices />
-        <Loaded from={person}>
-          {(person) => (
-            <>
-              <Contacts person={person} />
-              <About person={person} />
-              <Following />
-              <Places person={person} />
-            </>
-          )}
-        </Loaded>
-      </Page>
-    </div>
+    <Page
+      reading
+      title="My warnings"
+      lead="How warnings reach you, and which ones."
+      actions={<ChangePassword user={name} own />}
+    >
+      <InForce />
+      <div className="row">
+        {/* What it said of the last test no longer holds once there is another way to reach them. */}
+        <Act key={person.data?.contacts.length} tone="primary" run={() => sendTest(name)}>
+          Send me a test
+        </Act>
+      </div>
+      <MyDevices />
+      <Loaded from={person}>
+        {(person) => (
+          <>
+            <Contacts person={person} />
+            <About person={person} />
+            <Following />
+            <Places person={person} />
+          </>
+        )}
+      </Loaded>
+    </Page>
   )
 }
 
 function About({ person: { id, name, language = 'en', channelChoice } }: { person: Person }) {
-  const known = useKit('languages').data?.map((each) => each.name) ?? []
+  const known = useList<CatalogEntry>('languages').data?.map((each) => each.name) ?? []
   const [chosen, setChosen] = useState(language)
   const save = ({ text }: Values) =>
     call('PUT', path`people/${id}`, {
@@ -86,7 +86,7 @@ function About({ person: { id, name, language = 'en', channelChoice } }: { perso
             label="Language"
             hint="Used wherever a warning has been translated. A running client follows within an hour."
             value={chosen}
-            onChange={({ target }) => setChosen(target.value)}
+            onValue={setChosen}
             options={[...new Set([language, ...known])].map((tag) => [tag, languageName(tag)])}
           />
         </div>
@@ -99,7 +99,7 @@ function About({ person: { id, name, language = 'en', channelChoice } }: { perso
 const TIES = { duty: 'You are on duty here', member: 'You belong here', part: 'Part of your organization' }
 
 function Following() {
-  const all = useLoad<{ organizations: Followable[] }>('following').data?.organizations ?? []
+  const all = useList<Followable>('following').data ?? []
   const [draft, setDraft] = useState<string[]>()
   const followed = draft ?? all.filter((each) => each.followed).map(({ id }) => id)
   if (all.length === 0) return null

@@ -1,9 +1,9 @@
 import { useState } from 'react'
 import type { Condition, Organization } from '../../publisher/model/directory.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList } from '../api.ts'
 import { Act, Field, Form, Tiles, type Values } from '../parts/form.tsx'
-import { Card, Loaded, Page } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { Card, Page } from '../parts/page.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { useDirectory } from '../session.ts'
 import { OrganizationSearch } from '../warning/organization-search.tsx'
 import { named, typedValue, when } from '../words.ts'
@@ -23,40 +23,33 @@ const UNITS = new Map([
 export function Conditions() {
   const directory = useDirectory()
   return (
-    <div className="reading">
-      <Page title="Local conditions" lead="What the policies should know about today. Each lapses by itself.">
-        <Card title="Now">
-          <Loaded from={useLoad<{ conditions: Condition[] }>('conditions', { everyMs: 5000 })}>
-            {({ conditions }) => (
-              <Table
-                of="conditions"
-                rows={conditions}
-                keyOf={({ name, subject }) => `${name} ${subject}`}
-                search={({ name, subject }) => `${name} ${subject}`}
-                empty="None is set. A chemical spill needs the wind."
-                columns={{
-                  Condition: ({ name, subject }) =>
-                    `${named(name)}${subject === 'here' ? '' : `: ${directory.get(subject)?.name ?? subject}`}`,
-                  Value: ({ name, value }) => (value === true ? 'Yes' : `${value}${UNITS.get(name) ?? ''}`),
-                  Until: ({ expires, author }) => (
-                    <>
-                      {when(expires)}
-                      <small>Set by {author}</small>
-                    </>
-                  ),
-                  ' Actions': ({ name, subject }) => (
-                    <Act tone="quiet" run={() => call('DELETE', path`conditions/${name}?subject=${subject}`)}>
-                      Clear
-                    </Act>
-                  ),
-                }}
-              />
-            )}
-          </Loaded>
-        </Card>
-        <NewCondition />
-      </Page>
-    </div>
+    <Page
+      reading
+      title="Local conditions"
+      lead="What the policies should know about today. Each lapses by itself."
+    >
+      <Card title="Now">
+        <Table
+          of="conditions"
+          rows={useList<Condition>('conditions', { everyMs: 5000 })}
+          keyOf={({ name, subject }) => `${name} ${subject}`}
+          search={({ name, subject }) => `${name} ${subject}`}
+          empty="None is set. A chemical spill needs the wind."
+          columns={{
+            Condition: ({ name, subject }) =>
+              `${named(name)}${subject === 'here' ? '' : `: ${directory.get(subject)?.name ?? subject}`}`,
+            Value: ({ name, value }) => (value === true ? 'Yes' : `${value}${UNITS.get(name) ?? ''}`),
+            Until: ({ expires, author }) => noted(when(expires), `Set by ${author}`),
+            ' Actions': ({ name, subject }) => (
+              <Act tone="quiet" run={() => call('DELETE', path`conditions/${name}?subject=${subject}`)}>
+                Clear
+              </Act>
+            ),
+          }}
+        />
+      </Card>
+      <NewCondition />
+    </Page>
   )
 }
 

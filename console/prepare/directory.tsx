@@ -6,7 +6,7 @@ import { MapView } from '../map/map.tsx'
 import { markOf } from '../map/marks.ts'
 import { Check, Select } from '../parts/form.tsx'
 import { Card, Health, Loaded, Page } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { go, link } from '../place.ts'
 import { DirectoryContext, useIsAdmin } from '../session.ts'
 import { named, some } from '../words.ts'
@@ -49,12 +49,7 @@ export function Directory({ only }: { only: string }) {
           <div className="split">
             <Card>
               <div className="row spread">
-                <Select
-                  label="Type"
-                  options={[['', 'All types'], ...types]}
-                  value={type}
-                  onChange={({ target }) => setType(target.value)}
-                />
+                <Select label="Type" options={[['', 'All types'], ...types]} value={type} onValue={setType} />
                 <Check
                   label="Only with nobody to reach"
                   checked={lacking}
@@ -73,12 +68,8 @@ export function Directory({ only }: { only: string }) {
                     : 'None matches.'
                 }
                 columns={{
-                  Organization: ({ id, name, type }) => (
-                    <>
-                      <a href={link('organizations', id)}>{name}</a>
-                      <small>{named(type)}</small>
-                    </>
-                  ),
+                  Organization: ({ id, name, type }) =>
+                    noted(<a href={link('organizations', id)}>{name}</a>, named(type)),
                   Reach: (each) =>
                     readiness && (
                       <>

@@ -2,11 +2,10 @@ import { useState } from 'react'
 import type { ImportReport } from '../../publisher/directory/import/run-import.ts'
 import { call } from '../api.ts'
 import { Act, Field, Form, Select, type Values } from '../parts/form.tsx'
-import { Card, Page } from '../parts/page.tsx'
+import { Card, Figures, Page } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { link } from '../place.ts'
 import { useDirectory } from '../session.ts'
-import { figure } from '../words.ts'
 
 const KINDS = [
   ['places', 'Places'],
@@ -49,59 +48,52 @@ export function Import() {
     setRun({ route, file, report: await call('POST', `${route}&dryRun=true`, file) })
   }
   return (
-    <div className="reading">
-      <Page title="Import" lead="A dry run shows what would change. Nothing does until you say so.">
-        <div onChange={() => setRun(undefined)}>
-          <Card>
-            <Form action="Dry run" submit={tryOut}>
-              <div className="fields">
-                <Select
-                  label="The file holds"
-                  options={KINDS}
-                  value={kind}
-                  onChange={({ target }) => setKind(target.value)}
+    <Page reading title="Import" lead="A dry run shows what would change. Nothing does until you say so.">
+      <div onChange={() => setRun(undefined)}>
+        <Card>
+          <Form action="Dry run" submit={tryOut}>
+            <div className="fields">
+              <Select label="The file holds" options={KINDS} value={kind} onValue={setKind} />
+              {kind === 'places' && (
+                <Field
+                  label="Type of place"
+                  name="type"
+                  hint="One word, like school or hospital."
+                  required
+                  suggest={['school', 'hospital', 'shelter', 'chemicalplant', ...types]}
                 />
-                {kind === 'places' && (
-                  <Field
-                    label="Type of place"
-                    name="type"
-                    hint="One word, like school or hospital."
-                    required
-                    suggest={['school', 'hospital', 'shelter', 'chemicalplant', ...types]}
-                  />
-                )}
+              )}
+            </div>
+            <Field
+              label="File"
+              hint="CSV, Excel or GeoJSON. Columns are found by their headings."
+              type="file"
+              name="file"
+              required
+            />
+            <details>
+              <summary>Columns and filter</summary>
+              <div className="fields">
+                {Object.entries({ ...OPTIONS[kind], sheet: 'Sheet' }).map(([name, label]) => (
+                  <Field key={name} label={label} name={name} />
+                ))}
+                <Field label="Only rows where" name="where" hint="Like STATUS=OPEN" />
               </div>
-              <Field
-                label="File"
-                hint="CSV, Excel or GeoJSON. Columns are found by their headings."
-                type="file"
-                name="file"
-                required
-              />
-              <details>
-                <summary>Columns and filter</summary>
-                <div className="fields">
-                  {Object.entries({ ...OPTIONS[kind], sheet: 'Sheet' }).map(([name, label]) => (
-                    <Field key={name} label={label} name={name} />
-                  ))}
-                  <Field label="Only rows where" name="where" hint="Like STATUS=OPEN" />
-                </div>
-              </details>
-            </Form>
-          </Card>
-        </div>
-        {run && (
-          <Result report={run.report}>
-            <Act
-              tone="primary"
-              run={async () => setRun({ ...run, report: await call('POST', run.route, run.file) })}
-            >
-              Import {run.file.name}
-            </Act>
-          </Result>
-        )}
-      </Page>
-    </div>
+            </details>
+          </Form>
+        </Card>
+      </div>
+      {run && (
+        <Result report={run.report}>
+          <Act
+            tone="primary"
+            run={async () => setRun({ ...run, report: await call('POST', run.route, run.file) })}
+          >
+            Import {run.file.name}
+          </Act>
+        </Result>
+      )}
+    </Page>
   )
 }
 
@@ -115,14 +107,7 @@ function Result({ report, children }: { report: ImportReport; children: React.Re
   }
   return (
     <Card title={dryRun ? 'What would change' : 'Imported'}>
-      <dl className="figures">
-        {Object.entries(counts).map(([name, count]) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>{figure(count)}</dd>
-          </div>
-        ))}
-      </dl>
+      <Figures counts={counts} />
       {warnings.map((warning) => (
         <p key={warning} className="note caution">
           {warning}

@@ -1,12 +1,13 @@
 import { useState } from 'react'
+import type { CatalogEntry } from '../../publisher/model/catalog.ts'
 import type { Tables } from '../../publisher/store/tables.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList } from '../api.ts'
 import { Remove } from '../parts/dialog.tsx'
 import { Act, Button, Field, Form, Text, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { go, link } from '../place.ts'
-import { useIsAdmin, useKit } from '../session.ts'
+import { useIsAdmin } from '../session.ts'
 import { when } from '../words.ts'
 import { readRule, sentenceOf } from './rule.ts'
 import { Trial } from './trial.tsx'
@@ -41,46 +42,38 @@ export function Policies() {
   return (
     <Page title="Policies" lead="The rules that decide who gets which message." actions={actions}>
       <Card>
-        <Loaded from={useKit('policies')}>
-          {(policies) => (
-            <Table
-              of="policies"
-              rows={policies}
-              keyOf={({ name }) => name}
-              search={({ name }) => name}
-              empty="There is no policy, so only CAP alerts reach anyone."
-              columns={{
-                Policy: ({ name, text }) => (
-                  <>
-                    <a href={link(readRule(text) ? 'wizard' : 'policies', name)}>{name}</a>
-                    {/^fast\./m.test(text) && <small>Sends with no person</small>}
-                  </>
-                ),
-                'What it does': ({ text }) => summaryOf(text),
-                ' Actions': ({ name, text }) => (
-                  <>
-                    {readRule(text) && (
-                      <a
-                        className="button quiet"
-                        href={link('policies', name)}
-                        aria-label={`${name} as text`}
-                      >
-                        As text
-                      </a>
-                    )}
-                    {admin && (
-                      <Remove
-                        name={name}
-                        effect="Its rules stop at once. Its versions are kept."
-                        run={() => call('DELETE', path`policies/${name}`)}
-                      />
-                    )}
-                  </>
-                ),
-              }}
-            />
-          )}
-        </Loaded>
+        <Table
+          of="policies"
+          rows={useList<CatalogEntry>('policies')}
+          keyOf={({ name }) => name}
+          search={({ name }) => name}
+          empty="There is no policy, so only CAP alerts reach anyone."
+          columns={{
+            Policy: ({ name, text }) => (
+              <>
+                <a href={link(readRule(text) ? 'wizard' : 'policies', name)}>{name}</a>
+                {/^fast\./m.test(text) && <small>Sends with no person</small>}
+              </>
+            ),
+            'What it does': ({ text }) => summaryOf(text),
+            ' Actions': ({ name, text }) => (
+              <>
+                {readRule(text) && (
+                  <a className="button quiet" href={link('policies', name)} aria-label={`${name} as text`}>
+                    As text
+                  </a>
+                )}
+                {admin && (
+                  <Remove
+                    name={name}
+                    effect="Its rules stop at once. Its versions are kept."
+                    run={() => call('DELETE', path`policies/${name}`)}
+                  />
+                )}
+              </>
+            ),
+          }}
+        />
       </Card>
     </Page>
   )
@@ -91,7 +84,7 @@ async function warningsAbout(name: string, text: string): Promise<string[]> {
 }
 
 export function SavePolicy({ name, text }: { name: string; text: string }) {
-  const policies = useKit('policies').data ?? []
+  const policies = useList<CatalogEntry>('policies').data ?? []
   const [doubted, setDoubted] = useState<{ text: string; warnings: string[] }>()
   const warnings = doubted?.text === text ? doubted.warnings : []
   const save = async (values: Values) => {
@@ -123,7 +116,7 @@ export function SavePolicy({ name, text }: { name: string; text: string }) {
 }
 
 export function PolicyEditor({ name }: { name: string }) {
-  const policies = useKit('policies')
+  const policies = useList<CatalogEntry>('policies')
   return (
     <Page
       title={name ? `Policy: ${name}` : 'New policy'}
@@ -153,7 +146,7 @@ function Editor({ name, stored }: { name: string; stored: string }) {
           rows={18}
           spellCheck={false}
           value={text}
-          onChange={({ target }) => setText(target.value)}
+          onValue={setText}
         />
         {admin && (
           <div className="row">
@@ -177,7 +170,7 @@ function Editor({ name, stored }: { name: string; stored: string }) {
 }
 
 export function Versions({ route, onOpen }: { route: string; onOpen(text: string): void }) {
-  const versions = useLoad<{ versions: Tables['kit'][] }>(route).data?.versions ?? []
+  const versions = useList<Tables['kit']>(route).data ?? []
   return (
     <details>
       <summary>Earlier versions</summary>

@@ -1,13 +1,14 @@
 import { useEffect, useState } from 'react'
 import { SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import type { TemplateSample } from '../../publisher/catalog/sample.ts'
-import { call, type Fault, type Loading, path } from '../api.ts'
+import type { CatalogEntry } from '../../publisher/model/catalog.ts'
+import { call, type Fault, type Loading, path, useList } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Act, Button, Check, Field, Select, Text } from '../parts/form.tsx'
 import { Card, Empty, Loaded, Page } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { go, link } from '../place.ts'
-import { useIsAdmin, useKit } from '../session.ts'
+import { useIsAdmin } from '../session.ts'
 import { Words } from '../warning/message.tsx'
 import { languageName, named, some } from '../words.ts'
 import { NAME_FIELD, Versions } from './policies.tsx'
@@ -26,7 +27,7 @@ interface TemplateFile {
 }
 
 export function Templates() {
-  const templates = useKit('templates')
+  const templates = useList<CatalogEntry>('templates')
   const rows = templates.data?.map(({ name, text }) => ({
     name,
     text,
@@ -53,25 +54,21 @@ export function Templates() {
   return (
     <Page title="Templates" lead="The words of each message, and their translations." actions={add}>
       <Card>
-        <Loaded from={{ ...templates, data: rows }}>
-          {(all) => (
-            <Table
-              of="templates"
-              rows={all}
-              keyOf={({ name }) => name}
-              search={({ name, text }) => name + text}
-              empty="There is no template."
-              columns={{
-                Template: ({ name }) => <a href={link('templates', name)}>{named(name)}</a>,
-                Severity: ({ severity }) => severity,
-                Languages: ({ texts, unreviewed = {} }) =>
-                  Object.keys(texts)
-                    .map((tag) => languageName(tag) + (tag in unreviewed ? ' (not reviewed)' : ''))
-                    .join(', '),
-              }}
-            />
-          )}
-        </Loaded>
+        <Table
+          of="templates"
+          rows={{ ...templates, data: rows }}
+          keyOf={({ name }) => name}
+          search={({ name, text }) => name + text}
+          empty="There is no template."
+          columns={{
+            Template: ({ name }) => <a href={link('templates', name)}>{named(name)}</a>,
+            Severity: ({ severity }) => severity,
+            Languages: ({ texts, unreviewed = {} }) =>
+              Object.keys(texts)
+                .map((tag) => languageName(tag) + (tag in unreviewed ? ' (not reviewed)' : ''))
+                .join(', '),
+          }}
+        />
       </Card>
     </Page>
   )
@@ -80,7 +77,7 @@ export function Templates() {
 export function TemplateEditor({ name }: { name: string }) {
   return (
     <Page title={`Template: ${named(name)}`} lead="Words in {{ braces }} are filled in from the event.">
-      <Loaded from={useKit('templates')}>
+      <Loaded from={useList<CatalogEntry>('templates')}>
         {(all) => {
           const text = all.find((each) => each.name === name)?.text
           return text ? (
@@ -136,8 +133,8 @@ function Editor({ name, stored }: { name: string; stored: TemplateFile }) {
     lang: language,
     dir: 'auto',
     value: words[key] ?? '',
-    onChange: ({ target }: { target: { value: string } }) =>
-      setFile(withTexts({ ...texts, [language]: { ...words, [key]: target.value || undefined } })),
+    onValue: (value: string) =>
+      setFile(withTexts({ ...texts, [language]: { ...words, [key]: value || undefined } })),
   })
   const addLanguage = async (typed: string) => {
     const [tag = typed] = Intl.getCanonicalLocales(typed)
@@ -159,7 +156,7 @@ function Editor({ name, stored }: { name: string; stored: TemplateFile }) {
           <Select
             label="Words for"
             value={chosen.set}
-            onChange={({ target }) => setChosen({ language, set: Number(target.value) })}
+            onValue={(value) => setChosen({ language, set: Number(value) })}
             options={sets.map((each, at) => [
               String(at),
               [each.vocabulary, each.channel].flatMap((it) => (it ? named(it) : [])).join(', ') || 'Everyone',
@@ -246,7 +243,7 @@ function Editor({ name, stored }: { name: string; stored: TemplateFile }) {
                     key={each}
                     label={named(each)}
                     value={values[each] ?? ''}
-                    onChange={({ target }) => setValues({ ...values, [each]: target.value })}
+                    onValue={(value) => setValues({ ...values, [each]: value })}
                   />
                 ))}
               </div>
@@ -265,20 +262,20 @@ function Gravity({ file, onChange }: { file: TemplateFile; onChange(file: Templa
         label="Severity"
         options={SEVERITIES}
         value={file.severity}
-        onChange={({ target }) => onChange({ ...file, severity: target.value })}
+        onValue={(value) => onChange({ ...file, severity: value })}
       />
       <Select
         label="Urgency"
         options={URGENCIES}
         value={file.urgency}
-        onChange={({ target }) => onChange({ ...file, urgency: target.value })}
+        onValue={(value) => onChange({ ...file, urgency: value })}
       />
       <Field
         label="In force for (minutes)"
         type="number"
         min={1}
         value={file.lifetimeMinutes || ''}
-        onChange={({ target }) => onChange({ ...file, lifetimeMinutes: Number(target.value) })}
+        onValue={(value) => onChange({ ...file, lifetimeMinutes: Number(value) })}
       />
     </div>
   )

@@ -5,7 +5,7 @@ import gridUrl from '../../examples/earthquake-grid.xml?url'
 import tsunami from '../../examples/tsunami.json?raw'
 import type { PlanReport } from '../../publisher/planning/report.ts'
 import type { PastEvent } from '../../publisher/release/past-events.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList } from '../api.ts'
 import { Check, Field, Form, Select, type Values } from '../parts/form.tsx'
 import { Card, Empty } from '../parts/page.tsx'
 import { type Directory, useDirectory } from '../session.ts'
@@ -55,7 +55,7 @@ export function Trial({
   hazard?: string
 }) {
   const directory = useDirectory()
-  const past = useLoad<{ events: PastEvent[] }>('events').data?.events ?? []
+  const past = useList<PastEvent>('events').data ?? []
   const sampled = Object.hasOwn(SAMPLES, hazard)
   const [source, setSource] = useState(sampled ? hazard : 'made up')
   const [tried, setTried] = useState<{ text: string; plan: PlanReport & { map: HazardMap } }>()
@@ -85,7 +85,7 @@ export function Trial({
             hint="Nothing is sent or saved."
             options={options}
             value={source}
-            onChange={({ target }) => setSource(target.value)}
+            onValue={setSource}
           />
           {source === 'file' && <Field label="Event file" type="file" name="file" required />}
           <Check label="Together with the other policies" name="together" />

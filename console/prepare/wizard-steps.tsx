@@ -1,7 +1,9 @@
 import type { ReactNode } from 'react'
+import type { CatalogEntry } from '../../publisher/model/catalog.ts'
+import { useList } from '../api.ts'
 import { Button, Check, Field, Select, Tiles } from '../parts/form.tsx'
 import { Empty } from '../parts/page.tsx'
-import { type KnownHazard, useDirectory, useKit } from '../session.ts'
+import { type KnownHazard, useDirectory } from '../session.ts'
 import { named } from '../words.ts'
 import { DETAILS, EVERY_ORGANIZATION, PEOPLE, PLACES, type Requirement, type Rule, TESTS } from './rule.ts'
 
@@ -74,7 +76,7 @@ function ConditionsStep({ rule: { requirements }, set, hazard }: StepProps) {
           label: 'Value',
           value: each.value,
           required: true,
-          onChange: ({ target }: { target: { value: string } }) => change({ value: target.value }),
+          onValue: (value: string) => change({ value }),
         }
         return (
           <fieldset key={[each.of, at].join()} className="stack tight">
@@ -89,13 +91,13 @@ function ConditionsStep({ rule: { requirements }, set, hazard }: StepProps) {
                 label="Fact"
                 value={index}
                 options={subjects.map(({ label }, at) => [String(at), label])}
-                onChange={({ target }) => change(blank(Number(target.value)))}
+                onValue={(value) => change(blank(Number(value)))}
               />
               <Select
                 label="Test"
                 value={each.test}
                 options={type === 'number' ? Object.entries(TESTS) : [['is', 'is']]}
-                onChange={({ target }) => change({ test: target.value as Requirement['test'] })}
+                onValue={(value) => change({ test: value as Requirement['test'] })}
               />
               {values ? (
                 <Select {...value} options={values} />
@@ -137,7 +139,7 @@ function ActionStep({ rule, set }: StepProps) {
           label="By"
           value={rule.channels.join()}
           options={['cell', 'radio', ['cell,radio', 'Both']]}
-          onChange={({ target }) => set({ channels: target.value.split(',') })}
+          onValue={(value) => set({ channels: value.split(',') })}
         />
       )}
     </>
@@ -145,7 +147,7 @@ function ActionStep({ rule, set }: StepProps) {
 }
 
 function TemplateStep({ rule, set, hazard }: StepProps) {
-  const templates = useKit('templates').data ?? []
+  const templates = useList<CatalogEntry>('templates').data ?? []
   if (rule.action === 'signal')
     return (
       <Field
@@ -155,7 +157,7 @@ function TemplateStep({ rule, set, hazard }: StepProps) {
         required
         pattern="\w[\w\-]*"
         value={rule.signal}
-        onChange={({ target }) => set({ signal: target.value })}
+        onValue={(value) => set({ signal: value })}
       />
     )
   const instruction = (name: string) => {
@@ -180,7 +182,7 @@ function TemplateStep({ rule, set, hazard }: StepProps) {
           ['', 'Choose…'],
           ...templates.map(({ name }) => name).filter((name) => !names.includes(name)),
         ]}
-        onChange={({ target }) => set({ template: target.value })}
+        onValue={(value) => set({ template: value })}
       />
       {rule.action === 'message' && (
         <fieldset>
@@ -212,18 +214,13 @@ function RecipientsStep({ rule, set, hazard }: StepProps) {
       <h2>Who is it for?</h2>
       <div className="fields">
         {rule.action !== 'broadcast' && (
-          <Select
-            label="Who"
-            value={rule.who}
-            options={who}
-            onChange={({ target }) => set({ who: target.value })}
-          />
+          <Select label="Who" value={rule.who} options={who} onValue={(value) => set({ who: value })} />
         )}
         <Select
           label="Where"
           value={rule.place}
           options={placesFor(hazard, rule.action).map((place) => [place, PLACES[place].words])}
-          onChange={({ target }) => set({ place: target.value as Rule['place'] })}
+          onValue={(value) => set({ place: value as Rule['place'] })}
         />
         {rule.place === 'near' && (
           <Field
@@ -233,7 +230,7 @@ function RecipientsStep({ rule, set, hazard }: StepProps) {
             max={2000}
             required
             defaultValue={rule.km}
-            onChange={({ target }) => set({ km: Number(target.value) })}
+            onValue={(value) => set({ km: Number(value) })}
           />
         )}
       </div>

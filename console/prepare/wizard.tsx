@@ -1,8 +1,10 @@
 import { useRef, useState } from 'react'
+import type { CatalogEntry } from '../../publisher/model/catalog.ts'
+import { useList } from '../api.ts'
 import { Button } from '../parts/form.tsx'
 import { Card, Empty, Loaded, Page } from '../parts/page.tsx'
 import { link } from '../place.ts'
-import { type KnownHazard, useHazards, useKit } from '../session.ts'
+import { type KnownHazard, useHazards } from '../session.ts'
 import { SavePolicy } from './policies.tsx'
 import { EVERY_ORGANIZATION, PEOPLE, type Rule, readRule, sentenceOf, writeRule } from './rule.ts'
 import { Trial } from './trial.tsx'
@@ -27,7 +29,7 @@ function blankRule(hazard: KnownHazard): Rule {
 }
 
 export function Wizard({ name }: { name: string }) {
-  const [hazards, policies] = [useHazards(), useKit('policies')]
+  const [hazards, policies] = [useHazards(), useList<CatalogEntry>('policies')]
   const stored = readRule(policies.data?.find((each) => each.name === name)?.text ?? '')
   return (
     <Page

@@ -1,11 +1,11 @@
 import { useState } from 'react'
 import type { ChannelSummary } from '../../publisher/delivery/channels/channels.ts'
 import type { InboxMessage } from '../../publisher/delivery/channels/inbox.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList, useLoad } from '../api.ts'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Outcome, type Values } from '../parts/form.tsx'
-import { Card, Health, Loaded, Page } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { Card, Health, Page } from '../parts/page.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { useIsAdmin } from '../session.ts'
 import { named, when } from '../words.ts'
 
@@ -20,7 +20,7 @@ const EXAMPLES = {
 
 export function Channels() {
   const admin = useIsAdmin()
-  const channels = useLoad<{ channels: ChannelSummary[] }>('channels', { everyMs: 5000 })
+  const channels = useList<ChannelSummary>('channels', { everyMs: 5000 })
   const [done, setDone] = useState<string>()
   const save = async ({ text }: Values) => {
     const { name, instructions } = await call<{ name: string; instructions: string[] }>(
@@ -63,60 +63,49 @@ export function Channels() {
     <Page title="Channels" lead="The gateways that reach people who have no client." actions={add}>
       <Outcome done={done} />
       <Card>
-        <Loaded from={channels}>
-          {(all) => (
-            <Table
-              of="channels"
-              rows={all.channels}
-              keyOf={({ name }) => name}
-              empty="No channel is set up, so warnings reach clients only."
-              columns={{
-                Channel: ({ name, url }) => (
-                  <>
-                    {name}
-                    <small>
-                      <code>{url}</code>
-                    </small>
-                  </>
-                ),
-                Carries: ({ kind, first }) => `${named(kind)}${first ? '' : ' (fallback)'}`,
-                State: ({ fault, url }) => (
-                  <Health good={!fault}>
-                    {fault ?? (url.startsWith('inbox:') ? 'A stand-in' : 'No fault seen')}
-                  </Health>
-                ),
-                ' Actions': ({ name }) =>
-                  admin && (
-                    <>
-                      <Ask
-                        opener="Test"
-                        openerTone="quiet"
-                        label={`Test ${name}`}
-                        title={`Test ${name}`}
-                        action="Send the test"
-                        submit={(values) => test(name, values)}
-                      >
-                        <Field
-                          label="To"
-                          name="to"
-                          hint="A phone number, an e-mail address or a URL, as the channel needs."
-                          required
-                        />
-                        <Field label="Text" name="text" defaultValue="TEST. No action is needed." required />
-                      </Ask>
-                      <Remove
-                        name={name}
-                        effect="Nothing more goes out through it."
-                        run={() => call('DELETE', path`channels/${name}`)}
-                      />
-                    </>
-                  ),
-              }}
-            />
-          )}
-        </Loaded>
+        <Table
+          of="channels"
+          rows={channels}
+          keyOf={({ name }) => name}
+          empty="No channel is set up, so warnings reach clients only."
+          columns={{
+            Channel: ({ name, url }) => noted(name, <code>{url}</code>),
+            Carries: ({ kind, first }) => `${named(kind)}${first ? '' : ' (fallback)'}`,
+            State: ({ fault, url }) => (
+              <Health good={!fault}>
+                {fault ?? (url.startsWith('inbox:') ? 'A stand-in' : 'No fault seen')}
+              </Health>
+            ),
+            ' Actions': ({ name }) =>
+              admin && (
+                <>
+                  <Ask
+                    opener="Test"
+                    openerTone="quiet"
+                    label={`Test ${name}`}
+                    title={`Test ${name}`}
+                    action="Send the test"
+                    submit={(values) => test(name, values)}
+                  >
+                    <Field
+                      label="To"
+                      name="to"
+                      hint="A phone number, an e-mail address or a URL, as the channel needs."
+                      required
+                    />
+                    <Field label="Text" name="text" defaultValue="TEST. No action is needed." required />
+                  </Ask>
+                  <Remove
+                    name={name}
+                    effect="Nothing more goes out through it."
+                    run={() => call('DELETE', path`channels/${name}`)}
+                  />
+                </>
+              ),
+          }}
+        />
       </Card>
-      {channels.data?.channels.some(({ url }) => url.startsWith('inbox:')) && <Inbox />}
+      {channels.data?.some(({ url }) => url.startsWith('inbox:')) && <Inbox />}
     </Page>
   )
 }
@@ -134,14 +123,7 @@ function Inbox() {
         search={({ address, text }) => address + text}
         empty="Nothing yet."
         columns={{
-          To: ({ kind, address, sent }) => (
-            <>
-              {address}
-              <small>
-                {named(kind)}, {when(sent)}
-              </small>
-            </>
-          ),
+          To: ({ kind, address, sent }) => noted(address, `${named(kind)}, ${when(sent)}`),
           Text: ({ text }) => (
             <p className="words" dir="auto">
               {text}

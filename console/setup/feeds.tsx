@@ -1,9 +1,9 @@
 import type { FeedStatus } from '../../publisher/feeds/sources.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList } from '../api.ts'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Select, type Values } from '../parts/form.tsx'
-import { Card, Health, Loaded, Page } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { Card, Health, Page } from '../parts/page.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { useIsAdmin } from '../session.ts'
 import { when } from '../words.ts'
 
@@ -52,42 +52,27 @@ export function Feeds() {
   return (
     <Page title="Feeds" lead="Where events come from without anyone typing them." actions={add}>
       <Card>
-        <Loaded from={useLoad<{ feeds: FeedStatus[] }>('feeds', { everyMs: 3000 })}>
-          {({ feeds }) => (
-            <Table
-              of="feeds"
-              rows={feeds}
-              keyOf={({ name }) => name}
-              empty="No feed is set up. An admin can add the weather service's alerts, or the USGS earthquakes."
-              columns={{
-                Feed: ({ name, url }) => (
-                  <>
-                    {name}
-                    <small>
-                      <code>{url}</code>
-                    </small>
-                  </>
-                ),
-                State: ({ state, fault }) => (
-                  <>
-                    <Health good={state === 'ok' || state === 'new'}>{STATES[state]}</Health>
-                    <small>{fault}</small>
-                  </>
-                ),
-                'Last read': ({ succeeded }) => (succeeded ? when(succeeded) : 'Never'),
-                'A new alert': ({ release }) => RELEASES[release],
-                ' Actions': ({ name }) =>
-                  admin && (
-                    <Remove
-                      name={name}
-                      effect="Its alerts stop coming in."
-                      run={() => call('DELETE', path`feeds/${name}`)}
-                    />
-                  ),
-              }}
-            />
-          )}
-        </Loaded>
+        <Table
+          of="feeds"
+          rows={useList<FeedStatus>('feeds', { everyMs: 3000 })}
+          keyOf={({ name }) => name}
+          empty="No feed is set up. An admin can add the weather service's alerts, or the USGS earthquakes."
+          columns={{
+            Feed: ({ name, url }) => noted(name, <code>{url}</code>),
+            State: ({ state, fault }) =>
+              noted(<Health good={state === 'ok' || state === 'new'}>{STATES[state]}</Health>, fault),
+            'Last read': ({ succeeded }) => (succeeded ? when(succeeded) : 'Never'),
+            'A new alert': ({ release }) => RELEASES[release],
+            ' Actions': ({ name }) =>
+              admin && (
+                <Remove
+                  name={name}
+                  effect="Its alerts stop coming in."
+                  run={() => call('DELETE', path`feeds/${name}`)}
+                />
+              ),
+          }}
+        />
       </Card>
     </Page>
   )

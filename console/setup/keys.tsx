@@ -1,5 +1,5 @@
 import { useState } from 'react'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList, useLoad } from '../api.ts'
 import { Copy } from '../parts/copy.tsx'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Select, type Values } from '../parts/form.tsx'
@@ -18,44 +18,42 @@ const ROLES = [
 export function Keys() {
   const admin = useIsAdmin()
   return (
-    <div className="reading">
-      <Page title="Keys" lead="What signs this network's warnings, and what may connect to it.">
-        <Card title="Signing keys">
-          <Loaded from={useLoad<{ root: string; publisher: string; revoked: string[] }>('keys')}>
-            {({ root, publisher, revoked }) => (
-              <>
-                <p>The network's fingerprint. Each client pins it at its first login.</p>
-                <Copy what="the fingerprint" text={root} />
-                <dl className="stack tight">
-                  <div>
-                    <dt>This publisher signs with</dt>
+    <Page reading title="Keys" lead="What signs this network's warnings, and what may connect to it.">
+      <Card title="Signing keys">
+        <Loaded from={useLoad<{ root: string; publisher: string; revoked: string[] }>('keys')}>
+          {({ root, publisher, revoked }) => (
+            <>
+              <p>The network's fingerprint. Each client pins it at its first login.</p>
+              <Copy what="the fingerprint" text={root} />
+              <dl className="stack tight">
+                <div>
+                  <dt>This publisher signs with</dt>
+                  <dd>
+                    <code>{publisher}</code>
+                  </dd>
+                </div>
+                {revoked.map((key) => (
+                  <div key={key}>
+                    <dt>Revoked</dt>
                     <dd>
-                      <code>{publisher}</code>
+                      <code>{key}</code>
                     </dd>
                   </div>
-                  {revoked.map((key) => (
-                    <div key={key}>
-                      <dt>Revoked</dt>
-                      <dd>
-                        <code>{key}</code>
-                      </dd>
-                    </div>
-                  ))}
-                </dl>
-                <p className="muted">
-                  Replacing or revoking a signing key takes the root key, which never enters a browser. Use{' '}
-                  <code>tocsin key</code> where it is kept.
-                </p>
-              </>
-            )}
-          </Loaded>
-        </Card>
-        {admin && <Tokens />}
-        <Card title="Devices">
-          <DeviceTable route="devices" removable={admin} empty="No client or relay has logged in." />
-        </Card>
-      </Page>
-    </div>
+                ))}
+              </dl>
+              <p className="muted">
+                Replacing or revoking a signing key takes the root key, which never enters a browser. Use{' '}
+                <code>tocsin key</code> where it is kept.
+              </p>
+            </>
+          )}
+        </Loaded>
+      </Card>
+      {admin && <Tokens />}
+      <Card title="Devices">
+        <DeviceTable route="devices" removable={admin} empty="No client or relay has logged in." />
+      </Card>
+    </Page>
   )
 }
 
@@ -81,28 +79,24 @@ function Tokens() {
           <Copy what="the token" text={secret} />
         </>
       )}
-      <Loaded from={useLoad<{ tokens: { name: string; role: string; created: number }[] }>('tokens')}>
-        {({ tokens }) => (
-          <Table
-            of="tokens"
-            rows={tokens}
-            keyOf={({ name }) => name}
-            empty="No program has a token."
-            columns={{
-              Token: ({ name }) => name,
-              Role: ({ role }) => named(role),
-              Made: ({ created }) => when(created),
-              ' Actions': ({ name }) => (
-                <Remove
-                  name={name}
-                  effect="It stops working, and so do the relays that joined with it."
-                  run={() => call('DELETE', path`tokens/${name}`)}
-                />
-              ),
-            }}
-          />
-        )}
-      </Loaded>
+      <Table
+        of="tokens"
+        rows={useList<{ name: string; role: string; created: number }>('tokens')}
+        keyOf={({ name }) => name}
+        empty="No program has a token."
+        columns={{
+          Token: ({ name }) => name,
+          Role: ({ role }) => named(role),
+          Made: ({ created }) => when(created),
+          ' Actions': ({ name }) => (
+            <Remove
+              name={name}
+              effect="It stops working, and so do the relays that joined with it."
+              run={() => call('DELETE', path`tokens/${name}`)}
+            />
+          ),
+        }}
+      />
     </Card>
   )
 }

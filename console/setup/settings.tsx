@@ -30,64 +30,62 @@ async function saveMap({ optional }: Values): Promise<void> {
 
 export function Settings() {
   return (
-    <div className="reading">
-      <Page title="Settings">
-        <Card title="Sending">
-          <Loaded from={useLoad<Stored>('settings')}>
-            {({ timeZone, secondPersonSeverity, secondPersonAudience }) => (
-              <Form action="Save" done="Saved." submit={saveRelease}>
-                <p className="muted">
-                  A LIVE warning can need a second operator's approval. Exercises, cancellations and fast
-                  policies never do.
-                </p>
-                <div className="fields">
-                  <Select
-                    label="Two people when it is"
-                    name="severity"
-                    options={SEVERITIES}
-                    defaultValue={secondPersonSeverity ?? ''}
-                  />
-                  <Field
-                    label="Or has this many recipients"
-                    name="audience"
-                    type="number"
-                    min={1}
-                    step={1}
-                    hint="Empty for no limit."
-                    defaultValue={secondPersonAudience ?? ''}
-                  />
-                </div>
-                <Field
-                  label="Time zone of messages"
-                  name="timeZone"
-                  required
-                  suggest={Intl.supportedValuesOf('timeZone')}
-                  defaultValue={timeZone}
+    <Page reading title="Settings">
+      <Card title="Sending">
+        <Loaded from={useLoad<Stored>('settings')}>
+          {({ timeZone, secondPersonSeverity, secondPersonAudience }) => (
+            <Form action="Save" done="Saved." submit={saveRelease}>
+              <p className="muted">
+                A LIVE warning can need a second operator's approval. Exercises, cancellations and fast
+                policies never do.
+              </p>
+              <div className="fields">
+                <Select
+                  label="Two people when it is"
+                  name="severity"
+                  options={SEVERITIES}
+                  defaultValue={secondPersonSeverity ?? ''}
                 />
-              </Form>
-            )}
-          </Loaded>
-        </Card>
-        <Card title="Street map">
-          <Loaded from={useLoad<MapSettings>('map')}>
-            {({ tiles, attribution }) => (
-              <Form action="Save the map" submit={saveMap}>
-                <p className="muted">
-                  Maps always have outlines of countries and US counties, with no internet. A tile server adds
-                  streets. Anyone who opens the console can read its address.
-                </p>
                 <Field
-                  label="Tile address (optional)"
-                  name="tiles"
-                  hint="Like https://tiles.example.org/{z}/{x}/{y}.png"
-                  defaultValue={tiles}
+                  label="Or has this many recipients"
+                  name="audience"
+                  type="number"
+                  min={1}
+                  step={1}
+                  hint="Empty for no limit."
+                  defaultValue={secondPersonAudience ?? ''}
                 />
-                <Field label="Credit for the tiles" name="attribution" defaultValue={attribution} />
-              </Form>
-            )}
-          </Loaded>
-        </Card>
-      </Page>
-    </div>
+              </div>
+              <Field
+                label="Time zone of messages"
+                name="timeZone"
+                required
+                suggest={Intl.supportedValuesOf('timeZone')}
+                defaultValue={timeZone}
+              />
+            </Form>
+          )}
+        </Loaded>
+      </Card>
+      <Card title="Street map">
+        <Loaded from={useLoad<MapSettings>('map')}>
+          {({ tiles, attribution }) => (
+            <Form action="Save the map" submit={saveMap}>
+              <p className="muted">
+                Maps always have outlines of countries and US counties, with no internet. A tile server adds
+                streets. Anyone who opens the console can read its address.
+              </p>
+              <Field
+                label="Tile address (optional)"
+                name="tiles"
+                hint="Like https://tiles.example.org/{z}/{x}/{y}.png"
+                defaultValue={tiles}
+              />
+              <Field label="Credit for the tiles" name="attribution" defaultValue={attribution} />
+            </Form>
+          )}
+        </Loaded>
+      </Card>
+    </Page>
   )
 }

@@ -1,10 +1,10 @@
 import { useState } from 'react'
 import type { UserListing } from '../../publisher/accounts/users.ts'
 import type { Organization } from '../../publisher/model/directory.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList } from '../api.ts'
 import { Remove } from '../parts/dialog.tsx'
 import { Form, Select, type Values } from '../parts/form.tsx'
-import { Card, Loaded, Page } from '../parts/page.tsx'
+import { Card, Page } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { ChangePassword, NewPassword, UserName } from '../people/log-in.tsx'
 import { useSession } from '../session.ts'
@@ -24,40 +24,36 @@ export function Users() {
     <Page title="Users" lead="Who can log in. Managers invite their own decision makers.">
       <div className="split">
         <Card>
-          <Loaded from={useLoad<{ users: UserListing[] }>('users')}>
-            {({ users }) => (
-              <Table
-                of="users"
-                rows={users}
-                step={15}
-                keyOf={({ name }) => name}
-                search={({ name, role, organizations }) => [name, role, ...organizations].join(' ')}
-                empty="There is no user."
-                columns={{
-                  User: ({ name, organizations }) => (
-                    <>
-                      {name}
-                      <small>
-                        {organizations.slice(0, 3).join(', ')}
-                        {organizations.length > 3 && '…'}
-                      </small>
-                    </>
-                  ),
-                  Role: ({ role }) => named(role),
-                  ' Actions': ({ name }) => (
-                    <>
-                      {name !== session.name && <ChangePassword user={name} own={false} />}
-                      <Remove
-                        name={name}
-                        effect="Their password, devices and duties end for good, and the name cannot be used again."
-                        run={() => call('DELETE', path`users/${name}`)}
-                      />
-                    </>
-                  ),
-                }}
-              />
-            )}
-          </Loaded>
+          <Table
+            of="users"
+            rows={useList<UserListing>('users')}
+            step={15}
+            keyOf={({ name }) => name}
+            search={({ name, role, organizations }) => [name, role, ...organizations].join(' ')}
+            empty="There is no user."
+            columns={{
+              User: ({ name, organizations }) => (
+                <>
+                  {name}
+                  <small>
+                    {organizations.slice(0, 3).join(', ')}
+                    {organizations.length > 3 && '…'}
+                  </small>
+                </>
+              ),
+              Role: ({ role }) => named(role),
+              ' Actions': ({ name }) => (
+                <>
+                  {name !== session.name && <ChangePassword user={name} own={false} />}
+                  <Remove
+                    name={name}
+                    effect="Their password, devices and duties end for good, and the name cannot be used again."
+                    run={() => call('DELETE', path`users/${name}`)}
+                  />
+                </>
+              ),
+            }}
+          />
         </Card>
         <NewUser />
       </div>
@@ -86,7 +82,7 @@ function NewUser() {
         hint={ROLES[role]}
         options={Object.keys(ROLES)}
         value={role}
-        onChange={({ target }) => setRole(target.value as typeof role)}
+        onValue={(value) => setRole(value as typeof role)}
       />
       {belongs && (
         <OrganizationSearch

@@ -118,7 +118,7 @@ export function AreaPicker({ tools, drawing, onDraw, center, onName }: PickerPro
               max={2000}
               required
               value={radiusKm}
-              onChange={({ target }) => set({ radiusKm: target.value })}
+              onValue={(value) => set({ radiusKm: value })}
             />
           )}
         </div>
@@ -206,7 +206,7 @@ function Level({
         ['', parent ? 'All of it' : 'Choose…'],
         ...areas.map(({ code, name }) => [code, name] as const),
       ]}
-      onChange={({ target }) => onChoose(areas.find(({ code }) => code === target.value))}
+      onValue={(value) => onChoose(areas.find(({ code }) => code === value))}
     />
   )
 }

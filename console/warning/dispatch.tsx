@@ -2,13 +2,13 @@ import { useMemo } from 'react'
 import type { DeliveryReport } from '../../publisher/delivery/report.ts'
 import type { Call } from '../../publisher/directory/reach.ts'
 import type { PlanView } from '../../publisher/release/plan-view.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList, useLoad } from '../api.ts'
 import { PopupLink } from '../demo.tsx'
 import { MapView, MarkIcon } from '../map/map.tsx'
 import { Ask } from '../parts/dialog.tsx'
 import { Act, Text } from '../parts/form.tsx'
-import { Band, Card, Loaded, Page, toneOf } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { Band, Card, Figures, Loaded, Page, toneOf } from '../parts/page.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { go, link } from '../place.ts'
 import { useDirectory } from '../session.ts'
 import { figure, named, when } from '../words.ts'
@@ -157,16 +157,7 @@ export function Totals({ dispatch: { organizations, pruned, msgType } }: { dispa
       ? { 'Not delivered': organizations.length - delivered }
       : { Acknowledged: acknowledged, 'Not acknowledged': organizations.length - acknowledged }),
   }
-  return (
-    <dl className="figures">
-      {Object.entries(totals).map(([name, count]) => (
-        <div key={name}>
-          <dt>{name}</dt>
-          <dd>{figure(count)}</dd>
-        </div>
-      ))}
-    </dl>
-  )
+  return <Figures counts={totals} />
 }
 
 export function ProgressMap({
@@ -219,7 +210,7 @@ export function ByChannel({ id }: { id: string }) {
 function Calls({ dispatch, plan }: { dispatch: DispatchView; plan?: PlanView }) {
   const { id, organizations, msgType } = dispatch
   const answered = msgType === 'Cancel' ? 'confirmed delivery' : 'acknowledged'
-  const calls = useLoad<{ calls: Call[] }>(path`dispatches/${id}/calls`).data?.calls
+  const calls = useList<Call>(path`dispatches/${id}/calls`).data
   const people = useMemo(() => new Map(calls?.map((each) => [each.organization, each.people])), [calls])
   const silent = useMemo(() => {
     const gravity = new Map(
@@ -254,12 +245,7 @@ function Calls({ dispatch, plan }: { dispatch: DispatchView; plan?: PlanView }) 
           organizations.length > 0 ? `Every organization has ${answered}.` : 'This went to no organization.'
         }
         columns={{
-          Organization: ({ name, template }) => (
-            <>
-              {name}
-              <small>{named(template)}</small>
-            </>
-          ),
+          Organization: ({ name, template }) => noted(name, named(template)),
           'So far': (each) => (
             <span>
               <MarkIcon mark={stageOf(each).mark} /> {stageOf(each).label}

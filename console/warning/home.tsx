@@ -6,7 +6,7 @@ import type { FeedStatus } from '../../publisher/feeds/sources.ts'
 import type { DispatchSummary } from '../../publisher/model/dispatch.ts'
 import type { PlanView } from '../../publisher/release/plan-view.ts'
 import type { PlanListing } from '../../publisher/release/plans.ts'
-import { call, useLoad } from '../api.ts'
+import { call, useList, useLoad } from '../api.ts'
 import { Scenarios } from '../demo.tsx'
 import { MapView } from '../map/map.tsx'
 import type { Group } from '../map/marks.ts'
@@ -20,8 +20,6 @@ import { stateOf } from './progress.ts'
 const OFTEN = { everyMs: 2000 }
 const SELDOM = { everyMs: 5000 }
 const MAX_MAPPED = 20
-
-type Dispatches = { dispatches: DispatchSummary[] }
 
 /** A released plan never changes, so each is read once for as long as it is on the map. */
 let mapped = new Map<string, PlanView>()
@@ -40,11 +38,11 @@ const liveFirst = <T extends { status: string }>(all: T[]) =>
 const unmarked = (headline: string) => headline.replace(/^(EXERCISE|TEST): /, '')
 
 export function Home() {
-  const dispatches = useLoad<Dispatches>('dispatches', OFTEN)
-  const plans = useLoad<{ plans: PlanListing[] }>('plans', OFTEN)
-  const inForce = liveFirst(dispatches.data?.dispatches.filter(({ state }) => state === 'live') ?? [])
+  const dispatches = useList<DispatchSummary>('dispatches', OFTEN)
+  const plans = useList<PlanListing>('plans', OFTEN)
+  const inForce = liveFirst(dispatches.data?.filter(({ state }) => state === 'live') ?? [])
   const live = inForce.filter(({ status }) => status === 'Actual').length
-  const waiting = liveFirst(plans.data?.plans ?? [])
+  const waiting = liveFirst(plans.data ?? [])
   const lead = [
     live > 0 ? `${some(live, 'LIVE warning')} in force.` : 'No live warning is in force.',
     waiting.length > 0 ? `${some(waiting.length, 'event')} waiting for a decision.` : '',
@@ -136,10 +134,9 @@ function Situation({ dispatches }: { dispatches: DispatchSummary[] }) {
 
 function ReadinessCard() {
   const readiness = useLoad<Readiness & { neighbours: number }>('readiness', SELDOM)
-  const feeds = useLoad<{ feeds: FeedStatus[] }>('feeds', SELDOM).data?.feeds
-  const channels = useLoad<{ channels: ChannelSummary[] }>('channels', SELDOM).data?.channels
-  const applied =
-    useLoad<{ registrations: Registration[] }>('registrations', SELDOM).data?.registrations.length ?? 0
+  const feeds = useList<FeedStatus>('feeds', SELDOM).data
+  const channels = useList<ChannelSummary>('channels', SELDOM).data
+  const applied = useList<Registration>('registrations', SELDOM).data?.length ?? 0
   const healthy = (noun: string, at: string, all: number, ailing: number) => (
     <li>
       <Health good={all > 0 && ailing === 0}>
@@ -206,30 +203,26 @@ export function Dispatches() {
   return (
     <Page title="Dispatches" lead="What has been sent, newest first.">
       <Card>
-        <Loaded from={useLoad<Dispatches>('dispatches', SELDOM)}>
-          {({ dispatches }) => (
-            <Table
-              of="dispatches"
-              rows={dispatches}
-              keyOf={({ id }) => id}
-              search={({ headline }) => headline}
-              empty="Nothing has been sent yet."
-              columns={{
-                Warning: ({ id, status, headline }) => (
-                  <>
-                    <Mode status={status} />{' '}
-                    <a href={link('dispatches', id)} dir="auto">
-                      {unmarked(headline)}
-                    </a>
-                  </>
-                ),
-                State: stateOf,
-                Sent: ({ sent }) => when(sent),
-                By: ({ releasedBy }) => releasedBy,
-              }}
-            />
-          )}
-        </Loaded>
+        <Table
+          of="dispatches"
+          rows={useList<DispatchSummary>('dispatches', SELDOM)}
+          keyOf={({ id }) => id}
+          search={({ headline }) => headline}
+          empty="Nothing has been sent yet."
+          columns={{
+            Warning: ({ id, status, headline }) => (
+              <>
+                <Mode status={status} />{' '}
+                <a href={link('dispatches', id)} dir="auto">
+                  {unmarked(headline)}
+                </a>
+              </>
+            ),
+            State: stateOf,
+            Sent: ({ sent }) => when(sent),
+            By: ({ releasedBy }) => releasedBy,
+          }}
+        />
       </Card>
     </Page>
   )

@@ -1,13 +1,14 @@
 import { useState } from 'react'
 import type { Status } from '../../core/wire/notice.ts'
+import type { CatalogEntry } from '../../publisher/model/catalog.ts'
 import type { Condition } from '../../publisher/model/directory.ts'
 import type { PlanView } from '../../publisher/release/plan-view.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList, useLoad } from '../api.ts'
 import { usePosition } from '../map/position-field.tsx'
 import { Check, Field, Form, Select, Tiles, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'
 import { go } from '../place.ts'
-import { type KnownHazard, useHazards, useKit } from '../session.ts'
+import { type KnownHazard, useHazards } from '../session.ts'
 import { named } from '../words.ts'
 import { AreaPicker, areasOf, type Drawing, type Tool } from './area-picker.tsx'
 import { type OwnEvent, useOwnEvent } from './event.ts'
@@ -52,32 +53,29 @@ function Choices({ hazards, earlier }: { hazards: KnownHazard[]; earlier?: Earli
     { value: FILE, label: 'From a file' },
   ]
   return (
-    <div className="reading">
-      <Page
-        title={earlier ? 'Change facts or area' : 'New warning'}
-        status={status}
-        lead="Nothing is sent from this page. You will see who gets which words first."
-      >
-        {!earlier && (
-          <Card>
-            <Tiles
-              legend="Is it real?"
-              options={MODES}
-              value={status}
-              onChange={(to) => setStatus(to as Status)}
-            />
-            {status && (
-              <Tiles legend="What is happening?" options={options} value={name} onChange={setName} />
-            )}
-          </Card>
-        )}
-        {earlier && (
-          <p className="note">The words are made afresh from the facts, so any edits to them are lost.</p>
-        )}
-        {status && hazard && <Facts key={hazard.name} hazard={hazard} status={status} earlier={earlier} />}
-        {status && name === FILE && <FromFile status={status} />}
-      </Page>
-    </div>
+    <Page
+      reading
+      title={earlier ? 'Change facts or area' : 'New warning'}
+      status={status}
+      lead="Nothing is sent from this page. You will see who gets which words first."
+    >
+      {!earlier && (
+        <Card>
+          <Tiles
+            legend="Is it real?"
+            options={MODES}
+            value={status}
+            onChange={(to) => setStatus(to as Status)}
+          />
+          {status && <Tiles legend="What is happening?" options={options} value={name} onChange={setName} />}
+        </Card>
+      )}
+      {earlier && (
+        <p className="note">The words are made afresh from the facts, so any edits to them are lost.</p>
+      )}
+      {status && hazard && <Facts key={hazard.name} hazard={hazard} status={status} earlier={earlier} />}
+      {status && name === FILE && <FromFile status={status} />}
+    </Page>
   )
 }
 
@@ -201,7 +199,7 @@ function Facts({ hazard, status, earlier }: { hazard: KnownHazard; status: Statu
           required
           maxLength={500}
           value={place}
-          onChange={({ target }) => setPlace(target.value)}
+          onValue={setPlace}
         />
         {hazard.name === 'earthquake' && (
           <Field
@@ -238,8 +236,8 @@ const SPILL_HINTS: Record<string, string> = {
 
 function Attributes({ hazard, known }: { hazard: KnownHazard; known: Record<string, unknown> }) {
   const spill = hazard.model === 'spill'
-  const conditions = useLoad<{ conditions: Condition[] }>('conditions').data?.conditions ?? []
-  const substances = (useKit('substances').data ?? []).flatMap(
+  const conditions = useList<Condition>('conditions').data ?? []
+  const substances = (useList<CatalogEntry>('substances').data ?? []).flatMap(
     ({ text }): { name: string }[] => JSON.parse(text).substances ?? [],
   )
   return Object.entries(hazard.attributes).map(([name, { type, unit, values }]) => {

@@ -30,7 +30,7 @@ export function OrganizationSearch({
         placeholder="Type part of its name"
         autoComplete="off"
         value={typed}
-        onChange={({ target }) => setTyped(target.value)}
+        onValue={setTyped}
         onKeyDown={(event) => {
           if (event.key !== 'Enter') return
           event.preventDefault()

@@ -2,11 +2,11 @@ import { useState } from 'react'
 import type { DispatchSummary } from '../../publisher/model/dispatch.ts'
 import type { MessageReport } from '../../publisher/planning/report.ts'
 import type { PlanView, Rendering } from '../../publisher/release/plan-view.ts'
-import { call, path, useLoad } from '../api.ts'
+import { call, path, useList, useLoad } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Button, Check, Field, Text, type Values } from '../parts/form.tsx'
 import { Card, Health, Loaded, Page } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { link } from '../place.ts'
 import { useDirectory } from '../session.ts'
 import { figure, languageName, named, some } from '../words.ts'
@@ -91,9 +91,7 @@ function Preview({ plan }: { plan: PlanView }) {
 }
 
 function Closed({ plan, words }: { plan: PlanView; words: string }) {
-  const sent = useLoad<{ dispatches: DispatchSummary[] }>('dispatches').data?.dispatches.find(
-    (each) => each.plan === plan.plan,
-  )
+  const sent = useList<DispatchSummary>('dispatches').data?.find((each) => each.plan === plan.plan)
   return (
     <p className="note">
       {words}{' '}
@@ -221,12 +219,8 @@ function Recipients({ plan, message, at, onAsk }: OneMessage & { onAsk(id: strin
         search={({ name }) => name}
         empty="It is for an area, and names nobody."
         columns={{
-          Recipient: ({ id, name, person }) => (
-            <>
-              {name}
-              <small>{person ? 'Person at risk' : unstaffed.has(id) && 'Nobody to reach'}</small>
-            </>
-          ),
+          Recipient: ({ id, name, person }) =>
+            noted(name, person ? 'Person at risk' : unstaffed.has(id) && 'Nobody to reach'),
           ' Actions': ({ id, name, person }) => (
             <>
               <Button className="quiet" aria-label={`Why ${name}?`} onClick={() => onAsk(id)}>

@@ -50,79 +50,78 @@ function Sheet({ dispatch }: { dispatch: DispatchView }) {
     </>
   )
   return (
-    <div className="reading">
-      <Page
-        title="After-action report"
-        status={dispatch.status}
-        withdrawn={plan?.withdraws !== undefined}
-        lead={`As of ${when(Date.now())}.`}
-        actions={actions}
-      >
-        <Card>
-          <dl className="fields">
-            {Object.entries(facts).map(([name, value]) => (
-              <div key={name}>
-                <dt>{name}</dt>
-                <dd>{value}</dd>
-              </div>
-            ))}
-          </dl>
-        </Card>
-        <Totals dispatch={dispatch} />
-        <ProgressMap dispatch={dispatch} plan={plan} />
-        <Card title="Delivery curve">
-          <Curve dispatch={dispatch} />
-        </Card>
-        <Card title="Decisions about this event">
-          <Table
-            of="decisions"
-            rows={decisions}
-            step={Infinity}
-            keyOf={({ sequence }) => String(sequence)}
-            empty="None is on record."
-            columns={{
-              When: ({ at }) => when(at),
-              Who: ({ actor }) => actor,
-              Did: ({ action }) => named(action),
-              About: (each) =>
-                each.dispatch === id ? (
-                  each.headline
-                ) : (
-                  <a href={link('reports', each.dispatch)}>{each.headline}</a>
-                ),
-            }}
-          />
-          {plan?.warnings.map((warning) => (
-            <p key={warning} className="muted">
-              Noted on this plan: {warning}
-            </p>
+    <Page
+      reading
+      title="After-action report"
+      status={dispatch.status}
+      withdrawn={plan?.withdraws !== undefined}
+      lead={`As of ${when(Date.now())}.`}
+      actions={actions}
+    >
+      <Card>
+        <dl className="fields">
+          {Object.entries(facts).map(([name, value]) => (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{value}</dd>
+            </div>
           ))}
-        </Card>
-        <Card title="What was sent">
-          {plan?.messages.flatMap((message, at) =>
-            message.texts.map((words) => (
-              <Words key={[at, words.language].join()} words={words} note={audienceOf(message)} />
-            )),
-          )}
-        </Card>
-        <ByChannel id={id} />
-        <Card title="Each organization">
-          <p className="muted">Times are from sending until the receipt reached the publisher.</p>
-          <Table
-            of="organizations"
-            rows={organizations}
-            step={1000}
-            keyOf={(each) => each.id}
-            empty="This went to no organization."
-            columns={{
-              Organization: ({ name }) => name,
-              Message: ({ template }) => named(template),
-              Delivered: (each) => after(deliveredAt(each)),
-              Acknowledged: ({ acknowledged }) => after(acknowledged),
-            }}
-          />
-        </Card>
-      </Page>
-    </div>
+        </dl>
+      </Card>
+      <Totals dispatch={dispatch} />
+      <ProgressMap dispatch={dispatch} plan={plan} />
+      <Card title="Delivery curve">
+        <Curve dispatch={dispatch} />
+      </Card>
+      <Card title="Decisions about this event">
+        <Table
+          of="decisions"
+          rows={decisions}
+          step={Infinity}
+          keyOf={({ sequence }) => String(sequence)}
+          empty="None is on record."
+          columns={{
+            When: ({ at }) => when(at),
+            Who: ({ actor }) => actor,
+            Did: ({ action }) => named(action),
+            About: (each) =>
+              each.dispatch === id ? (
+                each.headline
+              ) : (
+                <a href={link('reports', each.dispatch)}>{each.headline}</a>
+              ),
+          }}
+        />
+        {plan?.warnings.map((warning) => (
+          <p key={warning} className="muted">
+            Noted on this plan: {warning}
+          </p>
+        ))}
+      </Card>
+      <Card title="What was sent">
+        {plan?.messages.flatMap((message, at) =>
+          message.texts.map((words) => (
+            <Words key={[at, words.language].join()} words={words} note={audienceOf(message)} />
+          )),
+        )}
+      </Card>
+      <ByChannel id={id} />
+      <Card title="Each organization">
+        <p className="muted">Times are from sending until the receipt reached the publisher.</p>
+        <Table
+          of="organizations"
+          rows={organizations}
+          step={1000}
+          keyOf={(each) => each.id}
+          empty="This went to no organization."
+          columns={{
+            Organization: ({ name }) => name,
+            Message: ({ template }) => named(template),
+            Delivered: (each) => after(deliveredAt(each)),
+            Acknowledged: ({ acknowledged }) => after(acknowledged),
+          }}
+        />
+      </Card>
+    </Page>
   )
 }
