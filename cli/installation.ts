@@ -1,16 +1,9 @@
 import type { Installation } from '../publisher/index.ts'
 import { openInstallation } from '../publisher/index.ts'
+import { opened } from './lifetime.ts'
 import type { DataOptions } from './options.ts'
 
-/** Opens the publisher's keys and store for one piece of work. */
-export async function withInstallation<T>(
-  { data, database }: DataOptions,
-  work: (installation: Installation) => Promise<T>,
-): Promise<T> {
-  const installation = await openInstallation(data, database)
-  try {
-    return await work(installation)
-  } finally {
-    await installation.database.destroy()
-  }
+/** Opens the publisher's keys and store, until the verb has ended. */
+export async function installationOf({ data, database }: DataOptions): Promise<Installation> {
+  return opened.adopt(await openInstallation(data, database), ({ database }) => database.destroy())
 }

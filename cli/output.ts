@@ -14,8 +14,9 @@ export function warn(warning: string): void {
   console.error(harmless(warning))
 }
 
-/** Lines of aligned columns. */
-export function table(rows: string[][]): string[] {
+/** Lines of aligned columns, or `ifNone` where there are no rows. */
+export function table(rows: string[][], ifNone?: string): string[] {
+  if (ifNone && rows.length === 0) return [ifNone]
   const widths: number[] = []
   for (const row of rows)
     for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length)

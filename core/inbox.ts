@@ -2,6 +2,7 @@ import { utf8 } from './bytes.ts'
 import { byGravity, type Criticality } from './cap/alert.ts'
 import type { Position } from './geo/position.ts'
 import { coverageOf } from './geo/shape.ts'
+import { inLanguageOf } from './text/language.ts'
 import { type Crypto, shortKey } from './wire/crypto.ts'
 import {
   audienceOf,
@@ -240,10 +241,5 @@ export function inLanguage<T extends { language: string }>(
   texts: T[],
   languages: readonly string[],
 ): T | undefined {
-  const base = (tag: string): string | undefined => tag.toLowerCase().split('-')[0]
-  const matches = languages.flatMap((wanted) => [
-    texts.find(({ language }) => language.toLowerCase() === wanted.toLowerCase()),
-    texts.find(({ language }) => base(language) === base(wanted)),
-  ])
-  return matches.find(Boolean) ?? texts[0]
+  return inLanguageOf(texts, ...languages) ?? texts[0]
 }

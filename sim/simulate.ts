@@ -1,7 +1,4 @@
-import { once } from 'node:events'
-import { extname } from 'node:path'
-import { Worker } from 'node:worker_threads'
-import { Refusal } from '../core/refusal.ts'
+import { onThread } from '../node/thread.ts'
 import type { Result } from './result.ts'
 import { parseScenario, type ScenarioInput } from './scenario.ts'
 
@@ -17,21 +14,11 @@ export async function simulate(
   scenario: ScenarioInput,
   { signal }: { signal?: AbortSignal } = {},
 ): Promise<Result> {
-  const workerData = parseScenario(scenario)
-  const worker = new Worker(new URL(`./worker${extname(import.meta.url)}`, import.meta.url), {
-    workerData,
-    execArgv: [],
-    resourceLimits: {
-      maxOldGenerationSizeMb: MAX_HEAP_MB,
-      maxYoungGenerationSizeMb: youngHeapMb(workerData.peers),
-    },
-  })
-  const ended = once(worker, 'exit').then(() => [{ refusal: 'the run ended without a result' }])
-  try {
-    const [reply] = await Promise.race([once(worker, 'message', { signal }), ended])
-    if ('refusal' in reply) throw new Refusal(reply.refusal)
-    return reply.result
-  } finally {
-    await worker.terminate()
+  const checked = parseScenario(scenario)
+  const resourceLimits = {
+    maxOldGenerationSizeMb: MAX_HEAP_MB,
+    maxYoungGenerationSizeMb: youngHeapMb(checked.peers),
   }
+  const module = new URL('worker.ts', import.meta.url)
+  return onThread(module, 'run', [checked], { execArgv: [], resourceLimits, signal })
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import { readAudit, verifyAudit } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { localVerbs } from '../options.ts'
 import { report, table, timeText } from '../output.ts'
@@ -11,28 +11,27 @@ const LISTED_ENTRIES = 200
 export function define(command: Command): void {
   const verb = localVerbs(command)
   verb('list [subject]', 'Show the latest entries, or those about one plan, dispatch or name.').action(
-    (subject: string | undefined, options: LocalOptions) =>
-      withInstallation(options, async ({ database }) => {
-        const entries = (await readAudit(database, { subject, limit: LISTED_ENTRIES })).reverse()
-        const rows = entries.map((it) => [
-          String(it.sequence),
-          timeText(it.at),
-          it.actor,
-          it.action,
-          it.subject,
-        ])
-        report(options, { entries }, rows.length > 0 ? table(rows) : 'There is no such entry.')
-      }),
+    async (subject: string | undefined, options: LocalOptions) => {
+      const { database } = await installationOf(options)
+      const entries = (await readAudit(database, { subject, limit: LISTED_ENTRIES })).reverse()
+      const rows = entries.map((it) => [
+        String(it.sequence),
+        timeText(it.at),
+        it.actor,
+        it.action,
+        it.subject,
+      ])
+      report(options, { entries }, table(rows, 'There is no such entry.'))
+    },
   )
   verb('verify', 'Check that no entry was altered or removed.')
     .option('--anchor <hash>', 'a hash from an earlier run, which the log must still contain')
-    .action((options: LocalOptions & { anchor?: string }) =>
-      withInstallation(options, async ({ database }) => {
-        const { entries, head } = await verifyAudit(database, options.anchor)
-        report(options, { entries, head }, [
-          `The chain of ${counted(entries, 'entry', 'entries')} is whole.`,
-          `Keep this elsewhere, and give it as --anchor next time: ${head}`,
-        ])
-      }),
-    )
+    .action(async (options: LocalOptions & { anchor?: string }) => {
+      const { database } = await installationOf(options)
+      const { entries, head } = await verifyAudit(database, options.anchor)
+      report(options, { entries, head }, [
+        `The chain of ${counted(entries, 'entry', 'entries')} is whole.`,
+        `Keep this elsewhere, and give it as --anchor next time: ${head}`,
+      ])
+    })
 }

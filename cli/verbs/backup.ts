@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { backUp } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { dataOption, examples, jsonOption } from '../options.ts'
 import { report, warn } from '../output.ts'
@@ -11,18 +11,15 @@ export function define(command: Command): void {
     .addOption(dataOption())
     .addOption(jsonOption())
     .addHelpText('after', examples('tocsin backup /var/backups/tocsin/$(date +%F).backup'))
-    .action((file: string, options: LocalOptions) =>
-      withInstallation(options, async (installation) => {
-        const { hasRoot, auditFault } = await backUp(installation, file)
-        if (auditFault) warn(`The backup is whole, but: ${auditFault}`)
-        const keys = hasRoot
-          ? 'the publisher key and the root key'
-          : 'the publisher key, but not the root key'
-        report(
-          options,
-          { file, hasRoot },
-          `Wrote ${file}. It holds the store, ${keys}. Keep it as safe as those.`,
-        )
-      }),
-    )
+    .action(async (file: string, options: LocalOptions) => {
+      const installation = await installationOf(options)
+      const { hasRoot, auditFault } = await backUp(installation, file)
+      if (auditFault) warn(`The backup is whole, but: ${auditFault}`)
+      const keys = hasRoot ? 'the publisher key and the root key' : 'the publisher key, but not the root key'
+      report(
+        options,
+        { file, hasRoot },
+        `Wrote ${file}. It holds the store, ${keys}. Keep it as safe as those.`,
+      )
+    })
 }

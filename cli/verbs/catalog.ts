@@ -11,7 +11,7 @@ import {
   readEntry,
 } from '../../publisher/index.ts'
 import { readUtf8 } from '../files.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
@@ -19,44 +19,44 @@ import { report, table, timeText, warn } from '../output.ts'
 /** All parts of the catalog are kept alike, so their verbs are alike. */
 export function define(command: Command, kind: CatalogKind): void {
   const verb = localVerbs(command)
-  verb('list', `Name each ${kind} in force.`).action((options: LocalOptions) =>
-    withInstallation(options, async ({ database }) => {
-      const names = (await readCatalog(database))[CATALOG_LISTS[kind]].map(({ name }) => name)
-      report(options, { [CATALOG_LISTS[kind]]: names }, names)
-    }),
-  )
+  verb('list', `Name each ${kind} in force.`).action(async (options: LocalOptions) => {
+    const { database } = await installationOf(options)
+    const names = (await readCatalog(database))[CATALOG_LISTS[kind]].map(({ name }) => name)
+    report(options, { [CATALOG_LISTS[kind]]: names }, names)
+  })
   verb('show <name> [version]', `Print a ${kind}, ready to edit and save.`).action(
-    (name: string, wanted: string | undefined, options: LocalOptions) =>
-      withInstallation(options, async ({ database }) => {
-        const entry = await readEntry(database, kind, name, wanted)
-        report(options, entry, entry.text.trimEnd())
-      }),
+    async (name: string, wanted: string | undefined, options: LocalOptions) => {
+      const { database } = await installationOf(options)
+      const entry = await readEntry(database, kind, name, wanted)
+      report(options, entry, entry.text.trimEnd())
+    },
   )
-  verb('history <name>', `List the versions of a ${kind}.`).action((name: string, options: LocalOptions) =>
-    withInstallation(options, async ({ database }) => {
+  verb('history <name>', `List the versions of a ${kind}.`).action(
+    async (name: string, options: LocalOptions) => {
+      const { database } = await installationOf(options)
       const versions = await entryHistory(database, kind, name)
       const rows = versions.map(({ version, saved, author, text }) => {
         return [String(version), timeText(saved), `${text === null ? 'removed' : 'saved'} by ${author}`]
       })
       report(options, { versions }, table(rows))
-    }),
+    },
   )
   verb('save <file>', `Check a ${kind} and put it in force. A running publisher uses it at once.`)
     .option('--name <name>', "the name to keep it under (default: the file's)")
-    .action((file: string, options: LocalOptions & { name?: string }) =>
-      withInstallation(options, async ({ database }) => {
-        const name = options.name ?? parse(file).name
-        const { name: shownAs, text } = await readUtf8(file, MAX_ENTRY_BYTES)
-        const change = { kind, name, text, shownAs }
-        const { version, warnings } = await changeCatalog(database, change, COMMAND_LINE)
-        for (const warning of warnings) warn(warning)
-        report(options, { [kind]: name, version }, `Saved the ${kind} "${name}" as version ${version}.`)
-      }),
-    )
-  verb('remove <name>', `Take a ${kind} out of force.`).action((name: string, options: LocalOptions) =>
-    withInstallation(options, async ({ database }) => {
+    .action(async (file: string, options: LocalOptions & { name?: string }) => {
+      const { database } = await installationOf(options)
+      const name = options.name ?? parse(file).name
+      const { name: shownAs, text } = await readUtf8(file, MAX_ENTRY_BYTES)
+      const change = { kind, name, text, shownAs }
+      const { version, warnings } = await changeCatalog(database, change, COMMAND_LINE)
+      for (const warning of warnings) warn(warning)
+      report(options, { [kind]: name, version }, `Saved the ${kind} "${name}" as version ${version}.`)
+    })
+  verb('remove <name>', `Take a ${kind} out of force.`).action(
+    async (name: string, options: LocalOptions) => {
+      const { database } = await installationOf(options)
       await changeCatalog(database, { kind, name, text: null }, COMMAND_LINE)
       report(options, { removed: name }, `Removed the ${kind} "${name}".`)
-    }),
+    },
   )
 }

@@ -13,7 +13,7 @@ import {
   tryChannel,
   webhookPublicKey,
 } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { examples, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
@@ -45,62 +45,52 @@ export function define(command: Command): void {
 
 async function add(name: string, url: string, options: LocalOptions & { replace?: boolean }): Promise<void> {
   const text = url === '-' ? await readAll(process.stdin) : url
-  await withInstallation(options, async (installation) => {
-    const channel = await setUpChannel(installation, { ...options, name, url: text }, COMMAND_LINE, warn)
-    report(options, channel, [
-      `Added the ${channel.kind} channel "${name}". Try it: tocsin channel test ${name} --to ADDRESS --text TEXT`,
-      ...channel.instructions,
-    ])
-  })
+  const installation = await installationOf(options)
+  const channel = await setUpChannel(installation, { ...options, name, url: text }, COMMAND_LINE, warn)
+  report(options, channel, [
+    `Added the ${channel.kind} channel "${name}". Try it: tocsin channel test ${name} --to ADDRESS --text TEXT`,
+    ...channel.instructions,
+  ])
 }
 
-function list(options: LocalOptions): Promise<void> {
-  return withInstallation(options, async ({ database }) => {
-    const channels = await listChannels(database)
-    const rows = channels.map(({ name, kind, first, url, fault }) => {
-      return [name, kind, first ? 'first' : 'standby', url, fault ? `FAILING: ${fault}` : '']
-    })
-    report(
-      options,
-      { channels },
-      rows.length > 0 ? table(rows) : 'No channel is configured. See "tocsin channel add --help".',
-    )
+async function list(options: LocalOptions): Promise<void> {
+  const { database } = await installationOf(options)
+  const channels = await listChannels(database)
+  const rows = channels.map(({ name, kind, first, url, fault }) => {
+    return [name, kind, first ? 'first' : 'standby', url, fault ? `FAILING: ${fault}` : '']
   })
+  report(options, { channels }, table(rows, 'No channel is configured. See "tocsin channel add --help".'))
 }
 
-function remove(name: string, options: LocalOptions): Promise<void> {
-  return withInstallation(options, async ({ database }) => {
-    await removeChannel(database, name)
-    report(options, { removed: name }, `Removed the channel "${name}".`)
-  })
+async function remove(name: string, options: LocalOptions): Promise<void> {
+  const { database } = await installationOf(options)
+  await removeChannel(database, name)
+  report(options, { removed: name }, `Removed the channel "${name}".`)
 }
 
-function test(name: string, options: LocalOptions & Trial): Promise<void> {
-  return withInstallation(options, async (installation) => {
-    const fit = await tryChannel(installation, name, options, COMMAND_LINE, warn)
-    const remarks = [...(fit.segments ? [counted(fit.segments, 'segment')] : []), ...(fit.notes ?? [])]
-    const aside = remarks.length > 0 ? ` (${remarks.join('; ')})` : ''
-    report(options, { channel: name, ...fit }, `"${name}" took the message for ${fit.address}${aside}.`)
-  })
+async function test(name: string, options: LocalOptions & Trial): Promise<void> {
+  const installation = await installationOf(options)
+  const fit = await tryChannel(installation, name, options, COMMAND_LINE, warn)
+  const remarks = [...(fit.segments ? [counted(fit.segments, 'segment')] : []), ...(fit.notes ?? [])]
+  const aside = remarks.length > 0 ? ` (${remarks.join('; ')})` : ''
+  report(options, { channel: name, ...fit }, `"${name}" took the message for ${fit.address}${aside}.`)
 }
 
-function key(url: string, options: LocalOptions): Promise<void> {
-  return withInstallation(options, async ({ database }) => {
-    const key = await webhookPublicKey(database, url)
-    report(options, { key }, key)
-  })
+async function key(url: string, options: LocalOptions): Promise<void> {
+  const { database } = await installationOf(options)
+  const key = await webhookPublicKey(database, url)
+  report(options, { key }, key)
 }
 
-function inbox(options: LocalOptions): Promise<void> {
-  return withInstallation(options, async ({ database }) => {
-    const messages = await readInbox(database)
-    const lines = messages.toReversed().flatMap(({ sent, kind, address, person, text }) => {
-      return [
-        '',
-        `${timeText(sent)}  ${kind} to ${address}${person ? ` (${person})` : ''}`,
-        text.replace(/^/gm, '  '),
-      ]
-    })
-    report(options, { messages }, [`${counted(messages.length, 'message')} in the ${INBOX_LABEL}.`, ...lines])
+async function inbox(options: LocalOptions): Promise<void> {
+  const { database } = await installationOf(options)
+  const messages = await readInbox(database)
+  const lines = messages.toReversed().flatMap(({ sent, kind, address, person, text }) => {
+    return [
+      '',
+      `${timeText(sent)}  ${kind} to ${address}${person ? ` (${person})` : ''}`,
+      text.replace(/^/gm, '  '),
+    ]
   })
+  report(options, { messages }, [`${counted(messages.length, 'message')} in the ${INBOX_LABEL}.`, ...lines])
 }

@@ -5,7 +5,7 @@ import { parseDecimal } from '../../core/text/plain.ts'
 import type { CodepageSummary } from '../../publisher/index.ts'
 import { addCodepage, COMMAND_LINE, listCodepages, removeCodepage } from '../../publisher/index.ts'
 import { readCodepage, readText } from '../codepage-files.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { examples, localVerbs } from '../options.ts'
 import { report, table, warn } from '../output.ts'
@@ -37,14 +37,14 @@ export function define(command: Command): void {
   verb('add <file>', 'Have the publisher sign a codepage and hand it to every client.').action(
     async (file: string, options: LocalOptions) => {
       const codepage = await readCodepage(file)
-      const added = await withInstallation(options, ({ database }) =>
-        addCodepage(database, codepage, COMMAND_LINE),
-      )
+      const { database } = await installationOf(options)
+      const added = await addCodepage(database, codepage, COMMAND_LINE)
       report(options, added, `Added codepage ${added.id}: ${added.region}, version ${added.version}`)
     },
   )
   verb('list', "List the publisher's codepages.").action(async (options: LocalOptions) => {
-    const codepages = await withInstallation(options, ({ database }) => listCodepages(database))
+    const { database } = await installationOf(options)
+    const codepages = await listCodepages(database)
     report(
       options,
       { codepages },
@@ -53,7 +53,8 @@ export function define(command: Command): void {
   })
   verb('remove <id>', 'Stop using and handing out a codepage.').action(
     async (id: string, options: LocalOptions) => {
-      await withInstallation(options, ({ database }) => removeCodepage(database, id, COMMAND_LINE))
+      const { database } = await installationOf(options)
+      await removeCodepage(database, id, COMMAND_LINE)
       report(options, { removed: id }, `Removed codepage ${id}`)
     },
   )

@@ -8,7 +8,7 @@ import {
   HERE,
   reportCondition,
 } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { examples, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
@@ -29,34 +29,27 @@ export function define(command: Command): void {
         'tocsin condition set closed --of I-405 --likelihood 0.7',
       ),
     )
-    .action((name: string, value: string | undefined, options: Options) =>
-      withInstallation(options, async ({ database }) => {
-        const { of: subject, likelihood, minutes } = options
-        const numbers = { likelihood: typed(likelihood), minutes: typed(minutes) }
-        const given = { name, subject, value: typed(value), ...numbers }
-        const { warnings, ...condition } = await reportCondition(database, given, COMMAND_LINE)
-        warnings.forEach(warn)
-        report(options, condition, table([rowOf(condition)]))
-      }),
-    )
-  verb('list', 'Show the conditions that hold now.').action((options: Options) =>
-    withInstallation(options, async ({ database }) => {
-      const conditions = await currentConditions(database)
-      report(
-        options,
-        { conditions },
-        conditions.length > 0 ? table(conditions.map(rowOf)) : 'No condition is set.',
-      )
-    }),
-  )
+    .action(async (name: string, value: string | undefined, options: Options) => {
+      const { database } = await installationOf(options)
+      const { of: subject, likelihood, minutes } = options
+      const numbers = { likelihood: typed(likelihood), minutes: typed(minutes) }
+      const given = { name, subject, value: typed(value), ...numbers }
+      const { warnings, ...condition } = await reportCondition(database, given, COMMAND_LINE)
+      warnings.forEach(warn)
+      report(options, condition, table([rowOf(condition)]))
+    })
+  verb('list', 'Show the conditions that hold now.').action(async (options: Options) => {
+    const { database } = await installationOf(options)
+    const conditions = await currentConditions(database)
+    report(options, { conditions }, table(conditions.map(rowOf), 'No condition is set.'))
+  })
   verb('clear <name>', 'End a condition.')
     .option('--of <subject>', 'what it is about', HERE)
-    .action((name: string, options: Options) =>
-      withInstallation(options, async ({ database }) => {
-        await clearCondition(database, name, options.of, COMMAND_LINE)
-        report(options, { cleared: name, subject: options.of }, `Cleared "${name}" for "${options.of}".`)
-      }),
-    )
+    .action(async (name: string, options: Options) => {
+      const { database } = await installationOf(options)
+      await clearCondition(database, name, options.of, COMMAND_LINE)
+      report(options, { cleared: name, subject: options.of }, `Cleared "${name}" for "${options.of}".`)
+    })
 }
 
 function typed(text: string | undefined): unknown {

@@ -3,7 +3,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { counted, parseDecimal } from '../../core/text/plain.ts'
 import type { Finding, SilentTest } from '../../publisher/index.ts'
 import { examine, runSilentTest } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import { examples, parsed } from '../options.ts'
 import { report, table } from '../output.ts'
 import { type ServingOptions, serves, servingOf } from '../serving.ts'
@@ -13,23 +13,22 @@ export function define(command: Command): void {
     .option('--silent-test', 'send a notice that clients answer and do not show')
     .option('--wait <seconds>', 'for answers, after the time they are spread over', parsed(parseSeconds), 10)
     .addHelpText('after', examples('tocsin doctor', 'tocsin doctor --silent-test'))
-    .action((options: ServingOptions & { silentTest?: boolean; wait: number }) =>
-      withInstallation(options, async (installation) => {
-        const findings = await examine(installation, servingOf(options))
-        const test = options.silentTest
-          ? await runSilentTest(installation.database, options.wait * 1000)
-          : undefined
-        if (options.silentTest) findings.push({ check: 'silent test', ...verdictOn(test) })
-        const ok = findings.every(({ state }) => state !== 'problem')
-        const rows = findings.map(({ check, state, text }) => [
-          state === 'problem' ? 'PROBLEM' : state,
-          check,
-          text,
-        ])
-        report(options, { ok, findings, silentTest: test }, table(rows))
-        if (!ok) process.exitCode = 1
-      }),
-    )
+    .action(async (options: ServingOptions & { silentTest?: boolean; wait: number }) => {
+      const installation = await installationOf(options)
+      const findings = await examine(installation, servingOf(options))
+      const test = options.silentTest
+        ? await runSilentTest(installation.database, options.wait * 1000)
+        : undefined
+      if (options.silentTest) findings.push({ check: 'silent test', ...verdictOn(test) })
+      const ok = findings.every(({ state }) => state !== 'problem')
+      const rows = findings.map(({ check, state, text }) => [
+        state === 'problem' ? 'PROBLEM' : state,
+        check,
+        text,
+      ])
+      report(options, { ok, findings, silentTest: test }, table(rows))
+      if (!ok) process.exitCode = 1
+    })
 }
 
 function verdictOn(test: SilentTest | undefined): Omit<Finding, 'check'> {

@@ -5,7 +5,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
 import type { Export } from '../../publisher/index.ts'
 import { EXPORT_FORMATS, EXPORT_KINDS, exportDirectory } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { dataOption, examples, jsonOption } from '../options.ts'
 import { report } from '../output.ts'
@@ -31,9 +31,8 @@ export function define(command: Command): void {
       const format = options.format ?? EXPORT_FORMATS.find((each) => each === implied)
       if (!format)
         throw new Refusal(`${file}: end the name in ${EXPORT_FORMATS.join(', ')}, or give --format`)
-      const { data, rows } = await withInstallation(options, ({ database }) =>
-        exportDirectory(database, { kind, format, type: options.type }),
-      )
+      const { database } = await installationOf(options)
+      const { data, rows } = await exportDirectory(database, { kind, format, type: options.type })
       if (!file) return void process.stdout.write(data)
       await writeFile(file, data, { mode: kind === 'people' ? 0o600 : 0o666 }).catch((error) => {
         throw new Refusal(`${file}: cannot be written (${error.code})`)

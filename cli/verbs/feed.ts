@@ -12,7 +12,7 @@ import {
   showFeed,
 } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { examples, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
@@ -55,7 +55,8 @@ export function define(command: Command): void {
     )
     .action(add)
   verb('list', 'Show each feed, and whether it works.').action(async (options: LocalOptions) => {
-    const feeds = await withInstallation(options, ({ database }) => listFeeds(database))
+    const { database } = await installationOf(options)
+    const feeds = await listFeeds(database)
     report(
       options,
       { feeds },
@@ -65,34 +66,33 @@ export function define(command: Command): void {
   verb('show <name>', "Show what became of a feed's latest entries.").action(show)
   verb('remove <name>', 'Stop following a feed, and forget what it brought.').action(
     async (name: string, options: LocalOptions) => {
-      await withInstallation(options, ({ database }) => removeFeed(database, name, COMMAND_LINE))
+      const { database } = await installationOf(options)
+      await removeFeed(database, name, COMMAND_LINE)
       report(options, { removed: name }, `Removed the feed ${name}. What it has sent stays live.`)
     },
   )
   verb('read <file-or-url>', "List a feed's entries. Follows no link and sends nothing.").action(read)
 }
 
-function add(name: string, url: string, options: AddOptions): Promise<void> {
+async function add(name: string, url: string, options: AddOptions): Promise<void> {
   const { release, every: everySeconds, allowPrivate, minMagnitude, maxAge: maxAgeHours } = options
-  return withInstallation(options, async ({ database }) => {
-    const settings = { url, release, everySeconds, allowPrivate, minMagnitude, maxAgeHours }
-    const feed = await saveFeed(database, name, settings, COMMAND_LINE)
-    const fate = release === 'policy' ? 'is released with no operator' : 'waits for an operator'
-    report(options, feed, `The publisher polls ${name} every ${feed.everySeconds} s. What it brings ${fate}.`)
-  })
+  const { database } = await installationOf(options)
+  const settings = { url, release, everySeconds, allowPrivate, minMagnitude, maxAgeHours }
+  const feed = await saveFeed(database, name, settings, COMMAND_LINE)
+  const fate = release === 'policy' ? 'is released with no operator' : 'waits for an operator'
+  report(options, feed, `The publisher polls ${name} every ${feed.everySeconds} s. What it brings ${fate}.`)
 }
 
-function show(name: string, options: LocalOptions): Promise<void> {
-  return withInstallation(options, async ({ database }) => {
-    const feed = await showFeed(database, name, SHOWN_ENTRIES)
-    const rows = feed.entries.map(({ handled, result, title, dispatch, plan, note }) => [
-      timeText(handled),
-      result,
-      shorten(title, 60),
-      dispatch ?? plan ?? note ?? '',
-    ])
-    report(options, feed, [...statusLines([feed]), '', ...table(rows)])
-  })
+async function show(name: string, options: LocalOptions): Promise<void> {
+  const { database } = await installationOf(options)
+  const feed = await showFeed(database, name, SHOWN_ENTRIES)
+  const rows = feed.entries.map(({ handled, result, title, dispatch, plan, note }) => [
+    timeText(handled),
+    result,
+    shorten(title, 60),
+    dispatch ?? plan ?? note ?? '',
+  ])
+  report(options, feed, [...statusLines([feed]), '', ...table(rows)])
 }
 
 async function read(source: string, options: LocalOptions): Promise<void> {

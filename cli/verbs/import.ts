@@ -3,7 +3,7 @@ import { counted } from '../../core/text/plain.ts'
 import type { ImportKind, ImportOptions } from '../../publisher/index.ts'
 import { COMMAND_LINE, parseFilter, runImport } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { dataOption, examples, jsonOption, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
@@ -78,9 +78,8 @@ function importer(parent: Command, kind: ImportKind, description: string, uses: 
 
 async function run(kind: ImportKind, path: string, options: Options): Promise<void> {
   const file = await readInput(path)
-  const result = await withInstallation(options, ({ database }) =>
-    runImport(database, { kind, file, options, dryRun: options.dryRun, by: COMMAND_LINE }),
-  )
+  const { database } = await installationOf(options)
+  const result = await runImport(database, { kind, file, options, dryRun: options.dryRun, by: COMMAND_LINE })
   const { added, updated, parentsAdded = 0, skipped, filtered, warnings, dryRun } = result
   const listed = dryRun ? skipped : skipped.slice(0, LISTED_SKIPS)
   for (const { line, cause } of listed) warn(`${file.name} line ${line}: skipped: ${cause}`)

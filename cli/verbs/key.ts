@@ -16,7 +16,7 @@ import {
   writeKeyGrant,
 } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { examples, localVerbs, parsed, repeated } from '../options.ts'
 import { report } from '../output.ts'
@@ -33,7 +33,7 @@ export function define(command: Command): void {
     .action(async (folder: string, options: Options) => {
       await checkUnused(folder)
       const location = await locateStore(options.data, options.database)
-      const { key, shared } = await addPublisherFolder(folder, location, rootFileOf(options))
+      const { key, shared } = await addPublisherFolder(folder, location, await rootOf(options))
       report(options, { data: folder, key }, [
         `${folder} holds the new publisher key ${key}.`,
         `Move it to the other machine, and run "tocsin publisher" there${shared ? '' : ' with --database postgres://…'}.`,
@@ -45,7 +45,7 @@ export function define(command: Command): void {
     .action((options: Options & { revoke?: boolean }) =>
       install(options, async ({ folder, authority }) =>
         signKeyGrant(
-          await readRoot(rootFileOf(options)),
+          await rootOf(options),
           await nextKey(folder),
           options.revoke ? [authority.signer.publicKey] : [],
         ),
@@ -55,14 +55,15 @@ export function define(command: Command): void {
     .argument('<key>', 'in hexadecimal', parsed(parseKey))
     .option(...ROOT_OPTION)
     .action((key: Uint8Array, options: Options) =>
-      install(options, async () => signKeyGrant(await readRoot(rootFileOf(options)), undefined, [key])),
+      install(options, async () => signKeyGrant(await rootOf(options), undefined, [key])),
     )
 
-  verb('next', 'With an offline root, step 1: make the next key and print it.').action((options: Options) =>
-    withInstallation(options, async ({ folder }) => {
+  verb('next', 'With an offline root, step 1: make the next key and print it.').action(
+    async (options: Options) => {
+      const { folder } = await installationOf(options)
       const key = toHex(await nextKey(folder))
       report(options, { key }, key)
-    }),
+    },
   )
   verb('sign', 'Step 2, on the offline machine: print a grant that certifies and revokes keys.')
     .option('--certify <key>', 'the key from step 1', parsed(parseKey))
@@ -70,11 +71,7 @@ export function define(command: Command): void {
     .option(...ROOT_OPTION)
     .action(async (options: Options & { certify?: Uint8Array; revoke?: Uint8Array[] }, self: Command) => {
       if (!options.certify && !options.revoke) self.error('error: give --certify, --revoke or both')
-      const grant = await signKeyGrant(
-        await readRoot(rootFileOf(options)),
-        options.certify,
-        options.revoke ?? [],
-      )
+      const grant = await signKeyGrant(await rootOf(options), options.certify, options.revoke ?? [])
       console.log(await writeKeyGrant(grant))
     })
   verb('install <grant>', 'Step 3: put the grant in force.').action((file: string, options: Options) =>
@@ -83,20 +80,19 @@ export function define(command: Command): void {
   command.addHelpText('after', examples('tocsin key replace --revoke --root /media/stick/root-key.json'))
 }
 
-function rootFileOf({ root, data }: Options): string {
-  return root ?? join(data, ROOT_FILE)
+function rootOf({ root, data }: Options): ReturnType<typeof readRoot> {
+  return readRoot(root ?? join(data, ROOT_FILE))
 }
 
-function install(
+async function install(
   options: Options,
   grantFor: (installation: Installation) => Promise<KeyGrant>,
 ): Promise<void> {
-  return withInstallation(options, async (installation) => {
-    const given = await grantFor(installation)
-    const key = toHex(await installKeyGrant(installation, given))
-    const revoked = given.revocations.length
-    report(options, { key, revoked }, `The publisher signs with ${key}. Keys revoked: ${revoked}.`)
-  })
+  const installation = await installationOf(options)
+  const given = await grantFor(installation)
+  const key = toHex(await installKeyGrant(installation, given))
+  const revoked = given.revocations.length
+  report(options, { key, revoked }, `The publisher signs with ${key}. Keys revoked: ${revoked}.`)
 }
 
 function parseKey(text: string): Uint8Array {

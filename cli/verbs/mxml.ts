@@ -10,7 +10,6 @@ import { counted } from '../../core/text/plain.ts'
 import type { Authority } from '../../core/wire/certificates.ts'
 import { type CodepageFileOptions, codepageOption, readCodepages, readText } from '../codepage-files.ts'
 import { readInput } from '../files.ts'
-import { withInstallation } from '../installation.ts'
 import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption } from '../options.ts'
 import { report, warn } from '../output.ts'
 
@@ -73,7 +72,8 @@ async function encodeFile(file: string, options: EncodeOptions): Promise<void> {
 }
 
 async function authorityOf(options: DataOptions): Promise<Authority> {
-  return withInstallation(options, async ({ authority }) => authority)
+  const { installationOf } = await import('../installation.ts')
+  return (await installationOf(options)).authority
 }
 
 /** Prints every document that is whole, and fails if one is not. A damaged line may be made good by a repeat. */

@@ -7,7 +7,7 @@ import {
   saveOrganizationPlan,
 } from '../../publisher/index.ts'
 import { readUtf8 } from '../files.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { examples, localVerbs } from '../options.ts'
 import { report } from '../output.ts'
@@ -15,11 +15,11 @@ import { report } from '../output.ts'
 export function define(command: Command): void {
   const verb = localVerbs(command)
   verb('show <id>', "Print an organization's plan, ready to edit and save.").action(
-    (id: string, options: LocalOptions) =>
-      withInstallation(options, async ({ database }) => {
-        const plan = await readOrganizationPlan(database, id)
-        report(options, plan, JSON.stringify(plan, null, 2))
-      }),
+    async (id: string, options: LocalOptions) => {
+      const { database } = await installationOf(options)
+      const plan = await readOrganizationPlan(database, id)
+      report(options, plan, JSON.stringify(plan, null, 2))
+    },
   )
   verb('save <id> <file>', "Replace an organization's plan.")
     .addHelpText(
@@ -28,11 +28,10 @@ export function define(command: Command): void {
         `echo '{"duties": {"*": {"deciders": ["principal"], "deputies": ["vice-principal"]}}}' | tocsin organization save ontario-01 -`,
       ),
     )
-    .action((id: string, file: string, options: LocalOptions) =>
-      withInstallation(options, async ({ database }) => {
-        const { name, text } = await readUtf8(file, MAX_ENTRY_BYTES)
-        await saveOrganizationPlan(database, id, parseJson(text, name), COMMAND_LINE, name)
-        report(options, { organization: id }, `Saved the plan of "${id}".`)
-      }),
-    )
+    .action(async (id: string, file: string, options: LocalOptions) => {
+      const { database } = await installationOf(options)
+      const { name, text } = await readUtf8(file, MAX_ENTRY_BYTES)
+      await saveOrganizationPlan(database, id, parseJson(text, name), COMMAND_LINE, name)
+      report(options, { organization: id }, `Saved the plan of "${id}".`)
+    })
 }

@@ -14,7 +14,7 @@ import {
   sendCode,
   staleContacts,
 } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { examples, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table } from '../output.ts'
@@ -47,47 +47,26 @@ export function define(command: Command): void {
       'after',
       examples('tocsin person set principal --language es --contact sms:+19095550100 --home 34.06,-117.65'),
     )
-    .action((id: string, options: LocalOptions & Given) =>
-      withInstallation(options, async ({ database }) => {
-        const {
-          name,
-          language,
-          timeZone,
-          category,
-          channelChoice,
-          fullCap,
-          contact: contacts,
-          area: areas,
-        } = options
-        const [home, work] = [options.home, options.work].map((place) => (place === 'none' ? null : place))
-        const input = {
-          id,
-          name,
-          language,
-          timeZone,
-          category,
-          channelChoice,
-          fullCap,
-          contacts,
-          areas,
-          home,
-          work,
-        }
-        const person = await savePerson(database, input, COMMAND_LINE)
-        report(options, person, personText(person))
-      }),
-    )
-  verb('show <id>', 'Show a person.').action((id: string, options: LocalOptions) =>
-    withInstallation(options, async ({ database }) => {
-      const person = await findPerson(database, id)
+    .action(async (id: string, options: LocalOptions & Given) => {
+      const { database } = await installationOf(options)
+      const { name, language, timeZone, category, channelChoice, fullCap } = options
+      const [home, work] = [options.home, options.work].map((place) => (place === 'none' ? null : place))
+      const profile = { name, language, timeZone, category, channelChoice, fullCap }
+      const input = { id, ...profile, contacts: options.contact, areas: options.area, home, work }
+      const person = await savePerson(database, input, COMMAND_LINE)
       report(options, person, personText(person))
-    }),
-  )
-  verb('remove <id>', 'Forget a person, with their duties.').action((id: string, options: LocalOptions) =>
-    withInstallation(options, async ({ database }) => {
+    })
+  verb('show <id>', 'Show a person.').action(async (id: string, options: LocalOptions) => {
+    const { database } = await installationOf(options)
+    const person = await findPerson(database, id)
+    report(options, person, personText(person))
+  })
+  verb('remove <id>', 'Forget a person, with their duties.').action(
+    async (id: string, options: LocalOptions) => {
+      const { database } = await installationOf(options)
       await removePerson(database, id, COMMAND_LINE)
       report(options, { removed: id }, `Removed "${id}".`)
-    }),
+    },
   )
   defineVerification(verb)
 }
@@ -98,31 +77,29 @@ function defineVerification(verb: ReturnType<typeof localVerbs>): void {
       new Option('--contact <n>', 'which of their contacts, from 1').default(1).argParser(parsed(parseCount)),
     )
     .option('--code <code>', 'the code that arrived')
-    .action((id: string, options: LocalOptions & { contact: number; code?: string }) =>
-      withInstallation(options, async (installation) => {
-        if (options.code === undefined) await sendCode(installation, id, options.contact - 1)
-        else await confirmCode(installation.database, id, options.code)
-        const verified = options.code !== undefined
-        report(
-          options,
-          { person: id, verified },
-          verified ? 'The contact is verified.' : 'A code is queued. Give it back with --code.',
-        )
-      }),
-    )
+    .action(async (id: string, options: LocalOptions & { contact: number; code?: string }) => {
+      const installation = await installationOf(options)
+      if (options.code === undefined) await sendCode(installation, id, options.contact - 1)
+      else await confirmCode(installation.database, id, options.code)
+      const verified = options.code !== undefined
+      report(
+        options,
+        { person: id, verified },
+        verified ? 'The contact is verified.' : 'A code is queued. Give it back with --code.',
+      )
+    })
   verb('stale', 'List the contacts that may no longer work.')
     .addOption(
       new Option('--days <n>', 'how long a verification holds')
         .default(STALE_AFTER_DAYS)
         .argParser(parsed(parseCount)),
     )
-    .action((options: LocalOptions & { days: number }) =>
-      withInstallation(options, async ({ database }) => {
-        const contacts = await staleContacts(database, options.days)
-        const rows = contacts.map(({ person, channel, address, cause }) => [person, channel, address, cause])
-        report(options, { contacts }, rows.length > 0 ? table(rows) : 'No contact is stale.')
-      }),
-    )
+    .action(async (options: LocalOptions & { days: number }) => {
+      const { database } = await installationOf(options)
+      const contacts = await staleContacts(database, options.days)
+      const rows = contacts.map(({ person, channel, address, cause }) => [person, channel, address, cause])
+      report(options, { contacts }, table(rows, 'No contact is stale.'))
+    })
 }
 
 function parseCount(text: string): number {
@@ -146,28 +123,11 @@ function parsePlace(text: string): Position | 'none' {
   return [longitude, latitude]
 }
 
-function personText({
-  id,
-  name,
-  language,
-  timeZone,
-  category,
-  contacts,
-  home,
-  work,
-  areas,
-}: Person): string[] {
-  const [atHome, atWork] = [home, work].map((place) => place?.toReversed().join())
-  const fields = {
-    id,
-    name,
-    language,
-    'time zone': timeZone,
-    category,
-    home: atHome,
-    work: atWork,
-    areas: areas?.join(', '),
-  }
+function personText(person: Person): string[] {
+  const { id, name, language, timeZone, category, contacts } = person
+  const [home, work] = [person.home, person.work].map((place) => place?.toReversed().join())
+  const areas = person.areas?.join(', ')
+  const fields = { id, name, language, 'time zone': timeZone, category, home, work, areas }
   return table([
     ...Object.entries(fields).flatMap(([field, value]) => (value ? [[field, value]] : [])),
     ...contacts.map(({ channel, address, verifiedMs }) => [

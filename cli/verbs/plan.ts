@@ -9,7 +9,7 @@ import {
   strategyXml,
 } from '../../publisher/index.ts'
 import { readUtf8 } from '../files.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { dataOption, examples, jsonOption, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
@@ -42,23 +42,22 @@ export function define(command: Command): void {
         'tocsin plan detail.geojson --shakemap mmi_mean.flt --policy mine.pl --json',
       ),
     )
-    .action((event: string, options: Options) =>
-      withInstallation(options, async (installation) => {
-        const { database } = installation
-        const submission = await readSubmission(event, options)
-        const catalog = await readCatalog(database)
-        if (options.policy)
-          catalog.policies = await Promise.all(options.policy.map((file) => readUtf8(file, MAX_ENTRY_BYTES)))
-        const plan = await planOnce(database, submission, catalog)
-        if (options.strategy) report(options, undefined, await strategyXml(plan, basename(event)))
-        else if (options.explain !== undefined) {
-          const explanation = await explainTo(database, plan, options.explain)
-          report(options, explanation, explanationText(explanation))
-        } else {
-          const summary = await previewPlan(installation, { plan, attachments: [] }, true)
-          report(options, summary, planText(summary))
-        }
-        plan.warnings.forEach(warn)
-      }),
-    )
+    .action(async (event: string, options: Options) => {
+      const installation = await installationOf(options)
+      const { database } = installation
+      const submission = await readSubmission(event, options)
+      const catalog = await readCatalog(database)
+      if (options.policy)
+        catalog.policies = await Promise.all(options.policy.map((file) => readUtf8(file, MAX_ENTRY_BYTES)))
+      const plan = await planOnce(database, submission, catalog)
+      if (options.strategy) report(options, undefined, await strategyXml(plan, basename(event)))
+      else if (options.explain !== undefined) {
+        const explanation = await explainTo(database, plan, options.explain)
+        report(options, explanation, explanationText(explanation))
+      } else {
+        const summary = await previewPlan(installation, { plan, attachments: [] }, true)
+        report(options, summary, planText(summary))
+      }
+      plan.warnings.forEach(warn)
+    })
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { parseDecimal } from '../../core/text/plain.ts'
 import { COMMAND_LINE, changeSettings, readSettings } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { dataOption, examples, jsonOption } from '../options.ts'
 import { report, table } from '../output.ts'
@@ -24,23 +24,22 @@ export function define(command: Command): void {
       'after',
       examples('tocsin settings --time-zone America/Los_Angeles --second-person-severity Extreme'),
     )
-    .action((options: Options) =>
-      withInstallation(options, async ({ database }) => {
-        const given = SETTINGS.flatMap((name) => {
-          const text = options[name]
-          return text === undefined ? [] : [[name, text === 'off' ? null : (parseDecimal(text) ?? text)]]
-        })
+    .action(async (options: Options) => {
+      const { database } = await installationOf(options)
+      const given = SETTINGS.flatMap((name) => {
+        const text = options[name]
+        return text === undefined ? [] : [[name, text === 'off' ? null : (parseDecimal(text) ?? text)]]
+      })
 
-        const settings =
-          given.length > 0
-            ? await changeSettings(database, Object.fromEntries(given), COMMAND_LINE)
-            : await readSettings(database)
-        const rows = [
-          ['Time zone', settings.timeZone],
-          ['Second person from severity', settings.secondPersonSeverity ?? 'off'],
-          ['Second person from audience', String(settings.secondPersonAudience ?? 'off')],
-        ]
-        report(options, settings, table(rows))
-      }),
-    )
+      const settings =
+        given.length > 0
+          ? await changeSettings(database, Object.fromEntries(given), COMMAND_LINE)
+          : await readSettings(database)
+      const rows = [
+        ['Time zone', settings.timeZone],
+        ['Second person from severity', settings.secondPersonSeverity ?? 'off'],
+        ['Second person from audience', String(settings.secondPersonAudience ?? 'off')],
+      ]
+      report(options, settings, table(rows))
+    })
 }

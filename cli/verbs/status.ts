@@ -36,11 +36,7 @@ async function showAll(options: RemoteOptions): Promise<void> {
       headline,
     ]),
   ]
-  report(
-    options,
-    { plans, dispatches },
-    rows.length > 0 ? table(rows) : 'Nothing is waiting or has been sent.',
-  )
+  report(options, { plans, dispatches }, table(rows, 'Nothing is waiting or has been sent.'))
 }
 
 async function showOne(id: string, options: RemoteOptions): Promise<void> {

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander'
 import type { TokenRole } from '../../publisher/index.ts'
 import { addToken, removeToken, TOKEN_ROLES } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { examples, localVerbs } from '../options.ts'
 import { report } from '../output.ts'
@@ -14,17 +14,15 @@ export function define(command: Command): void {
   )
     .addOption(new Option('--role <role>', 'what it may do').choices(TOKEN_ROLES).makeOptionMandatory())
     .addHelpText('after', examples('export TOCSIN_TOKEN=$(tocsin token add duty-desk --role operator)'))
-    .action((name: string, options: LocalOptions & { role: TokenRole }) =>
-      withInstallation(options, async ({ database }) => {
-        const token = await addToken(database, name, options.role)
-        report(options, { token }, token)
-      }),
-    )
+    .action(async (name: string, options: LocalOptions & { role: TokenRole }) => {
+      const { database } = await installationOf(options)
+      const token = await addToken(database, name, options.role)
+      report(options, { token }, token)
+    })
 
-  verb('remove <name>', 'Make a token worthless.').action((name: string, options: LocalOptions) =>
-    withInstallation(options, async ({ database }) => {
-      await removeToken(database, name)
-      report(options, { removed: name }, `Removed the token "${name}".`)
-    }),
-  )
+  verb('remove <name>', 'Make a token worthless.').action(async (name: string, options: LocalOptions) => {
+    const { database } = await installationOf(options)
+    await removeToken(database, name)
+    report(options, { removed: name }, `Removed the token "${name}".`)
+  })
 }

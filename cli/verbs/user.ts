@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import type { UserRole } from '../../publisher/index.ts'
 import { addUser, revokeUser, USER_ROLES } from '../../publisher/index.ts'
-import { withInstallation } from '../installation.ts'
+import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { examples, localVerbs, repeated } from '../options.ts'
 import { report } from '../output.ts'
@@ -18,21 +18,19 @@ export function define(command: Command): void {
       repeated(String),
     )
     .addHelpText('after', examples('tocsin user add principal --role decision-maker --org ontario-01'))
-    .action((name: string, options: LocalOptions & { role: UserRole; org?: string[] }) =>
-      withInstallation(options, async ({ database }) => {
-        const { role, org: organizations = [] } = options
-        await addUser(database, { name, role, organizations, password: await readPassword(name, 'new') })
-        report(options, { user: name, role, organizations }, `Added the ${role} "${name}".`)
-      }),
-    )
+    .action(async (name: string, options: LocalOptions & { role: UserRole; org?: string[] }) => {
+      const { database } = await installationOf(options)
+      const { role, org: organizations = [] } = options
+      await addUser(database, { name, role, organizations, password: await readPassword(name, 'new') })
+      report(options, { user: name, role, organizations }, `Added the ${role} "${name}".`)
+    })
 
   verb(
     'revoke <name>',
     'Shut a user out, with all their devices. A running publisher tells the network.',
-  ).action((name: string, options: LocalOptions) =>
-    withInstallation(options, async ({ database }) => {
-      const devices = await revokeUser(database, name)
-      report(options, { revoked: name, devices }, `Revoked "${name}" and ${counted(devices, 'device')}.`)
-    }),
-  )
+  ).action(async (name: string, options: LocalOptions) => {
+    const { database } = await installationOf(options)
+    const devices = await revokeUser(database, name)
+    report(options, { revoked: name, devices }, `Revoked "${name}" and ${counted(devices, 'device')}.`)
+  })
 }

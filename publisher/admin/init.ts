@@ -11,7 +11,8 @@ import type { Database } from '../store/database.ts'
 import { withDatabase } from '../store/database.ts'
 import { isPostgresUrl } from '../store/engine.ts'
 import { DATABASE_FILE, locateStore } from '../store/installation.ts'
-import { createKeys, createPublisherKeys, readRoot } from '../store/keys.ts'
+import type { RootKey } from '../store/keys.ts'
+import { createKeys, createPublisherKeys } from '../store/keys.ts'
 import { writeSetting } from '../store/settings.ts'
 
 /** Founds a network in `folder`. Returns its root key. A failure leaves nothing behind. */
@@ -75,9 +76,9 @@ export function checkUnused(folder: string): void {
 export function addPublisherFolder(
   folder: string,
   location: string,
-  rootFile: string,
+  root: RootKey,
 ): { key: string; shared: boolean } {
-  const key = toHex(createPublisherKeys(folder, readRoot(rootFile)))
+  const key = toHex(createPublisherKeys(folder, root))
   const shared = isPostgresUrl(location)
   if (shared) changeConfig(folder, { database: location })
   return { key, shared }

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { CERTAINTIES, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
+import { inLanguageOf } from '../../core/text/language.ts'
 import type { CatalogEntry } from '../model/catalog.ts'
 import { languageTag } from '../model/fields.ts'
 import { WITHDRAWALS } from '../model/plan.ts'
@@ -40,20 +41,8 @@ export function parseLanguages(entries: CatalogEntry[]): Language[] {
   })
 }
 
-export function baseOf(tag: string): string {
-  return tag.toLowerCase().replace(/-.*/, '')
-}
-
-/** The very language, or else another region's form of it. */
-export function inLanguageOf<T extends { language: string }>(items: T[], tag: string): T | undefined {
-  return (
-    items.find(({ language }) => language.toLowerCase() === tag.toLowerCase()) ??
-    items.find(({ language }) => baseOf(language) === baseOf(tag))
-  )
-}
-
 export function phrasesFor(languages: Language[], tag: string): Language {
-  return inLanguageOf(languages, tag) ?? (inLanguageOf(languages, FALLBACK) as Language)
+  return inLanguageOf(languages, tag, FALLBACK) as Language
 }
 
 export async function readLanguages(database: Database): Promise<Language[]> {

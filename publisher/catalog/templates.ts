@@ -3,11 +3,11 @@ import { z } from 'zod'
 import { CATEGORIES, CERTAINTIES, RESPONSE_TYPES, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import { messageOf, parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
+import { primaryLanguage } from '../../core/text/language.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { CHANNEL_KINDS } from '../model/delivery.ts'
 import { languageTag } from '../model/fields.ts'
 import type { Wording } from '../model/plan.ts'
-import { baseOf } from './language.ts'
 
 // A placeholder with no value is an error, though a template may ask whether there is one.
 // An empty `templates` keeps include and render away from the file system.
@@ -109,7 +109,8 @@ export function languagesOf(template: Template, reader: Omit<Reader, 'language'>
 function chooseText(template: Template, reader: Reader): Text {
   const texts = textsFor(template, reader)
   const first = texts[0] as Text
-  const speaks = (tag: string): Text[] => texts.filter(({ language }) => baseOf(language) === baseOf(tag))
+  const speaks = (tag: string): Text[] =>
+    texts.filter(({ language }) => primaryLanguage(language) === primaryLanguage(tag))
   const own = speaks(reader.language)
   const score = ({ vocabulary, channel, language }: Text): number =>
     (vocabulary ? 4 : 0) + (channel ? 2 : 0) + Number(language === reader.language)

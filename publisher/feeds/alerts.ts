@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto'
 import type { FeedEntry } from '../../core/cap/feed.ts'
 import { quoted } from '../../core/text/plain.ts'
-import { offThread } from '../background/off-thread.ts'
 import type { InputFile } from '../model/event.ts'
 import type { Handled } from './history.ts'
-import { type AlertSummary, readAlertSummary } from './listing.ts'
+import type { AlertSummary } from './listing.ts'
+import { summaryOfAlert } from './listing.ts'
 import type { Round } from './round.ts'
 
 const LINK = { timeoutMs: 10_000, maxBytes: 16 * 2 ** 20 }
@@ -54,11 +54,7 @@ async function gather(round: Round, entries: FeedEntry[]): Promise<Gathered[]> {
           ? { name: `${round.feed.name} entry.xml`, data: Buffer.from(entry.embedded) }
           : await round.download(entry.link ?? '', LINK)
         bytes += file.data.length
-        const head = await offThread(
-          { module: 'feeds/listing', bytes: file.data.length },
-          readAlertSummary,
-          file,
-        )
+        const head = await summaryOfAlert(file)
         gathered.push({ ...head, entry, file: { name: file.name, data: file.data } })
       } catch (error) {
         await round.fail(entry, error)

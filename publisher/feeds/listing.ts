@@ -5,6 +5,7 @@ import { readCap } from '../../core/cap/read.ts'
 import { referencesOf } from '../../core/cap/references.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
+import { offThread } from '../background/off-thread.ts'
 import { capEventId } from '../intake/cap-alert.ts'
 import { openDocument } from '../intake/intake.ts'
 import type { InputFile } from '../model/event.ts'
@@ -40,6 +41,10 @@ const quake = z.object({
     detail: z.string().nullish(),
   }),
 })
+
+export function listingOf({ name, data }: InputFile): Promise<Listing> {
+  return offThread({ module: import.meta.url, bytes: data.length }, readListing, { name, data })
+}
 
 /** What a feed offers. Anything that is not a feed is refused, so that an error page is never "no alerts". */
 export function readListing(file: InputFile): Listing {
@@ -93,6 +98,10 @@ export interface AlertSummary extends Pick<Alert, 'status' | 'msgType'> {
   hasInfo: boolean
   /** A Tocsin network passed it on. Two networks that follow each other would do so for ever. */
   isRelay: boolean
+}
+
+export function summaryOfAlert({ name, data }: InputFile): Promise<AlertSummary> {
+  return offThread({ module: import.meta.url, bytes: data.length }, readAlertSummary, { name, data })
 }
 
 export function readAlertSummary({ name, data }: InputFile): AlertSummary {

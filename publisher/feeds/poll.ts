@@ -3,13 +3,12 @@ import type { FeedEntry } from '../../core/cap/feed.ts'
 import { messageOf } from '../../core/refusal.ts'
 import { counted, oneLine, shorten } from '../../core/text/plain.ts'
 import { type GuardedRequest, type GuardedResponse, guardedFetch, httpUrl } from '../../node/guarded-fetch.ts'
-import { offThread } from '../background/off-thread.ts'
 import { retryAfterMs } from '../delivery/gateway/http.ts'
 import type { InputFile } from '../model/event.ts'
 import type { Database } from '../store/database.ts'
 import { takeAlerts } from './alerts.ts'
 import { digestOf, type EntryRow, FeedHistory } from './history.ts'
-import { type Listing, readListing } from './listing.ts'
+import { listingOf } from './listing.ts'
 import { takeQuakes } from './quakes.ts'
 import type { Round } from './round.ts'
 import { type Feed, type FeedSettings, shownUrl } from './sources.ts'
@@ -96,10 +95,6 @@ async function readAndTake(
     ? `${failed.length} of ${counted(after.size, 'entry', 'entries')} failed: ${failed[0].note}`
     : null
   return { etag: validator('etag'), modified: validator('last-modified'), fault, isBehind }
-}
-
-export function listingOf({ name, data }: InputFile): Promise<Listing> {
-  return offThread({ module: 'feeds/listing', bytes: data.length }, readListing, { name, data })
 }
 
 /** The administrator chose the feed's own address, so that one may be private. */

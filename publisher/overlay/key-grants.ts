@@ -5,12 +5,13 @@ import { decodeText } from '../../core/text/decode.ts'
 import { parseJson } from '../../core/text/json.ts'
 import { MAX_REVOKED_KEYS, openRevocation, signRevocation } from '../../core/wire/bulletins.ts'
 import { certifyPublisher, openPublisherCertificate } from '../../core/wire/certificates.ts'
-import { type Key, nodeCrypto } from '../../node/crypto.ts'
+import { nodeCrypto } from '../../node/crypto.ts'
 import { base64 } from '../../node/private-file.ts'
 import type { InputFile } from '../model/event.ts'
 import type { Database } from '../store/database.ts'
 import { advance } from '../store/database.ts'
 import type { Installation } from '../store/installation.ts'
+import type { RootKey } from '../store/keys.ts'
 import { adoptCertificate } from '../store/keys.ts'
 import { insertNew } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
@@ -31,11 +32,7 @@ declare module '../store/tables.ts' {
 
 export type KeyGrant = z.infer<typeof keyGrant>
 
-export function signKeyGrant(
-  root: { name: string; key: Key },
-  certify: Uint8Array | undefined,
-  revoke: Uint8Array[],
-): KeyGrant {
+export function signKeyGrant(root: RootKey, certify: Uint8Array | undefined, revoke: Uint8Array[]): KeyGrant {
   const at = Date.now()
   return {
     version: 1,

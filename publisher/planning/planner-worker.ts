@@ -1,7 +1,4 @@
-// The threads that Planner starts.
-
-import { parentPort } from 'node:worker_threads'
-import { messageOf, Refusal } from '../../core/refusal.ts'
+import { Refusal } from '../../core/refusal.ts'
 import { slicesOf } from '../background/slices.ts'
 import { parseCatalog } from '../catalog/catalog.ts'
 import { Directory } from '../directory/directory.ts'
@@ -14,7 +11,7 @@ import { checkMention, makeFastOutline, makePlan } from './make-plan.ts'
 import { misspellingsIn } from './misspellings.ts'
 import { PolicyEngine } from './policy/engine.ts'
 import type { Knowledge } from './policy/knowledge.ts'
-import type { Job, Reply, Result } from './thread.ts'
+import type { Job, Result } from './thread.ts'
 
 // The first job brings all the rest.
 const knowledge = { policies: await PolicyEngine.start() } as Knowledge
@@ -84,15 +81,9 @@ function work({ task }: Job): Result {
   }
 }
 
-parentPort?.on('message', (job: Job) => {
-  let reply: Reply
-  try {
-    learn(job)
-    const result = work(job)
-    reply = { slices: result && [...slicesOf(result)] }
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error
-    reply = { refusal: messageOf(error) }
-  }
-  parentPort?.postMessage(reply)
-})
+/** The result travels as JSON: cloning a state's plan takes longer, and more than in proportion to its size. */
+export function runJob(job: Job): string[] | undefined {
+  learn(job)
+  const result = work(job)
+  return result && [...slicesOf(result)]
+}

@@ -1,6 +1,6 @@
+import { inLanguageOf } from '../../core/text/language.ts'
 import { escapeXml } from '../../core/text/xml.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
-import { inLanguageOf } from '../catalog/language.ts'
 import type { Plan, Reached, Route, Wording } from '../model/plan.ts'
 
 /** The elements that the context-sensitive dissemination paper names differently. */

@@ -1,7 +1,5 @@
-import { once } from 'node:events'
-import { extname } from 'node:path'
-import { Worker } from 'node:worker_threads'
 import { Refusal } from '../../core/refusal.ts'
+import { Thread } from '../../node/thread.ts'
 import { readDevices } from '../accounts/devices.ts'
 import { userNames } from '../accounts/users.ts'
 import { fromSlices } from '../background/slices.ts'
@@ -38,8 +36,6 @@ export interface Job {
 }
 
 export type Result = Plan | Addressing | { doubts: string[] } | undefined
-/** The result travels as JSON: cloning a state's plan takes longer, and more than in proportion to its size. */
-export type Reply = { slices?: string[] } | { refusal: string }
 
 type Revisions = Partial<Record<string, number>>
 
@@ -48,7 +44,7 @@ export class PlanningThread {
   readonly #database: Database
   readonly #timeoutMs: number
   readonly #stopping = new AbortController()
-  #worker: Worker | undefined
+  #thread: Thread | undefined
   #has: Revisions = {}
   #queue: Promise<unknown> = Promise.resolve()
   #waiting = 0
@@ -75,7 +71,7 @@ export class PlanningThread {
   async stop(): Promise<void> {
     this.#stopping.abort()
     await this.#queue
-    await this.#discard()
+    await this.#thread?.stop()
   }
 
   async #revisions(): Promise<Revisions> {
@@ -86,7 +82,7 @@ export class PlanningThread {
   async #run(task: Task, catalog: CatalogEntries | undefined): Promise<Result> {
     const database = this.#database
     this.#checkRunning()
-    const worker = this.#worker ?? this.#start()
+    const thread = this.#thread && !this.#thread.hasEnded ? this.#thread : this.#start()
     const now = await this.#revisions()
     const lacks = (name: string): boolean => now[name] !== this.#has[name]
     const job: Job = {
@@ -103,43 +99,27 @@ export class PlanningThread {
       // Planning never reads attachments, and copying them would take a while.
       task: 'submission' in task ? { ...task, submission: { ...task.submission, attachments: [] } } : task,
     }
-    const reply = await this.#exchange(worker, job)
-    this.#has = { ...now, kit: catalog || ('refusal' in reply && job.catalog) ? undefined : now.kit }
-    if ('refusal' in reply) throw new Refusal(reply.refusal)
-    return reply.slices && fromSlices<Result>(reply.slices)
+    const timeout = AbortSignal.timeout(this.#timeoutMs)
+    // A catalog that was refused, or that stood in for the stored one, is sent again with the next job.
+    this.#has = { ...now, kit: job.catalog ? undefined : now.kit }
+    const signal = AbortSignal.any([timeout, this.#stopping.signal])
+    const slices = await thread.call<string[] | undefined>('runJob', [job], signal).catch((error) => {
+      if (thread.hasEnded) this.#has = {}
+      this.#checkRunning()
+      if (!timeout.aborted) throw error
+      throw new Refusal(`the policies were stopped after ${this.#timeoutMs / 1000} s. Does a rule loop?`)
+    })
+    if (!catalog) this.#has.kit = now.kit
+    return slices && fromSlices<Result>(slices)
   }
 
   #checkRunning(): void {
     if (this.#stopping.signal.aborted) throw new Refusal('the publisher is stopping', 'busy')
   }
 
-  #start(): Worker {
-    const worker = new Worker(new URL(`./planner-worker${extname(import.meta.url)}`, import.meta.url))
-    worker.on('error', () => {
-      if (this.#worker === worker) this.#worker = undefined
-    })
-    this.#worker = worker
+  #start(): Thread {
+    this.#thread = new Thread(new URL('planner-worker.ts', import.meta.url))
     this.#has = {}
-    return worker
-  }
-
-  async #discard(): Promise<void> {
-    const worker = this.#worker
-    this.#worker = undefined
-    this.#has = {}
-    await worker?.terminate()
-  }
-
-  async #exchange(worker: Worker, job: Job): Promise<Reply> {
-    const timeout = AbortSignal.timeout(this.#timeoutMs)
-    worker.postMessage(job)
-    try {
-      return (await once(worker, 'message', { signal: AbortSignal.any([timeout, this.#stopping.signal]) }))[0]
-    } catch (error) {
-      await this.#discard()
-      this.#checkRunning()
-      if (!timeout.aborted) throw error
-      throw new Refusal(`the policies were stopped after ${this.#timeoutMs / 1000} s. Does a rule loop?`)
-    }
+    return this.#thread
   }
 }

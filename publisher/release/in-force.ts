@@ -1,6 +1,6 @@
 import { byGravity, type Criticality } from '../../core/cap/alert.ts'
+import { inLanguageOf } from '../../core/text/language.ts'
 import type { Status } from '../../core/wire/notice.ts'
-import { inLanguageOf } from '../catalog/language.ts'
 import { followedBy } from '../directory/following.ts'
 import { findPerson } from '../directory/people.ts'
 import type { Wording } from '../model/plan.ts'

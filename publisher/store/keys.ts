@@ -20,6 +20,8 @@ const publisherFile = z.object({
   peerSeed: base64Key,
 })
 
+export type RootKey = { name: string; key: Key }
+
 /** Makes a root key and a first publisher key. Returns the root's public key. */
 export function createKeys(folder: string, name: string): Uint8Array {
   const root = generateKey()
@@ -29,10 +31,7 @@ export function createKeys(folder: string, name: string): Uint8Array {
 }
 
 /** Makes and certifies the keys of one publisher. Returns the one that signs. */
-export function createPublisherKeys(
-  folder: string,
-  { name, key: root }: { name: string; key: Key },
-): Uint8Array {
+export function createPublisherKeys(folder: string, { name, key: root }: RootKey): Uint8Array {
   const signer = generateKey()
   const certificate = certifyPublisher({ key: signer.publicKey, name, issued: Date.now() }, root)
   const keys = { root: root.publicKey, certificate, seed: signer.seed, peerSeed: generateKey().seed }
@@ -49,7 +48,7 @@ export function readKeys(folder: string): { name: string; authority: Authority; 
   }
 }
 
-export function readRoot(path: string): { name: string; key: Key } {
+export function readRoot(path: string): RootKey {
   if (!existsSync(path))
     throw new Refusal(`${path}: there is no such file. Name the root key with --root.`, 'missing')
   const { name, seed } = readPrivateFile(path, rootFile)

@@ -4,7 +4,7 @@ import { Setback } from './driver.ts'
 const MAX_ANSWER_BYTES = 64 * 1024
 
 export interface HttpRequest {
-  method: 'GET' | 'POST'
+  method: 'GET' | 'POST' | 'DELETE'
   path: string
   headers?: Record<string, string>
   body?: string

@@ -40,7 +40,7 @@ type Of<K extends ImportKind> = Extract<Imported, { kind: K }>
 /** Reads a file and applies it in one transaction. */
 export async function runImport(database: Database, request: Import): Promise<ImportReport> {
   const { kind, file, options, dryRun = false, by } = request
-  const job = { module: 'directory/import/read-import', bytes: file.data.length }
+  const job = { module: new URL('read-import.ts', import.meta.url).href, bytes: file.data.length }
   const read = await offThread(job, readImport, kind, file, options)
   const transaction = await database.startTransaction().execute()
   try {

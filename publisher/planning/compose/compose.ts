@@ -1,5 +1,5 @@
+import { inLanguageOf } from '../../../core/text/language.ts'
 import { RELAY } from '../../catalog/catalog.ts'
-import { inLanguageOf } from '../../catalog/language.ts'
 import { languagesOf, type Reader } from '../../catalog/templates.ts'
 import type { Message, PlannedEvent, Wording } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'

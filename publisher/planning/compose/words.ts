@@ -1,9 +1,10 @@
 import { byGravity, type Info } from '../../../core/cap/alert.ts'
+import { inLanguageOf } from '../../../core/text/language.ts'
 import type { Origin } from '../../../core/text/origin.ts'
 import { oneLine } from '../../../core/text/plain.ts'
 import type { Status } from '../../../core/wire/notice.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
-import { inLanguageOf, type Language, phrasesFor } from '../../catalog/language.ts'
+import { type Language, phrasesFor } from '../../catalog/language.ts'
 import { fillTemplate, type Reader, type Template } from '../../catalog/templates.ts'
 import type { Impact, Message, PlannedEvent, Wording } from '../../model/plan.ts'
 

@@ -1,30 +1,30 @@
 import { messageOf, Refusal } from '../../../../core/refusal.ts'
 import { oneLine, shorten } from '../../../../core/text/plain.ts'
-import { type GuardedRequest, guardedFetch } from '../../../../node/guarded-fetch.ts'
 import { Setback } from '../../gateway/driver.ts'
-import { retryAfterMs } from '../../gateway/http.ts'
+import type { HttpRequest } from '../../gateway/http.ts'
+import { HttpGateway, setbackOf } from '../../gateway/http.ts'
 
-const MAX_ANSWER_BYTES = 64 * 1024
-/** The outbox's own signal ends a call sooner. */
-const TIMEOUT_MS = 600_000
-
-/** Calls a gateway that the administrator named. Returns a status of success, or one of those `expected`. */
+/** Returns a status of success, or one of those `expected`. */
 export async function callGateway(
   url: string,
-  request: GuardedRequest,
+  request: Omit<HttpRequest, 'path'>,
   expected: number[] = [],
 ): Promise<number> {
-  const limits = { allowPrivate: true, maxBytes: MAX_ANSWER_BYTES, timeoutMs: TIMEOUT_MS }
+  const { origin, host, pathname, search } = new URL(url)
+  // Broadcasts are rare, and a connection that had gone stale would leave one in doubt.
+  const gateway = new HttpGateway(origin)
   // With no readable answer the message may have been taken all the same, so it is never a refusal.
-  const { status, headers, body } = await guardedFetch(url, { ...limits, ...request }).catch((error) => {
-    throw new Setback(messageOf(error), 'down')
-  })
+  const answer = await gateway
+    .call({ ...request, path: pathname + search })
+    .catch((error) => {
+      throw new Setback(`${host}: ${messageOf(error) || error.code}`, 'down')
+    })
+    .finally(() => gateway.close())
+  const { status, text } = answer
   if ((status >= 200 && status < 300) || expected.includes(status)) return status
-  const cause =
-    `the gateway answered ${status} ${shorten(oneLine(new TextDecoder().decode(body)), 200)}`.trim()
-  if (status === 429) throw new Setback(cause, 'throttled', retryAfterMs(headers.get('retry-after')))
+  const cause = `the gateway answered ${status} ${shorten(oneLine(text), 200)}`.trim()
   // A wrong password or path can be mended while the alert still holds.
-  throw status >= 500 || [401, 403, 404, 408].includes(status)
-    ? new Setback(cause, 'down')
+  throw status >= 500 || [401, 403, 404, 408, 429].includes(status)
+    ? setbackOf(answer, cause)
     : new Refusal(cause)
 }

@@ -124,7 +124,12 @@ function centreOf({ endpoint, repeatS }: Settings): Centre {
         scope: { scope_plmn: {} },
         smscb_message: JSON.parse(message),
       })
-      const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body, signal }
+      const request = {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body,
+        signal,
+      } as const
       return (await callGateway(endpoint, request, [409])) !== 409
     },
     async delete(identifier, signal) {

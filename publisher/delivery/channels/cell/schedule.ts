@@ -1,4 +1,5 @@
 import { Refusal } from '../../../../core/refusal.ts'
+import { KeyedQueue } from '../../../background/keyed-queue.ts'
 import { exclusively } from '../../../store/engine.ts'
 import { type GatewayContext, type Job, Setback } from '../../gateway/driver.ts'
 
@@ -42,7 +43,7 @@ export class BroadcastSchedule {
   readonly #centre: Centre
   readonly #channel: string
   readonly #holdMs: number
-  #turn: Promise<unknown> = Promise.resolve()
+  readonly #queue = new KeyedQueue()
 
   /** A message stays on the air for `holdMs` before a newer one may take its identifier. */
   constructor(context: GatewayContext, centre: Centre, { name, holdMs }: { name: string; holdMs: number }) {
@@ -177,8 +178,7 @@ export class BroadcastSchedule {
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.#turn.then(() => exclusively(this.#context.database, `cell ${this.#channel}`, work))
-    this.#turn = done.catch(() => {})
-    return done
+    const key = `cell ${this.#channel}`
+    return this.#queue.run([key], () => exclusively(this.#context.database, key, work))
   }
 }
