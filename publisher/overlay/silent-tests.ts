@@ -57,7 +57,7 @@ export function isSilentTest(dispatch: string): boolean {
   return dispatch.startsWith(PREFIX)
 }
 
-export function spreadMsFor(clients: number): number {
+function spreadMsFor(clients: number): number {
   return Math.min(MAX_SPREAD_MS, Math.max(0, clients - AT_ONCE) * SPREAD_MS_EACH)
 }
 

@@ -7,10 +7,11 @@ import { readEvent } from '../intake/intake.ts'
 import type { HazardEvent, Submission } from '../model/event.ts'
 import { type Plan, UNADDRESSED } from '../model/plan.ts'
 import { address } from './address.ts'
-import { checkMention, makeFastOutline, makePlan } from './make-plan.ts'
+import { makeFastOutline, makePlan } from './make-plan.ts'
 import { misspellingsIn } from './misspellings.ts'
 import { PolicyEngine } from './policy/engine.ts'
 import type { Knowledge } from './policy/knowledge.ts'
+import { checkMention } from './rules.ts'
 import type { Job, Result } from './thread.ts'
 
 // The first job brings all the rest.

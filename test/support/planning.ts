@@ -6,9 +6,10 @@ import { Roster } from '../../publisher/directory/roster.ts'
 import { readEvent } from '../../publisher/intake/intake.ts'
 import { CATALOG_LISTS } from '../../publisher/model/catalog.ts'
 import { explain } from '../../publisher/planning/explain.ts'
-import { checkMention, makePlan } from '../../publisher/planning/make-plan.ts'
+import { makePlan } from '../../publisher/planning/make-plan.ts'
 import { PolicyEngine } from '../../publisher/planning/policy/engine.ts'
 import { reportPlan } from '../../publisher/planning/report.ts'
+import { checkMention } from '../../publisher/planning/rules.ts'
 
 const policies = await PolicyEngine.start()
 

@@ -1,4 +1,4 @@
-import { batches } from '../../store/bulk.ts'
+import { batches, insertRows } from '../../store/bulk.ts'
 import { advance, type Database } from '../../store/database.ts'
 import type { AreaRecord, AreaRecords } from './record.ts'
 
@@ -37,6 +37,6 @@ async function replace(
 ): Promise<void> {
   for (const some of batches(rows.map(({ code }) => code)))
     await transaction.deleteFrom(table).where('code', 'in', some).execute()
-  for (const some of batches(rows)) await transaction.insertInto(table).values(some).execute()
+  await insertRows(transaction, table, rows)
   await advance(transaction, 'directory')
 }

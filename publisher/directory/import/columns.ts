@@ -70,14 +70,37 @@ export function selectRows(table: Table, where: Filter[] = []): Row[] {
   )
 }
 
-export function refuseIfNone(table: Table, count: number, what: string, skipped: Skip[]): void {
-  if (count > 0) return
-  const cause = skipped[0]
-    ? `line ${skipped[0].line} ${skipped[0].cause}`
-    : table.rows[0]
-      ? 'no row was selected'
-      : 'it has only a header'
+/** What became of the rows that were not taken. */
+export interface Leftovers {
+  skipped: Skip[]
+  /** How many rows `where` left out. */
+  filtered: number
+  warnings: string[]
+}
+
+/** Offers each selected row to `take`, which returns why it skips one. Refuses a table with no `what` at all. */
+export function takeRows(
+  table: Table,
+  where: Filter[] | undefined,
+  what: string,
+  take: (cells: Cells, row: Row) => string | undefined,
+): Leftovers {
+  const rows = selectRows(table, where)
+  const skipped: Skip[] = []
+  for (const row of rows) {
+    const cause = take(new Cells(table, row), row)
+    if (cause) skipped.push({ line: row.line, cause })
+  }
+  if (skipped.length < rows.length)
+    return { skipped, filtered: table.rows.length - rows.length, warnings: [...table.warnings] }
+  const none = table.rows[0] ? 'no row was selected' : 'it has only a header'
+  const cause = skipped[0] ? `line ${skipped[0].line} ${skipped[0].cause}` : none
   throw new Refusal(`${table.name}: holds no ${what} to import: ${cause}`)
+}
+
+/** The column that the user named, or else one with a usual heading, if there is one. */
+export function optionalColumn(table: Table, named: string | undefined, usual: string[]): number | undefined {
+  return named ? requireColumn(table, [named]) : findColumn(table, usual)
 }
 
 /** The values of one row. A column that the table lacks gives undefined, as an empty cell does. */

@@ -7,16 +7,8 @@ import type { Filter } from '../../model/directory.ts'
 import type { InputFile } from '../../model/event.ts'
 import { codeOf, parseGeocode } from '../areas/areas.ts'
 import type { AreaRecord, AreaRecords } from '../areas/record.ts'
-import {
-  Cells,
-  chooseColumn,
-  findColumn,
-  type Row,
-  refuseIfNone,
-  type Skip,
-  selectRows,
-  type Table,
-} from './columns.ts'
+import type { Leftovers } from './columns.ts'
+import { type Cells, chooseColumn, optionalColumn, type Row, type Table, takeRows } from './columns.ts'
 import { polygons } from './json-table.ts'
 import { parseRows } from './table.ts'
 
@@ -37,31 +29,17 @@ export interface AreaColumns {
   where?: Filter[]
 }
 
-interface Listing {
-  skipped: Skip[]
-  filtered: number
-  warnings: string[]
-}
-
 /** Features with one code are parts of one area. */
-export function readAreas(table: Table, named: AreaColumns): Listing & { areas: AreaRecord[] } {
+export function readAreas(table: Table, named: AreaColumns): Leftovers & { areas: AreaRecord[] } {
   const scheme = requireScheme(table, named)
   const idAt = chooseColumn(table, 'id', named.id, ['code', scheme, 'geoid', 'id'])
-  const nameAt = named.name ? chooseColumn(table, 'name', named.name, []) : findColumn(table, ['name'])
-  const parentAt = named.parent
-    ? chooseColumn(table, 'parent', named.parent, [])
-    : findColumn(table, ['parent'])
-  const rows = selectRows(table, named.where)
+  const nameAt = optionalColumn(table, named.name, ['name'])
+  const parentAt = optionalColumn(table, named.parent, ['parent'])
   const areas = new Map<string, AreaRecord>()
-  const skipped: Skip[] = []
   let points = 0
-  for (const row of rows) {
-    const cells = new Cells(table, row)
+  const rest = takeRows(table, named.where, 'area', (cells, row) => {
     const [value, parent, rings] = [cells.exact(idAt), cells.exact(parentAt), ringsOf(row, cells)]
-    if (!value || rings.length === 0) {
-      skipped.push({ line: row.line, cause: value ? 'has no GeoJSON polygon' : 'has no code' })
-      continue
-    }
+    if (!value || rings.length === 0) return value ? 'has no GeoJSON polygon' : 'has no code'
     points += rings.reduce((sum, ring) => sum + ring.length, 0)
     if (points > MAX_POINTS)
       throw cells.refusal('the file has more than 2 million points. Simplify its outlines.')
@@ -73,14 +51,8 @@ export function readAreas(table: Table, named: AreaColumns): Listing & { areas: 
       parent: parent && fullCode(parent, named.areaScheme ?? scheme),
       rings: [...(areas.get(code)?.rings ?? []), ...rings],
     })
-  }
-  refuseIfNone(table, areas.size, 'area', skipped)
-  return {
-    areas: [...areas.values()],
-    skipped,
-    filtered: table.rows.length - rows.length,
-    warnings: table.warnings,
-  }
+  })
+  return { areas: [...areas.values()], ...rest }
 }
 
 function ringsOf({ geometry }: Row, cells: Cells): AreaRecord['rings'] {
@@ -98,31 +70,19 @@ function ringsOf({ geometry }: Row, cells: Cells): AreaRecord['rings'] {
 export function readCodes(
   table: Table,
   named: AreaColumns,
-): Listing & { codes: (AreaRecords['codes'][number] & { line: number })[] } {
+): Leftovers & { codes: (AreaRecords['codes'][number] & { line: number })[] } {
   const scheme = requireScheme(table, named)
   const codeAt = chooseColumn(table, 'id', named.id, ['code', scheme, 'zone', 'id'])
   const areaAt = chooseColumn(table, 'area', named.area, ['area', 'fips', 'county'])
-  const rows = selectRows(table, named.where)
   const codes = new Map<string, { code: string; area: string; line: number }>()
-  const skipped: Skip[] = []
-  for (const row of rows) {
-    const cells = new Cells(table, row)
+  const rest = takeRows(table, named.where, 'code', (cells, { line }) => {
     const [value, target] = [cells.exact(codeAt), cells.exact(areaAt)]
-    if (value && target) {
-      const [code, area] = [
-        codeOf({ valueName: scheme, value }),
-        fullCode(target, named.areaScheme ?? 'FIPS'),
-      ]
-      codes.set(`${code} ${area}`, { code, area, line: row.line })
-    } else skipped.push({ line: row.line, cause: value ? 'has no area' : 'has no code' })
-  }
-  refuseIfNone(table, codes.size, 'code', skipped)
-  return {
-    codes: [...codes.values()],
-    skipped,
-    filtered: table.rows.length - rows.length,
-    warnings: table.warnings,
-  }
+    if (!value || !target) return value ? 'has no area' : 'has no code'
+    const code = codeOf({ valueName: scheme, value })
+    const area = fullCode(target, named.areaScheme ?? 'FIPS')
+    codes.set(`${code} ${area}`, { code, area, line })
+  })
+  return { codes: [...codes.values()], ...rest }
 }
 
 /** The National Weather Service's zone-county file, which has no header, as a table of UGC codes. */

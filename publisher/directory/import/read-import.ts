@@ -2,7 +2,8 @@ import { z } from 'zod'
 import { Refusal } from '../../../core/refusal.ts'
 import type { ImportKind } from '../../model/directory.ts'
 import type { InputFile } from '../../model/event.ts'
-import { Cells, chooseColumn, refuseIfNone, type Skip, selectRows, type Table } from './columns.ts'
+import type { Leftovers } from './columns.ts'
+import { chooseColumn, type Table, takeRows } from './columns.ts'
 import { readAreas, readCodes, zoneCountyTable } from './read-areas.ts'
 import { type PeopleList, readPeople } from './read-people.ts'
 import { CHEMICAL_HEADINGS, chemicalsIn, ID_HEADINGS, type PlaceList, readPlaces } from './read-places.ts'
@@ -30,7 +31,7 @@ export const importOptions = z.strictObject({
 
 export type ImportOptions = z.infer<typeof importOptions>
 
-interface ChemicalList extends Omit<PlaceList, 'places'> {
+interface ChemicalList extends Leftovers {
   stocks: { line: number; id: string; chemicals: string[] }[]
 }
 
@@ -69,15 +70,11 @@ function readChemicals(table: Table, named: ImportOptions): ChemicalList {
     throw new Refusal(`${table.name}: holds the guidebook's distances. Load it with "tocsin substance save".`)
   const idAt = chooseColumn(table, 'id', named.id, [...ID_HEADINGS, 'organization'])
   const chemicalAt = chooseColumn(table, 'chemical', named.chemical, CHEMICAL_HEADINGS)
-  const rows = selectRows(table, named.where)
   const stocks: ChemicalList['stocks'] = []
-  const skipped: Skip[] = []
-  for (const row of rows) {
-    const cells = new Cells(table, row)
+  const rest = takeRows(table, named.where, 'chemical', (cells, { line }) => {
     const [id, chemicals] = [cells.exact(idAt), chemicalsIn(table, cells, chemicalAt)]
-    if (id && chemicals.length > 0) stocks.push({ line: row.line, id, chemicals })
-    else skipped.push({ line: row.line, cause: id ? 'has no chemical' : 'has no id' })
-  }
-  refuseIfNone(table, stocks.length, 'chemical', skipped)
-  return { stocks, skipped, filtered: table.rows.length - rows.length, warnings: table.warnings }
+    if (!id || chemicals.length === 0) return id ? 'has no chemical' : 'has no id'
+    stocks.push({ line, id, chemicals })
+  })
+  return { stocks, ...rest }
 }

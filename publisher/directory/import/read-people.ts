@@ -2,15 +2,8 @@ import { parseOrRefuse } from '../../../core/refusal.ts'
 import { quoted } from '../../../core/text/plain.ts'
 import type { ContactChannel, Filter } from '../../model/directory.ts'
 import { type PersonInput, personInput } from '../person.ts'
-import {
-  Cells,
-  chooseColumn,
-  findColumn,
-  refuseIfNone,
-  type Skip,
-  selectRows,
-  type Table,
-} from './columns.ts'
+import type { Leftovers } from './columns.ts'
+import { type Cells, chooseColumn, findColumn, type Table, takeRows } from './columns.ts'
 
 const CONTACT_HEADINGS: Record<ContactChannel, string[]> = {
   sms: ['sms', 'mobile', 'mobile phone', 'mobile number', 'cell', 'cell phone'],
@@ -39,11 +32,8 @@ const HEADINGS = {
 type Columns = Partial<Record<keyof typeof HEADINGS, number>>
 type Duty = NonNullable<PersonInput['duties']>[number]
 
-export interface PeopleList {
+export interface PeopleList extends Leftovers {
   people: (PersonInput & { line: number })[]
-  skipped: Skip[]
-  filtered: number
-  warnings: string[]
 }
 
 /** A person stands on one row for each of their duties. What the file has no column for stays as it was. */
@@ -67,17 +57,13 @@ export function readPeople(
     .map(([channel, usual]) => ({ channel, column: findColumn(table, usual) ?? -1 }))
     .filter(({ column }) => column >= 0)
     .sort((a, b) => a.column - b.column)
-  const rows = selectRows(table, named.where)
+
   const people = new Map<string, PeopleList['people'][number]>()
-  const skipped: Skip[] = []
-  for (const row of rows) {
+  const rest = takeRows(table, named.where, 'person', (cells, row) => {
     const { line } = row
-    const cells = new Cells(table, row)
     const id = cells.exact(idAt)
-    if (!id || (row.cells.every((cell) => cell === id || !/\p{L}|\d{3}/u.test(cell)) && !id.includes('@'))) {
-      skipped.push({ line, cause: id ? 'has nothing but an id' : 'has no id' })
-      continue
-    }
+    if (!id || (row.cells.every((cell) => cell === id || !/\p{L}|\d{3}/u.test(cell)) && !id.includes('@')))
+      return id ? 'has nothing but an id' : 'has no id'
     const contacts = contactsAt.flatMap(({ channel, column }) =>
       cells.exact(column) ? cells.list(column).map((address) => ({ channel, address })) : [],
     )
@@ -90,12 +76,10 @@ export function readPeople(
         `the id ${quoted(id)} has other details on line ${first.line}. Name a column of unique ids with --id.`,
       )
     else if (person.duties?.[0]) first.duties?.push(person.duties[0])
-    else skipped.push({ line, cause: `repeats line ${first.line}` })
-  }
-  refuseIfNone(table, people.size, 'person', skipped)
-  const warnings = [...table.warnings]
-  if (contactsAt.length === 0) warnings.push(`${table.name}: has no column sms, email, voice or fax`)
-  return { people: [...people.values()], skipped, filtered: table.rows.length - rows.length, warnings }
+    else return `repeats line ${first.line}`
+  })
+  if (contactsAt.length === 0) rest.warnings.push(`${table.name}: has no column sms, email, voice or fax`)
+  return { people: [...people.values()], ...rest }
 }
 
 function profileIn(cells: Cells, at: Columns): Omit<PersonInput, 'id'> {

@@ -1,17 +1,17 @@
 import type { Position } from '../../../core/geo/position.ts'
 import { Refusal } from '../../../core/refusal.ts'
 import type { Filter } from '../../model/directory.ts'
+import type { Leftovers } from './columns.ts'
 import {
-  Cells,
+  type Cells,
   chooseColumn,
   findColumn,
+  optionalColumn,
   type Row,
-  refuseIfNone,
-  requireColumn,
-  type Skip,
   selectRows,
   simplify,
   type Table,
+  takeRows,
 } from './columns.ts'
 
 /** With the keys of California's list of schools and of the EPA's Toxics Release Inventory. */
@@ -41,12 +41,8 @@ export interface PlaceRecord {
   parent?: { name: string; county?: string }
 }
 
-export interface PlaceList {
+export interface PlaceList extends Leftovers {
   places: PlaceRecord[]
-  skipped: Skip[]
-  /** How many rows `where` left out. */
-  filtered: number
-  warnings: string[]
 }
 
 /** A row that lacks a value is skipped and listed. A value that is wrong refuses the whole file. */
@@ -54,13 +50,9 @@ export function readPlaces(table: Table, columns: PlaceColumns): PlaceList {
   const rows = selectRows(table, columns.where)
   const readRow = rowReader(table, columns)
   const places = new Map<string, PlaceRecord>()
-  const skipped: Skip[] = []
-  for (const row of rows) {
-    const place = readRow(row)
-    if ('cause' in place) {
-      skipped.push(place)
-      continue
-    }
+  const rest = takeRows(table, columns.where, 'place', (cells, row) => {
+    const place = readRow(cells, row)
+    if (typeof place === 'string') return place
     const first = places.get(place.id)
     if (!first) places.set(place.id, place)
     else if (first.name !== place.name || String(first.position) !== String(place.position)) {
@@ -68,12 +60,11 @@ export function readPlaces(table: Table, columns: PlaceColumns): PlaceList {
         `${table.name} line ${row.line}: the id "${place.id}" is that of another place, on line ${first.line}. Name a column of unique ids with --id.`,
       )
     } else if (first.chemicals) first.chemicals.push(...(place.chemicals ?? []))
-    else skipped.push({ line: row.line, cause: `repeats line ${first.line}` })
-  }
-  refuseIfNone(table, places.size, 'place', skipped)
+    else return `repeats line ${first.line}`
+  })
   for (const place of places.values()) place.chemicals &&= [...new Set(place.chemicals)]
-  const warnings = [...table.warnings, ...closedSites(table, rows)]
-  return { places: [...places.values()], skipped, filtered: table.rows.length - rows.length, warnings }
+  rest.warnings.push(...closedSites(table, rows))
+  return { places: [...places.values()], ...rest }
 }
 
 /** A column in the plural holds a list. One chemical's name may hold a semicolon. */
@@ -82,26 +73,25 @@ export function chemicalsIn(table: Table, cells: Cells, column: number): string[
   return [cells.text(column) ?? []].flat()
 }
 
-function rowReader(table: Table, named: PlaceColumns): (row: Row) => PlaceRecord | Skip {
+/** Its reader gives the place, or why the row is skipped. */
+function rowReader(table: Table, named: PlaceColumns): (cells: Cells, row: Row) => PlaceRecord | string {
   const at = {
-    id: named.id ? requireColumn(table, [named.id]) : findColumn(table, ID_HEADINGS),
+    id: optionalColumn(table, named.id, ID_HEADINGS),
     name: chooseColumn(table, 'name', named.name, NAME_HEADINGS),
     latitude: chooseColumn(table, 'latitude', named.latitude, ['latitude', 'lat', 'y']),
     longitude: chooseColumn(table, 'longitude', named.longitude, ['longitude', 'lon', 'lng', 'long', 'x']),
-    parent: named.parent ? requireColumn(table, [named.parent]) : undefined,
+    parent: optionalColumn(table, named.parent, []),
     street: findColumn(table, ['address', 'street address', 'street']),
     city: findColumn(table, ['city']),
     county: findColumn(table, ['parent county', 'county']),
     chemical: findColumn(table, CHEMICAL_HEADINGS),
   }
-  return (row) => {
-    const { line } = row
-    const cells = new Cells(table, row)
+  return (cells, { line }) => {
     const [name, parent] = [cells.text(at.name), cells.text(at.parent)]
     const id = at.id === undefined ? name : cells.exact(at.id)
-    if (!name || !id) return { line, cause: name ? 'has no id' : 'has no name' }
+    if (!name || !id) return name ? 'has no id' : 'has no name'
     const position = cells.position(at.longitude, at.latitude)
-    if (!position) return { line, cause: 'has no coordinates' }
+    if (!position) return 'has no coordinates'
     const address = [cells.text(at.street), cells.text(at.city)].filter(Boolean).join(', ')
     return {
       line,

@@ -9,7 +9,7 @@ import { advance, type Database } from '../../store/database.ts'
 import { Areas } from '../areas/areas.ts'
 import { allAreaRecords, saveAreas, saveCodes } from '../areas/store.ts'
 import { savePeople } from '../people.ts'
-import type { Skip } from './columns.ts'
+import type { Leftovers } from './columns.ts'
 import { type Imported, type ImportOptions, readImport } from './read-import.ts'
 import { savePlaces } from './save-places.ts'
 
@@ -28,11 +28,8 @@ interface Counts {
   parentsAdded?: number
 }
 
-export interface ImportReport extends Counts {
+export interface ImportReport extends Counts, Leftovers {
   dryRun: boolean
-  filtered: number
-  skipped: Skip[]
-  warnings: string[]
 }
 
 type Of<K extends ImportKind> = Extract<Imported, { kind: K }>

@@ -28,7 +28,7 @@ export async function openTable(
 }
 
 /** As `openTable`, for text only. */
-export function readTable({ name, data }: InputFile, encoding?: string): Table {
+function readTable({ name, data }: InputFile, encoding?: string): Table {
   if (data[0] === 0xd0 && data[1] === 0xcf)
     throw new Refusal(`${name}: is an old or password-protected Excel file. Save it as XLSX or CSV.`)
   const { text, warning } = decodeText(data, name, encoding)

@@ -10,6 +10,7 @@ import type { Located, Organization } from '../../model/directory.ts'
 import { isLocated } from '../../model/directory.ts'
 import type { Recipient } from '../../model/plan.ts'
 import type { Situation } from '../policy/situation.ts'
+import type { Target } from '../targeting/targeting.ts'
 
 const NEAREST = 3
 /** At a spill, the best ways are chosen from this many, and a kilometre in its zones counts as this many more. Guesses. */
@@ -46,8 +47,24 @@ export function findMerging(names: string[], rule: string): (MergingFunction & {
     })
 }
 
-/** The tailoring for one event. A place that many recipients are told of is kept once. */
-export class Merger {
+/** Each organization's own lists, by its number, and the places that they name. */
+export function tailor(
+  targets: Target[],
+  situation: Situation,
+): { lists: Map<number, Recipient['lists']>; places: Place[] } {
+  const merger = new Merger(situation)
+  const lists = new Map<number, Recipient['lists']>()
+  for (const { action, organizations } of targets) {
+    const listsFor = merger.listsFor(action.extras, action.rule)
+    const members = new Set(organizations)
+    for (const each of situation.directory.all)
+      if (members.has(each.number)) lists.set(each.number, listsFor(each))
+  }
+  return { lists, places: merger.places }
+}
+
+/** A place that many recipients are told of is kept once. */
+class Merger {
   readonly places: Place[] = []
   readonly #situation: Situation
   readonly #finders = new Map<string, Finder>()

@@ -1,10 +1,12 @@
+import type { Alert } from '../../../core/cap/alert.ts'
 import { distanceKm, type Position } from '../../../core/geo/position.ts'
 import { contourRings, REGION_MMI, regionOf } from '../../../core/geo/shakemap.ts'
 import { outlineOf, type Shape } from '../../../core/geo/shape.ts'
 import { PUBLIC } from '../../catalog/catalog.ts'
 import type { AdminArea } from '../../directory/areas/areas.ts'
+import type { Directory } from '../../directory/directory.ts'
 import type { Test } from '../../model/action.ts'
-import type { Organization } from '../../model/directory.ts'
+import type { Located, Organization } from '../../model/directory.ts'
 import { isLocated } from '../../model/directory.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import { type Situation, type Zone, zoneOf } from '../policy/situation.ts'
@@ -25,6 +27,13 @@ const COMPARISONS = {
   '=<': (a: number, b: number) => a <= b,
   '>': (a: number, b: number) => a > b,
   '>=': (a: number, b: number) => a >= b,
+}
+
+/** Whom an alert may reach at all. A Private one names them by id, in quotes where an id has spaces. */
+export function addressees({ scope, addresses = '' }: Alert, directory: Directory): Located[] {
+  if (scope !== 'Private') return directory.located
+  const ids = new Set(Array.from(addresses.matchAll(/"([^"]*)"|\S+/g), ([bare, quoted]) => quoted ?? bare))
+  return directory.located.filter(({ id }) => ids.has(id))
 }
 
 /** Home, work, recent device positions and areas of interest. Each person's sites lie together. */

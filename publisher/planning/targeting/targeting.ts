@@ -6,9 +6,8 @@ import type { Action, Test } from '../../model/action.ts'
 import type { ActionTrace, Scene } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import type { Situation, Zone } from '../policy/situation.ts'
-import { addressees } from './area.ts'
 import { rollUp } from './roll-up.ts'
-import { type PersonSite, personSites, type Site, SiteTests } from './sites.ts'
+import { addressees, type PersonSite, personSites, type Site, SiteTests } from './sites.ts'
 
 /** In a trace, a byte from here up names an objection. */
 export const OBJECTED = 128

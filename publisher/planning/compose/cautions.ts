@@ -1,8 +1,8 @@
-import { counted, quoted } from '../../core/text/plain.ts'
-import { DAY_MS } from '../../core/time.ts'
-import type { Addressing, Outline, Recipient } from '../model/plan.ts'
-import type { Knowledge } from './policy/knowledge.ts'
-import type { Situation } from './policy/situation.ts'
+import { counted, quoted } from '../../../core/text/plain.ts'
+import { DAY_MS } from '../../../core/time.ts'
+import type { Addressing, Outline, Recipient } from '../../model/plan.ts'
+import type { Knowledge } from '../policy/knowledge.ts'
+import type { Situation } from '../policy/situation.ts'
 
 /** What an operator should know before releasing. */
 export function cautionsAbout(

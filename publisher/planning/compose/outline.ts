@@ -1,0 +1,111 @@
+import { byGravity } from '../../../core/cap/alert.ts'
+import { outlineOf } from '../../../core/geo/shape.ts'
+import { DAY_MS } from '../../../core/time.ts'
+import type { PublicChannel } from '../../model/action.ts'
+import type { HazardEvent } from '../../model/event.ts'
+import type { Message, Outline, PlannedEvent } from '../../model/plan.ts'
+import { BLANK } from '../../model/plan.ts'
+import type { Knowledge } from '../policy/knowledge.ts'
+import type { Situation } from '../policy/situation.ts'
+import type { Targets } from '../targeting/find-targets.ts'
+import type { Target } from '../targeting/targeting.ts'
+import { cautionsAbout } from './cautions.ts'
+import { compose } from './compose.ts'
+import { covering } from './covering.ts'
+import { drawHazardMap } from './hazard-map.ts'
+
+/** The longest that someone else's alert may live. */
+const MAX_RELAY_MS = 7 * DAY_MS
+/** For a plan with no message to take a lifetime from. */
+const SIGNAL_LIFETIME_MS = 5 * 60_000
+
+/** The words of every message, and how long they hold. */
+export function composeOutline(found: Targets, situation: Situation, knowledge: Knowledge): Outline {
+  const { messages: targets, broadcasts, signals, fast, trace } = found
+  const event = plannedEvent(situation)
+  // Whatever a policy says, a drill sounds no siren and no radio. Cell broadcast has identifiers for drills.
+  const isLive = event.status === 'Actual'
+  const mayAir = (channel: string): boolean => event.scope === 'Public' && (isLive || channel === 'cell')
+  const aired = broadcasts
+    .map((target) => ({
+      ...target,
+      action: { ...target.action, extras: target.action.extras.filter(mayAir) },
+    }))
+    .filter(({ action }) => action.extras.length > 0)
+  const messages = [
+    ...targets.map((target) => ({
+      ...compose(target, event, knowledge),
+      area: target.ground && covering(target.ground.shapes),
+    })),
+    ...aired.map((target) => broadcastOf(target, event, situation, knowledge)),
+  ]
+  const minutes = Math.max(0, ...[...targets, ...aired].map(({ template }) => template?.lifetimeMinutes ?? 0))
+  const lifetimeMs = situation.event.alert ? MAX_RELAY_MS : minutes * 60_000 || SIGNAL_LIFETIME_MS
+
+  const withheld =
+    broadcasts.filter(({ action }) => !action.extras.every(mayAir)).length + (isLive ? 0 : signals.length)
+  const outline: Outline = {
+    ...BLANK,
+    event,
+    messages: messages
+      .filter((it) => it.audience.length + it.people.length > 0 || it.area || it.broadcast)
+      .sort(byGravity),
+    signals: isLive ? signals : [],
+    map: drawHazardMap(situation),
+    lifetimeMs,
+    // An early warning that comes after the shaking is a false one.
+    notAfterMs: fast && isLive && event.timeMs !== undefined ? event.timeMs + lifetimeMs : situation.endMs,
+    fast,
+    doubtful: situation.event.doubt !== undefined,
+    trace,
+  }
+  const unmatched = targets.filter(({ ground }, at) => ground && !(messages[at] as Message).area).length
+  outline.warnings = cautionsAbout(outline, situation, knowledge, { withheld, unmatched })
+  return outline
+}
+
+/** Whom a cancellation goes to follows from what was sent, which only release knows. */
+export function cancellationOutline(event: HazardEvent): Outline {
+  return {
+    ...BLANK,
+    event: plannedEvent({ event }),
+    withdraws: 'cancel',
+    warnings: ['This event cancels earlier ones. Whoever got those will be told.'],
+  }
+}
+
+function plannedEvent({ event, hazard }: Pick<Situation, 'event' | 'hazard'>): PlannedEvent {
+  const { id, status, scope = 'Public', alert, place, position, references } = event
+  const timeMs = event.timeMs || undefined
+  const source = alert && (alert.info[0]?.senderName || alert.sender)
+  return {
+    id,
+    hazard: event.hazard,
+    hazardType: hazard?.name,
+    status,
+    scope,
+    source,
+    place,
+    position,
+    timeMs,
+    references,
+  }
+}
+
+function broadcastOf(
+  target: Target,
+  event: PlannedEvent,
+  situation: Situation,
+  knowledge: Knowledge,
+): Message {
+  const { shapes = [], codes = [] } = target.ground ?? {}
+  const channels = target.action.extras as PublicChannel[]
+  const { areas } = situation.directory
+  const touched = (): string[] => shapes.flatMap(outlineOf).flatMap((point) => areas.at(point)[0]?.code ?? [])
+  const named = channels.includes('radio') ? new Set(codes.length > 0 ? codes : touched()) : []
+  const locations = [...named]
+    .flatMap((id) => /^FIPS:(\d{2}|\d{5})$/.exec(id)?.[1] ?? [])
+    .map((fips) => `0${fips}`.padEnd(6, '0'))
+  const broadcast = { channels, shapes, locations, eventCode: situation.hazard?.eventCode }
+  return { ...compose(target, event, knowledge, channels[0]), rule: target.action.rule, broadcast }
+}
