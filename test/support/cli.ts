@@ -7,9 +7,9 @@ import { expect, onTestFinished } from 'vitest'
 export const PASSWORD = 'a test password'
 export const BIN = resolve('bin/tocsin.js')
 
-/** `prefix` is a command to run it under, such as `ip netns exec NAME`. */
-function launch(args, { env = {}, prefix = [], node = [] }) {
-  const [program, ...rest] = [...prefix, process.execPath, ...node, BIN, ...args]
+/** `prefix` is a command to run it under, such as `ip netns exec NAME`. For `bin`, see released.ts. */
+function launch(args, { env = {}, prefix = [], node = [], bin = BIN }) {
+  const [program, ...rest] = [...prefix, process.execPath, ...node, bin, ...args]
   const child = spawn(program, rest, { env: { ...process.env, TOCSIN_PASSWORD: PASSWORD, ...env } })
   const output = { stderr: '' }
   child.stderr.setEncoding('utf8').on('data', (text) => {

@@ -25,31 +25,34 @@ export const NORTHRIDGE = [
 ]
 
 /** Founds a network by the command line, and returns its data folder. */
-export async function found(places = EXAMPLE_PLACES) {
+export async function found(places = EXAMPLE_PLACES, { bin } = {}) {
   const data = scratch()
-  await tocsinJson(['init', '--data', data])
-  for (const args of places) await tocsinJson(['import', 'places', ...args, '--data', data])
+  await tocsinJson(['init', '--data', data], { bin })
+  for (const args of places) await tocsinJson(['import', 'places', ...args, '--data', data], { bin })
   return data
 }
 
 /** A publisher process, and the commands that people would run around it. */
 export async function deploy(places = EXAMPLE_PLACES, { http = '127.0.0.1:0', ...options } = {}) {
-  const data = await found(places)
-  const admin = (...args) => tocsinJson([...args, '--data', data])
+  const data = await found(places, options)
+  const admin = (...args) => tocsinJson([...args, '--data', data], { bin: options.bin })
   const { token } = await admin('token', 'add', 'desk', '--role', 'operator')
   const users = new Map()
   const deployment = {
     data,
     token,
     admin,
-    /** Starts the publisher, again on the ports that it had. */
-    async startPublisher() {
+    /** Starts the publisher, again on the ports that it had. `own` overrides options, such as `bin`. */
+    async startPublisher(own = {}) {
       const listen = (deployment.addresses ?? []).flatMap((address) => [
         '--listen',
         address.replace(/\/p2p\/.*/, ''),
       ])
       const host = deployment.url ? new URL(deployment.url).host : http
-      deployment.publisher = start(['publisher', '--data', data, '--http', host, ...listen], options)
+      deployment.publisher = start(['publisher', '--data', data, '--http', host, ...listen], {
+        ...options,
+        ...own,
+      })
       const { url, addresses } = await deployment.publisher.event('ready')
       Object.assign(deployment, { url, addresses })
     },
@@ -66,14 +69,14 @@ export async function deploy(places = EXAMPLE_PLACES, { http = '127.0.0.1:0', ..
       return response.json()
     },
     /** Logs in a new device of the organization's decision maker, and returns its folder. */
-    async logIn(organization) {
+    async logIn(organization, own = {}) {
       const user = `head-of-${organization.replaceAll(' ', '-')}`
       if (!users.has(user))
         users.set(user, admin('user', 'add', user, '--role', 'decision-maker', '--org', organization))
       await users.get(user)
       const folder = scratch()
       const login = ['client', 'login', deployment.url, '--user', user, '--data', folder, '--allow-http']
-      await tocsinJson(login, { ...options, env: { TOCSIN_PASSWORD: PASSWORD } })
+      await tocsinJson(login, { ...options, ...own, env: { TOCSIN_PASSWORD: PASSWORD } })
       return folder
     },
   }

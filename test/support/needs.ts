@@ -8,8 +8,6 @@ export function shared(path) {
   return join(SHARED, 'data', path)
 }
 
-export const hasShared = existsSync(shared(''))
-
 /** Fails in CI, and elsewhere skips the test with the reason. */
 export function needs(context, condition, reason) {
   if (condition) return
@@ -18,7 +16,7 @@ export function needs(context, condition, reason) {
 }
 
 export function needsShared(context) {
-  context.skip(!hasShared, `the real data is not in ${SHARED}. Set TOCSIN_SHARED.`)
+  needs(context, existsSync(shared('')), `the real data is not in ${SHARED}. Set TOCSIN_SHARED.`)
 }
 
 /** Returns the program's path. */
