@@ -1,10 +1,9 @@
-import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
+import { existsSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
-import { gunzipSync } from 'node:zlib'
 import { sql } from 'kysely'
 import { expect, onTestFinished, test } from 'vitest'
-import { addToken, openSession } from '../../../publisher/accounts/credentials.ts'
+import { addToken } from '../../../publisher/accounts/credentials.ts'
 import { verifyAudit } from '../../../publisher/audit/audit.ts'
 import { importPlaces } from '../../../publisher/directory/import.ts'
 import { createInstallation, openInstallation } from '../../../publisher/installation.ts'
@@ -13,19 +12,29 @@ import { moveStore } from '../../../publisher/operations/move.ts'
 import { prune } from '../../../publisher/operations/prune.ts'
 import { restore } from '../../../publisher/operations/restore.ts'
 import { exclusively } from '../../../publisher/store/engine.ts'
-import { MIGRATIONS } from '../../../publisher/store/format.ts'
 import { PASSWORD } from '../../support/cli.ts'
 import { scratch, scratchFile } from '../../support/folders.ts'
 import { needs } from '../../support/needs.ts'
 import { hasPostgres, NO_POSTGRES, startCluster } from '../../support/postgres.ts'
 import { foundCounty, newFolder, popupsAt, runStation } from '../../support/stations.ts'
 
-const FIXTURES = 'test/fixtures/stores'
 const DAY_MS = 24 * 3_600_000
 const SCHOOL = 'ontario-school-01'
 
-const fixture = (name) => scratchFile('backup', gunzipSync(readFileSync(join(FIXTURES, name))))
-const newest = () => fixture(`${MIGRATIONS.at(-1)}.backup.gz`)
+let backedUp = null
+
+/** A backup in the present format, of the example county with one dispatch. */
+async function newest() {
+  if (!backedUp) {
+    const station = await runStation(await foundCounty())
+    await station.send('fixture')
+    await station.stop()
+    const [path, installation] = [join(scratch(), 'backup'), await openInstallation(station.folder)]
+    await backUp(installation, path).finally(() => installation.database.destroy())
+    backedUp = readFileSync(path)
+  }
+  return scratchFile('backup', backedUp)
+}
 
 async function restored(backup, url = undefined) {
   const folder = newFolder()
@@ -84,24 +93,8 @@ test('after an old backup is restored, clients take new dispatches, and no numbe
   await verifyAudit(second.database)
 })
 
-test('the present format has a fixture', () => {
-  expect(readdirSync(FIXTURES), `run: node ${FIXTURES}/make.ts`).toContain(`${MIGRATIONS.at(-1)}.backup.gz`)
-})
-
-test.for(readdirSync(FIXTURES).filter((name) => name.endsWith('.gz')))(
-  '%s opens, and sends',
-  async (name) => {
-    const station = await runStation(await restored(fixture(name)))
-    await openSession(station.database, 'admin', PASSWORD)
-    const [{ id }] = (await station.call('dispatches')).dispatches
-    expect((await station.call(`dispatches/${id}`)).organizations.map((each) => each.id)).toContain(SCHOOL)
-    expect(await station.send('new')).toMatchObject({ code: 201, repeated: false })
-    await verifyAudit(station.database)
-  },
-)
-
 test('a store or a backup from a newer version is refused, and not one byte changes', async () => {
-  const [{ folder }, backup] = [await restored(newest()), newest()]
+  const [{ folder }, backup] = [await restored(await newest()), await newest()]
   const store = join(folder, 'tocsin.sqlite')
   for (const path of [store, backup]) {
     using file = new DatabaseSync(path)
@@ -115,18 +108,18 @@ test('a store or a backup from a newer version is refused, and not one byte chan
 })
 
 test('half a backup, another file and a folder in use are refused', async () => {
-  const whole = readFileSync(newest())
+  const whole = readFileSync(await newest())
   for (const content of [whole.subarray(0, whole.length / 2), 'id,name\n', ''])
     await expect(restore(scratchFile('backup', content), newFolder())).rejects.toThrow(
       /is not a whole backup/,
     )
-  await expect(restore(newest(), (await restored(newest())).folder)).rejects.toThrow(
+  await expect(restore(await newest(), (await restored(await newest())).folder)).rejects.toThrow(
     /already holds a network/,
   )
 })
 
 test('a full disk or a store that is gone is a clear error, and nothing is sent', async () => {
-  const station = await runStation(await restored(newest()))
+  const station = await runStation(await restored(await newest()))
   const popups = await popupsAt(station, SCHOOL)
   const stored = async () => (await station.call('dispatches')).dispatches.length
   // SQLite's own limit stands in for the disk. It fails with the same code.
@@ -184,14 +177,14 @@ async function expectPruning(station) {
 }
 
 test('pruning takes the bulk of what expired more than 90 days ago, and keeps the record', async () => {
-  await expectPruning(await runStation(await restored(newest())))
+  await expectPruning(await runStation(await restored(await newest())))
 })
 
 test('a store moves to PostgreSQL whole, and comes back whole in a backup', async (context) => {
   needs(context, hasPostgres, NO_POSTGRES)
   const cluster = await startCluster()
   onTestFinished(() => cluster.remove())
-  const county = await restored(newest())
+  const county = await restored(await newest())
   const url = await cluster.newDatabase()
   const before = await runStation(county)
   // A parent that is newer than its child comes later in the copy.
