@@ -39,10 +39,14 @@ export function jsonOption(): Option {
   return new Option('--json', 'print JSON, one object a line')
 }
 
+/** The options of a verb that works on the data folder and reports. */
+export function local(command: Command): Command {
+  return command.addOption(dataOption()).addOption(jsonOption())
+}
+
 /** Adds subcommands that work on the data folder. */
 export function localVerbs(command: Command): (usage: string, description: string) => Command {
-  return (usage, description) =>
-    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+  return (usage, description) => local(command.command(usage).description(description))
 }
 
 /** Makes a parser's refusal a fault of usage. */

@@ -3,16 +3,14 @@ import { Refusal } from '../../core/refusal.ts'
 import { lookUpAreas } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
-import { dataOption, examples, jsonOption } from '../options.ts'
+import { examples, local } from '../options.ts'
 import { report, table } from '../output.ts'
 
 export function define(command: Command): void {
-  command
+  local(command)
     .argument('[code]', 'a geocode, shown with the areas that it is part of')
     .option('--at <latitude,longitude>', 'the areas that hold this position')
     .option('--within <code>', 'the areas that this one is made of')
-    .addOption(dataOption())
-    .addOption(jsonOption())
     .addHelpText(
       'after',
       examples('tocsin area SAME:006059', 'tocsin area --at 33.68,-117.79', 'tocsin area --within FIPS:06'),

@@ -2,14 +2,12 @@ import type { Command } from 'commander'
 import { backUp } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
-import { dataOption, examples, jsonOption } from '../options.ts'
+import { examples, local } from '../options.ts'
 import { report, warn } from '../output.ts'
 
 export function define(command: Command): void {
-  command
+  local(command)
     .argument('<file>', 'a new file. It will hold keys and passwords of gateways, unencrypted.')
-    .addOption(dataOption())
-    .addOption(jsonOption())
     .addHelpText('after', examples('tocsin backup /var/backups/tocsin/$(date +%F).backup'))
     .action(async (file: string, options: LocalOptions) => {
       const installation = await installationOf(options)

@@ -7,21 +7,19 @@ import type { Export } from '../../publisher/index.ts'
 import { EXPORT_FORMATS, EXPORT_KINDS, exportDirectory } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
-import { dataOption, examples, jsonOption } from '../options.ts'
+import { examples, local } from '../options.ts'
 import { report } from '../output.ts'
 
 type Options = LocalOptions & Partial<Export>
 
 export function define(command: Command): void {
-  command
+  local(command)
     .addArgument(new Argument('<what>').choices(EXPORT_KINDS))
     .argument('[file]', 'where to write it (default: standard output)')
     .addOption(
       new Option('--format <format>', "default: the file's extension, or csv").choices(EXPORT_FORMATS),
     )
     .option('--type <type>', 'only places of this type')
-    .addOption(dataOption())
-    .addOption(jsonOption())
     .addHelpText(
       'after',
       examples('tocsin export places schools.xlsx --type school', 'tocsin export people > people.csv'),

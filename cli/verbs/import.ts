@@ -5,7 +5,7 @@ import { COMMAND_LINE, parseFilter, runImport } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
-import { dataOption, examples, jsonOption, repeated } from '../options.ts'
+import { examples, localVerbs, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 
 const LISTED_SKIPS = 20
@@ -58,16 +58,13 @@ export function define(command: Command): void {
 }
 
 function importer(parent: Command, kind: ImportKind, description: string, uses: string[]): Command {
-  return parent
-    .command(`${kind} <file>`)
-    .description(description)
+  return localVerbs(parent)(`${kind} <file>`, description)
     .option('--id <column>', 'the column of ids, if it is not found')
     .option('--where <column=value>', 'take only such rows (repeatable)', repeated(parseFilter))
     .option('--sheet <name>', 'the sheet of an XLSX file (default: the first)')
     .option('--encoding <name>', 'for text that is not UTF-8, UTF-16 or Windows-1252')
     .option('--dry-run', 'report what would happen, and change nothing')
-    .addOption(dataOption())
-    .addOption(jsonOption())
+
     .addHelpText('after', examples(...uses.map((use) => `tocsin import ${kind} ${use}`)))
     .action((path: string, options: Options, self: Command) => {
       if (kind === 'places' && !options.parent !== !options.parentType)

@@ -2,15 +2,13 @@ import type { Command } from 'commander'
 import { toHex } from '../../core/bytes.ts'
 import { checkUnused, createInstallation } from '../../publisher/index.ts'
 import type { LocalOptions } from '../options.ts'
-import { dataOption, examples, jsonOption } from '../options.ts'
+import { examples, local } from '../options.ts'
 import { report } from '../output.ts'
 import { readPassword } from '../password.ts'
 
 export function define(command: Command): void {
-  command
+  local(command)
     .option('--name <name>', 'the sender, as recipients will see it', 'Emergency operations centre')
-    .addOption(dataOption())
-    .addOption(jsonOption())
     .addHelpText('after', examples('tocsin init --name "Example County EOC"'))
     .action(async (options: LocalOptions & { name: string }) => {
       const { data, name } = options

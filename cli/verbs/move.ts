@@ -2,14 +2,12 @@ import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import { moveStore } from '../../publisher/index.ts'
 import type { LocalOptions } from '../options.ts'
-import { dataOption, examples, jsonOption } from '../options.ts'
+import { examples, local } from '../options.ts'
 import { report } from '../output.ts'
 
 export function define(command: Command): void {
-  command
+  local(command)
     .argument('<url>', 'an empty PostgreSQL database')
-    .addOption(dataOption())
-    .addOption(jsonOption())
     .addHelpText('after', examples('PGPASSWORD=… tocsin move postgres://tocsin@db.example.org/tocsin'))
     .action(async (url: string, options: LocalOptions) => {
       const { database, rows, kept } = await moveStore(options.data, url)

@@ -11,7 +11,7 @@ import {
 import { readUtf8 } from '../files.ts'
 import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
-import { dataOption, examples, jsonOption, repeated } from '../options.ts'
+import { examples, local, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 import { explanationText, planText } from '../plan-text.ts'
 import { readSubmission, type SubmissionOptions, takesEvent } from '../submission.ts'
@@ -19,7 +19,7 @@ import { readSubmission, type SubmissionOptions, takesEvent } from '../submissio
 type Options = LocalOptions & SubmissionOptions & { policy?: string[]; explain?: string; strategy?: boolean }
 
 export function define(command: Command): void {
-  takesEvent(command)
+  local(takesEvent(command))
     .option(
       '--policy <file>',
       'use this Prolog file in place of the stored policies (repeatable)',
@@ -32,8 +32,6 @@ export function define(command: Command): void {
         'json',
       ]),
     )
-    .addOption(dataOption())
-    .addOption(jsonOption())
     .addHelpText(
       'after',
       examples(

@@ -2,14 +2,12 @@ import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import { restore } from '../../publisher/index.ts'
 import type { LocalOptions } from '../options.ts'
-import { dataOption, examples, jsonOption } from '../options.ts'
+import { examples, local } from '../options.ts'
 import { report } from '../output.ts'
 
 export function define(command: Command): void {
-  command
+  local(command)
     .argument('<file>', 'from "tocsin backup"')
-    .addOption(dataOption())
-    .addOption(jsonOption())
     .addHelpText('after', examples('tocsin restore monday.backup --data /var/lib/tocsin'))
     .action(async (file: string, options: LocalOptions) => {
       const restored = await restore(file, options.data, options.database)

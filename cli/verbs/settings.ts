@@ -3,7 +3,7 @@ import { parseDecimal } from '../../core/text/plain.ts'
 import { COMMAND_LINE, changeSettings, readSettings } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
-import { dataOption, examples, jsonOption } from '../options.ts'
+import { examples, local } from '../options.ts'
 import { report, table } from '../output.ts'
 
 const SETTINGS = ['timeZone', 'secondPersonSeverity', 'secondPersonAudience'] as const
@@ -11,15 +11,13 @@ const SETTINGS = ['timeZone', 'secondPersonSeverity', 'secondPersonAudience'] as
 type Options = LocalOptions & Partial<Record<(typeof SETTINGS)[number], string>>
 
 export function define(command: Command): void {
-  command
+  local(command)
     .option('--time-zone <zone>', 'for recipients who have none of their own')
     .option(
       '--second-person-severity <severity>',
       'live warnings this grave or graver take two people; or "off"',
     )
     .option('--second-person-audience <n>', 'so do those with this many recipients; or "off"')
-    .addOption(dataOption())
-    .addOption(jsonOption())
     .addHelpText(
       'after',
       examples('tocsin settings --time-zone America/Los_Angeles --second-person-severity Extreme'),

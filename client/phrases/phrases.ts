@@ -1,8 +1,8 @@
-import { inLanguage } from '../../core/inbox.ts'
-import { ar } from './ar.ts'
-import { en } from './en.ts'
-import { es } from './es.ts'
-import { ta } from './ta.ts'
+import { inLanguageOf } from '../../core/text/language.ts'
+import { ar } from '../../core/text/phrases/ar.ts'
+import { en } from '../../core/text/phrases/en.ts'
+import { es } from '../../core/text/phrases/es.ts'
+import { ta } from '../../core/text/phrases/ta.ts'
 
 export type Phrases = typeof en
 
@@ -12,7 +12,7 @@ const RIGHT_TO_LEFT_SCRIPTS = ['Arab', 'Hebr', 'Thaa', 'Syrc', 'Nkoo', 'Adlm', '
 
 /** In the first of these languages that there is, or else in English. */
 export function phrasesFor(languages: readonly string[]): Phrases {
-  return inLanguage(PHRASES, languages) ?? en
+  return inLanguageOf(PHRASES, ...languages) ?? en
 }
 
 export function filled(phrase: string, value: string | number): string {

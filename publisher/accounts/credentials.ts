@@ -3,9 +3,10 @@ import { Refusal } from '../../core/refusal.ts'
 import type { Caller, Role, TokenRole } from '../model/roles.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
 import { record } from '../store/audit.ts'
+import { insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
 import { grouped } from '../store/grouped.ts'
-import { insertNew } from '../store/rows.ts'
+import { deleteRows, insertNew, updateRows } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
 import { hashPassword, verifyPassword } from './passwords.ts'
 import { revokeDevices } from './revocation.ts'
@@ -59,12 +60,8 @@ export function listTokens(database: Database): Promise<Omit<Tables['tokens'], '
 /** The relays that joined with it are revoked too. */
 export async function removeToken(database: Database, name: string, by = COMMAND_LINE): Promise<void> {
   await database.transaction().execute(async (transaction) => {
-    const removed = await transaction
-      .deleteFrom('tokens')
-      .where('name', '=', name)
-      .returning('name')
-      .executeTakeFirst()
-    if (!removed) throw new Refusal(`there is no token "${name}"`, 'missing')
+    if (!(await deleteRows(transaction, 'tokens', { name })))
+      throw new Refusal(`there is no token "${name}"`, 'missing')
     await revokeDevices(transaction, 'token_name', name)
     await record(transaction, by, 'remove token', name)
   })
@@ -102,15 +99,14 @@ export async function setPassword(
 ): Promise<void> {
   const hashed = await hashPassword(password)
   await database.transaction().execute(async (transaction) => {
-    const user = transaction.updateTable('users').set({ password: hashed }).where('name', '=', name)
-    if (!(await user.where('revoked', 'is', null).returning('name').executeTakeFirst()))
+    if (!(await updateRows(transaction, 'users', { name, revoked: null }, { password: hashed })))
       throw new Refusal(`there is no user "${name}"`, 'missing')
     await transaction
       .deleteFrom('sessions')
       .where('user_name', '=', name)
       .where('hash', '!=', hash('sha256', keptSecret))
       .execute()
-    await transaction.deleteFrom('invitations').where('user_name', '=', name).execute()
+    await deleteRows(transaction, 'invitations', { user_name: name })
     await record(transaction, by, 'set password', name)
   })
 }
@@ -122,10 +118,7 @@ export async function startSession(
 ): Promise<Session> {
   const token = newSecret()
   const expires = Date.now() + SESSION_MS
-  await database
-    .insertInto('sessions')
-    .values({ hash: hash('sha256', token), user_name: name, expires })
-    .execute()
+  await insertRows(database, 'sessions', [{ hash: hash('sha256', token), user_name: name, expires }])
   const newest = database
     .selectFrom('sessions')
     .select('hash')

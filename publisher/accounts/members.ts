@@ -8,7 +8,7 @@ import type { Person } from '../directory/person.ts'
 import type { UserRole } from '../model/roles.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
-import { listOf } from '../store/rows.ts'
+import { deleteRows, listOf, updateRows } from '../store/rows.ts'
 import { newSecret, type Session, startSession } from './credentials.ts'
 import { hashPassword } from './passwords.ts'
 import { checkNameIsFree, insertUser, NO_PASSWORD } from './users.ts'
@@ -80,12 +80,7 @@ export function invite(
 ): Promise<{ code: string; expires: number }> {
   return database.transaction().execute(async (transaction) => {
     const organization = await organizationNumber(transaction, id)
-    const earlier = await transaction
-      .deleteFrom('invitations')
-      .where('user_name', '=', user)
-      .where('organization', '=', organization)
-      .returning('user_name')
-      .executeTakeFirst()
+    const earlier = await deleteRows(transaction, 'invitations', { user_name: user, organization })
     if (!earlier) {
       await checkNameIsFree(transaction, user)
       if ((await peopleAt(transaction, [organization])).length >= MAX_MEMBERS)
@@ -131,8 +126,8 @@ export async function acceptInvitation(database: Database, code: string, passwor
   const hashed = await hashPassword(password)
   return database.transaction().execute(async (transaction) => {
     const { user } = await findInvitation(transaction, code)
-    await transaction.deleteFrom('invitations').where('user_name', '=', user).execute()
-    await transaction.updateTable('users').set({ password: hashed }).where('name', '=', user).execute()
+    await deleteRows(transaction, 'invitations', { user_name: user })
+    await updateRows(transaction, 'users', { name: user }, { password: hashed })
     return startSession(transaction, { name: user, role: 'decision-maker' })
   })
 }
@@ -144,8 +139,7 @@ export function removeMember(database: Database, id: string, member: string, by:
     if (!(await peopleAt(transaction, [organization])).some((each) => each.id === member))
       throw new Refusal(`"${member}" is not one of this organization's people`, 'missing')
     await leaveOrganizations(transaction, member, organization)
-    const invitation = transaction.deleteFrom('invitations').where('user_name', '=', member)
-    await invitation.where('organization', '=', organization).execute()
+    await deleteRows(transaction, 'invitations', { user_name: member, organization })
     await record(transaction, by, 'remove member', member, { organization: id })
   })
 }

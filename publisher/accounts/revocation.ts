@@ -6,6 +6,7 @@ import { leaveOrganizations } from '../directory/membership.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
 import { record } from '../store/audit.ts'
 import { advance, type Database } from '../store/database.ts'
+import { deleteRows, updateRows } from '../store/rows.ts'
 import { MEMBERSHIP_MS } from './devices.ts'
 
 /** Call it inside a transaction. Returns how many devices were revoked. */
@@ -41,8 +42,8 @@ export function revokeUser(database: Database, name: string, by = COMMAND_LINE):
     if (user.role === 'admin' && (await users.where('role', '=', 'admin').execute()).length === 1) {
       throw new Refusal(`"${name}" is the only admin. Add another first.`, 'conflict')
     }
-    await transaction.updateTable('users').set({ revoked: Date.now() }).where('name', '=', name).execute()
-    await transaction.deleteFrom('sessions').where('user_name', '=', name).execute()
+    await updateRows(transaction, 'users', { name }, { revoked: Date.now() })
+    await deleteRows(transaction, 'sessions', { user_name: name })
     await leaveOrganizations(transaction, name)
     await record(transaction, by, 'revoke user', name)
     return revokeDevices(transaction, 'user_name', name)

@@ -1,7 +1,9 @@
 import { builtInCodepage, type Codepage, codepageId, parseCodepage } from '../../core/mxml/codepage.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { record } from '../store/audit.ts'
+import { insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
+import { deleteRows } from '../store/rows.ts'
 
 /** Every client keeps them all. */
 const MAX_CODEPAGES = 16
@@ -65,10 +67,7 @@ export function addCodepage(database: Database, codepage: Codepage, by: string):
       )
     if (added.length >= MAX_CODEPAGES)
       throw new Refusal(`there are already ${MAX_CODEPAGES} codepages. Remove one first.`)
-    await transaction
-      .insertInto('codepages')
-      .values({ id, edition, body: JSON.stringify(codepage) })
-      .execute()
+    await insertRows(transaction, 'codepages', [{ id, edition, body: JSON.stringify(codepage) }])
     await record(transaction, by, 'codepage added', id, { region, version })
     return summary
   })
@@ -76,8 +75,7 @@ export function addCodepage(database: Database, codepage: Codepage, by: string):
 
 export function removeCodepage(database: Database, id: string, by: string): Promise<void> {
   return database.transaction().execute(async (transaction) => {
-    const removed = await transaction.deleteFrom('codepages').where('id', '=', id).returning('id').execute()
-    if (removed.length === 0)
+    if (!(await deleteRows(transaction, 'codepages', { id })))
       throw new Refusal(`no codepage "${id}" was added. "tocsin codepage list" shows them.`, 'missing')
     await record(transaction, by, 'codepage removed', id)
   })

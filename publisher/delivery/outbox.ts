@@ -3,6 +3,7 @@ import type { Routine } from '../../node/routine.ts'
 import { upkeep } from '../background/upkeep.ts'
 import type { Database } from '../store/database.ts'
 import { groupedDone } from '../store/grouped.ts'
+import { updateRows } from '../store/rows.ts'
 import { ChannelWorker } from './channel-worker.ts'
 import { type Channel, readChannel, storedChannels } from './channels/channels.ts'
 import { connect, type GatewayHost } from './connect.ts'
@@ -125,7 +126,7 @@ export class Outbox {
     for (const [name, entry] of this.#channels) {
       const fault = entry.broken ?? entry.worker?.fault ?? null
       if (fault === entry.noted) continue
-      await this.#database.updateTable('channels').set({ fault }).where('name', '=', name).execute()
+      await updateRows(this.#database, 'channels', { name }, { fault })
       if (fault && !entry.noted) this.#warn(`Channel "${name}" is not taking messages: ${fault}`)
       if (!fault && entry.noted) this.#warn(`Channel "${name}" is taking messages again.`)
       entry.noted = fault

@@ -72,9 +72,6 @@ async function open(
     .executeTakeFirst()
   if (known) return { first: known.filed - adding, closed: known.open_until === null }
   const head = JSON.stringify({ id, sent, expires, msgType, senderName, references, map })
-  await transaction
-    .insertInto('outbox_dispatches')
-    .values({ id, open_until: expires, head, filed: adding })
-    .execute()
+  await insertRows(transaction, 'outbox_dispatches', [{ id, open_until: expires, head, filed: adding }])
   return { first: 0, closed: false }
 }

@@ -5,6 +5,7 @@ import { DAY_MS } from '../../core/time.ts'
 import type { DeliveryState } from '../model/delivery.ts'
 import { deleteSlowly } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
+import { deleteRows } from '../store/rows.ts'
 import { organizationAcknowledged } from './answers.ts'
 import { close } from './queue.ts'
 
@@ -104,5 +105,5 @@ export async function pruneDeliveries(database: Database, id: string, signal?: A
   await deleteSlowly(database, 'receipts', 'organization', id, signal)
   await deleteSlowly(database, 'deliveries', 'id', id, signal)
   await deleteSlowly(database, 'outbox_contents', 'id', id, signal)
-  await database.deleteFrom('outbox_dispatches').where('id', '=', id).execute()
+  await deleteRows(database, 'outbox_dispatches', { id })
 }

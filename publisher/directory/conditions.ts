@@ -6,7 +6,7 @@ import { HERE } from '../model/directory.ts'
 import { policyWord } from '../model/fields.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
-import { upsert } from '../store/rows.ts'
+import { deleteRows, upsert } from '../store/rows.ts'
 import { lookUpOrganization } from './organizations.ts'
 
 const MAX_CONDITIONS = 5000
@@ -86,8 +86,7 @@ async function unread(database: Database, name: string): Promise<string[]> {
 
 export function clearCondition(database: Database, name: string, subject: string, by: string): Promise<void> {
   return database.transaction().execute(async (transaction) => {
-    const own = transaction.deleteFrom('conditions').where('name', '=', name).where('subject', '=', subject)
-    if (!(await own.returning('name').executeTakeFirst())) {
+    if (!(await deleteRows(transaction, 'conditions', { name, subject }))) {
       throw new Refusal(`there is no condition "${name}" for "${subject}"`, 'missing')
     }
     await record(transaction, by, 'clear condition', `${name} ${subject}`)

@@ -2,6 +2,7 @@ import { hash, randomInt } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import type { Contact } from '../model/directory.ts'
 import type { Database } from '../store/database.ts'
+import { deleteRows } from '../store/rows.ts'
 import { findPerson, writePeople } from './people.ts'
 
 export const CODE_LIFETIME_MS = 30 * 60_000
@@ -43,7 +44,7 @@ export async function confirmCode(database: Database, id: string, code: string):
     if (!contact || check?.code !== hash('sha256', code)) return false
     contact.verifiedMs = Date.now()
     await writePeople(transaction, [person])
-    await transaction.deleteFrom('contact_checks').where('person', '=', person.number).execute()
+    await deleteRows(transaction, 'contact_checks', { person: person.number })
     return true
   })
   if (!verified) throw new Refusal('the code is wrong or has lapsed. Ask for a new one.')

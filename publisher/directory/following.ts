@@ -3,6 +3,7 @@ import type { Subscription } from '../../core/wire/certificates.ts'
 import { record } from '../store/audit.ts'
 import { insertRows } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
+import { deleteRows } from '../store/rows.ts'
 import { MAX_ORGANIZATIONS_PER_USER, subscriptionOf } from './membership.ts'
 
 declare module '../store/tables.ts' {
@@ -60,7 +61,7 @@ export function follow(database: Database, user: string, ids: string[]): Promise
         organization: number,
         followed: wanted.has(id) ? (1 as const) : (0 as const),
       }))
-    await transaction.deleteFrom('follows').where('user_name', '=', user).execute()
+    await deleteRows(transaction, 'follows', { user_name: user })
     await insertRows(transaction, 'follows', departures)
     await advance(transaction, 'people')
     await record(transaction, user, 'follow organizations', user, { count: wanted.size })

@@ -4,7 +4,7 @@ import { readCatalog } from '../catalog/entries.ts'
 import { timeZone } from '../model/fields.ts'
 import { record } from '../store/audit.ts'
 import { advance, type Database } from '../store/database.ts'
-import { upsert } from '../store/rows.ts'
+import { deleteRows, upsert } from '../store/rows.ts'
 import { webAddress } from './addresses.ts'
 import { organizationNumber } from './organizations.ts'
 import { findPerson } from './people.ts'
@@ -90,7 +90,7 @@ async function replacePlan(
   const hazards = (await readCatalog(database)).hazards.map(({ name }) => name)
   const unknown = Object.keys(duties).find((hazard) => hazard !== ANY_HAZARD && !hazards.includes(hazard))
   if (unknown) throw new Refusal(`duties: there is no hazard "${unknown}". There are: ${hazards.join(', ')}`)
-  await database.deleteFrom('duties').where('organization', '=', organization).execute()
+  await deleteRows(database, 'duties', { organization })
   for (const [hazard, { deciders, deputies }] of Object.entries(duties)) {
     const all = [...deciders, ...deputies]
     if (new Set(all).size < all.length) throw new Refusal(`duties for ${hazard}: someone is named twice`)

@@ -4,7 +4,7 @@ import type { Organization } from '../model/directory.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
 import { advance } from '../store/database.ts'
-import { listOf } from '../store/rows.ts'
+import { listOf, updateRows } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
 
 declare module '../store/tables.ts' {
@@ -106,8 +106,7 @@ export async function countOrganizations(database: Database, afterNumber = 0): P
 export function relocate(database: Database, id: string, position: Position, by: string): Promise<void> {
   return database.transaction().execute(async (transaction) => {
     const [longitude, latitude] = position
-    const own = transaction.updateTable('organizations').where('id', '=', id)
-    if (!(await own.set({ longitude, latitude }).returning('id').executeTakeFirst()))
+    if (!(await updateRows(transaction, 'organizations', { id }, { longitude, latitude })))
       throw new Refusal(`there is no organization "${id}"`, 'missing')
     await advance(transaction, 'directory')
     await record(transaction, by, 'move organization', id, { position })

@@ -5,7 +5,7 @@ import { readCatalog } from '../catalog/entries.ts'
 import { record } from '../store/audit.ts'
 import { batches } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
-import { insertNew, upsert } from '../store/rows.ts'
+import { deleteRows, insertNew, upsert } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
 import { Areas } from './areas/areas.ts'
 import { allAreaRecords } from './areas/store.ts'
@@ -114,9 +114,9 @@ export function savePerson(database: Database, input: PersonInput, by: string): 
 export function removePerson(database: Database, id: string, by: string): Promise<void> {
   return database.transaction().execute(async (transaction) => {
     const { number } = await findPerson(transaction, id)
-    await transaction.deleteFrom('duties').where('person', '=', number).execute()
-    await transaction.deleteFrom('contact_checks').where('person', '=', number).execute()
-    await transaction.deleteFrom('people').where('number', '=', number).execute()
+    await deleteRows(transaction, 'duties', { person: number })
+    await deleteRows(transaction, 'contact_checks', { person: number })
+    await deleteRows(transaction, 'people', { number })
     await advance(transaction, 'people')
     await record(transaction, by, 'remove person', id)
   })

@@ -5,6 +5,7 @@ import type { Submission } from '../model/event.ts'
 import { submit } from '../release/pipeline.ts'
 import type { Services } from '../release/services.ts'
 import type { Database } from '../store/database.ts'
+import { updateRows } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
 import type { Handled } from './history.ts'
 import { poll } from './poll.ts'
@@ -80,11 +81,8 @@ export class Poller {
   }
 
   /** False if someone else changed the feed first. */
-  async #lease({ name, due }: Tables['feeds']): Promise<boolean> {
-    const update = this.#options.database.updateTable('feeds').set({ due: Date.now() + LEASE_MS })
-    return (
-      (await update.where('name', '=', name).where('due', '=', due).returning('name').execute()).length > 0
-    )
+  #lease({ name, due }: Tables['feeds']): Promise<boolean> {
+    return updateRows(this.#options.database, 'feeds', { name, due }, { due: Date.now() + LEASE_MS })
   }
 
   async #poll(row: Tables['feeds'], signal: AbortSignal): Promise<void> {
@@ -111,8 +109,12 @@ export class Poller {
       submit: handOn,
       signal: AbortSignal.any([signal, changed.signal]),
     })
-    const update = database.updateTable('feeds').set((await isUnchanged()) ? changes : { due: Date.now() })
-    await update.where('name', '=', feed.name).execute()
+    await updateRows(
+      database,
+      'feeds',
+      { name: feed.name },
+      (await isUnchanged()) ? changes : { due: Date.now() },
+    )
     if (changes.failures === 1) warn(`Feed ${feed.name} is failing: ${changes.fault}`)
     if (changes.failures === 0 && feed.failures > 0) warn(`Feed ${feed.name} works again.`)
   }

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
-import { upsert } from '../store/rows.ts'
+import { deleteRows, upsert } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
 import { FeedHistory } from './history.ts'
 
@@ -101,9 +101,9 @@ export async function saveFeed(
 export async function removeFeed(database: Database, name: string, by: string): Promise<void> {
   await database.transaction().execute(async (transaction) => {
     await findFeed(transaction, name)
-    await transaction.deleteFrom('feed_entries').where('feed', '=', name).execute()
-    await transaction.deleteFrom('feed_events').where('feed', '=', name).execute()
-    await transaction.deleteFrom('feeds').where('name', '=', name).execute()
+    await deleteRows(transaction, 'feed_entries', { feed: name })
+    await deleteRows(transaction, 'feed_events', { feed: name })
+    await deleteRows(transaction, 'feeds', { name })
     await record(transaction, by, 'remove feed', name)
   })
 }

@@ -12,7 +12,7 @@ import { COMMAND_LINE } from '../model/roles.ts'
 import { record } from '../store/audit.ts'
 import type { Database } from '../store/database.ts'
 import type { Installation } from '../store/installation.ts'
-import { insertNew } from '../store/rows.ts'
+import { insertNew, updateRows } from '../store/rows.ts'
 import { listPublishers } from './publishers.ts'
 
 const PREFIX = 'silent-'
@@ -87,8 +87,7 @@ export async function sendSilentTests(installation: Installation, peer: Peer): P
   const asked = database.selectFrom('silent_tests').select(['id', 'clients']).where('sent', 'is', null)
   for (const { id, clients } of await asked.where('asked', '>', Date.now() - TEST_LIFETIME_MS).execute()) {
     const sent = Date.now()
-    const claim = database.updateTable('silent_tests').set({ sent }).where('id', '=', id)
-    if (!(await claim.where('sent', 'is', null).returning('id').executeTakeFirst())) continue
+    if (!(await updateRows(database, 'silent_tests', { id, sent: null }, { sent }))) continue
     const head: NoticeHead = {
       dispatch: id,
       sequence: 0,

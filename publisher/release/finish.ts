@@ -1,6 +1,7 @@
 // What is left of a release once its notice has gone.
 
 import type { DispatchSummary } from '../model/dispatch.ts'
+import { updateRows } from '../store/rows.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { findDispatch } from './dispatches.ts'
 import { withoutDropOuts } from './follow-up.ts'
@@ -51,12 +52,11 @@ async function addressedPlan(
   const addressing = await planner.address(splitPlan(own)[0])
   const heads = await Promise.all(own.follows.map((head) => findDispatch(database, head)))
   const plan = await following(database, { ...own, ...addressing }, heads)
-  const won = await database
-    .updateTable('plans')
-    .set({ addressing: await pack(splitPlan(plan)[1]) })
-    .where('id', '=', id)
-    .where('addressing', 'is', null)
-    .returning('id')
-    .executeTakeFirst()
+  const won = await updateRows(
+    database,
+    'plans',
+    { id, addressing: null },
+    { addressing: await pack(splitPlan(plan)[1]) },
+  )
   return won ? { ...stored, plan } : loadPlan(database, id)
 }

@@ -8,6 +8,7 @@ import type { Plan, Route } from '../model/plan.ts'
 import { insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
 import { giveWay } from '../store/grouped.ts'
+import { deleteRows } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
 import type { AlertHead } from './alerts.ts'
 import { DeliveryWriter, outboxHead } from './deliveries.ts'
@@ -67,7 +68,7 @@ export class Instalments {
     await insertRows(transaction, 'recipients', recipients)
     await this.#queue(transaction, this.#routes[at] ?? [])
     if (owed.next < this.#count) return true
-    await transaction.deleteFrom('instalments').where('dispatch', '=', dispatch).execute()
+    await deleteRows(transaction, 'instalments', { dispatch })
     return false
   }
 

@@ -6,7 +6,9 @@ import type { Status } from '../../core/wire/notice.ts'
 import { paced, slicesOf } from '../background/slices.ts'
 import type { PlanState } from '../model/plan.ts'
 import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
+import { insertRows } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
+import { updateRows } from '../store/rows.ts'
 import type { Tables } from '../store/tables.ts'
 import { pack, unpack } from './packing.ts'
 
@@ -128,11 +130,7 @@ export async function revisePlan(
   stored: StoredPlan,
   packed?: PackedPlan,
 ): Promise<void> {
-  await transaction
-    .updateTable('plans')
-    .set({ ...statusColumnsOf(stored), ...packed })
-    .where('id', '=', stored.id)
-    .execute()
+  await updateRows(transaction, 'plans', { id: stored.id }, { ...statusColumnsOf(stored), ...packed })
 }
 
 export async function addPlan(transaction: Database, stored: StoredPlan, packed: PackedPlan): Promise<void> {
@@ -152,10 +150,7 @@ export async function addPlan(transaction: Database, stored: StoredPlan, packed:
     })
     .execute()
   for (const [position, { name, mediaType, data }] of stored.attachments.entries()) {
-    await transaction
-      .insertInto('attachments')
-      .values({ plan: id, position, name, media_type: mediaType, data })
-      .execute()
+    await insertRows(transaction, 'attachments', [{ plan: id, position, name, media_type: mediaType, data }])
   }
 }
 

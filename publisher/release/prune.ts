@@ -6,6 +6,7 @@ import { pruneDeliveries } from '../delivery/sweep.ts'
 import { record } from '../store/audit.ts'
 import { deleteSlowly, PAUSE_MS } from '../store/bulk.ts'
 import type { Database } from '../store/database.ts'
+import { deleteRows } from '../store/rows.ts'
 
 /**
  * Removes the bulk of each dispatch that expired more than `keepDays` ago, and the plans of that age that
@@ -22,8 +23,8 @@ export async function prune(database: Database, keepDays: number, signal?: Abort
   for (const dispatch of old) await pruneDispatch(database, dispatch, signal)
   const unsent = database.selectFrom('plans').select('id').where('state', '!=', 'released')
   for (const { id } of await unsent.where('created', '<', beforeMs).execute()) {
-    await database.deleteFrom('attachments').where('plan', '=', id).execute()
-    await database.deleteFrom('plans').where('id', '=', id).execute()
+    await deleteRows(database, 'attachments', { plan: id })
+    await deleteRows(database, 'plans', { id })
     await sleep(PAUSE_MS, undefined, { signal })
   }
   await forgetExpiredSessions(database)
@@ -44,7 +45,7 @@ async function pruneDispatch(
     const marked = own.set({ pruned: Date.now(), bundle: sql`substr(bundle, 1, 0)` })
     if (!(await marked.returning('id').executeTakeFirst())) return
 
-    await transaction.deleteFrom('attachments').where('plan', '=', plan).execute()
+    await deleteRows(transaction, 'attachments', { plan })
     await record(transaction, 'the publisher', 'prune', id)
   })
 }

@@ -5,6 +5,7 @@ import { record } from '../store/audit.ts'
 import { insertRows } from '../store/bulk.ts'
 import { advance, type Database } from '../store/database.ts'
 import type { Installation } from '../store/installation.ts'
+import { updateRows } from '../store/rows.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { writeBundle } from './bundle.ts'
 import { outboxHead, signalDeliveries } from './deliveries.ts'
@@ -60,7 +61,7 @@ export async function storeAndSign(
     }
     const { packed, ...signed } = await signDispatch({ ...installation, database }, plan, noticeHead, plain)
     if (unstored) await addPlan(database, { ...stored, state: 'released' }, unstored)
-    else await database.updateTable('plans').set({ state: 'released' }).where('id', '=', stored.id).execute()
+    else await updateRows(database, 'plans', { id: stored.id }, { state: 'released' })
     const payload = {
       bundle: packed.data,
       text_size: packed.textSize,

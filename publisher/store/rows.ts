@@ -1,4 +1,4 @@
-import type { Insertable, RawBuilder } from 'kysely'
+import type { Expression, Insertable, RawBuilder, SqlBool } from 'kysely'
 import { sql } from 'kysely'
 import { batches } from './bulk.ts'
 import type { Database } from './database.ts'
@@ -7,6 +7,40 @@ import type { Tables } from './tables.ts'
 
 type Rows<Name extends keyof Tables> = Insertable<Tables[Name]>[]
 type Column<Name extends keyof Tables> = keyof Tables[Name] & string
+
+/** Columns with the values that they must have. */
+type Match<Name extends keyof Tables> = Partial<Tables[Name]>
+
+function matching(match: object): Expression<SqlBool> {
+  const terms = Object.entries(match).map(([name, value]) =>
+    value === null ? sql`${sql.id(name)} is null` : sql`${sql.id(name)} = ${value}`,
+  )
+  return sql`${sql.join(terms, sql` and `)}`
+}
+
+/** Returns whether any row matched, so that of two publishers only one wins it. */
+export async function updateRows<Name extends keyof Tables>(
+  database: Database,
+  table: Name,
+  match: Match<Name>,
+  changes: Partial<Tables[Name]>,
+): Promise<boolean> {
+  const update = database
+    .updateTable(table as 'settings')
+    .set(changes)
+    .where(matching(match))
+  return (await update.executeTakeFirstOrThrow()).numUpdatedRows > 0
+}
+
+/** Returns whether there was any. */
+export async function deleteRows<Name extends keyof Tables>(
+  database: Database,
+  table: Name,
+  match: Match<Name>,
+): Promise<boolean> {
+  const removal = database.deleteFrom(table as 'settings').where(matching(match))
+  return (await removal.executeTakeFirstOrThrow()).numDeletedRows > 0
+}
 
 /** Passes over a row whose key is taken. Returns whether any was added. */
 export async function insertNew<Name extends keyof Tables>(

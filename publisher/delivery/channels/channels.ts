@@ -3,7 +3,7 @@ import type { ChannelKind, Delivery, DispatchHead } from '../../model/delivery.t
 import { COMMAND_LINE } from '../../model/roles.ts'
 import { record } from '../../store/audit.ts'
 import type { Database } from '../../store/database.ts'
-import { upsert } from '../../store/rows.ts'
+import { deleteRows, upsert } from '../../store/rows.ts'
 import type { Tables } from '../../store/tables.ts'
 import { ChannelUrl } from '../gateway/channel-url.ts'
 import type { ChannelSender, Driver, Fit } from '../gateway/driver.ts'
@@ -121,12 +121,7 @@ function refuseInboxBesideGateway(channel: Channel, others: Tables['channels'][]
 
 export async function removeChannel(database: Database, name: string, by = COMMAND_LINE): Promise<void> {
   await database.transaction().execute(async (transaction) => {
-    const removed = await transaction
-      .deleteFrom('channels')
-      .where('name', '=', name)
-      .returning('name')
-      .execute()
-    if (removed.length === 0) throw noSuchChannel(name)
+    if (!(await deleteRows(transaction, 'channels', { name }))) throw noSuchChannel(name)
     await record(transaction, by, 'remove channel', name)
   })
 }

@@ -6,6 +6,7 @@ import type { ImportKind } from '../../model/directory.ts'
 import type { InputFile } from '../../model/event.ts'
 import { record } from '../../store/audit.ts'
 import { advance, type Database } from '../../store/database.ts'
+import { updateRows } from '../../store/rows.ts'
 import { Areas } from '../areas/areas.ts'
 import { allAreaRecords, saveAreas, saveCodes } from '../areas/store.ts'
 import { savePeople } from '../people.ts'
@@ -109,12 +110,7 @@ async function importChemicals(
   let updated = 0
   for (const [id, rows] of Map.groupBy(stocks, (stock) => stock.id)) {
     const chemicals = JSON.stringify([...new Set(rows.flatMap((row) => row.chemicals))])
-    const place = await transaction
-      .updateTable('organizations')
-      .set({ chemicals })
-      .where('id', '=', id)
-      .returning('id')
-      .executeTakeFirst()
+    const place = await updateRows(transaction, 'organizations', { id }, { chemicals })
     if (place) updated++
     else for (const { line } of rows) skipped.push({ line, cause: `there is no place ${quoted(id)}` })
   }

@@ -70,7 +70,7 @@ test("the National Weather Service's table takes a zone to its counties", async 
   expect(skipped).toEqual([{ line: 1, cause: 'has no code' }])
   expect(names(areas.find('UGC:CAZ041'))).toEqual(['Los Angeles'])
   // These rows say AZ in front, and have name and code swapped.
-  expect(names(areas.find('UGC:NMZ402'))).toEqual(expect.arrayContaining(['KeyGrant', 'Sierra']))
+  expect(names(areas.find('UGC:NMZ402'))).toEqual(expect.arrayContaining(['Grant', 'Sierra']))
 })
 
 test('imported areas form a hierarchy, keep their holes, and are updated by code', async () => {

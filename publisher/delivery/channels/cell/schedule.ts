@@ -1,6 +1,7 @@
 import { Refusal } from '../../../../core/refusal.ts'
 import { KeyedQueue } from '../../../background/keyed-queue.ts'
 import { exclusively } from '../../../store/engine.ts'
+import { deleteRows, updateRows } from '../../../store/rows.ts'
 import { type GatewayContext, type Job, Setback } from '../../gateway/driver.ts'
 
 /** A guess. Alerts that share an identifier alternate this often, and a phone shows each of them once. */
@@ -80,11 +81,7 @@ export class BroadcastSchedule {
   }
 
   async end({ id }: Job, signal: AbortSignal): Promise<void> {
-    await this.#context.database
-      .updateTable('cell_airings')
-      .set({ expires: 0 })
-      .where('job', '=', id)
-      .execute()
+    await updateRows(this.#context.database, 'cell_airings', { job: id }, { expires: 0 })
     await this.sweep(signal)
   }
 
@@ -164,17 +161,8 @@ export class BroadcastSchedule {
   ): Promise<void> {
     const { database } = this.#context
     const key = { channel, identifier, job }
-    if (state)
-      await database
-        .updateTable('cell_airings')
-        .set({ state, turn_since })
-        .where((row) => row.and(key))
-        .execute()
-    else
-      await database
-        .deleteFrom('cell_airings')
-        .where((row) => row.and(key))
-        .execute()
+    if (state) await updateRows(database, 'cell_airings', key, { state, turn_since })
+    else await deleteRows(database, 'cell_airings', key)
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {

@@ -1,6 +1,7 @@
 import { serialNumber } from '../../../../core/cbs/pages.ts'
 import { DAY_MS } from '../../../../core/time.ts'
 import type { DispatchHead } from '../../../model/delivery.ts'
+import { insertRows } from '../../../store/bulk.ts'
 import type { Database } from '../../../store/database.ts'
 import { Setback } from '../../gateway/driver.ts'
 
@@ -41,10 +42,9 @@ export function serialFor(
     if (own) return serialNumber(own.code, own.revision)
     const { code, revision } = following(rows, dispatch.references ?? [], number) ?? fresh(rows)
     const kept_until = Math.max(dispatch.expires, nowMs) + REMEMBERED_MS
-    await transaction
-      .insertInto('cell_serials')
-      .values({ dispatch: dispatch.id, number, code, revision, kept_until })
-      .execute()
+    await insertRows(transaction, 'cell_serials', [
+      { dispatch: dispatch.id, number, code, revision, kept_until },
+    ])
     return serialNumber(code, revision)
   })
 }

@@ -96,3 +96,16 @@ export const en = {
   blocked: "Notifications are blocked. Allow them in this site's settings in your browser.",
   insecure: 'This page works only over HTTPS, in a current browser.',
 }
+
+/** The few words that SMS, mail and calls add to a warning. */
+export const enChannels = {
+  language: 'en',
+  reply: 'Reply OK to acknowledge.',
+  press: 'Press 1 to acknowledge.',
+  acknowledge: 'Acknowledge this warning',
+  acknowledged: 'Acknowledged. Thank you.',
+  until: 'Valid until',
+  over: 'This warning has expired, or has been updated or cancelled.',
+}
+
+export type ChannelPhrases = typeof enChannels

@@ -1,4 +1,4 @@
-import type { en } from './en.ts'
+import type { ChannelPhrases, en } from './en.ts'
 
 /** Model-written, and not reviewed by a speaker. */
 export const ta: typeof en = {
@@ -97,4 +97,14 @@ export const ta: typeof en = {
   unmute: 'ஒலியையும் அறிவிப்புகளையும் இயக்கு',
   blocked: 'அறிவிப்புகள் தடுக்கப்பட்டுள்ளன. உலாவியின் தள அமைப்புகளில் அனுமதியுங்கள்.',
   insecure: 'இந்தப் பக்கம் HTTPS வழியாக, புதிய உலாவியில் மட்டுமே இயங்கும்.',
+}
+
+export const taChannels: ChannelPhrases = {
+  language: 'ta',
+  reply: 'உறுதிப்படுத்த OK எனப் பதிலளிக்கவும்.',
+  press: 'உறுதிப்படுத்த 1 ஐ அழுத்தவும்.',
+  acknowledge: 'இந்த எச்சரிக்கையை உறுதிப்படுத்தவும்',
+  acknowledged: 'உறுதிப்படுத்தப்பட்டது. நன்றி.',
+  until: 'செல்லுபடியாகும் நேரம்',
+  over: 'இந்த எச்சரிக்கை காலாவதியானது, புதுப்பிக்கப்பட்டது அல்லது ரத்துசெய்யப்பட்டது.',
 }

@@ -1,4 +1,4 @@
-import type { en } from './en.ts'
+import type { ChannelPhrases, en } from './en.ts'
 
 /** Model-written, and not reviewed by a speaker. */
 export const es: typeof en = {
@@ -107,4 +107,14 @@ export const es: typeof en = {
   unmute: 'Activar sonido y notificaciones',
   blocked: 'Las notificaciones están bloqueadas. Permítalas en los ajustes de este sitio en su navegador.',
   insecure: 'Esta página solo funciona con HTTPS y un navegador actual.',
+}
+
+export const esChannels: ChannelPhrases = {
+  language: 'es',
+  reply: 'Responda OK para confirmar.',
+  press: 'Pulse 1 para confirmar.',
+  acknowledge: 'Confirmar la recepción de este aviso',
+  acknowledged: 'Confirmado. Gracias.',
+  until: 'Válido hasta',
+  over: 'Este aviso ha vencido, o ha sido actualizado o cancelado.',
 }
