@@ -16,9 +16,9 @@ import { createInstallation } from '../publisher/admin/init.ts'
 import { savePeople } from '../publisher/directory/people.ts'
 import { Planner } from '../publisher/planning/planner.ts'
 import { startPublisher } from '../publisher/start.ts'
-import { batches } from '../publisher/store/bulk.ts'
 import { advance, type Database } from '../publisher/store/database.ts'
 import { type Installation, openInstallation } from '../publisher/store/installation.ts'
+import { batches } from '../publisher/store/rows.ts'
 
 const PASSWORD = 'only for a benchmark'
 const PLAN_ROUNDS = 3

@@ -14,10 +14,9 @@ import { Planner } from './planning/planner.ts'
 import { attachmentsOf, storedDispatches } from './release/dispatches.ts'
 import { finishAbandoned } from './release/finish.ts'
 import { prune } from './release/prune.ts'
-import type { Services } from './release/services.ts'
-import type { Serving } from './store/config.ts'
-import { DEFAULT_KEEP_DAYS } from './store/config.ts'
-import type { Installation } from './store/installation.ts'
+import type { Services } from './release/release.ts'
+import type { Installation, Serving } from './store/index.ts'
+import { DEFAULT_KEEP_DAYS } from './store/index.ts'
 
 /** How soon the fast policies know of a change to the directory, the people or the catalog without being asked. */
 const UPKEEP_EVERY_MS = 1000

@@ -1,4 +1,5 @@
 // Stands in for every organization's computer. It makes a client's HTTP calls, and joins no overlay.
+
 import { randomBytes, scryptSync } from 'node:crypto'
 import { constants, setPriority } from 'node:os'
 import { Pool } from 'undici'
@@ -8,8 +9,8 @@ import { signReceipt } from '../../core/wire/receipt.ts'
 import { generateKey, type Key } from '../../node/crypto.ts'
 import { base64 } from '../../node/private-file.ts'
 import { savePeople } from '../../publisher/directory/people.ts'
-import { batches } from '../../publisher/store/bulk.ts'
 import { openInstallation } from '../../publisher/store/installation.ts'
+import { batches } from '../../publisher/store/rows.ts'
 import { answer } from './helper.ts'
 
 const PASSWORD = 'only for a benchmark'

@@ -43,11 +43,13 @@ interface AskProps extends Omit<ComponentProps<typeof Form>, 'also'> {
   opener: string
   openerTone?: string
   label?: string
-  title: string
+  /** By default the label, or else the opener's words. */
+  title?: string
 }
 
 /** A button that asks before it acts. The question and its deed stay as they were when it opened. */
-export function Ask({ opener, openerTone, label, ...question }: AskProps) {
+export function Ask({ opener, openerTone, label, title = label ?? opener, ...form }: AskProps) {
+  const question = { title, ...form }
   const [asked, setAsked] = useState<typeof question>()
   const close = () => setAsked(undefined)
   return (

@@ -93,17 +93,21 @@ export function Empty({ children }: { children: ReactNode }) {
   return <p className="empty">{children}</p>
 }
 
-export function Figures({ counts }: { counts: Record<string, number> }) {
+export function Terms({ className, of }: { className?: string; of: [name: string, value: ReactNode][] }) {
   return (
-    <dl className="figures">
-      {Object.entries(counts).map(([name, count]) => (
-        <div key={name}>
+    <dl className={className}>
+      {of.map(([name, value], at) => (
+        <div key={[name, at].join()}>
           <dt>{name}</dt>
-          <dd>{figure(count)}</dd>
+          <dd>{value}</dd>
         </div>
       ))}
     </dl>
   )
+}
+
+export function Figures({ counts }: { counts: Record<string, number> }) {
+  return <Terms className="figures" of={Object.entries(counts).map(([name, n]) => [name, figure(n)])} />
 }
 
 /** Shows what was loaded, or that it is on its way, or why it is not. */

@@ -12,7 +12,6 @@ export function Contacts({ person: { id, contacts } }: { person: Person }) {
   const adding = (
     <Ask
       opener="Add a contact"
-      title="Add a contact"
       action="Add"
       submit={({ text }) => save([...contacts, { channel: text('channel'), address: text('address') }])}
     >
@@ -47,7 +46,6 @@ export function Contacts({ person: { id, contacts } }: { person: Person }) {
                     opener="Check"
                     openerTone="quiet"
                     label={`Check ${address}`}
-                    title={`Check ${address}`}
                     action="Confirm the code"
                     submit={({ text }) =>
                       call('POST', path`people/${id}/verification`, { code: text('code') })

@@ -102,7 +102,6 @@ function People({ id, members, plan }: { id: string; members: Member[]; plan?: O
     <Ask
       opener="Invite a decision maker"
       openerTone="primary"
-      title="Invite a decision maker"
       action="Make the invitation"
       submit={({ text }) => invite(text('user'), text('name'))}
     >

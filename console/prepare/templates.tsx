@@ -43,7 +43,6 @@ export function Templates() {
     <Ask
       opener="New template"
       openerTone="primary"
-      title="New template"
       action="Create"
       submit={({ text }) => copy(text('name'), text('from'))}
     >
@@ -176,7 +175,6 @@ function Editor({ name, stored }: { name: string; stored: TemplateFile }) {
           <Ask
             opener="Add a language"
             openerTone="quiet"
-            title="Add a language"
             action="Add"
             submit={(given) => addLanguage(given.text('tag'))}
           >

@@ -4,7 +4,7 @@ import type { InboxMessage } from '../../publisher/delivery/channels/inbox.ts'
 import { call, path, useList, useLoad } from '../api.ts'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Outcome, type Values } from '../parts/form.tsx'
-import { Card, Health, Page } from '../parts/page.tsx'
+import { Card, Health, Page, Terms } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'
 import { useIsAdmin } from '../session.ts'
 import { named, when } from '../words.ts'
@@ -38,7 +38,7 @@ export function Channels() {
     setDone(`${name} took the test for ${address}. Check that it arrived.`)
   }
   const add = admin && (
-    <Ask opener="Add a channel" openerTone="primary" title="Add a channel" action="Add" submit={save}>
+    <Ask opener="Add a channel" openerTone="primary" action="Add" submit={save}>
       <Field label="Name" name="name" hint="One word, like county-sms." required />
       <Field
         label="Gateway address"
@@ -47,16 +47,7 @@ export function Channels() {
         autoComplete="off"
         required
       />
-      <dl>
-        {Object.entries(EXAMPLES).map(([kind, url]) => (
-          <div key={kind}>
-            <dt>{kind}</dt>
-            <dd>
-              <code>{url}</code>
-            </dd>
-          </div>
-        ))}
-      </dl>
+      <Terms of={Object.entries(EXAMPLES).map(([kind, url]) => [kind, <code key={url}>{url}</code>])} />
     </Ask>
   )
   return (
@@ -83,7 +74,6 @@ export function Channels() {
                     opener="Test"
                     openerTone="quiet"
                     label={`Test ${name}`}
-                    title={`Test ${name}`}
                     action="Send the test"
                     submit={(values) => test(name, values)}
                   >

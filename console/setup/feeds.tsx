@@ -28,7 +28,7 @@ function save({ text, number }: Values): Promise<unknown> {
 export function Feeds() {
   const admin = useIsAdmin()
   const add = admin && (
-    <Ask opener="Add a feed" openerTone="primary" title="Add a feed" action="Save the feed" submit={save}>
+    <Ask opener="Add a feed" openerTone="primary" action="Save the feed" submit={save}>
       <Field
         label="Name"
         name="name"

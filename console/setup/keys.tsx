@@ -3,7 +3,7 @@ import { call, path, useList, useLoad } from '../api.ts'
 import { Copy } from '../parts/copy.tsx'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Select, type Values } from '../parts/form.tsx'
-import { Card, Loaded, Page } from '../parts/page.tsx'
+import { Card, Loaded, Page, Terms } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { DeviceTable } from '../people/devices.tsx'
 import { useIsAdmin } from '../session.ts'
@@ -25,22 +25,13 @@ export function Keys() {
             <>
               <p>The network's fingerprint. Each client pins it at its first login.</p>
               <Copy what="the fingerprint" text={root} />
-              <dl className="stack tight">
-                <div>
-                  <dt>This publisher signs with</dt>
-                  <dd>
-                    <code>{publisher}</code>
-                  </dd>
-                </div>
-                {revoked.map((key) => (
-                  <div key={key}>
-                    <dt>Revoked</dt>
-                    <dd>
-                      <code>{key}</code>
-                    </dd>
-                  </div>
-                ))}
-              </dl>
+              <Terms
+                className="stack tight"
+                of={[publisher, ...revoked].map((key, at) => [
+                  at === 0 ? 'This publisher signs with' : 'Revoked',
+                  <code key={key}>{key}</code>,
+                ])}
+              />
               <p className="muted">
                 Replacing or revoking a signing key takes the root key, which never enters a browser. Use{' '}
                 <code>tocsin key</code> where it is kept.
@@ -64,7 +55,7 @@ function Tokens() {
       (await call<{ token: string }>('POST', 'tokens', { name: text('name'), role: text('role') })).token,
     )
   const adding = (
-    <Ask opener="New token" title="New token" action="Create" submit={add}>
+    <Ask opener="New token" action="Create" submit={add}>
       <Field label="Name" name="name" hint="One word, for the program that will use it." required />
       <Select label="It may" name="role" options={ROLES} />
     </Ask>

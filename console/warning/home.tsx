@@ -1,5 +1,5 @@
 import { useMemo } from 'react'
-import type { Readiness } from '../../publisher/accounts/readiness.ts'
+import type { Readiness } from '../../publisher/accounts/devices.ts'
 import type { Registration } from '../../publisher/accounts/registration.ts'
 import type { ChannelSummary } from '../../publisher/delivery/channels/channels.ts'
 import type { FeedStatus } from '../../publisher/feeds/sources.ts'

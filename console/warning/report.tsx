@@ -2,7 +2,7 @@ import type { PlanView } from '../../publisher/release/plan-view.ts'
 import type { Decision } from '../../publisher/release/timeline.ts'
 import { path, useLoad } from '../api.ts'
 import { Button } from '../parts/form.tsx'
-import { Card, Loaded, Page } from '../parts/page.tsx'
+import { Card, Loaded, Page, Terms } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { link } from '../place.ts'
 import { named, span, when } from '../words.ts'
@@ -59,14 +59,7 @@ function Sheet({ dispatch }: { dispatch: DispatchView }) {
       actions={actions}
     >
       <Card>
-        <dl className="fields">
-          {Object.entries(facts).map(([name, value]) => (
-            <div key={name}>
-              <dt>{name}</dt>
-              <dd>{value}</dd>
-            </div>
-          ))}
-        </dl>
+        <Terms className="fields" of={Object.entries(facts)} />
       </Card>
       <Totals dispatch={dispatch} />
       <ProgressMap dispatch={dispatch} plan={plan} />

@@ -8,9 +8,10 @@ import { nodeCrypto } from '../../node/crypto.ts'
 import { followedBy } from '../directory/following.ts'
 import { audiencesOf } from '../directory/membership.ts'
 import { lookUpPerson } from '../directory/people.ts'
+import { findUnreachable } from '../directory/reach.ts'
 import type { Caller } from '../model/roles.ts'
-import type { Database } from '../store/database.ts'
-import { insertNew } from '../store/rows.ts'
+import type { Database } from '../store/index.ts'
+import { insertNew } from '../store/index.ts'
 import { MAX_LISTED } from './users.ts'
 
 export const MEMBERSHIP_MS = 7 * DAY_MS
@@ -175,4 +176,22 @@ export async function userOfDevice(database: Database, key: string): Promise<str
 export async function countClients(database: Database, sinceMs: number): Promise<number> {
   const clients = devicesInUse(database).where('user_name', 'is not', null).where('seen', '>', sinceMs)
   return (await clients.select(({ fn }) => fn.countAll<number>().as('n')).executeTakeFirstOrThrow()).n
+}
+
+export interface Readiness {
+  /** `online` have checked in lately. */
+  clients: { enrolled: number; online: number }
+  organizations: number
+  /** The ids of those with no client, no contact of anyone on duty and no dialler. */
+  unreachable: string[]
+}
+
+export async function readReadiness(database: Database): Promise<Readiness> {
+  const devices = await devicesInUse(database)
+    .select(['user_name', 'seen'])
+    .where('user_name', 'is not', null)
+    .execute()
+  const withClient = new Set(devices.map((device) => device.user_name))
+  const online = devices.filter(({ seen }) => seen > Date.now() - ONLINE_MS).length
+  return { clients: { enrolled: devices.length, online }, ...(await findUnreachable(database, withClient)) }
 }

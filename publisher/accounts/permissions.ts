@@ -6,7 +6,7 @@ import type { OrganizationPlan } from '../directory/organization-plan.ts'
 import { findPerson } from '../directory/people.ts'
 import type { Caller } from '../model/roles.ts'
 import { isOperator } from '../model/roles.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { userOfDevice } from './devices.ts'
 
 export function checkSelf(caller: Caller, id: string): void {

@@ -4,9 +4,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { MAX_REVOKED_DEVICES } from '../../core/wire/bulletins.ts'
 import { leaveOrganizations } from '../directory/membership.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
-import { record } from '../store/audit.ts'
-import { advance, type Database } from '../store/database.ts'
-import { deleteRows, updateRows } from '../store/rows.ts'
+import { advance, type Database, deleteRows, record, updateRows } from '../store/index.ts'
 import { MEMBERSHIP_MS } from './devices.ts'
 
 /** Call it inside a transaction. Returns how many devices were revoked. */

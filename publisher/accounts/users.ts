@@ -8,9 +8,8 @@ import {
 import { lookUpPerson } from '../directory/people.ts'
 import type { UserRole } from '../model/roles.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
-import { record } from '../store/audit.ts'
-import type { Database } from '../store/database.ts'
-import { insertNew } from '../store/rows.ts'
+import type { Database } from '../store/index.ts'
+import { insertNew, record } from '../store/index.ts'
 import { hashPassword } from './passwords.ts'
 
 declare module '../store/tables.ts' {

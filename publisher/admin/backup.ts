@@ -14,12 +14,17 @@ import { dirname, join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
 import { sql } from 'kysely'
 import { messageOf, Refusal } from '../../core/refusal.ts'
-import { verifyAudit } from '../store/audit.ts'
-import { CONFIG_FILE, PUBLISHER_FILE, ROOT_FILE, readConfig } from '../store/config.ts'
-import { copyStore } from '../store/copy.ts'
-import { withDatabase } from '../store/database.ts'
-import { isPostgres } from '../store/engine.ts'
-import type { Installation } from '../store/installation.ts'
+import type { Installation } from '../store/index.ts'
+import {
+  CONFIG_FILE,
+  copyStore,
+  isPostgres,
+  PUBLISHER_FILE,
+  ROOT_FILE,
+  readConfig,
+  verifyAudit,
+  withDatabase,
+} from '../store/index.ts'
 
 export const FILES_TABLE = 'backup_files'
 export const KEY_FILES = [PUBLISHER_FILE, ROOT_FILE]

@@ -4,8 +4,7 @@ import { withChange, withLineFeeds } from '../catalog/change.ts'
 import { readCatalog, saveEntry } from '../catalog/entries.ts'
 import type { Planner } from '../planning/planner.ts'
 import { withPlanner } from '../planning/planner.ts'
-import { record } from '../store/audit.ts'
-import { type Database, readCounter } from '../store/database.ts'
+import { type Database, readCounter, record } from '../store/index.ts'
 
 /** Refuses a change with which the catalog would not load, and returns warnings about one with which it would. */
 export async function checkChange(

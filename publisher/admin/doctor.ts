@@ -16,12 +16,17 @@ import { listFeeds } from '../feeds/sources.ts'
 import { listRevocations } from '../overlay/key-grants.ts'
 import { listPublishers } from '../overlay/publishers.ts'
 import { withPlanner } from '../planning/planner.ts'
-import { readAudit, verifyAudit } from '../store/audit.ts'
-import type { Endpoint, Serving } from '../store/config.ts'
-import { CONFIG_FILE, PUBLISHER_FILE, ROOT_FILE } from '../store/config.ts'
-import { isPostgres, shownLocation } from '../store/engine.ts'
-import { MIGRATIONS } from '../store/format.ts'
-import type { Installation } from '../store/installation.ts'
+import type { Endpoint, Installation, Serving } from '../store/index.ts'
+import {
+  CONFIG_FILE,
+  isPostgres,
+  MIGRATIONS,
+  PUBLISHER_FILE,
+  ROOT_FILE,
+  readAudit,
+  shownLocation,
+  verifyAudit,
+} from '../store/index.ts'
 
 const CONNECT_TIMEOUT_MS = 5000
 /** Leases in the outbox last five seconds, so publishers must agree on the time to well within that. */

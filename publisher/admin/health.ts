@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Refusal } from '../../core/refusal.ts'
-import type { Services } from '../release/services.ts'
-import { checkFormat } from '../store/format.ts'
+import type { Services } from '../release/release.ts'
+import { checkFormat } from '../store/index.ts'
 
 const STORE_TIMEOUT_MS = 3000
 

@@ -5,15 +5,21 @@ import { Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { addUser } from '../accounts/users.ts'
 import { saveStarterCatalog } from '../catalog/starter.ts'
-import { changeConfig, PUBLISHER_FILE, ROOT_FILE } from '../store/config.ts'
-import { checkEmpty, copyStore } from '../store/copy.ts'
-import type { Database } from '../store/database.ts'
-import { withDatabase } from '../store/database.ts'
-import { isPostgresUrl } from '../store/engine.ts'
-import { DATABASE_FILE, locateStore } from '../store/installation.ts'
-import type { RootKey } from '../store/keys.ts'
-import { createKeys, createPublisherKeys } from '../store/keys.ts'
-import { writeSetting } from '../store/settings.ts'
+import type { Database, RootKey } from '../store/index.ts'
+import {
+  changeConfig,
+  checkEmpty,
+  copyStore,
+  createKeys,
+  createPublisherKeys,
+  DATABASE_FILE,
+  isPostgresUrl,
+  locateStore,
+  PUBLISHER_FILE,
+  ROOT_FILE,
+  withDatabase,
+  writeSetting,
+} from '../store/index.ts'
 
 /** Founds a network in `folder`. Returns its root key. A failure leaves nothing behind. */
 export async function createInstallation(

@@ -1,7 +1,6 @@
 import { z } from 'zod'
-import { record } from '../store/audit.ts'
-import type { Database } from '../store/database.ts'
-import { readSetting, writeSetting } from '../store/settings.ts'
+import type { Database } from '../store/index.ts'
+import { readSetting, record, writeSetting } from '../store/index.ts'
 
 /** The host is held to plain characters, because it is written into the content policy. */
 const TILES = /^https?:\/\/[a-z\d.-]+(:\d{1,5})?\/(?=\S*\{z\})(?=\S*\{x\})(?=\S*\{y\})([^\s{}]|\{[xyz]\})+$/i

@@ -1,11 +1,16 @@
 import { renameSync } from 'node:fs'
 import { Refusal } from '../../core/refusal.ts'
 import { listPublishers } from '../overlay/publishers.ts'
-import { changeConfig } from '../store/config.ts'
-import { checkEmpty, copyStore } from '../store/copy.ts'
-import { withDatabase } from '../store/database.ts'
-import { isPostgresUrl, shownLocation } from '../store/engine.ts'
-import { locateStore, openInstallation } from '../store/installation.ts'
+import {
+  changeConfig,
+  checkEmpty,
+  copyStore,
+  isPostgresUrl,
+  locateStore,
+  openInstallation,
+  shownLocation,
+  withDatabase,
+} from '../store/index.ts'
 
 /** Moves an SQLite store to an empty PostgreSQL database. The old file is kept under another name. */
 export async function moveStore(

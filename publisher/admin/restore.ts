@@ -6,12 +6,20 @@ import { messageOf, parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
 import { listDispatches } from '../release/dispatches.ts'
-import { record } from '../store/audit.ts'
-import { CONFIG_FILE, changeConfig, configFile, readConfig } from '../store/config.ts'
-import { copyStore } from '../store/copy.ts'
-import { advance, type Database, readCounter, withDatabase } from '../store/database.ts'
-import { isPostgresUrl } from '../store/engine.ts'
-import { readKeys } from '../store/keys.ts'
+import {
+  advance,
+  CONFIG_FILE,
+  changeConfig,
+  configFile,
+  copyStore,
+  type Database,
+  isPostgresUrl,
+  readConfig,
+  readCounter,
+  readKeys,
+  record,
+  withDatabase,
+} from '../store/index.ts'
 import { FILES_TABLE, KEY_FILES, removeStore } from './backup.ts'
 import { fillFolder } from './init.ts'
 

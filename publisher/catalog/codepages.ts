@@ -1,9 +1,7 @@
 import { builtInCodepage, type Codepage, codepageId, parseCodepage } from '../../core/mxml/codepage.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { record } from '../store/audit.ts'
-import { insertRows } from '../store/bulk.ts'
-import type { Database } from '../store/database.ts'
-import { deleteRows } from '../store/rows.ts'
+import type { Database } from '../store/index.ts'
+import { deleteRows, insertRows, record } from '../store/index.ts'
 
 /** Every client keeps them all. */
 const MAX_CODEPAGES = 16

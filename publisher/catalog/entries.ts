@@ -1,8 +1,8 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { CatalogEntries, CatalogEntry, CatalogKind } from '../model/catalog.ts'
 import { CATALOG_LISTS } from '../model/catalog.ts'
-import { advance, type Database } from '../store/database.ts'
-import type { Tables } from '../store/tables.ts'
+import type { Tables } from '../store/index.ts'
+import { advance, type Database } from '../store/index.ts'
 
 const LISTED_VERSIONS = 200
 

@@ -6,7 +6,7 @@ import { inLanguageOf } from '../../core/text/language.ts'
 import type { CatalogEntry } from '../model/catalog.ts'
 import { languageTag } from '../model/fields.ts'
 import { WITHDRAWALS } from '../model/plan.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { readCatalog } from './entries.ts'
 
 const FALLBACK = 'en'

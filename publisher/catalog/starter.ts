@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join, parse } from 'node:path'
 import type { CatalogKind } from '../model/catalog.ts'
 import { CATALOG_LISTS } from '../model/catalog.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { saveEntry } from './entries.ts'
 
 export async function saveStarterCatalog(database: Database): Promise<void> {

@@ -3,7 +3,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import { escapeXml } from '../../core/text/xml.ts'
 import type { Delivery } from '../model/delivery.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { ticketFor } from './gateway/links.ts'
 import { labelled, phrasesIn } from './gateway/phrases.ts'
 import { type SecretFor, sameSecret } from './gateway/secrets.ts'

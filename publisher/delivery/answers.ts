@@ -1,9 +1,8 @@
 // What comes back: delivery reports, replies and acknowledgements. They may repeat and come in any order.
 
 import { type ExpressionBuilder, type ExpressionWrapper, type SqlBool, sql } from 'kysely'
-import { batches } from '../store/bulk.ts'
-import type { Database } from '../store/database.ts'
-import type { Tables } from '../store/tables.ts'
+import type { Database, Tables } from '../store/index.ts'
+import { batches } from '../store/index.ts'
 import type { Report } from './gateway/driver.ts'
 import { isAcknowledgement } from './gateway/phrases.ts'
 

@@ -2,7 +2,7 @@
 // it expects, so that two publishers on one store never both win a row.
 
 import { type Expression, type SqlBool, sql } from 'kysely'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { expectParts, organizationAcknowledged } from './answers.ts'
 import type { Accepted } from './gateway/driver.ts'
 import type { DeliveryRow } from './tables.ts'

@@ -1,7 +1,8 @@
-import { grouped } from '../store/grouped.ts'
-import type { Installation } from '../store/installation.ts'
+import { messageOf } from '../../core/refusal.ts'
+import { oneLine, shorten } from '../../core/text/plain.ts'
+import type { Installation } from '../store/index.ts'
+import { grouped } from '../store/index.ts'
 import { recordReport } from './answers.ts'
-import { causeOf } from './attempt.ts'
 import type { Channel } from './channels/channels.ts'
 import type { AttachmentsOf, Gateway, Report } from './gateway/driver.ts'
 import type { SecretFor } from './gateway/secrets.ts'
@@ -29,4 +30,29 @@ export async function connect(channel: Channel, host: GatewayHost): Promise<Gate
       grouped(installation.database, (database) => recordReport(database, channel.name, scrubbed(report))),
     warn: (warning) => warn(`Channel "${channel.name}": ${causeOf(channel, warning)}`),
   })
+}
+
+const MAX_CAUSE_LENGTH = 300
+
+/** Gives a gateway the channel's time, and stops waiting even for one that ignores the signal. */
+export function withinTimeout<Result>(
+  { timeoutMs }: Channel,
+  work: (signal: AbortSignal) => Promise<Result>,
+  stopping = new AbortController(),
+): Promise<Result> {
+  const { signal } = stopping
+  const timer = setTimeout(
+    () => stopping.abort(new Error(`no answer within ${timeoutMs / 1000} s`)),
+    timeoutMs,
+  )
+  return new Promise<Result>((resolve, reject) => {
+    signal.addEventListener('abort', () => reject(signal.reason))
+    work(signal).then(resolve, reject)
+  }).finally(() => clearTimeout(timer))
+}
+
+/** One short line without the channel's secrets, fit for logs and reports. */
+export function causeOf({ url }: Channel, error: unknown): string {
+  const inner = error instanceof AggregateError ? error.errors[0] : error
+  return shorten(oneLine(url.scrub(messageOf(inner))), MAX_CAUSE_LENGTH)
 }

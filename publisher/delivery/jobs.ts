@@ -1,5 +1,5 @@
 import type { Delivery, DispatchHead } from '../model/delivery.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import type { Claim } from './claims.ts'
 import type { Content } from './rows.ts'
 

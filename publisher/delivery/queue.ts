@@ -1,8 +1,8 @@
 // The outbox as release sees it. Its functions run inside the caller's transaction.
 
 import type { Delivery, DispatchHead } from '../model/delivery.ts'
-import { batches, insertRows } from '../store/bulk.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
+import { batches, insertRows } from '../store/index.ts'
 import { storedChannels } from './channels/channels.ts'
 import { DeliveryRows } from './rows.ts'
 

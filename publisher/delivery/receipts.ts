@@ -1,7 +1,7 @@
 import { toHex } from '../../core/bytes.ts'
 import type { Receipt, ReceiptKind } from '../../core/wire/receipt.ts'
-import type { Database } from '../store/database.ts'
-import { insertNew } from '../store/rows.ts'
+import type { Database } from '../store/index.ts'
+import { insertNew } from '../store/index.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {

@@ -1,7 +1,7 @@
 import type { Insertable } from 'kysely'
 import { SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import type { ChannelKind, Delivery, DispatchHead, Words } from '../model/delivery.ts'
-import type { Tables } from '../store/tables.ts'
+import type { Tables } from '../store/index.ts'
 import { channelFor, notConfigured } from './channels/channels.ts'
 import { type DeliveryRow, queueOf } from './tables.ts'
 

@@ -3,9 +3,8 @@
 import { sql } from 'kysely'
 import { DAY_MS } from '../../core/time.ts'
 import type { DeliveryState } from '../model/delivery.ts'
-import { deleteSlowly } from '../store/bulk.ts'
-import type { Database } from '../store/database.ts'
-import { deleteRows } from '../store/rows.ts'
+import type { Database } from '../store/index.ts'
+import { deleteRows, deleteSlowly } from '../store/index.ts'
 import { organizationAcknowledged } from './answers.ts'
 import { close } from './queue.ts'
 

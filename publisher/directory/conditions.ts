@@ -4,9 +4,8 @@ import { readCatalog } from '../catalog/entries.ts'
 import type { Condition } from '../model/directory.ts'
 import { HERE } from '../model/directory.ts'
 import { policyWord } from '../model/fields.ts'
-import { record } from '../store/audit.ts'
-import type { Database } from '../store/database.ts'
-import { deleteRows, upsert } from '../store/rows.ts'
+import type { Database } from '../store/index.ts'
+import { deleteRows, record, upsert } from '../store/index.ts'
 import { lookUpOrganization } from './organizations.ts'
 
 const MAX_CONDITIONS = 5000

@@ -1,7 +1,8 @@
 import { PointIndex } from '../../core/geo/point-index.ts'
 import type { Located, Organization } from '../model/directory.ts'
 import { isLocated } from '../model/directory.ts'
-import { type AreaRecords, Areas } from './areas/areas.ts'
+import { Areas } from './areas/areas.ts'
+import type { AreaRecords } from './areas/record.ts'
 
 /** All organizations at one moment, in memory, for planning. */
 export class Directory {

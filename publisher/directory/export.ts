@@ -1,6 +1,6 @@
 import { type Cell, writeCsv, writeXlsx, XLSX_MEDIA_TYPE } from '../../core/text/spreadsheet.ts'
 import { CONTACT_CHANNELS, type EXPORT_FORMATS, type EXPORT_KINDS } from '../model/directory.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { listPeople } from './people.ts'
 
 export interface Export {

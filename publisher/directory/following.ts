@@ -1,9 +1,6 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Subscription } from '../../core/wire/certificates.ts'
-import { record } from '../store/audit.ts'
-import { insertRows } from '../store/bulk.ts'
-import { advance, type Database } from '../store/database.ts'
-import { deleteRows } from '../store/rows.ts'
+import { advance, type Database, deleteRows, insertRows, record } from '../store/index.ts'
 import { MAX_ORGANIZATIONS_PER_USER, subscriptionOf } from './membership.ts'
 
 declare module '../store/tables.ts' {

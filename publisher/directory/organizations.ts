@@ -1,11 +1,8 @@
 import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { Organization } from '../model/directory.ts'
-import { record } from '../store/audit.ts'
-import type { Database } from '../store/database.ts'
-import { advance } from '../store/database.ts'
-import { listOf, updateRows } from '../store/rows.ts'
-import type { Tables } from '../store/tables.ts'
+import type { Database, Tables } from '../store/index.ts'
+import { advance, listOf, record, updateRows } from '../store/index.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {

@@ -1,5 +1,5 @@
-import type { Database } from '../store/database.ts'
-import { listOf } from '../store/rows.ts'
+import type { Database } from '../store/index.ts'
+import { listOf } from '../store/index.ts'
 import { personFromRow } from './people.ts'
 import { ANY_HAZARD } from './person.ts'
 

@@ -1,4 +1,4 @@
-import { type Database, readCounter } from '../store/database.ts'
+import { type Database, readCounter } from '../store/index.ts'
 
 /** West, south, east, north. */
 export type Region = [number, number, number, number]

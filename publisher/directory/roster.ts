@@ -1,5 +1,4 @@
-import type { Database } from '../store/database.ts'
-import type { Tables } from '../store/tables.ts'
+import type { Database, Tables } from '../store/index.ts'
 import type { Arrangements } from './organization-plan.ts'
 import { listPeople } from './people.ts'
 import { ANY_HAZARD, type Person } from './person.ts'

@@ -1,10 +1,8 @@
 import { hash } from 'node:crypto'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
-import { batches } from '../store/bulk.ts'
-import type { Database } from '../store/database.ts'
-import { upsert } from '../store/rows.ts'
-import type { Tables } from '../store/tables.ts'
+import type { Database, Tables } from '../store/index.ts'
+import { batches, upsert } from '../store/index.ts'
 
 /** An entry is forgotten this long after the feed last listed it, and an event this long after its last revision. */
 const KEEP_MS = 90 * DAY_MS

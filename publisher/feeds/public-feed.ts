@@ -8,7 +8,7 @@ import type { Status } from '../../core/wire/notice.ts'
 import type { DispatchSummary } from '../model/dispatch.ts'
 import { listDispatches } from '../release/dispatches.ts'
 import { publicAlert } from '../release/documents.ts'
-import type { Installation } from '../store/installation.ts'
+import type { Installation } from '../store/index.ts'
 import { digestOf } from './history.ts'
 
 const MAX_ENTRIES = 1000

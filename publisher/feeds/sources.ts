@@ -1,9 +1,7 @@
 import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
-import { record } from '../store/audit.ts'
-import type { Database } from '../store/database.ts'
-import { deleteRows, upsert } from '../store/rows.ts'
-import type { Tables } from '../store/tables.ts'
+import type { Database, Tables } from '../store/index.ts'
+import { deleteRows, record, upsert } from '../store/index.ts'
 import { FeedHistory } from './history.ts'
 
 const MAX_FEEDS = 200

@@ -12,7 +12,7 @@ import type { Metrics } from '../admin/metrics.ts'
 import type { Outbox } from '../delivery/outbox.ts'
 import type { Poller } from '../feeds/poller.ts'
 import type { Caller, Role } from '../model/roles.ts'
-import type { Services } from '../release/services.ts'
+import type { Services } from '../release/release.ts'
 
 export type Api = FastifyInstance<
   RawServerDefault,

@@ -10,7 +10,7 @@ import { enrolDevice } from '../accounts/devices.ts'
 import { PEOPLE } from '../model/roles.ts'
 import { enrolmentFor } from '../overlay/enrolment.ts'
 import { recordReceipts } from '../release/receipts.ts'
-import { grouped } from '../store/grouped.ts'
+import { grouped } from '../store/index.ts'
 import type { Routes } from './context.ts'
 import { allow } from './context.ts'
 

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { Refusal } from '../../core/refusal.ts'
 import type { Log } from '../admin/log.ts'
 import type { Metrics } from '../admin/metrics.ts'
-import type { Endpoint } from '../store/config.ts'
+import type { Endpoint } from '../store/index.ts'
 import type { Api } from './context.ts'
 
 /** A release that is under way at a shutdown gets this long to be answered. */

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { readReadiness } from '../accounts/readiness.ts'
+import { readReadiness } from '../accounts/devices.ts'
 import { whyNotReady } from '../admin/health.ts'
 import { OPERATORS } from '../model/roles.ts'
 import { listRevocations } from '../overlay/key-grants.ts'

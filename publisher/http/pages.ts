@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url'
 import files from '@fastify/static'
 import { z } from 'zod'
 import { readMapSettings } from '../admin/map-settings.ts'
-import type { Services } from '../release/services.ts'
+import type { Services } from '../release/release.ts'
 import type { Api } from './context.ts'
 import { allow } from './context.ts'
 

@@ -1,4 +1,10 @@
+import type { ZodType } from 'zod'
 import { z } from 'zod'
+import { mendTime } from '../../core/cap/time.ts'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { parseDecimal, quoted } from '../../core/text/plain.ts'
+import type { XmlElement, XmlFile } from '../../core/text/xml.ts'
+import { textAt } from '../../core/text/xml.ts'
 
 // What several event formats have in common.
 
@@ -6,3 +12,23 @@ export const eventId = z.string().regex(/^\P{Cc}{1,200}$/u, 'must be 1 to 200 ch
 export const latitude = z.number().refine((value) => Math.abs(value) <= 90, 'must lie between -90 and 90')
 export const longitude = z.number().refine((value) => Math.abs(value) <= 180, 'must lie between -180 and 180')
 export const magnitude = z.number().min(-5).max(11)
+
+export function numberAt(
+  file: XmlFile,
+  parent: XmlElement,
+  range: ZodType<number>,
+  ...path: string[]
+): number {
+  const text = textAt(parent, ...path)
+  const place = `${file.placeOf(parent)}: <${path[0]}>`
+  if (text && parseDecimal(text) === undefined) throw new Refusal(`${place} ${quoted(text)} is not a number`)
+  return parseOrRefuse(range, parseDecimal(text), place)
+}
+
+/** Seismologists write UTC, with or without saying so. */
+export function timeAt(file: XmlFile, parent: XmlElement, ...path: string[]): number {
+  const text = textAt(parent, ...path) ?? ''
+  const time = mendTime(text)
+  if (!time) throw new Refusal(`${file.placeOf(parent)}: <${path[0]}> ${quoted(text)} is not a time`)
+  return Date.parse(time) + Math.round(1000 * Number(/\.\d+/.exec(text)?.[0] ?? 0))
+}

@@ -2,9 +2,8 @@ import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine, parseDecimal, shorten } from '../../core/text/plain.ts'
 import { childrenNamed, findElements, localName, textAt, type XmlElement } from '../../core/text/xml.ts'
 import type { HazardEvent } from '../model/event.ts'
-import { eventId, latitude, longitude, magnitude } from './fields.ts'
+import { eventId, latitude, longitude, magnitude, numberAt, timeAt } from './fields.ts'
 import type { EventFormat } from './format.ts'
-import { numberAt, timeAt } from './quake-fields.ts'
 
 export const quakeMl: EventFormat = {
   description: 'QuakeML',

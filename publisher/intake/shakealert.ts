@@ -4,9 +4,8 @@ import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseDecimal, quoted } from '../../core/text/plain.ts'
 import { childrenNamed, findElements, localName, textAt } from '../../core/text/xml.ts'
 import type { AffectedArea, HazardEvent } from '../model/event.ts'
-import { eventId, latitude, longitude, magnitude } from './fields.ts'
+import { eventId, latitude, longitude, magnitude, numberAt, timeAt } from './fields.ts'
 import type { EventFormat } from './format.ts'
-import { numberAt, timeAt } from './quake-fields.ts'
 import { MAX_MMI } from './shakemap-raster.ts'
 
 const intensity = z.number().min(0).max(MAX_MMI)

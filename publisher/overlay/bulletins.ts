@@ -2,9 +2,8 @@ import type { Bulletin } from '../../core/wire/bulletins.ts'
 import { signRoll } from '../../core/wire/bulletins.ts'
 import type { Authority } from '../../core/wire/certificates.ts'
 import { revokedDevices } from '../accounts/revocation.ts'
-import type { Database } from '../store/database.ts'
-import { advance } from '../store/database.ts'
-import { readSetting, writeSetting } from '../store/settings.ts'
+import type { Database } from '../store/index.ts'
+import { advance, readSetting, writeSetting } from '../store/index.ts'
 import { listRevocations } from './key-grants.ts'
 
 export async function isOpen(database: Database): Promise<boolean> {

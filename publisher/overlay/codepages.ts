@@ -8,7 +8,7 @@ import { base64 } from '../../node/base64.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import type { Peer } from '../../node/peer.ts'
 import { addedCodepages, loadCodepages, summaryOf } from '../catalog/codepages.ts'
-import type { Installation } from '../store/installation.ts'
+import type { Installation } from '../store/index.ts'
 import { listRevocations } from './key-grants.ts'
 
 const RENEW_EVERY_MS = 7 * DAY_MS

@@ -2,8 +2,8 @@ import type { CheckIn } from '../../core/wire/check-in.ts'
 import { MAX_CONTACTS_PER_MESSAGE } from '../../core/wire/link.ts'
 import type { Enrolment } from '../../node/enrolment.ts'
 import { certifyDevice } from '../accounts/devices.ts'
-import { grouped } from '../store/grouped.ts'
-import type { Installation } from '../store/installation.ts'
+import type { Installation } from '../store/index.ts'
+import { grouped } from '../store/index.ts'
 import type { PublisherPeer } from './peer.ts'
 
 /** All that a device needs until its next check-in: its membership, the bulletins, and whom to dial. */

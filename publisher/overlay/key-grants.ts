@@ -8,13 +8,8 @@ import { certifyPublisher, openPublisherCertificate } from '../../core/wire/cert
 import { nodeCrypto } from '../../node/crypto.ts'
 import { base64 } from '../../node/private-file.ts'
 import type { InputFile } from '../model/event.ts'
-import type { Database } from '../store/database.ts'
-import { advance } from '../store/database.ts'
-import type { Installation } from '../store/installation.ts'
-import type { RootKey } from '../store/keys.ts'
-import { adoptCertificate } from '../store/keys.ts'
-import { insertNew } from '../store/rows.ts'
-import type { Tables } from '../store/tables.ts'
+import type { Database, Installation, RootKey, Tables } from '../store/index.ts'
+import { adoptCertificate, advance, insertNew } from '../store/index.ts'
 
 /** All that the root key ever signs. It holds no secret, so it can be carried over from an offline machine. */
 const keyGrant = z.object({

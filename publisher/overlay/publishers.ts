@@ -2,10 +2,8 @@ import { toHex } from '../../core/bytes.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Contact } from '../../core/wire/link.ts'
 import type { Peer } from '../../node/peer.ts'
-import type { Database } from '../store/database.ts'
-import { withLightCommit } from '../store/engine.ts'
-import type { Installation } from '../store/installation.ts'
-import { upsert } from '../store/rows.ts'
+import type { Database, Installation } from '../store/index.ts'
+import { upsert, withLightCommit } from '../store/index.ts'
 
 export const CALL_IN_EVERY_MS = 2000
 const SILENT_AFTER_MS = 5 * CALL_IN_EVERY_MS

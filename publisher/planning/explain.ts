@@ -3,7 +3,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { lookUpOrganization } from '../directory/organizations.ts'
 import { lookUpPerson } from '../directory/people.ts'
 import type { ActionTrace, Outline } from '../model/plan.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { OBJECTED } from './targeting/targeting.ts'
 
 export interface Explanation {

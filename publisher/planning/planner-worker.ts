@@ -5,6 +5,7 @@ import { Directory } from '../directory/directory.ts'
 import { Roster } from '../directory/roster.ts'
 import { readEvent } from '../intake/intake.ts'
 import type { HazardEvent, Submission } from '../model/event.ts'
+import type { Outline } from '../model/plan.ts'
 import { type Plan, UNADDRESSED } from '../model/plan.ts'
 import { address } from './address.ts'
 import { makeFastOutline, makePlan } from './make-plan.ts'
@@ -12,12 +13,12 @@ import { misspellingsIn } from './misspellings.ts'
 import { PolicyEngine } from './policy/engine.ts'
 import type { Knowledge } from './policy/knowledge.ts'
 import { checkMention } from './rules.ts'
-import type { Job, Result } from './thread.ts'
+import type { News, Task } from './thread.ts'
 
-// The first job brings all the rest.
+// The first task brings all the rest.
 const knowledge = { policies: await PolicyEngine.start() } as Knowledge
 
-function learn({ directory, roster, catalog, context }: Job): void {
+function learn({ directory, roster, catalog, context }: News): void {
   Object.assign(knowledge, context, { nowMs: Date.now() })
   if (directory) {
     knowledge.directory = new Directory(directory.organizations, directory.areas)
@@ -39,7 +40,7 @@ function planned(submission: Submission, make: (event: HazardEvent) => Plan): Pl
 }
 
 /** Runs the fast path on made-up early warnings, so that the first real one finds it compiled. */
-function rehearse(): void {
+function rehearse(): undefined {
   const position = knowledge.directory.located[0]?.position ?? [0, 0]
   const event: HazardEvent = {
     id: 'rehearsal',
@@ -65,26 +66,20 @@ function rehearse(): void {
   }
 }
 
-function work({ task }: Job): Result {
-  switch (task.type) {
-    case 'check':
-      return { doubts: task.policy === undefined ? [] : misspellingsIn(task.policy, knowledge) }
-    case 'rehearse':
-      return void rehearse()
-    case 'plan':
-      return planned(task.submission, (event) => makePlan(event, knowledge))
-    case 'sequel':
-      return planned(task.submission, (event) => makePlan(event, knowledge, 'unless fast'))
-    case 'outline':
-      return planned(task.submission, (event) => ({ ...makeFastOutline(event, knowledge), ...UNADDRESSED }))
-    case 'address':
-      return address(task.outline, knowledge, new Map())
-  }
+const TASKS = {
+  plan: (submission: Submission) => planned(submission, (event) => makePlan(event, knowledge)),
+  sequel: (submission: Submission) =>
+    planned(submission, (event) => makePlan(event, knowledge, 'unless fast')),
+  outline: (submission: Submission) =>
+    planned(submission, (event) => ({ ...makeFastOutline(event, knowledge), ...UNADDRESSED })),
+  address: (outline: Outline) => address(outline, knowledge, new Map()),
+  check: (policy?: string) => ({ doubts: policy === undefined ? [] : misspellingsIn(policy, knowledge) }),
+  rehearse,
 }
 
 /** The result travels as JSON: cloning a state's plan takes longer, and more than in proportion to its size. */
-export function runJob(job: Job): string[] | undefined {
-  learn(job)
-  const result = work(job)
-  return result && [...slicesOf(result)]
+export function runTask(news: News, task: Task, input: never): string[] | undefined {
+  learn(news)
+  const result = TASKS[task](input)
+  return result ? [...slicesOf(result)] : undefined
 }

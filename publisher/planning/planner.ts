@@ -1,7 +1,7 @@
 import type { CatalogEntries } from '../model/catalog.ts'
 import type { Submission } from '../model/event.ts'
 import type { Addressing, Outline, Plan } from '../model/plan.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { PlanningThread } from './thread.ts'
 
 /** The backstop for what an inference limit cannot see, such as one enormous multiplication. */
@@ -19,36 +19,41 @@ export class Planner {
 
   /** By all policies. Changes nothing. `catalog` stands in for the stored one. */
   plan(submission: Submission, catalog?: CatalogEntries): Promise<Plan> {
-    return this.#slow.run({ type: 'plan', submission }, catalog) as Promise<Plan>
+    return this.#slow.run('plan', withoutAttachments(submission), catalog)
   }
 
   /** By the fast policies alone, and not yet addressed. */
   outline(submission: Submission): Promise<Plan> {
-    return this.#fast.run({ type: 'outline', submission }) as Promise<Plan>
+    return this.#fast.run('outline', withoutAttachments(submission))
   }
 
   /** As `plan`, after a fast release. If no other policy has anything to add, it is `fast` and goes no further. */
   sequel(submission: Submission): Promise<Plan> {
-    return this.#slow.run({ type: 'sequel', submission }) as Promise<Plan>
+    return this.#slow.run('sequel', withoutAttachments(submission))
   }
 
   address(outline: Outline): Promise<Addressing> {
-    return (outline.fast ? this.#fast : this.#slow).run({ type: 'address', outline }) as Promise<Addressing>
+    return (outline.fast ? this.#fast : this.#slow).run('address', outline)
   }
 
   /** Refuses a catalog that does not load. Returns what looks wrong in `policy` all the same. */
   async check(catalog?: CatalogEntries, policy?: string): Promise<string[]> {
-    return ((await this.#slow.run({ type: 'check', policy }, catalog)) as { doubts: string[] }).doubts
+    return (await this.#slow.run<{ doubts: string[] }>('check', policy, catalog)).doubts
   }
 
   /** Brings the fast thread up to date with the store before an event has to. */
   async keepWarm(): Promise<void> {
-    if (await this.#fast.isBehind()) await this.#fast.run({ type: 'rehearse' })
+    if (await this.#fast.isBehind()) await this.#fast.run('rehearse')
   }
 
   async stop(): Promise<void> {
     await Promise.all([this.#slow.stop(), this.#fast.stop()])
   }
+}
+
+/** Planning never reads them, and copying them to a thread would take a while. */
+function withoutAttachments({ attachments: _, ...submission }: Submission): Submission {
+  return submission
 }
 
 /** For where no publisher is running. */

@@ -4,38 +4,28 @@ import { readDevices } from '../accounts/devices.ts'
 import { userNames } from '../accounts/users.ts'
 import { fromSlices } from '../background/slices.ts'
 import { readCatalog } from '../catalog/entries.ts'
-import type { AreaRecords } from '../directory/areas/areas.ts'
+import type { AreaRecords } from '../directory/areas/record.ts'
 import { allAreaRecords } from '../directory/areas/store.ts'
 import { currentConditions } from '../directory/conditions.ts'
 import { allOrganizations } from '../directory/organizations.ts'
 import { type RosterData, readRoster } from '../directory/roster.ts'
 import type { CatalogEntries } from '../model/catalog.ts'
 import type { Organization } from '../model/directory.ts'
-import type { Submission } from '../model/event.ts'
-import type { Addressing, Outline, Plan } from '../model/plan.ts'
-import type { Database } from '../store/database.ts'
-import { readCounters } from '../store/database.ts'
-import { readSettings } from '../store/settings.ts'
+import type { Database } from '../store/index.ts'
+import { readCounters, readSettings } from '../store/index.ts'
 import type { Knowledge } from './policy/knowledge.ts'
 
 const MAX_WAITING = 32
 
-export type Task =
-  | { type: 'rehearse' }
-  | { type: 'check'; policy?: string }
-  | { type: 'plan' | 'outline' | 'sequel'; submission: Submission }
-  | { type: 'address'; outline: Outline }
-
-/** The directory, the roster and the catalog are sent only when the thread does not have them yet. */
-export interface Job {
+/** Comes with each task. The directory, the roster and the catalog are sent only when the thread lacks them. */
+export interface News {
   directory?: { organizations: Organization[]; areas: AreaRecords }
   roster?: RosterData
   catalog?: CatalogEntries
   context: Pick<Knowledge, 'conditions' | 'devices' | 'timeZone'>
-  task: Task
 }
 
-export type Result = Plan | Addressing | { doubts: string[] } | undefined
+export type Task = 'plan' | 'sequel' | 'outline' | 'address' | 'check' | 'rehearse'
 
 type Revisions = Partial<Record<string, number>>
 
@@ -55,12 +45,12 @@ export class PlanningThread {
   }
 
   /** `catalog` stands in for the stored one. */
-  async run(task: Task, catalog?: CatalogEntries): Promise<Result> {
+  async run<Result>(task: Task, input?: unknown, catalog?: CatalogEntries): Promise<Result> {
     if (this.#waiting >= MAX_WAITING) throw new Refusal('too many events are waiting to be planned', 'busy')
     this.#waiting++
-    const result = this.#queue.then(() => this.#run(task, catalog)).finally(() => this.#waiting--)
+    const result = this.#queue.then(() => this.#run(task, input, catalog)).finally(() => this.#waiting--)
     this.#queue = result.catch(() => {})
-    return result
+    return result as Promise<Result>
   }
 
   async isBehind(): Promise<boolean> {
@@ -79,13 +69,13 @@ export class PlanningThread {
     return { directory, people, kit }
   }
 
-  async #run(task: Task, catalog: CatalogEntries | undefined): Promise<Result> {
+  async #run(task: Task, input: unknown, catalog?: CatalogEntries): Promise<unknown> {
     const database = this.#database
     this.#checkRunning()
     const thread = this.#thread && !this.#thread.hasEnded ? this.#thread : this.#start()
     const now = await this.#revisions()
     const lacks = (name: string): boolean => now[name] !== this.#has[name]
-    const job: Job = {
+    const news: News = {
       directory: lacks('directory')
         ? { organizations: await allOrganizations(database), areas: await allAreaRecords(database) }
         : undefined,
@@ -93,24 +83,24 @@ export class PlanningThread {
       catalog: catalog ?? (lacks('kit') ? await readCatalog(database) : undefined),
       context: {
         conditions: await currentConditions(database),
-        devices: await readDevices(database, task.type === 'outline' ? 'located' : undefined),
+        devices: await readDevices(database, task === 'outline' ? 'located' : undefined),
         timeZone: (await readSettings(database)).timeZone,
       },
-      // Planning never reads attachments, and copying them would take a while.
-      task: 'submission' in task ? { ...task, submission: { ...task.submission, attachments: [] } } : task,
     }
     const timeout = AbortSignal.timeout(this.#timeoutMs)
-    // A catalog that was refused, or that stood in for the stored one, is sent again with the next job.
-    this.#has = { ...now, kit: job.catalog ? undefined : now.kit }
+    // A catalog that was refused, or that stood in for the stored one, is sent again with the next task.
+    this.#has = { ...now, kit: news.catalog ? undefined : now.kit }
     const signal = AbortSignal.any([timeout, this.#stopping.signal])
-    const slices = await thread.call<string[] | undefined>('runJob', [job], signal).catch((error) => {
-      if (thread.hasEnded) this.#has = {}
-      this.#checkRunning()
-      if (!timeout.aborted) throw error
-      throw new Refusal(`the policies were stopped after ${this.#timeoutMs / 1000} s. Does a rule loop?`)
-    })
+    const slices = await thread
+      .call<string[] | undefined>('runTask', [news, task, input], signal)
+      .catch((error) => {
+        if (thread.hasEnded) this.#has = {}
+        this.#checkRunning()
+        if (!timeout.aborted) throw error
+        throw new Refusal(`the policies were stopped after ${this.#timeoutMs / 1000} s. Does a rule loop?`)
+      })
     if (!catalog) this.#has.kit = now.kit
-    return slices && fromSlices<Result>(slices)
+    return slices && fromSlices(slices)
   }
 
   #checkRunning(): void {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { toHex } from '../../core/bytes.ts'
 import type { Outline } from '../model/plan.ts'
-import type { Installation } from '../store/installation.ts'
+import type { Installation } from '../store/index.ts'
 import type { AlertHead } from './alerts.ts'
 import { findDispatch } from './dispatches.ts'
 import { remainingMs } from './follow-up.ts'

@@ -4,7 +4,7 @@ import type { Notice, Status } from '../../core/wire/notice.ts'
 import type { AttachmentsOf } from '../delivery/gateway/driver.ts'
 import type { DispatchState, DispatchSummary, Payload } from '../model/dispatch.ts'
 import type { StoredDispatches } from '../overlay/peer.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {

@@ -10,8 +10,8 @@ import { withoutDropOuts } from './follow-up.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { type Actor, checkMove, planSubject } from './moves.ts'
 import { hashesOf, type StoredPlan, splitPlan } from './plans.ts'
+import type { Services } from './release.ts'
 import { changed, changePlan } from './release.ts'
-import type { Services } from './services.ts'
 
 const MAX_NOTES = 200
 const MAX_NAMED = 10

@@ -1,7 +1,7 @@
 // What is left of a release once its notice has gone.
 
 import type { DispatchSummary } from '../model/dispatch.ts'
-import { updateRows } from '../store/rows.ts'
+import { updateRows } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { findDispatch } from './dispatches.ts'
 import { withoutDropOuts } from './follow-up.ts'
@@ -9,7 +9,7 @@ import { following } from './history.ts'
 import { Instalments } from './instalments.ts'
 import { pack } from './packing.ts'
 import { loadPlan, type StoredPlan, splitPlan } from './plans.ts'
-import type { Services } from './services.ts'
+import type { Services } from './release.ts'
 
 /** A dispatch that nobody has worked on for this long was left by a publisher that died or lost its store. */
 const ABANDONED_MS = 5000

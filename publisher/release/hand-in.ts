@@ -7,7 +7,7 @@ import { submit } from './pipeline.ts'
 import { loadPlan } from './plans.ts'
 import type { PlanPreview } from './preview.ts'
 import { previewPlan } from './preview.ts'
-import type { Services } from './services.ts'
+import type { Services } from './release.ts'
 import type { Outcome, Submitter } from './submitter.ts'
 
 /** Submits an event for a caller who waits for the answer: what became of it, and who gets which words. */

@@ -4,7 +4,7 @@ import type { Status } from '../../core/wire/notice.ts'
 import { followedBy } from '../directory/following.ts'
 import { findPerson } from '../directory/people.ts'
 import type { Wording } from '../model/plan.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { loadOutline } from './plans.ts'
 import { isSelfTest } from './self-test.ts'
 

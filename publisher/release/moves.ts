@@ -4,7 +4,7 @@ import { counted } from '../../core/text/plain.ts'
 import type { DispatchState, DispatchSummary } from '../model/dispatch.ts'
 import type { Plan, PlanState } from '../model/plan.ts'
 import type { Caller } from '../model/roles.ts'
-import type { Settings } from '../store/settings.ts'
+import type { Settings } from '../store/index.ts'
 import { PLAN_LIFETIME_MS, type StoredPlan } from './plans.ts'
 
 export type State = PlanState | DispatchState | 'expired'

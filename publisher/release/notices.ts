@@ -10,7 +10,7 @@ import { nodeCrypto } from '../../node/crypto.ts'
 import { readersByNumber } from '../accounts/devices.ts'
 import type { SignedDispatch } from '../model/dispatch.ts'
 import type { Message, Outline } from '../model/plan.ts'
-import type { Installation } from '../store/installation.ts'
+import type { Installation } from '../store/index.ts'
 
 /** What a notice gives to the words of one message, in all its languages. The CAP document has them whole. */
 const NOTICE_TEXT_BYTES = 10_000

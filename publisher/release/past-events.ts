@@ -1,8 +1,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { InputFile, Submission } from '../model/event.ts'
-import { insertRows } from '../store/bulk.ts'
-import type { Database } from '../store/database.ts'
-import { insertNew } from '../store/rows.ts'
+import type { Database } from '../store/index.ts'
+import { insertNew, insertRows } from '../store/index.ts'
 
 const MAX_KEPT = 100
 /** Writing more would hold up the store for an early warning. */

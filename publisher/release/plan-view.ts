@@ -1,5 +1,5 @@
-import type { Installation } from '../store/installation.ts'
-import { readSettings } from '../store/settings.ts'
+import type { Installation } from '../store/index.ts'
+import { readSettings } from '../store/index.ts'
 import type { Actor, Move, State } from './moves.ts'
 import { openMoves, planSubject, secondPersonReason } from './moves.ts'
 import type { StoredPlan } from './plans.ts'

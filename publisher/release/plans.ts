@@ -6,10 +6,8 @@ import type { Status } from '../../core/wire/notice.ts'
 import { paced, slicesOf } from '../background/slices.ts'
 import type { PlanState } from '../model/plan.ts'
 import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
-import { insertRows } from '../store/bulk.ts'
-import type { Database } from '../store/database.ts'
-import { updateRows } from '../store/rows.ts'
-import type { Tables } from '../store/tables.ts'
+import type { Database, Tables } from '../store/index.ts'
+import { insertRows, updateRows } from '../store/index.ts'
 import { pack, unpack } from './packing.ts'
 
 /** A plan that nobody confirmed in this time describes a situation that has moved on. */

@@ -10,12 +10,12 @@ import type { Plan, Route } from '../model/plan.ts'
 import type { Explanation } from '../planning/explain.ts'
 import { explainTo } from '../planning/explain.ts'
 import { type PlanReport, reportPlan } from '../planning/report.ts'
-import type { Installation } from '../store/installation.ts'
+import type { Installation } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { DeliveryWriter, signalDeliveries } from './deliveries.ts'
 import { listDispatches } from './dispatches.ts'
 import type { StoredPlan } from './plans.ts'
-import type { Services } from './services.ts'
+import type { Services } from './release.ts'
 
 type Previewed = Pick<StoredPlan, 'plan' | 'attachments'> & { id?: string }
 

@@ -3,10 +3,8 @@ import { sql } from 'kysely'
 import { DAY_MS } from '../../core/time.ts'
 import { forgetExpiredSessions } from '../accounts/credentials.ts'
 import { pruneDeliveries } from '../delivery/sweep.ts'
-import { record } from '../store/audit.ts'
-import { deleteSlowly, PAUSE_MS } from '../store/bulk.ts'
-import type { Database } from '../store/database.ts'
-import { deleteRows } from '../store/rows.ts'
+import type { Database } from '../store/index.ts'
+import { deleteRows, deleteSlowly, PAUSE_MS, record } from '../store/index.ts'
 
 /**
  * Removes the bulk of each dispatch that expired more than `keepDays` ago, and the plans of that age that

@@ -4,8 +4,8 @@ import { userOfDevice } from '../accounts/devices.ts'
 import { storeReceipt } from '../delivery/receipts.ts'
 import { subscriptionOf } from '../directory/membership.ts'
 import { isSilentTest, recordSilentAnswer } from '../overlay/silent-tests.ts'
-import type { Database } from '../store/database.ts'
-import { grouped } from '../store/grouped.ts'
+import type { Database } from '../store/index.ts'
+import { grouped } from '../store/index.ts'
 
 /** Returns how many were kept. */
 export async function recordReceipts(

@@ -1,15 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Refusal } from '../../core/refusal.ts'
 import { isEmpty, type Plan } from '../model/plan.ts'
-import { record } from '../store/audit.ts'
-import type { Database } from '../store/database.ts'
-import { meaning } from '../store/fault.ts'
-import { readSettings } from '../store/settings.ts'
+import type { PublisherPeer } from '../overlay/peer.ts'
+import type { Planner } from '../planning/planner.ts'
+import type { Database, Installation } from '../store/index.ts'
+import { meaning, readSettings, record } from '../store/index.ts'
 import { listDispatches } from './dispatches.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
 import { hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './plans.ts'
-import type { Services } from './services.ts'
 import { type Release, storeAndSign } from './store-and-sign.ts'
 
 /** How often a release starts over because another for the same event came first. */
@@ -17,6 +16,14 @@ export const MAX_ATTEMPTS = 5
 
 /** The notice has the process to itself for this long, so that it is on every socket before the long write begins. */
 const HEAD_START_MS = 20
+
+/** The parts of a running publisher that an event passes on its way. */
+export interface Services {
+  installation: Installation
+  planner: Planner
+  overlay: PublisherPeer
+  warn(warning: string): void
+}
 
 export interface Released {
   plan: string

@@ -4,7 +4,7 @@ import { conditionInput, currentConditions, setCondition } from '../directory/co
 import { countOrganizations } from '../directory/organizations.ts'
 import { HERE } from '../model/directory.ts'
 import type { Outline, Plan } from '../model/plan.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
 import { listDispatches } from './dispatches.ts'
 import { inForce } from './history.ts'
 import { loadOutline } from './plans.ts'

@@ -1,6 +1,6 @@
 import { Refusal } from '../../core/refusal.ts'
-import { record } from '../store/audit.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
+import { record } from '../store/index.ts'
 import { findDispatch } from './dispatches.ts'
 import { following, inForce } from './history.ts'
 import { shareEvent } from './past-events.ts'

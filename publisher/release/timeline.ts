@@ -1,5 +1,5 @@
-import { readAuditAbout } from '../store/audit.ts'
-import type { Database } from '../store/database.ts'
+import type { Database } from '../store/index.ts'
+import { readAuditAbout } from '../store/index.ts'
 import { findDispatch } from './dispatches.ts'
 import { dispatchesOf } from './history.ts'
 import { loadOutline } from './plans.ts'

@@ -2,7 +2,7 @@
 
 import { normalAddress, shownAddress } from '../../directory/addresses.ts'
 import { CHANNEL_KINDS, type ChannelKind, INBOX_LABEL } from '../../model/delivery.ts'
-import type { Database } from '../../store/database.ts'
+import type { Database } from '../../store/index.ts'
 import type { ChannelSender, Driver } from '../gateway/driver.ts'
 import { ticketFor } from '../gateway/links.ts'
 import { essentials } from '../gateway/phrases.ts'

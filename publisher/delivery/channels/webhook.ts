@@ -7,7 +7,7 @@ import { type Key, keyFromSeed } from '../../../node/crypto.ts'
 import { guardedFetch } from '../../../node/guarded-fetch.ts'
 import { shownAddress, webAddress } from '../../directory/addresses.ts'
 import type { Delivery } from '../../model/delivery.ts'
-import type { Database } from '../../store/database.ts'
+import type { Database } from '../../store/index.ts'
 import {
   type ChannelSender,
   type Driver,

@@ -2,7 +2,7 @@
 
 import type { Authority } from '../../../core/wire/certificates.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../../model/delivery.ts'
-import type { Database } from '../../store/database.ts'
+import type { Database } from '../../store/index.ts'
 import type { ChannelUrl } from './channel-url.ts'
 
 export interface Driver {

@@ -1,6 +1,6 @@
 import { createHmac, hash, randomBytes, timingSafeEqual } from 'node:crypto'
-import type { Database } from '../../store/database.ts'
-import { settleSetting } from '../../store/settings.ts'
+import type { Database } from '../../store/index.ts'
+import { settleSetting } from '../../store/index.ts'
 import type { GatewayContext } from './driver.ts'
 
 const SETTING = 'outbox-secret'

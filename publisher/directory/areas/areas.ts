@@ -4,8 +4,6 @@ import { boxOf, coverageOf, outlineOf, type Shape } from '../../../core/geo/shap
 import type { AdminArea, AreaRecord, AreaRecords } from './record.ts'
 import { unitedStates, usCodesOf } from './united-states.ts'
 
-export type { AdminArea, AreaRecords }
-
 const MAX_DEPTH = 16
 
 /** Schemes match whatever their case. SAME and FIPS6 are FIPS with a digit in front. */

@@ -1,5 +1,4 @@
-import { batches, insertRows } from '../../store/bulk.ts'
-import { advance, type Database } from '../../store/database.ts'
+import { advance, batches, type Database, insertRows } from '../../store/index.ts'
 import type { AreaRecord, AreaRecords } from './record.ts'
 
 declare module '../../store/tables.ts' {

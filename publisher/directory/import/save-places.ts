@@ -1,8 +1,7 @@
 import { Refusal } from '../../../core/refusal.ts'
 import { MAX_ORGANIZATIONS } from '../../../core/wire/notice.ts'
-import { advance, type Database } from '../../store/database.ts'
-import { upsert } from '../../store/rows.ts'
-import type { Tables } from '../../store/tables.ts'
+import type { Tables } from '../../store/index.ts'
+import { advance, type Database, upsert } from '../../store/index.ts'
 import type { PlaceRecord } from './read-places.ts'
 
 type Row = Tables['organizations']

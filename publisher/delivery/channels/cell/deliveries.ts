@@ -1,36 +1,16 @@
 import { z } from 'zod'
-import {
-  CATEGORIES,
-  type Category,
-  type Criticality,
-  RESPONSE_TYPES,
-  type ResponseType,
-} from '../../../../core/cap/alert.ts'
-import type { CellWords } from '../../../../core/cbs/texts.ts'
+import { CATEGORIES, type Criticality, RESPONSE_TYPES } from '../../../../core/cap/alert.ts'
 import { anyPosition as position } from '../../../../core/geo/position-schema.ts'
-import type { Shape } from '../../../../core/geo/shape.ts'
 import { parseOrRefuse } from '../../../../core/refusal.ts'
 import type { Status } from '../../../../core/wire/notice.ts'
 import type { Delivery } from '../../../model/delivery.ts'
-
-/** What a plan wants every phone in an area to show. Only for alerts of Public scope. */
-export interface CellOrder extends Criticality {
-  /** The main language first. */
-  wordings: CellWords[]
-  shapes: Shape[]
-  /** Such as "SAME:006037", for gateways that want geocodes. */
-  codes?: string[]
-  /** The hazard, in a word or two. */
-  event?: string
-  category?: Category[]
-  responseType?: ResponseType[]
-}
 
 const words = z.string().optional()
 
 const extra = z.object({
   /** Its place among the broadcasts of one dispatch. */
   number: z.int(),
+  /** The main language first. */
   wordings: z.array(
     z.object({
       language: z.string(),
@@ -55,13 +35,18 @@ const extra = z.object({
       z.object({ type: z.literal('circle'), center: position, radiusKm: z.number() }),
     ]),
   ),
+  /** Such as "SAME:006037", for gateways that want geocodes. */
   codes: z.array(z.string()).default([]),
+  /** The hazard, in a word or two. */
   event: words,
   category: z.array(z.enum(CATEGORIES)).default([]),
   responseType: z.array(z.enum(RESPONSE_TYPES)).default([]),
 })
 
 export type Extra = z.infer<typeof extra>
+
+/** What a plan wants every phone in an area to show. Only for alerts of Public scope. */
+export type CellOrder = Criticality & Omit<z.input<typeof extra>, 'number'>
 
 /**
  * One delivery for each order and each cell channel, since every carrier has its own subscribers.

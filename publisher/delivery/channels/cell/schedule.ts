@@ -1,7 +1,6 @@
 import { Refusal } from '../../../../core/refusal.ts'
 import { KeyedQueue } from '../../../background/keyed-queue.ts'
-import { exclusively } from '../../../store/engine.ts'
-import { deleteRows, updateRows } from '../../../store/rows.ts'
+import { deleteRows, exclusively, updateRows } from '../../../store/index.ts'
 import { type GatewayContext, type Job, Setback } from '../../gateway/driver.ts'
 
 /** A guess. Alerts that share an identifier alternate this often, and a phone shows each of them once. */

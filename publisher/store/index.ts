@@ -1,0 +1,15 @@
+// What the other folders may use of the store.
+
+export * from './audit.ts'
+export * from './config.ts'
+export * from './copy.ts'
+export * from './database.ts'
+export * from './engine.ts'
+export * from './fault.ts'
+export * from './format.ts'
+export * from './grouped.ts'
+export * from './installation.ts'
+export * from './keys.ts'
+export * from './rows.ts'
+export * from './settings.ts'
+export type * from './tables.ts'
