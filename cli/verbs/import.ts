@@ -1,11 +1,11 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
-import { type ImportKind, type ImportOptions, parseFilter } from '../../publisher/directory/read-import.ts'
-import { runImport } from '../../publisher/directory/run-import.ts'
+import type { ImportKind, ImportOptions } from '../../publisher/index.ts'
+import { COMMAND_LINE, parseFilter, runImport } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
-import { withInstallation } from '../installation.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, repeated } from '../options.ts'
+import { installationOf } from '../installation.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 
 const LISTED_SKIPS = 20
@@ -17,7 +17,7 @@ const NOUNS: Record<ImportKind, [one: string, many?: string]> = {
   codes: ['code'],
 }
 
-type Options = DataOptions & JsonOptions & ImportOptions & { dryRun?: boolean }
+type Options = LocalOptions & ImportOptions & { dryRun?: boolean }
 
 export function define(command: Command): void {
   command.description('Read CSV, TSV, XLSX, JSON or GeoJSON. What is known by its id is updated.')
@@ -58,16 +58,13 @@ export function define(command: Command): void {
 }
 
 function importer(parent: Command, kind: ImportKind, description: string, uses: string[]): Command {
-  return parent
-    .command(`${kind} <file>`)
-    .description(description)
+  return localVerbs(parent)(`${kind} <file>`, description)
     .option('--id <column>', 'the column of ids, if it is not found')
     .option('--where <column=value>', 'take only such rows (repeatable)', repeated(parseFilter))
     .option('--sheet <name>', 'the sheet of an XLSX file (default: the first)')
     .option('--encoding <name>', 'for text that is not UTF-8, UTF-16 or Windows-1252')
     .option('--dry-run', 'report what would happen, and change nothing')
-    .addOption(dataOption())
-    .addOption(jsonOption())
+
     .addHelpText('after', examples(...uses.map((use) => `tocsin import ${kind} ${use}`)))
     .action((path: string, options: Options, self: Command) => {
       if (kind === 'places' && !options.parent !== !options.parentType)
@@ -78,9 +75,8 @@ function importer(parent: Command, kind: ImportKind, description: string, uses: 
 
 async function run(kind: ImportKind, path: string, options: Options): Promise<void> {
   const file = await readInput(path)
-  const result = await withInstallation(options, ({ database }) =>
-    runImport(database, { kind, file, options, dryRun: options.dryRun, by: COMMAND_LINE }),
-  )
+  const { database } = await installationOf(options)
+  const result = await runImport(database, { kind, file, options, dryRun: options.dryRun, by: COMMAND_LINE })
   const { added, updated, parentsAdded = 0, skipped, filtered, warnings, dryRun } = result
   const listed = dryRun ? skipped : skipped.slice(0, LISTED_SKIPS)
   for (const { line, cause } of listed) warn(`${file.name} line ${line}: skipped: ${cause}`)

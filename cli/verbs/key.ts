@@ -1,43 +1,39 @@
 import { join } from 'node:path'
 import type { Command } from 'commander'
 import { fromHex, toHex } from '../../core/bytes.ts'
-import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
-import { decodeText } from '../../core/text/decode.ts'
-import { parseJson } from '../../core/text/json.ts'
-import { changeConfig } from '../../publisher/config.ts'
-import { checkUnused, type Installation, locate } from '../../publisher/installation.ts'
-import { type Grant, grant, installGrant, signGrant } from '../../publisher/network/grants.ts'
-import { createPublisherKeys, nextKey, ROOT_FILE, readRoot } from '../../publisher/network/keys.ts'
-import { isPostgresUrl } from '../../publisher/store/engine.ts'
-import { readInput } from '../files.ts'
-import { withInstallation } from '../installation.ts'
+import { Refusal } from '../../core/refusal.ts'
+import type { Installation, KeyGrant } from '../../publisher/index.ts'
 import {
-  type DataOptions,
-  dataOption,
-  examples,
-  type JsonOptions,
-  jsonOption,
-  parsed,
-  repeated,
-} from '../options.ts'
+  addPublisherFolder,
+  checkUnused,
+  installKeyGrant,
+  locateStore,
+  nextKey,
+  ROOT_FILE,
+  readKeyGrant,
+  readRoot,
+  signKeyGrant,
+  writeKeyGrant,
+} from '../../publisher/index.ts'
+import { readInput } from '../files.ts'
+import { installationOf } from '../installation.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs, parsed, repeated } from '../options.ts'
 import { report } from '../output.ts'
 
-type Options = DataOptions & JsonOptions & { root?: string }
+type Options = LocalOptions & { root?: string }
 
 const ROOT_OPTION = ['--root <file>', `the root key (default: ${ROOT_FILE} in the data folder)`] as const
 
 export function define(command: Command): void {
-  const verb = (usage: string, description: string): Command =>
-    command.command(usage).description(description).addOption(dataOption()).addOption(jsonOption())
+  const verb = localVerbs(command)
 
   verb('add <folder>', 'Make the data folder of one more publisher, with a key of its own.')
     .option(...ROOT_OPTION)
-    .action((folder: string, options: Options) => {
-      checkUnused(folder)
-      const database = locate(options.data, options.database)
-      const key = toHex(createPublisherKeys(folder, rootOf(options)))
-      const shared = isPostgresUrl(database)
-      if (shared) changeConfig(folder, { database })
+    .action(async (folder: string, options: Options) => {
+      await checkUnused(folder)
+      const location = await locateStore(options.data, options.database)
+      const { key, shared } = await addPublisherFolder(folder, location, await rootOf(options))
       report(options, { data: folder, key }, [
         `${folder} holds the new publisher key ${key}.`,
         `Move it to the other machine, and run "tocsin publisher" there${shared ? '' : ' with --database postgres://…'}.`,
@@ -48,37 +44,38 @@ export function define(command: Command): void {
     .option(...ROOT_OPTION)
     .action((options: Options & { revoke?: boolean }) =>
       install(options, async ({ folder, authority }) =>
-        signGrant(rootOf(options), nextKey(folder), options.revoke ? [authority.signer.publicKey] : []),
+        signKeyGrant(
+          await rootOf(options),
+          await nextKey(folder),
+          options.revoke ? [authority.signer.publicKey] : [],
+        ),
       ),
     )
   verb('revoke', 'Revoke a publisher key that is no longer in use.')
     .argument('<key>', 'in hexadecimal', parsed(parseKey))
     .option(...ROOT_OPTION)
     .action((key: Uint8Array, options: Options) =>
-      install(options, async () => signGrant(rootOf(options), undefined, [key])),
+      install(options, async () => signKeyGrant(await rootOf(options), undefined, [key])),
     )
 
-  verb('next', 'With an offline root, step 1: make the next key and print it.').action((options: Options) =>
-    withInstallation(options, async ({ folder }) => {
-      const key = toHex(nextKey(folder))
+  verb('next', 'With an offline root, step 1: make the next key and print it.').action(
+    async (options: Options) => {
+      const { folder } = await installationOf(options)
+      const key = toHex(await nextKey(folder))
       report(options, { key }, key)
-    }),
+    },
   )
   verb('sign', 'Step 2, on the offline machine: print a grant that certifies and revokes keys.')
     .option('--certify <key>', 'the key from step 1', parsed(parseKey))
     .option('--revoke <key>', 'a key to revoke (repeatable)', repeated(parseKey))
     .option(...ROOT_OPTION)
-    .action((options: Options & { certify?: Uint8Array; revoke?: Uint8Array[] }, self: Command) => {
+    .action(async (options: Options & { certify?: Uint8Array; revoke?: Uint8Array[] }, self: Command) => {
       if (!options.certify && !options.revoke) self.error('error: give --certify, --revoke or both')
-      console.log(
-        JSON.stringify(grant.encode(signGrant(rootOf(options), options.certify, options.revoke ?? []))),
-      )
+      const grant = await signKeyGrant(await rootOf(options), options.certify, options.revoke ?? [])
+      console.log(await writeKeyGrant(grant))
     })
   verb('install <grant>', 'Step 3: put the grant in force.').action((file: string, options: Options) =>
-    install(options, async () => {
-      const { text } = decodeText((await readInput(file, 2 ** 20)).data, file)
-      return parseOrRefuse(grant, parseJson(text, file), file)
-    }),
+    install(options, async () => readKeyGrant({ ...(await readInput(file, 2 ** 20)), name: file })),
   )
   command.addHelpText('after', examples('tocsin key replace --revoke --root /media/stick/root-key.json'))
 }
@@ -87,13 +84,15 @@ function rootOf({ root, data }: Options): ReturnType<typeof readRoot> {
   return readRoot(root ?? join(data, ROOT_FILE))
 }
 
-function install(options: Options, grantFor: (installation: Installation) => Promise<Grant>): Promise<void> {
-  return withInstallation(options, async (installation) => {
-    const given = await grantFor(installation)
-    const key = toHex(await installGrant(installation, given))
-    const revoked = given.revocations.length
-    report(options, { key, revoked }, `The publisher signs with ${key}. Keys revoked: ${revoked}.`)
-  })
+async function install(
+  options: Options,
+  grantFor: (installation: Installation) => Promise<KeyGrant>,
+): Promise<void> {
+  const installation = await installationOf(options)
+  const given = await grantFor(installation)
+  const key = toHex(await installKeyGrant(installation, given))
+  const revoked = given.revocations.length
+  report(options, { key, revoked }, `The publisher signs with ${key}. Keys revoked: ${revoked}.`)
 }
 
 function parseKey(text: string): Uint8Array {

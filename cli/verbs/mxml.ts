@@ -72,8 +72,8 @@ async function encodeFile(file: string, options: EncodeOptions): Promise<void> {
 }
 
 async function authorityOf(options: DataOptions): Promise<Authority> {
-  const { withInstallation } = await import('../installation.ts')
-  return withInstallation(options, async ({ authority }) => authority)
+  const { installationOf } = await import('../installation.ts')
+  return (await installationOf(options)).authority
 }
 
 /** Prints every document that is whole, and fails if one is not. A damaged line may be made good by a repeat. */

@@ -5,9 +5,10 @@ import { readCap } from '../../core/cap/read.ts'
 import { referencesOf } from '../../core/cap/references.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
+import { offThread } from '../background/off-thread.ts'
 import { capEventId } from '../intake/cap-alert.ts'
-import type { InputFile } from '../intake/event.ts'
 import { openDocument } from '../intake/intake.ts'
+import type { InputFile } from '../model/event.ts'
 
 /** USGS answers a query with 20,000 events at most. */
 const MAX_ENTRIES = 20_000
@@ -40,6 +41,10 @@ const quake = z.object({
     detail: z.string().nullish(),
   }),
 })
+
+export function listingOf({ name, data }: InputFile): Promise<Listing> {
+  return offThread({ module: import.meta.url, bytes: data.length }, readListing, { name, data })
+}
 
 /** What a feed offers. Anything that is not a feed is refused, so that an error page is never "no alerts". */
 export function readListing(file: InputFile): Listing {
@@ -86,7 +91,7 @@ function readQuakes(json: unknown, name: string, warn: (warning: string) => void
 }
 
 /** What decides an alert's turn, and whether it has one. */
-export interface AlertHead extends Pick<Alert, 'status' | 'msgType'> {
+export interface AlertSummary extends Pick<Alert, 'status' | 'msgType'> {
   id: string
   sentMs: number
   references: string[]
@@ -95,7 +100,11 @@ export interface AlertHead extends Pick<Alert, 'status' | 'msgType'> {
   isRelay: boolean
 }
 
-export function readAlertHead({ name, data }: InputFile): AlertHead {
+export function summaryOfAlert({ name, data }: InputFile): Promise<AlertSummary> {
+  return offThread({ module: import.meta.url, bytes: data.length }, readAlertSummary, { name, data })
+}
+
+export function readAlertSummary({ name, data }: InputFile): AlertSummary {
   const { alert } = readCap(data, name)[0] ?? {}
   if (!alert) throw new Refusal(`${name}: holds no CAP alert`)
   const { status, msgType } = alert

@@ -2,13 +2,13 @@ import { randomInt } from 'node:crypto'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
-import { furnish } from '../../cli/demo/examples.ts'
+import { loadExamples } from '../../cli/demo/examples.ts'
 import { addToken } from '../../publisher/accounts/credentials.ts'
-import { verifyAudit } from '../../publisher/audit/audit.ts'
-import { addChannel, removeChannel } from '../../publisher/channels/channels.ts'
-import { openInstallation } from '../../publisher/installation.ts'
-import { listPublishers } from '../../publisher/network/publishers.ts'
-import { savePeople } from '../../publisher/people/people.ts'
+import { addChannel, removeChannel } from '../../publisher/delivery/channels/channels.ts'
+import { savePeople } from '../../publisher/directory/people.ts'
+import { listPublishers } from '../../publisher/overlay/publishers.ts'
+import { verifyAudit } from '../../publisher/store/audit.ts'
+import { openInstallation } from '../../publisher/store/installation.ts'
 import { start, tocsinJson } from '../support/cli.ts'
 import { scratch } from '../support/folders.ts'
 import { freePort, kannelUrl, standIn } from '../support/gateways.ts'
@@ -66,7 +66,7 @@ async function foundPair() {
   await tocsinJson(['key', 'add', second, '--data', data])
   const { database, location } = await openInstallation(data)
   onTestFinished(() => database.destroy())
-  await furnish(database)
+  await loadExamples(database)
   const schools = await database
     .selectFrom('organizations')
     .select('id')

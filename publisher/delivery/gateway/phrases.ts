@@ -1,0 +1,41 @@
+// What channels add to a warning, and what counts as a yes in reply.
+
+import { inLanguageOf } from '../../../core/text/language.ts'
+import { deChannels } from '../../../core/text/phrases/de.ts'
+import type { ChannelPhrases } from '../../../core/text/phrases/en.ts'
+import { enChannels } from '../../../core/text/phrases/en.ts'
+import { esChannels } from '../../../core/text/phrases/es.ts'
+import { frChannels } from '../../../core/text/phrases/fr.ts'
+import { ruChannels } from '../../../core/text/phrases/ru.ts'
+import { taChannels } from '../../../core/text/phrases/ta.ts'
+import type { Delivery } from '../../model/delivery.ts'
+
+const PHRASES = [enChannels, esChannels, frChannels, deChannels, ruChannels, taChannels]
+
+/** The whole reply must be one of these. "I'm driving" or "not OK" would stop an escalation wrongly. */
+const AGREEMENT =
+  /^(1|ok|okay|ack|acknowledged?|yes|sí|si|oui|ja|да|ок|சரி|ஆம்)( (thanks|thank you|gracias|merci))?$/u
+
+/** In English where the language has none, which `language` then says. */
+export function phrasesIn(language: string): ChannelPhrases {
+  const phrases = inLanguageOf(PHRASES, language)
+  return phrases ? { ...phrases, language } : enChannels
+}
+
+export function isAcknowledgement(reply: string): boolean {
+  const words = reply.normalize('NFKC').toLowerCase()
+  return AGREEMENT.test(words.replace(/[\s.,!¡"']+/g, ' ').trim())
+}
+
+/** No drill leaves by any channel without saying that it is one. */
+export function labelled(text: string, { status, words }: Pick<Delivery, 'status' | 'words'>): string {
+  if (status === 'Actual') return text
+  const label = words.label || status.toUpperCase()
+  return text.includes(label) ? text : `${label}: ${text}`
+}
+
+/** What happened and what to do. */
+export function essentials(delivery: Delivery): string {
+  const { headline, instruction } = delivery.words
+  return [labelled(headline, delivery), instruction].filter(Boolean).join('\n')
+}

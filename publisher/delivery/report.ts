@@ -1,0 +1,126 @@
+import { shownAddress } from '../directory/addresses.ts'
+import { namesOf } from '../directory/organizations.ts'
+import type { ChannelKind, DeliveryState } from '../model/delivery.ts'
+import { INBOX_LABEL } from '../model/delivery.ts'
+import type { Database } from '../store/index.ts'
+import { organizationAcknowledged } from './answers.ts'
+import { wentToInbox } from './channels/inbox.ts'
+import type { DeliveryRow } from './tables.ts'
+
+export interface DeliveryLine
+  extends Pick<DeliveryRow, 'kind' | 'channel' | 'person' | 'address' | 'step' | 'state' | 'attempts'>,
+    Pick<DeliveryRow, 'sent' | 'delivered' | 'acknowledged' | 'cause'> {
+  /** Its id in the directory. */
+  organization: string | null
+  name: string | null
+}
+
+type Counts = Partial<Record<DeliveryState, number>>
+
+export interface DeliveryReport {
+  dispatch: string
+  /** `channel` is null for those that no gateway has been offered. */
+  channels: { kind: ChannelKind; channel: string | null; counts: Counts }[]
+  /** `acknowledged` counts a client's receipt too. */
+  organizations: {
+    id: string
+    name: string
+    acknowledged: boolean
+    counts: Partial<Record<ChannelKind, Counts>>
+  }[]
+  deliveries: DeliveryLine[]
+}
+
+export async function reportDeliveries(database: Database, dispatch: string): Promise<DeliveryReport> {
+  const rows = await database
+    .selectFrom('deliveries')
+    .select(['kind', 'channel', 'person', 'address', 'step', 'state', 'attempts', 'cause', 'memo'])
+    .select(['id', 'rides_with', 'organization'])
+    .select(['sent', 'delivered', 'acknowledged'])
+    .select((row) => organizationAcknowledged(row).as('answered'))
+    .where('dispatch', '=', dispatch)
+    .orderBy('organization')
+    .orderBy('step')
+    .orderBy('person')
+    .orderBy('kind')
+    .execute()
+  const places = await namesOf(database, [...new Set(rows.flatMap((row) => row.organization ?? []))])
+  const placeOf = (row: { organization: number | null }) => places.get(row.organization ?? -1)
+  const byId = new Map(rows.map((row) => [row.id, row]))
+  const deliveries = rows.map((own): DeliveryLine => {
+    const { id, rides_with, organization, answered, memo, ...row } = byId.get(own.rides_with ?? own.id) ?? own
+    const needless = answered && row.step > 0 && (row.state === 'waiting' || row.state === 'queued')
+    return {
+      organization: placeOf(own)?.id ?? null,
+      ...row,
+      name: placeOf(own)?.name ?? null,
+      address: shownAddress(row.kind, row.address),
+      state: needless ? 'spared' : row.state,
+      cause: wentToInbox(memo) ? INBOX_LABEL : row.cause,
+    }
+  })
+  const acknowledged = new Set(rows.filter((row) => row.answered).map((row) => placeOf(row)?.id ?? null))
+  return {
+    dispatch,
+    channels: byChannel(deliveries),
+    organizations: byOrganization(deliveries, acknowledged),
+    deliveries,
+  }
+}
+
+function count(lines: DeliveryLine[]): Counts {
+  const counts: Counts = {}
+  for (const { state } of lines) counts[state] = (counts[state] ?? 0) + 1
+  return counts
+}
+
+function byChannel(lines: DeliveryLine[]): DeliveryReport['channels'] {
+  return [...Map.groupBy(lines, ({ kind, channel }) => `${kind}/${channel ?? ''}`)]
+    .sort(([a], [b]) => a.localeCompare(b))
+    .map(([, group]) => {
+      const { kind, channel } = group[0] as DeliveryLine
+      return { kind, channel, counts: count(group) }
+    })
+}
+
+function byOrganization(
+  lines: DeliveryLine[],
+  acknowledged: Set<string | null>,
+): DeliveryReport['organizations'] {
+  return [...Map.groupBy(lines, (line) => line.organization)].flatMap(([id, group]) => {
+    if (id === null) return []
+    const counts = [...Map.groupBy(group, (line) => line.kind)].map(([kind, same]) => [kind, count(same)])
+    return {
+      id,
+      name: group[0]?.name ?? id,
+      acknowledged: acknowledged.has(id),
+      counts: Object.fromEntries(counts),
+    }
+  })
+}
+
+/** The later steps of a dispatch's escalation that came to be tried, each as "kind address". */
+export async function escalatedIn(database: Database, id: string): Promise<Set<string>> {
+  const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', '=', id)
+  const tried = await later
+    .where('step', '>', 0)
+    .where((row) =>
+      row.or([row('attempts', '>', 0), row('state', 'in', ['sending', 'sent', 'delivered', 'acknowledged'])]),
+    )
+    .execute()
+  return new Set(tried.map(({ kind, address }) => `${kind} ${address}`))
+}
+
+/** How many deliveries of each dispatch are in each of these states, with work still to come. */
+export function countDue(
+  database: Database,
+  states: readonly DeliveryState[],
+): Promise<{ state: DeliveryState; dispatch: string; count: number }[]> {
+  return database
+    .selectFrom('deliveries')
+    .select(({ fn }) => ['state', 'dispatch', fn.countAll<number>().as('count')])
+    .where('state', 'in', states)
+    .where('due', 'is not', null)
+    .groupBy(['state', 'dispatch'])
+    .execute()
+}

@@ -1,0 +1,81 @@
+import type { Database, Tables } from '../store/index.ts'
+import type { Arrangements } from './organization-plan.ts'
+import { listPeople } from './people.ts'
+import { ANY_HAZARD, type Person } from './person.ts'
+
+export interface RosterData {
+  people: Person[]
+  duties: Tables['duties'][]
+  arrangements: [organization: number, Arrangements][]
+  /** Each user with the organizations that they were added for. */
+  members: Tables['user_organizations'][]
+  /** The names of all who can log in. */
+  users: string[]
+}
+
+export async function readRoster(database: Database, users: string[]): Promise<RosterData> {
+  const plans = await database.selectFrom('organization_plans').selectAll().execute()
+
+  return {
+    people: await listPeople(database),
+    duties: await database.selectFrom('duties').selectAll().orderBy('person').execute(),
+    arrangements: plans.map(({ organization, arrangements }) => [organization, JSON.parse(arrangements)]),
+    members: await database.selectFrom('user_organizations').selectAll().execute(),
+    users,
+  }
+}
+
+/** All people and organization plans at one moment, in memory, for planning. */
+export class Roster {
+  readonly people: Person[]
+  readonly arrangements: Map<number, Arrangements>
+  readonly #byId: Map<string, Person>
+  readonly #byNumber: Map<number, Person>
+  readonly #duties: Map<number, Tables['duties'][]>
+  readonly #followed: Set<number>
+  readonly #users: Set<string>
+
+  constructor({ people, duties, arrangements, members, users }: RosterData) {
+    this.people = people
+    this.arrangements = new Map(arrangements)
+    this.#byId = new Map(people.map((person) => [person.id, person]))
+    this.#byNumber = new Map(people.map((person) => [person.number, person]))
+    this.#duties = Map.groupBy(
+      duties.toSorted((a, b) => a.rank - b.rank),
+      ({ organization }) => organization,
+    )
+    this.#followed = new Set(members.map(({ organization }) => organization))
+    this.#users = new Set(users)
+  }
+
+  byId(id: string): Person | undefined {
+    return this.#byId.get(id)
+  }
+
+  byNumber(number: number): Person | undefined {
+    return this.#byNumber.get(number)
+  }
+
+  /** Those who decide, then each rank of deputies. */
+  ranksAt(organization: number, hazard: string): Person[][] {
+    const duties = this.#duties.get(organization) ?? []
+    const wanted = duties.some((duty) => duty.hazard === hazard) ? hazard : ANY_HAZARD
+    const ranks: Person[][] = []
+    let rank: number | undefined
+    for (const duty of duties) {
+      if (duty.hazard !== wanted) continue
+      if (duty.rank !== rank) ranks.push([])
+      rank = duty.rank
+      const person = this.#byNumber.get(duty.person)
+      if (person) ranks.at(-1)?.push(person)
+    }
+    return ranks
+  }
+
+  isStaffed(organization: number, hazard: string): boolean {
+    if (this.#followed.has(organization) || this.arrangements.get(organization)?.dialler) return true
+    return this.ranksAt(organization, hazard).some((people) =>
+      people.some(({ id, contacts }) => contacts.length > 0 || this.#users.has(id)),
+    )
+  }
+}

@@ -1,0 +1,137 @@
+import { Refusal } from '../../core/refusal.ts'
+import { enqueue, withdraw } from '../delivery/queue.ts'
+import type { SignedDispatch } from '../model/dispatch.ts'
+import type { Installation } from '../store/index.ts'
+import { advance, type Database, insertRows, record, updateRows } from '../store/index.ts'
+import { alertHeadOf } from './alert-head.ts'
+import { writeBundle } from './bundle.ts'
+import { outboxHead, signalDeliveries } from './deliveries.ts'
+import { findDispatch } from './dispatches.ts'
+import { dispatchesOf, inForce } from './history.ts'
+import { Instalments, oweInstalments } from './instalments.ts'
+import { MOVES, type Move } from './moves.ts'
+import { signDispatch } from './notices.ts'
+import { addPlan, packPlan, type StoredPlan, supersedePlans } from './plans.ts'
+
+const MAX_ROUTES = 2_000_000
+
+export interface Release {
+  stored: StoredPlan
+  move: Move
+  by: string
+  /** Whether the plan is in the store already. */
+  waiting: boolean
+  /** An early warning, whose people are worked out after its notice has left. */
+  outlineOnly?: boolean
+}
+
+/**
+ * Stores a plan as a dispatch, signs it and queues its first deliveries, in one transaction. Send only
+ * afterwards, and then store any `rest`.
+ * Undefined means that the plan or its event moved on meanwhile, and nothing was stored.
+ */
+export async function storeAndSign(
+  installation: Installation,
+  release: Release,
+): Promise<{ signed: SignedDispatch; rest?: Instalments } | undefined> {
+  const { stored, outlineOnly } = release
+  const { plan } = stored
+  const head = await alertHeadOf(installation, stored)
+  if (head.expires <= head.sent) throw new Refusal('nothing was sent: the alert has expired')
+  if (plan.routes.length > MAX_ROUTES)
+    throw new Refusal('nothing was sent: a dispatch holds at most 2,000,000 deliveries')
+  const plain = await writeBundle(plan, head)
+  const unstored = release.waiting ? undefined : await packPlan(plan, !outlineOnly)
+  const instalments = outlineOnly ? undefined : new Instalments(plan, head)
+  return installation.database.transaction().execute(async (database) => {
+    if (await hasMovedOn(database, release)) return undefined
+    const { dispatch, sent, expires, msgType } = head
+    const sequence = await advance(database, 'sequence')
+    const noticeHead = {
+      dispatch,
+      sequence,
+      sent,
+      expires,
+      msgType,
+      status: plan.event.status,
+      references: plan.references,
+    }
+    const { packed, ...signed } = await signDispatch({ ...installation, database }, plan, noticeHead, plain)
+    if (unstored) await addPlan(database, { ...stored, state: 'released' }, unstored)
+    else await updateRows(database, 'plans', { id: stored.id }, { state: 'released' })
+    const payload = {
+      bundle: packed.data,
+      text_size: packed.textSize,
+      chunk_size: signed.bundle.head.chunkSize,
+    }
+    const facts = { sequence, sent, expires, released_by: release.by, msg_type: msgType }
+    await database
+      .insertInto('dispatches')
+      .values({
+        id: dispatch,
+        plan: stored.id,
+        state: msgType === 'Cancel' ? 'final' : 'live',
+        ...facts,
+        ...payload,
+      })
+      .execute()
+    await insertRows(
+      database,
+      'notices',
+      signed.notices.map((data, part) => ({ dispatch, part, data })),
+    )
+    await retireEarlier(database, release, dispatch)
+    await enqueue(database, outboxHead(plan, head), signalDeliveries(plan, head))
+    await oweInstalments(database, dispatch)
+    const rest = (await instalments?.storeNext(database)) ? instalments : undefined
+    const { digest, confirmedBy } = stored
+    const detail = {
+      plan: stored.id,
+      event: plan.event.id,
+      digest,
+      confirmedBy,
+      references: plan.references,
+      fast: outlineOnly,
+    }
+    await record(database, release.by, release.move, dispatch, detail)
+    return { signed: { dispatch, ...signed }, rest }
+  })
+}
+
+async function hasMovedOn(database: Database, { stored, waiting }: Release): Promise<boolean> {
+  const { plan } = stored
+  if (waiting) {
+    const own = database.selectFrom('plans').select(['state', 'digest']).where('id', '=', stored.id)
+    const { state, digest } = await own.executeTakeFirstOrThrow()
+    if (state !== stored.state || digest !== stored.digest) return true
+  }
+  if (plan.withdraws) {
+    const heads = await Promise.all(plan.follows.map((id) => findDispatch(database, id)))
+    return heads.some(
+      ({ state }) => state !== 'live' && (state !== 'cancelled' || plan.withdraws !== 'false-alarm'),
+    )
+  }
+  return (
+    String(inForce(await dispatchesOf(database, plan.event)).map(({ id }) => id)) !== String(plan.follows)
+  )
+}
+
+/** Ends what the new dispatch replaces: earlier dispatches, their queues, and plans that it has overtaken. */
+async function retireEarlier(
+  database: Database,
+  { stored, outlineOnly }: Release,
+  dispatch: string,
+): Promise<void> {
+  const { withdraws, follows, references, event } = stored.plan
+  if (references.length > 0) {
+    const state = withdraws && withdraws !== 'dropped' ? MOVES[withdraws].to : 'updated'
+    const ended = state === 'cancelled' || state === 'corrected' ? references : follows
+    await database
+      .updateTable('dispatches')
+      .set({ state, replaced_by: dispatch })
+      .where('id', 'in', ended)
+      .execute()
+    await withdraw(database, references)
+  }
+  if (!outlineOnly) await supersedePlans(database, event)
+}
