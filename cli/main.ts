@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { Command, CommanderError } from 'commander'
 import { messageOf } from '../core/refusal.ts'
 import { oneLine } from '../core/text/plain.ts'
+import { followProxy, proxyFromEnvironment, trustSystemAuthorities } from '../node/proxy.ts'
 import { opened } from './lifetime.ts'
 import { offerDatabase } from './options.ts'
 import { VERBS } from './verbs.ts'
@@ -41,6 +42,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 })
 
 try {
+  trustSystemAuthorities()
+  await followProxy(proxyFromEnvironment())
   // Commander's own "help" reads one word, and "help client run" has two.
   const words = first === 'help' && given.length > 2 ? [...given.slice(1), '--help'] : given
   await program.parseAsync(words, { from: 'user' }).finally(() => opened.disposeAsync())

@@ -10,7 +10,7 @@ import { listenAddresses } from '../node/addresses.ts'
 import { publisherUrl } from '../node/publisher-api.ts'
 import type { Config, Endpoint, Serving } from '../publisher/index.ts'
 import { CONFIG_FILE, configFile, DEFAULT_KEEP_DAYS, readConfig } from '../publisher/index.ts'
-import { type ListenOptions, listens } from './listening.ts'
+import { type ListenOptions, listens, takesCallers } from './listening.ts'
 import type { LocalOptions } from './options.ts'
 import { dataOption, jsonOption, parsed, repeated } from './options.ts'
 
@@ -23,7 +23,7 @@ export type ServingOptions = LocalOptions &
   }
 
 export function serves(command: Command): Command {
-  return listens(command, 'TCP and WebSockets on the two ports after the HTTP port')
+  return takesCallers(listens(command, 'TCP and WebSockets on the two ports after the HTTP port'))
     .addOption(
       new Option('--http <host:port>', 'where the API listens; port 0 picks a free one')
         .argParser(parsed(parseEndpoint))
@@ -86,9 +86,19 @@ function fillIn(command: Command): void {
 }
 
 export function servingOf(options: ServingOptions): Serving {
-  const { http, announce, publicUrl, trustProxy, metrics, keepDays } = options
+  const { http, announce, publicUrl, trustProxy, maxCallers, metrics, keepDays } = options
   const listen = options.listen ?? listenAddresses(http.host, http.port && http.port + 1)
-  return { http, listen, announce, publicUrl, trustProxy, metrics, keepDays, tls: readTls(options) }
+  return {
+    http,
+    listen,
+    announce,
+    publicUrl,
+    trustProxy,
+    maxCallers,
+    metrics,
+    keepDays,
+    tls: readTls(options),
+  }
 }
 
 function readTls({ tlsCert, tlsKey }: ServingOptions): Serving['tls'] {

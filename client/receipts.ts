@@ -21,6 +21,8 @@ const IDLE_MS = 3_600_000
 const OVERLAY_MS = 3000
 /** Merged on the overlay, receipts cost a publisher so much less that their delay is this share of the one for HTTP. */
 const OVERLAY_SPREAD = 0.05
+/** Well within the time after which a publisher tries the user's next channel. */
+const MAX_OVERLAY_SPREAD_MS = 1500
 const MAX_ON_OVERLAY = 1000
 
 /** When to send a receipt that all of a dispatch's addressees make at the same moment. */
@@ -71,7 +73,7 @@ export class Receipts {
         data: organization === HERE ? null : signed(organization),
       })),
     )
-    this.#handing.runIn(delayMs * OVERLAY_SPREAD)
+    this.#handing.runIn((delayMs * OVERLAY_SPREAD) % MAX_OVERLAY_SPREAD_MS)
     this.#sending.runIn(delayMs + (this.#member.peer.receipts.hasWay ? OVERLAY_MS : 0))
   }
 

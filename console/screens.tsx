@@ -15,6 +15,7 @@ import { Audit } from './setup/audit.tsx'
 import { Channels } from './setup/channels.tsx'
 import { Feeds } from './setup/feeds.tsx'
 import { Keys } from './setup/keys.tsx'
+import { Network } from './setup/network.tsx'
 import { Settings } from './setup/settings.tsx'
 import { Users } from './setup/users.tsx'
 import { Dispatch } from './warning/dispatch.tsx'
@@ -61,6 +62,7 @@ const OPERATOR_SCREENS: Screen[] = [
   { at: 'import', adminOnly: true, show: () => <Import /> },
   { at: 'registrations', show: () => <Registrations /> },
   ORGANIZATION,
+  { at: 'network', label: 'Network', section: 'Set up', show: () => <Network /> },
   { at: 'feeds', label: 'Feeds', section: 'Set up', show: () => <Feeds /> },
   { at: 'channels', label: 'Channels', section: 'Set up', show: () => <Channels /> },
   { at: 'users', label: 'Users', section: 'Set up', adminOnly: true, show: () => <Users /> },

@@ -1,3 +1,4 @@
+import { backOffMs } from '../core/back-off.ts'
 import { isHub } from '../core/overlay/link.ts'
 import type { OverlayEvent } from '../core/overlay/overlay.ts'
 import type { Topology } from '../core/overlay/topology.ts'
@@ -8,8 +9,8 @@ import { Routine } from './routine.ts'
 import type { Transport } from './stack.ts'
 import { type PeerConnectionClass, WebRtc } from './webrtc.ts'
 
-/** How soon a change to a firewall is noticed. */
-const TRY_EVERY_MS = 10 * 60_000
+/** A first silence may be chance. The longest pause is how soon a change to a firewall is noticed. */
+const TRYING = { firstMs: 10_000, maxMs: 10 * 60_000 }
 
 type Tell = <T>(input: (topology: Topology) => T) => T
 
@@ -20,6 +21,7 @@ export class Punching {
   readonly #warn: (warning: string) => void
   #trying: Routine | undefined
   #tried = ''
+  #silences = 0
 
   constructor(platform: Platform, transport: Transport, tell: Tell, warn: (warning: string) => void) {
     let loading: Promise<PeerConnectionClass | undefined> | undefined
@@ -44,7 +46,11 @@ export class Punching {
 
   start(): void {
     const onError = (error: unknown): void => this.#warn(`WebRTC failed: ${messageOf(error)}`)
-    this.#trying ??= new Routine({ everyMs: TRY_EVERY_MS, work: () => this.#try(), onError })
+    this.#trying ??= new Routine({
+      everyMs: () => (this.#silences > 0 ? backOffMs(this.#silences, TRYING) : TRYING.maxMs),
+      work: () => this.#try(),
+      onError,
+    })
     this.#trying.runIn(0)
   }
 
@@ -67,6 +73,7 @@ export class Punching {
     const servers = this.#servers()
     this.#tried = servers.join()
     const works = await this.webRtc.tryServers(servers)
+    this.#silences = works || servers.length === 0 ? 0 : this.#silences + 1
     this.#tell(({ dialler }) => dialler.foundWebRtc(works, performance.now()))
   }
 

@@ -56,7 +56,9 @@ export const { webhookPublicKey } = lazy(() => import('./delivery/channels/webho
 export const { sendCode, staleContacts } = lazy(() => import('./delivery/contacts.ts'))
 export const { deliveriesCsv } = lazy(() => import('./delivery/csv.ts'))
 export const { setUpChannel, tryChannel } = lazy(() => import('./delivery/set-up.ts'))
-export const { isOpen, setOpen } = lazy(() => import('./overlay/bulletins.ts'))
+export const { clientsListen, isOpen, setClientsListen, setOpen } = lazy(
+  () => import('./overlay/bulletins.ts'),
+)
 export const { installKeyGrant, readKeyGrant, signKeyGrant, writeKeyGrant } = lazy(
   () => import('./overlay/key-grants.ts'),
 )

@@ -14,6 +14,7 @@ import { Planner } from './planning/planner.ts'
 import { attachmentsOf, storedDispatches } from './release/dispatches.ts'
 import { finishAbandoned } from './release/finish.ts'
 import { prune } from './release/prune.ts'
+import { recordReceipts } from './release/receipts.ts'
 import type { Services } from './release/release.ts'
 import type { Installation, Serving } from './store/index.ts'
 import { DEFAULT_KEEP_DAYS } from './store/index.ts'
@@ -49,7 +50,8 @@ export async function startPublisher(
     starting.adopt(part, async () => void (await part.stop()))
 
   const dispatches = storedDispatches(database)
-  const overlay = run(await PublisherPeer.start(installation, { ...options, dispatches }))
+  const onReceipts = recordReceipts.bind(null, database)
+  const overlay = run(await PublisherPeer.start(installation, { ...options, dispatches, onReceipts }))
   const planner = run(new Planner(database))
   await Promise.all([planner.check(), planner.keepWarm()])
   const services: Services = { installation, planner, overlay, warn }

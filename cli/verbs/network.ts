@@ -1,8 +1,8 @@
-import type { Command } from 'commander'
+import { Argument, type Command } from 'commander'
 import { toHex } from '../../core/bytes.ts'
 import { noticeTopic } from '../../node/gossip.ts'
 import { publisherUrl } from '../../node/publisher-api.ts'
-import { isOpen, setOpen } from '../../publisher/index.ts'
+import { COMMAND_LINE, clientsListen, isOpen, setClientsListen, setOpen } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
 import type { LocalOptions } from '../options.ts'
 import { localVerbs } from '../options.ts'
@@ -22,6 +22,7 @@ export function define(command: Command): void {
       root: toHex(root),
       key: toHex(signer.publicKey),
       open: await isOpen(database),
+      listen: await clientsListen(database),
       topic: noticeTopic(root),
     }
     report(options, network, table(Object.entries(network).map(([field, value]) => [field, String(value)])))
@@ -34,6 +35,19 @@ export function define(command: Command): void {
     const link = `${publisherUrl(url, true)}#${toHex(authority.root)}`
     report(options, { link }, link)
   })
+  verb(
+    'listen',
+    'Say whether clients take calls from each other. With "off" they open no port, and hubs send every copy.',
+  )
+    .addArgument(new Argument('<state>').choices(['on', 'off']))
+    .action(async (state: string, options: LocalOptions) => {
+      const listen = state === 'on'
+      await setClientsListen((await installationOf(options)).database, listen, COMMAND_LINE)
+      const words = listen
+        ? 'Clients find and feed each other.'
+        : 'Clients take no calls, but for those started with --listen.'
+      report(options, { listen }, words)
+    })
   for (const [name, open, words] of [
     ['open', true, 'Strangers may listen to public warnings.'],
     ['close', false, 'Only members are let in.'],

@@ -133,7 +133,7 @@ function Situation({ dispatches }: { dispatches: DispatchSummary[] }) {
 }
 
 function ReadinessCard() {
-  const readiness = useLoad<Readiness & { neighbours: number }>('readiness', SELDOM)
+  const readiness = useLoad<Readiness & { neighbours: number; reachable: number }>('readiness', SELDOM)
   const feeds = useList<FeedStatus>('feeds', SELDOM).data
   const channels = useList<ChannelSummary>('channels', SELDOM).data
   const applied = useList<Registration>('registrations', SELDOM).data?.length ?? 0
@@ -153,15 +153,15 @@ function ReadinessCard() {
   return (
     <Card title="Readiness">
       <Loaded from={readiness}>
-        {({ clients, neighbours, organizations, unreachable }) => (
+        {({ clients, reachable, organizations, unreachable }) => (
           <ul className="list">
             <li>
-              <Health good={neighbours > 0 && clients.online > 0}>
-                {figure(clients.online)} of {some(clients.enrolled, 'client')} online
+              <Health good={reachable > 0}>
+                <a href={link('network')}>
+                  {figure(reachable)} of {some(clients.enrolled, 'client')} online
+                </a>
               </Health>
-              <small>
-                Checked in within 75 minutes. {some(neighbours, 'peer')} connected to this publisher now.
-              </small>
+              <small>Linked to the network now.</small>
             </li>
             {feeds &&
               healthy(

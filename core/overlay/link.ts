@@ -20,6 +20,7 @@ export interface Link extends Way {
   role: 'member' | 'relay' | 'publisher'
   /** The tag of its device's key. */
   device: string
+  user: string
   features: readonly string[]
   addresses: string[]
   status?: LinkMessage<'status'>

@@ -116,6 +116,7 @@ export class Neighbours {
       state: 'pending',
       role: 'member',
       device: '',
+      user: '',
       features: [],
       addresses: [],
       status: undefined,

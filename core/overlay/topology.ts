@@ -134,7 +134,13 @@ export class Topology {
       return
     }
     const { addresses, features = [] } = hello
-    Object.assign(link, { role, addresses, features, device: deviceTag(membership.device) })
+    Object.assign(link, {
+      role,
+      addresses,
+      features,
+      device: deviceTag(membership.device),
+      user: membership.user,
+    })
     // The contacts go first, since a caller that is sent on reads no further.
     if (!link.dialled || isHub(link)) this.#introduce(link, link.dialled)
     this.#learnOf(link)

@@ -17,6 +17,8 @@ import { MAX_PER_NEIGHBOUR, Uploads } from './uploads.ts'
 const MAX_HELD_BYTES = 256 * 1024 * 1024
 const FIRST_STALL_MS = 3000
 const MAX_STALL_MS = 60_000
+/** A site that stalls more often than this has a fetcher that is too slow, or lies. */
+const MAX_RESUMPTIONS = 2
 /** A hub takes no more neighbours than this as sources of one bundle, nor asks more at a stall. */
 const MAX_SOURCES = 128
 
@@ -276,6 +278,8 @@ export class Swarm {
     if (!isNew) return
     transfer.add(chunk)
     transfer.stall.waitMs = 0
+    const isFromSite = transfer.hasStalled && !this.#options.isSpare(peer)
+    if (isFromSite && transfer.resumptions++ < MAX_RESUMPTIONS) transfer.hasStalled = false
     if (transfer.missing === 0) {
       this.#downloads.orders.drop(transfer)
       this.#tellWhole(

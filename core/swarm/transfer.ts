@@ -41,8 +41,10 @@ export class Transfer {
   missingText: number
   /** When to ask the neighbours to start over if no chunk has come by then, and how long that was to wait. */
   stall = { dueMs: Infinity, waitMs: 0 }
-  /** Set once it has had to, after which a peer that its site feeds orders from outside too. */
+  /** While this is set, a peer that its site feeds orders from outside too. */
   hasStalled = false
+  /** How often its site has taken over again after that. */
+  resumptions = 0
   /** How many chunks were sent to anyone. */
   sentChunks = 0
   readonly #textChunks: number

@@ -1,17 +1,17 @@
-import { fromHex, toHex } from '../../core/bytes.ts'
+import { fromHex, toHex, utf8 } from '../../core/bytes.ts'
 import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { type Authority, signMembership, signSubscription } from '../../core/wire/certificates.ts'
 import type { CheckIn, Connectivity } from '../../core/wire/check-in.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
-import { followedBy } from '../directory/following.ts'
+import { followedBy, numbersFollowedBy } from '../directory/following.ts'
 import { audiencesOf } from '../directory/membership.ts'
 import { lookUpPerson } from '../directory/people.ts'
 import { findUnreachable } from '../directory/reach.ts'
 import type { Caller } from '../model/roles.ts'
 import type { Database } from '../store/index.ts'
-import { insertNew } from '../store/index.ts'
+import { batches, giveWay, insertNew, updateRows } from '../store/index.ts'
 import { MAX_LISTED } from './users.ts'
 
 export const MEMBERSHIP_MS = 7 * DAY_MS
@@ -34,6 +34,8 @@ declare module '../store/tables.ts' {
       name: string | null
       created: number
       seen: number
+      /** Stands for the organizations of its latest subscription. */
+      follows: string | null
       connectivity: Connectivity | null
       longitude: number | null
       latitude: number | null
@@ -90,20 +92,45 @@ export async function certifyDevice(
     })
     .where('key', '=', toHex(device))
     .where('revoked', 'is', null)
-    .returning(['user_name', 'token_name'])
+    .returning(['user_name', 'token_name', 'follows'])
     .executeTakeFirst()
   if (!row) throw new Refusal('this device was revoked or is not known. Log in again.', 'unauthenticated')
   const organizations = row.user_name === null ? [] : await followedBy(database, row.user_name)
   const user = row.user_name ?? row.token_name ?? ''
+  const follows = digestOf(organizations.map(({ number }) => number))
+  if (follows !== row.follows) await updateRows(database, 'devices', { key: toHex(device) }, { follows })
+  const relay = row.user_name === null || undefined
 
   return {
     language: (await lookUpPerson(database, row.user_name ?? ''))?.language,
     membership: signMembership(
-      { device, role: 'member', user, issued, expires: issued + MEMBERSHIP_MS },
+      { device, role: 'member', relay, user, issued, expires: issued + MEMBERSHIP_MS },
       authority,
     ),
     subscription: signSubscription({ device, organizations, issued }, authority),
   }
+}
+
+function digestOf(numbers: number[]): string {
+  return toHex(nodeCrypto.sha256(utf8([...new Set(numbers)].sort().join())).subarray(0, 8))
+}
+
+/** Those that would be given other organizations if they checked in now, the last seen first. */
+export async function outdatedDevices(database: Database): Promise<Uint8Array[]> {
+  const recent = devicesInUse(database)
+    .where('seen', '>', Date.now() - ONLINE_MS)
+    .where('follows', 'is not', null)
+  const clients = recent.select(['key', 'user_name', 'follows']).where('user_name', 'is not', null)
+  const outdated: Uint8Array[] = []
+  for (const devices of batches(await clients.orderBy('seen', 'desc').execute())) {
+    const numbers = await numbersFollowedBy(database, [
+      ...new Set(devices.flatMap(({ user_name }) => user_name ?? [])),
+    ])
+    for (const { key, user_name, follows } of devices)
+      if (digestOf(numbers.get(user_name ?? '') ?? []) !== follows) outdated.push(fromHex(key))
+    await giveWay(database)
+  }
+  return outdated
 }
 
 /** The box keys that may read what is sealed to each organization or person. A device's key is one object throughout. */
@@ -163,6 +190,13 @@ export function listDevices(database: Database, user?: string, limit = MAX_LISTE
   return (user === undefined ? all : all.where('user_name', '=', user))
     .orderBy('created')
     .limit(limit)
+    .execute()
+}
+
+export function listRelays(database: Database): Promise<Pick<DeviceListing, 'key' | 'token'>[]> {
+  return devicesInUse(database)
+    .select(['key', 'token_name as token'])
+    .where('token_name', 'is not', null)
     .execute()
 }
 

@@ -1,5 +1,5 @@
 import { fromHex } from '../../core/bytes.ts'
-import { GRACE_MS } from '../../core/overlay/standing.ts'
+import { LONG_GRACE_MS } from '../../core/overlay/standing.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { MAX_REVOKED_DEVICES } from '../../core/wire/bulletins.ts'
 import { leaveOrganizations } from '../directory/membership.ts'
@@ -48,15 +48,17 @@ export function revokeUser(database: Database, name: string, by = COMMAND_LINE):
   })
 }
 
-/** The last seen first. A device leaves the list once its last membership is past all grace. */
-export async function revokedDevices(database: Database): Promise<Uint8Array[]> {
-  const devices = await database
+/** The last seen first, and the time from which the list is whole. A device leaves it once its last membership is past all grace. */
+export async function revokedDevices(database: Database): Promise<{ devices: Uint8Array[]; since: number }> {
+  const horizonMs = Date.now() - MEMBERSHIP_MS - LONG_GRACE_MS
+  const rows = await database
     .selectFrom('devices')
-    .select('key')
+    .select(['key', 'seen'])
     .where('revoked', 'is not', null)
-    .where('seen', '>', Date.now() - MEMBERSHIP_MS - GRACE_MS)
+    .where('seen', '>', horizonMs)
     .orderBy('seen', 'desc')
-    .limit(MAX_REVOKED_DEVICES)
+    .limit(MAX_REVOKED_DEVICES + 1)
     .execute()
-  return devices.map(({ key }) => fromHex(key))
+  const [firstLeftOut] = rows.splice(MAX_REVOKED_DEVICES)
+  return { devices: rows.map(({ key }) => fromHex(key)), since: firstLeftOut?.seen ?? horizonMs }
 }

@@ -9,12 +9,13 @@ import { messageOf } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { isLoopback } from '../../node/addresses.ts'
+import { proxyFor } from '../../node/proxy.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import { readChannel, storedChannels } from '../delivery/channels/channels.ts'
 import { countOrganizations } from '../directory/organizations.ts'
 import { listFeeds } from '../feeds/sources.ts'
 import { listRevocations } from '../overlay/key-grants.ts'
-import { listPublishers } from '../overlay/publishers.ts'
+import { listPublishers, networkSeenBy } from '../overlay/publishers.ts'
 import { withPlanner } from '../planning/planner.ts'
 import type { Endpoint, Installation, Serving } from '../store/index.ts'
 import {
@@ -44,7 +45,7 @@ export interface Finding {
 type Verdict = [Finding['state'], string]
 type Check = (installation: Installation, serving: Serving) => AsyncIterable<Verdict>
 
-const CHECKS: Record<string, Check> = { keys, store, clock, ports, tls, gateways, feeds, policies }
+const CHECKS: Record<string, Check> = { keys, store, clock, ports, network, tls, gateways, feeds, policies }
 
 /** Changes nothing and sends no message. */
 export async function examine(installation: Installation, serving: Serving): Promise<Finding[]> {
@@ -165,6 +166,17 @@ async function* ports({ database, authority }: Installation, serving: Serving): 
   }
 }
 
+/** As a running publisher sees it: this one, or else another. */
+async function* network({ database, authority }: Installation): AsyncIterable<Verdict> {
+  const running = (await listPublishers(database)).filter((each) => each.running)
+  const publisher = running.find(({ key }) => key === toHex(authority.signer.publicKey)) ?? running[0]
+  const seen = publisher && (await networkSeenBy(database, publisher.peer))
+  if (!seen) return
+  const hubs = counted(seen.hubs.filter(({ state }) => state !== 'down').length, 'hub')
+  yield ['ok', `${counted(seen.reachable, 'client')} can be reached now, through ${hubs}`]
+  for (const { state, text } of seen.troubles) yield [state, text]
+}
+
 async function* tls(_: Installation, serving: Serving): AsyncIterable<Verdict> {
   if (!serving.tls) return
   const days = Math.floor((new X509Certificate(serving.tls.cert).validToDate.getTime() - Date.now()) / DAY_MS)
@@ -178,7 +190,15 @@ async function* gateways({ database }: Installation): AsyncIterable<Verdict> {
   if (rows.length === 0) yield ['note', 'no channel is configured, so only clients are warned']
   const verdictOn = async ({ name, url, fault }: (typeof rows)[number]): Promise<Verdict> => {
     const { gateway } = readChannel(name, url).url
-    const cause = (gateway && (await reach(gateway))) ?? fault
+    const direct = gateway && (await reach(gateway))
+    const proxy =
+      direct &&
+      proxyFor(
+        new URL(`https://${gateway.host.includes(':') ? `[${gateway.host}]` : gateway.host}:${gateway.port}`),
+      )
+    if (proxy && !fault)
+      return ['note', `${name}: ${direct}, but may by the proxy ${proxy.host}. Try "tocsin channel test".`]
+    const cause = direct ?? fault
     if (cause) return ['problem', `${name}: ${cause}`]
     return [
       'ok',

@@ -2,6 +2,7 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom
 import { storedChannels } from '../delivery/channels/channels.ts'
 import { countDue } from '../delivery/report.ts'
 import { listFeeds } from '../feeds/sources.ts'
+import { currentReach } from '../overlay/network-view.ts'
 import { listPublishers } from '../overlay/publishers.ts'
 import { listDispatches } from '../release/dispatches.ts'
 import type { Services } from '../release/release.ts'
@@ -26,11 +27,28 @@ export class Metrics {
   readonly #lag = this.#gauge('outbox_lag_seconds', 'Age of the oldest dispatch with a delivery queued.')
   readonly #channels = this.#gauge('channel_up', 'Whether a channel is taking messages.', ['channel'])
   readonly #feeds = this.#gauge('feed_failures', 'Polls of a feed that failed in a row.', ['feed'])
-  readonly #dispatches = new Counter({
-    name: 'tocsin_dispatches_total',
-    help: 'Dispatches released by all publishers.',
-    registers: [this.#registry],
-  })
+  readonly #reachable = this.#gauge(
+    'clients_reachable',
+    'Clients that are linked now, by their path to a hub.',
+    ['path'],
+  )
+  readonly #load = this.#gauge('hub_load_ratio', "The fullest hub's callers, over its limit.")
+  readonly #hubCopies = this.#gauge(
+    'hub_copies',
+    'Copies of a bundle that no neighbour could send in place of a hub.',
+  )
+  readonly #share = this.#gauge(
+    'publisher_copies_ratio',
+    'Copies that this publisher sent of its last bundle, over the peers.',
+  )
+  readonly #receipts = this.#gauge('receipts_waiting', 'Receipts from the overlay that are not stored yet.')
+  readonly #refusals = this.#counter('refusals', 'Callers that this publisher turned away.', ['cause'])
+  readonly #dialErrors = this.#counter('dial_errors', 'Dials by this publisher that failed.')
+  readonly #dropped = this.#counter(
+    'receipts_dropped',
+    'Receipts for which the overlay had no room. Their senders try again.',
+  )
+  readonly #dispatches = this.#counter('dispatches', 'Dispatches released by all publishers.')
 
   constructor(services: Services) {
     this.#services = services
@@ -44,7 +62,7 @@ export class Metrics {
     // These keep a timer running, which a publisher that nobody watches can do without.
     if (!this.#withProcess) collectDefaultMetrics({ register: this.#registry })
     this.#withProcess = true
-    this.#neighbours.set(this.#services.overlay.peer.neighbours.length)
+    this.#readOverlay()
     this.#storeUp.set(
       await Promise.all([this.#readNetwork(), this.#readOutbox()]).then(
         () => 1,
@@ -56,6 +74,30 @@ export class Metrics {
 
   #gauge(name: string, help: string, labelNames: string[] = []): Gauge {
     return new Gauge({ name: `tocsin_${name}`, help, labelNames, registers: [this.#registry] })
+  }
+
+  #counter(name: string, help: string, labelNames: string[] = []): Counter {
+    return new Counter({ name: `tocsin_${name}_total`, help, labelNames, registers: [this.#registry] })
+  }
+
+  #readOverlay(): void {
+    const { installation, overlay } = this.#services
+    const { peer, latestBundle } = overlay
+    const { reachable, paths, hubs, copiesFromHubs } = currentReach(installation, peer)
+    const { full, refused, failedDials } = peer.topology.counts
+    for (const metric of [this.#reachable, this.#refusals, this.#dialErrors, this.#dropped]) metric.reset()
+    for (const [path, count] of Object.entries(paths)) this.#reachable.set({ path }, count)
+    this.#neighbours.set(peer.neighbours.length)
+    this.#load.set(Math.max(...hubs.map(({ callers, limit }) => (limit ? callers / limit : 0))))
+    this.#hubCopies.set(copiesFromHubs)
+    this.#share.set(
+      latestBundle ? peer.copiesSent(latestBundle) / Math.max(1, reachable + hubs.length - 1) : 0,
+    )
+    this.#receipts.set(peer.receipts.size)
+    this.#refusals.inc({ cause: 'full' }, full)
+    this.#refusals.inc({ cause: 'membership' }, refused)
+    this.#dialErrors.inc(failedDials)
+    this.#dropped.inc(peer.receipts.dropped)
   }
 
   async #readNetwork(): Promise<void> {

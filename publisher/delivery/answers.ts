@@ -25,6 +25,19 @@ export function organizationAcknowledged(
   return row.or([row.exists(byChannel), row.exists(byClient)])
 }
 
+/** Whether a delivery that has not gone out need not: a later step by an acknowledgement, or by its own person's receipt. */
+export function isNeedless(
+  row: ExpressionBuilder<Tables, 'deliveries'>,
+): ExpressionWrapper<Tables, 'deliveries', SqlBool> {
+  const receipt = row
+    .selectFrom('receipts')
+    .select('receipts.device')
+    .whereRef('receipts.dispatch', '=', 'deliveries.dispatch')
+    .whereRef('receipts.organization', '=', 'deliveries.unless_receipt_for')
+    .whereRef('receipts.person', '=', 'deliveries.person')
+  return row.or([row('step', '>', 0).and(organizationAcknowledged(row)), row.exists(receipt)])
+}
+
 export async function recordReport(database: Database, channel: string, report: Report): Promise<void> {
   if ('reply' in report) {
     if (isAcknowledgement(report.reply)) await acknowledgeLatest(database, report.from)

@@ -3,7 +3,7 @@
 
 import { type Expression, type SqlBool, sql } from 'kysely'
 import type { Database } from '../store/index.ts'
-import { expectParts, organizationAcknowledged } from './answers.ts'
+import { expectParts, isNeedless } from './answers.ts'
 import type { Accepted } from './gateway/driver.ts'
 import type { DeliveryRow } from './tables.ts'
 
@@ -11,7 +11,7 @@ import type { DeliveryRow } from './tables.ts'
 export const LEASE_MS = 5000
 
 const CLAIMED = ['id', 'dispatch', 'content', 'address', 'organization', 'person', 'step'] as const
-const COLUMNS = [...CLAIMED, 'state', 'attempts', 'expires', 'memo'] as const
+const COLUMNS = [...CLAIMED, 'state', 'attempts', 'expires', 'memo', 'unless_receipt_for'] as const
 
 /** A delivery to send or, if its state is `sent`, to recall. */
 export type Claim = Pick<DeliveryRow, (typeof COLUMNS)[number]>
@@ -77,9 +77,9 @@ export async function lease(
   const attempts = sql<number>`attempts + 1`
   const recalls = found.filter(({ state }) => state === 'sent')
   const sends = found.filter(({ state }) => state === 'queued')
-  const later = sends.filter(({ step }) => step > 0)
+  const later = sends.filter(({ step, unless_receipt_for }) => step > 0 || unless_receipt_for !== null)
   if (later.length > 0)
-    await among('queued', later).set({ state: 'spared', due: null }).where(organizationAcknowledged).execute()
+    await among('queued', later).set({ state: 'spared', due: null }).where(isNeedless).execute()
   if (recalls.length > 0) {
     const leased = among('sent', recalls).set({ due: nowMs + timeoutMs + LEASE_MS, attempts })
     won.push(...(await leased.returning('id').execute()))

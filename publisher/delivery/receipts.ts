@@ -9,6 +9,8 @@ declare module '../store/tables.ts' {
       dispatch: string
       organization: number
       device: string
+      /** The device's user. */
+      person: string | null
       kind: ReceiptKind
       received: number
       data: Uint8Array
@@ -20,9 +22,22 @@ declare module '../store/tables.ts' {
 export type FirstReceipts = Partial<Record<ReceiptKind, number>>
 
 /** Storing one twice does no harm. */
-export async function storeReceipt(database: Database, receipt: Receipt, data: Uint8Array): Promise<void> {
+export async function storeReceipt(
+  database: Database,
+  receipt: Receipt,
+  person: string,
+  data: Uint8Array,
+): Promise<void> {
   const { dispatch, organization, kind } = receipt
-  const row = { dispatch, organization, device: toHex(receipt.device), kind, received: Date.now(), data }
+  const row = {
+    dispatch,
+    organization,
+    device: toHex(receipt.device),
+    person,
+    kind,
+    received: Date.now(),
+    data,
+  }
   await insertNew(database, 'receipts', [row])
 }
 

@@ -3,7 +3,7 @@ import { namesOf } from '../directory/organizations.ts'
 import type { ChannelKind, DeliveryState } from '../model/delivery.ts'
 import { INBOX_LABEL } from '../model/delivery.ts'
 import type { Database } from '../store/index.ts'
-import { organizationAcknowledged } from './answers.ts'
+import { isNeedless, organizationAcknowledged } from './answers.ts'
 import { wentToInbox } from './channels/inbox.ts'
 import type { DeliveryRow } from './tables.ts'
 
@@ -37,7 +37,7 @@ export async function reportDeliveries(database: Database, dispatch: string): Pr
     .select(['kind', 'channel', 'person', 'address', 'step', 'state', 'attempts', 'cause', 'memo'])
     .select(['id', 'rides_with', 'organization'])
     .select(['sent', 'delivered', 'acknowledged'])
-    .select((row) => organizationAcknowledged(row).as('answered'))
+    .select((row) => [organizationAcknowledged(row).as('answered'), isNeedless(row).as('needless')])
     .where('dispatch', '=', dispatch)
     .orderBy('organization')
     .orderBy('step')
@@ -48,14 +48,15 @@ export async function reportDeliveries(database: Database, dispatch: string): Pr
   const placeOf = (row: { organization: number | null }) => places.get(row.organization ?? -1)
   const byId = new Map(rows.map((row) => [row.id, row]))
   const deliveries = rows.map((own): DeliveryLine => {
-    const { id, rides_with, organization, answered, memo, ...row } = byId.get(own.rides_with ?? own.id) ?? own
-    const needless = answered && row.step > 0 && (row.state === 'waiting' || row.state === 'queued')
+    const { id, rides_with, organization, answered, needless, memo, ...row } =
+      byId.get(own.rides_with ?? own.id) ?? own
+    const isSpared = needless && (row.state === 'waiting' || row.state === 'queued')
     return {
       organization: placeOf(own)?.id ?? null,
       ...row,
       name: placeOf(own)?.name ?? null,
       address: shownAddress(row.kind, row.address),
-      state: needless ? 'spared' : row.state,
+      state: isSpared ? 'spared' : row.state,
       cause: wentToInbox(memo) ? INBOX_LABEL : row.cause,
     }
   })
@@ -103,7 +104,7 @@ function byOrganization(
 export async function escalatedIn(database: Database, id: string): Promise<Set<string>> {
   const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', '=', id)
   const tried = await later
-    .where('step', '>', 0)
+    .where((row) => row('step', '>', 0).or('unless_receipt_for', 'is not', null))
     .where((row) =>
       row.or([row('attempts', '>', 0), row('state', 'in', ['sending', 'sent', 'delivered', 'acknowledged'])]),
     )

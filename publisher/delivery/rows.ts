@@ -6,7 +6,10 @@ import { channelFor, notConfigured } from './channels/channels.ts'
 import { type DeliveryRow, queueOf } from './tables.ts'
 
 /** What is left of a delivery without the columns of its row. */
-export type Content = Omit<Delivery, 'address' | 'organization' | 'person' | 'step' | 'delayMs'>
+export type Content = Omit<
+  Delivery,
+  'address' | 'organization' | 'person' | 'step' | 'delayMs' | 'unlessReceiptFor'
+>
 
 type Configured = { name: string; kind: ChannelKind }
 
@@ -27,14 +30,20 @@ export class DeliveryRows {
   }
 
   rowOf(delivery: Delivery): Insertable<DeliveryRow> {
-    const { address, organization = null, person = null, step = 0, delayMs = 0, ...shared } = delivery
+    const { address, organization = null, person = null, step = 0, delayMs = 0, ...rest } = delivery
+    const { unlessReceiptFor = null, ...shared } = rest
     const id = `${this.#dispatch.id}.${this.#next++}`
     const content = this.#contentId(shared, id)
     const carried = channelFor(this.#channels, delivery) !== undefined
-    const state = !carried ? 'failed' : delayMs > 0 ? 'waiting' : 'queued'
+    const standsIn = unlessReceiptFor !== null
+    // One that stands in for a client has not failed until it is needed.
+    const state = !carried && !standsIn ? 'failed' : delayMs > 0 ? 'waiting' : 'queued'
+    // A client's time to answer counts from about when its notice left, which for a large plan is well after `sent`.
+    const startMs = standsIn ? Math.max(this.#dispatch.sent, Date.now()) : this.#dispatch.sent
     // Later steps stay apart, since each is spared by the answer of its own organization.
-    const mayRide = state === 'queued' && person !== null && organization !== null && step === 0
-    const leader = mayRide ? firstWith(this.#leaders, `${content} ${person} ${address}`, id) : id
+    const mayRide =
+      carried && (state === 'queued' || standsIn) && person !== null && organization !== null && step === 0
+    const leader = mayRide ? firstWith(this.#leaders, `${content} ${person} ${address} ${standsIn}`, id) : id
     return {
       id,
       dispatch: this.#dispatch.id,
@@ -46,10 +55,11 @@ export class DeliveryRows {
       person,
       step,
       priority: priorityOf(delivery),
-      state,
+      unless_receipt_for: unlessReceiptFor,
+      state: leader === id ? state : 'queued',
       cause: carried ? null : notConfigured(delivery),
       rides_with: leader === id ? null : leader,
-      due: leader === id ? this.#dispatch.sent + Math.round(delayMs) : null,
+      due: leader === id ? startMs + Math.round(delayMs) : null,
       expires: this.#dispatch.expires,
       attempts: 0,
     }

@@ -5,7 +5,7 @@ import { DAY_MS } from '../../core/time.ts'
 import type { DeliveryState } from '../model/delivery.ts'
 import type { Database } from '../store/index.ts'
 import { deleteRows, deleteSlowly } from '../store/index.ts'
-import { organizationAcknowledged } from './answers.ts'
+import { isNeedless } from './answers.ts'
 import { close } from './queue.ts'
 
 /** Carriers give up on a text after about three days. */
@@ -57,7 +57,9 @@ function findDue(
 async function escalate(database: Database, nowMs: number): Promise<boolean> {
   if ((await findDue(database, 'waiting', nowMs)).length === 0) return false
   const due = database.updateTable('deliveries').where('state', '=', 'waiting').where('due', '<=', nowMs)
-  await due.set({ state: 'spared', due: null }).where(organizationAcknowledged).execute()
+  await due.set({ state: 'spared', due: null }).where(isNeedless).execute()
+  // One that waits with a cause has no channel.
+  await due.set({ state: 'failed' }).where('cause', 'is not', null).execute()
   await due.set({ state: 'queued' }).execute()
   return true
 }
@@ -87,7 +89,8 @@ async function hastenAfterFailures(database: Database, nowMs: number): Promise<v
       where failed.id in (${sql.join(ids)}) and later.step > failed.step and not exists (
         select 1 from deliveries hope
         where hope.dispatch = failed.dispatch and hope.organization = failed.organization
-          and hope.step >= failed.step and hope.step < later.step and hope.state <> 'failed'))`
+          and hope.step >= failed.step and hope.step < later.step and hope.state <> 'failed'
+          and (hope.unless_receipt_for is null or failed.unless_receipt_for is not null)))`
     const deliveries = transaction.updateTable('deliveries')
     await deliveries.set({ due: nowMs }).where('id', 'in', nextSteps).where('state', '=', 'waiting').execute()
     await deliveries

@@ -11,6 +11,7 @@ export interface DeliveryRow {
   organization: number | null
   person: string | null
   step: number
+  unless_receipt_for: number | null
   /** The delivery that takes the same words to the same person for another organization. This one is never sent. */
   rides_with: string | null
   /** Lowest first. */

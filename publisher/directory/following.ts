@@ -1,7 +1,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Subscription } from '../../core/wire/certificates.ts'
-import { advance, type Database, deleteRows, insertRows, record } from '../store/index.ts'
-import { MAX_ORGANIZATIONS_PER_USER, subscriptionOf } from './membership.ts'
+import { advance, type Database, deleteRows, insertRows, listOf, record } from '../store/index.ts'
+import { audiencesOf, MAX_ORGANIZATIONS_PER_USER, subscriptionOf } from './membership.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {
@@ -79,4 +79,21 @@ export async function followedBy(database: Database, user: string): Promise<Subs
   // The person's own entry stays last.
   const room = Math.max(0, MAX_ORGANIZATIONS_PER_USER - kept.length)
   return [...kept.slice(0, -1), ...parts.slice(0, room), ...kept.slice(-1)]
+}
+
+/** The numbers of what `followedBy` gives, for many users in a few queries. */
+export async function numbersFollowedBy(database: Database, users: string[]): Promise<Map<string, number[]>> {
+  const numbers = new Map(users.map((user): [string, number[]] => [user, []]))
+  for (const { user, number } of await audiencesOf(database, users)) numbers.get(user)?.push(number)
+  const choices = database.selectFrom('follows').select('user_name').distinct()
+  const rows = await choices.where('user_name', 'in', listOf(database, users)).execute()
+  const choosers = new Set(rows.map(({ user_name }) => user_name))
+  for (const [user, own] of numbers) {
+    if (!choosers.has(user) && own.length < MAX_ORGANIZATIONS_PER_USER) continue
+    numbers.set(
+      user,
+      (await followedBy(database, user)).map(({ number }) => number),
+    )
+  }
+  return numbers
 }

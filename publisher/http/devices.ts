@@ -32,14 +32,14 @@ export const deviceRoutes: Routes = (api, { installation, overlay }) => {
     open: overlay.peer.standing.isOpen,
   }))
 
-  api.post('/devices', allow([...PEOPLE, 'relay'], { body: named }), async ({ body, caller }, reply) => {
+  api.post('/devices', allow([...PEOPLE, 'relay'], { body: named }), async ({ body, caller, raw }, reply) => {
     const checkIn = openCheckIn(body.checkIn, trust)
     await grouped(database, (inner) => enrolDevice(inner, checkIn, caller, body.name || undefined))
-    return reply.code(201).send(enrolment.encode(await enrolmentFor(installation, overlay, checkIn)))
+    return reply.code(201).send(enrolment.encode(await enrolmentFor(installation, overlay, checkIn, raw)))
   })
 
-  api.post('/check-ins', allow('anyone', { body: signed }), async ({ body }) =>
-    enrolment.encode(await enrolmentFor(installation, overlay, openCheckIn(body.checkIn, trust))),
+  api.post('/check-ins', allow('anyone', { body: signed }), async ({ body, raw }) =>
+    enrolment.encode(await enrolmentFor(installation, overlay, openCheckIn(body.checkIn, trust), raw)),
   )
 
   api.post('/receipts', allow('anyone', { body: receipts }), async ({ body }) => {

@@ -32,7 +32,8 @@ export function watchRequests(api: Api, metrics: Metrics, info?: Log['info']): (
     // The pattern and not the path, which may hold a secret or a person's name.
     const route = routeOptions.url ?? 'unknown'
     metrics.requests.observe({ method, route, status }, elapsedTime / 1000)
-    if (method !== 'GET' || status >= 400)
+    // A link over HTTPS makes a request for every few messages.
+    if ((method !== 'GET' || status >= 400) && !route.startsWith('/api/v1/links/'))
       info?.('request', { method, route, status, ms: Math.round(elapsedTime), role: caller?.role })
   })
   return async () => {

@@ -5,6 +5,7 @@ import { readReadiness } from '../accounts/devices.ts'
 import { whyNotReady } from '../admin/health.ts'
 import { OPERATORS } from '../model/roles.ts'
 import { listRevocations } from '../overlay/key-grants.ts'
+import { currentReach, viewNetwork } from '../overlay/network-view.ts'
 import { listPublishers } from '../overlay/publishers.ts'
 import { askSilentTest, readSilentTest } from '../overlay/silent-tests.ts'
 import type { Routes } from './context.ts'
@@ -32,7 +33,10 @@ export const networkRoutes: Routes = (api, services) => {
   api.get('/readiness', allow(OPERATORS), async () => ({
     ...(await readReadiness(database)),
     neighbours: overlay.peer.neighbours.length,
+    reachable: currentReach(installation, overlay.peer).reachable,
   }))
+
+  api.get('/overlay', allow(OPERATORS), () => viewNetwork(installation, overlay.peer))
 
   api.get('/keys', allow(OPERATORS), async () => ({
     root: toHex(installation.authority.root),

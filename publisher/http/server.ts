@@ -14,6 +14,7 @@ import { directoryRoutes } from './directory.ts'
 import { dispatchRoutes } from './dispatches.ts'
 import { eventRoutes } from './events.ts'
 import { feedRoutes, publicFeedRoutes } from './feeds.ts'
+import { linkRoutes } from './links.ts'
 import { followingRoutes, memberRoutes, registrationRoutes } from './membership.ts'
 import { networkRoutes } from './network.ts'
 import { describeApi } from './openapi.ts'
@@ -26,6 +27,7 @@ import { settingRoutes } from './settings.ts'
 const ROUTES: Routes[] = [
   accountRoutes,
   deviceRoutes,
+  linkRoutes,
   directoryRoutes,
   eventRoutes,
   planRoutes,

@@ -30,10 +30,12 @@ export interface Delivery extends Criticality {
   person?: string
   words: Words
   status: Status
-  /** Step 0 always goes. A later step goes only while nobody at the organization has acknowledged. */
+  /** Step 0 goes whoever has answered. A later step goes only while nobody at the organization has acknowledged. */
   step?: number
   /** Counted from the dispatch, not from the step before. */
   delayMs?: number
+  /** It stands in for the person's client, and goes unless that has sent a receipt for this number by its time. */
+  unlessReceiptFor?: number
   /** The CAP document: attached to an e-mail, and the body of a webhook, which must have one. */
   cap?: string
   /** `map` and `media` are for e-mail. `edxl` puts a webhook's CAP inside EDXL-DE. */

@@ -178,7 +178,10 @@ export interface RoutedText extends Wording {
 
 /** A delivery, less what it shares with others. */
 export interface Route
-  extends Pick<Delivery, 'kind' | 'address' | 'organization' | 'person' | 'delayMs' | 'wishes'> {
+  extends Pick<
+    Delivery,
+    'kind' | 'address' | 'organization' | 'person' | 'delayMs' | 'unlessReceiptFor' | 'wishes'
+  > {
   text: number
   step: number
   withCap?: boolean

@@ -3,7 +3,7 @@ import { signRoll } from '../../core/wire/bulletins.ts'
 import type { Authority } from '../../core/wire/certificates.ts'
 import { revokedDevices } from '../accounts/revocation.ts'
 import type { Database } from '../store/index.ts'
-import { advance, readSetting, writeSetting } from '../store/index.ts'
+import { advance, readSetting, record, writeSetting } from '../store/index.ts'
 import { listRevocations } from './key-grants.ts'
 
 export async function isOpen(database: Database): Promise<boolean> {
@@ -17,14 +17,29 @@ export function setOpen(database: Database, open: boolean): Promise<void> {
   })
 }
 
+/** Whether clients take calls from their neighbours, ask for them by mDNS and punch holes. */
+export async function clientsListen(database: Database): Promise<boolean> {
+  return (await readSetting(database, 'listen')) !== 'false'
+}
+
+export function setClientsListen(database: Database, listen: boolean, by: string): Promise<void> {
+  return database.transaction().execute(async (transaction) => {
+    await writeSetting(transaction, 'listen', String(listen))
+    await record(transaction, by, 'change settings', 'network', { listen })
+    await advance(transaction, 'roll')
+  })
+}
+
 /** The revoked publisher keys, then the revoked devices. */
 export async function currentBulletins(
   database: Database,
   version: number,
   authority: Authority,
 ): Promise<Bulletin[]> {
+  const { devices, since } = await revokedDevices(database)
+  const [open, listen] = [await isOpen(database), await clientsListen(database)]
   return [
     ...(await listRevocations(database)).map(({ data }): Bulletin => ({ kind: 'revocation', data })),
-    signRoll({ version, open: await isOpen(database) }, await revokedDevices(database), authority),
+    signRoll({ version, open, listen, since }, devices, authority),
   ]
 }

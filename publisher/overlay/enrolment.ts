@@ -1,6 +1,9 @@
+import type { IncomingMessage } from 'node:http'
+import { siteOf } from '../../core/overlay/sites.ts'
 import type { CheckIn } from '../../core/wire/check-in.ts'
-import { MAX_CONTACTS_PER_MESSAGE } from '../../core/wire/link.ts'
+import { hostAddress, isLoopback, usableAddresses } from '../../node/addresses.ts'
 import type { Enrolment } from '../../node/enrolment.ts'
+import { callerHost } from '../../node/forwarded.ts'
 import { certifyDevice } from '../accounts/devices.ts'
 import type { Installation } from '../store/index.ts'
 import { grouped } from '../store/index.ts'
@@ -9,10 +12,14 @@ import type { PublisherPeer } from './peer.ts'
 /** All that a device needs until its next check-in: its membership, the bulletins, and whom to dial. */
 export async function enrolmentFor(
   installation: Installation,
-  { peer, publishers }: PublisherPeer,
+  { peer, publishers, trustProxy }: PublisherPeer,
   checkIn: CheckIn,
+  request: IncomingMessage,
 ): Promise<Enrolment> {
   const { database, name, authority } = installation
+  const host = callerHost(request, trustProxy)
+  const contacts = peer.topology.introductions.contactsFor({ site: siteOf(host), webrtc: false })
+  const sameMachine = isLoopback(`${hostAddress(host)}/`)
   return {
     root: authority.root,
     name,
@@ -20,6 +27,9 @@ export async function enrolmentFor(
     bulletins: peer.standing.bulletins.filter(({ kind }) => kind !== 'heartbeat'),
     publishers: publishers.contacts,
     urls: publishers.urls,
-    peers: peer.book.share(MAX_CONTACTS_PER_MESSAGE),
+    peers: contacts.map((contact) => ({
+      ...contact,
+      addresses: usableAddresses(contact.addresses, sameMachine),
+    })),
   }
 }

@@ -5,30 +5,34 @@ import { DAY_MS } from '../../core/time.ts'
 import { HEARTBEAT_EVERY_MS, signHeartbeat } from '../../core/wire/bulletins.ts'
 import { signMembership } from '../../core/wire/certificates.ts'
 import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
-import { openNotice, signAgain } from '../../core/wire/notice.ts'
+import { type BundleHead, openNotice, signAgain } from '../../core/wire/notice.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import { Peer } from '../../node/peer.ts'
 import type { Routine } from '../../node/routine.ts'
 import { MEMBERSHIP_MS } from '../accounts/devices.ts'
 import { upkeep } from '../background/upkeep.ts'
 import type { Payload, SignedDispatch } from '../model/dispatch.ts'
-import type { Installation } from '../store/index.ts'
+import type { Installation, Serving } from '../store/index.ts'
 import { readCounter, readKeys } from '../store/index.ts'
 import { currentBulletins } from './bulletins.ts'
+import { ChangedDevices } from './changed-devices.ts'
 import { SignedCodepages } from './codepages.ts'
 import { listRevocations } from './key-grants.ts'
 import { CALL_IN_EVERY_MS, Publishers } from './publishers.ts'
+import { type ReceiptListener, storeArrivedReceipts } from './receipts.ts'
 import { sendSilentTests } from './silent-tests.ts'
 
 /** How soon a change made from the command line reaches the network. */
 const WATCH_EVERY_MS = 500
 const CODEPAGES_EVERY_MS = 2000
+/** With each heartbeat that names devices, as many check in as a publisher can see to in this time. */
+const CHANGES_EVERY_MS = 2000
 const RENEW_EVERY_MS = DAY_MS
 
-export interface PublisherPeerOptions {
-  listen: string[]
-  announce?: string[]
+export interface PublisherPeerOptions
+  extends Pick<Serving, 'listen' | 'announce' | 'trustProxy' | 'maxCallers'> {
   dispatches: StoredDispatches
+  onReceipts: ReceiptListener
   warn(warning: string): void
 }
 
@@ -44,6 +48,10 @@ export class PublisherPeer {
   readonly peer: Peer
   readonly publishers: Publishers
   readonly codepages: SignedCodepages
+  /** The proxies whose word on a caller's address is believed. */
+  readonly trustProxy: string[] | undefined
+  /** Of the last dispatch that it released itself. */
+  latestBundle: BundleHead | undefined
   readonly #installation: Installation
   readonly #dispatches: StoredDispatches
   #routines: Routine[] = []
@@ -56,20 +64,25 @@ export class PublisherPeer {
   /** Its own latest dispatches, which need not be read back. */
   readonly #flooded = new Set<string>()
 
-  static async start(
-    installation: Installation,
-    { listen, announce, dispatches, warn }: PublisherPeerOptions,
-  ): Promise<PublisherPeer> {
+  static async start(installation: Installation, options: PublisherPeerOptions): Promise<PublisherPeer> {
+    const { listen, announce, trustProxy, maxCallers = HUB.maxCallers, onReceipts, warn } = options
+    let storing: Routine | undefined
     const peer = await Peer.start({
       key: installation.peerKey,
       root: installation.authority.root,
       membership: ownMembership(installation),
       listen,
       announce,
-      settings: HUB,
-      onEvent: (event) => event.type === 'misbehaved' && warn(`Dropped ${event.peer}, which ${event.cause}`),
+      trustProxy,
+      settings: { ...HUB, maxCallers },
+      isPublisher: true,
+      warn,
+      onEvent(event) {
+        if (event.type === 'misbehaved') warn(`Dropped ${event.peer}, which ${event.cause}`)
+        if (event.type === 'receipts') storing?.runIn(0)
+      },
     })
-    const overlay = new PublisherPeer(installation, peer, dispatches)
+    const overlay = new PublisherPeer(installation, peer, options)
     await overlay.#follow().catch(async (error) => {
       await peer.stop()
       throw error
@@ -81,7 +94,16 @@ export class PublisherPeer {
       ),
       upkeep(warn, 'Silent tests cannot be sent', WATCH_EVERY_MS, () => sendSilentTests(installation, peer)),
     ]
+    storing = upkeep(warn, 'Receipts are kept for later', WATCH_EVERY_MS, (signal) =>
+      storeArrivedReceipts(installation, peer, { store: onReceipts, warn, signal }),
+    )
+    const changed = new ChangedDevices(installation.database)
     overlay.#routines = [
+      storing,
+      every(CHANGES_EVERY_MS, async () => {
+        const devices = await changed.next()
+        if (devices.length > 0) overlay.#beat(devices)
+      }),
       ...overlay.#wakeable,
       every(WATCH_EVERY_MS, () => overlay.#follow()),
       every(WATCH_EVERY_MS, () => overlay.#floodNew()),
@@ -93,7 +115,12 @@ export class PublisherPeer {
     return overlay
   }
 
-  private constructor(installation: Installation, peer: Peer, dispatches: StoredDispatches) {
+  private constructor(
+    installation: Installation,
+    peer: Peer,
+    { dispatches, trustProxy }: PublisherPeerOptions,
+  ) {
+    this.trustProxy = trustProxy
     this.#dispatches = dispatches
     this.codepages = new SignedCodepages(installation, peer)
     this.#installation = installation
@@ -113,6 +140,7 @@ export class PublisherPeer {
 
   async flood({ dispatch, notices, bundle }: SignedDispatch): Promise<void> {
     await this.peer.publish(notices, bundle)
+    this.latestBundle = bundle?.head ?? this.latestBundle
     if (this.#flooded.size >= MAX_LIVE_NOTICES) this.#flooded.clear()
     this.#flooded.add(dispatch)
   }
@@ -124,8 +152,9 @@ export class PublisherPeer {
   }
 
   /** A publisher without its store can send nothing, and must not tell the clients that all is well. */
-  #beat(): void {
-    if (this.publishers.canWrite) this.peer.post(signHeartbeat(Date.now(), this.#installation.authority))
+  #beat(changed?: Uint8Array[]): void {
+    if (this.publishers.canWrite)
+      this.peer.post(signHeartbeat(Date.now(), this.#installation.authority, changed))
   }
 
   /** Takes up new keys and revocations. The live warnings of a revoked key are signed again. */

@@ -2,8 +2,10 @@ import { toHex } from '../../core/bytes.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Contact } from '../../core/wire/link.ts'
 import type { Peer } from '../../node/peer.ts'
+import type { NetworkSummary } from '../model/network.ts'
 import type { Database, Installation } from '../store/index.ts'
 import { upsert, withLightCommit } from '../store/index.ts'
+import { summarizeNetwork } from './network-view.ts'
 
 export const CALL_IN_EVERY_MS = 2000
 const SILENT_AFTER_MS = 5 * CALL_IN_EVERY_MS
@@ -11,6 +13,7 @@ const SILENT_AFTER_MS = 5 * CALL_IN_EVERY_MS
 const FORGET_AFTER_MS = 30 * DAY_MS
 /** As many as an enrolment holds. */
 const MAX_PUBLISHERS = 16
+const SUMMARY_MS_EACH = 1
 
 declare module '../store/tables.ts' {
   interface Tables {
@@ -22,6 +25,8 @@ declare module '../store/tables.ts' {
       url: string | null
       seen: number
       stopped: number | null
+      /** A `NetworkSummary` in JSON. */
+      network: string | null
     }
   }
 }
@@ -37,7 +42,7 @@ export interface KnownPublisher extends Contact {
 export async function listPublishers(database: Database): Promise<KnownPublisher[]> {
   const rows = await database
     .selectFrom('publishers')
-    .selectAll()
+    .select(['peer', 'key', 'addresses', 'url', 'seen', 'stopped'])
     .where('seen', '>', Date.now() - FORGET_AFTER_MS)
     .where('key', 'not in', database.selectFrom('revocations').select('key'))
     .orderBy('seen', 'desc')
@@ -50,6 +55,16 @@ export async function listPublishers(database: Database): Promise<KnownPublisher
   }))
 }
 
+/** The network as that publisher saw it when it last called in. */
+export async function networkSeenBy(database: Database, peer: string): Promise<NetworkSummary | undefined> {
+  const row = await database
+    .selectFrom('publishers')
+    .select('network')
+    .where('peer', '=', peer)
+    .executeTakeFirst()
+  return row?.network ? JSON.parse(row.network) : undefined
+}
+
 /** Publishers find each other through their store, and tell the clients. */
 export class Publishers {
   /** Whether its last call got through to the store. */
@@ -58,6 +73,7 @@ export class Publishers {
   readonly #peer: Peer
   #own: { url: string | null } | undefined
   #others: KnownPublisher[] = []
+  #summed = { text: '', untilMs: 0 }
 
   constructor(installation: Installation, peer: Peer) {
     this.#installation = installation
@@ -89,7 +105,11 @@ export class Publishers {
     const self = this.#peer.contact.peer
     const all = await listPublishers(this.#installation.database)
     this.#others = all.filter(({ peer }) => peer !== self).slice(0, MAX_PUBLISHERS - 1)
-    if (this.#others.length > 0) this.#peer.learn(this.contacts.slice(1), 'pinned')
+    if (this.#others.length > 0)
+      this.#peer.learn(
+        this.contacts.slice(1).map((contact) => ({ ...contact, hub: true })),
+        'pinned',
+      )
   }
 
   /** Without the store, its silence says the same a little later. */
@@ -97,11 +117,23 @@ export class Publishers {
     if (this.#own) await this.#write(this.#own.url, Date.now()).catch(() => {})
   }
 
+  /** A large network is summed up more rarely, so that this takes a small share of the time. */
+  async #summary(): Promise<string> {
+    if (performance.now() < this.#summed.untilMs) return this.#summed.text
+    const summary = await summarizeNetwork(this.#installation, this.#peer)
+    this.#summed = {
+      text: JSON.stringify(summary),
+      untilMs: performance.now() + summary.reachable * SUMMARY_MS_EACH,
+    }
+    return this.#summed.text
+  }
+
   async #write(url: string | null, stopped: number | null): Promise<void> {
     const { database, authority } = this.#installation
     const { peer, addresses } = this.#peer.contact
     const key = toHex(authority.signer.publicKey)
-    const row = { peer, key, addresses: JSON.stringify(addresses), url, seen: Date.now(), stopped }
+    const network = await this.#summary()
+    const row = { peer, key, addresses: JSON.stringify(addresses), url, seen: Date.now(), stopped, network }
     await withLightCommit(database, (transaction) => upsert(transaction, 'publishers', ['peer'], [row]))
   }
 }

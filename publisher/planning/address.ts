@@ -12,6 +12,11 @@ import type { Knowledge } from './policy/knowledge.ts'
 
 /** Long enough to read a warning and press a button, short enough to matter. A guess. */
 const DEFAULT_ESCALATION_MINUTES = 5
+/**
+ * How long a client has to say "delivered" before its user's next channel is tried. It is longer by the time
+ * that a publisher needs to store the receipts of all the others.
+ */
+const RECEIPT_WAIT = { leastMs: 5000, eachMs: 1, mostMs: 30_000 }
 const MAX_PLACE_LENGTH = 80
 
 const MEDIA: Record<Connectivity, Reached['media']> = {
@@ -23,7 +28,7 @@ const MEDIA: Record<Connectivity, Reached['media']> = {
 
 const RICH = { map: true, media: true }
 
-type Turn = Pick<Route, 'organization' | 'step' | 'delayMs'>
+type Turn = Pick<Route, 'organization' | 'step' | 'delayMs' | 'unlessReceiptFor'>
 
 /** Works out who is reached for each message, by which channels, in which words and after how long. */
 export function address(
@@ -74,11 +79,21 @@ class Router {
   readonly #textIndexes = new Map<string, number>()
   /** For each message, who gets its words at once for an organization, and so need not get them again at home. */
   readonly #told: Set<number>[]
+  readonly #receiptWaitMs: number
 
   constructor(outline: Outline, knowledge: Knowledge) {
     this.#outline = outline
     this.#knowledge = knowledge
     this.#devices = Map.groupBy(knowledge.devices, ({ user }) => user)
+    const addressed = outline.messages.reduce(
+      (sum, { audience, people }) => sum + audience.length + people.length,
+      0,
+    )
+    const answering = Math.min(addressed, knowledge.devices.length)
+    this.#receiptWaitMs = Math.min(
+      RECEIPT_WAIT.mostMs,
+      RECEIPT_WAIT.leastMs + answering * RECEIPT_WAIT.eachMs,
+    )
     const keys = outline.messages.map(({ wordings: [own] }) => `${own?.headline}\n${own?.instruction}`)
     const byWords = new Map(keys.map((key) => [key, new Set<number>()]))
     this.#told = keys.map((key) => byWords.get(key) as Set<number>)
@@ -114,6 +129,8 @@ class Router {
           for (const contact of contacts)
             this.routes.push(this.#route(message, person, contact, { organization, step, delayMs }))
         }
+        // For a warning that is not urgent, the next step comes soon enough.
+        if (steps[0]?.length === 0 && this.#isUrgent(message)) this.#standIn(message, person, organization)
         if (first === 0 && steps[0]?.length) this.#told[message]?.add(person.number)
         next = Math.max(next, first + steps.length)
       }
@@ -125,12 +142,26 @@ class Router {
   toPerson(message: number, person: Person): void {
     const { media } = this.#reach(message, person)
     if (this.#told[message]?.has(person.number)) return
-    for (const contact of stepsOf(person, media !== undefined)[0] ?? [])
-      this.routes.push(this.#route(message, person, contact, { step: 0 }))
+    const [first] = stepsOf(person, media !== undefined)
+    for (const contact of first ?? []) this.routes.push(this.#route(message, person, contact, { step: 0 }))
+    if (first?.length === 0) this.#standIn(message, person)
   }
 
   toPublic(message: number, kind: ChannelKind, address: string): void {
     this.routes.push({ kind, address, text: this.#text(message, kind), step: 0 })
+  }
+
+  #isUrgent(message: number): boolean {
+    const { urgency, severity } = this.#outline.messages[message] as Message
+    return ['Immediate', 'Expected'].includes(urgency) || ['Extreme', 'Severe'].includes(severity)
+  }
+
+  /** A check-in only makes it likely that a client is there. Without its receipt, the person gets what they would with none. */
+  #standIn(message: number, person: Person, organization?: number): void {
+    const delayMs = this.#isUrgent(message) ? this.#receiptWaitMs : DEFAULT_ESCALATION_MINUTES * 60_000
+    const turn = { organization, step: 0, delayMs, unlessReceiptFor: organization ?? person.number }
+    for (const contact of stepsOf(person, false)[0] ?? [])
+      this.routes.push(this.#route(message, person, contact, turn))
   }
 
   #reach(message: number, { number, id, name, language }: Person, organization?: number): Reached {
@@ -151,9 +182,18 @@ class Router {
   }
 
   #route(message: number, person: Person, { channel: kind, address }: Contact, turn: Turn): Route {
-    const { organization, step, delayMs } = turn
+    const { organization, step, delayMs, unlessReceiptFor } = turn
     const text = this.#text(message, kind, person)
-    const route: Route = { kind, address, person: person.id, text, step, organization, delayMs }
+    const route: Route = {
+      kind,
+      address,
+      person: person.id,
+      text,
+      step,
+      organization,
+      delayMs,
+      unlessReceiptFor,
+    }
     return kind === 'email' ? Object.assign(route, { wishes: RICH, withCap: person.fullCap }) : route
   }
 

@@ -48,7 +48,8 @@ export class DeliveryWriter {
   }
 
   #delivery(route: Route): Delivery {
-    const { kind, address, organization, person, step, delayMs, wishes, text, withCap } = route
+    const { kind, address, organization, person, step, delayMs, unlessReceiptFor, wishes, text, withCap } =
+      route
     const { message, site } = this.#partsOf(route)
     const { urgency, severity, certainty } = message
     this.#worded[text] ??= this.#words(this.#plan.texts[text] as RoutedText)
@@ -61,6 +62,7 @@ export class DeliveryWriter {
       person,
       step,
       delayMs,
+      unlessReceiptFor,
       wishes,
       words: onPaper
         ? { ...words, description: describedWith(words.description ?? '', detailsOf(this.#plan, site)) }

@@ -141,7 +141,11 @@ function takeBack({ plan, escalated }: Sent, { kind, told, languages, reason, on
       ...route,
       text: textIndexes.get(route.text) ?? 0,
       step: 0,
-      delayMs: 0,
+      // Whoever was spared a text by their client's receipt is spared this one likewise.
+      ...((route.unlessReceiptFor === undefined || escalated.has(`${route.kind} ${route.address}`)) && {
+        delayMs: 0,
+        unlessReceiptFor: undefined,
+      }),
       wishes: { edxl: route.wishes?.edxl },
     })),
   }

@@ -30,7 +30,7 @@ async function recordReceipt(database: Database, receipt: Receipt, data: Uint8Ar
   if (isSilentTest(dispatch)) return recordSilentAnswer(database, dispatch, device, receipt.at)
   if (!(await subscriptionOf(database, user)).some(({ number }) => number === organization)) return false
   if (!(await wentTo(database, dispatch, organization))) return false
-  await storeReceipt(database, receipt, data)
+  await storeReceipt(database, receipt, user, data)
   return true
 }
 

@@ -27,6 +27,7 @@ export const configFile = z
     'tls-cert': text,
     'tls-key': text,
     'trust-proxy': list,
+    'max-callers': z.union([z.number(), text]),
     metrics: text,
     log: text,
     'keep-days': z.union([z.number(), text]),
@@ -60,6 +61,7 @@ export interface Serving {
   tls?: { cert: Buffer; key: Buffer }
   /** The addresses and ranges whose X-Forwarded-For is believed. */
   trustProxy?: string[]
+  maxCallers?: number
   metrics?: Endpoint
   keepDays?: number
 }

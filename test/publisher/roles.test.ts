@@ -27,7 +27,7 @@ const ADMITTED = [
     POST dispatches/*/update, GET dispatches/*/envelopes/*, GET dispatches/*/deliveries,
     GET dispatches/*/deliveries.csv, GET policies, GET templates, ${CATALOG.map((kind) => `GET ${kind}/*/versions`)},
     GET settings, GET audit, GET audit/verification, GET exports/*, GET feeds, GET feeds/*, GET channels, GET inbox,
-    GET readiness, GET keys, GET metrics, GET publishers, POST silent-tests, GET silent-tests/*, GET registrations,
+    GET readiness, GET overlay, GET keys, GET metrics, GET publishers, POST silent-tests, GET silent-tests/*, GET registrations,
     POST registrations/*/approval, DELETE registrations/*, GET people/*, PUT people/*, DELETE people/*,
     POST people/*/test, POST people/*/verification, POST people/*/contacts/*/code, GET organizations/*/plan,
     PUT organizations/*/plan, GET organizations/*/members, DELETE organizations/*/members/*,
@@ -49,7 +49,8 @@ const ADMITTED = [
   [
     [...EVERY_ROLE, 'nobody'],
     `GET openapi.json, GET network, GET map, GET health, GET ready, GET codepages,
-    POST sessions, POST registrations, POST invitations/look-up, POST invitations/acceptance, POST check-ins, POST receipts`,
+    POST sessions, POST registrations, POST invitations/look-up, POST invitations/acceptance, POST check-ins, POST receipts,
+    POST links, POST links/*, GET links/*`,
   ],
 ]
 

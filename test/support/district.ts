@@ -1,5 +1,7 @@
+import { execFile } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { promisify } from 'node:util'
 import { start, tocsin, tocsinJson } from './cli.ts'
 import { found, runClient } from './deployment.ts'
 import { scratch } from './folders.ts'
@@ -8,6 +10,11 @@ import { fromManual, startNginx } from './proxies.ts'
 
 const NAMES = { 'eoc.example.org': '198.51.100.1', 'north.example.org': '198.51.100.2' }
 export const EOC_URL = 'https://eoc.example.org'
+
+/** The test's own process is outside the namespaces, so it calls from within by curl. */
+async function curl([program, ...prefix], ...args) {
+  return (await promisify(execFile)(program, [...prefix, 'curl', '-sS', ...args])).stdout
+}
 
 /** A publisher behind nginx on a little internet, set up with the very files and commands of docs/deploy.md. */
 export async function deployByTheManual(context, places) {
@@ -32,6 +39,20 @@ export async function deployByTheManual(context, places) {
     publisher,
     admin,
     operator: (...args) => tocsinJson([...args, '--to', EOC_URL], { prefix, env: operatorEnv }),
+
+    async view() {
+      const header = `authorization: Bearer ${operatorEnv.TOCSIN_TOKEN}`
+      return JSON.parse(await curl(prefix, '-H', header, 'http://127.0.0.1:7470/api/v1/overlay'))
+    },
+
+    /** How much of its first warning a client's page shows as here. */
+    async arrivedAt({ page, prefix }) {
+      const { origin, hash } = new URL(page)
+      const events = await curl(prefix, '-m', '0.5', `${origin}/api/v1/events?${hash.slice(1)}`).catch(
+        ({ stdout }) => stdout,
+      )
+      return /"arrived":"(\w+)"/.exec(events)?.[1]
+    },
 
     async startRelay() {
       const options = {
@@ -58,7 +79,7 @@ export async function deployByTheManual(context, places) {
         ['client', 'login', link, '--user', await this.addUser(organization), '--data', folder],
         options,
       )
-      return () => runClient(folder, [], options)
+      return async () => ({ ...(await runClient(folder, [], options)), prefix: desk.prefix })
     },
   }
 }

@@ -11,7 +11,10 @@ let made = 0
  */
 export function littleInternet(context, names = {}) {
   const [ip, nft] = [needsTool(context, 'ip'), needsTool(context, 'nft')]
-  const hosts = Object.entries({ localhost: '127.0.0.1', ...names }).map(([name, at]) => `${at} ${name}\n`)
+  // Chromium ends the name of a STUN server in a dot.
+  const hosts = Object.entries({ localhost: '127.0.0.1', ...names }).map(
+    ([name, at]) => `${at} ${name} ${name}.\n`,
+  )
 
   const namespace = () => {
     const name = `tocsin-${process.pid}-${made++}`

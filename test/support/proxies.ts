@@ -52,7 +52,7 @@ export async function startNginx(context, { ports = undefined, prefix = [] }) {
     file,
     `daemon off; master_process off; pid pid; events {} http { ${temporary.join(' ')} ${site} }`,
   )
-  daemon([...prefix, needsTool(context, 'nginx'), '-p', folder, '-c', file, '-e', 'stderr'])
+  daemon([...prefix, needsTool(context, 'nginx'), '-p', folder, '-c', file, '-e', join(folder, 'error.log')])
   await expect.poll(() => existsSync(join(folder, 'pid'))).toBe(true)
   return certificate
 }
@@ -76,7 +76,7 @@ export async function startSquid(
   if (reads) writeFileSync(join(folder, 'believed.pem'), readFileSync(reads))
   const bump = `ssl-bump tls-cert=${authority} tls-key=${folder}/key.pem generate-host-certificates=on
 sslcrtd_program /usr/lib/squid/security_file_certgen
-sslcrtd_children 1
+sslcrtd_children 1 startup=1
 ssl_bump stare all
 ssl_bump bump all
 tls_outgoing_options cafile=${folder}/believed.pem`

@@ -1,4 +1,5 @@
-import { Pool } from 'undici'
+import * as undici from 'undici'
+import { connectionsTo } from '../../../node/proxy.ts'
 import { Setback } from './driver.ts'
 
 const MAX_ANSWER_BYTES = 64 * 1024
@@ -19,14 +20,16 @@ export interface HttpAnswer {
 
 /** Kept-open connections to a gateway that the administrator chose. It follows no redirect. */
 export class HttpGateway {
-  readonly #pool: Pool
+  readonly #origin: string
+  readonly #pool: undici.Dispatcher
 
   constructor(origin: string) {
-    this.#pool = new Pool(origin, { maxResponseSize: MAX_ANSWER_BYTES })
+    this.#origin = origin
+    this.#pool = connectionsTo(undici, origin, { maxResponseSize: MAX_ANSWER_BYTES })
   }
 
   async call(request: HttpRequest): Promise<HttpAnswer> {
-    const { statusCode, headers, body } = await this.#pool.request(request)
+    const { statusCode, headers, body } = await this.#pool.request({ ...request, origin: this.#origin })
     return { status: statusCode, text: await body.text(), retryAfter: headers['retry-after']?.toString() }
   }
 
