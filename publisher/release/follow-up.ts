@@ -124,7 +124,12 @@ function takeBack({ plan, escalated }: Sent, { kind, told, languages, reason, on
   const persons = new Set(people.filter(({ organization }) => organization === undefined).map(({ id }) => id))
   const kept = [...plan.texts.entries()].filter(([, { message }]) => indexes.has(message))
   const textIndexes = new Map(kept.map(([before], now) => [before, now]))
-  const routes = plan.routes.filter(({ organization, person, text, step, kind, address }) => {
+  const keyOf = ({ organization, kind, address }: Route): string => `${organization} ${kind} ${address}`
+  // A text that stood in for a client is also a later step, and is taken back once.
+  const standIns = new Set(plan.routes.filter((route) => route.unlessReceiptFor !== undefined).map(keyOf))
+  const routes = plan.routes.filter((route) => {
+    const { organization, person, text, step, kind, address } = route
+    if (step > 0 && standIns.has(keyOf(route))) return false
     const own =
       organization === undefined ? person === undefined || persons.has(person) : numbers.has(organization)
     return own && textIndexes.has(text) && (step === 0 || escalated.has(`${kind} ${address}`))

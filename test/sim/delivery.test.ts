@@ -72,3 +72,30 @@ test('a seed gives the same bytes out each time, and the caller keeps its own cl
   expect(other).not.toBe(first)
   expect(Date.now).toBe(now)
 })
+
+const publisherCopies = ({ classes }) => classes.at(-1).sent_copies
+
+test('a lone hub warns more peers behind NAT than its mesh and its turns hold, with one copy each', async () => {
+  const result = await run({ peers: 600, bytes: 30_000, nat: 1 })
+  expect(result.delivered).toBe(600)
+  // Beside each copy go a notice of about 750 bytes, the chunks' proofs and the framing.
+  expect(publisherCopies(result)).toBeLessThan(600 * 1.15)
+})
+
+test.for([
+  ['each of 4 sites fetches about once', { sites: 4 }, 4 * 1.5],
+  ['three relays take three quarters of the work', { relays: 3, peers: 200 }, 200 * 0.35],
+  ['sites that punch holes spare the publisher', { punch: 1 }, 60 / 3],
+])('behind NAT, %s', async ([, network, mostCopies]) => {
+  const result = await run({ nat: 1, ...network })
+  const { peers = 60 } = network
+  expect([result.eligible, result.delivered]).toEqual([peers, peers])
+  expect(publisherCopies(result)).toBeLessThan(mostCopies)
+})
+
+test('sites get the payload when their fetchers crash or lie', async () => {
+  for (const faults of [{ crash: 0.5 }, { liars: 0.4 }]) {
+    const { eligible, delivered } = await run({ nat: 1, sites: 6, ...faults })
+    expect(delivered).toBe(eligible)
+  }
+})

@@ -22,7 +22,9 @@ const schedules = fc.record({
     seed: fc.nat(1_000_000),
     loss: share(5),
     crash: share(30),
-    nat: share(70),
+    nat: share(100),
+    sites: fc.option(fc.integer({ min: 1, max: 8 }), { nil: undefined }),
+    punch: share(100),
     liars: share(20),
     partitions: fc.array(
       fc
