@@ -91,14 +91,8 @@ function rowOf({ id, region, version, bounds, namespace }: CodepageSummary): str
 }
 
 function parseBounds(text: string): Codepage['bounds'] {
-  const [west, south, east, north, ...rest] = text.split(',').map(parseDecimal)
-  if (
-    west === undefined ||
-    south === undefined ||
-    east === undefined ||
-    north === undefined ||
-    rest.length > 0
-  )
+  const bounds = text.split(',').map(parseDecimal)
+  if (bounds.length !== 4 || bounds.includes(undefined))
     throw new InvalidArgumentError('Write west,south,east,north in degrees, such as -88,24,-79,31')
-  return [west, south, east, north]
+  return bounds as Codepage['bounds']
 }

@@ -25,6 +25,18 @@ export function organizationAcknowledged(
   return row.or([row.exists(byChannel), row.exists(byClient)])
 }
 
+/** The later steps of a dispatch's escalation that came to be tried, each as "kind address". */
+export async function escalatedIn(database: Database, id: string): Promise<Set<string>> {
+  const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', '=', id)
+  const tried = await later
+    .where('step', '>', 0)
+    .where((row) =>
+      row.or([row('attempts', '>', 0), row('state', 'in', ['sending', 'sent', 'delivered', 'acknowledged'])]),
+    )
+    .execute()
+  return new Set(tried.map(({ kind, address }) => `${kind} ${address}`))
+}
+
 export async function recordReport(database: Database, channel: string, report: Report): Promise<void> {
   if ('reply' in report) {
     if (isAcknowledgement(report.reply)) await acknowledgeLatest(database, report.from)

@@ -99,18 +99,6 @@ function byOrganization(
   })
 }
 
-/** The later steps of a dispatch's escalation that came to be tried, each as "kind address". */
-export async function escalatedIn(database: Database, id: string): Promise<Set<string>> {
-  const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', '=', id)
-  const tried = await later
-    .where('step', '>', 0)
-    .where((row) =>
-      row.or([row('attempts', '>', 0), row('state', 'in', ['sending', 'sent', 'delivered', 'acknowledged'])]),
-    )
-    .execute()
-  return new Set(tried.map(({ kind, address }) => `${kind} ${address}`))
-}
-
 /** How many deliveries of each dispatch are in each of these states, with work still to come. */
 export function countDue(
   database: Database,

@@ -27,10 +27,7 @@ export async function takeAlerts(round: Round, entries: FeedEntry[]): Promise<vo
   for (const alert of alerts) {
     round.signal.throwIfAborted()
     const isReplaced = replaced.has(keyOf(alert, alert.id))
-    await take(round, alert, isReplaced, byKey).then(
-      (outcome) => round.settle([alert.entry], outcome),
-      (error) => round.fail(alert.entry, error),
-    )
+    await round.handle(alert.entry, take(round, alert, isReplaced, byKey))
   }
 }
 

@@ -2,40 +2,17 @@ import { backOffMs } from '../../core/back-off.ts'
 import type { FeedEntry } from '../../core/cap/feed.ts'
 import { messageOf } from '../../core/refusal.ts'
 import { counted, oneLine, shorten } from '../../core/text/plain.ts'
-import { type GuardedRequest, type GuardedResponse, guardedFetch, httpUrl } from '../../node/guarded-fetch.ts'
-import { retryAfterMs } from '../delivery/gateway/http.ts'
-import type { InputFile } from '../model/event.ts'
-import type { Database } from '../store/index.ts'
 import { takeAlerts } from './alerts.ts'
+import { fetchFeed, StatusError } from './fetch.ts'
 import { digestOf, type EntryRow, FeedHistory } from './history.ts'
 import { listingOf } from './listing.ts'
 import { takeQuakes } from './quakes.ts'
-import type { Round } from './round.ts'
-import { type Feed, type FeedSettings, shownUrl } from './sources.ts'
+import type { PollContext } from './round.ts'
+import { roundOf } from './round.ts'
+import type { Feed } from './sources.ts'
 
-const FEED = { timeoutMs: 30_000, maxBytes: 64 * 2 ** 20 }
 /** Short, since a feed is likeliest to fail during the very emergency that it reports. */
 const MAX_BACK_OFF_MS = 5 * 60_000
-const MAX_RETRY_AFTER_MS = 60 * 60_000
-// Some servers, the National Weather Service's among them, choose the format by this and refuse a nameless client.
-const HEADERS = {
-  'user-agent': 'Tocsin',
-  accept: 'application/atom+xml, application/rss+xml, application/cap+xml, application/xml;q=0.9, */*;q=0.5',
-}
-
-export interface PollContext extends Pick<Round, 'signal' | 'submit'> {
-  database: Database
-  warn(warning: string): void
-}
-
-class StatusError extends Error {
-  readonly retryAfterMs: number
-
-  constructor(name: string, { status, headers }: GuardedResponse) {
-    super(`${name}: answered with status ${status}`)
-    this.retryAfterMs = Math.min(retryAfterMs(headers.get('retry-after')) ?? 0, MAX_RETRY_AFTER_MS)
-  }
-}
 
 /** Polls a feed once, and returns what changes in its row. */
 export async function poll(feed: Feed, context: PollContext): Promise<Partial<Feed>> {
@@ -80,7 +57,11 @@ async function readAndTake(
     [...new Map(entries.map((entry) => [keys.get(entry) ?? '', entry]))].flatMap(([key, entry]) =>
       isDue(rows.get(key)) ? [entry] : [],
     )
-  const round = roundOf(feed, context, { history, base: file.response.url, keys, rows })
+  const rowOf = (entry: FeedEntry, key = keys.get(entry) ?? '') => ({
+    key,
+    tries: (rows.get(key)?.tries ?? 0) + 1,
+  })
+  const round = roundOf(feed, context, { history, base: file.response.url, rowOf })
   if (listing.kind === 'alerts') await takeAlerts(round, fresh(listing.entries))
   else await takeQuakes(round, fresh(listing.entries))
   context.signal.throwIfAborted()
@@ -95,67 +76,4 @@ async function readAndTake(
     ? `${failed.length} of ${counted(after.size, 'entry', 'entries')} failed: ${failed[0].note}`
     : null
   return { etag: validator('etag'), modified: validator('last-modified'), fault, isBehind }
-}
-
-/** The administrator chose the feed's own address, so that one may be private. */
-export function fetchFeed(
-  feed: Pick<FeedSettings, 'url' | 'allowPrivate'>,
-  request: GuardedRequest = {},
-): ReturnType<typeof get> {
-  const { hostname, port, protocol } = httpUrl(feed.url)
-  const own = `${hostname}:${port || (protocol === 'https:' ? 443 : 80)}`
-  return get(feed.url, { ...FEED, ...request, allowPrivate: [own, ...feed.allowPrivate] })
-}
-
-async function get(url: string, request: GuardedRequest): Promise<InputFile & { response: GuardedResponse }> {
-  const name = shownUrl(url)
-  const response = await guardedFetch(url, { ...request, headers: { ...HEADERS, ...request.headers } })
-  const isConditional = Object.keys(request.headers ?? {}).some((header) => header.startsWith('if-'))
-  if (response.status !== 200 && !(response.status === 304 && isConditional))
-    throw new StatusError(name, response)
-  return { name, data: response.body, response }
-}
-
-function roundOf(
-  feed: Feed,
-  { signal, submit, warn }: PollContext,
-  seen: { history: FeedHistory; base: string; keys: Map<FeedEntry, string>; rows: Map<string, EntryRow> },
-): Round {
-  const { history, keys, rows } = seen
-  const triesOf = (entry: FeedEntry): number => (rows.get(keys.get(entry) ?? '')?.tries ?? 0) + 1
-  const settle: Round['settle'] = (entries, outcome) =>
-    history.note(
-      entries.map((entry) => ({
-        key: keys.get(entry) ?? '',
-        title: entry.title,
-        tries: triesOf(entry),
-        ...outcome,
-      })),
-    )
-  return {
-    feed,
-    history,
-    signal,
-    submit,
-    settle,
-    async fail(entry, error) {
-      if (signal.aborted) return
-      if (triesOf(entry) === 1)
-        warn(`Feed ${feed.name}: an entry failed and will be tried again: ${oneLine(messageOf(error))}`)
-      await settle([entry], { result: 'failed', note: messageOf(error) })
-    },
-    async download(link, { base = seen.base, ...limits }) {
-      const url = httpUrl(link, new URL(base))
-      const own = new URL(feed.url)
-      // A feed behind a password keeps its alerts behind the same one.
-      if (url.origin === own.origin && !url.username)
-        [url.username, url.password] = [own.username, own.password]
-      const { name, data, response } = await get(url.href, {
-        ...limits,
-        signal,
-        allowPrivate: feed.allowPrivate,
-      })
-      return { name, data, url: response.url }
-    },
-  }
 }

@@ -43,12 +43,7 @@ export async function takeQuakes(round: Round, entries: QuakeEntry[]): Promise<v
     const known = await Promise.all(entry.ids.map((id) => round.history.revisionOf(id)))
     // One that is revised down still revises what was said about it.
     if ((entry.magnitude ?? -9) < minMagnitude && !known.some(Boolean)) small.push(entry)
-    else {
-      await take(round, entry, known[0]).then(
-        (outcome) => round.settle([entry], outcome),
-        (error) => round.fail(entry, error),
-      )
-    }
+    else await round.handle(entry, take(round, entry, known[0]))
   }
   await round.settle(small, { result: 'ignored', note: `its magnitude is below ${minMagnitude}` })
   await round.settle(old, { result: 'ignored', note: `it is more than ${maxAgeHours} hours old` })
@@ -82,7 +77,7 @@ async function downloadMap(round: Round, links: string[], base?: string): Promis
   const faults: string[] = []
   for (const link of links) {
     try {
-      const { name, data } = await round.download(link, { ...SHAKEMAP, base })
+      const { name, data } = await round.download(link, SHAKEMAP, base)
       return { name, data }
     } catch (error) {
       faults.push(messageOf(error))

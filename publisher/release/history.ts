@@ -1,6 +1,6 @@
 import type { Status } from '../../core/wire/notice.ts'
 import { readLanguages } from '../catalog/language.ts'
-import { escalatedIn } from '../delivery/report.ts'
+import { escalatedIn } from '../delivery/answers.ts'
 import type { DispatchSummary } from '../model/dispatch.ts'
 import { idsOf, type Plan, type PlannedEvent, UNADDRESSED } from '../model/plan.ts'
 import type { Database } from '../store/index.ts'

@@ -101,16 +101,12 @@ async function advancePlan(
       throw new Refusal('an approval must name the digest of the plan as you saw it')
     }
     if ((digest ?? given.digest) !== stored.digest) throw changed()
-    checkReleasable(stored.plan, Date.now())
+    const unsendable = whyUnsendable(stored.plan, Date.now())
+    if (unsendable) throw new Refusal(unsendable)
     stored = await broughtUpToDate(database, stored)
     if (move === 'confirm') {
-      await changePlan(
-        database,
-        stored,
-        { ...stored, state: 'confirmed', confirmedBy: actor.name },
-        actor,
-        move,
-      )
+      const confirmed: StoredPlan = { ...stored, state: 'confirmed', confirmedBy: actor.name }
+      await changePlan(database, stored, confirmed, actor, move)
       return { plan: stored.id, repeated: false, secondPerson }
     }
     const dispatch = await send(services, { stored, move, by: actor.name, waiting: true })
@@ -173,9 +169,4 @@ export function whyUnsendable(plan: Plan, nowMs: number): string | undefined {
   if ((plan.notAfterMs ?? Infinity) <= nowMs) return 'nothing was sent: the alert has expired'
   if (!isEmpty(plan)) return undefined
   return ['nothing was sent: no organization gets a message for this event.', ...plan.warnings].join(' ')
-}
-
-function checkReleasable(plan: Plan, nowMs: number): void {
-  const cause = whyUnsendable(plan, nowMs)
-  if (cause) throw new Refusal(cause)
 }
