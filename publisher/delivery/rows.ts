@@ -10,7 +10,7 @@ export type Content = Omit<Delivery, 'address' | 'organization' | 'person' | 'st
 
 type Configured = { name: string; kind: ChannelKind }
 
-/** KeyedQueue the deliveries of one dispatch into rows, and keeps once what they have in common. */
+/** Turns the deliveries of one dispatch into rows, and keeps once what they have in common. */
 export class DeliveryRows {
   readonly contents: Tables['outbox_contents'][] = []
   readonly #dispatch: DispatchHead

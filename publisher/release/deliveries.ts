@@ -20,7 +20,7 @@ const MAX_SHORT_HEADLINE = 120
 const MAX_SHORT_INSTRUCTION = 140
 const SENTENCES = new Intl.Segmenter('en', { granularity: 'sentence' })
 
-/** KeyedQueue a plan's routes into what the outbox carries. A preview and a release both come from here. */
+/** Turns a plan's routes into what the outbox carries. A preview and a release both come from here. */
 export class DeliveryWriter {
   readonly #plan: Plan
   readonly #head: AlertHead
