@@ -38,6 +38,18 @@ export function isNeedless(
   return row.or([row('step', '>', 0).and(organizationAcknowledged(row)), row.exists(receipt)])
 }
 
+/** The later steps of a dispatch, and the texts in place of a client, that came to be tried, each as "kind address". */
+export async function escalatedIn(database: Database, id: string): Promise<Set<string>> {
+  const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', '=', id)
+  const tried = await later
+    .where((row) => row('step', '>', 0).or('unless_receipt_for', 'is not', null))
+    .where((row) =>
+      row.or([row('attempts', '>', 0), row('state', 'in', ['sending', 'sent', 'delivered', 'acknowledged'])]),
+    )
+    .execute()
+  return new Set(tried.map(({ kind, address }) => `${kind} ${address}`))
+}
+
 export async function recordReport(database: Database, channel: string, report: Report): Promise<void> {
   if ('reply' in report) {
     if (isAcknowledgement(report.reply)) await acknowledgeLatest(database, report.from)

@@ -13,7 +13,7 @@ export type Content = Omit<
 
 type Configured = { name: string; kind: ChannelKind }
 
-/** KeyedQueue the deliveries of one dispatch into rows, and keeps once what they have in common. */
+/** Turns the deliveries of one dispatch into rows, and keeps once what they have in common. */
 export class DeliveryRows {
   readonly contents: Tables['outbox_contents'][] = []
   readonly #dispatch: DispatchHead
