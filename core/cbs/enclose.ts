@@ -1,7 +1,17 @@
 // Takes corners out of a polygon by moves that only ever add area, the cheapest move first.
 
-import { boxOf } from '../geo/shape.ts'
-import { convexHull, corner, cross, type Point, type Ring, ringsCross, signedArea, turn } from './plane.ts'
+import {
+  anticlockwise,
+  convexHull,
+  corner,
+  cornerRemoval,
+  cross,
+  insideOf,
+  type Point,
+  type Ring,
+  rectangleAround,
+  ringsCross,
+} from '../geo/plane.ts'
 
 /** The search takes time by the square of the corners. A larger ring is thinned first. */
 const MAX_SEARCHED_CORNERS = 4000
@@ -12,7 +22,6 @@ interface Corner {
   point: Point
   previous: Corner
   next: Corner
-  /** The area that its move adds. A hollow corner is cut off; else its edge gives way to `apex`. */
   cost: number
   apex?: Point
 }
@@ -22,18 +31,11 @@ export function enclose(rings: Ring[], most: number, extraKm: number): Ring {
   const marginKm = MARGIN_KM + extraKm
   const hull = convexHull(rings.flat())
   for (const ring of rings.length === 1 ? [...rings, hull] : [hull]) {
-    const { thin, slackKm } = thinned(signedArea(ring) < 0 ? ring.toReversed() : ring)
+    const { thin, slackKm } = thinned(anticlockwise(ring))
     const result = grow(reduce(thin, most), marginKm + slackKm)
     if (holds(result, ring, most)) return result
   }
-  const [west, south, east, north] = boxOf(rings.flat())
-  const [left, bottom, right, top] = [west - marginKm, south - marginKm, east + marginKm, north + marginKm]
-  return [
-    [left, bottom],
-    [right, bottom],
-    [right, top],
-    [left, top],
-  ]
+  return rectangleAround(rings.flat(), marginKm)
 }
 
 /** Few enough corners to search. The ring strays from them by at most `slackKm`. */
@@ -49,32 +51,13 @@ function thinned(ring: Ring): { thin: Ring; slackKm: number } {
 
 function holds(outer: Ring, inner: Ring, most: number): boolean {
   if (outer.length < 3 || outer.length > most || !outer.flat().every(Number.isFinite)) return false
-  return (
-    !ringsCross(outer, outer) && !ringsCross(outer, inner) && inner.every((each) => surrounds(outer, each))
-  )
-}
-
-function surrounds(ring: Ring, point: Point): boolean {
-  return ring.reduce((inside, from, at) => {
-    const to = corner(ring, at + 1)
-    return from[1] > point[1] !== to[1] > point[1] && turn(from, to, point) > 0 === to[1] > from[1]
-      ? !inside
-      : inside
-  }, false)
-}
-
-/** Where the line through a and b meets that through c and d. */
-function meeting(a: Point, b: Point, c: Point, d: Point): Point {
-  const along = turn(c, d, a) / (turn(c, d, a) - turn(c, d, b))
-  return [a[0] + along * (b[0] - a[0]), a[1] + along * (b[1] - a[1])]
+  return !ringsCross(outer, outer) && !ringsCross(outer, inner) && inner.every(insideOf(outer))
 }
 
 function price(each: Corner): void {
-  const [a, b, c, d] = [each.previous.point, each.point, each.next.point, each.next.next.point]
-  const converge = (b[0] - a[0]) * (d[1] - c[1]) - (b[1] - a[1]) * (d[0] - c[0]) > 0
-  each.apex = turn(a, b, c) > 0 && turn(b, c, d) > 0 && converge ? meeting(a, b, c, d) : undefined
-  if (each.apex) each.cost = Math.abs(turn(b, each.apex, c))
-  else each.cost = turn(a, b, c) <= 0 ? -turn(a, b, c) : Infinity
+  const { cost, apex } = cornerRemoval(each.previous.point, each.point, each.next.point, each.next.next.point)
+  each.cost = cost
+  each.apex = apex
 }
 
 function blocked({ previous, point, next, apex }: Corner, corners: Corner[]): boolean {

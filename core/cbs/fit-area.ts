@@ -1,16 +1,16 @@
-import { longitudeNear, type Position, roundPosition } from '../geo/position.ts'
-import { boxOf, coverageOf, type Shape } from '../geo/shape.ts'
-import { enclose } from './enclose.ts'
 import {
+  boxOf,
   corner,
   distanceToRing,
-  outlineNear,
   type Plane,
   type Point,
   planeAt,
   type Ring,
   signedArea,
-} from './plane.ts'
+} from '../geo/plane.ts'
+import { longitudeNear, type Position, roundPosition } from '../geo/position.ts'
+import { coverageOf, outlineNear, type Shape } from '../geo/shape.ts'
+import { enclose } from './enclose.ts'
 
 export interface AreaLimits {
   shapes: number

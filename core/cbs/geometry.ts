@@ -1,12 +1,12 @@
 // The two binary forms of an area. Shapes must be within the form's limits: see fit-area.ts.
 
 import { concat } from '../bytes.ts'
+import { signedArea } from '../geo/plane.ts'
 import type { Position } from '../geo/position.ts'
 import { outlineOf, type Shape } from '../geo/shape.ts'
 import { BitWriter } from '../mxml/coding.ts'
 import { Refusal } from '../refusal.ts'
 import { cornersOf, GAD_LIMITS, WEA_LIMITS } from './fit-area.ts'
-import { signedArea } from './plane.ts'
 
 const [POLYGON_TAG, CIRCLE_TAG] = [2, 3]
 const [GAD_CIRCLE, GAD_POLYGON] = [0x10, 0x50]

@@ -1,8 +1,8 @@
 // Contours are lines, and those that leave the map are open. This finds the ground between them.
 
+import { boxOf } from './plane.ts'
 import { longitudeNear, type Position } from './position.ts'
 import type { ShakeMap } from './shakemap.ts'
-import { boxOf } from './shape.ts'
 
 const NODES = 600
 /** An end this near the border, as a share of the map's size, was cut by it. */

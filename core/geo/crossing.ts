@@ -1,4 +1,5 @@
-import { KM_PER_DEGREE, longitudeNear, type Position } from './position.ts'
+import { distanceToRing, planeAt } from './plane.ts'
+import { longitudeNear, type Position } from './position.ts'
 import { coverageOf, outlineOf, type Shape } from './shape.ts'
 
 /** Makes a measure of how much of a short straight line lies in any of the shapes, from 0 to 1. */
@@ -31,13 +32,7 @@ export function crossingOf(shapes: Shape[]): (from: Position, to: Position) => n
 
 /** How near a short straight line comes to a point. */
 export function closestApproachKm(from: Position, to: Position, [x, y]: Position): number {
-  const flat = ([east, north]: Position): Position => [
-    (longitudeNear(east, x) - x) * Math.cos((y * Math.PI) / 180) * KM_PER_DEGREE,
-    (north - y) * KM_PER_DEGREE,
-  ]
-  const [start, end] = [flat(from), flat(to)]
-  const along = [end[0] - start[0], end[1] - start[1]] as const
-  const share = -(start[0] * along[0] + start[1] * along[1]) / (along[0] ** 2 + along[1] ** 2) || 0
-  const within = Math.max(0, Math.min(1, share))
-  return Math.hypot(start[0] + within * along[0], start[1] + within * along[1])
+  const { toPoint } = planeAt([x, y])
+  const ends = [from, to].map(([east, north]) => toPoint([longitudeNear(east, x), north]))
+  return distanceToRing([0, 0], ends)
 }

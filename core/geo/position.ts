@@ -1,3 +1,5 @@
+import { distance } from '@turf/distance'
+
 /** Longitude, then latitude, in degrees, as in GeoJSON. */
 export type Position = [longitude: number, latitude: number]
 
@@ -12,12 +14,11 @@ export type Vector = [x: number, y: number, z: number]
 const EARTH_RADIUS_KM = 6371
 const RADIANS = Math.PI / 180
 
-/** Along a great circle, by the haversine formula. */
+/** Along a great circle. NaN when a position is not known. */
 export function distanceKm(a: Position, b: Position): number {
-  const northward = Math.sin(((b[1] - a[1]) * RADIANS) / 2) ** 2
-  const eastward = Math.sin(((b[0] - a[0]) * RADIANS) / 2) ** 2
-  const haversine = northward + Math.cos(a[1] * RADIANS) * Math.cos(b[1] * RADIANS) * eastward
-  return 2 * EARTH_RADIUS_KM * Math.asin(Math.sqrt(Math.min(haversine, 1)))
+  const arc = distance(a, b, { units: 'radians' })
+  // Turf's rounding can fail for a point and its antipode.
+  return EARTH_RADIUS_KM * (Number.isNaN(arc) && [...a, ...b].every(Number.isFinite) ? Math.PI : arc)
 }
 
 export function unitVector(position: Position): Vector {

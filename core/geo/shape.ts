@@ -1,3 +1,5 @@
+import { destination } from '@turf/destination'
+import { boxOf, distanceToRing, insideOf, planeAt } from './plane.ts'
 import { distanceKm, KM_PER_DEGREE, longitudeNear, type Position } from './position.ts'
 
 export type Shape =
@@ -11,6 +13,7 @@ export type Shape =
 
 /** A circle of radius 0 is a point, and coordinates are rarely given closer than a metre. */
 const POINT_KM = 0.001
+const CIRCLE_SIDES = 48
 
 /** Makes a quick test for many points. An edge takes the short way round, also over the antimeridian. */
 export function coverageOf(shape: Shape): (point: Position) => boolean {
@@ -19,25 +22,23 @@ export function coverageOf(shape: Shape): (point: Position) => boolean {
   }
   const ring = outlineOf(shape)
   const [west, south, east, north] = boxOf(ring)
-  const margin = (shape.marginKm ?? 0) / KM_PER_DEGREE
-  const squeeze = Math.cos((((south + north) / 2) * Math.PI) / 180)
+  const [inside, { marginKm = 0 }] = [insideOf(ring), shape]
+  const { toPoint, toPosition } = planeAt([0, (south + north) / 2])
+  const [eastward, northward] = [toPosition([marginKm, 0])[0], marginKm / KM_PER_DEGREE]
+  const edge = marginKm > 0 ? ring.map(toPoint) : []
   return ([longitude, y]) => {
-    if (y < south - margin || y > north + margin) return false
+    if (y < south - northward || y > north + northward) return false
     const x = longitudeNear(longitude, (west + east) / 2)
-    if (x < west - margin / squeeze || x > east + margin / squeeze) return false
-    return surrounds(ring, x, y) || (margin > 0 && isNearEdge(ring, [x, y], margin, squeeze))
+    if (x < west - eastward || x > east + eastward) return false
+    return inside([x, y]) || (marginKm > 0 && distanceToRing(toPoint([x, y]), edge) <= marginKm)
   }
 }
 
-export function boxOf(points: Position[]): [west: number, south: number, east: number, north: number] {
-  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity]
-  for (const [x, y] of points) {
-    west = Math.min(west, x)
-    south = Math.min(south, y)
-    east = Math.max(east, x)
-    north = Math.max(north, y)
-  }
-  return [west, south, east, north]
+/** Zero inside the shape. */
+export function kmOutside(shape: Shape, position: Position): number {
+  if (coverageOf(shape)(position)) return 0
+  if (shape.type === 'circle') return distanceKm(shape.center, position) - shape.radiusKm
+  return distanceToRing([0, 0], outlineNear(shape, position[0]).map(planeAt(position).toPoint))
 }
 
 /** A GeoJSON polygon as one ring, in which a slit of no width leads to each hole. */
@@ -55,18 +56,21 @@ export function ringWithHoles([outer = [], ...holes]: Position[][]): Position[] 
 /** The shape as a ring whose longitudes never jump, and so may pass ±180. */
 export function outlineOf(shape: Shape): Position[] {
   if (shape.type === 'polygon') return unwrap(shape.ring)
-  const radians = Math.PI / 180
-  const [x, y] = [shape.center[0], shape.center[1] * radians]
-  const arc = (shape.radiusKm / KM_PER_DEGREE) * radians
-  return Array.from({ length: 49 }, (_, step) => {
-    const bearing = ((step % 48) / 48) * 2 * Math.PI
-    const sine = Math.sin(y) * Math.cos(arc) + Math.cos(y) * Math.sin(arc) * Math.cos(bearing)
-    const turn = Math.atan2(
-      Math.sin(bearing) * Math.sin(arc) * Math.cos(y),
-      Math.cos(arc) - Math.sin(y) * sine,
-    )
-    return [x + turn / radians, Math.asin(sine) / radians]
+  const [[x, y], degrees] = [shape.center, shape.radiusKm / KM_PER_DEGREE]
+  return Array.from({ length: CIRCLE_SIDES + 1 }, (_, step) => {
+    // From the prime meridian, where Turf never wraps a longitude.
+    const { geometry } = destination([0, y], degrees, (360 * step) / CIRCLE_SIDES, { units: 'degrees' })
+    const [east, north] = geometry.coordinates as Position
+    return [x + east, north]
   })
+}
+
+/** The outline in one piece, on the side of the antimeridian where `longitude` is. */
+export function outlineNear(shape: Shape, longitude: number): Position[] {
+  const outline = outlineOf(shape)
+  const [first = 0] = outline[0] ?? []
+  const shift = longitudeNear(first, longitude) - first
+  return outline.map(([x, y]) => [x + shift, y])
 }
 
 function unwrap(ring: Position[]): Position[] {
@@ -84,28 +88,4 @@ function runsAllRound(ring: Position[], at: number): boolean {
   const isBeside = (point: Position | undefined, side: number): boolean =>
     point !== undefined && point[0] * side > 0 && Math.abs(point[0]) < 180
   return !(isBeside(ring[at - 2] ?? ring.at(-2), -x) && isBeside(ring[at + 1] ?? ring[1], x))
-}
-
-/** `squeeze` is the length of a degree of longitude in degrees of latitude. */
-function isNearEdge(ring: Position[], [x, y]: Position, degrees: number, squeeze: number): boolean {
-  return ring.some(([x1, y1], at) => {
-    const [x0, y0] = ring.at(at - 1) as Position
-    const [alongX, alongY, toX, toY] = [(x1 - x0) * squeeze, y1 - y0, (x - x0) * squeeze, y - y0]
-    const share = Math.max(0, Math.min(1, (toX * alongX + toY * alongY) / (alongX ** 2 + alongY ** 2) || 0))
-    return (toX - share * alongX) ** 2 + (toY - share * alongY) ** 2 <= degrees ** 2
-  })
-}
-
-/** Counts the edges that a ray from the point crosses. A point on an edge is inside. */
-function surrounds(ring: Position[], x: number, y: number): boolean {
-  let inside = false
-  let [x0, y0] = ring.at(-1) ?? [0, 0]
-  for (const [x1, y1] of ring) {
-    const side = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
-    if (side === 0 && (x - x0) * (x - x1) <= 0 && (y - y0) * (y - y1) <= 0) return true
-    if (y0 > y !== y1 > y && side > 0 === y1 > y0) inside = !inside
-    x0 = x1
-    y0 = y1
-  }
-  return inside
 }

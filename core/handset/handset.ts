@@ -1,7 +1,7 @@
 import { utf8 } from '../bytes.ts'
 import { byGravity } from '../cap/alert.ts'
-import { kmOutside } from '../cbs/plane.ts'
 import type { Position } from '../geo/position.ts'
+import { kmOutside } from '../geo/shape.ts'
 import { crc32 } from '../mxml/checksum.ts'
 import type { Codepage } from '../mxml/codepage.ts'
 import { decode, type Publishers, verify } from '../mxml/message.ts'

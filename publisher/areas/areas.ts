@@ -1,6 +1,7 @@
 import type { NamedValue } from '../../core/cap/alert.ts'
+import { boxOf } from '../../core/geo/plane.ts'
 import type { Position } from '../../core/geo/position.ts'
-import { boxOf, coverageOf, outlineOf, type Shape } from '../../core/geo/shape.ts'
+import { coverageOf, outlineOf, type Shape } from '../../core/geo/shape.ts'
 import type { AdminArea, AreaRecord, AreaRecords } from './record.ts'
 import { unitedStates, usCodesOf } from './united-states.ts'
 

@@ -1,6 +1,7 @@
 import { z } from 'zod'
+import { boxOf } from '../../core/geo/plane.ts'
 import type { Position } from '../../core/geo/position.ts'
-import { boxOf, outlineOf } from '../../core/geo/shape.ts'
+import { outlineOf } from '../../core/geo/shape.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
 import { lineFinder, oneLine } from '../../core/text/plain.ts'

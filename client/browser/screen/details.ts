@@ -1,6 +1,6 @@
+import { bearing } from '@turf/bearing'
 import { distanceKm, type Position } from '../../../core/geo/position.ts'
 import type { AttachmentEntry, BundleText, Letter, Place } from '../../../core/wire/bundle.ts'
-import { bearingDegrees } from '../../page/bearing.ts'
 import { playerOf } from '../../page/media.ts'
 import type { WarningView } from '../../page/view.ts'
 import { html, svg } from './dom.ts'
@@ -73,7 +73,8 @@ function drawLetter(
 function drawPlace(place: Place, number: number, site: Position | undefined, voice: Voice): HTMLElement {
   const { name, address, note, position } = place
   const km = place.distanceKm ?? (site && position && distanceKm(site, position))
-  const degrees = site && position && (km ?? 0) > SAME_SPOT_KM ? bearingDegrees(site, position) : undefined
+  const degrees =
+    site && position && (km ?? 0) > SAME_SPOT_KM ? (bearing(site, position) + 360) % 360 : undefined
   const arrow =
     degrees !== undefined &&
     svg(

@@ -3,8 +3,8 @@
 import { createRequire } from 'node:module'
 import { PNG } from 'pngjs'
 import { mesh } from 'topojson-client'
+import { boxOf } from '../../../core/geo/plane.ts'
 import { KM_PER_DEGREE, longitudeNear, type Position } from '../../../core/geo/position.ts'
-import { boxOf } from '../../../core/geo/shape.ts'
 import type { HazardMap } from '../../../core/wire/bundle.ts'
 
 const [WIDTH, HEIGHT] = [560, 400]

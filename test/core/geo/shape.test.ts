@@ -95,3 +95,14 @@ test('coordinates are read exactly as Number reads them', () => {
     { seed: 5, numRuns: 500 },
   )
 })
+
+test('every point is half the equator from its antipode', () => {
+  for (let latitude = 0; latitude < 90; latitude += 0.37)
+    expect(distanceKm([10, latitude], [-170, -latitude])).toBeCloseTo(Math.PI * 6371, 2)
+})
+
+test("a circle's outline is closed and in one piece, also when its longitude is written up to 360", () => {
+  const ring = outlineOf({ type: 'circle', center: [359.9, 0], radiusKm: 111.195 })
+  expect(ring.at(-1)).toEqual(ring[0])
+  for (const [x, y] of ring) expect(Math.hypot(x - 359.9, y)).toBeCloseTo(1, 3)
+})

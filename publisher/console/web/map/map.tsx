@@ -1,7 +1,7 @@
 import * as L from 'leaflet'
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react'
+import { boxOf } from '../../../../core/geo/plane.ts'
 import type { Position } from '../../../../core/geo/position.ts'
-import { boxOf } from '../../../../core/geo/shape.ts'
 import type { HazardMap } from '../../../../core/wire/bundle.ts'
 import { useDirectory, useMapSettings } from '../session.ts'
 import { figure } from '../words.ts'

@@ -2,8 +2,9 @@ import * as L from 'leaflet'
 import { feature } from 'topojson-client'
 import countiesUrl from 'us-atlas/counties-10m.json?url'
 import worldUrl from 'world-atlas/countries-50m.json?url'
+import { boxOf } from '../../../../core/geo/plane.ts'
 import type { Position } from '../../../../core/geo/position.ts'
-import { boxOf, outlineOf } from '../../../../core/geo/shape.ts'
+import { outlineOf } from '../../../../core/geo/shape.ts'
 
 export interface Outline {
   /** A county's FIPS code. */
