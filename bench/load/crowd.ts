@@ -1,4 +1,5 @@
 // Stands in for every organization's computer. It makes a client's HTTP calls, and joins no overlay.
+
 import { randomBytes, scryptSync } from 'node:crypto'
 import { constants, setPriority } from 'node:os'
 import { Pool } from 'undici'
@@ -7,9 +8,9 @@ import { signCheckIn } from '../../core/wire/check-in.ts'
 import { signReceipt } from '../../core/wire/receipt.ts'
 import { generateKey, type Key } from '../../node/crypto.ts'
 import { base64 } from '../../node/private-file.ts'
-import { openInstallation } from '../../publisher/installation.ts'
-import { savePeople } from '../../publisher/people/people.ts'
-import { batches } from '../../publisher/store/bulk.ts'
+import { savePeople } from '../../publisher/directory/people.ts'
+import { openInstallation } from '../../publisher/store/installation.ts'
+import { batches } from '../../publisher/store/rows.ts'
 import { answer } from './helper.ts'
 
 const PASSWORD = 'only for a benchmark'

@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
-import { addChannel } from '../../publisher/channels/channels.ts'
-import { importPlaces } from '../../publisher/directory/import.ts'
-import { readPlaces } from '../../publisher/directory/places.ts'
-import { readTable } from '../../publisher/directory/table.ts'
-import { savePeople } from '../../publisher/people/people.ts'
-import type { Database } from '../../publisher/store/database.ts'
-import { changeSettings } from '../../publisher/store/settings.ts'
+import type { Database } from '../../publisher/index.ts'
+import {
+  addChannel,
+  COMMAND_LINE,
+  changeSettings,
+  importPlaces,
+  readImport,
+  savePeople,
+} from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 
 const PLACE_FILES = {
@@ -22,11 +23,11 @@ export function examplePath(name: string): string {
 }
 
 /** The fictional county: its places and people, and a local inbox in place of every gateway. */
-export async function furnish(database: Database): Promise<void> {
+export async function loadExamples(database: Database): Promise<void> {
   for (const [type, file] of Object.entries(PLACE_FILES)) {
     const parents = type === 'school' ? { parent: 'district', parentType: 'schooldistrict' } : {}
-    const { places } = readPlaces(await readTable(await readInput(examplePath(file))), parents)
-    await importPlaces(database, { file, places, type, ...parents })
+    const read = await readImport('places', await readInput(examplePath(file)), parents)
+    if (read.kind === 'places') await importPlaces(database, { file, places: read.places, type, ...parents })
   }
   const people = JSON.parse(readFileSync(examplePath('people.json'), 'utf8'))
   await database.transaction().execute((transaction) => savePeople(transaction, people))

@@ -1,22 +1,19 @@
 import type { Command } from 'commander'
-import { parseOrRefuse } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
-import { COMMAND_LINE } from '../../publisher/audit/audit.ts'
+import type { Condition } from '../../publisher/index.ts'
 import {
-  type Condition,
+  COMMAND_LINE,
   clearCondition,
-  conditionInput,
   currentConditions,
   HERE,
-  setCondition,
-} from '../../publisher/policy/conditions.ts'
-import { outdatedByWind } from '../../publisher/release/reminders.ts'
-import { withInstallation } from '../installation.ts'
-import { localVerbs } from '../kit.ts'
-import { type DataOptions, examples, type JsonOptions } from '../options.ts'
+  reportCondition,
+} from '../../publisher/index.ts'
+import { installationOf } from '../installation.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
-type Options = DataOptions & JsonOptions & { of: string; likelihood?: string; minutes?: string }
+type Options = LocalOptions & { of: string; likelihood?: string; minutes?: string }
 
 export function define(command: Command): void {
   const verb = localVerbs(command)
@@ -32,44 +29,27 @@ export function define(command: Command): void {
         'tocsin condition set closed --of I-405 --likelihood 0.7',
       ),
     )
-    .action((name: string, value: string | undefined, options: Options) =>
-      withInstallation(options, async ({ database }) => {
-        const { of: subject, likelihood, minutes } = options
-        const given = {
-          name,
-          subject,
-          value: typed(value),
-          likelihood: typed(likelihood),
-          minutes: typed(minutes),
-        }
-        const { warnings, ...condition } = await setCondition(
-          database,
-          parseOrRefuse(conditionInput, given, 'condition'),
-          COMMAND_LINE,
-        )
-        const outdated = name === 'windFrom' ? await outdatedByWind(database) : []
-        for (const warning of [...warnings, ...outdated]) warn(warning)
-        report(options, condition, table([rowOf(condition)]))
-      }),
-    )
-  verb('list', 'Show the conditions that hold now.').action((options: Options) =>
-    withInstallation(options, async ({ database }) => {
-      const conditions = await currentConditions(database)
-      report(
-        options,
-        { conditions },
-        conditions.length > 0 ? table(conditions.map(rowOf)) : 'No condition is set.',
-      )
-    }),
-  )
+    .action(async (name: string, value: string | undefined, options: Options) => {
+      const { database } = await installationOf(options)
+      const { of: subject, likelihood, minutes } = options
+      const numbers = { likelihood: typed(likelihood), minutes: typed(minutes) }
+      const given = { name, subject, value: typed(value), ...numbers }
+      const { warnings, ...condition } = await reportCondition(database, given, COMMAND_LINE)
+      warnings.forEach(warn)
+      report(options, condition, table([rowOf(condition)]))
+    })
+  verb('list', 'Show the conditions that hold now.').action(async (options: Options) => {
+    const { database } = await installationOf(options)
+    const conditions = await currentConditions(database)
+    report(options, { conditions }, table(conditions.map(rowOf), 'No condition is set.'))
+  })
   verb('clear <name>', 'End a condition.')
     .option('--of <subject>', 'what it is about', HERE)
-    .action((name: string, options: Options) =>
-      withInstallation(options, async ({ database }) => {
-        await clearCondition(database, name, options.of, COMMAND_LINE)
-        report(options, { cleared: name, subject: options.of }, `Cleared "${name}" for "${options.of}".`)
-      }),
-    )
+    .action(async (name: string, options: Options) => {
+      const { database } = await installationOf(options)
+      await clearCondition(database, name, options.of, COMMAND_LINE)
+      report(options, { cleared: name, subject: options.of }, `Cleared "${name}" for "${options.of}".`)
+    })
 }
 
 function typed(text: string | undefined): unknown {

@@ -1,23 +1,25 @@
 import { basename } from 'node:path'
 import { type Command, Option } from 'commander'
-import { explain, findSubject } from '../../publisher/plan/explain.ts'
-import { Planner } from '../../publisher/plan/planner.ts'
-import { mediaOf, strategyXml } from '../../publisher/plan/strategy.ts'
-import { previewPlan } from '../../publisher/release/preview.ts'
-import { readKit } from '../../publisher/store/kit.ts'
-import { withInstallation } from '../installation.ts'
-import { readKitFile } from '../kit.ts'
-import { type DataOptions, dataOption, examples, type JsonOptions, jsonOption, repeated } from '../options.ts'
+import {
+  explainTo,
+  MAX_ENTRY_BYTES,
+  planOnce,
+  previewPlan,
+  readCatalog,
+  strategyXml,
+} from '../../publisher/index.ts'
+import { readUtf8 } from '../files.ts'
+import { installationOf } from '../installation.ts'
+import type { LocalOptions } from '../options.ts'
+import { examples, local, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 import { explanationText, planText } from '../plan-text.ts'
 import { readSubmission, type SubmissionOptions, takesEvent } from '../submission.ts'
 
-type Options = DataOptions &
-  JsonOptions &
-  SubmissionOptions & { policy?: string[]; explain?: string; strategy?: boolean }
+type Options = LocalOptions & SubmissionOptions & { policy?: string[]; explain?: string; strategy?: boolean }
 
 export function define(command: Command): void {
-  takesEvent(command)
+  local(takesEvent(command))
     .option(
       '--policy <file>',
       'use this Prolog file in place of the stored policies (repeatable)',
@@ -30,8 +32,6 @@ export function define(command: Command): void {
         'json',
       ]),
     )
-    .addOption(dataOption())
-    .addOption(jsonOption())
     .addHelpText(
       'after',
       examples(
@@ -40,24 +40,22 @@ export function define(command: Command): void {
         'tocsin plan detail.geojson --shakemap mmi_mean.flt --policy mine.pl --json',
       ),
     )
-    .action((event: string, options: Options) =>
-      withInstallation(options, async (installation) => {
-        const { database } = installation
-        const submission = await readSubmission(event, options)
-        const kit = await readKit(database)
-        if (options.policy) kit.policies = await Promise.all(options.policy.map(readKitFile))
-        const planner = new Planner(database)
-        const plan = await planner.plan(submission, kit).finally(() => planner.stop())
-        if (options.strategy)
-          report(options, undefined, strategyXml(plan, basename(event), mediaOf(plan, [])))
-        else if (options.explain !== undefined) {
-          const explanation = explain(plan, await findSubject(database, options.explain))
-          report(options, explanation, explanationText(explanation))
-        } else {
-          const summary = await previewPlan(installation, { plan, attachments: [] }, true)
-          report(options, summary, planText(summary))
-        }
-        plan.warnings.forEach(warn)
-      }),
-    )
+    .action(async (event: string, options: Options) => {
+      const installation = await installationOf(options)
+      const { database } = installation
+      const submission = await readSubmission(event, options)
+      const catalog = await readCatalog(database)
+      if (options.policy)
+        catalog.policies = await Promise.all(options.policy.map((file) => readUtf8(file, MAX_ENTRY_BYTES)))
+      const plan = await planOnce(database, submission, catalog)
+      if (options.strategy) report(options, undefined, await strategyXml(plan, basename(event)))
+      else if (options.explain !== undefined) {
+        const explanation = await explainTo(database, plan, options.explain)
+        report(options, explanation, explanationText(explanation))
+      } else {
+        const summary = await previewPlan(installation, { plan, attachments: [] }, true)
+        report(options, summary, planText(summary))
+      }
+      plan.warnings.forEach(warn)
+    })
 }

@@ -1,7 +1,6 @@
 import type { Command } from 'commander'
 import { RECEIPT_KINDS } from '../../core/wire/receipt.ts'
-import type { DispatchSummary, Progress } from '../../publisher/store/dispatches.ts'
-import type { PlanListing } from '../../publisher/store/plans.ts'
+import type { DispatchSummary, PlanListing, Progress } from '../../publisher/index.ts'
 import { report, table, timeText } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 
@@ -37,11 +36,7 @@ async function showAll(options: RemoteOptions): Promise<void> {
       headline,
     ]),
   ]
-  report(
-    options,
-    { plans, dispatches },
-    rows.length > 0 ? table(rows) : 'Nothing is waiting or has been sent.',
-  )
+  report(options, { plans, dispatches }, table(rows, 'Nothing is waiting or has been sent.'))
 }
 
 async function showOne(id: string, options: RemoteOptions): Promise<void> {

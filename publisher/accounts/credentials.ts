@@ -1,9 +1,9 @@
 import { hash, randomBytes } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
-import { COMMAND_LINE, record } from '../audit/audit.ts'
-import type { Database } from '../store/database.ts'
-import { grouped } from '../store/grouped.ts'
-import type { Role, TokenRole } from '../store/tables.ts'
+import type { Caller, Role, TokenRole } from '../model/roles.ts'
+import { COMMAND_LINE } from '../model/roles.ts'
+import type { Database, Tables } from '../store/index.ts'
+import { deleteRows, grouped, insertNew, insertRows, record, updateRows } from '../store/index.ts'
 import { hashPassword, verifyPassword } from './passwords.ts'
 import { revokeDevices } from './revocation.ts'
 import { checkName } from './users.ts'
@@ -12,11 +12,12 @@ import { checkName } from './users.ts'
 const SESSION_MS = 12 * 3_600_000
 const MAX_SESSIONS_PER_USER = 20
 
-/** Who is asking: a user with a session, or a program with a token. */
-export interface Caller {
-  kind: 'user' | 'token'
-  name: string
-  role: Role
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** Secrets are stored as their SHA-256. */
+    sessions: { hash: string; user_name: string; expires: number }
+    tokens: { hash: string; name: string; role: TokenRole; created: number }
+  }
 }
 
 export interface Session {
@@ -38,26 +39,25 @@ export async function addToken(
 ): Promise<string> {
   checkName(name)
   const secret = newSecret()
-  const added = await database
-    .insertInto('tokens')
-    .values({ hash: hash('sha256', secret), name, role, created: Date.now() })
-    .onConflict((conflict) => conflict.doNothing())
-    .returning('name')
-    .executeTakeFirst()
-  if (!added) throw new Refusal(`there is already a token "${name}"`, 'conflict')
+  if (
+    !(await insertNew(database, 'tokens', [
+      { hash: hash('sha256', secret), name, role, created: Date.now() },
+    ]))
+  )
+    throw new Refusal(`there is already a token "${name}"`, 'conflict')
   await record(database, by, 'add token', name, { role })
   return secret
+}
+
+export function listTokens(database: Database): Promise<Omit<Tables['tokens'], 'hash'>[]> {
+  return database.selectFrom('tokens').select(['name', 'role', 'created']).orderBy('name').execute()
 }
 
 /** The relays that joined with it are revoked too. */
 export async function removeToken(database: Database, name: string, by = COMMAND_LINE): Promise<void> {
   await database.transaction().execute(async (transaction) => {
-    const removed = await transaction
-      .deleteFrom('tokens')
-      .where('name', '=', name)
-      .returning('name')
-      .executeTakeFirst()
-    if (!removed) throw new Refusal(`there is no token "${name}"`, 'missing')
+    if (!(await deleteRows(transaction, 'tokens', { name })))
+      throw new Refusal(`there is no token "${name}"`, 'missing')
     await revokeDevices(transaction, 'token_name', name)
     await record(transaction, by, 'remove token', name)
   })
@@ -84,7 +84,7 @@ export async function checkPassword(
 
 export async function openSession(database: Database, name: string, password: string): Promise<Session> {
   const user = await checkPassword(database, name, password)
-  return grouped(database, (inner) => grantSession(inner, user))
+  return grouped(database, (inner) => startSession(inner, user))
 }
 
 /** Ends the user's sessions, all but that of `keptSecret`. Their devices go on getting warnings. */
@@ -95,30 +95,26 @@ export async function setPassword(
 ): Promise<void> {
   const hashed = await hashPassword(password)
   await database.transaction().execute(async (transaction) => {
-    const user = transaction.updateTable('users').set({ password: hashed }).where('name', '=', name)
-    if (!(await user.where('revoked', 'is', null).returning('name').executeTakeFirst()))
+    if (!(await updateRows(transaction, 'users', { name, revoked: null }, { password: hashed })))
       throw new Refusal(`there is no user "${name}"`, 'missing')
     await transaction
       .deleteFrom('sessions')
       .where('user_name', '=', name)
       .where('hash', '!=', hash('sha256', keptSecret))
       .execute()
-    await transaction.deleteFrom('invitations').where('user_name', '=', name).execute()
+    await deleteRows(transaction, 'invitations', { user_name: name })
     await record(transaction, by, 'set password', name)
   })
 }
 
 /** For a user who has proved who they are. */
-export async function grantSession(
+export async function startSession(
   database: Database,
   { name, role }: { name: string; role: Role },
 ): Promise<Session> {
   const token = newSecret()
   const expires = Date.now() + SESSION_MS
-  await database
-    .insertInto('sessions')
-    .values({ hash: hash('sha256', token), user_name: name, expires })
-    .execute()
+  await insertRows(database, 'sessions', [{ hash: hash('sha256', token), user_name: name, expires }])
   const newest = database
     .selectFrom('sessions')
     .select('hash')
@@ -137,6 +133,10 @@ export async function closeSession(database: Database, secret: string): Promise<
   await grouped(database, (inner) =>
     inner.deleteFrom('sessions').where('hash', '=', hash('sha256', secret)).execute(),
   )
+}
+
+export async function forgetExpiredSessions(database: Database): Promise<void> {
+  await database.deleteFrom('sessions').where('expires', '<', Date.now()).execute()
 }
 
 export async function identify(database: Database, secret: string): Promise<Caller> {

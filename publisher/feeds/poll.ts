@@ -1,13 +1,14 @@
+import { backOffMs } from '../../core/back-off.ts'
 import type { FeedEntry } from '../../core/cap/feed.ts'
 import { messageOf } from '../../core/refusal.ts'
 import { counted, oneLine, shorten } from '../../core/text/plain.ts'
 import { type GuardedRequest, type GuardedResponse, guardedFetch, httpUrl } from '../../node/guarded-fetch.ts'
-import type { InputFile } from '../intake/event.ts'
-import { offThread } from '../intake/off-thread.ts'
-import type { Database } from '../store/database.ts'
+import { retryAfterMs } from '../delivery/gateway/http.ts'
+import type { InputFile } from '../model/event.ts'
+import type { Database } from '../store/index.ts'
 import { takeAlerts } from './alerts.ts'
-import { type Listing, readListing } from './listing.ts'
-import { digestOf, type EntryRow, Memory } from './memory.ts'
+import { digestOf, type EntryRow, FeedHistory } from './history.ts'
+import { listingOf } from './listing.ts'
 import { takeQuakes } from './quakes.ts'
 import type { Round } from './round.ts'
 import { type Feed, type FeedSettings, shownUrl } from './sources.ts'
@@ -32,9 +33,7 @@ class StatusError extends Error {
 
   constructor(name: string, { status, headers }: GuardedResponse) {
     super(`${name}: answered with status ${status}`)
-    const after = headers.get('retry-after') ?? ''
-    const delayMs = /^\d+$/.test(after) ? 1000 * Number(after) : Date.parse(after) - Date.now()
-    this.retryAfterMs = Math.min(delayMs || 0, MAX_RETRY_AFTER_MS)
+    this.retryAfterMs = Math.min(retryAfterMs(headers.get('retry-after')) ?? 0, MAX_RETRY_AFTER_MS)
   }
 }
 
@@ -48,15 +47,15 @@ export async function poll(feed: Feed, context: PollContext): Promise<Partial<Fe
   } catch (error) {
     if (context.signal.aborted) return { due: Date.now() }
     const failures = feed.failures + 1
-    const waitMs = Math.max(backOffMs(feed, failures), error instanceof StatusError ? error.retryAfterMs : 0)
+    const waitMs = Math.max(retryMs(feed, failures), error instanceof StatusError ? error.retryAfterMs : 0)
     const fault = shorten(oneLine(messageOf(error)), 500)
     return { checked, failures, fault, due: Date.now() + waitMs }
   }
 }
 
-/** The first retry comes at the usual time. Each later one waits twice as long. */
-function backOffMs({ everySeconds }: Feed, failures: number): number {
-  return Math.min(1000 * everySeconds * 2 ** (failures - 1), MAX_BACK_OFF_MS)
+/** The first retry comes at the usual time. */
+function retryMs({ everySeconds }: Feed, failures: number): number {
+  return backOffMs(failures, { firstMs: 1000 * everySeconds, maxMs: MAX_BACK_OFF_MS })
 }
 
 async function readAndTake(
@@ -70,23 +69,23 @@ async function readAndTake(
   const file = await fetchFeed(feed, { headers: conditions, signal: context.signal })
   if (file.response.status === 304) return { fault: null }
   const listing = await listingOf(file)
-  const memory = new Memory(context.database, feed.name)
+  const history = new FeedHistory(context.database, feed.name)
   const keys = new Map<FeedEntry, string>(
     listing.entries.map((entry) => [entry, digestOf(entry.id, entry.updated, entry.embedded)]),
   )
-  const rows = await memory.recall([...keys.values()])
+  const rows = await history.recall([...keys.values()])
   const isDue = (row?: EntryRow): boolean =>
-    !row || (row.result === 'failed' && row.handled + backOffMs(feed, row.tries) / 2 <= Date.now())
+    !row || (row.result === 'failed' && row.handled + retryMs(feed, row.tries) / 2 <= Date.now())
   const fresh = <T extends FeedEntry>(entries: T[]): T[] =>
     [...new Map(entries.map((entry) => [keys.get(entry) ?? '', entry]))].flatMap(([key, entry]) =>
       isDue(rows.get(key)) ? [entry] : [],
     )
-  const round = roundOf(feed, context, { memory, base: file.response.url, keys, rows })
+  const round = roundOf(feed, context, { history, base: file.response.url, keys, rows })
   if (listing.kind === 'alerts') await takeAlerts(round, fresh(listing.entries))
   else await takeQuakes(round, fresh(listing.entries))
   context.signal.throwIfAborted()
 
-  const after = await memory.recall([...keys.values()])
+  const after = await history.recall([...keys.values()])
   const failed = [...after.values()].filter(({ result }) => result === 'failed')
   const isBehind = after.size < new Set(keys.values()).size
   // While an entry is still owed, "not modified" must not end the next poll.
@@ -96,10 +95,6 @@ async function readAndTake(
     ? `${failed.length} of ${counted(after.size, 'entry', 'entries')} failed: ${failed[0].note}`
     : null
   return { etag: validator('etag'), modified: validator('last-modified'), fault, isBehind }
-}
-
-export function listingOf({ name, data }: InputFile): Promise<Listing> {
-  return offThread({ module: 'feeds/listing', bytes: data.length }, readListing, { name, data })
 }
 
 /** The administrator chose the feed's own address, so that one may be private. */
@@ -124,12 +119,12 @@ async function get(url: string, request: GuardedRequest): Promise<InputFile & { 
 function roundOf(
   feed: Feed,
   { signal, submit, warn }: PollContext,
-  seen: { memory: Memory; base: string; keys: Map<FeedEntry, string>; rows: Map<string, EntryRow> },
+  seen: { history: FeedHistory; base: string; keys: Map<FeedEntry, string>; rows: Map<string, EntryRow> },
 ): Round {
-  const { memory, keys, rows } = seen
+  const { history, keys, rows } = seen
   const triesOf = (entry: FeedEntry): number => (rows.get(keys.get(entry) ?? '')?.tries ?? 0) + 1
   const settle: Round['settle'] = (entries, outcome) =>
-    memory.note(
+    history.note(
       entries.map((entry) => ({
         key: keys.get(entry) ?? '',
         title: entry.title,
@@ -139,7 +134,7 @@ function roundOf(
     )
   return {
     feed,
-    memory,
+    history,
     signal,
     submit,
     settle,

@@ -1,9 +1,12 @@
 import { messageOf } from '../../core/refusal.ts'
-import { Routine } from '../../node/routine.ts'
-import type { Submission } from '../intake/intake.ts'
-import type { Database } from '../store/database.ts'
-import type { Tables } from '../store/tables.ts'
-import type { Handled } from './memory.ts'
+import type { Routine } from '../../node/routine.ts'
+import { upkeep } from '../background/upkeep.ts'
+import type { Submission } from '../model/event.ts'
+import { submit } from '../release/pipeline.ts'
+import type { Services } from '../release/release.ts'
+import type { Database, Tables } from '../store/index.ts'
+import { updateRows } from '../store/index.ts'
+import type { Handled } from './history.ts'
 import { poll } from './poll.ts'
 import { type Feed, feedFromRow } from './sources.ts'
 
@@ -18,6 +21,20 @@ export interface PollerOptions {
   warn(warning: string): void
 }
 
+/** Hands what a feed brought to the pipeline, to be released as the feed is set. */
+export async function submitFromFeed(
+  services: Services,
+  feed: Feed,
+  submission: Submission,
+): Promise<Handled> {
+  const mode = feed.release === 'policy' ? 'confirm' : 'hold'
+  const { result, plan, dispatch, warnings } = await submit(services, submission, {
+    by: `feed ${feed.name}`,
+    mode,
+  })
+  return { result, plan, dispatch, note: warnings.join(' ') }
+}
+
 /** Polls each feed when it is due, and none in the way of another. Publishers that share a store share the feeds. */
 export class Poller {
   readonly #options: PollerOptions
@@ -26,12 +43,7 @@ export class Poller {
 
   constructor(options: PollerOptions) {
     this.#options = options
-    this.#routine = new Routine({
-      everyMs: TICK_MS,
-      work: (signal) => this.#tick(signal),
-      onError: (error, failures) =>
-        failures === 1 && options.warn(`Feeds cannot be polled: ${messageOf(error)}`),
-    })
+    this.#routine = upkeep(options.warn, 'Feeds cannot be polled', TICK_MS, (signal) => this.#tick(signal))
   }
 
   wake(): void {
@@ -68,11 +80,8 @@ export class Poller {
   }
 
   /** False if someone else changed the feed first. */
-  async #lease({ name, due }: Tables['feeds']): Promise<boolean> {
-    const update = this.#options.database.updateTable('feeds').set({ due: Date.now() + LEASE_MS })
-    return (
-      (await update.where('name', '=', name).where('due', '=', due).returning('name').execute()).length > 0
-    )
+  #lease({ name, due }: Tables['feeds']): Promise<boolean> {
+    return updateRows(this.#options.database, 'feeds', { name, due }, { due: Date.now() + LEASE_MS })
   }
 
   async #poll(row: Tables['feeds'], signal: AbortSignal): Promise<void> {
@@ -87,7 +96,7 @@ export class Poller {
       return now?.settings === row.settings
     }
     const changed = new AbortController()
-    const submit = async (submission: Submission, needsOperator = false): Promise<Handled> => {
+    const handOn = async (submission: Submission, needsOperator = false): Promise<Handled> => {
       // An administrator who stops or holds a runaway feed must not wait for the end of its list.
       if (!(await isUnchanged())) changed.abort()
       changed.signal.throwIfAborted()
@@ -96,11 +105,15 @@ export class Poller {
     const changes = await poll(feed, {
       database,
       warn,
-      submit,
+      submit: handOn,
       signal: AbortSignal.any([signal, changed.signal]),
     })
-    const update = database.updateTable('feeds').set((await isUnchanged()) ? changes : { due: Date.now() })
-    await update.where('name', '=', feed.name).execute()
+    await updateRows(
+      database,
+      'feeds',
+      { name: feed.name },
+      (await isUnchanged()) ? changes : { due: Date.now() },
+    )
     if (changes.failures === 1) warn(`Feed ${feed.name} is failing: ${changes.fault}`)
     if (changes.failures === 0 && feed.failures > 0) warn(`Feed ${feed.name} works again.`)
   }

@@ -2,10 +2,9 @@ import type { Alert } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
 import { originText } from '../../core/text/origin.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
-import { type CellOrder, cellDeliveries } from '../cell/deliveries.ts'
-import type { Delivery, DispatchHead, Words } from '../channels/delivery.ts'
-import { labelOf } from '../compose/words.ts'
-import type { Language } from '../kit/language.ts'
+import type { Language } from '../catalog/language.ts'
+import { type CellOrder, cellDeliveries } from '../delivery/channels/cell/deliveries.ts'
+import type { Delivery, DispatchHead, Words } from '../model/delivery.ts'
 import {
   detailsOf,
   type Message,
@@ -13,24 +12,25 @@ import {
   type Recipient,
   type Route,
   type RoutedText,
-} from '../plan/plan.ts'
-import { alertFor, describedWith, type Letterhead } from './letters.ts'
+} from '../model/plan.ts'
+import { labelOf } from '../planning/compose/words.ts'
+import { type AlertHead, alertFor, describedWith } from './alerts.ts'
 
 const MAX_SHORT_HEADLINE = 120
 const MAX_SHORT_INSTRUCTION = 140
 const SENTENCES = new Intl.Segmenter('en', { granularity: 'sentence' })
 
-/** Turns a plan's routes into what the outbox carries. A preview and a release both come from here. */
-export class Postroom {
+/** KeyedQueue a plan's routes into what the outbox carries. A preview and a release both come from here. */
+export class DeliveryWriter {
   readonly #plan: Plan
-  readonly #head: Letterhead
+  readonly #head: AlertHead
   readonly #languages: Language[]
   readonly #sites: Map<number | undefined, Recipient>
   readonly #people: Map<string | undefined, number>
 
   readonly #worded: Words[] = []
 
-  constructor(plan: Plan, head: Letterhead, languages: Language[]) {
+  constructor(plan: Plan, head: AlertHead, languages: Language[]) {
     this.#plan = plan
     this.#head = head
     this.#languages = languages
@@ -148,12 +148,12 @@ function opening(instruction: string): string {
 
 export function outboxHead(
   { references, map }: Plan,
-  { dispatch, sent, expires, msgType, senderName }: Letterhead,
+  { dispatch, sent, expires, msgType, senderName }: AlertHead,
 ): DispatchHead {
   return { id: dispatch, sent, expires, msgType, senderName, references, map }
 }
 
-export function signalDeliveries(plan: Plan, head: Letterhead): Delivery[] {
+export function signalDeliveries(plan: Plan, head: AlertHead): Delivery[] {
   const { status, hazard } = plan.event
   const criticality = { urgency: 'Immediate', severity: 'Severe', certainty: 'Likely' } as const
   return plan.signals.flatMap(({ command, devices }) => {

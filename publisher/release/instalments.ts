@@ -1,19 +1,25 @@
 // A dispatch's recipients and deliveries go into the store a few hundred to a commit. In one, a state's would
 // keep its own notice, and any early warning that came meanwhile, waiting for seconds.
 
-import { enqueue } from '../outbox/queue.ts'
-import type { Plan, Route } from '../plan/plan.ts'
-import { insertRows } from '../store/bulk.ts'
-import type { Database } from '../store/database.ts'
-import { findDispatch } from '../store/dispatches.ts'
-import { giveWay } from '../store/grouped.ts'
-import type { Tables } from '../store/tables.ts'
-import { outboxHead, Postroom } from './deliveries.ts'
-import { readLanguages } from './history.ts'
-import type { Letterhead } from './letters.ts'
+import { readLanguages } from '../catalog/language.ts'
+import { storedChannels } from '../delivery/channels/channels.ts'
+import { enqueue } from '../delivery/queue.ts'
+import type { Plan, Route } from '../model/plan.ts'
+import type { Database, Tables } from '../store/index.ts'
+import { deleteRows, giveWay, insertRows } from '../store/index.ts'
+import type { AlertHead } from './alerts.ts'
+import { DeliveryWriter, outboxHead } from './deliveries.ts'
+import { findDispatch } from './dispatches.ts'
 
 /** This many take about as long to store as an early warning takes to send. */
 const ROWS_PER_INSTALMENT = 500
+
+declare module '../store/tables.ts' {
+  interface Tables {
+    /** A dispatch is here until all its recipients and deliveries are stored. */
+    instalments: { dispatch: string; next: number; touched: number }
+  }
+}
 
 /** Notes, in the transaction that stores a dispatch, that all its instalments are still to come. */
 export async function oweInstalments(transaction: Database, dispatch: string): Promise<void> {
@@ -24,12 +30,12 @@ export async function oweInstalments(transaction: Database, dispatch: string): P
 export class Instalments {
   readonly #count: number
   readonly #plan: Plan
-  readonly #head: Letterhead
+  readonly #head: AlertHead
   readonly #recipients: Tables['recipients'][]
   readonly #routes: Route[][]
-  #postroom: Postroom | undefined
+  #writer: DeliveryWriter | undefined
 
-  constructor(plan: Plan, head: Letterhead) {
+  constructor(plan: Plan, head: AlertHead) {
     this.#plan = plan
     this.#head = head
     this.#recipients = plan.messages.flatMap(({ template, audience, people }) =>
@@ -59,7 +65,7 @@ export class Instalments {
     await insertRows(transaction, 'recipients', recipients)
     await this.#queue(transaction, this.#routes[at] ?? [])
     if (owed.next < this.#count) return true
-    await transaction.deleteFrom('instalments').where('dispatch', '=', dispatch).execute()
+    await deleteRows(transaction, 'instalments', { dispatch })
     return false
   }
 
@@ -67,13 +73,9 @@ export class Instalments {
     if (routes.length === 0) return
     const { state, expires } = await findDispatch(transaction, this.#head.dispatch)
     if ((state !== 'live' && state !== 'final') || expires <= Date.now()) return
-    const channels = await transaction.selectFrom('channels').select(['name', 'kind']).execute()
-    this.#postroom ??= new Postroom(this.#plan, this.#head, await readLanguages(transaction))
-    await enqueue(
-      transaction,
-      outboxHead(this.#plan, this.#head),
-      this.#postroom.deliveries(routes, channels),
-    )
+    const channels = await storedChannels(transaction)
+    this.#writer ??= new DeliveryWriter(this.#plan, this.#head, await readLanguages(transaction))
+    await enqueue(transaction, outboxHead(this.#plan, this.#head), this.#writer.deliveries(routes, channels))
   }
 }
 

@@ -1,14 +1,21 @@
-import { shownAddress } from '../channels/addresses.ts'
-import { listChannels, loadChannels, type Preview, previewDelivery } from '../channels/channels.ts'
-import type { Delivery } from '../channels/delivery.ts'
-import type { Installation } from '../installation.ts'
-import type { Route } from '../plan/plan.ts'
-import { type PlanReport, reportPlan } from '../plan/report.ts'
-import { listDispatches } from '../store/dispatches.ts'
-import type { StoredPlan } from '../store/plans.ts'
-import { Postroom, signalDeliveries } from './deliveries.ts'
-import { letterheadOf } from './dispatch.ts'
-import { readLanguages } from './history.ts'
+import type { CatalogChange } from '../catalog/change.ts'
+import { withChange } from '../catalog/change.ts'
+import { readCatalog } from '../catalog/entries.ts'
+import { readLanguages } from '../catalog/language.ts'
+import { listChannels, loadChannels, type Preview, previewDelivery } from '../delivery/channels/channels.ts'
+import { shownAddress } from '../directory/addresses.ts'
+import type { Delivery } from '../model/delivery.ts'
+import type { Submission } from '../model/event.ts'
+import type { Plan, Route } from '../model/plan.ts'
+import type { Explanation } from '../planning/explain.ts'
+import { explainTo } from '../planning/explain.ts'
+import { type PlanReport, reportPlan } from '../planning/report.ts'
+import type { Installation } from '../store/index.ts'
+import { alertHeadOf } from './alert-head.ts'
+import { DeliveryWriter, signalDeliveries } from './deliveries.ts'
+import { listDispatches } from './dispatches.ts'
+import type { StoredPlan } from './plans.ts'
+import type { Services } from './release.ts'
 
 type Previewed = Pick<StoredPlan, 'plan' | 'attachments'> & { id?: string }
 
@@ -33,9 +40,9 @@ export async function previewRoutes(
   const routes = [...plan.routes.entries()].filter(([at, route]) => chosen(route, at))
   if (routes.length === 0 && !signals) return []
   const [dispatch] = await listDispatches(database, { plan: stored.id ?? '', limit: 1 })
-  const head = await letterheadOf(installation, stored, dispatch)
+  const head = await alertHeadOf(installation, stored, dispatch)
   const channels = await loadChannels(database)
-  const postroom = new Postroom(plan, head, await readLanguages(database))
+  const writer = new DeliveryWriter(plan, head, await readLanguages(database))
   const ids = new Map(plan.recipients.map(({ number, id }) => [number, id]))
   const show = (delivery: Delivery, route?: number): DeliveryPreview => {
     const { kind, person, step = 0, delayMs = 0, words, signal, organization = 0 } = delivery
@@ -49,7 +56,7 @@ export async function previewRoutes(
   return [
     ...(signals ? signalDeliveries(plan, head).map((delivery) => show(delivery)) : []),
     ...routes.flatMap(([at, route]) =>
-      postroom.deliveries([route], channels).map((delivery) => show(delivery, at)),
+      writer.deliveries([route], channels).map((delivery) => show(delivery, at)),
     ),
   ]
 }
@@ -64,4 +71,19 @@ export async function previewPlan(
     ...reportPlan(stored.plan, await listChannels(installation.database), withDetails),
     broadcasts: await previewRoutes(installation, stored, ({ kind }) => kind === 'cell' || kind === 'radio'),
   }
+}
+
+/** Plans an event and keeps nothing. A `draft` stands in for its entry, and with `alone` for every policy. */
+export async function previewEvent(
+  { installation, planner }: Services,
+  submission: Submission,
+  { draft, alone, explain: id }: { draft?: CatalogChange; alone: boolean; explain?: string },
+): Promise<PlanPreview & Pick<Plan, 'map'> & { explanation?: Explanation }> {
+  const stored = await readCatalog(installation.database)
+  const plan = await planner.plan(
+    submission,
+    draft && withChange(alone ? { ...stored, policies: [] } : stored, draft),
+  )
+  const explanation = id === undefined ? undefined : await explainTo(installation.database, plan, id)
+  return { ...(await previewPlan(installation, { plan, attachments: [] }, true)), map: plan.map, explanation }
 }

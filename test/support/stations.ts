@@ -1,13 +1,14 @@
 import { once } from 'node:events'
 import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
-import { furnish } from '../../cli/demo/examples.ts'
+import { loadExamples } from '../../cli/demo/examples.ts'
 import { Client } from '../../client/client.ts'
 import { logIn } from '../../client/login.ts'
 import { addToken } from '../../publisher/accounts/credentials.ts'
 import { addUser } from '../../publisher/accounts/users.ts'
-import { createInstallation, openInstallation } from '../../publisher/installation.ts'
-import { startPublisher } from '../../publisher/publisher.ts'
+import { createInstallation } from '../../publisher/admin/init.ts'
+import { startPublisher } from '../../publisher/start.ts'
+import { openInstallation } from '../../publisher/store/installation.ts'
 import { PASSWORD } from './cli.ts'
 import { scratch } from './folders.ts'
 import { freePort } from './gateways.ts'
@@ -25,7 +26,7 @@ export async function foundCounty(url = undefined) {
   const folder = newFolder()
   await createInstallation(folder, 'County EOC', PASSWORD, url)
   const { database } = await openInstallation(folder)
-  await furnish(database)
+  await loadExamples(database)
   const token = await addToken(database, 'desk', 'operator')
   await database.destroy()
   return { folder, token }

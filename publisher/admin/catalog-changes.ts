@@ -1,0 +1,41 @@
+import { Refusal } from '../../core/refusal.ts'
+import type { CatalogChange } from '../catalog/change.ts'
+import { withChange, withLineFeeds } from '../catalog/change.ts'
+import { readCatalog, saveEntry } from '../catalog/entries.ts'
+import type { Planner } from '../planning/planner.ts'
+import { withPlanner } from '../planning/planner.ts'
+import { type Database, readCounter, record } from '../store/index.ts'
+
+/** Refuses a change with which the catalog would not load, and returns warnings about one with which it would. */
+export async function checkChange(
+  database: Database,
+  planner: Planner,
+  change: CatalogChange,
+): Promise<string[]> {
+  const { kind, name, shownAs = name } = change
+  return planner.check(
+    withChange(await readCatalog(database), change),
+    kind === 'policy' ? shownAs : undefined,
+  )
+}
+
+/** Stores the change only if the whole catalog still loads with it. Without a `running` planner, it starts one. */
+export async function changeCatalog(
+  database: Database,
+  change: CatalogChange,
+  by: string,
+  running?: Planner,
+): Promise<{ version: number; warnings: string[] }> {
+  const { kind, name, text } = change
+  const revision = await readCounter(database, 'kit')
+  const check = (planner: Planner) => checkChange(database, planner, change)
+  const warnings = await (running ? check(running) : withPlanner(database, check))
+  return database.transaction().execute(async (transaction) => {
+    if ((await readCounter(transaction, 'kit')) !== revision) {
+      throw new Refusal('someone else changed the kit at the same moment. Save it again.', 'conflict')
+    }
+    const version = await saveEntry(transaction, kind, name, text && withLineFeeds(text), by)
+    await record(transaction, by, `${text === null ? 'remove' : 'save'} ${kind}`, name, { version })
+    return { version, warnings }
+  })
+}

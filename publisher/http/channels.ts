@@ -1,0 +1,78 @@
+import { z } from 'zod'
+import { answerPage, openTicket, PAGE_HEADERS } from '../delivery/answer-page.ts'
+import { markDelivery } from '../delivery/answers.ts'
+import { listChannels, removeChannel } from '../delivery/channels/channels.ts'
+import { readInbox } from '../delivery/channels/inbox.ts'
+import { webhookPublicKey } from '../delivery/channels/webhook.ts'
+import { setUpChannel, tryChannel } from '../delivery/set-up.ts'
+import { ADMINS, OPERATORS, OPERATORS_AND_MANAGERS } from '../model/roles.ts'
+import type { Routes } from './context.ts'
+import { allow } from './context.ts'
+
+const MAX_FORM_BYTES = 64 * 1024
+
+const params = z.object({ name: z.string().max(100) })
+
+export const channelRoutes: Routes = (api, { installation, warn }) => {
+  const { database } = installation
+
+  api.get('/channels', allow(OPERATORS), async () => ({ channels: await listChannels(database) }))
+
+  const body = z.object({ url: z.string(), replace: z.boolean().optional() })
+  api.put('/channels/:name', allow(ADMINS, { params, body }), ({ params, body, caller }) =>
+    setUpChannel(installation, { ...params, ...body }, caller.name, warn),
+  )
+
+  api.delete('/channels/:name', allow(ADMINS, { params }), async ({ params, caller }, reply) => {
+    await removeChannel(database, params.name, caller.name)
+    return reply.code(204).send()
+  })
+
+  const trial = z.object({
+    to: z.string().max(2000),
+    text: z.string().min(1).max(5000),
+    language: z.string().max(35).optional(),
+  })
+  api.post('/channels/:name/test', allow(ADMINS, { params, body: trial }), ({ params, body, caller }) =>
+    tryChannel(installation, params.name, body, caller.name, warn),
+  )
+
+  const receiver = z.object({ url: z.string().max(2000) })
+  api.post('/webhook-keys', allow(OPERATORS_AND_MANAGERS, { body: receiver }), async ({ body }) => ({
+    key: await webhookPublicKey(database, body.url),
+  }))
+
+  api.get('/inbox', allow(OPERATORS), async () => ({ messages: await readInbox(database) }))
+}
+
+/** Open to anyone, since each request carries its own proof. */
+export const answerRoutes: Routes = (api, { installation: { database }, outbox }) => {
+  api.removeAllContentTypeParsers()
+  api.addContentTypeParser('*', { parseAs: 'string', bodyLimit: MAX_FORM_BYTES }, (_, body, done) =>
+    done(null, body),
+  )
+
+  api.route({
+    method: ['GET', 'POST'],
+    url: '/answers/:ticket',
+    ...allow('anyone', { params: z.object({ ticket: z.string().max(100) }) }),
+    async handler({ method, params }, reply) {
+      const id = openTicket(params.ticket, outbox.secretFor)
+      if (method === 'POST') await markDelivery(database, id, 'acknowledged')
+      const page = await answerPage(database, id)
+      return reply.headers(PAGE_HEADERS).send(page)
+    },
+  })
+
+  api.route({
+    method: ['GET', 'POST'],
+    url: '/channels/:name/callbacks/:event',
+    ...allow('anyone', { params: params.extend({ event: z.string().max(100) }) }),
+    async handler({ params, url, body, headers }, reply) {
+      const query = new URLSearchParams(url.replace(/^[^?]*/, ''))
+      const form = new URLSearchParams(typeof body === 'string' ? body : '')
+      const answer = await outbox.callback(params.name, { event: params.event, url, query, form, headers })
+      return reply.type(answer?.type ?? 'text/plain').send(answer?.body ?? '')
+    },
+  })
+}
