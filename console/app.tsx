@@ -1,6 +1,7 @@
 import { type ReactNode, useEffect, useMemo, useState } from 'react'
+import type { Answer, Demo, Identity } from '../publisher/api/index.ts'
 import { call, type Fault, useLoad, useLostAt } from './api.ts'
-import { type Demo, DemoContext, enterDemo, isDemo } from './demo.tsx'
+import { DemoContext, enterDemo, isDemo } from './demo.tsx'
 import icon from './icon.svg'
 import { Menu } from './menu.tsx'
 import { Dialog } from './parts/dialog.tsx'
@@ -9,22 +10,22 @@ import { Invitation, LogIn, LogInForm } from './people/log-in.tsx'
 import { Register } from './people/register.tsx'
 import { usePlace } from './place.ts'
 import { screenAt } from './screens.tsx'
-import { DirectoryContext, type Network, readOrganizations, type Session, SessionContext } from './session.ts'
+import { DirectoryContext, readOrganizations, SessionContext } from './session.ts'
 import { when } from './words.ts'
 
 /** Also how soon a screen that asks for nothing else learns that the publisher is gone. */
 const SESSION_EVERY_MS = 5000
 const DIRECTORY_EVERY_MS = 60_000
 
-const readSession = (route: string): Promise<Session | null> =>
-  call<Session>('GET', route).catch((fault: Fault) => (fault.status === 401 ? null : Promise.reject(fault)))
+const readSession = (route: string): Promise<Identity | null> =>
+  call<Identity>('GET', route).catch((fault: Fault) => (fault.status === 401 ? null : Promise.reject(fault)))
 
 export function App() {
   const [first, second = ''] = usePlace()
-  const network = useLoad<Network>('network')
+  const network = useLoad<Answer<'GET /network'>>('network')
   const session = useLoad('session', { read: readSession, everyMs: SESSION_EVERY_MS })
   // A session that lapses must not take a half-written warning with it.
-  const [last, setLast] = useState<Session>()
+  const [last, setLast] = useState<Identity>()
   if (session.data && session.data !== last) setLast(session.data)
 
   useEffect(() => {
@@ -64,7 +65,7 @@ export function App() {
   )
 }
 
-function Inside({ session, network }: { session: Session; network: Network }) {
+function Inside({ session, network }: { session: Identity; network: Answer<'GET /network'> }) {
   const place = usePlace()
   const { data: organizations } = useLoad('organizations', {
     read: readOrganizations,

@@ -1,17 +1,10 @@
 import { createContext, useContext } from 'react'
+import type { Demo, Submitted } from '../publisher/api/index.ts'
 import { call, refresh } from './api.ts'
 import { Act, Select } from './parts/form.tsx'
 import { Card } from './parts/page.tsx'
 import { go } from './place.ts'
 import { useSession } from './session.ts'
-
-/** What `tocsin demo` adds. A real publisher has none of these routes. */
-export interface Demo {
-  scenarios: { name: string; label: string; title: string }[]
-  users: { name: string; label: string }[]
-  /** The page of each organization's client, by the organization's id. */
-  popups: Record<string, string>
-}
 
 const KEY = 'tocsin-demo-key'
 
@@ -47,10 +40,7 @@ export function Scenarios() {
   const demo = useDemo()
   if (!demo) return null
   const play = async (name: string) => {
-    const { plan, dispatch } = await call<{ plan: string; dispatch?: string }>(
-      'POST',
-      `demo/scenarios/${name}`,
-    )
+    const { plan, dispatch } = await call<Submitted>('POST', `demo/scenarios/${name}`)
     if (dispatch) go('dispatches', dispatch)
     else go('plans', plan)
   }

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import type { Identity } from '../publisher/api/index.ts'
 import { Empty, Page } from './parts/page.tsx'
 import { MyOrganizations, Organization } from './people/organization.tsx'
 import { Profile } from './people/profile.tsx'
@@ -10,7 +11,7 @@ import { Import } from './prepare/import.tsx'
 import { Policies, PolicyEditor } from './prepare/policies.tsx'
 import { TemplateEditor, Templates } from './prepare/templates.tsx'
 import { Wizard } from './prepare/wizard.tsx'
-import { isOperator, type Session } from './session.ts'
+import { isOperator } from './session.ts'
 import { Audit } from './setup/audit.tsx'
 import { Channels } from './setup/channels.tsx'
 import { Feeds } from './setup/feeds.tsx'
@@ -70,7 +71,7 @@ const OPERATOR_SCREENS: Screen[] = [
   { ...PROFILE, section: 'Set up' },
 ]
 
-export function screensFor(session: Session): Screen[] {
+export function screensFor(session: Identity): Screen[] {
   if (isOperator(session))
     return OPERATOR_SCREENS.filter(({ adminOnly }) => !adminOnly || session.role === 'admin')
   if (session.role !== 'manager')
@@ -81,7 +82,7 @@ export function screensFor(session: Session): Screen[] {
   return [{ at: '', label: 'My organization', show: () => <MyOrganizations /> }, ORGANIZATION, PROFILE]
 }
 
-export function screenAt([at = '', id = '']: string[], session: Session): ReactNode {
+export function screenAt([at = '', id = '']: string[], session: Identity): ReactNode {
   const screen = screensFor(session).find((each) => each.at === at)
   if (screen) return screen.show(id)
   return (

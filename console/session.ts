@@ -1,27 +1,15 @@
 import { createContext, useContext, useMemo } from 'react'
-import type { MapSettings } from '../publisher/admin/map-settings.ts'
-import type { Hazard } from '../publisher/catalog/catalog.ts'
-import type { Region } from '../publisher/directory/region.ts'
-import type { CatalogEntry } from '../publisher/model/catalog.ts'
-import type { Organization } from '../publisher/model/directory.ts'
-import type { Caller } from '../publisher/model/roles.ts'
+import type { Answer, CatalogEntry, Hazard, Identity, Organization } from '../publisher/api/index.ts'
 import { call, type Loading, useList, useLoad } from './api.ts'
 
 const PAGE = 10_000
 
-export interface Session extends Caller {
-  organizations: { id: string; name: string }[]
-}
-
-export interface Network {
-  name: string
-  root: string
-}
-
-export const SessionContext = createContext<Session & { network: Network }>(undefined as never)
+export const SessionContext = createContext<Identity & { network: Answer<'GET /network'> }>(
+  undefined as never,
+)
 export const useSession = () => useContext(SessionContext)
 export const useIsAdmin = () => useSession().role === 'admin'
-export const isOperator = ({ role }: Session) => role === 'admin' || role === 'operator'
+export const isOperator = ({ role }: Identity) => role === 'admin' || role === 'operator'
 
 /** The organizations that this user may see, by id. */
 export type Directory = Map<string, Organization>
@@ -33,7 +21,7 @@ export const useDirectory = () => useContext(DirectoryContext) ?? NONE
 export async function readOrganizations(route: string): Promise<Organization[]> {
   let all: Organization[] = []
   for (let more = true; more; ) {
-    const page = await call<{ organizations: Organization[] }>(
+    const page = await call<Answer<'GET /organizations'>>(
       'GET',
       `${route}?limit=${PAGE}&after=${all.at(-1)?.number ?? 0}`,
     )
@@ -43,7 +31,7 @@ export async function readOrganizations(route: string): Promise<Organization[]> 
   return all
 }
 
-export const useMapSettings = () => useLoad<MapSettings & { region?: Region }>('map').data ?? {}
+export const useMapSettings = () => useLoad<Answer<'GET /map'>>('map').data ?? {}
 
 export type KnownHazard = Pick<Hazard, 'name' | 'messageTypes' | 'attributes' | 'model'> & { title: string }
 

@@ -2,14 +2,11 @@
 // so that a short verb carries neither the server nor the planner.
 
 export type { Finding } from './admin/doctor.ts'
-export type { CodepageSummary } from './catalog/codepages.ts'
-export type { InboxMessage } from './delivery/channels/inbox.ts'
-export type { DeliveryReport } from './delivery/report.ts'
+export type * from './api/index.ts'
 export type { Trial } from './delivery/set-up.ts'
 export type { Export } from './directory/export.ts'
 export type { ImportOptions } from './directory/import/read-import.ts'
-export type { Person, PersonInput } from './directory/person.ts'
-export type { FeedStatus } from './feeds/sources.ts'
+export type { PersonInput } from './directory/person.ts'
 export type { Routes } from './http/context.ts'
 export * from './model/catalog.ts'
 export * from './model/delivery.ts'
@@ -18,20 +15,12 @@ export type { DispatchSummary } from './model/dispatch.ts'
 export type { InputFile, Submission } from './model/event.ts'
 export * from './model/roles.ts'
 export type { KeyGrant } from './overlay/key-grants.ts'
-export type { SilentTest } from './overlay/silent-tests.ts'
-export type { Explanation } from './planning/explain.ts'
-export type { MessageReport, PlanReport } from './planning/report.ts'
-export type { PlanView } from './release/plan-view.ts'
-export type { PlanListing } from './release/plans.ts'
-export type { DeliveryPreview, PlanPreview } from './release/preview.ts'
-export type { Progress } from './release/progress.ts'
-export type { Released } from './release/release.ts'
 export * from './store/config.ts'
 export type { Database } from './store/database.ts'
 export type { Installation } from './store/installation.ts'
 
 export const { startPublisher } = lazy(() => import('./start.ts'))
-export const { sendSession } = lazy(() => import('./http/browser.ts'))
+export const { handOverSession } = lazy(() => import('./http/browser.ts'))
 export const { backUp } = lazy(() => import('./admin/backup.ts'))
 export const { changeCatalog } = lazy(() => import('./admin/catalog-changes.ts'))
 export const { examine } = lazy(() => import('./admin/doctor.ts'))

@@ -89,6 +89,13 @@ test('the console runs no code of the publisher', () => {
   expect(code.flatMap(importsOf).filter((path) => path.startsWith('publisher/'))).toEqual([])
 })
 
+test("the console takes its types from the API's schemas, and from nothing else of the publisher", () => {
+  const imported = sources('console')
+    .flatMap(importsOf)
+    .filter((path) => path.startsWith('publisher/'))
+  expect([...new Set(imported)]).toEqual(['publisher/api/index.ts'])
+})
+
 test('each table of the store is queried by the folder that declares it, and by no other', async () => {
   const { database } = await emptyStore()
   const { rows } = await sql`select name from pragma_table_list where type in ('table', 'virtual')

@@ -4,8 +4,8 @@ import { z } from 'zod'
 import { type Page, servePage } from '../../client/page/server.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { callPublisher } from '../../node/publisher-api.ts'
-import type { Routes } from '../../publisher/index.ts'
-import { OPERATORS, PEOPLE, sendSession, startSession } from '../../publisher/index.ts'
+import type { Routes, Submitted } from '../../publisher/index.ts'
+import { handOverSession, OPERATORS, PEOPLE, startSession } from '../../publisher/index.ts'
 import { examplePath } from './examples.ts'
 import type { DemoNetwork } from './network.ts'
 import { eventForm, readSteps } from './scenarios.ts'
@@ -55,7 +55,7 @@ export function demoConsole(
       const user = users.find(({ name }) => name === request.body.user)
       if (!user || hash('sha256', request.body.key) !== hash('sha256', key))
         throw new Refusal('open the link that the demo printed', 'unauthenticated')
-      return sendSession(request, reply, await startSession(database, user))
+      return handOverSession(request, reply, await startSession(database, user))
     })
 
     const params = z.object({ name: z.string() })
@@ -74,7 +74,7 @@ export function demoConsole(
 }
 
 /** It waits for whoever clicked, unless a fast policy sends it. An operator's token may repeat an earlier event. */
-async function handIn({ url, token }: DemoNetwork, name: string, earthquake: string): Promise<unknown> {
+async function handIn({ url, token }: DemoNetwork, name: string, earthquake: string): Promise<Submitted> {
   const step = readSteps().find((each) => each.name === name)
   if (!step) throw new Refusal(`there is no scenario "${name}"`, 'missing')
   for (const body of step.conditions ?? []) await callPublisher(url, 'conditions', { body, token })

@@ -1,7 +1,7 @@
 import { useMemo, useState } from 'react'
 import { distanceKm, type Position } from '../../core/geo/position.ts'
 import { readPosition } from '../../core/geo/read-position.ts'
-import type { Region } from '../../publisher/directory/region.ts'
+import type { Region } from '../../publisher/api/index.ts'
 import { Button, Field } from '../parts/form.tsx'
 import { useMapSettings } from '../session.ts'
 import { figure } from '../words.ts'

@@ -1,4 +1,4 @@
-import type { Person } from '../../publisher/directory/person.ts'
+import type { Person } from '../../publisher/api/index.ts'
 import { call, path } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Act, Field, Select } from '../parts/form.tsx'

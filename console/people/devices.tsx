@@ -1,4 +1,4 @@
-import type { DeviceListing } from '../../publisher/accounts/devices.ts'
+import type { DeviceListing } from '../../publisher/api/index.ts'
 import { call, path, useList } from '../api.ts'
 import { Copy } from '../parts/copy.tsx'
 import { Remove } from '../parts/dialog.tsx'

@@ -1,6 +1,5 @@
 import { useState } from 'react'
-import type { Member } from '../../publisher/accounts/members.ts'
-import type { OrganizationPlan } from '../../publisher/directory/organization-plan.ts'
+import type { Member, OrganizationPlan } from '../../publisher/api/index.ts'
 import { call, path } from '../api.ts'
 import { Button, Field, Form, Select, type Values } from '../parts/form.tsx'
 import { Card } from '../parts/page.tsx'

@@ -1,4 +1,4 @@
-import type { OwnWarning } from '../../publisher/release/in-force.ts'
+import type { Answer, OwnWarning } from '../../publisher/api/index.ts'
 import { useLoad } from '../api.ts'
 import { Card, Empty, Loaded, Mode } from '../parts/page.tsx'
 import { when } from '../words.ts'
@@ -7,7 +7,7 @@ import { when } from '../words.ts'
 export function InForce() {
   return (
     <Card title="In force now">
-      <Loaded from={useLoad<{ warnings: OwnWarning[] }>('warnings', { everyMs: 10_000 })}>
+      <Loaded from={useLoad<Answer<'GET /warnings'>>('warnings', { everyMs: 10_000 })}>
         {({ warnings }) =>
           warnings.length === 0 ? (
             <Empty>

@@ -1,3 +1,4 @@
+import type { Answer } from '../../publisher/api/index.ts'
 import { call, path, useLoad } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Field, Form, type Values } from '../parts/form.tsx'
@@ -96,7 +97,7 @@ export function LogIn() {
 }
 
 const lookUp = (code: string) =>
-  call<{ user: string; organization: string }>('POST', 'invitations/look-up', { code })
+  call<Answer<'POST /invitations/look-up'>>('POST', 'invitations/look-up', { code })
 
 export function Invitation({ code }: { code: string }) {
   const accept = async ({ data }: Values) => {

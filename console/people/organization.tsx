@@ -1,6 +1,5 @@
 import { Fragment, type ReactNode, useState } from 'react'
-import type { Member } from '../../publisher/accounts/members.ts'
-import type { OrganizationPlan } from '../../publisher/directory/organization-plan.ts'
+import type { Answer, Member, OrganizationPlan } from '../../publisher/api/index.ts'
 import { call, path, useLoad } from '../api.ts'
 import { FarOff } from '../map/position-field.tsx'
 import { Copy } from '../parts/copy.tsx'
@@ -39,7 +38,9 @@ export function MyOrganizations() {
 
 export function Organization({ id, above }: { id: string; above?: ReactNode }) {
   const known = useDirectory().get(id)
-  const members = useLoad<{ members: Member[] }>(path`organizations/${id}/members`, { everyMs: 10_000 })
+  const members = useLoad<Answer<'GET /organizations/:id/members'>>(path`organizations/${id}/members`, {
+    everyMs: 10_000,
+  })
   const plan = useLoad<OrganizationPlan>(path`organizations/${id}/plan`)
   return (
     <Page
@@ -92,10 +93,8 @@ function People({ id, members, plan }: { id: string; members: Member[]; plan?: O
   const session = useSession()
   const [invited, setInvited] = useState(new Map<string, { name: string; url: string }>())
   const invite = async (user: string, name: string) => {
-    const { code } = await call<{ code: string }>('POST', path`organizations/${id}/invitations`, {
-      user,
-      name,
-    })
+    const route = path`organizations/${id}/invitations`
+    const { code } = await call<Answer<'POST /organizations/:id/invitations'>>('POST', route, { user, name })
     setInvited(new Map(invited).set(user, { name, url: HERE + link('invitation', code) }))
   }
   const inviting = (

@@ -1,8 +1,5 @@
 import { useMemo, useState } from 'react'
-import type { Followable } from '../../publisher/directory/following.ts'
-import type { Person } from '../../publisher/directory/person.ts'
-import type { CatalogEntry } from '../../publisher/model/catalog.ts'
-import type { PlanReport } from '../../publisher/planning/report.ts'
+import type { AdminArea, Answer, CatalogEntry, Followable, Person } from '../../publisher/api/index.ts'
 import { call, path, useList, useLoad } from '../api.ts'
 import { MapView } from '../map/map.tsx'
 import type { Group } from '../map/marks.ts'
@@ -24,7 +21,7 @@ const CHOICES = [
 ] as const
 
 async function sendTest(id: string): Promise<string> {
-  const { channels } = await call<Pick<PlanReport, 'channels'>>('POST', path`people/${id}/test`)
+  const { channels } = await call<Answer<'POST /people/:id/test'>>('POST', path`people/${id}/test`)
   const names = (configured: boolean) =>
     channels
       .filter((each) => each.atOnce > 0 && each.configured === configured)
@@ -146,7 +143,7 @@ function Following() {
 }
 
 function AreaName({ code }: { code: string }) {
-  const { areas } = useLoad<{ areas: { code: string; name: string }[] }>(path`areas?code=${code}`).data ?? {}
+  const areas = useList<AdminArea>(path`areas?code=${code}`).data
   return areas?.find((each) => each.code === code)?.name ?? code
 }
 

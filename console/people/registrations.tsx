@@ -1,6 +1,6 @@
 import { useMemo } from 'react'
 import { distanceKm } from '../../core/geo/position.ts'
-import type { Registration } from '../../publisher/accounts/registration.ts'
+import type { Answer, Registration } from '../../publisher/api/index.ts'
 import { call, path, useLoad } from '../api.ts'
 import { MapView } from '../map/map.tsx'
 import type { Group } from '../map/marks.ts'
@@ -16,7 +16,7 @@ import { named, when } from '../words.ts'
 const SAME_PLACE_KM = 1
 
 export function Registrations() {
-  const waiting = useLoad<{ registrations: Registration[] }>('registrations', { everyMs: 5000 })
+  const waiting = useLoad<Answer<'GET /registrations'>>('registrations', { everyMs: 5000 })
   const groups = useMemo(
     (): Group[] => [
       {

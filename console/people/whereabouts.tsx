@@ -1,5 +1,5 @@
 import { useMemo } from 'react'
-import type { Organization } from '../../publisher/model/directory.ts'
+import type { Organization } from '../../publisher/api/index.ts'
 import { call, path } from '../api.ts'
 import { MapView } from '../map/map.tsx'
 import type { Group } from '../map/marks.ts'

@@ -1,5 +1,5 @@
 import { useState } from 'react'
-import type { Condition, Organization } from '../../publisher/model/directory.ts'
+import type { Answer, Condition, Organization } from '../../publisher/api/index.ts'
 import { call, path, useList } from '../api.ts'
 import { Act, Field, Form, Tiles, type Values } from '../parts/form.tsx'
 import { Card, Page } from '../parts/page.tsx'
@@ -58,7 +58,7 @@ function NewCondition() {
   const [place, setPlace] = useState<Organization>()
   const save = async ({ text, number, optional }: Values) => {
     const set = (condition: object) =>
-      call<{ warnings: string[] }>('POST', 'conditions', { ...condition, minutes: number('minutes') })
+      call<Answer<'POST /conditions'>>('POST', 'conditions', { ...condition, minutes: number('minutes') })
     if (kind === 'wind') {
       await set({ name: 'windSpeed', value: number('windSpeed') })
       return ['Set.', ...(await set({ name: 'windFrom', value: number('windFrom') })).warnings].join(' ')

@@ -1,5 +1,5 @@
 import { use, useMemo, useState } from 'react'
-import type { Readiness } from '../../publisher/accounts/devices.ts'
+import type { Readiness } from '../../publisher/api/index.ts'
 import { useLoad } from '../api.ts'
 import { PopupLink } from '../demo.tsx'
 import { MapView } from '../map/map.tsx'

@@ -1,5 +1,5 @@
 import { useState } from 'react'
-import type { ImportReport } from '../../publisher/directory/import/run-import.ts'
+import type { ImportReport } from '../../publisher/api/index.ts'
 import { call } from '../api.ts'
 import { Act, Field, Form, Select, type Values } from '../parts/form.tsx'
 import { Card, Figures, Page } from '../parts/page.tsx'

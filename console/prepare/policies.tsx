@@ -1,6 +1,5 @@
 import { useState } from 'react'
-import type { CatalogEntry } from '../../publisher/model/catalog.ts'
-import type { Tables } from '../../publisher/store/tables.ts'
+import type { Answer, CatalogEntry, EntryVersion } from '../../publisher/api/index.ts'
 import { call, path, useList } from '../api.ts'
 import { Remove } from '../parts/dialog.tsx'
 import { Act, Button, Field, Form, Text, type Values } from '../parts/form.tsx'
@@ -80,7 +79,10 @@ export function Policies() {
 }
 
 async function warningsAbout(name: string, text: string): Promise<string[]> {
-  return (await call<{ warnings: string[] }>('PUT', path`policies/${name}?check=true`, { text })).warnings
+  const checked = await call<Answer<'PUT /policies/:name'>>('PUT', path`policies/${name}?check=true`, {
+    text,
+  })
+  return checked.warnings
 }
 
 export function SavePolicy({ name, text }: { name: string; text: string }) {
@@ -170,7 +172,7 @@ function Editor({ name, stored }: { name: string; stored: string }) {
 }
 
 export function Versions({ route, onOpen }: { route: string; onOpen(text: string): void }) {
-  const versions = useList<Tables['kit']>(route).data ?? []
+  const versions = useList<EntryVersion>(route).data ?? []
   return (
     <details>
       <summary>Earlier versions</summary>

@@ -1,7 +1,6 @@
 import { useEffect, useState } from 'react'
 import { SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
-import type { TemplateSample } from '../../publisher/catalog/sample.ts'
-import type { CatalogEntry } from '../../publisher/model/catalog.ts'
+import type { CatalogEntry, TemplateSample } from '../../publisher/api/index.ts'
 import { call, type Fault, type Loading, path, useList } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Act, Button, Check, Field, Select, Text } from '../parts/form.tsx'

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { CatalogEntry } from '../../publisher/model/catalog.ts'
+import type { CatalogEntry } from '../../publisher/api/index.ts'
 import { useList } from '../api.ts'
 import { Button, Check, Field, Select, Tiles } from '../parts/form.tsx'
 import { Empty } from '../parts/page.tsx'

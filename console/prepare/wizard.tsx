@@ -1,5 +1,5 @@
 import { useRef, useState } from 'react'
-import type { CatalogEntry } from '../../publisher/model/catalog.ts'
+import type { CatalogEntry } from '../../publisher/api/index.ts'
 import { useList } from '../api.ts'
 import { Button } from '../parts/form.tsx'
 import { Card, Empty, Loaded, Page } from '../parts/page.tsx'

@@ -1,5 +1,5 @@
 import { useState } from 'react'
-import type { AuditEntry } from '../../publisher/store/audit.ts'
+import type { Answer } from '../../publisher/api/index.ts'
 import { call, useLoad } from '../api.ts'
 import { Act, Button } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'
@@ -9,13 +9,13 @@ import { named, some, when } from '../words.ts'
 const PAGE = 500
 
 async function verify(): Promise<string> {
-  const { entries, head } = await call<{ entries: number; head: string }>('GET', 'audit/verification')
+  const { entries, head } = await call<Answer<'GET /audit/verification'>>('GET', 'audit/verification')
   return `The chain of ${some(entries, 'entry', 'entries')} is unbroken. Its head is ${head}.`
 }
 
 export function Audit() {
   const [before, setBefore] = useState<number>()
-  const log = useLoad<{ entries: AuditEntry[] }>(`audit?limit=${PAGE}${before ? `&before=${before}` : ''}`)
+  const log = useLoad<Answer<'GET /audit'>>(`audit?limit=${PAGE}${before ? `&before=${before}` : ''}`)
   return (
     <Page title="Audit log" lead="Who did what, newest first. Each entry seals those before it.">
       <div className="row">

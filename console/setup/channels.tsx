@@ -1,7 +1,6 @@
 import { useState } from 'react'
-import type { ChannelSummary } from '../../publisher/delivery/channels/channels.ts'
-import type { InboxMessage } from '../../publisher/delivery/channels/inbox.ts'
-import { call, path, useList, useLoad } from '../api.ts'
+import type { Answer, ChannelSummary, Fit, InboxMessage } from '../../publisher/api/index.ts'
+import { call, path, useList } from '../api.ts'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Outcome, type Values } from '../parts/form.tsx'
 import { Card, Health, Page, Terms } from '../parts/page.tsx'
@@ -23,7 +22,7 @@ export function Channels() {
   const channels = useList<ChannelSummary>('channels', { everyMs: 5000 })
   const [done, setDone] = useState<string>()
   const save = async ({ text }: Values) => {
-    const { name, instructions } = await call<{ name: string; instructions: string[] }>(
+    const { name, instructions } = await call<Answer<'PUT /channels/:name'>>(
       'PUT',
       path`channels/${text('name')}`,
       { url: text('url') },
@@ -31,7 +30,7 @@ export function Channels() {
     setDone([`Added ${name}.`, ...instructions].join(' '))
   }
   const test = async (name: string, { text }: Values) => {
-    const { address } = await call<{ address: string }>('POST', path`channels/${name}/test`, {
+    const { address } = await call<Fit>('POST', path`channels/${name}/test`, {
       to: text('to'),
       text: text('text'),
     })
@@ -101,7 +100,7 @@ export function Channels() {
 }
 
 function Inbox() {
-  const { messages = [] } = useLoad<{ messages: InboxMessage[] }>('inbox', { everyMs: 3000 }).data ?? {}
+  const messages = useList<InboxMessage>('inbox', { everyMs: 3000 }).data ?? []
   return (
     <Card title="Local inbox">
       <p className="muted">What the stand-in channels took. None of it left this machine.</p>

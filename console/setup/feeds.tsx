@@ -1,4 +1,4 @@
-import type { FeedStatus } from '../../publisher/feeds/sources.ts'
+import type { FeedStatus } from '../../publisher/api/index.ts'
 import { call, path, useList } from '../api.ts'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Select, type Values } from '../parts/form.tsx'

@@ -1,4 +1,5 @@
 import { useState } from 'react'
+import type { Answer, TokenListing } from '../../publisher/api/index.ts'
 import { call, path, useList, useLoad } from '../api.ts'
 import { Copy } from '../parts/copy.tsx'
 import { Ask, Remove } from '../parts/dialog.tsx'
@@ -20,7 +21,7 @@ export function Keys() {
   return (
     <Page reading title="Keys" lead="What signs this network's warnings, and what may connect to it.">
       <Card title="Signing keys">
-        <Loaded from={useLoad<{ root: string; publisher: string; revoked: string[] }>('keys')}>
+        <Loaded from={useLoad<Answer<'GET /keys'>>('keys')}>
           {({ root, publisher, revoked }) => (
             <>
               <p>The network's fingerprint. Each client pins it at its first login.</p>
@@ -52,7 +53,8 @@ function Tokens() {
   const [secret, setSecret] = useState<string>()
   const add = async ({ text }: Values) =>
     setSecret(
-      (await call<{ token: string }>('POST', 'tokens', { name: text('name'), role: text('role') })).token,
+      (await call<Answer<'POST /tokens'>>('POST', 'tokens', { name: text('name'), role: text('role') }))
+        .token,
     )
   const adding = (
     <Ask opener="New token" action="Create" submit={add}>
@@ -72,7 +74,7 @@ function Tokens() {
       )}
       <Table
         of="tokens"
-        rows={useList<{ name: string; role: string; created: number }>('tokens')}
+        rows={useList<TokenListing>('tokens')}
         keyOf={({ name }) => name}
         empty="No program has a token."
         columns={{

@@ -1,5 +1,4 @@
-import type { MapSettings } from '../../publisher/admin/map-settings.ts'
-import type { Settings as Stored } from '../../publisher/store/settings.ts'
+import type { MapSettings, Settings as Stored } from '../../publisher/api/index.ts'
 import { call, useLoad } from '../api.ts'
 import { Field, Form, Select, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'

@@ -1,6 +1,5 @@
 import { useState } from 'react'
-import type { UserListing } from '../../publisher/accounts/users.ts'
-import type { Organization } from '../../publisher/model/directory.ts'
+import type { Organization, UserListing } from '../../publisher/api/index.ts'
 import { call, path, useList } from '../api.ts'
 import { Remove } from '../parts/dialog.tsx'
 import { Form, Select, type Values } from '../parts/form.tsx'

@@ -1,7 +1,8 @@
 import { useEffect, useMemo, useState } from 'react'
 import type { Position } from '../../core/geo/position.ts'
 import type { HazardMap } from '../../core/wire/bundle.ts'
-import { path, useLoad } from '../api.ts'
+import type { AdminArea } from '../../publisher/api/index.ts'
+import { path, useList } from '../api.ts'
 import { MapView } from '../map/map.tsx'
 import type { Group } from '../map/marks.ts'
 import { loadOutlines, type Outline } from '../map/outlines.ts'
@@ -164,11 +165,9 @@ export function AreaPicker({ tools, drawing, onDraw, center, onName }: PickerPro
   )
 }
 
-type Listed = { areas: { code: string; name: string }[] }
-
 /** Goes down the hierarchy, one list for each level. */
 export function NamedArea({ onChoose }: { onChoose(area: { name: string; geocode: string }): void }) {
-  const [trail, setTrail] = useState<Listed['areas']>([])
+  const [trail, setTrail] = useState<AdminArea[]>([])
   const last = trail.at(-1)
   return (
     <div className="stack">
@@ -190,14 +189,8 @@ export function NamedArea({ onChoose }: { onChoose(area: { name: string; geocode
   )
 }
 
-function Level({
-  parent,
-  onChoose,
-}: {
-  parent?: Listed['areas'][number]
-  onChoose(area?: Listed['areas'][number]): void
-}) {
-  const { areas = [] } = useLoad<Listed>(parent ? path`areas?within=${parent.code}` : 'areas').data ?? {}
+function Level({ parent, onChoose }: { parent?: AdminArea; onChoose(area?: AdminArea): void }) {
+  const areas = useList<AdminArea>(parent ? path`areas?within=${parent.code}` : 'areas').data ?? []
   if (areas.length === 0) return null
   return (
     <Select

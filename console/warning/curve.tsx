@@ -1,6 +1,7 @@
+import type { DispatchView } from '../../publisher/api/index.ts'
 import { Empty } from '../parts/page.tsx'
 import { figure, span } from '../words.ts'
-import { type DispatchView, deliveredAt } from './progress.ts'
+import { deliveredAt } from './progress.ts'
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [52, 440, 12, 150]
 const TICKS = [

@@ -1,4 +1,4 @@
-import type { PlanView } from '../../publisher/release/plan-view.ts'
+import type { PlanView, Released } from '../../publisher/api/index.ts'
 import { call, path } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Band, modeOf, toneOf } from '../parts/page.tsx'
@@ -24,7 +24,7 @@ export function Decision({ plan }: { plan: PlanView }) {
       ? 'Confirm'
       : moves.includes('release') && 'Send'
   const send = async () => {
-    const { dispatch } = await call<{ dispatch?: string }>('POST', path`plans/${id}/release`, { digest })
+    const { dispatch } = await call<Released>('POST', path`plans/${id}/release`, { digest })
     if (dispatch) go('dispatches', dispatch)
   }
   const discard = () => call('POST', path`plans/${id}/discard`).then(() => go())

@@ -1,7 +1,12 @@
 import { useMemo } from 'react'
-import type { DeliveryReport } from '../../publisher/delivery/report.ts'
-import type { Call } from '../../publisher/directory/reach.ts'
-import type { PlanView } from '../../publisher/release/plan-view.ts'
+import type {
+  Answer,
+  Call,
+  DeliveryReport,
+  DispatchView,
+  PlanView,
+  Released,
+} from '../../publisher/api/index.ts'
 import { call, path, useList, useLoad } from '../api.ts'
 import { PopupLink } from '../demo.tsx'
 import { MapView, MarkIcon } from '../map/map.tsx'
@@ -14,7 +19,9 @@ import { useDirectory } from '../session.ts'
 import { figure, named, when } from '../words.ts'
 import { Curve } from './curve.tsx'
 import { Words } from './message.tsx'
-import { type DispatchView, deliveredAt, groupsByStage, hasAnswered, stageOf, stateOf } from './progress.ts'
+import { deliveredAt, groupsByStage, hasAnswered, stageOf, stateOf } from './progress.ts'
+
+type Reopened = Answer<'POST /dispatches/:id/update'>
 
 const RETRACTIONS = [
   {
@@ -107,12 +114,11 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
 }
 
 function Moves({ dispatch: { id, state, status, moves, headline } }: { dispatch: DispatchView }) {
-  const update = async () =>
-    go('plans', (await call<{ plan: string }>('POST', path`dispatches/${id}/update`)).plan)
+  const update = async () => go('plans', (await call<Reopened>('POST', path`dispatches/${id}/update`)).plan)
   const retract = async (move: string, reason?: string) =>
     go(
       'dispatches',
-      (await call<{ dispatch: string }>('POST', path`dispatches/${id}/${move}`, { reason })).dispatch,
+      (await call<Required<Released>>('POST', path`dispatches/${id}/${move}`, { reason })).dispatch,
     )
   return (
     <div className="row">

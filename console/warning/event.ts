@@ -1,6 +1,6 @@
 import type { Position } from '../../core/geo/position.ts'
 import { outlineOf } from '../../core/geo/shape.ts'
-import type { PlanView } from '../../publisher/release/plan-view.ts'
+import type { Answer, PlanView } from '../../publisher/api/index.ts'
 import { call, type Fault, type Loading, path, useLoad } from '../api.ts'
 
 /** An area of Tocsin's JSON event. Shapes may also be CAP text. */
@@ -25,7 +25,7 @@ export interface OwnEvent {
 }
 
 async function readOwnEvent(route: string): Promise<OwnEvent | null> {
-  const kept = await call<{ text: string; shakeMap?: string }>('GET', route).catch((fault: Fault) =>
+  const kept = await call<Answer<'GET /events/:plan'>>('GET', route).catch((fault: Fault) =>
     fault.status === 404 ? undefined : Promise.reject(fault),
   )
   if (!kept || kept.shakeMap || !kept.text.trimStart().startsWith('{')) return null

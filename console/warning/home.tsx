@@ -1,11 +1,13 @@
 import { useMemo } from 'react'
-import type { Readiness } from '../../publisher/accounts/devices.ts'
-import type { Registration } from '../../publisher/accounts/registration.ts'
-import type { ChannelSummary } from '../../publisher/delivery/channels/channels.ts'
-import type { FeedStatus } from '../../publisher/feeds/sources.ts'
-import type { DispatchSummary } from '../../publisher/model/dispatch.ts'
-import type { PlanView } from '../../publisher/release/plan-view.ts'
-import type { PlanListing } from '../../publisher/release/plans.ts'
+import type {
+  ChannelSummary,
+  DispatchListing,
+  FeedStatus,
+  PlanListing,
+  PlanView,
+  Readiness,
+  Registration,
+} from '../../publisher/api/index.ts'
 import { call, useList, useLoad } from '../api.ts'
 import { Scenarios } from '../demo.tsx'
 import { MapView } from '../map/map.tsx'
@@ -38,7 +40,7 @@ const liveFirst = <T extends { status: string }>(all: T[]) =>
 const unmarked = (headline: string) => headline.replace(/^(EXERCISE|TEST): /, '')
 
 export function Home() {
-  const dispatches = useList<DispatchSummary>('dispatches', OFTEN)
+  const dispatches = useList<DispatchListing>('dispatches', OFTEN)
   const plans = useList<PlanListing>('plans', OFTEN)
   const inForce = liveFirst(dispatches.data?.filter(({ state }) => state === 'live') ?? [])
   const live = inForce.filter(({ status }) => status === 'Actual').length
@@ -103,7 +105,7 @@ export function Home() {
   )
 }
 
-function Situation({ dispatches }: { dispatches: DispatchSummary[] }) {
+function Situation({ dispatches }: { dispatches: DispatchListing[] }) {
   const directory = useDirectory()
   const { data: plans } = useLoad(
     dispatches
@@ -133,7 +135,7 @@ function Situation({ dispatches }: { dispatches: DispatchSummary[] }) {
 }
 
 function ReadinessCard() {
-  const readiness = useLoad<Readiness & { neighbours: number }>('readiness', SELDOM)
+  const readiness = useLoad<Readiness>('readiness', SELDOM)
   const feeds = useList<FeedStatus>('feeds', SELDOM).data
   const channels = useList<ChannelSummary>('channels', SELDOM).data
   const applied = useList<Registration>('registrations', SELDOM).data?.length ?? 0
@@ -205,7 +207,7 @@ export function Dispatches() {
       <Card>
         <Table
           of="dispatches"
-          rows={useList<DispatchSummary>('dispatches', SELDOM)}
+          rows={useList<DispatchListing>('dispatches', SELDOM)}
           keyOf={({ id }) => id}
           search={({ headline }) => headline}
           empty="Nothing has been sent yet."

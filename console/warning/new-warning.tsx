@@ -1,8 +1,6 @@
 import { useState } from 'react'
 import type { Status } from '../../core/wire/notice.ts'
-import type { CatalogEntry } from '../../publisher/model/catalog.ts'
-import type { Condition } from '../../publisher/model/directory.ts'
-import type { PlanView } from '../../publisher/release/plan-view.ts'
+import type { CatalogEntry, Condition, PlanView, Submitted } from '../../publisher/api/index.ts'
 import { call, path, useList, useLoad } from '../api.ts'
 import { usePosition } from '../map/position-field.tsx'
 import { Check, Field, Form, Select, Tiles, type Values } from '../parts/form.tsx'
@@ -85,7 +83,7 @@ async function handIn(event: File, status: Status, { files }: Values, kept: File
   form.append('event', event)
   for (const field of ['shakemap', 'attachment']) for (const file of files(field)) form.append(field, file)
   for (const file of kept) form.append('attachment', file)
-  const { plan, dispatch } = await call<{ plan: string; dispatch?: string }>(
+  const { plan, dispatch } = await call<Submitted>(
     'POST',
     `events?hold=true&exercise=${status === 'Exercise'}`,
     form,

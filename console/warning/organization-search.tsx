@@ -1,5 +1,5 @@
 import { useState } from 'react'
-import type { Organization } from '../../publisher/model/directory.ts'
+import type { Organization } from '../../publisher/api/index.ts'
 import { Button, Field } from '../parts/form.tsx'
 import { useDirectory } from '../session.ts'
 

@@ -1,7 +1,5 @@
 import { useState } from 'react'
-import type { DispatchSummary } from '../../publisher/model/dispatch.ts'
-import type { MessageReport } from '../../publisher/planning/report.ts'
-import type { PlanView, Rendering } from '../../publisher/release/plan-view.ts'
+import type { DispatchListing, MessageReport, PlanView, Rendering } from '../../publisher/api/index.ts'
 import { call, path, useList, useLoad } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Button, Check, Field, Text, type Values } from '../parts/form.tsx'
@@ -33,8 +31,7 @@ export function Plan({ id }: { id: string }) {
 function Preview({ plan }: { plan: PlanView }) {
   const { plan: id, digest, event, messages, state } = plan
   const [asked, setAsked] = useState<string>()
-  const { renderings = [] } =
-    useLoad<{ renderings: Rendering[] }>(path`plans/${id}/renderings?digest=${digest}`).data ?? {}
+  const renderings = useList<Rendering>(path`plans/${id}/renderings?digest=${digest}`).data ?? []
   const closed = CLOSED[state]
   const wind = plan.map.windFrom === undefined ? '' : ` Planned for wind from ${plan.map.windFrom}°.`
   const about = `${named(event.hazard)}${event.place ? `, ${event.place}` : ''}`
@@ -91,7 +88,7 @@ function Preview({ plan }: { plan: PlanView }) {
 }
 
 function Closed({ plan, words }: { plan: PlanView; words: string }) {
-  const sent = useList<DispatchSummary>('dispatches').data?.find((each) => each.plan === plan.plan)
+  const sent = useList<DispatchListing>('dispatches').data?.find((each) => each.plan === plan.plan)
   return (
     <p className="note">
       {words}{' '}

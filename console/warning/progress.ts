@@ -1,15 +1,6 @@
-import type { DispatchSummary } from '../../publisher/model/dispatch.ts'
-import type { Move, State } from '../../publisher/release/moves.ts'
-import type { Progress } from '../../publisher/release/progress.ts'
+import type { DispatchView, Progress, State } from '../../publisher/api/index.ts'
 import type { Group } from '../map/marks.ts'
 import type { Directory } from '../session.ts'
-
-export type DispatchView = Omit<DispatchSummary, 'state'> & {
-  state: State
-  moves: Move[]
-  organizations: Progress[]
-  pruned?: number | null
-}
 
 const STATES: Partial<Record<State, string>> = {
   live: 'In force',

@@ -1,6 +1,5 @@
-import type { PlanView } from '../../publisher/release/plan-view.ts'
-import type { Decision } from '../../publisher/release/timeline.ts'
-import { path, useLoad } from '../api.ts'
+import type { Decision, DispatchView, PlanView } from '../../publisher/api/index.ts'
+import { path, useList, useLoad } from '../api.ts'
 import { Button } from '../parts/form.tsx'
 import { Card, Loaded, Page, Terms } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
@@ -9,7 +8,7 @@ import { named, span, when } from '../words.ts'
 import { Curve } from './curve.tsx'
 import { ByChannel, ProgressMap, Totals } from './dispatch.tsx'
 import { audienceOf, Words } from './message.tsx'
-import { type DispatchView, deliveredAt, stateOf } from './progress.ts'
+import { deliveredAt, stateOf } from './progress.ts'
 
 export function Report({ id }: { id: string }) {
   return (
@@ -22,7 +21,7 @@ export function Report({ id }: { id: string }) {
 function Sheet({ dispatch }: { dispatch: DispatchView }) {
   const { id, sent, organizations } = dispatch
   const plan = useLoad<PlanView>(path`plans/${dispatch.plan}?details=false`).data
-  const { decisions = [] } = useLoad<{ decisions: Decision[] }>(path`dispatches/${id}/timeline`).data ?? {}
+  const decisions = useList<Decision>(path`dispatches/${id}/timeline`).data ?? []
   const after = (ms?: number) => (ms ? span(ms - sent) : 'Not yet')
   const median = (times: (number | undefined)[]) => {
     const known = times.flatMap((ms) => ms ?? []).sort((a, b) => a - b)

@@ -1,4 +1,4 @@
-import type { Explanation } from '../../publisher/planning/explain.ts'
+import type { Explanation } from '../../publisher/api/index.ts'
 import { path, useLoad } from '../api.ts'
 import { Dialog } from '../parts/dialog.tsx'
 import { Loaded } from '../parts/page.tsx'

@@ -12,7 +12,7 @@ const VERSION = 1
 /** Letters compress well together, and a client inflates only the block that holds its own. A guess. */
 const LETTERS_PER_BLOCK = 128
 
-const hazardMap = z.object({
+export const hazardMap = z.object({
   epicenter: position.optional(),
   /** Red and yellow are then degrees of shaking, and otherwise a spill's isolation and downwind zones. */
   isEarthquake: z.boolean().optional(),
@@ -36,7 +36,7 @@ const place = z.object({
   distanceKm: z.number().optional(),
 })
 
-const detail = z.object({ kind: z.string(), title: z.string(), places: z.array(place) })
+export const detail = z.object({ kind: z.string(), title: z.string(), places: z.array(place) })
 
 const letter = z.object({
   organization: count,

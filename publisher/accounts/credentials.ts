@@ -1,5 +1,6 @@
 import { hash, randomBytes } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
+import type { Session } from '../api/index.ts'
 import type { Caller, Role, TokenRole } from '../model/roles.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
 import type { Database, Tables } from '../store/index.ts'
@@ -18,12 +19,6 @@ declare module '../store/tables.ts' {
     sessions: { hash: string; user_name: string; expires: number }
     tokens: { hash: string; name: string; role: TokenRole; created: number }
   }
-}
-
-export interface Session {
-  token: string
-  role: Role
-  expires: number
 }
 
 export function newSecret(): string {

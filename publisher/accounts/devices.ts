@@ -5,6 +5,7 @@ import { DAY_MS } from '../../core/time.ts'
 import { type Authority, signMembership, signSubscription } from '../../core/wire/certificates.ts'
 import type { CheckIn, Connectivity } from '../../core/wire/check-in.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
+import type { DeviceListing, Readiness } from '../api/index.ts'
 import { followedBy } from '../directory/following.ts'
 import { audiencesOf } from '../directory/membership.ts'
 import { lookUpPerson } from '../directory/people.ts'
@@ -147,15 +148,6 @@ export async function readDevices(database: Database, only?: 'located'): Promise
   })
 }
 
-export interface DeviceListing {
-  key: string
-  name: string | null
-  user: string | null
-  token: string | null
-  created: number
-  seen: number
-}
-
 /** Those in use: one user's, or all. */
 export function listDevices(database: Database, user?: string, limit = MAX_LISTED): Promise<DeviceListing[]> {
   const columns = ['key', 'name', 'user_name as user', 'token_name as token', 'created', 'seen'] as const
@@ -178,15 +170,7 @@ export async function countClients(database: Database, sinceMs: number): Promise
   return (await clients.select(({ fn }) => fn.countAll<number>().as('n')).executeTakeFirstOrThrow()).n
 }
 
-export interface Readiness {
-  /** `online` have checked in lately. */
-  clients: { enrolled: number; online: number }
-  organizations: number
-  /** The ids of those with no client, no contact of anyone on duty and no dialler. */
-  unreachable: string[]
-}
-
-export async function readReadiness(database: Database): Promise<Readiness> {
+export async function readReadiness(database: Database): Promise<Omit<Readiness, 'neighbours'>> {
   const devices = await devicesInUse(database)
     .select(['user_name', 'seen'])
     .where('user_name', 'is not', null)

@@ -1,14 +1,13 @@
 import { hash } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
+import type { Member, Session } from '../api/index.ts'
 import { leaveOrganizations, peopleAt } from '../directory/membership.ts'
 import { namesOf, organizationNumber } from '../directory/organizations.ts'
 import { savePeople } from '../directory/people.ts'
-import type { Person } from '../directory/person.ts'
-import type { UserRole } from '../model/roles.ts'
 import type { Database } from '../store/index.ts'
 import { deleteRows, listOf, record, updateRows } from '../store/index.ts'
-import { newSecret, type Session, startSession } from './credentials.ts'
+import { newSecret, startSession } from './credentials.ts'
 import { hashPassword } from './passwords.ts'
 import { checkNameIsFree, insertUser, NO_PASSWORD } from './users.ts'
 
@@ -20,15 +19,6 @@ declare module '../store/tables.ts' {
     /** The code is stored as its SHA-256. */
     invitations: { user_name: string; hash: string; organization: number; expires: number }
   }
-}
-
-export interface Member extends Pick<Person, 'id' | 'name' | 'contacts'> {
-  /** Null for someone who has a duty and no login. */
-  role: UserRole | null
-  invited: boolean
-  devices: number
-  /** The kinds among their contacts for which no channel is set up. */
-  unserved: string[]
 }
 
 /** Those who have a duty at an organization, or log in for it. `channels` are those that are set up. */

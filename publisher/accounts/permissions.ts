@@ -1,8 +1,8 @@
 // What a caller may do within what their role admits them to. Operators may do all of it.
 
 import { Refusal } from '../../core/refusal.ts'
+import type { OrganizationPlan } from '../api/index.ts'
 import { colleaguesOf, organizationsOf } from '../directory/membership.ts'
-import type { OrganizationPlan } from '../directory/organization-plan.ts'
 import { findPerson } from '../directory/people.ts'
 import type { Caller } from '../model/roles.ts'
 import { isOperator } from '../model/roles.ts'

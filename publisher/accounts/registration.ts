@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { positionOnEarth } from '../../core/geo/position-schema.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
+import type { Registration } from '../api/index.ts'
 import { savePlaces } from '../directory/import/save-places.ts'
 import { readOrganizationPlan } from '../directory/organization-plan.ts'
 import { lookUpOrganization } from '../directory/organizations.ts'
@@ -31,8 +32,6 @@ export const application = z.strictObject({
   contact: contactInput,
   password: z.string().max(MAX_PASSWORD_LENGTH),
 })
-
-export type Registration = Omit<z.infer<typeof application>, 'password'> & { created: number }
 
 declare module '../store/tables.ts' {
   interface Tables {

@@ -1,4 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
+import type { UserListing } from '../api/index.ts'
 import {
   joinOrganizations,
   MAX_ORGANIZATIONS_PER_USER,
@@ -74,13 +75,6 @@ export async function checkNameIsFree(database: Database, name: string): Promise
 }
 
 export const MAX_LISTED = 50_000
-
-export interface UserListing {
-  name: string
-  role: UserRole
-  created: number
-  organizations: string[]
-}
 
 export async function listUsers(database: Database): Promise<UserListing[]> {
   const byUser = await organizationsByUser(database)

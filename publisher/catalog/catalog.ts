@@ -2,6 +2,8 @@ import { z } from 'zod'
 import { CERTAINTIES, type Criticality, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
+import { hazardFile, names } from '../api/catalog.ts'
+import type { Hazard } from '../api/index.ts'
 import type { CatalogEntries, CatalogEntry } from '../model/catalog.ts'
 import { type Language, parseLanguages } from './language.ts'
 import { parseSubstances, type Substance } from './substance.ts'
@@ -9,36 +11,6 @@ import { findTemplate, parseTemplate, type Template } from './templates.ts'
 
 /** The category of whoever has no other, and its vocabulary, which is a template's own `texts`. */
 export const PUBLIC = 'public'
-
-const names = z.array(z.string().min(1).max(100)).max(200)
-
-const hazardFile = z.strictObject({
-  /** Its name in words, by language. */
-  label: z.record(z.string(), z.string().min(1).max(100)),
-  /** Other people's names for it. A relayed alert is of this hazard when its event contains one. */
-  aliases: names.default([]),
-  /** Templates. An event with areas and no "messageType" fact gets the first. */
-  messageTypes: names.min(1),
-  attributes: z
-    .record(
-      z.string().regex(/^[a-z]\w{0,63}$/),
-      z.strictObject({
-        type: z.enum(['number', 'text']),
-        unit: z.string().max(20).optional(),
-        values: names.optional(),
-        /** Which end is worse, when several areas are rolled up. */
-        worst: z.enum(['highest', 'lowest']).default('highest'),
-      }),
-    )
-    .default({}),
-  /** `spill` gives an event with a "substance" its isolation and downwind zones. */
-  model: z.literal('spill').optional(),
-  /** The SAME event code for emergency radio. */
-  eventCode: z
-    .string()
-    .regex(/^[A-Z]{3}$/)
-    .optional(),
-})
 
 const categoryFile = z.strictObject({
   vocabulary: z.string().min(1).max(64).default(PUBLIC),
@@ -53,7 +25,6 @@ const categoryFile = z.strictObject({
   certainty: z.enum(CERTAINTIES).optional(),
 })
 
-export type Hazard = z.infer<typeof hazardFile> & { name: string }
 export type RecipientCategory = z.infer<typeof categoryFile> & { name: string }
 
 /** The catalog's data, read and checked. */

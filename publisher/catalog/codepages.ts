@@ -1,5 +1,6 @@
 import { builtInCodepage, type Codepage, codepageId, parseCodepage } from '../../core/mxml/codepage.ts'
 import { Refusal } from '../../core/refusal.ts'
+import type { CodepageSummary } from '../api/index.ts'
 import type { Database } from '../store/index.ts'
 import { deleteRows, insertRows, record } from '../store/index.ts'
 
@@ -12,8 +13,6 @@ declare module '../store/tables.ts' {
     codepages: { id: string; edition: string; body: string }
   }
 }
-
-export type CodepageSummary = { id: string } & Pick<Codepage, 'namespace' | 'region' | 'version' | 'bounds'>
 
 /** By id. Reusing the objects keeps their trained text models. */
 const parsed = new WeakMap<Database, Map<string, Codepage>>()

@@ -1,4 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
+import type { EntryVersion } from '../api/index.ts'
 import type { CatalogEntries, CatalogEntry, CatalogKind } from '../model/catalog.ts'
 import { CATALOG_LISTS } from '../model/catalog.ts'
 import type { Tables } from '../store/index.ts'
@@ -8,15 +9,7 @@ const LISTED_VERSIONS = 200
 
 declare module '../store/tables.ts' {
   interface Tables {
-    /** Every version is kept. A null text marks a removal. */
-    kit: {
-      kind: CatalogKind
-      name: string
-      version: number
-      text: string | null
-      saved: number
-      author: string
-    }
+    kit: EntryVersion
   }
 }
 

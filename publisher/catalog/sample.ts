@@ -1,13 +1,7 @@
 import { preferGsm } from '../../core/sms/alphabet.ts'
 import { segment } from '../../core/sms/segments.ts'
-import type { Wording } from '../model/plan.ts'
+import type { TemplateSample } from '../api/index.ts'
 import { fillTemplate, parseTemplate, placeholdersOf } from './templates.ts'
-
-export interface TemplateSample {
-  placeholders: string[]
-  /** One for each text, in the template's order. `sms` measures the headline and the instruction. */
-  texts: (Wording & { vocabulary?: string; channel?: string; sms: { characters: number; parts: number } })[]
-}
 
 /** A template's texts as they read with these values. A placeholder with none shows as its name in capitals. */
 export function sampleTemplate(name: string, source: string, given: Record<string, string>): TemplateSample {

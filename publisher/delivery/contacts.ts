@@ -1,20 +1,14 @@
 import { randomUUID } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
+import type { StaleContact } from '../api/index.ts'
 import { CODE_LIFETIME_MS, newCode } from '../directory/contact-codes.ts'
 import { findPerson, listPeople } from '../directory/people.ts'
 import type { Delivery } from '../model/delivery.ts'
-import type { Contact } from '../model/directory.ts'
 import { STALE_AFTER_DAYS } from '../model/directory.ts'
 import type { Database, Installation } from '../store/index.ts'
 import { channelFor, notConfigured, storedChannels } from './channels/channels.ts'
 import { enqueue } from './queue.ts'
-
-export type StaleContact = Contact & {
-  person: string
-  name: string
-  cause: 'never verified' | 'not verified lately' | 'last delivery failed'
-}
 
 /** Sends a code to one of a person's contacts. It is no warning, and so also shows that the channel works. */
 export function sendCode({ database, name }: Installation, id: string, index: number): Promise<void> {

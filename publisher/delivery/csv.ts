@@ -1,5 +1,5 @@
 import { writeCsv } from '../../core/text/spreadsheet.ts'
-import type { DeliveryLine } from './report.ts'
+import type { DeliveryLine } from '../api/index.ts'
 
 const TEXT_COLUMNS = [
   'organization',

@@ -1,35 +1,13 @@
+import type { DeliveryLine, DeliveryReport } from '../api/index.ts'
 import { shownAddress } from '../directory/addresses.ts'
 import { namesOf } from '../directory/organizations.ts'
-import type { ChannelKind, DeliveryState } from '../model/delivery.ts'
+import type { DeliveryState } from '../model/delivery.ts'
 import { INBOX_LABEL } from '../model/delivery.ts'
 import type { Database } from '../store/index.ts'
 import { organizationAcknowledged } from './answers.ts'
 import { wentToInbox } from './channels/inbox.ts'
-import type { DeliveryRow } from './tables.ts'
-
-export interface DeliveryLine
-  extends Pick<DeliveryRow, 'kind' | 'channel' | 'person' | 'address' | 'step' | 'state' | 'attempts'>,
-    Pick<DeliveryRow, 'sent' | 'delivered' | 'acknowledged' | 'cause'> {
-  /** Its id in the directory. */
-  organization: string | null
-  name: string | null
-}
 
 type Counts = Partial<Record<DeliveryState, number>>
-
-export interface DeliveryReport {
-  dispatch: string
-  /** `channel` is null for those that no gateway has been offered. */
-  channels: { kind: ChannelKind; channel: string | null; counts: Counts }[]
-  /** `acknowledged` counts a client's receipt too. */
-  organizations: {
-    id: string
-    name: string
-    acknowledged: boolean
-    counts: Partial<Record<ChannelKind, Counts>>
-  }[]
-  deliveries: DeliveryLine[]
-}
 
 export async function reportDeliveries(database: Database, dispatch: string): Promise<DeliveryReport> {
   const rows = await database

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { capTime } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
+import type { Fit } from '../api/index.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../model/delivery.ts'
 import type { Installation } from '../store/index.ts'
 import { groupedDone, record } from '../store/index.ts'
@@ -8,7 +9,7 @@ import type { Channel } from './channels/channels.ts'
 import { addChannel, findChannel } from './channels/channels.ts'
 import type { GatewayHost } from './connect.ts'
 import { causeOf, connect, withinTimeout } from './connect.ts'
-import type { Fit, Gateway } from './gateway/driver.ts'
+import type { Gateway } from './gateway/driver.ts'
 import { loadSecrets } from './gateway/secrets.ts'
 
 const LIFETIME_MS = 900_000

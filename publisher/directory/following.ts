@@ -1,5 +1,6 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Subscription } from '../../core/wire/certificates.ts'
+import type { Followable } from '../api/index.ts'
 import { advance, type Database, deleteRows, insertRows, record } from '../store/index.ts'
 import { MAX_ORGANIZATIONS_PER_USER, subscriptionOf } from './membership.ts'
 
@@ -8,15 +9,6 @@ declare module '../store/tables.ts' {
     /** Only where a user departs from the rule, which is to follow their own organizations and not their parts. */
     follows: { user_name: string; organization: number; followed: 0 | 1 }
   }
-}
-
-export interface Followable {
-  number: number
-  id: string
-  name: string
-  /** `duty` cannot be left. A `part` belongs to one of the others, as a school does to its district. */
-  tie: 'duty' | 'member' | 'part'
-  followed: boolean
 }
 
 export async function followable(database: Database, user: string): Promise<Followable[]> {

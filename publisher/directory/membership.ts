@@ -3,10 +3,10 @@
 import { sql } from 'kysely'
 import { Refusal } from '../../core/refusal.ts'
 import type { Subscription } from '../../core/wire/certificates.ts'
+import type { Person } from '../api/index.ts'
 import type { Database } from '../store/index.ts'
 import { advance, insertNew, insertRows, listOf } from '../store/index.ts'
 import { findPerson, lookUpPerson, personFromRow, savePeople } from './people.ts'
-import type { Person } from './person.ts'
 import { ANY_HAZARD } from './person.ts'
 
 export const MAX_ORGANIZATIONS_PER_USER = 2000

@@ -1,36 +1,13 @@
-import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { organizationPlan } from '../api/directory.ts'
+import type { OrganizationPlan } from '../api/index.ts'
 import { readCatalog } from '../catalog/entries.ts'
-import { timeZone } from '../model/fields.ts'
 import { advance, type Database, deleteRows, record, upsert } from '../store/index.ts'
 import { webAddress } from './addresses.ts'
 import { organizationNumber } from './organizations.ts'
 import { findPerson } from './people.ts'
-import { ANY_HAZARD, hazardName } from './person.ts'
+import { ANY_HAZARD } from './person.ts'
 
-const word = z.string().regex(/^\w[\w-]{0,63}$/, 'must be one word')
-const url = z.string().max(2000)
-const ids = z.array(z.string().max(200))
-
-export const organizationPlan = z.strictObject({
-  /** By hazard, or "*" for all that are not named. Deputies are tried in order. */
-  duties: z
-    .record(hazardName, z.strictObject({ deciders: ids.min(1).max(50), deputies: ids.max(9).default([]) }))
-    .refine((duties) => Object.keys(duties).length <= 100, 'may name 100 hazards at most')
-    .default({}),
-  /** How long each step waits for an acknowledgement. */
-  escalateAfterMinutes: z.number().min(0.01).max(1440).optional(),
-  timeZone: timeZone.optional(),
-  /** Its own system, which gets the message first. */
-  dialler: z.strictObject({ url, format: z.enum(['cap', 'edxl']).default('cap') }).optional(),
-  /** Sirens, radios and machines, each with the signals that it obeys. */
-  devices: z
-    .array(z.strictObject({ name: word, url, signals: z.array(word).min(1).max(20) }))
-    .max(50)
-    .default([]),
-})
-
-export type OrganizationPlan = z.infer<typeof organizationPlan>
 export type Arrangements = Omit<OrganizationPlan, 'duties'>
 
 declare module '../store/tables.ts' {

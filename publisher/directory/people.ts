@@ -1,12 +1,13 @@
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
+import type { Person } from '../api/index.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import type { Tables } from '../store/index.ts'
 import { advance, batches, type Database, deleteRows, insertNew, record, upsert } from '../store/index.ts'
 import { Areas } from './areas/areas.ts'
 import { allAreaRecords } from './areas/store.ts'
-import { type Person, type PersonInput, personInput } from './person.ts'
+import { type PersonInput, personInput } from './person.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {

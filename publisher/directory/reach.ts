@@ -1,3 +1,4 @@
+import type { Call } from '../api/index.ts'
 import type { Database } from '../store/index.ts'
 import { listOf } from '../store/index.ts'
 import { personFromRow } from './people.ts'
@@ -23,12 +24,6 @@ export async function findUnreachable(
 
   const unreachable = all.filter(({ number }) => !reachable.has(number)).map(({ id }) => id)
   return { organizations: all.length, unreachable }
-}
-
-export interface Call {
-  organization: string
-  /** Those who decide on this hazard, then their deputies in order. */
-  people: { name: string; deputy: boolean; phones: string[] }[]
 }
 
 /** Whom to phone at each of these organizations. One with nobody on duty is left out. */

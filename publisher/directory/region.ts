@@ -1,7 +1,5 @@
+import type { Region } from '../api/index.ts'
 import { type Database, readCounter } from '../store/index.ts'
-
-/** West, south, east, north. */
-export type Region = [number, number, number, number]
 
 /** Coarse enough to give away no organization's place, since anyone may ask. */
 const STEP_DEGREES = 0.5

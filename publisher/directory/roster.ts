@@ -1,7 +1,8 @@
+import type { Person } from '../api/index.ts'
 import type { Database, Tables } from '../store/index.ts'
 import type { Arrangements } from './organization-plan.ts'
 import { listPeople } from './people.ts'
-import { ANY_HAZARD, type Person } from './person.ts'
+import { ANY_HAZARD } from './person.ts'
 
 export interface RosterData {
   people: Person[]

@@ -1,8 +1,9 @@
 import type { GuardedRequest, GuardedResponse } from '../../node/guarded-fetch.ts'
 import { guardedFetch, httpUrl } from '../../node/guarded-fetch.ts'
+import type { FeedSettings } from '../api/index.ts'
 import { retryAfterMs } from '../delivery/gateway/http.ts'
 import type { InputFile } from '../model/event.ts'
-import type { Feed, FeedSettings } from './sources.ts'
+import type { Feed } from './sources.ts'
 import { shownUrl } from './sources.ts'
 
 const FEED = { timeoutMs: 30_000, maxBytes: 64 * 2 ** 20 }

@@ -1,5 +1,7 @@
 import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { feedSettings } from '../api/feeds.ts'
+import type { FeedSettings, FeedStatus } from '../api/index.ts'
 import type { Database, Tables } from '../store/index.ts'
 import { deleteRows, record, upsert } from '../store/index.ts'
 import { FeedHistory } from './history.ts'
@@ -12,22 +14,6 @@ export const feedName = z
   .string()
   .regex(/^\w[\w.-]{0,63}$/, 'must be one word of letters, digits, dots and hyphens')
 
-export const feedSettings = z.strictObject({
-  url: z.url({ protocol: /^https?$/, error: 'must start with http:// or https://' }).max(2000),
-  /** `policy` sends with no person, unless something is in doubt. */
-  release: z.enum(['policy', 'operator']).default('operator'),
-  everySeconds: z.number().min(1).max(86_400).default(60),
-  /** Private hosts that the feed's links may lead to: `host`, `host:port` or a range like `10.0.0.0/8`. */
-  allowPrivate: z
-    .array(z.string().regex(/^[\w.:/[\]-]{1,255}$/, 'must be a host, host:port or range'))
-    .max(50)
-    .default([]),
-  /** Smaller and older earthquakes are passed over. Both are guesses at what an EOC wants. */
-  minMagnitude: z.number().min(-5).max(11).default(4),
-  maxAgeHours: z.number().positive().default(6),
-})
-
-export type FeedSettings = z.infer<typeof feedSettings>
 export type Feed = Omit<Tables['feeds'], 'settings'> & FeedSettings
 
 declare module '../store/tables.ts' {
@@ -47,17 +33,6 @@ declare module '../store/tables.ts' {
       fault: string | null
     }
   }
-}
-
-export interface FeedStatus extends FeedSettings {
-  name: string
-  /** `degraded` is a feed that answers, but some of whose entries fail. */
-  state: 'new' | 'ok' | 'degraded' | 'failing' | 'late'
-  fault: string | null
-  failures: number
-  checked: number | null
-  succeeded: number | null
-  due: number
 }
 
 export function feedFromRow({ settings, ...row }: Tables['feeds']): Feed {

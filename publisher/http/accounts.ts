@@ -17,9 +17,8 @@ import { revokeDevice, revokeUser } from '../accounts/revocation.ts'
 import { addUser, listUsers } from '../accounts/users.ts'
 import { organizationsOf } from '../directory/membership.ts'
 import { ADMINS, isOperator, PEOPLE, TOKEN_ROLES, USER_ROLES } from '../model/roles.ts'
-import { COOKIE_SCOPE, SESSION_COOKIE, sendSession } from './browser.ts'
-import type { Routes } from './context.ts'
-import { allow } from './context.ts'
+import { COOKIE_SCOPE, handOverSession, SESSION_COOKIE } from './browser.ts'
+import { allow, type Routes } from './context.ts'
 
 const name = z.string().max(100)
 const password = z.string().max(MAX_PASSWORD_LENGTH)
@@ -34,7 +33,7 @@ export const accountRoutes: Routes = (api, { installation: { database } }) => {
     async (request, reply) => {
       const { user, password } = request.body
       const session = await logins.attempt(user, request.ip, () => openSession(database, user, password))
-      return sendSession(request, reply, session)
+      return handOverSession(request, reply, session)
     },
   )
 
@@ -45,7 +44,7 @@ export const accountRoutes: Routes = (api, { installation: { database } }) => {
 
   api.delete('/session', allow(PEOPLE), async ({ secret }, reply) => {
     await closeSession(database, secret)
-    return reply.clearCookie(SESSION_COOKIE, COOKIE_SCOPE).code(204).send()
+    reply.clearCookie(SESSION_COOKIE, COOKIE_SCOPE)
   })
 
   const user = z.object({
@@ -54,32 +53,32 @@ export const accountRoutes: Routes = (api, { installation: { database } }) => {
     role: z.enum(USER_ROLES),
     organizations: z.array(z.string()).default([]),
   })
-  api.post('/users', allow(ADMINS, { body: user }), async ({ body, caller }, reply) => {
+  api.post('/users', allow(ADMINS, { body: user }), async ({ body, caller }) => {
     await addUser(database, body, caller.name)
-    return reply.code(201).send({ user: body.name })
+    return { user: body.name }
   })
 
   const change = { params, body: z.object({ password, current: password.default('') }) }
-  api.put('/users/:name/password', allow(PEOPLE, change), async (request, reply) => {
+  api.put('/users/:name/password', allow(PEOPLE, change), async (request) => {
     const { params, body, caller, ip, secret: keptSecret } = request
     if (caller.kind === 'user' && caller.name === params.name)
       await logins.attempt(caller.name, ip, () => checkPassword(database, caller.name, body.current))
     else if (caller.role !== 'admin') throw new Refusal('you may only change your own password', 'forbidden')
     await setPassword(database, { name: params.name, password: body.password, keptSecret }, caller.name)
-    return reply.code(204).send()
   })
 
   const token = z.object({ name, role: z.enum(TOKEN_ROLES) })
-  api.post('/tokens', allow(ADMINS, { body: token }), async ({ body, caller }, reply) =>
-    reply.code(201).send({ token: await addToken(database, body.name, body.role, caller.name) }),
+  api.post('/tokens', allow(ADMINS, { body: token }), async ({ body, caller }) => ({
+    token: await addToken(database, body.name, body.role, caller.name),
+  }))
+
+  api.delete('/tokens/:name', allow(ADMINS, { params }), ({ params, caller }) =>
+    removeToken(database, params.name, caller.name),
   )
 
-  for (const [kind, remove] of Object.entries({ tokens: removeToken, users: revokeUser })) {
-    api.delete(`/${kind}/:name`, allow(ADMINS, { params }), async ({ params, caller }, reply) => {
-      await remove(database, params.name, caller.name)
-      return reply.code(204).send()
-    })
-  }
+  api.delete('/users/:name', allow(ADMINS, { params }), async ({ params, caller }) => {
+    await revokeUser(database, params.name, caller.name)
+  })
 
   api.get('/users', allow(ADMINS), async () => ({ users: await listUsers(database) }))
 
@@ -91,9 +90,8 @@ export const accountRoutes: Routes = (api, { installation: { database } }) => {
   }))
 
   const device = { params: z.object({ key: name }) }
-  api.delete('/devices/:key', allow(PEOPLE, device), async ({ params, caller }, reply) => {
+  api.delete('/devices/:key', allow(PEOPLE, device), async ({ params, caller }) => {
     await checkOwnsDevice(database, caller, params.key)
     await revokeDevice(database, params.key, caller.name)
-    return reply.code(204).send()
   })
 }

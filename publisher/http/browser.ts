@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { Refusal } from '../../core/refusal.ts'
-import type { Session } from '../accounts/credentials.ts'
+import type { Answer, Session } from '../api/index.ts'
 
 export const SESSION_COOKIE = 'tocsin_session'
 export const COOKIE_SCOPE = { path: '/api/v1', httpOnly: true, sameSite: 'strict' } as const
@@ -37,13 +37,15 @@ export function secretOf(request: FastifyRequest): string {
 }
 
 /** The console gets the token as a cookie, out of reach of any script. */
-export function sendSession(request: FastifyRequest, reply: FastifyReply, session: Session): FastifyReply {
-  if (!isFromConsole(request)) return reply.code(201).send(session)
+export function handOverSession(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  session: Session,
+): Answer<'POST /sessions'> {
+  if (!isFromConsole(request)) return session
   const { token, ...rest } = session
   const secure = request.protocol === 'https' || request.headers.origin?.startsWith('https:') === true
   const maxAge = Math.round((session.expires - Date.now()) / 1000)
-  return reply
-    .setCookie(SESSION_COOKIE, token, { ...COOKIE_SCOPE, secure, maxAge })
-    .code(201)
-    .send(rest)
+  reply.setCookie(SESSION_COOKIE, token, { ...COOKIE_SCOPE, secure, maxAge })
+  return rest
 }

@@ -2,13 +2,9 @@ import { z } from 'zod'
 import { changeCatalog, checkChange } from '../admin/catalog-changes.ts'
 import { entryHistory, readCatalog } from '../catalog/entries.ts'
 import { sampleTemplate } from '../catalog/sample.ts'
-import type { CatalogKind } from '../model/catalog.ts'
-import { CATALOG_LISTS, MAX_ENTRY_BYTES } from '../model/catalog.ts'
+import { CATALOG_LISTS, catalogKind, MAX_ENTRY_BYTES } from '../model/catalog.ts'
 import { ADMINS, OPERATORS, PEOPLE } from '../model/roles.ts'
-import type { Routes } from './context.ts'
-import { allow } from './context.ts'
-
-export const catalogKind = z.enum(Object.keys(CATALOG_LISTS) as CatalogKind[])
+import { allow, type Routes } from './context.ts'
 
 const params = z.object({ name: z.string() })
 const saving = {
@@ -46,9 +42,8 @@ export const catalogRoutes: Routes = (api, { installation: { database }, planner
       return { name, ...(await changeCatalog(database, change, caller.name, planner)) }
     })
 
-    api.delete(`/${list}/:name`, allow(ADMINS, { params }), async ({ params: { name }, caller }, reply) => {
+    api.delete(`/${list}/:name`, allow(ADMINS, { params }), async ({ params: { name }, caller }) => {
       await changeCatalog(database, { kind, name, text: null }, caller.name, planner)
-      return reply.code(204).send()
     })
   }
 }

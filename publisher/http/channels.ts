@@ -6,8 +6,7 @@ import { readInbox } from '../delivery/channels/inbox.ts'
 import { webhookPublicKey } from '../delivery/channels/webhook.ts'
 import { setUpChannel, tryChannel } from '../delivery/set-up.ts'
 import { ADMINS, OPERATORS, OPERATORS_AND_MANAGERS } from '../model/roles.ts'
-import type { Routes } from './context.ts'
-import { allow } from './context.ts'
+import { allow, type Routes } from './context.ts'
 
 const MAX_FORM_BYTES = 64 * 1024
 
@@ -23,10 +22,9 @@ export const channelRoutes: Routes = (api, { installation, warn }) => {
     setUpChannel(installation, { ...params, ...body }, caller.name, warn),
   )
 
-  api.delete('/channels/:name', allow(ADMINS, { params }), async ({ params, caller }, reply) => {
-    await removeChannel(database, params.name, caller.name)
-    return reply.code(204).send()
-  })
+  api.delete('/channels/:name', allow(ADMINS, { params }), ({ params, caller }) =>
+    removeChannel(database, params.name, caller.name),
+  )
 
   const trial = z.object({
     to: z.string().max(2000),

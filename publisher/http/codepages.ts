@@ -3,8 +3,7 @@ import { parseCodepage } from '../../core/mxml/codepage.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
 import { addCodepage, removeCodepage } from '../catalog/codepages.ts'
 import { ADMINS } from '../model/roles.ts'
-import type { Routes } from './context.ts'
-import { allow } from './context.ts'
+import { allow, type Routes } from './context.ts'
 
 const degrees = (limit: number): z.ZodNumber => z.number('must be latitude,longitude').min(-limit).max(limit)
 

@@ -1,14 +1,17 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import type {
   FastifyBaseLogger,
+  FastifyContextConfig,
   FastifyInstance,
+  FastifyReply,
+  FastifyRequest,
   FastifySchema,
-  RawReplyDefaultExpression,
-  RawRequestDefaultExpression,
   RawServerDefault,
 } from 'fastify'
 import type { ZodTypeProvider } from 'fastify-type-provider-zod'
 import { z } from 'zod'
 import type { Metrics } from '../admin/metrics.ts'
+import type { Answer, RouteName } from '../api/index.ts'
 import type { Outbox } from '../delivery/outbox.ts'
 import type { Poller } from '../feeds/poller.ts'
 import type { Caller, Role } from '../model/roles.ts'
@@ -16,8 +19,8 @@ import type { Services } from '../release/release.ts'
 
 export type Api = FastifyInstance<
   RawServerDefault,
-  RawRequestDefaultExpression,
-  RawReplyDefaultExpression,
+  IncomingMessage,
+  ServerResponse,
   FastifyBaseLogger,
   ZodTypeProvider
 >
@@ -29,7 +32,22 @@ export interface ApiServices extends Services {
   metrics: Metrics
 }
 
-export type Routes = (api: Api, services: ApiServices) => void
+type PathOf<Method extends string, Route = RouteName> = Route extends `${Method} ${infer Path}` ? Path : never
+
+/** Adds a route. It must be in `ANSWERS`, and its handler must give what stands there. */
+type AddRoute<Method extends string> = <Path extends PathOf<Method>, Schema extends FastifySchema>(
+  path: Path,
+  options: { config: FastifyContextConfig; schema?: Schema; bodyLimit?: number },
+  handler: Handler<Schema, Answer<`${Method} ${Path}` & RouteName>>,
+) => void
+
+type Handler<Schema extends FastifySchema, Reply> = (
+  request: FastifyRequest<object, RawServerDefault, IncomingMessage, Schema, ZodTypeProvider>,
+  reply: FastifyReply<{ Reply: Reply }>,
+) => Reply | Promise<Reply>
+
+type Methods = { [Method in 'get' | 'post' | 'put' | 'patch' | 'delete']: AddRoute<Uppercase<Method>> }
+export type Routes = (api: Omit<Api, keyof Methods> & Methods, services: ApiServices) => void
 
 /** A route's options: who may call it, and what its request must look like. */
 export function allow<Schema extends FastifySchema>(roles: Role[] | 'anyone', schema?: Schema) {
@@ -44,7 +62,7 @@ export function pageSize(usual: number, most: number) {
 export const MAX_UPLOAD_BYTES = 128 * 2 ** 20
 
 /** From here on, in this group of routes, the body is the bytes themselves, whatever their type. */
-export function takeRawBodies(api: Api): void {
+export function takeRawBodies(api: Parameters<Routes>[0]): void {
   api.removeAllContentTypeParsers()
   api.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body))
 }

@@ -11,8 +11,7 @@ import { PEOPLE } from '../model/roles.ts'
 import { enrolmentFor } from '../overlay/enrolment.ts'
 import { recordReceipts } from '../release/receipts.ts'
 import { grouped } from '../store/index.ts'
-import type { Routes } from './context.ts'
-import { allow } from './context.ts'
+import { allow, type Routes } from './context.ts'
 
 /** The longest host name. */
 const MAX_DEVICE_NAME = 255
@@ -32,10 +31,10 @@ export const deviceRoutes: Routes = (api, { installation, overlay }) => {
     open: overlay.peer.standing.isOpen,
   }))
 
-  api.post('/devices', allow([...PEOPLE, 'relay'], { body: named }), async ({ body, caller }, reply) => {
+  api.post('/devices', allow([...PEOPLE, 'relay'], { body: named }), async ({ body, caller }) => {
     const checkIn = openCheckIn(body.checkIn, trust)
     await grouped(database, (inner) => enrolDevice(inner, checkIn, caller, body.name || undefined))
-    return reply.code(201).send(enrolment.encode(await enrolmentFor(installation, overlay, checkIn)))
+    return enrolment.encode(await enrolmentFor(installation, overlay, checkIn))
   })
 
   api.post('/check-ins', allow('anyone', { body: signed }), async ({ body }) =>

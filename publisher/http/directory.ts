@@ -8,8 +8,7 @@ import { organizationsOf } from '../directory/membership.ts'
 import { findOrganizations } from '../directory/organizations.ts'
 import { EXPORT_FORMATS, EXPORT_KINDS, IMPORT_KINDS, parseFilter } from '../model/directory.ts'
 import { ADMINS, isOperator, OPERATORS, PEOPLE } from '../model/roles.ts'
-import type { Routes } from './context.ts'
-import { allow, MAX_UPLOAD_BYTES, pageSize, takeRawBodies } from './context.ts'
+import { allow, MAX_UPLOAD_BYTES, pageSize, type Routes, takeRawBodies } from './context.ts'
 
 const degrees = z.number('must be west,south,east,north in degrees')
 

@@ -6,8 +6,7 @@ import { deliveryEnvelope } from '../release/documents.ts'
 import { callList, dispatchDeliveries, dispatchProgress, recentDispatches } from '../release/progress.ts'
 import { reopen } from '../release/reopen.ts'
 import { timelineOf } from '../release/timeline.ts'
-import type { Routes } from './context.ts'
-import { allow } from './context.ts'
+import { allow, type Routes } from './context.ts'
 
 const params = z.object({ id: z.string() })
 const body = z.strictObject({ reason: z.string().trim().max(1000).optional() }).nullish()
@@ -18,23 +17,19 @@ export const dispatchRoutes: Routes = (api, services) => {
   const byId = allow(OPERATORS, { params })
 
   for (const move of ['cancel', 'false-alarm', 'all-clear'] as const) {
-    api.post(
-      `/dispatches/:id/${move}`,
-      allow(OPERATORS_AND_SOURCES, { params, body }),
-      async (request, reply) => {
-        const retraction = { dispatch: request.params.id, move, reason: request.body?.reason }
-        return reply.code(201).send(await retract(services, retraction, request.caller))
-      },
-    )
+    api.post(`/dispatches/:id/${move}`, allow(OPERATORS_AND_SOURCES, { params, body }), async (request) => {
+      const retraction = { dispatch: request.params.id, move, reason: request.body?.reason }
+      return retract(services, retraction, request.caller)
+    })
   }
 
   api.get('/dispatches', allow(OPERATORS), async () => ({ dispatches: await recentDispatches(database) }))
 
   api.get('/dispatches/:id', byId, ({ params, caller }) => dispatchProgress(database, params.id, caller))
 
-  api.post('/dispatches/:id/update', byId, async ({ params, caller }, reply) =>
-    reply.code(202).send({ plan: await reopen(database, params.id, caller.name) }),
-  )
+  api.post('/dispatches/:id/update', byId, async ({ params, caller }) => ({
+    plan: await reopen(database, params.id, caller.name),
+  }))
 
   api.get('/dispatches/:id/timeline', byId, async ({ params }) => ({
     decisions: await timelineOf(database, params.id),

@@ -3,14 +3,13 @@ import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
+import { catalogKind } from '../model/catalog.ts'
 import type { InputFile, Submission } from '../model/event.ts'
 import { isOperator, OPERATORS, OPERATORS_AND_SOURCES } from '../model/roles.ts'
 import { handIn } from '../release/hand-in.ts'
 import { listPastEvents, loadPastEvent } from '../release/past-events.ts'
 import { previewEvent } from '../release/preview.ts'
-import { catalogKind } from './catalog.ts'
-import type { Routes } from './context.ts'
-import { allow, MAX_UPLOAD_BYTES, takeRawBodies } from './context.ts'
+import { allow, MAX_UPLOAD_BYTES, type Routes, takeRawBodies } from './context.ts'
 
 const MAX_ATTACHMENTS = 32
 const FIELDS = ['event', 'shakemap', 'header', 'attachment', 'draft']

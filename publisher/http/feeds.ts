@@ -1,11 +1,11 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
+import { feedSettings } from '../api/feeds.ts'
 import { PublicFeed } from '../feeds/public-feed.ts'
-import { feedName, feedSettings, listFeeds, removeFeed, saveFeed, showFeed } from '../feeds/sources.ts'
+import { feedName, listFeeds, removeFeed, saveFeed, showFeed } from '../feeds/sources.ts'
 import { ADMINS, OPERATORS } from '../model/roles.ts'
-import type { Routes } from './context.ts'
-import { allow, pageSize } from './context.ts'
+import { allow, pageSize, type Routes } from './context.ts'
 
 export const feedRoutes: Routes = (api, { installation: { database }, poller }) => {
   const params = z.object({ name: feedName })
@@ -39,7 +39,7 @@ export const publicFeedRoutes: Routes = (api, { installation }) => {
     if (!self) throw new Refusal('the Host header is not a host')
     const { etag, write } = await feed.atom(request.query.status, self)
     reply.headers({ etag, 'cache-control': 'no-cache', 'access-control-allow-origin': '*' })
-    if (request.headers['if-none-match']?.includes(etag)) return reply.code(304).send()
+    if (request.headers['if-none-match']?.includes(etag)) return reply.code(304).send('')
     return reply.type('application/atom+xml; charset=utf-8').send(write())
   })
 

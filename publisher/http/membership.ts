@@ -13,18 +13,17 @@ import { MAX_ORGANIZATIONS_PER_USER } from '../directory/membership.ts'
 import { relocate } from '../directory/organizations.ts'
 import { OPERATORS, OPERATORS_AND_MANAGERS, PEOPLE } from '../model/roles.ts'
 import { warningsInForce } from '../release/in-force.ts'
-import { sendSession } from './browser.ts'
-import type { Routes } from './context.ts'
-import { allow } from './context.ts'
+import { handOverSession } from './browser.ts'
+import { allow, type Routes } from './context.ts'
 
 const name = z.string().max(200)
 
 export const registrationRoutes: Routes = (api, { installation: { database } }) => {
   const params = z.object({ user: name })
 
-  api.post('/registrations', allow('anyone', { body: application }), async ({ body, ip }, reply) => {
+  api.post('/registrations', allow('anyone', { body: application }), async ({ body, ip }) => {
     await register(database, body, ip)
-    return reply.code(202).send({ user: body.user })
+    return { user: body.user }
   })
 
   api.get('/registrations', allow(OPERATORS), async () => ({
@@ -35,15 +34,14 @@ export const registrationRoutes: Routes = (api, { installation: { database } }) 
     params,
     body: z.strictObject({ organization: name.optional() }).nullish(),
   })
-  api.post('/registrations/:user/approval', approving, async ({ params, body, caller }, reply) => {
+  api.post('/registrations/:user/approval', approving, async ({ params, body, caller }) => {
     const organization = await approve(database, params.user, body?.organization, caller.name)
-    return reply.code(201).send({ organization })
+    return { organization }
   })
 
-  api.delete('/registrations/:user', allow(OPERATORS, { params }), async ({ params, caller }, reply) => {
-    await decline(database, params.user, caller.name)
-    return reply.code(204).send()
-  })
+  api.delete('/registrations/:user', allow(OPERATORS, { params }), ({ params, caller }) =>
+    decline(database, params.user, caller.name),
+  )
 
   const moving = { params: z.object({ id: name }), body: z.strictObject({ position: positionOnEarth }) }
   api.put('/organizations/:id/position', allow(OPERATORS, moving), async ({ params, body, caller }) => {
@@ -65,17 +63,16 @@ export const memberRoutes: Routes = (api, { installation: { database } }) => {
   )
 
   const removing = allow(OPERATORS_AND_MANAGERS, { params: params.extend({ member: name }) })
-  api.delete('/organizations/:id/members/:member', removing, async ({ params, caller }, reply) => {
+  api.delete('/organizations/:id/members/:member', removing, async ({ params, caller }) => {
     await checkManages(database, caller, params.id)
     await removeMember(database, params.id, params.member, caller.name)
-    return reply.code(204).send()
   })
 
   const invitee = z.strictObject({ user: name, name: name.optional() })
   const inviting = allow(OPERATORS_AND_MANAGERS, { params, body: invitee })
-  api.post('/organizations/:id/invitations', inviting, async ({ params, body, caller }, reply) => {
+  api.post('/organizations/:id/invitations', inviting, async ({ params, body, caller }) => {
     await checkManages(database, caller, params.id)
-    return reply.code(201).send(await invite(database, params.id, body, caller.name))
+    return invite(database, params.id, body, caller.name)
   })
 
   // The code travels in the body, which no log keeps.
@@ -86,7 +83,11 @@ export const memberRoutes: Routes = (api, { installation: { database } }) => {
 
   const acceptance = code.extend({ password: z.string().max(MAX_PASSWORD_LENGTH) })
   api.post('/invitations/acceptance', allow('anyone', { body: acceptance }), async (request, reply) =>
-    sendSession(request, reply, await acceptInvitation(database, request.body.code, request.body.password)),
+    handOverSession(
+      request,
+      reply,
+      await acceptInvitation(database, request.body.code, request.body.password),
+    ),
   )
 }
 

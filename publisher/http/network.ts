@@ -7,8 +7,7 @@ import { OPERATORS } from '../model/roles.ts'
 import { listRevocations } from '../overlay/key-grants.ts'
 import { listPublishers } from '../overlay/publishers.ts'
 import { askSilentTest, readSilentTest } from '../overlay/silent-tests.ts'
-import type { Routes } from './context.ts'
-import { allow } from './context.ts'
+import { allow, type Routes } from './context.ts'
 
 /** How the network and this publisher stand. */
 export const networkRoutes: Routes = (api, services) => {
@@ -40,10 +39,10 @@ export const networkRoutes: Routes = (api, services) => {
     revoked: (await listRevocations(database)).map(({ key }) => key),
   }))
 
-  api.post('/silent-tests', allow(OPERATORS), async ({ caller }, reply) => {
+  api.post('/silent-tests', allow(OPERATORS), async ({ caller }) => {
     const id = await askSilentTest(database, caller.name)
     overlay.wake()
-    return reply.code(201).send({ id })
+    return { id }
   })
 
   const params = z.object({ id: z.string().max(64) })

@@ -1,27 +1,46 @@
+import { STATUS_CODES } from 'node:http'
 import swagger from '@fastify/swagger'
 import { type ZodType, z } from 'zod'
-import type { Api } from './context.ts'
-import { allow } from './context.ts'
+import { ANSWERS, type RouteName } from '../api/answers.ts'
+import { type Api, allow } from './context.ts'
 
 const PARTS = ['params', 'querystring', 'body'] as const
-
-const FAULT = {
-  description: 'A refusal',
-  type: 'object',
-  properties: { error: { type: 'string' } },
-  required: ['error'],
-}
 
 const FILE = { type: 'string', format: 'binary' }
 
 /** Routes that read their body themselves. */
 const UPLOADS = /^\/api\/v1\/(events|previews|imports\/:kind)$/
 
-function toJson(schema: unknown): object {
-  const options = { io: 'input', unrepresentable: 'any' } as const
-  const { $schema: _, ...json } = z.toJSONSchema(schema as ZodType, options)
-  return json
+function toJson(schema: unknown, io: 'input' | 'output'): object {
+  const json = z.toJSONSchema(schema as ZodType, {
+    io,
+    unrepresentable: 'any',
+    override({ jsonSchema }) {
+      // A later version may answer with more fields.
+      if (io === 'output' && jsonSchema.additionalProperties === false) delete jsonSchema.additionalProperties
+    },
+  })
+  const { $schema: _, statuses: __, ...rest } = json
+  return rest
 }
+
+export function answerOf(method: string, url = ''): ZodType | undefined {
+  return ANSWERS[`${method} ${url.replace('/api/v1', '')}` as RouteName]
+}
+
+export function statusesOf(answer?: ZodType): [number, ...number[]] {
+  return (answer?.meta()?.statuses as [number] | undefined) ?? [200]
+}
+
+function describeAnswer(status: number | string, answer: ZodType): [typeof status, object] {
+  const description = STATUS_CODES[status] ?? 'A refusal'
+  if (status === 204 || status === 304) return [status, { description, type: 'null' }]
+  const files = (answer.meta()?.mediaTypes as string[] | undefined)?.map((type) => [type, { schema: FILE }])
+  const content = files ?? [['application/json', { schema: toJson(answer, 'output') }]]
+  return [status, { description, content: Object.fromEntries(content) }]
+}
+
+const REFUSALS = ['4xx', '5xx'].map((range) => describeAnswer(range, z.object({ error: z.string() })))
 
 /** Describes the routes from the very schemas and roles that guard them. Call it before they are added. */
 export function describeApi(server: Api): void {
@@ -33,7 +52,9 @@ export function describeApi(server: Api): void {
     },
     transform({ schema = {}, url, route }) {
       const { allow: roles = [] } = route.config ?? {}
-      const given = PARTS.flatMap((part) => (schema[part] ? [[part, toJson(schema[part])]] : []))
+      const given = PARTS.flatMap((part) => (schema[part] ? [[part, toJson(schema[part], 'input')]] : []))
+      const answer = answerOf([route.method].flat()[0] ?? '', url)
+      const answers = answer ? statusesOf(answer).map((status) => describeAnswer(status, answer)) : []
       const isUpload = route.method === 'POST' && UPLOADS.test(url)
       return {
         url,
@@ -45,7 +66,7 @@ export function describeApi(server: Api): void {
           description: roles === 'anyone' ? 'Needs no token.' : `Roles: ${roles.join(', ')}.`,
           security: roles === 'anyone' ? [] : [{ bearer: [] }],
           'x-roles': roles,
-          response: { '2xx': { description: 'Done' }, '4xx': FAULT },
+          response: Object.fromEntries([...answers, ...REFUSALS]),
         },
       }
     },

@@ -3,8 +3,7 @@ import files from '@fastify/static'
 import { z } from 'zod'
 import { readMapSettings } from '../admin/map-settings.ts'
 import type { Services } from '../release/release.ts'
-import type { Api } from './context.ts'
-import { allow } from './context.ts'
+import { type Api, allow } from './context.ts'
 
 /** Where the build puts them, whether this runs from the source or from dist/. */
 const FOLDER = fileURLToPath(new URL('dist/pages/', import.meta.resolve('tocsin/package.json')))

@@ -1,21 +1,17 @@
 import { z } from 'zod'
 import { checkCategory, checkDuties, checkManages, checkSelf, overseenBy } from '../accounts/permissions.ts'
+import { organizationPlan } from '../api/directory.ts'
+import type { Person } from '../api/index.ts'
 import { sendCode, staleContacts } from '../delivery/contacts.ts'
 import { confirmCode } from '../directory/contact-codes.ts'
 import { colleaguesOf } from '../directory/membership.ts'
-import {
-  organizationPlan,
-  readOrganizationPlan,
-  saveOrganizationPlan,
-} from '../directory/organization-plan.ts'
+import { readOrganizationPlan, saveOrganizationPlan } from '../directory/organization-plan.ts'
 import { findPerson, listPeople, removePerson, savePerson } from '../directory/people.ts'
-import type { Person } from '../directory/person.ts'
 import { profileInput } from '../directory/person.ts'
 import { STALE_AFTER_DAYS } from '../model/directory.ts'
 import { isOperator, OPERATORS, OPERATORS_AND_MANAGERS, PEOPLE } from '../model/roles.ts'
 import { sendSelfTest } from '../release/self-test.ts'
-import type { Routes } from './context.ts'
-import { allow, pageSize } from './context.ts'
+import { allow, pageSize, type Routes } from './context.ts'
 
 const params = z.object({ id: z.string().max(200) })
 const page = z.object({ after: z.coerce.number().int().default(0), limit: pageSize(1000, 10_000) })
@@ -49,21 +45,20 @@ export const peopleRoutes: Routes = (api, services) => {
     return savePerson(database, { ...body, ...params }, caller.name)
   })
 
-  api.delete('/people/:id', allow(OPERATORS, { params }), async ({ params, caller }, reply) => {
-    await removePerson(database, params.id, caller.name)
-    return reply.code(204).send()
-  })
+  api.delete('/people/:id', allow(OPERATORS, { params }), ({ params, caller }) =>
+    removePerson(database, params.id, caller.name),
+  )
 
   const byContact = allow(PEOPLE, { params: params.extend({ contact: z.coerce.number().int().min(0) }) })
-  api.post('/people/:id/contacts/:contact/code', byContact, async ({ params, caller }, reply) => {
+  api.post('/people/:id/contacts/:contact/code', byContact, async ({ params, caller }) => {
     checkSelf(caller, params.id)
     await sendCode(installation, params.id, params.contact)
-    return reply.code(202).send({ sent: true })
+    return { sent: true }
   })
 
-  api.post('/people/:id/test', allow(PEOPLE, { params }), async ({ params, caller }, reply) => {
+  api.post('/people/:id/test', allow(PEOPLE, { params }), async ({ params, caller }) => {
     checkSelf(caller, params.id)
-    return reply.code(201).send(await sendSelfTest(services, params.id, caller.name))
+    return sendSelfTest(services, params.id, caller.name)
   })
 
   const code = { params, body: z.strictObject({ code: z.string().trim().max(20) }) }

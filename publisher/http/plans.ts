@@ -9,8 +9,7 @@ import { renderingsOf, viewPlan } from '../release/plan-view.ts'
 import { loadPlan, openPlans } from '../release/plans.ts'
 import { previewRoutes } from '../release/preview.ts'
 import { confirmPlan, discardPlan } from '../release/release.ts'
-import type { Routes } from './context.ts'
-import { allow, pageSize } from './context.ts'
+import { allow, pageSize, type Routes } from './context.ts'
 
 const params = z.object({ id: z.string() })
 

@@ -16,7 +16,7 @@ import { eventRoutes } from './events.ts'
 import { feedRoutes, publicFeedRoutes } from './feeds.ts'
 import { followingRoutes, memberRoutes, registrationRoutes } from './membership.ts'
 import { networkRoutes } from './network.ts'
-import { describeApi } from './openapi.ts'
+import { answerOf, describeApi, statusesOf } from './openapi.ts'
 import { consolePages } from './pages.ts'
 import { peopleRoutes } from './people.ts'
 import { planRoutes } from './plans.ts'
@@ -95,6 +95,8 @@ export function createApi(services: ApiServices, more: Routes[] = [], transport:
   describeApi(server)
   // Before the body is read, so that a stranger cannot make the publisher take in a large one.
   server.addHook('onRequest', async (request, reply) => {
+    const [status] = statusesOf(answerOf(request.method, request.routeOptions.url))
+    if (status !== 200) reply.code(status)
     reply.headers(BROWSER_HEADERS)
     const { allow = [] } = request.routeOptions.config
     if (allow === 'anyone' || request.is404) return

@@ -1,13 +1,13 @@
 import { z } from 'zod'
-import { mapSettings, readMapSettings, saveMapSettings } from '../admin/map-settings.ts'
+import { readMapSettings, saveMapSettings } from '../admin/map-settings.ts'
+import { mapSettings, settingsInput } from '../api/settings.ts'
 import { clearCondition, conditionInput, currentConditions } from '../directory/conditions.ts'
 import { regionReader } from '../directory/region.ts'
 import { HERE } from '../model/directory.ts'
 import { ADMINS, isOperator, OPERATORS, OPERATORS_AND_SOURCES } from '../model/roles.ts'
 import { reportCondition } from '../release/reminders.ts'
-import { changeSettings, readAudit, readSettings, settingsInput, verifyAudit } from '../store/index.ts'
-import type { Routes } from './context.ts'
-import { allow, pageSize } from './context.ts'
+import { changeSettings, readAudit, readSettings, verifyAudit } from '../store/index.ts'
+import { allow, pageSize, type Routes } from './context.ts'
 
 /** Local conditions, the network's settings and the audit log. */
 export const settingRoutes: Routes = (api, { installation: { database } }) => {
@@ -23,10 +23,9 @@ export const settingRoutes: Routes = (api, { installation: { database } }) => {
     params: z.object({ name: z.string() }),
     querystring: z.object({ subject: z.string().default(HERE) }),
   })
-  api.delete('/conditions/:name', clearing, async ({ params, query, caller }, reply) => {
-    await clearCondition(database, params.name, query.subject, caller.name)
-    return reply.code(204).send()
-  })
+  api.delete('/conditions/:name', clearing, ({ params, query, caller }) =>
+    clearCondition(database, params.name, query.subject, caller.name),
+  )
 
   api.get('/settings', allow(OPERATORS), () => readSettings(database))
 

@@ -1,8 +1,8 @@
 import type { Area, NamedValue } from '../../core/cap/alert.ts'
 import { HOLE, readShape, shapesOf } from '../../core/cap/shapes.ts'
 import { oneLine, quoted, shorten } from '../../core/text/plain.ts'
+import type { AdminArea } from '../api/index.ts'
 import { type Areas, schemeOf } from '../directory/areas/areas.ts'
-import type { AdminArea } from '../directory/areas/record.ts'
 import type { AffectedArea } from '../model/event.ts'
 
 const LISTED = 3

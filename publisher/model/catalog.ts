@@ -1,11 +1,13 @@
-export type CatalogKind = 'policy' | 'template' | 'hazard' | 'category' | 'language' | 'substance'
+import { z } from 'zod'
+import { text } from './fields.ts'
+
+export const catalogKind = z.enum(['policy', 'template', 'hazard', 'category', 'language', 'substance'])
+export type CatalogKind = z.infer<typeof catalogKind>
 
 export const MAX_ENTRY_BYTES = 1024 * 1024
 
-export interface CatalogEntry {
-  name: string
-  text: string
-}
+export const catalogEntry = z.object({ name: text, text })
+export type CatalogEntry = z.infer<typeof catalogEntry>
 
 export const CATALOG_LISTS = {
   policy: 'policies',

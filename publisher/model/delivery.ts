@@ -1,22 +1,25 @@
+import { z } from 'zod'
 import type { Criticality } from '../../core/cap/alert.ts'
 import type { Position } from '../../core/geo/position.ts'
 import type { HazardMap } from '../../core/wire/bundle.ts'
 import type { Notice, Status } from '../../core/wire/notice.ts'
+import { text } from './fields.ts'
 
 export const CHANNEL_KINDS = ['sms', 'email', 'voice', 'fax', 'webhook', 'radio', 'cell'] as const
 
 export type ChannelKind = (typeof CHANNEL_KINDS)[number]
 
-export interface Words {
-  language: string
-  headline: string
-  instruction: string
-  description?: string
+export const words = z.object({
+  language: text,
+  headline: text,
+  instruction: text,
+  description: text.optional(),
   /** Takes the place of headline and instruction in an SMS that would otherwise be long. */
-  short?: string
+  short: text.optional(),
   /** "EXERCISE" in this language. Unless the status is Actual, it is put before words that lack it. */
-  label?: string
-}
+  label: text.optional(),
+})
+export type Words = z.infer<typeof words>
 
 /** One message to one address. Plain data, which survives JSON. */
 export interface Delivery extends Criticality {

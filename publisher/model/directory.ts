@@ -1,20 +1,23 @@
+import { z } from 'zod'
 import type { Position } from '../../core/geo/position.ts'
+import { anyPosition as position } from '../../core/geo/position-schema.ts'
 import { Refusal } from '../../core/refusal.ts'
-import type { FactValue } from './event.ts'
+import { count, flag, instant, text, texts } from './fields.ts'
 
 /** A place, or a parent of places. */
-export interface Organization {
+export const organization = z.object({
   /** Its number in audiences. Never reused. */
-  number: number
-  id: string
-  type: string
-  name: string
-  position?: Position
-  address?: string
+  number: count,
+  id: text,
+  type: text,
+  name: text,
+  position: position.optional(),
+  address: text.optional(),
   /** The number of the organization that it is part of. */
-  parent?: number
-  chemicals: string[]
-}
+  parent: count.optional(),
+  chemicals: texts,
+})
+export type Organization = z.infer<typeof organization>
 
 export type Located = Organization & { position: Position }
 
@@ -26,12 +29,13 @@ export function isLocated(organization: Organization): organization is Located {
 export const CONTACT_CHANNELS = ['sms', 'email', 'voice', 'fax'] as const
 export type ContactChannel = (typeof CONTACT_CHANNELS)[number]
 
-export interface Contact {
-  channel: ContactChannel
-  address: string
-  addedMs: number
-  verifiedMs?: number
-}
+export const contact = z.object({
+  channel: z.enum(CONTACT_CHANNELS),
+  address: text,
+  addedMs: instant,
+  verifiedMs: instant.optional(),
+})
+export type Contact = z.infer<typeof contact>
 
 /** How long the verification of a contact holds. */
 export const STALE_AFTER_DAYS = 365
@@ -39,14 +43,15 @@ export const STALE_AFTER_DAYS = 365
 /** The subject of a condition that holds for the whole network, such as the wind. */
 export const HERE = 'here'
 
-export interface Condition {
-  name: string
-  subject: string
-  value: FactValue
-  likelihood: number
-  expires: number
-  author: string
-}
+export const condition = z.object({
+  name: text,
+  subject: text,
+  value: z.union([text, z.number(), flag]),
+  likelihood: z.number(),
+  expires: instant,
+  author: text,
+})
+export type Condition = z.infer<typeof condition>
 
 export const EXPORT_KINDS = ['places', 'people', 'chemicals'] as const
 export const EXPORT_FORMATS = ['csv', 'xlsx', 'json', 'geojson'] as const

@@ -1,24 +1,27 @@
+import { z } from 'zod'
 import type { ChunkedBundle } from '../../core/swarm/merkle.ts'
-import type { Notice, Status } from '../../core/wire/notice.ts'
+import { instant, status, text } from './fields.ts'
 
 /** A cancellation or a correction is `final` from the start. */
-export type DispatchState = 'live' | 'updated' | 'cancelled' | 'corrected' | 'cleared' | 'final'
+export const DISPATCH_STATES = ['live', 'updated', 'cancelled', 'corrected', 'cleared', 'final'] as const
+export type DispatchState = (typeof DISPATCH_STATES)[number]
 
-export interface DispatchSummary {
-  id: string
-  plan: string
-  event: string
-  status: Status
-  sent: number
-  expires: number
-  releasedBy: string
-  msgType: Notice['msgType']
-  headline: string
-  author: string
-  state: DispatchState
+export const dispatchSummary = z.object({
+  id: text,
+  plan: text,
+  event: text,
+  status,
+  sent: instant,
+  expires: instant,
+  releasedBy: text,
+  msgType: z.enum(['Alert', 'Update', 'Cancel']),
+  headline: text,
+  author: text,
+  state: z.enum(DISPATCH_STATES),
   /** The dispatch that updated or withdrew it. */
-  replacedBy: string | null
-}
+  replacedBy: text.nullable(),
+})
+export type DispatchSummary = z.infer<typeof dispatchSummary>
 
 /** A dispatch as it goes over the overlay. */
 export interface SignedDispatch {

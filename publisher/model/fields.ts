@@ -1,5 +1,19 @@
 import { z } from 'zod'
+import { CERTAINTIES, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import { oneLine } from '../../core/text/plain.ts'
+import { STATUSES } from '../../core/wire/notice.ts'
+
+export const text = z.string()
+export const texts = text.array()
+export const flag = z.boolean()
+export const count = z.int().min(0)
+export const instant = z.number().describe('Milliseconds since 1970')
+export const status = z.enum(STATUSES)
+export const criticality = z.object({
+  urgency: z.enum(URGENCIES),
+  severity: z.enum(SEVERITIES),
+  certainty: z.enum(CERTAINTIES),
+})
 
 function accepted(attempt: (text: string) => unknown): (text: string) => boolean {
   return (text) => {

@@ -1,17 +1,20 @@
-import type { Alert, Category, Criticality, ResponseType } from '../../core/cap/alert.ts'
+import { z } from 'zod'
+import { type Category, type Criticality, type ResponseType, SCOPES } from '../../core/cap/alert.ts'
 import type { Position } from '../../core/geo/position.ts'
+import { anyPosition as position } from '../../core/geo/position-schema.ts'
 import type { Shape } from '../../core/geo/shape.ts'
 import type { Origin } from '../../core/text/origin.ts'
 import type { Detail, HazardMap, Place } from '../../core/wire/bundle.ts'
-import type { Status } from '../../core/wire/notice.ts'
 import type { ActionKind, PublicChannel, RuleOutcome } from './action.ts'
 import type { Delivery } from './delivery.ts'
 import type { FactValue } from './event.ts'
+import { instant, status, text, texts } from './fields.ts'
 
 /** What the policies propose for an event. Plain data, which can be stored and released later. */
 export type Plan = Outline & Addressing
 
-export type PlanState = 'waiting' | 'confirmed' | 'released' | 'discarded' | 'superseded'
+export const PLAN_STATES = ['waiting', 'confirmed', 'released', 'discarded', 'superseded'] as const
+export type PlanState = (typeof PLAN_STATES)[number]
 
 export const WITHDRAWALS = ['cancel', 'false-alarm', 'all-clear', 'dropped'] as const
 /** `dropped` is for those whom an update leaves out. */
@@ -69,20 +72,21 @@ export interface Addressing {
 
 export const UNADDRESSED: Addressing = { recipients: [], places: [], people: [], texts: [], routes: [] }
 
-export interface PlannedEvent {
-  id: string
-  hazard: string
+export const plannedEvent = z.object({
+  id: text,
+  hazard: text,
   /** The catalog's name for the hazard, where someone else's alert has its own. */
-  hazardType?: string
-  status: Status
-  scope: Alert['scope']
-  source?: string
-  place?: string
-  position?: Position
-  timeMs?: number
+  hazardType: text.optional(),
+  status,
+  scope: z.enum(SCOPES),
+  source: text.optional(),
+  place: text.optional(),
+  position: position.optional(),
+  timeMs: instant.optional(),
   /** The ids of the events that it revises. */
-  references?: string[]
-}
+  references: texts.optional(),
+})
+export type PlannedEvent = z.infer<typeof plannedEvent>
 
 /** One set of words and everyone who gets it. */
 export interface Message extends Criticality {
@@ -119,15 +123,16 @@ export interface Broadcast {
   eventCode?: string
 }
 
-export interface Wording {
-  language: string
-  headline: string
-  instruction: string
-  description: string
+export const wording = z.object({
+  language: text,
+  headline: text,
+  instruction: text,
+  description: text,
   /** The 90- and 360-character texts that someone else's alert brings for cell broadcast. */
-  cellShort?: string
-  cellLong?: string
-}
+  cellShort: text.optional(),
+  cellLong: text.optional(),
+})
+export type Wording = z.infer<typeof wording>
 
 /** What placeholders are filled from, in no language or time zone yet. */
 export interface Scene extends Impact {

@@ -1,3 +1,6 @@
+import { z } from 'zod'
+import { text } from './fields.ts'
+
 export const USER_ROLES = ['admin', 'operator', 'manager', 'decision-maker'] as const
 export const TOKEN_ROLES = ['source', 'operator', 'relay'] as const
 
@@ -12,11 +15,12 @@ export const OPERATORS_AND_SOURCES: Role[] = [...OPERATORS, 'source']
 export const PEOPLE: Role[] = ['admin', 'operator', 'manager', 'decision-maker']
 
 /** Who is asking: a user with a session, or a program with a token. */
-export interface Caller {
-  kind: 'user' | 'token'
-  name: string
-  role: Role
-}
+export const caller = z.object({
+  kind: z.enum(['user', 'token']),
+  name: text,
+  role: z.enum([...USER_ROLES, ...TOKEN_ROLES]),
+})
+export type Caller = z.infer<typeof caller>
 
 /** The actor of whatever is done with the data folder in hand, where nobody logs in. */
 export const COMMAND_LINE = 'the command line'

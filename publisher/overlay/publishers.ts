@@ -2,6 +2,7 @@ import { toHex } from '../../core/bytes.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Contact } from '../../core/wire/link.ts'
 import type { Peer } from '../../node/peer.ts'
+import type { KnownPublisher } from '../api/index.ts'
 import type { Database, Installation } from '../store/index.ts'
 import { upsert, withLightCommit } from '../store/index.ts'
 
@@ -24,13 +25,6 @@ declare module '../store/tables.ts' {
       stopped: number | null
     }
   }
-}
-
-export interface KnownPublisher extends Contact {
-  key: string
-  url: string | null
-  seen: number
-  running: boolean
 }
 
 /** All that have run on this store lately and are not revoked, the last seen first. */

@@ -8,6 +8,7 @@ import { signNotices } from '../../core/wire/notice.ts'
 import { MAX_SPREAD_MS, SPREAD_MS_EACH } from '../../core/wire/receipt.ts'
 import type { Peer } from '../../node/peer.ts'
 import { countClients } from '../accounts/devices.ts'
+import type { SilentTest, Times } from '../api/index.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
 import type { Database, Installation } from '../store/index.ts'
 import { insertNew, record, updateRows } from '../store/index.ts'
@@ -30,25 +31,6 @@ declare module '../store/tables.ts' {
     /** `heard` is by the client's clock, and `received` by the publisher's. */
     silent_answers: { test: string; device: string; heard: number; received: number }
   }
-}
-
-export interface Times {
-  p50: number
-  p99: number
-  last: number
-}
-
-export interface SilentTest {
-  id: string
-  sent: number | null
-  clients: number
-  answered: number
-  /** Each client waits a random part of this before it answers. */
-  spreadMs: number
-  /** From sending until a client heard it, by that client's clock. */
-  heardMs?: Times
-  /** From sending until its answer was stored. */
-  answeredMs?: Times
 }
 
 export function isSilentTest(dispatch: string): boolean {

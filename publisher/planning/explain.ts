@@ -1,28 +1,11 @@
 import { distanceKm, type Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
+import type { Explanation } from '../api/index.ts'
 import { lookUpOrganization } from '../directory/organizations.ts'
 import { lookUpPerson } from '../directory/people.ts'
 import type { ActionTrace, Outline } from '../model/plan.ts'
 import type { Database } from '../store/index.ts'
 import { OBJECTED } from './targeting/targeting.ts'
-
-export interface Explanation {
-  id: string
-  /** The template that it gets, and the rule that chose it. */
-  template?: string
-  rule?: string
-  /** What was measured at its position. */
-  measures: { intensity?: number; distanceKm?: number }
-  rules: {
-    rule: string
-    verdict: 'chosen' | 'outranked' | 'not a recipient' | 'filtered' | 'removed' | 'silent' | 'fault'
-    action?: string
-    /** The goal that did not hold, the category's objection, or the fault. */
-    because?: string
-    /** The conditions and goals that held. */
-    facts: string[]
-  }[]
-}
 
 export interface Subject {
   kind: 'organization' | 'person'

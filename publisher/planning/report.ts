@@ -1,44 +1,7 @@
-import type { Criticality } from '../../core/cap/alert.ts'
-import type { Detail } from '../../core/wire/bundle.ts'
+import type { MessageReport, PlanReport } from '../api/index.ts'
 import { channelFor } from '../delivery/channels/channels.ts'
 import type { ChannelKind } from '../model/delivery.ts'
-import type { Withdrawal } from '../model/plan.ts'
-import { detailsOf, type Plan, type Wording } from '../model/plan.ts'
-
-export interface MessageReport extends Criticality {
-  template: string
-  rule?: string
-  texts: Wording[]
-  /** Where it holds, in words. */
-  area?: string
-  /** Whether any client in its area shows it, and the public channels that carry it. */
-  public: boolean
-  broadcast?: string[]
-  organizations: string[]
-  /** Those of them that have no decision maker yet. */
-  nobodyToReach: string[]
-  /** Those at risk in their own right, by id. */
-  people: string[]
-  /** The lists that one of its organizations gets beside the words. */
-  sample?: { name: string; details: Detail[] }
-  /** By organization id. */
-  details?: Record<string, Detail[]>
-}
-
-/** A plan as the command line and the API give it. */
-export interface PlanReport {
-  event: Plan['event']
-  fast: boolean
-  withdraws?: Withdrawal
-  updates: string[]
-  messages: MessageReport[]
-  signals: { command: string; rule?: string; devices: { organization: string; device: string }[] }[]
-  /** How many different people hear of it, and how many at risk have no way to. */
-  people: number
-  unreachable: string[]
-  channels: { kind: ChannelKind | 'client'; atOnce: number; later: number; configured: boolean }[]
-  warnings: string[]
-}
+import { detailsOf, type Plan } from '../model/plan.ts'
 
 export function reportPlan(
   plan: Plan,

@@ -1,5 +1,6 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
+import type { Released } from '../api/index.ts'
 import { KeyedQueue } from '../background/keyed-queue.ts'
 import type { Submission } from '../model/event.ts'
 import type { Plan } from '../model/plan.ts'
@@ -10,7 +11,7 @@ import { dispatchesOf, following, inForce } from './history.ts'
 import { checkMove, planSubject } from './moves.ts'
 import { draftPlan } from './plans.ts'
 import type { Services } from './release.ts'
-import { crowded, MAX_ATTEMPTS, partlySent, type Released, send, whyUnsendable } from './release.ts'
+import { crowded, MAX_ATTEMPTS, partlySent, send, whyUnsendable } from './release.ts'
 import type { Outcome, Submitter } from './submitter.ts'
 
 /** An early warning is small. Reading anything larger would keep the next one waiting. */

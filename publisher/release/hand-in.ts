@@ -1,14 +1,14 @@
 import { messageOf, Refusal } from '../../core/refusal.ts'
+import type { Submitted } from '../api/index.ts'
 import type { Submission } from '../model/event.ts'
 import type { Caller } from '../model/roles.ts'
 import { isOperator } from '../model/roles.ts'
 import { keepEvent } from './past-events.ts'
 import { submit } from './pipeline.ts'
 import { loadPlan } from './plans.ts'
-import type { PlanPreview } from './preview.ts'
 import { previewPlan } from './preview.ts'
 import type { Services } from './release.ts'
-import type { Outcome, Submitter } from './submitter.ts'
+import type { Submitter } from './submitter.ts'
 
 /** Submits an event for a caller who waits for the answer: what became of it, and who gets which words. */
 export async function handIn(
@@ -16,7 +16,7 @@ export async function handIn(
   submission: Submission,
   caller: Caller,
   mode: Submitter['mode'],
-): Promise<PlanPreview & Omit<Outcome, 'stored'> & { digest: string }> {
+): Promise<Submitted> {
   const { installation, overlay, warn } = services
   const operator = isOperator(caller) ? caller : undefined
   const { stored: atHand, ...outcome } = await submit(services, submission, {
@@ -38,5 +38,5 @@ export async function handIn(
     unreachable: [],
     messages: report.messages.map((it) => ({ ...it, people: [] })),
   }
-  return { ...report, ...hidden, ...outcome, digest: stored.digest }
+  return { ...report, ...hidden, ...outcome, plan: stored.id, digest: stored.digest }
 }

@@ -1,6 +1,6 @@
-import { byGravity, type Criticality } from '../../core/cap/alert.ts'
+import { byGravity } from '../../core/cap/alert.ts'
 import { inLanguageOf } from '../../core/text/language.ts'
-import type { Status } from '../../core/wire/notice.ts'
+import type { OwnWarning } from '../api/index.ts'
 import { followedBy } from '../directory/following.ts'
 import { findPerson } from '../directory/people.ts'
 import type { Wording } from '../model/plan.ts'
@@ -9,18 +9,6 @@ import { loadOutline } from './plans.ts'
 import { isSelfTest } from './self-test.ts'
 
 const MAX_DISPATCHES = 20
-
-/** One message of a live dispatch, for those of a user's organizations that it went to. */
-export interface OwnWarning extends Criticality, Pick<Wording, 'language' | 'headline' | 'instruction'> {
-  dispatch: string
-  status: Status
-  sent: number
-  expires: number
-  /** By name. */
-  organizations: string[]
-  /** Whether it went to them in their own right. */
-  personal: boolean
-}
 
 /** What this user's client would be showing now: real warnings first, then the gravest. */
 export async function warningsInForce(database: Database, user: string): Promise<OwnWarning[]> {

@@ -1,13 +1,11 @@
 import { SEVERITIES } from '../../core/cap/alert.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
-import type { DispatchState, DispatchSummary } from '../model/dispatch.ts'
-import type { Plan, PlanState } from '../model/plan.ts'
+import type { Move, Settings, State } from '../api/index.ts'
+import type { DispatchSummary } from '../model/dispatch.ts'
+import type { Plan } from '../model/plan.ts'
 import type { Caller } from '../model/roles.ts'
-import type { Settings } from '../store/index.ts'
 import { PLAN_LIFETIME_MS, type StoredPlan } from './plans.ts'
-
-export type State = PlanState | DispatchState | 'expired'
 
 /** What an actor is to one plan or dispatch. */
 const RELATIONS = {
@@ -29,9 +27,7 @@ export const MOVES = {
   cancel: { from: ['live', 'expired'], to: 'cancelled', by: ['operator', 'sender'] },
   'false-alarm': { from: ['live', 'expired', 'cancelled'], to: 'corrected', by: ['operator', 'sender'] },
   'all-clear': { from: ['live', 'expired'], to: 'cleared', by: ['operator'] },
-} as const satisfies Record<string, { from: State[]; to: State; by: Relation[] }>
-
-export type Move = keyof typeof MOVES
+} as const satisfies Record<Move, { from: State[]; to: State; by: Relation[] }>
 
 /** A caller, or with the role `policy` the publisher acting for a source. */
 export type Actor = Omit<Caller, 'role'> & { role: Caller['role'] | 'policy' }

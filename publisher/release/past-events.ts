@@ -1,4 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
+import type { PastEvent } from '../api/index.ts'
 import type { InputFile, Submission } from '../model/event.ts'
 import type { Database } from '../store/index.ts'
 import { insertNew, insertRows } from '../store/index.ts'
@@ -14,13 +15,6 @@ declare module '../store/tables.ts' {
     /** The files are JSON, with their bytes in base64. */
     past_events: { plan: string; files: string; created: number }
   }
-}
-
-export interface PastEvent {
-  plan: string
-  event: string
-  headline: string
-  created: number
 }
 
 /** Keeps an event as it was handed in, so that it can be revised, and new rules tried on it. */

@@ -1,29 +1,11 @@
+import type { PlanView, Rendering } from '../api/index.ts'
 import type { Installation } from '../store/index.ts'
 import { readSettings } from '../store/index.ts'
-import type { Actor, Move, State } from './moves.ts'
+import type { Actor } from './moves.ts'
 import { openMoves, planSubject, secondPersonReason } from './moves.ts'
 import type { StoredPlan } from './plans.ts'
-import type { DeliveryPreview, PlanPreview } from './preview.ts'
 import { previewPlan, previewRoutes } from './preview.ts'
 import { remindersAbout, windShiftSince } from './reminders.ts'
-
-export interface PlanView
-  extends PlanPreview,
-    Pick<StoredPlan, 'digest' | 'author' | 'editors' | 'confirmedBy'> {
-  plan: string
-  state: State
-  /** Why it needs a second person. */
-  secondPerson?: string
-  /** What the caller may do with it now. */
-  moves: Move[]
-  map: StoredPlan['plan']['map']
-  /** Says so when the local wind is no longer that of the map. */
-  windShift?: string
-  attachments: { name: string; mediaType: string; bytes: number }[]
-}
-
-/** The first of the deliveries that have the same words on the same kind of channel. */
-export type Rendering = DeliveryPreview & { message: number; count: number }
 
 /** A stored plan as an operator reviews it. */
 export async function viewPlan(

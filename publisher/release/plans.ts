@@ -3,6 +3,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import type { Status } from '../../core/wire/notice.ts'
+import type { PlanListing } from '../api/index.ts'
 import { paced, slicesOf } from '../background/slices.ts'
 import type { PlanState } from '../model/plan.ts'
 import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
@@ -52,11 +53,6 @@ export interface StoredPlan {
   confirmedBy?: string
   created: number
 }
-
-export type PlanListing = Pick<
-  Tables['plans'],
-  'id' | 'event' | 'status' | 'state' | 'headline' | 'author' | 'created'
->
 
 export type PackedPlan = Pick<Tables['plans'], 'headline' | 'body' | 'addressing'>
 type StatusColumns = Pick<Tables['plans'], 'state' | 'digest' | 'editors' | 'confirmed_by'>

@@ -1,15 +1,15 @@
+import type { DeliveryPreview, EventPreview, PlanPreview } from '../api/index.ts'
 import type { CatalogChange } from '../catalog/change.ts'
 import { withChange } from '../catalog/change.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import { readLanguages } from '../catalog/language.ts'
-import { listChannels, loadChannels, type Preview, previewDelivery } from '../delivery/channels/channels.ts'
+import { listChannels, loadChannels, previewDelivery } from '../delivery/channels/channels.ts'
 import { shownAddress } from '../directory/addresses.ts'
 import type { Delivery } from '../model/delivery.ts'
 import type { Submission } from '../model/event.ts'
-import type { Plan, Route } from '../model/plan.ts'
-import type { Explanation } from '../planning/explain.ts'
+import type { Route } from '../model/plan.ts'
 import { explainTo } from '../planning/explain.ts'
-import { type PlanReport, reportPlan } from '../planning/report.ts'
+import { reportPlan } from '../planning/report.ts'
 import type { Installation } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { DeliveryWriter, signalDeliveries } from './deliveries.ts'
@@ -18,15 +18,6 @@ import type { StoredPlan } from './plans.ts'
 import type { Services } from './release.ts'
 
 type Previewed = Pick<StoredPlan, 'plan' | 'attachments'> & { id?: string }
-
-export type DeliveryPreview = Preview &
-  Pick<Delivery, 'kind' | 'address' | 'person' | 'step' | 'delayMs' | 'words' | 'signal'> & {
-    /** Its place among the plan's routes. A signal has none. */
-    route?: number
-    organization?: string
-  }
-
-export type PlanPreview = PlanReport & { broadcasts: DeliveryPreview[] }
 
 /** What the chosen routes, and with `signals` the signals, would hand to their gateways, or did. */
 export async function previewRoutes(
@@ -78,7 +69,7 @@ export async function previewEvent(
   { installation, planner }: Services,
   submission: Submission,
   { draft, alone, explain: id }: { draft?: CatalogChange; alone: boolean; explain?: string },
-): Promise<PlanPreview & Pick<Plan, 'map'> & { explanation?: Explanation }> {
+): Promise<EventPreview> {
   const stored = await readCatalog(installation.database)
   const plan = await planner.plan(
     submission,

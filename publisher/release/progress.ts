@@ -2,35 +2,27 @@
 
 import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
-import type { FirstReceipts } from '../delivery/receipts.ts'
+import type { Call, DeliveryReport, DispatchListing, DispatchView } from '../api/index.ts'
 import { firstReceipts } from '../delivery/receipts.ts'
-import type { DeliveryReport } from '../delivery/report.ts'
 import { reportDeliveries } from '../delivery/report.ts'
 import { namesOf } from '../directory/organizations.ts'
-import type { Call } from '../directory/reach.ts'
 import { callsAt } from '../directory/reach.ts'
-import type { DispatchSummary } from '../model/dispatch.ts'
 import type { Database } from '../store/index.ts'
 import type { StoredDispatch } from './dispatches.ts'
 import { findDispatch, listDispatches } from './dispatches.ts'
-import type { Actor, Move, State } from './moves.ts'
+import type { Actor } from './moves.ts'
 import { dispatchSubject, openMoves } from './moves.ts'
 import { loadOutline } from './plans.ts'
 import { isSelfTest } from './self-test.ts'
 
 const LISTED_DISPATCHES = 100
 
-/** One recipient, and when each kind of receipt first reached the publisher. */
-export type Progress = { id: string; name: string; template: string } & FirstReceipts
-
-type Shown = Omit<DispatchSummary, 'state'> & { state: State }
-
-function shown({ contentHash: _, ...dispatch }: StoredDispatch): Shown {
+function shown({ contentHash: _, ...dispatch }: StoredDispatch): DispatchListing {
   return { ...dispatch, state: dispatchSubject(dispatch).state }
 }
 
 /** The latest of each status, so that tests never crowd out a real warning, and all that are still in force. */
-export async function recentDispatches(database: Database): Promise<Shown[]> {
+export async function recentDispatches(database: Database): Promise<DispatchListing[]> {
   const lists = await Promise.all([
     ...STATUSES.map((status) => listDispatches(database, { status, limit: LISTED_DISPATCHES })),
     listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE_NOTICES }),
@@ -39,11 +31,7 @@ export async function recentDispatches(database: Database): Promise<Shown[]> {
   return [...unique.values()].filter((each) => !isSelfTest(each)).sort((a, b) => b.sent - a.sent)
 }
 
-export async function dispatchProgress(
-  database: Database,
-  id: string,
-  actor: Actor,
-): Promise<Shown & { organizations: Progress[]; pruned?: number; moves: Move[] }> {
+export async function dispatchProgress(database: Database, id: string, actor: Actor): Promise<DispatchView> {
   const dispatch = await findDispatch(database, id)
   const recipients = await recipientsOf(database, id)
   const names = await namesOf(database, [...recipients.keys()])

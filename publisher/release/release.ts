@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Refusal } from '../../core/refusal.ts'
+import type { Released } from '../api/index.ts'
 import { isEmpty, type Plan } from '../model/plan.ts'
 import type { PublisherPeer } from '../overlay/peer.ts'
 import type { Planner } from '../planning/planner.ts'
@@ -23,16 +24,6 @@ export interface Services {
   planner: Planner
   overlay: PublisherPeer
   warn(warning: string): void
-}
-
-export interface Released {
-  plan: string
-  /** Absent while the plan waits for a second person. */
-  dispatch?: string
-  /** True when the very same had been released before, and nothing was sent again. */
-  repeated: boolean
-  /** Why it waits for a second person. */
-  secondPerson?: string
 }
 
 /** Stores, signs and only then sends. A crash leaves nothing, or a dispatch that any publisher can offer and finish. */

@@ -1,6 +1,6 @@
+import type { Released } from '../api/index.ts'
 import type { Actor } from './moves.ts'
 import type { StoredPlan } from './plans.ts'
-import type { Released } from './release.ts'
 
 /** Who hands an event in, and how far it may go without another's word. */
 export interface Submitter {

@@ -1,3 +1,4 @@
+import type { Decision } from '../api/index.ts'
 import type { Database } from '../store/index.ts'
 import { readAuditAbout } from '../store/index.ts'
 import { findDispatch } from './dispatches.ts'
@@ -5,16 +6,6 @@ import { dispatchesOf } from './history.ts'
 import { loadOutline } from './plans.ts'
 
 const MAX_DECISIONS = 5000
-
-/** One entry of the audit log, with the dispatch that it led to. */
-export interface Decision {
-  sequence: number
-  at: number
-  actor: string
-  action: string
-  dispatch: string
-  headline: string
-}
 
 /** Who did what about a dispatch's event, from its first warning to its last word. */
 export async function timelineOf(database: Database, id: string): Promise<Decision[]> {

@@ -1,20 +1,9 @@
 import { hash } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
+import type { AuditEntry } from '../api/index.ts'
 import { advance, type Database, readCounter } from './database.ts'
 
 const PAGE = 5000
-
-export interface AuditEntry {
-  sequence: number
-  at: number
-  actor: string
-  action: string
-  subject: string
-  /** JSON. */
-  detail: string
-  /** SHA-256 of the entry together with the hash before it. */
-  hash: string
-}
 
 declare module './tables.ts' {
   interface Tables {

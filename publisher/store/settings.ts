@@ -1,21 +1,9 @@
-import { z } from 'zod'
-import { SEVERITIES } from '../../core/cap/alert.ts'
 import { parseOrRefuse } from '../../core/refusal.ts'
-import { timeZone } from '../model/fields.ts'
+import type { Settings } from '../api/index.ts'
+import { settingsInput } from '../api/settings.ts'
 import { record } from './audit.ts'
 import type { Database } from './database.ts'
 import { insertNew, upsert } from './rows.ts'
-
-export const settingsInput = z.strictObject({
-  /** That of whoever has none of their own. */
-  timeZone: timeZone.optional(),
-  /** A live warning of this severity or worse needs a second person. Null turns that off. */
-  secondPersonSeverity: z.enum(SEVERITIES).nullable().optional(),
-  /** So does one for this many organizations and people or more. */
-  secondPersonAudience: z.int().min(1).nullable().optional(),
-})
-
-export type Settings = z.infer<typeof settingsInput> & { timeZone: string }
 
 export async function readSetting(database: Database, name: string): Promise<string | undefined> {
   return (await database.selectFrom('settings').select('value').where('name', '=', name).executeTakeFirst())

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { tocsin, tocsinJson } from '../support/cli.ts'
+import { answerChecker } from '../support/openapi.ts'
 import { RELEASED_COMMIT } from '../support/released.ts'
 import { readPromises, releases } from './recorded.ts'
 import { answersOf, exportsOf, routesOf, vectorsOf, verbsOf } from './surface.ts'
@@ -29,13 +30,17 @@ test('the released wire vectors are still the published ones', () => {
   expect(broken('vectors.txt', vectorsOf(readFileSync('docs/protocol.md', 'utf8')))).toEqual([])
 })
 
-test('routes, verbs and events still give every released field, with its type', async () => {
+test('routes, verbs and events still give every released field, with its type, and as documented', async () => {
   const toured = await tour()
   await runVerbs(toured)
   const openApi = await (await fetch(`${toured.visit.url}/api/v1/openapi.json`)).json()
   await toured.stop()
   expect.soft(broken('routes.txt', routesOf(openApi))).toEqual([])
   expect.soft(broken('answers.txt', answersOf(toured.visit.heard))).toEqual([])
+  const faultsOf = answerChecker(openApi)
+  expect
+    .soft(toured.visit.heard.flatMap((each) => (each.status ? faultsOf(each.name, each) : [])))
+    .toEqual([])
 })
 
 test.for(releases())(

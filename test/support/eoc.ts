@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { join } from 'node:path'
+import { expect } from 'vitest'
 import { loadExamples } from '../../cli/demo/examples.ts'
 import { Client } from '../../client/client.ts'
 import { logIn } from '../../client/login.ts'
@@ -11,6 +12,9 @@ import { startPublisher } from '../../publisher/start.ts'
 import { openInstallation } from '../../publisher/store/installation.ts'
 import { PASSWORD } from './cli.ts'
 import { scratch } from './folders.ts'
+import { answerChecker } from './openapi.ts'
+
+let faultsOf = null
 
 /** The demo's fictional county, with a publisher in this process and a local inbox for every gateway. */
 export async function startEoc() {
@@ -39,7 +43,7 @@ export async function startEoc() {
       })
       eoc.url = publisher.url
     },
-    /** Takes "METHOD route". The answer's fields come back beside its `code`, or XML as `text`. */
+    /** Takes "METHOD route". The answer's fields come back beside its `code`, or XML as `text`. It must fit the OpenAPI document. */
     async call(request, body = undefined, token = eoc.token) {
       const [method, route] = request.split(' ')
       const raw = Buffer.isBuffer(body) || body instanceof FormData
@@ -52,8 +56,11 @@ export async function startEoc() {
         headers,
         body: raw ? body : JSON.stringify(body),
       })
-      const isJson = response.headers.get('content-type')?.includes('json')
-      return { ...(isJson ? await response.json() : { text: await response.text() }), code: response.status }
+      const [status, mediaType] = [response.status, response.headers.get('content-type')?.split(';')[0]]
+      const value = mediaType?.includes('json') ? await response.json() : { text: await response.text() }
+      faultsOf ??= answerChecker(await (await fetch(`${eoc.url}/api/v1/openapi.json`)).json())
+      expect(faultsOf(`${method} /${route}`, { status, mediaType, value })).toEqual([])
+      return { ...value, code: status }
     },
     /** Adds a user, and returns the token of their session. */
     async user(name, role, organizations = []) {

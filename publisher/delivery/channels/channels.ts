@@ -1,10 +1,11 @@
 import { messageOf, Refusal } from '../../../core/refusal.ts'
+import type { ChannelSummary, Fit } from '../../api/index.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../../model/delivery.ts'
 import { COMMAND_LINE } from '../../model/roles.ts'
 import type { Database, Tables } from '../../store/index.ts'
 import { deleteRows, record, upsert } from '../../store/index.ts'
 import { ChannelUrl } from '../gateway/channel-url.ts'
-import type { ChannelSender, Driver, Fit } from '../gateway/driver.ts'
+import type { ChannelSender, Driver } from '../gateway/driver.ts'
 import { DRIVERS } from './drivers.ts'
 
 const MAX_CHANNELS = 100
@@ -26,16 +27,6 @@ export interface Channel {
   window: number
   timeoutMs: number
   sender: ChannelSender
-}
-
-export interface ChannelSummary {
-  name: string
-  kind: ChannelKind
-  /** Without secrets. */
-  url: string
-  /** False for one that waits to take over. */
-  first: boolean
-  fault?: string
 }
 
 /** What a plan shows for a delivery. */

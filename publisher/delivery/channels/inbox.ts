@@ -1,7 +1,8 @@
 // A stand-in for any gateway, for demonstrations and training. What it takes stays in the store.
 
+import type { InboxMessage } from '../../api/index.ts'
 import { normalAddress, shownAddress } from '../../directory/addresses.ts'
-import { CHANNEL_KINDS, type ChannelKind, INBOX_LABEL } from '../../model/delivery.ts'
+import { CHANNEL_KINDS, INBOX_LABEL } from '../../model/delivery.ts'
 import type { Database } from '../../store/index.ts'
 import type { ChannelSender, Driver } from '../gateway/driver.ts'
 import { ticketFor } from '../gateway/links.ts'
@@ -12,17 +13,6 @@ import { smsFitter } from './sms/fit.ts'
 
 /** The memo of a delivery that the inbox took is this, and then the text. */
 const MARK = 'inbox:'
-
-export interface InboxMessage {
-  dispatch: string
-  kind: ChannelKind
-  address: string
-  person: string | null
-  sent: number
-  text: string
-  /** The path of the page that acknowledges it. */
-  answer?: string
-}
 
 export const inbox: Driver = {
   schemes: ['inbox'],

@@ -15,9 +15,10 @@ import {
   sameHeader,
 } from '../../../core/same/header.ts'
 import { primaryLanguage } from '../../../core/text/language.ts'
+import type { Fit } from '../../api/index.ts'
 import type { Delivery, DispatchHead } from '../../model/delivery.ts'
 import type { ChannelUrl } from '../gateway/channel-url.ts'
-import type { ChannelSender, Driver, Fit, Gateway, GatewayContext, Job } from '../gateway/driver.ts'
+import type { ChannelSender, Driver, Gateway, GatewayContext, Job } from '../gateway/driver.ts'
 import { essentials, labelled } from '../gateway/phrases.ts'
 
 /** Decoders cut a message off after two minutes. */

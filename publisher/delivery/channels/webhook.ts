@@ -5,13 +5,13 @@ import { envelopeFor, writeDistribution } from '../../../core/edxl/write.ts'
 import { Refusal } from '../../../core/refusal.ts'
 import { type Key, keyFromSeed } from '../../../node/crypto.ts'
 import { guardedFetch } from '../../../node/guarded-fetch.ts'
+import type { Fit } from '../../api/index.ts'
 import { shownAddress, webAddress } from '../../directory/addresses.ts'
 import type { Delivery } from '../../model/delivery.ts'
 import type { Database } from '../../store/index.ts'
 import {
   type ChannelSender,
   type Driver,
-  type Fit,
   type Gateway,
   type GatewayContext,
   Setback,

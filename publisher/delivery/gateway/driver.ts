@@ -1,6 +1,7 @@
 // What a kind of gateway implements. A new one is one file and one line in drivers.ts.
 
 import type { Authority } from '../../../core/wire/certificates.ts'
+import type { Fit } from '../../api/index.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../../model/delivery.ts'
 import type { Database } from '../../store/index.ts'
 import type { ChannelUrl } from './channel-url.ts'
@@ -23,15 +24,6 @@ export interface ChannelSender<Fitted extends Fit = Fit> {
   fit(delivery: Delivery, msgType: DispatchHead['msgType']): Fitted
   /** Must not wait for the network: a gateway that is down still connects. */
   connect(context: GatewayContext): Gateway<Fitted> | Promise<Gateway<Fitted>>
-}
-
-/** A delivery as it would go out. Plans show it. */
-export interface Fit {
-  address: string
-  text: string
-  segments?: number
-  /** What an operator should know, such as that the short form was used. */
-  notes?: string[]
 }
 
 export interface Gateway<Fitted extends Fit = Fit> {

@@ -2,7 +2,8 @@ import type { NamedValue } from '../../../core/cap/alert.ts'
 import { boxOf } from '../../../core/geo/plane.ts'
 import type { Position } from '../../../core/geo/position.ts'
 import { coverageOf, outlineOf, type Shape } from '../../../core/geo/shape.ts'
-import type { AdminArea, AreaRecord, AreaRecords } from './record.ts'
+import type { AdminArea } from '../../api/index.ts'
+import type { AreaRecord, AreaRecords } from './record.ts'
 import { unitedStates, usCodesOf } from './united-states.ts'
 
 const MAX_DEPTH = 16

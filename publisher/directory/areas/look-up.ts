@@ -1,9 +1,9 @@
 import { positionFault } from '../../../core/geo/position.ts'
 import { Refusal } from '../../../core/refusal.ts'
 import { parseDecimal, quoted } from '../../../core/text/plain.ts'
+import type { AdminArea } from '../../api/index.ts'
 import { type Database, readCounter } from '../../store/index.ts'
 import { Areas } from './areas.ts'
-import type { AdminArea } from './record.ts'
 import { allAreaRecords } from './store.ts'
 
 export interface AreaQuery {

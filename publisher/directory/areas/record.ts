@@ -1,14 +1,5 @@
 import type { Position } from '../../../core/geo/position.ts'
-
-export interface AdminArea {
-  /** Its scheme and value, as in "FIPS:06059". */
-  code: string
-  name: string
-  /** "state", "county", or the word that its import gave. */
-  level: string
-  /** The code of the area that it is part of. */
-  parent?: string
-}
+import type { AdminArea } from '../../api/index.ts'
 
 export interface AreaRecord extends AdminArea {
   rings: Position[][]

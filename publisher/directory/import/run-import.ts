@@ -1,5 +1,6 @@
 import { Refusal } from '../../../core/refusal.ts'
 import { counted, quoted } from '../../../core/text/plain.ts'
+import type { ImportReport } from '../../api/index.ts'
 import { offThread } from '../../background/off-thread.ts'
 import { readCatalog } from '../../catalog/entries.ts'
 import type { ImportKind } from '../../model/directory.ts'
@@ -8,7 +9,6 @@ import { advance, type Database, record, updateRows } from '../../store/index.ts
 import { Areas } from '../areas/areas.ts'
 import { allAreaRecords, saveAreas, saveCodes } from '../areas/store.ts'
 import { savePeople } from '../people.ts'
-import type { Leftovers } from './columns.ts'
 import { type Imported, type ImportOptions, readImport } from './read-import.ts'
 import { savePlaces } from './save-places.ts'
 
@@ -25,10 +25,6 @@ interface Counts {
   added: number
   updated: number
   parentsAdded?: number
-}
-
-export interface ImportReport extends Counts, Leftovers {
-  dryRun: boolean
 }
 
 type Of<K extends ImportKind> = Extract<Imported, { kind: K }>

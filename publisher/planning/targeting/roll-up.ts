@@ -1,5 +1,6 @@
 import type { Criticality } from '../../../core/cap/alert.ts'
-import { type Hazard, SCALES } from '../../catalog/catalog.ts'
+import type { Hazard } from '../../api/index.ts'
+import { SCALES } from '../../catalog/catalog.ts'
 import type { Impact, Scene } from '../../model/plan.ts'
 import type { Situation, Zone } from '../policy/situation.ts'
 

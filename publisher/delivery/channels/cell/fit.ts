@@ -7,9 +7,9 @@ import {
 } from '../../../../core/cbs/identifiers.ts'
 import { type CellText, cellTexts } from '../../../../core/cbs/texts.ts'
 import { messageOf } from '../../../../core/refusal.ts'
+import type { Fit } from '../../../api/index.ts'
 import type { Delivery } from '../../../model/delivery.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
-import type { Fit } from '../../gateway/driver.ts'
 import { type Extra, extraOf } from './deliveries.ts'
 
 /** What every cell channel's URL may say. */

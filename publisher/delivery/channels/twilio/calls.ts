@@ -1,16 +1,9 @@
 import { Refusal } from '../../../../core/refusal.ts'
 import { escapeXml } from '../../../../core/text/xml.ts'
+import type { Fit } from '../../../api/index.ts'
 import { phoneNumber } from '../../../directory/addresses.ts'
 import type { Delivery } from '../../../model/delivery.ts'
-import type {
-  Callback,
-  ChannelSender,
-  Driver,
-  Fit,
-  Gateway,
-  GatewayContext,
-  Job,
-} from '../../gateway/driver.ts'
+import type { Callback, ChannelSender, Driver, Gateway, GatewayContext, Job } from '../../gateway/driver.ts'
 import { asksForAnswer } from '../../gateway/links.ts'
 import { essentials, labelled, phrasesIn } from '../../gateway/phrases.ts'
 import { countryOf } from '../sms/fit.ts'

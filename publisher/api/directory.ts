@@ -1,0 +1,93 @@
+import { z } from 'zod'
+import { positionOnEarth as position } from '../../core/geo/position-schema.ts'
+import { contact } from '../model/directory.ts'
+import { count, flag, languageTag, line, text, texts, timeZone } from '../model/fields.ts'
+
+export const preferences = z.strictObject({
+  language: languageTag.optional(),
+  timeZone: timeZone.optional(),
+  /** A recipient category of the catalog. */
+  category: z.string().max(64).optional(),
+  /** `context` follows the device's connectivity. `listed` tries the contacts in order, whatever the client does. */
+  channelChoice: z.enum(['context', 'listed']).optional(),
+  /** Longitude and latitude. Null forgets the place. */
+  home: position.nullable().optional(),
+  work: position.nullable().optional(),
+  /** Areas of interest, as geocodes. */
+  areas: z.array(line).max(100).optional(),
+  /** Attach the whole CAP document where the channel can carry it. */
+  fullCap: z.boolean().optional(),
+})
+
+export const person = preferences.extend({
+  /** Their number in audiences, from the same series as those of organizations. */
+  number: count,
+  /** A user of this name is this person. */
+  id: text,
+  name: text,
+  contacts: contact.array(),
+})
+
+export const staleContact = contact.extend({
+  person: text,
+  name: text,
+  cause: z.enum(['never verified', 'not verified lately', 'last delivery failed']),
+})
+
+/** A `duty` cannot be left. A `part` belongs to one of the others, as a school does to its district. */
+const tie = z.enum(['duty', 'member', 'part'])
+export const followable = z.object({ number: count, id: text, name: text, tie, followed: flag })
+
+export const hazardName = z
+  .string()
+  .regex(/^(\*|[a-z]\w{0,63})$/, 'must be a hazard such as earthquake, or *')
+
+const word = z.string().regex(/^\w[\w-]{0,63}$/, 'must be one word')
+const url = z.string().max(2000)
+const ids = z.array(z.string().max(200))
+
+export const organizationPlan = z.strictObject({
+  /** By hazard, or "*" for all that are not named. Deputies are tried in order. */
+  duties: z
+    .record(hazardName, z.strictObject({ deciders: ids.min(1).max(50), deputies: ids.max(9).default([]) }))
+    .refine((duties) => Object.keys(duties).length <= 100, 'may name 100 hazards at most')
+    .default({}),
+  /** How long each step waits for an acknowledgement. */
+  escalateAfterMinutes: z.number().min(0.01).max(1440).optional(),
+  timeZone: timeZone.optional(),
+  /** Its own system, which gets the message first. */
+  dialler: z.strictObject({ url, format: z.enum(['cap', 'edxl']).default('cap') }).optional(),
+  /** Sirens, radios and machines, each with the signals that it obeys. */
+  devices: z
+    .array(z.strictObject({ name: word, url, signals: z.array(word).min(1).max(20) }))
+    .max(50)
+    .default([]),
+})
+
+export const adminArea = z.object({
+  /** Its scheme and value, as in "FIPS:06059". */
+  code: text,
+  name: text,
+  /** "state", "county", or the word that its import gave. */
+  level: text,
+  /** The code of the area that it is part of. */
+  parent: text.optional(),
+})
+
+export const importReport = z.object({
+  added: count,
+  updated: count,
+  parentsAdded: count.optional(),
+  dryRun: flag,
+  skipped: z.object({ line: count, cause: text }).array(),
+  /** How many rows `where` left out. */
+  filtered: count,
+  warnings: texts,
+})
+
+export type Person = z.infer<typeof person>
+export type StaleContact = z.infer<typeof staleContact>
+export type Followable = z.infer<typeof followable>
+export type OrganizationPlan = z.infer<typeof organizationPlan>
+export type AdminArea = z.infer<typeof adminArea>
+export type ImportReport = z.infer<typeof importReport>

@@ -1,0 +1,60 @@
+import { z } from 'zod'
+import { dispatchSummary } from '../model/dispatch.ts'
+import { count, criticality, flag, instant, status, text, texts } from '../model/fields.ts'
+import { wording } from '../model/plan.ts'
+import { move, state } from './plans.ts'
+
+export const dispatchListing = dispatchSummary.extend({ state })
+
+const first = instant.optional()
+/** One recipient, and when each kind of receipt first reached the publisher. */
+export const progress = z.object({
+  id: text,
+  name: text,
+  template: text,
+  delivered: first,
+  seen: first,
+  acknowledged: first,
+})
+
+export const dispatchView = dispatchListing.extend({
+  organizations: progress.array(),
+  moves: move.array(),
+  pruned: instant.optional(),
+})
+
+/** One entry of the audit log, with the dispatch that it led to. */
+export const decision = z.object({
+  sequence: count,
+  at: instant,
+  actor: text,
+  action: text,
+  dispatch: text,
+  headline: text,
+})
+
+export const call = z.object({
+  organization: text,
+  /** Those who decide on this hazard, then their deputies in order. */
+  people: z.object({ name: text, deputy: flag, phones: texts }).array(),
+})
+
+/** One message of a live dispatch, for those of a user's organizations that it went to. */
+export const ownWarning = criticality.extend({
+  ...wording.pick({ language: true, headline: true, instruction: true }).shape,
+  dispatch: text,
+  status,
+  sent: instant,
+  expires: instant,
+  /** By name. */
+  organizations: texts,
+  /** Whether it went to them in their own right. */
+  personal: flag,
+})
+
+export type DispatchListing = z.infer<typeof dispatchListing>
+export type Progress = z.infer<typeof progress>
+export type DispatchView = z.infer<typeof dispatchView>
+export type Decision = z.infer<typeof decision>
+export type Call = z.infer<typeof call>
+export type OwnWarning = z.infer<typeof ownWarning>

@@ -1,0 +1,35 @@
+import { z } from 'zod'
+import { count, instant, text } from '../model/fields.ts'
+
+export const feedSettings = z.strictObject({
+  url: z.url({ protocol: /^https?$/, error: 'must start with http:// or https://' }).max(2000),
+  /** `policy` sends with no person, unless something is in doubt. */
+  release: z.enum(['policy', 'operator']).default('operator'),
+  everySeconds: z.number().min(1).max(86_400).default(60),
+  /** Private hosts that the feed's links may lead to: `host`, `host:port` or a range like `10.0.0.0/8`. */
+  allowPrivate: z
+    .array(z.string().regex(/^[\w.:/[\]-]{1,255}$/, 'must be a host, host:port or range'))
+    .max(50)
+    .default([]),
+  /** Smaller and older earthquakes are passed over. Both are guesses at what an EOC wants. */
+  minMagnitude: z.number().min(-5).max(11).default(4),
+  maxAgeHours: z.number().positive().default(6),
+})
+
+export const feedStatus = feedSettings.extend({
+  name: text,
+  /** `degraded` is a feed that answers, but some of whose entries fail. */
+  state: z.enum(['new', 'ok', 'degraded', 'failing', 'late']),
+  fault: text.nullable(),
+  failures: count,
+  checked: instant.nullable(),
+  succeeded: instant.nullable(),
+  due: instant,
+})
+
+const [note, plan, dispatch] = [text.nullable(), text.nullable(), text.nullable()]
+const entry = z.object({ title: text, result: text, note, plan, dispatch, tries: count, handled: instant })
+export const feedView = feedStatus.extend({ entries: entry.array() })
+
+export type FeedSettings = z.infer<typeof feedSettings>
+export type FeedStatus = z.infer<typeof feedStatus>

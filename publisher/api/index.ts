@@ -1,0 +1,15 @@
+// The types of the HTTP API, inferred from its schemas. They are all that the console knows of the publisher.
+
+export type { CatalogEntry } from '../model/catalog.ts'
+export type { Condition, Organization } from '../model/directory.ts'
+export type { Wording } from '../model/plan.ts'
+export type * from './accounts.ts'
+export type * from './answers.ts'
+export type * from './catalog.ts'
+export type * from './channels.ts'
+export type * from './directory.ts'
+export type * from './dispatches.ts'
+export type * from './feeds.ts'
+export type * from './network.ts'
+export type * from './plans.ts'
+export type * from './settings.ts'
