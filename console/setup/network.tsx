@@ -1,4 +1,4 @@
-import type { NetworkView } from '../../publisher/model/network.ts'
+import type { NetworkView } from '../../publisher/api/index.ts'
 import { useLoad } from '../api.ts'
 import { Card, Figures, Health, Loaded, Page } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'

@@ -10,17 +10,14 @@ const opening = z.object({ peer: z.string().max(100) })
 export const linkRoutes: Routes = (api, { overlay }) => {
   const { httpsLinks } = overlay.peer
 
-  api.post('/links', allow('anyone', { body: opening }), async ({ body, raw }, reply) =>
-    reply.code(201).send({ link: httpsLinks.open(body.peer, callerHost(raw, overlay.trustProxy)) }),
-  )
+  api.post('/links', allow('anyone', { body: opening }), async ({ body, raw }) => ({
+    link: httpsLinks.open(body.peer, callerHost(raw, overlay.trustProxy)),
+  }))
 
   api.post(
     '/links/:link',
     allow('anyone', { params: openedLink, body: linkPiece }),
-    async ({ params, body }, reply) => {
-      httpsLinks.write(params.link, body.data)
-      return reply.code(204).send()
-    },
+    async ({ params, body }) => httpsLinks.write(params.link, body.data),
   )
 
   api.get('/links/:link', allow('anyone', { params: openedLink }), async ({ params }) =>

@@ -2,7 +2,7 @@ import { toHex } from '../../core/bytes.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Contact } from '../../core/wire/link.ts'
 import type { Peer } from '../../node/peer.ts'
-import type { NetworkSummary } from '../model/network.ts'
+import type { KnownPublisher, NetworkSummary } from '../api/index.ts'
 import type { Database, Installation } from '../store/index.ts'
 import { upsert, withLightCommit } from '../store/index.ts'
 import { summarizeNetwork } from './network-view.ts'
@@ -29,13 +29,6 @@ declare module '../store/tables.ts' {
       network: string | null
     }
   }
-}
-
-export interface KnownPublisher extends Contact {
-  key: string
-  url: string | null
-  seen: number
-  running: boolean
 }
 
 /** All that have run on this store lately and are not revoked, the last seen first. */

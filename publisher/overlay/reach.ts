@@ -5,7 +5,7 @@ import { isHub } from '../../core/overlay/link.ts'
 import { HERE, isPublic } from '../../core/overlay/sites.ts'
 import type { Topology } from '../../core/overlay/topology.ts'
 import type { Caller } from '../../core/wire/link.ts'
-import type { NetworkSummary, NetworkView } from '../model/network.ts'
+import type { NetworkSummary, NetworkView } from '../api/index.ts'
 
 type Hub = NetworkSummary['hubs'][number]
 

@@ -1,5 +1,5 @@
 import { type Language, phrasesFor } from '../catalog/language.ts'
-import type { Withdrawal } from '../model/plan.ts'
+import type { Route, Withdrawal } from '../model/plan.ts'
 import { type Addressing, BLANK, type Message, type Plan, UNADDRESSED, type Wording } from '../model/plan.ts'
 import { stamp, unstamped } from '../planning/compose/words.ts'
 
