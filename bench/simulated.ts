@@ -35,6 +35,13 @@ const CASES: [name: string, scenario: Case, protocols?: string[], seeds?: number
   ['honest', {}],
   ['liars', { liars: 0.2 }],
   ['nat', { nat: 0.8 }],
+  ['star', { nat: 1, peers: 2000 }],
+  ['star-notice', { nat: 1, peers: 5000, bytes: 2000 }],
+  ['relays', { nat: 1, peers: 1500, relays: 3 }],
+  ['sites', { nat: 1, sites: 40 }],
+  ['punch-all', { nat: 1, punch: 1 }],
+  ['punch-all-publisher-dead', { nat: 1, punch: 1, publisherDiesMs: 1000 }],
+  ['punch-most', { nat: 1, punch: 0.7 }],
   ['faults', { loss: 0.05, crash: 0.3, churn: 0.01 }, ['tocsin'], 20],
   ['ten-thousand', { peers: 10_000 }],
 ]
@@ -58,6 +65,8 @@ for (const [name, scenario, protocols = ['tocsin'], usualSeeds = 5] of CASES) {
       `p99 ${of(({ p99_ms }) => p99_ms ?? Infinity).toFixed(0)} ms`,
       `${of(({ p99_ms, bound_ms }) => (p99_ms ?? Infinity) / bound_ms).toFixed(2)}× the bound`,
       `${of(({ copies }) => copies).toFixed(2)} copies`,
+      `the slowest seed's p99 ${Math.max(...results.map(({ p99_ms }) => p99_ms ?? Infinity)).toFixed(0)} ms`,
+      `${of(({ classes }) => classes.at(-1)?.sent_copies ?? 0).toFixed(0)} from the publisher`,
       `all delivered in ${results.filter(({ delivered, eligible }) => delivered === eligible).length} of ${runs.length} seeds`,
     ]
     console.log(`${name} ${protocol}: ${figures.join(', ')}`)
