@@ -10,8 +10,6 @@ const TIMEOUT_MS = 30_000
 const MAX_BYTES = 32 * 2 ** 20
 const MAX_REDIRECTS = 5
 const REDIRECTS = [301, 302, 303, 307, 308]
-/** Names that mean something only inside a network, the proxy's included. */
-const LOCAL_NAME = /^[^.]+\.?$|\.(localhost|local|localdomain|internal|intranet|lan|corp|home|home\.arpa)\.?$/
 
 export interface GuardedRequest {
   /** Default GET. Only a GET follows redirects. */
@@ -89,7 +87,7 @@ async function exchange(url: URL, request: GuardedRequest): Promise<GuardedRespo
   const literal = url.hostname.replace(/^\[|\]$/g, '')
   const refusal = ipaddr.isValid(literal) && refusalOf(literal)
   if (refusal) throw refusal
-  const dispatcher = (await goesByProxy(url, literal, refusalOf))
+  const dispatcher = (await goesByProxy(url, literal))
     ? connectionsTo(undici, url.origin)
     : new undici.Agent({ connect: { lookup: checkedLookup(refusalOf) } })
   const target = url.origin + url.pathname + url.search
@@ -113,16 +111,9 @@ async function exchange(url: URL, request: GuardedRequest): Promise<GuardedRespo
  * A proxy looks the name up itself, so it is given only those that are public as far as can be told from here.
  * One that is private here is called directly, where the guard sees the very address.
  */
-async function goesByProxy(
-  url: URL,
-  host: string,
-  refusalOf: (address: string) => Refusal | undefined,
-): Promise<boolean> {
+async function goesByProxy(url: URL, host: string): Promise<boolean> {
   if (!proxyFor(url)) return false
-  if (ipaddr.isValid(host)) return !isPrivateAddress(host)
   const found = await promises.lookup(host, { all: true }).catch(() => [])
-  const refusal = found.length === 0 && LOCAL_NAME.test(host) && refusalOf('0.0.0.0')
-  if (refusal) throw refusal
   return !found.some(({ address }) => isPrivateAddress(address))
 }
 

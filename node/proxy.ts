@@ -6,6 +6,10 @@ import { HERE, siteOf } from '../core/overlay/sites.ts'
 import { Refusal } from '../core/refusal.ts'
 import { isWithin } from './forwarded.ts'
 
+/** Names that mean something only inside a network. */
+const LOCAL_NAME =
+  /^[^.:]+\.?$|\.(localhost|local|localdomain|internal|intranet|lan|corp|home|home\.arpa)\.?$/
+
 export interface ProxySettings {
   /** For http: and for https: addresses. Either may hold a user and a password. */
   http?: string
@@ -18,11 +22,12 @@ let settings: ProxySettings | undefined
 let unread: (() => string[])[] | undefined
 
 export function proxyFromEnvironment(environment = process.env): ProxySettings {
-  const read = (name: string): string | undefined =>
-    environment[name] || environment[name.toUpperCase()] || undefined
-  // "all_proxy" usually names a SOCKS proxy, which is not followed.
-  const all = /^socks/i.test(read('all_proxy') ?? '') ? undefined : read('all_proxy')
-  const http = read('http_proxy') ?? all
+  const read = (name: string): string | undefined => {
+    const value = environment[name] || environment[name.toUpperCase()]
+    // A SOCKS proxy is not followed, and must not stop what works without it.
+    return value && !/^socks/i.test(value) ? value : undefined
+  }
+  const http = read('http_proxy') ?? read('all_proxy')
   return { http, https: read('https_proxy') ?? http, except: read('no_proxy') }
 }
 
@@ -31,14 +36,14 @@ export function hasProxy(): boolean {
   return Boolean(settings.http || settings.https)
 }
 
-/** This machine and private addresses are called directly whatever the settings say, since no proxy can reach them for us. */
+/** Private addresses and local names are called directly whatever the settings say, since to a proxy they mean other hosts. */
 export function proxyFor(url: URL, given?: ProxySettings): URL | undefined {
   settings ??= proxyFromEnvironment()
   const { http, https, except = '' } = given ?? settings
   const isSecure = url.protocol === 'https:'
   const [proxy, host] = [isSecure ? https : http, url.hostname.replace(/^\[|\]$/g, '')]
   const port = url.port || (isSecure ? '443' : '80')
-  if (!proxy || siteOf(host) === HERE) return undefined
+  if (!proxy || siteOf(host) === HERE || LOCAL_NAME.test(host)) return undefined
   if (except.split(/[\s,;]+/).some((entry) => excepts(entry.toLowerCase(), host, port))) return undefined
   const parsed = URL.parse(proxy.includes('://') ? proxy : `http://${proxy}`)
   if (parsed && /^https?:$/.test(parsed.protocol)) return parsed
@@ -47,8 +52,6 @@ export function proxyFor(url: URL, given?: ProxySettings): URL | undefined {
 
 function excepts(entry: string, host: string, port: string): boolean {
   if (entry === '*' || isWithin(host, entry)) return true
-  // Windows' word for every name without a dot.
-  if (entry === '<local>') return !/[.:]/.test(host)
   const [, name, only = port] = /^\*?\.?([^:]+)(?::(\d+))?$/.exec(entry) ?? []
   return name !== undefined && only === port && (host === name || host.endsWith(`.${name}`))
 }

@@ -48,14 +48,15 @@ export class WebRtc {
     if (servers.length > 0) this.#class ??= await this.#options.load()
     if (closings !== this.#closings) return false
     const answers = async (server: string): Promise<string[]> => {
-      const connection = this.#create([server])
+      let connection: RTCPeerConnection | undefined
       try {
+        connection = this.#create([server])
         connection.createDataChannel('')
         return isReachable(await describe(connection, 'offer')) ? [server] : []
       } catch {
         return []
       } finally {
-        this.#close(connection)
+        if (connection) this.#close(connection)
       }
     }
     const working = this.#class ? await Promise.all(servers.slice(0, MAX_STUN_SERVERS).map(answers)) : []
@@ -109,11 +110,11 @@ export class WebRtc {
     this.#answering++
     signal.addEventListener('abort', () => accepted.reject(signal.reason))
     // The pipe is made at once, since the first bytes may be right behind the channel.
-    connection.addEventListener(
-      'datachannel',
-      ({ channel }) => accepted.resolve(this.#pipe(connection, channel, offer, 'inbound').accept(signal)),
-      { once: true },
-    )
+    const accept = async (channel: RTCDataChannel): Promise<void> =>
+      this.#pipe(connection, channel, offer, 'inbound').accept(signal)
+    connection.addEventListener('datachannel', ({ channel }) => accepted.resolve(accept(channel)), {
+      once: true,
+    })
     const reply = async (): Promise<void> => {
       await connection.setRemoteDescription({ type: 'offer', sdp: forSite(offer.description, sameSite) })
       const description = forSite(await describe(connection, 'answer'), sameSite)

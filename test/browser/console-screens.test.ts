@@ -6,7 +6,7 @@ import { expectAccessible, press, useConsole } from '../support/console.ts'
 
 const stage = useConsole()
 const SCREENS =
-  'dispatches conditions policies policies/earthquake templates templates/evacuate directory import feeds channels users keys settings audit'
+  'dispatches conditions policies policies/earthquake templates templates/evacuate directory import network feeds channels users keys settings audit'
 
 test('every screen passes axe and fits a phone', async (context) => {
   const page = await stage.open(context, 'admin')
@@ -158,4 +158,17 @@ test('words that two messages share are edited in both', async (context) => {
   await press(page, 'Save the words')
   await expect.poll(() => page.getByText(/Gas: get out$/).count()).toBe(2)
   expect((await stage.eoc.call(`GET plans/${plan}`)).warnings.join()).not.toMatch(/Check the edit/)
+})
+
+test('the network page says who can be reached, and what the death of the hub would cut off', async (context) => {
+  for (const user of ['present', 'absent'])
+    await stage.eoc.user(user, 'decision-maker', ['ontario-school-01'])
+  await stage.eoc.client('present')
+  await (await stage.eoc.client('absent')).client.stop()
+  const page = await stage.open(context, 'admin')
+  await page.getByRole('link', { name: '1 of 2 clients online' }).click()
+  await page.getByRole('row', { name: /^present.*TCP/ }).waitFor()
+  await page.getByRole('row', { name: /^absent.*Not reachable/ }).waitFor()
+  await page.getByRole('row', { name: /1 of 12,000 callers.*1 client would have no hub/ }).waitFor()
+  await expectAccessible(page)
 })

@@ -1,13 +1,16 @@
 // Real processes behind masquerading routers and a real proxy, all within namespaces that reach nothing else.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parse } from 'csv-parse/sync'
 import { chromium } from 'playwright-core'
 import { expect, onTestFinished, test } from 'vitest'
-import { PASSWORD } from '../support/cli.ts'
-import { EXAMPLE_PLACES, NORTHRIDGE, REAL_PLACES } from '../support/deployment.ts'
+import { PASSWORD, tocsin } from '../support/cli.ts'
+import { EXAMPLE_PLACES, found, NORTHRIDGE, REAL_PLACES } from '../support/deployment.ts'
 import { deployByTheManual, EOC_URL } from '../support/district.ts'
 import { scratch, scratchFile } from '../support/folders.ts'
+import { littleInternet } from '../support/namespaces.ts'
 import { needsShared, needsTool, shared } from '../support/needs.ts'
 import { startSquid } from '../support/proxies.ts'
 import { attachmentOf, FLOODED, floodAlert } from '../support/warnings.ts'
@@ -180,3 +183,38 @@ test(
     await expect.poll(ports, { interval: 500 }).toEqual([])
   },
 )
+
+test('feeds and gateways get out through a proxy with a password, and a private address is still refused', async (context) => {
+  const internet = littleInternet(context, { 'service.example.org': '198.51.100.1' })
+  const [service, eoc] = [internet.server('198.51.100.1'), internet.site('198.51.100.11', 'nothing')]
+  // A stand-in for a weather service and for Kannel, which sends on to a private address for any other path.
+  const feed = '<feed xmlns="http://www.w3.org/2005/Atom"><title>Stand-in</title></feed>'
+  const serve = `require('http').createServer(({ url }, answer) => url === '/feed' ? answer.end('${feed}')
+    : url.startsWith('/cgi-bin/sendsms') ? answer.writeHead(202).end('0: Accepted for delivery')
+    : answer.writeHead(302, { location: 'http://${eoc.gateway}/' }).end()).listen(80, () => console.log('up'))`
+  const server = spawn(service.prefix[0], [...service.prefix.slice(1), process.execPath, '-e', serve])
+  onTestFinished(() => void server.kill('SIGKILL'))
+  const [squid, data] = await Promise.all([
+    startSquid(context, { host: eoc.gateway, prefix: eoc.router.prefix }),
+    found([]),
+    once(server.stdout, 'data'),
+  ])
+  const { prefix, name } = eoc.desk()
+  // As is usual behind a proxy, only the proxy can look outside names up.
+  writeFileSync(`/etc/netns/${name}/hosts`, '127.0.0.1 localhost\n')
+  const run = (...args) => tocsin([...args, '--data', data], { prefix, env: { HTTP_PROXY: squid.url } })
+
+  await run('channel', 'add', 'texts', 'kannel://eoc:secret@service.example.org:80?from=EOC')
+  expect(await run('channel', 'test', 'texts', '--to', '+19095550100', '--text', 'Test')).toMatchObject({
+    status: 0,
+  })
+  expect(await run('feed', 'read', 'http://service.example.org/feed')).toMatchObject({
+    status: 0,
+    stderr: '',
+  })
+  expect((await run('feed', 'read', 'http://service.example.org/moved')).stderr).toMatch(
+    /is a private address/,
+  )
+  await expect.poll(squid.log).toMatch(/202 .*sendsms.* desk.*200 .*\/feed desk/s)
+  expect(squid.log()).not.toContain(`//${eoc.gateway}`)
+})

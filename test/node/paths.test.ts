@@ -59,7 +59,7 @@ test('the proxy is followed, but not to this machine, a private address or what 
   })
   const proxied = (url) => proxyFor(new URL(url), settings)?.host === 'proxy.example:3128'
   const direct =
-    'http://localhost:7470 http://[::1] http://10.0.0.5:13013 https://district.example https://a.district.example https://gw.example:8443 http://203.0.113.9'
+    'http://localhost:7470 http://[::1] http://kannel:13013 http://sms.internal http://10.0.0.5:13013 https://district.example https://a.district.example https://gw.example:8443 http://203.0.113.9'
   expect(direct.split(' ').filter(proxied)).toEqual([])
   expect('https://eoc.example https://gw.example http://notdistrict.example'.split(' ').every(proxied)).toBe(
     true,
