@@ -1,5 +1,6 @@
 import { backOffMs } from '../core/back-off.ts'
 import { isWithinSite } from '../core/overlay/link.ts'
+import type { OverlayEvent } from '../core/overlay/overlay.ts'
 import { jitter } from '../core/random.ts'
 import { messageOf } from '../core/refusal.ts'
 import { endpointsOf, isLoopback, listenAddresses } from '../node/addresses.ts'
@@ -46,7 +47,7 @@ export class Listening {
     this.#options = options
   }
 
-  /** To be called at the start, and when the network's settings may have changed. */
+  /** Opens or closes it, as the network's settings now say. */
   review(): Promise<void> {
     this.#changing = this.#changing
       .then(() => this.#change())
@@ -54,9 +55,11 @@ export class Listening {
     return this.#changing
   }
 
-  /** After a sleep or the loss of every neighbour, it may be on another network. */
-  askAgain(): void {
-    if (!this.#asking) return
+  observe(event: OverlayEvent): void {
+    if (event.type === 'bulletin' && event.bulletin.kind === 'roll') void this.review()
+    // After a sleep or the loss of every neighbour, it may be on another network.
+    const isAlone = event.type === 'lost' && this.#peer.topology.neighbours.near.size === 0
+    if (!this.#asking || !(isAlone || event.type === 'woke')) return
     this.#asking.times = 0
     this.#asking.routine.runIn(jitter(ASKING.firstMs, Math.random))
   }

@@ -1,8 +1,6 @@
-import { backOffMs } from '../core/back-off.ts'
 import type { Position } from '../core/geo/position.ts'
 import { HUB, MEMBER } from '../core/overlay/neighbours.ts'
 import type { OverlayEvent } from '../core/overlay/overlay.ts'
-import { jitter } from '../core/random.ts'
 import { messageOf, Refusal } from '../core/refusal.ts'
 import type { Chunk } from '../core/swarm/merkle.ts'
 import { oneLine } from '../core/text/plain.ts'
@@ -13,20 +11,13 @@ import { enrolment } from '../node/enrolment.ts'
 import { PortablePeer } from '../node/portable-peer.ts'
 import { Routine } from '../node/routine.ts'
 import type { Archive } from './archive.ts'
+import { CheckIns } from './check-ins.ts'
 import { checkInBody, type Identity, identityOf } from './device.ts'
 import type { Home } from './home.ts'
 import { Listening } from './listening.ts'
 import { Publishers, urlsOf } from './publishers.ts'
 
-const CHECK_IN_EVERY_MS = 3_600_000
-const RETRY = { firstMs: 2000, maxMs: 60_000 }
-/** A peer with no neighbour asks sooner, in case the publisher has moved. Most often its hub is back before that. */
-const ALONE = { firstMs: 5000, maxMs: 600_000 }
-/** A heartbeat names as many changed devices as a publisher can see to in this long. */
-const CHANGE_SPREAD_MS = 1500
 const SAVE_RECEIPTS_MS = 2000
-/** After a key is revoked everyone needs a new membership, so they spread out over this long. */
-const RENEWAL_SPREAD_MS = 5 * 60_000
 const SAVE_SOON_MS = 250
 const TIDY_EVERY_MS = 60_000
 
@@ -61,14 +52,11 @@ export class Member {
   readonly publishers = new Publishers()
   readonly archive: Archive
   readonly #options: MemberOptions
-  readonly #checkIn: Routine
-  readonly #alone: Routine
   readonly #saving: Routine
   readonly #tidying: Routine
   #peer: PortablePeer | undefined
   #listening: Listening | undefined
-  /** How many check-ins in a row have found it with no neighbour. */
-  #checkInsAlone = 0
+  #checkIns: CheckIns | undefined
   #savedReceipts = 0
   #stopped: Promise<void> | undefined
   #emit: (event: MemberEvent) => void = () => {}
@@ -88,25 +76,6 @@ export class Member {
       work: () => this.archive.prune(this.peer.networkMs),
       onError,
     })
-    this.#alone = new Routine({
-      everyMs: () =>
-        jitter(
-          this.#checkInsAlone > 0 ? backOffMs(this.#checkInsAlone + 1, ALONE) : TIDY_EVERY_MS,
-          Math.random,
-        ),
-      work: () => this.#checkInIfAlone(),
-      onError,
-    })
-    this.#checkIn = new Routine({
-      everyMs: (failures) =>
-        jitter(failures > 0 ? backOffMs(failures, RETRY) : CHECK_IN_EVERY_MS, Math.random),
-      work: (signal) => this.#renew(signal),
-      onError: (error, failures) => {
-        const unknown = error instanceof Refusal && error.kind === 'unauthenticated'
-        if (failures === 1 || (unknown && !this.needsLogin)) warn(`Could not check in: ${messageOf(error)}`)
-        this.needsLogin ||= unknown
-      },
-    })
   }
 
   get peer(): PortablePeer {
@@ -122,7 +91,7 @@ export class Member {
   }
 
   async join(onEvent: (event: MemberEvent) => void): Promise<void> {
-    const { listen = [], via } = this.#options
+    const { listen = [], via, warn } = this.#options
     this.#emit = onEvent
     await this.#start(listen)
     if (!via) {
@@ -131,8 +100,14 @@ export class Member {
       this.peer.learn(this.archive.recall('contacts'), 'hearsay')
     }
     this.#learn()
-    this.#checkIn.runIn(0)
-    this.#alone.runIn(jitter(4 * ALONE.firstMs, Math.random))
+    this.#checkIns = new CheckIns(this.peer, this.identity.key.publicKey, {
+      work: (signal) => this.#renew(signal),
+      onError: (error, failures) => {
+        const unknown = error instanceof Refusal && error.kind === 'unauthenticated'
+        if (failures === 1 || (unknown && !this.needsLogin)) warn(`Could not check in: ${messageOf(error)}`)
+        this.needsLogin ||= unknown
+      },
+    })
   }
 
   /** Calling it again does no harm. */
@@ -142,9 +117,7 @@ export class Member {
   }
 
   async #stop(): Promise<void> {
-    await Promise.all(
-      [this.#checkIn, this.#alone, this.#saving, this.#tidying].map((routine) => routine.stop()),
-    )
+    await Promise.all([this.#checkIns?.stop(), this.#saving.stop(), this.#tidying.stop()])
     await this.#listening?.stop()
     await this.#peer?.stop()
     this.#safely(() => this.#save())
@@ -202,16 +175,9 @@ export class Member {
   }
 
   #react(event: OverlayEvent): void {
-    const news = event.type === 'bulletin' ? event.bulletin.kind : event.type
-    const isAlone = news === 'lost' && this.peer.topology.neighbours.near.size === 0
-    if (news === 'revocation') this.#checkIn.runIn(Math.random() * RENEWAL_SPREAD_MS)
-    if (news === 'heartbeat' && this.peer.standing.hasChanged(this.identity.key.publicKey))
-      this.#checkIn.runIn(Math.random() * CHANGE_SPREAD_MS)
-    if (news === 'woke') this.#checkIn.runIn(jitter(2000, Math.random))
-    if (news === 'woke' || isAlone) this.#listening?.askAgain()
-    if (isAlone) this.#alone.runIn(jitter(backOffMs(this.#checkInsAlone + 1, ALONE), Math.random))
-    if (news === 'roll') void this.#listening?.review()
-    if (news === 'admitted') this.turnedAway = undefined
+    this.#checkIns?.observe(event)
+    this.#listening?.observe(event)
+    if (event.type === 'admitted') this.turnedAway = undefined
     if (event.type === 'refused') this.turnedAway = oneLine(event.cause)
     if (event.type === 'full') this.turnedAway = 'the hub has no room'
     if (event.type === 'misbehaved') this.#options.warn(`Dropped ${event.peer}, which ${event.cause}`)
@@ -245,11 +211,6 @@ export class Member {
     const { publishers, peers } = this.identity.enrolment
     this.peer.learn(via ?? publishers.map((contact) => ({ ...contact, hub: true })), 'pinned')
     this.peer.learn(peers, 'hearsay')
-  }
-
-  #checkInIfAlone(): void {
-    this.#checkInsAlone = this.#peer?.neighbours.length === 0 ? this.#checkInsAlone + 1 : 0
-    if (this.#checkInsAlone > 0) this.#checkIn.runIn(0)
   }
 
   async #renew(signal: AbortSignal): Promise<void> {

@@ -1,8 +1,9 @@
+import type { Offer } from '../swarm/context.ts'
 import type { Bulletin } from '../wire/bulletins.ts'
-import { MAX_LIVE_NOTICES, type Need, type Send } from '../wire/link.ts'
+import { MAX_LIVE_NOTICES, type Send } from '../wire/link.ts'
 import type { CatchUp, LiveNotice } from './catch-up.ts'
 import type { Gauge } from './gauge.ts'
-import { type Link, needOf } from './link.ts'
+import type { Link } from './link.ts'
 import type { Neighbours } from './neighbours.ts'
 
 /** How far ahead of the line it writes. A router's buffer holds about 250 ms, and what is dropped waits for a timeout. */
@@ -31,6 +32,8 @@ export interface LeavesOptions {
   neighbours: Neighbours
   catchUp: CatchUp
   gauge: Gauge
+  /** Whoever is offered a bundle unasked is sent its notice likewise. */
+  offerTo(peer: string): Offer
   send: Send
 }
 
@@ -47,19 +50,27 @@ export class Leaves {
 
   /** Gossip passes a notice to only a few of the mesh, so those of it who depend on this hub are sent it too. */
   notice({ key, data }: LiveNotice, from: string | undefined, nowMs: number): void {
-    const { neighbours, catchUp, send } = this.#options
-    const others = (links: Set<Link>, ...needs: Need[]): Link[] =>
-      needs.flatMap((need) => [...links].filter((link) => link.peer !== from && needOf(link) === need))
+    const { neighbours, catchUp, offerTo, send } = this.#options
+    const {
+      first = [],
+      rest = [],
+      now = [],
+      asked = [],
+    } = Object.groupBy(
+      [...neighbours.near, ...neighbours.leaves].filter((link) => link.peer !== from),
+      ({ peer }) => offerTo(peer),
+    )
+    const isLeaf = ({ place }: Link): boolean => place === 'leaf'
     const isWanted = (): boolean => catchUp.find(key) !== undefined
     this.#add(this.#rounds.notices, {
-      links: [...others(neighbours.leaves, 'alone', 'site'), ...others(neighbours.near, 'alone', 'site')],
+      links: [...rest, ...first, ...now.filter(isLeaf)],
       bytes: data.length,
       dueMs: 0,
       isWanted,
       write: (peer) => send(peer, { type: 'notice', data }),
     })
     this.#add(this.#rounds.offers, {
-      links: others(neighbours.leaves, 'spare', 'swarm'),
+      links: asked.filter(isLeaf),
       bytes: OFFER_BYTES,
       dueMs: nowMs + OFFER_AFTER_MS,
       isWanted,

@@ -109,7 +109,8 @@ export class Overlay {
     this.#catchUp = catchUp
     this.#admission = new Admission({ ...options, send, broadcast: this.#broadcast.bind(this) })
     const { standing } = this.#admission
-    this.#leaves = isHub ? new Leaves({ neighbours, catchUp, gauge, send }) : undefined
+    const offerTo = topology.offerTo.bind(topology)
+    this.#leaves = isHub ? new Leaves({ neighbours, catchUp, gauge, offerTo, send }) : undefined
     this.#swarm = new Swarm({
       send,
       random,
@@ -121,7 +122,7 @@ export class Overlay {
       crypto: trust.crypto,
       wantedBytes: options.wantedBytes ?? ((head) => head.size),
       isWritingTo: (peer) => this.#effects.sends.has(peer),
-      offerTo: (peer) => topology.offerTo(peer),
+      offerTo,
       isSpare: (peer) => topology.isSpare(peer),
     })
     this.#notices = new Notices({

@@ -116,10 +116,10 @@ function digestOf(numbers: number[]): string {
   return toHex(nodeCrypto.sha256(utf8([...new Set(numbers)].sort().join())).subarray(0, 8))
 }
 
-/** Those that would be given other organizations if they checked in now, the last seen first. */
+/** Those that would be given other organizations if they checked in now, the last seen first. One that is not running will do so at its start. */
 export async function outdatedDevices(database: Database): Promise<Uint8Array[]> {
   const recent = devicesInUse(database)
-    .where('seen', '>', Date.now() - ONLINE_MS)
+    .where('seen', '>', Date.now() - 2 * ONLINE_MS)
     .where('follows', 'is not', null)
   const clients = recent.select(['key', 'user_name', 'follows']).where('user_name', 'is not', null)
   const outdated: Uint8Array[] = []

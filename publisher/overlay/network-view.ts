@@ -86,7 +86,7 @@ function* troublesOf({
       yield note(`${name} has ${callers} of the ${limit} callers that it takes. ${more}`)
     if (silentAddresses.length > 0)
       yield note(
-        `${name} does not answer this publisher at ${silentAddresses.join(' or ')}. Check its --announce and firewall.`,
+        `${name} does not answer this publisher at ${silentAddresses.join(' or ')}. Check its --announce and firewall, and restart it.`,
       )
   }
   const files = openFileLimit()

@@ -130,8 +130,9 @@ class Router {
             this.routes.push(this.#route(message, person, contact, { organization, step, delayMs }))
         }
         // For a warning that is not urgent, the next step comes soon enough.
-        if (steps[0]?.length === 0 && this.#isUrgent(message)) this.#standIn(message, person, organization)
-        if (first === 0 && steps[0]?.length) this.#told[message]?.add(person.number)
+        const standsIn = steps[0]?.length === 0 && this.#isUrgent(message)
+        if (standsIn) this.#standIn(message, person, organization)
+        if (standsIn || (first === 0 && steps[0]?.length)) this.#told[message]?.add(person.number)
         next = Math.max(next, first + steps.length)
       }
       first = next
