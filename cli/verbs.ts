@@ -19,7 +19,11 @@ export const VERBS: Record<string, [name: string, summary: string, load: Load][]
       'Open the console on a fictional county, with scenarios to play',
       () => import('./verbs/demo.ts'),
     ],
-    ['init', 'Found a network: keys, the user "admin" and the starter kit', () => import('./verbs/init.ts')],
+    [
+      'init',
+      'Found a network: keys, the user "admin" and the starter catalog',
+      () => import('./verbs/init.ts'),
+    ],
     ['publisher', "Run the emergency operations centre's server", () => import('./verbs/publisher.ts')],
     ['client', 'Receive warnings on this computer', () => import('./verbs/client.ts')],
     ['relay', 'Run an always-on peer that others can dial', () => import('./verbs/relay.ts')],

@@ -86,7 +86,7 @@ function effectOfRemoving(id: string, plan?: OrganizationPlan): string {
     .map(([hazard]) => (hazard === '*' ? 'hazards in general' : named(hazard).toLowerCase()))
   const gap =
     alone.length > 0 ? ` Only they decide on ${alone.join(', ')}, so check “Who decides” afterwards.` : ''
-  return `They lose their duties here at once, and this organization's warnings within the hour.${gap}`
+  return `They lose their duties here and this organization's warnings at once.${gap}`
 }
 
 function People({ id, members, plan }: { id: string; members: Member[]; plan?: OrganizationPlan }) {

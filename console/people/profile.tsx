@@ -129,7 +129,7 @@ function Following() {
       {open ? (
         <Form
           action="Save what I follow"
-          done="Saved. Your devices take this up within the hour, or when they restart."
+          done="Saved. Your devices take this up in a few seconds, or when they next start."
           submit={() => call('PUT', 'following', { organizations: followed })}
           also={<Button onClick={() => setDraft(all.map(({ id }) => id))}>Tick all</Button>}
         >

@@ -32,7 +32,7 @@ export async function changeCatalog(
   const warnings = await (running ? check(running) : withPlanner(database, check))
   return database.transaction().execute(async (transaction) => {
     if ((await readCounter(transaction, 'kit')) !== revision) {
-      throw new Refusal('someone else changed the kit at the same moment. Save it again.', 'conflict')
+      throw new Refusal('someone else changed the catalog at the same moment. Save it again.', 'conflict')
     }
     const version = await saveEntry(transaction, kind, name, text && withLineFeeds(text), by)
     await record(transaction, by, `${text === null ? 'remove' : 'save'} ${kind}`, name, { version })

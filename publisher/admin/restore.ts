@@ -19,6 +19,7 @@ import {
   readKeys,
   record,
   withDatabase,
+  writeSetting,
 } from '../store/index.ts'
 import { FILES_TABLE, KEY_FILES, removeStore } from './backup.ts'
 import { fillFolder } from './init.ts'
@@ -81,6 +82,7 @@ async function resume(database: Database): Promise<Omit<RestoreReport, 'name'>> 
   await sql`drop table ${sql.id(FILES_TABLE)}`.execute(database)
   const free = MAX_ORGANIZATIONS - (await readCounter(database, 'organization'))
   await advance(database, 'organization', Math.min(SKIPPED_NUMBERS, Math.floor(free / 4)))
+  await writeSetting(database, 'restored', String(Date.now()))
   // They have most likely gone out since, and their warning may have been cancelled.
   const { numUpdatedRows } = await database
     .updateTable('deliveries')

@@ -36,7 +36,9 @@ export async function currentBulletins(
   version: number,
   authority: Authority,
 ): Promise<Bulletin[]> {
-  const { devices, since } = await revokedDevices(database)
+  const { devices, since: listedSince } = await revokedDevices(database)
+  // A restored store has forgotten some devices, and could not name them if they were lost.
+  const since = Math.max(listedSince, Number((await readSetting(database, 'restored')) ?? 0))
   const [open, listen] = [await isOpen(database), await clientsListen(database)]
   return [
     ...(await listRevocations(database)).map(({ data }): Bulletin => ({ kind: 'revocation', data })),

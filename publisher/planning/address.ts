@@ -130,7 +130,8 @@ class Router {
             this.routes.push(this.#route(message, person, contact, { organization, step, delayMs }))
         }
         // For a warning that is not urgent, the next step comes soon enough.
-        const standsIn = steps[0]?.length === 0 && this.#isUrgent(message)
+        const waitsForClient = media !== undefined && rank === 0 && (first > 0 || steps[0]?.length === 0)
+        const standsIn = waitsForClient && this.#isUrgent(message)
         if (standsIn) this.#standIn(message, person, organization)
         if (standsIn || (first === 0 && steps[0]?.length)) this.#told[message]?.add(person.number)
         next = Math.max(next, first + steps.length)

@@ -220,7 +220,9 @@ test('an alert that arrives after its own cancellation is never sent', async () 
 test('a person at risk hears by their client, and a relay cannot tell that they are', async () => {
   const { dispatch } = await confirm(flood('personal', ['35,-117 1']))
   await heard(dispatch, 'live')
-  expect(await eoc.deliveries(dispatch)).toEqual([])
+  const states = async () =>
+    (await eoc.call(`GET dispatches/${dispatch}/deliveries`)).deliveries.map(({ state }) => state)
+  await expect.poll(states, { message: "the client's receipt spares the call" }).toEqual(['spared'])
   const { notices } = await loadPayload(eoc.database, dispatch)
   const trust = { root: eoc.installation.authority.root, crypto: nodeCrypto }
   const groups = notices.flatMap(
@@ -374,6 +376,7 @@ describe('a fast policy', () => {
     expect((await eoc.deliveries(dispatch)).map(({ kind, step }) => `${kind} ${step}`).sort()).toEqual([
       'email 0',
       'sms 0',
+      'voice 0',
       'voice 1',
       'webhook 0',
     ])
@@ -416,7 +419,7 @@ describe('a fast policy', () => {
     await eoc.restart()
     const [{ id }] = (await eoc.call('GET dispatches')).dispatches
     const kinds = async () => (await eoc.deliveries(id)).map(({ kind }) => kind).sort()
-    await expect.poll(kinds).toEqual(['email', 'sms', 'voice', 'webhook'])
+    await expect.poll(kinds).toEqual(['email', 'sms', 'voice', 'voice', 'webhook'])
   })
 })
 
