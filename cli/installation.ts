@@ -1,5 +1,4 @@
-import type { Installation } from '../publisher/index.ts'
-import { openInstallation } from '../publisher/index.ts'
+import { type Installation, openInstallation } from '../publisher/index.ts'
 import { opened } from './lifetime.ts'
 import type { DataOptions } from './options.ts'
 

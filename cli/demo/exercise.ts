@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { wordsOf } from '../../client/popups.ts'
 import type { Warning } from '../../core/inbox.ts'
-import type { InboxMessage } from '../../publisher/index.ts'
-import { readInbox } from '../../publisher/index.ts'
+import { type InboxMessage, readInbox } from '../../publisher/index.ts'
 import type { DemoNetwork } from './network.ts'
 import { type Played, playStep, type Step, surprises } from './scenarios.ts'
 

@@ -2,8 +2,7 @@ import type { Command } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
 import { lookUpAreas } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, local } from '../options.ts'
+import { examples, type LocalOptions, local } from '../options.ts'
 import { report, table } from '../output.ts'
 
 export function define(command: Command): void {

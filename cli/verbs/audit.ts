@@ -2,8 +2,7 @@ import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import { readAudit, verifyAudit } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { localVerbs } from '../options.ts'
+import { type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText } from '../output.ts'
 
 const LISTED_ENTRIES = 200

@@ -1,8 +1,7 @@
 import type { Command } from 'commander'
 import { backUp } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, local } from '../options.ts'
+import { examples, type LocalOptions, local } from '../options.ts'
 import { report, warn } from '../output.ts'
 
 export function define(command: Command): void {

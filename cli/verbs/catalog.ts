@@ -12,8 +12,7 @@ import {
 } from '../../publisher/index.ts'
 import { readUtf8 } from '../files.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { localVerbs } from '../options.ts'
+import { type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
 /** All parts of the catalog are kept alike, so their verbs are alike. */

@@ -14,8 +14,7 @@ import {
   webhookPublicKey,
 } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs } from '../options.ts'
+import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
 const EXAMPLES = (await exampleUrls()).map((url) => `tocsin channel add NAME '${url}'`)

@@ -6,8 +6,7 @@ import type { CodepageSummary } from '../../publisher/index.ts'
 import { addCodepage, COMMAND_LINE, listCodepages, removeCodepage } from '../../publisher/index.ts'
 import { readCodepage, readText } from '../codepage-files.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs } from '../options.ts'
+import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, warn } from '../output.ts'
 
 const MAX_SOURCE_BYTES = 2 ** 20

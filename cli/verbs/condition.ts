@@ -9,8 +9,7 @@ import {
   reportCondition,
 } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs } from '../options.ts'
+import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
 type Options = LocalOptions & { of: string; likelihood?: string; minutes?: string }

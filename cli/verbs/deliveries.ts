@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander'
 import { counted, oneLine } from '../../core/text/plain.ts'
-import type { DeliveryReport } from '../../publisher/index.ts'
-import { DELIVERY_STATES, deliveriesCsv } from '../../publisher/index.ts'
+import { DELIVERY_STATES, type DeliveryReport, deliveriesCsv } from '../../publisher/index.ts'
 import { examples } from '../options.ts'
 import { report, table } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'

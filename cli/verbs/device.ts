@@ -1,8 +1,7 @@
 import type { Command } from 'commander'
 import { listDevices, revokeDevice } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { localVerbs } from '../options.ts'
+import { type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText } from '../output.ts'
 
 export function define(command: Command): void {

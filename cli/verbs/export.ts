@@ -3,11 +3,9 @@ import { extname } from 'node:path'
 import { Argument, type Command, Option } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
-import type { Export } from '../../publisher/index.ts'
-import { EXPORT_FORMATS, EXPORT_KINDS, exportDirectory } from '../../publisher/index.ts'
+import { EXPORT_FORMATS, EXPORT_KINDS, type Export, exportDirectory } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, local } from '../options.ts'
+import { examples, type LocalOptions, local } from '../options.ts'
 import { report } from '../output.ts'
 
 type Options = LocalOptions & Partial<Export>

@@ -13,8 +13,7 @@ import {
 } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs, parsed, repeated } from '../options.ts'
+import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
 const SHOWN_ENTRIES = 50

@@ -4,8 +4,7 @@ import type { ImportKind, ImportOptions } from '../../publisher/index.ts'
 import { COMMAND_LINE, parseFilter, runImport } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs, repeated } from '../options.ts'
+import { examples, type LocalOptions, localVerbs, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 
 const LISTED_SKIPS = 20

@@ -1,8 +1,7 @@
 import type { Command } from 'commander'
 import { toHex } from '../../core/bytes.ts'
 import { checkUnused, createInstallation } from '../../publisher/index.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, local } from '../options.ts'
+import { examples, type LocalOptions, local } from '../options.ts'
 import { report } from '../output.ts'
 import { readPassword } from '../password.ts'
 

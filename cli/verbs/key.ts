@@ -17,8 +17,7 @@ import {
 } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs, parsed, repeated } from '../options.ts'
+import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../options.ts'
 import { report } from '../output.ts'
 
 type Options = LocalOptions & { root?: string }

@@ -1,8 +1,7 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import { moveStore } from '../../publisher/index.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, local } from '../options.ts'
+import { examples, type LocalOptions, local } from '../options.ts'
 import { report } from '../output.ts'
 
 export function define(command: Command): void {

@@ -8,8 +8,7 @@ import {
 } from '../../publisher/index.ts'
 import { readUtf8 } from '../files.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs } from '../options.ts'
+import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report } from '../output.ts'
 
 export function define(command: Command): void {

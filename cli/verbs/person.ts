@@ -15,8 +15,7 @@ import {
   staleContacts,
 } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs, parsed, repeated } from '../options.ts'
+import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table } from '../output.ts'
 
 type Address = Pick<Contact, 'channel' | 'address'>

@@ -2,8 +2,7 @@ import type { Command } from 'commander'
 import { parseDecimal } from '../../core/text/plain.ts'
 import { COMMAND_LINE, changeSettings, readSettings } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, local } from '../options.ts'
+import { examples, type LocalOptions, local } from '../options.ts'
 import { report, table } from '../output.ts'
 
 const SETTINGS = ['timeZone', 'secondPersonSeverity', 'secondPersonAudience'] as const

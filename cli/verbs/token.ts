@@ -1,9 +1,7 @@
 import { type Command, Option } from 'commander'
-import type { TokenRole } from '../../publisher/index.ts'
-import { addToken, removeToken, TOKEN_ROLES } from '../../publisher/index.ts'
+import { addToken, removeToken, TOKEN_ROLES, type TokenRole } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs } from '../options.ts'
+import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report } from '../output.ts'
 
 export function define(command: Command): void {

@@ -1,10 +1,8 @@
 import { type Command, Option } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import type { UserRole } from '../../publisher/index.ts'
-import { addUser, revokeUser, USER_ROLES } from '../../publisher/index.ts'
+import { addUser, revokeUser, USER_ROLES, type UserRole } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
-import type { LocalOptions } from '../options.ts'
-import { examples, localVerbs, repeated } from '../options.ts'
+import { examples, type LocalOptions, localVerbs, repeated } from '../options.ts'
 import { report } from '../output.ts'
 import { readPassword } from '../password.ts'
 

@@ -7,10 +7,8 @@ import {
   organizationsByUser,
 } from '../directory/membership.ts'
 import { lookUpPerson } from '../directory/people.ts'
-import type { UserRole } from '../model/roles.ts'
-import { COMMAND_LINE } from '../model/roles.ts'
-import type { Database } from '../store/index.ts'
-import { insertNew, record } from '../store/index.ts'
+import { COMMAND_LINE, type UserRole } from '../model/roles.ts'
+import { type Database, insertNew, record } from '../store/index.ts'
 import { hashPassword } from './passwords.ts'
 
 declare module '../store/tables.ts' {

@@ -1,9 +1,7 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { CatalogChange } from '../catalog/change.ts'
-import { withChange, withLineFeeds } from '../catalog/change.ts'
+import { type CatalogChange, withChange, withLineFeeds } from '../catalog/change.ts'
 import { readCatalog, saveEntry } from '../catalog/entries.ts'
-import type { Planner } from '../planning/planner.ts'
-import { withPlanner } from '../planning/planner.ts'
+import { type Planner, withPlanner } from '../planning/planner.ts'
 import { type Database, readCounter, record } from '../store/index.ts'
 
 /** Refuses a change with which the catalog would not load, and returns warnings about one with which it would. */

@@ -1,6 +1,5 @@
 import type { MapSettings } from '../api/index.ts'
-import type { Database } from '../store/index.ts'
-import { readSetting, record, writeSetting } from '../store/index.ts'
+import { type Database, readSetting, record, writeSetting } from '../store/index.ts'
 
 export async function readMapSettings(database: Database): Promise<MapSettings> {
   return JSON.parse((await readSetting(database, 'map')) ?? '{}')

@@ -1,6 +1,5 @@
 import { messageOf } from '../../core/refusal.ts'
-import type { RoutineOptions } from '../../node/routine.ts'
-import { Routine } from '../../node/routine.ts'
+import { Routine, type RoutineOptions } from '../../node/routine.ts'
 
 /** Repeats `work`, and of a run of failures tells only the first. `failing` says what is then amiss. */
 export function upkeep(

@@ -1,6 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { CatalogEntries, CatalogKind } from '../model/catalog.ts'
-import { CATALOG_LISTS, MAX_ENTRY_BYTES } from '../model/catalog.ts'
+import { CATALOG_LISTS, type CatalogEntries, type CatalogKind, MAX_ENTRY_BYTES } from '../model/catalog.ts'
 import { noSuchEntry } from './entries.ts'
 
 export interface CatalogChange {

@@ -1,8 +1,7 @@
 import { builtInCodepage, type Codepage, codepageId, parseCodepage } from '../../core/mxml/codepage.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { CodepageSummary } from '../api/index.ts'
-import type { Database } from '../store/index.ts'
-import { deleteRows, insertRows, record } from '../store/index.ts'
+import { type Database, deleteRows, insertRows, record } from '../store/index.ts'
 
 /** Every client keeps them all. */
 const MAX_CODEPAGES = 16

@@ -1,9 +1,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { EntryVersion } from '../api/index.ts'
-import type { CatalogEntries, CatalogEntry, CatalogKind } from '../model/catalog.ts'
-import { CATALOG_LISTS } from '../model/catalog.ts'
-import type { Tables } from '../store/index.ts'
-import { advance, type Database } from '../store/index.ts'
+import { CATALOG_LISTS, type CatalogEntries, type CatalogEntry, type CatalogKind } from '../model/catalog.ts'
+import { advance, type Database, type Tables } from '../store/index.ts'
 
 const LISTED_VERSIONS = 200
 

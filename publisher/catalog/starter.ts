@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join, parse } from 'node:path'
-import type { CatalogKind } from '../model/catalog.ts'
-import { CATALOG_LISTS } from '../model/catalog.ts'
+import { CATALOG_LISTS, type CatalogKind } from '../model/catalog.ts'
 import type { Database } from '../store/index.ts'
 import { saveEntry } from './entries.ts'
 

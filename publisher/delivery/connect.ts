@@ -1,7 +1,6 @@
 import { messageOf } from '../../core/refusal.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
-import type { Installation } from '../store/index.ts'
-import { grouped } from '../store/index.ts'
+import { grouped, type Installation } from '../store/index.ts'
 import { recordReport } from './answers.ts'
 import type { Channel } from './channels/channels.ts'
 import type { AttachmentsOf, Gateway, Report } from './gateway/driver.ts'

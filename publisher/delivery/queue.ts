@@ -1,8 +1,7 @@
 // The outbox as release sees it. Its functions run inside the caller's transaction.
 
 import type { Delivery, DispatchHead } from '../model/delivery.ts'
-import type { Database } from '../store/index.ts'
-import { batches, insertRows } from '../store/index.ts'
+import { batches, type Database, insertRows } from '../store/index.ts'
 import { storedChannels } from './channels/channels.ts'
 import { DeliveryRows } from './rows.ts'
 

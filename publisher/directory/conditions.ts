@@ -1,11 +1,9 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import { readCatalog } from '../catalog/entries.ts'
-import type { Condition } from '../model/directory.ts'
-import { HERE } from '../model/directory.ts'
+import { type Condition, HERE } from '../model/directory.ts'
 import { policyWord } from '../model/fields.ts'
-import type { Database } from '../store/index.ts'
-import { deleteRows, record, upsert } from '../store/index.ts'
+import { type Database, deleteRows, record, upsert } from '../store/index.ts'
 import { lookUpOrganization } from './organizations.ts'
 
 const MAX_CONDITIONS = 5000

@@ -1,8 +1,7 @@
 import { hash, randomInt } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import type { Contact } from '../model/directory.ts'
-import type { Database } from '../store/index.ts'
-import { deleteRows } from '../store/index.ts'
+import { type Database, deleteRows } from '../store/index.ts'
 import { findPerson, writePeople } from './people.ts'
 
 export const CODE_LIFETIME_MS = 30 * 60_000

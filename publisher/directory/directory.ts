@@ -1,6 +1,5 @@
 import { PointIndex } from '../../core/geo/point-index.ts'
-import type { Located, Organization } from '../model/directory.ts'
-import { isLocated } from '../model/directory.ts'
+import { isLocated, type Located, type Organization } from '../model/directory.ts'
 import { Areas } from './areas/areas.ts'
 import type { AreaRecords } from './areas/record.ts'
 

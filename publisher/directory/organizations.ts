@@ -1,8 +1,7 @@
 import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { Organization } from '../model/directory.ts'
-import type { Database, Tables } from '../store/index.ts'
-import { advance, listOf, record, updateRows } from '../store/index.ts'
+import { advance, type Database, listOf, record, type Tables, updateRows } from '../store/index.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {

@@ -1,6 +1,5 @@
 import type { Call } from '../api/index.ts'
-import type { Database } from '../store/index.ts'
-import { listOf } from '../store/index.ts'
+import { type Database, listOf } from '../store/index.ts'
 import { personFromRow } from './people.ts'
 import { ANY_HAZARD } from './person.ts'
 

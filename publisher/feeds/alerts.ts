@@ -3,8 +3,7 @@ import type { FeedEntry } from '../../core/cap/feed.ts'
 import { quoted } from '../../core/text/plain.ts'
 import type { InputFile } from '../model/event.ts'
 import type { Handled } from './history.ts'
-import type { AlertSummary } from './listing.ts'
-import { summaryOfAlert } from './listing.ts'
+import { type AlertSummary, summaryOfAlert } from './listing.ts'
 import type { Round } from './round.ts'
 
 const LINK = { timeoutMs: 10_000, maxBytes: 16 * 2 ** 20 }

@@ -1,10 +1,8 @@
-import type { GuardedRequest, GuardedResponse } from '../../node/guarded-fetch.ts'
-import { guardedFetch, httpUrl } from '../../node/guarded-fetch.ts'
+import { type GuardedRequest, type GuardedResponse, guardedFetch, httpUrl } from '../../node/guarded-fetch.ts'
 import type { FeedSettings } from '../api/index.ts'
 import { retryAfterMs } from '../delivery/gateway/http.ts'
 import type { InputFile } from '../model/event.ts'
-import type { Feed } from './sources.ts'
-import { shownUrl } from './sources.ts'
+import { type Feed, shownUrl } from './sources.ts'
 
 const FEED = { timeoutMs: 30_000, maxBytes: 64 * 2 ** 20 }
 const MAX_RETRY_AFTER_MS = 60 * 60_000

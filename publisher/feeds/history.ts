@@ -1,8 +1,7 @@
 import { hash } from 'node:crypto'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
-import type { Database, Tables } from '../store/index.ts'
-import { batches, upsert } from '../store/index.ts'
+import { batches, type Database, type Tables, upsert } from '../store/index.ts'
 
 /** An entry is forgotten this long after the feed last listed it, and an event this long after its last revision. */
 const KEEP_MS = 90 * DAY_MS

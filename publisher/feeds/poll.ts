@@ -7,8 +7,7 @@ import { fetchFeed, StatusError } from './fetch.ts'
 import { digestOf, type EntryRow, FeedHistory } from './history.ts'
 import { listingOf } from './listing.ts'
 import { takeQuakes } from './quakes.ts'
-import type { PollContext } from './round.ts'
-import { roundOf } from './round.ts'
+import { type PollContext, roundOf } from './round.ts'
 import type { Feed } from './sources.ts'
 
 /** Short, since a feed is likeliest to fail during the very emergency that it reports. */

@@ -2,8 +2,7 @@ import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { feedSettings } from '../api/feeds.ts'
 import type { FeedSettings, FeedStatus } from '../api/index.ts'
-import type { Database, Tables } from '../store/index.ts'
-import { deleteRows, record, upsert } from '../store/index.ts'
+import { type Database, deleteRows, record, type Tables, upsert } from '../store/index.ts'
 import { FeedHistory } from './history.ts'
 
 const MAX_FEEDS = 200

@@ -1,10 +1,8 @@
-import type { ZodType } from 'zod'
-import { z } from 'zod'
+import { type ZodType, z } from 'zod'
 import { mendTime } from '../../core/cap/time.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseDecimal, quoted } from '../../core/text/plain.ts'
-import type { XmlElement, XmlFile } from '../../core/text/xml.ts'
-import { textAt } from '../../core/text/xml.ts'
+import { textAt, type XmlElement, type XmlFile } from '../../core/text/xml.ts'
 
 // What several event formats have in common.
 

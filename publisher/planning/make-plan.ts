@@ -1,6 +1,5 @@
 import type { HazardEvent } from '../model/event.ts'
-import type { Addressing } from '../model/plan.ts'
-import { BLANK, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
+import { type Addressing, BLANK, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
 import { address } from './address.ts'
 import { emptyLists, nobodyIn } from './compose/cautions.ts'
 import { tailor } from './compose/merging.ts'

@@ -11,8 +11,7 @@ import { allOrganizations } from '../directory/organizations.ts'
 import { type RosterData, readRoster } from '../directory/roster.ts'
 import type { CatalogEntries } from '../model/catalog.ts'
 import type { Organization } from '../model/directory.ts'
-import type { Database } from '../store/index.ts'
-import { readCounters, readSettings } from '../store/index.ts'
+import { type Database, readCounters, readSettings } from '../store/index.ts'
 import type { Knowledge } from './policy/knowledge.ts'
 
 const MAX_WAITING = 32

@@ -5,8 +5,7 @@ import type { Installation } from '../store/index.ts'
 import type { AlertHead } from './alerts.ts'
 import { findDispatch } from './dispatches.ts'
 import { remainingMs } from './follow-up.ts'
-import type { StoredPlan } from './plans.ts'
-import { loadOutline } from './plans.ts'
+import { loadOutline, type StoredPlan } from './plans.ts'
 
 /** `as` names a dispatch that exists. Without it, the head is that of one made now. */
 export async function alertHeadOf(

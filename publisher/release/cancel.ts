@@ -10,10 +10,8 @@ import { dispatchesOf, inForce, loadSent, withForerunners } from './history.ts'
 import { type Actor, checkMove, dispatchSubject, MOVES } from './moves.ts'
 import { draftPlan, supersedePlans } from './plans.ts'
 import { propose } from './proposal.ts'
-import type { Services } from './release.ts'
-import { confirmPlan, crowded, MAX_ATTEMPTS, send } from './release.ts'
-import type { Outcome, Submitter } from './submitter.ts'
-import { actorOf, nothing } from './submitter.ts'
+import { confirmPlan, crowded, MAX_ATTEMPTS, type Services, send } from './release.ts'
+import { actorOf, nothing, type Outcome, type Submitter } from './submitter.ts'
 
 export interface Retraction {
   dispatch: string

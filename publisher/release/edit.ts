@@ -1,8 +1,7 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, oneLine } from '../../core/text/plain.ts'
-import type { Language } from '../catalog/language.ts'
-import { readLanguages } from '../catalog/language.ts'
+import { type Language, readLanguages } from '../catalog/language.ts'
 import { languageTag } from '../model/fields.ts'
 import type { Message, Plan, Wording } from '../model/plan.ts'
 import { stamp } from '../planning/compose/words.ts'
@@ -10,8 +9,7 @@ import { withoutDropOuts } from './follow-up.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { type Actor, checkMove, planSubject } from './moves.ts'
 import { hashesOf, type StoredPlan, splitPlan } from './plans.ts'
-import type { Services } from './release.ts'
-import { changed, changePlan } from './release.ts'
+import { changed, changePlan, type Services } from './release.ts'
 
 const MAX_NOTES = 200
 const MAX_NAMED = 10

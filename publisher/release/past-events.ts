@@ -1,8 +1,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { PastEvent } from '../api/index.ts'
 import type { InputFile, Submission } from '../model/event.ts'
-import type { Database } from '../store/index.ts'
-import { insertNew, insertRows } from '../store/index.ts'
+import { type Database, insertNew, insertRows } from '../store/index.ts'
 
 const MAX_KEPT = 100
 /** Writing more would hold up the store for an early warning. */

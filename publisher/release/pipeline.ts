@@ -8,10 +8,8 @@ import { cancelEarlier } from './cancel.ts'
 import { releaseEarlyWarning } from './fast.ts'
 import { dispatchesOf, linkEvent } from './history.ts'
 import { draftRevision, ifNeedless, propose, whyItWaits } from './proposal.ts'
-import type { Services } from './release.ts'
-import { confirmPlan, releasedAlready } from './release.ts'
-import type { Outcome, Submitter } from './submitter.ts'
-import { actorOf, nothing } from './submitter.ts'
+import { confirmPlan, releasedAlready, type Services } from './release.ts'
+import { actorOf, nothing, type Outcome, type Submitter } from './submitter.ts'
 
 /** A large plan takes longer to store than a small one, and must not land on top of its own later revision. */
 const revisions = new KeyedQueue()

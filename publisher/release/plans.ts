@@ -7,8 +7,7 @@ import type { PlanListing } from '../api/index.ts'
 import { paced, slicesOf } from '../background/slices.ts'
 import type { PlanState } from '../model/plan.ts'
 import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
-import type { Database, Tables } from '../store/index.ts'
-import { insertRows, updateRows } from '../store/index.ts'
+import { type Database, insertRows, type Tables, updateRows } from '../store/index.ts'
 import { pack, unpack } from './packing.ts'
 
 /** A plan that nobody confirmed in this time describes a situation that has moved on. */

@@ -1,6 +1,5 @@
 import type { DeliveryPreview, EventPreview, PlanPreview } from '../api/index.ts'
-import type { CatalogChange } from '../catalog/change.ts'
-import { withChange } from '../catalog/change.ts'
+import { type CatalogChange, withChange } from '../catalog/change.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import { readLanguages } from '../catalog/language.ts'
 import { listChannels, loadChannels, previewDelivery } from '../delivery/channels/channels.ts'

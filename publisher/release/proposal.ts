@@ -1,9 +1,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Submission } from '../model/event.ts'
-import type { Plan } from '../model/plan.ts'
-import { isEmpty } from '../model/plan.ts'
-import type { Database } from '../store/index.ts'
-import { readSettings, record } from '../store/index.ts'
+import { isEmpty, type Plan } from '../model/plan.ts'
+import { type Database, readSettings, record } from '../store/index.ts'
 import type { StoredDispatch } from './dispatches.ts'
 import { withoutDropOuts } from './follow-up.ts'
 import { dispatchesOf, following, inForce, isOvertaken } from './history.ts'
@@ -20,8 +18,7 @@ import {
   supersedePlans,
 } from './plans.ts'
 import { whyUnsendable } from './release.ts'
-import type { Outcome, Submitter } from './submitter.ts'
-import { nothing } from './submitter.ts'
+import { nothing, type Outcome, type Submitter } from './submitter.ts'
 
 const MAX_WAITING_PLANS = 1000
 /** The plan as the successor of what is in force. Someone else's alert goes along as it came. */

@@ -3,8 +3,7 @@ import { sql } from 'kysely'
 import { DAY_MS } from '../../core/time.ts'
 import { forgetExpiredSessions } from '../accounts/credentials.ts'
 import { pruneDeliveries } from '../delivery/sweep.ts'
-import type { Database } from '../store/index.ts'
-import { deleteRows, deleteSlowly, PAUSE_MS, record } from '../store/index.ts'
+import { type Database, deleteRows, deleteSlowly, PAUSE_MS, record } from '../store/index.ts'
 
 /**
  * Removes the bulk of each dispatch that expired more than `keepDays` ago, and the plans of that age that

@@ -1,6 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Database } from '../store/index.ts'
-import { record } from '../store/index.ts'
+import { type Database, record } from '../store/index.ts'
 import { findDispatch } from './dispatches.ts'
 import { following, inForce } from './history.ts'
 import { shareEvent } from './past-events.ts'

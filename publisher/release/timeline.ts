@@ -1,6 +1,5 @@
 import type { Decision } from '../api/index.ts'
-import type { Database } from '../store/index.ts'
-import { readAuditAbout } from '../store/index.ts'
+import { type Database, readAuditAbout } from '../store/index.ts'
 import { findDispatch } from './dispatches.ts'
 import { dispatchesOf } from './history.ts'
 import { loadOutline } from './plans.ts'

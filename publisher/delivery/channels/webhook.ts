@@ -19,8 +19,7 @@ import {
 import { retryAfterMs } from '../gateway/http.ts'
 import { answerLink, asksForAnswer, publisherOf } from '../gateway/links.ts'
 import { essentials } from '../gateway/phrases.ts'
-import type { SecretFor } from '../gateway/secrets.ts'
-import { loadSecrets } from '../gateway/secrets.ts'
+import { loadSecrets, type SecretFor } from '../gateway/secrets.ts'
 
 const MAX_ANSWER_BYTES = 1024 * 1024
 

@@ -2,8 +2,7 @@
 
 import { inLanguageOf } from '../../../core/text/language.ts'
 import { deChannels } from '../../../core/text/phrases/de.ts'
-import type { ChannelPhrases } from '../../../core/text/phrases/en.ts'
-import { enChannels } from '../../../core/text/phrases/en.ts'
+import { type ChannelPhrases, enChannels } from '../../../core/text/phrases/en.ts'
 import { esChannels } from '../../../core/text/phrases/es.ts'
 import { frChannels } from '../../../core/text/phrases/fr.ts'
 import { ruChannels } from '../../../core/text/phrases/ru.ts'

@@ -1,6 +1,5 @@
 import { createHmac, hash, randomBytes, timingSafeEqual } from 'node:crypto'
-import type { Database } from '../../store/index.ts'
-import { settleSetting } from '../../store/index.ts'
+import { type Database, settleSetting } from '../../store/index.ts'
 import type { GatewayContext } from './driver.ts'
 
 const SETTING = 'outbox-secret'

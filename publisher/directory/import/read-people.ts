@@ -2,8 +2,7 @@ import { parseOrRefuse } from '../../../core/refusal.ts'
 import { quoted } from '../../../core/text/plain.ts'
 import type { ContactChannel, Filter } from '../../model/directory.ts'
 import { type PersonInput, personInput } from '../person.ts'
-import type { Leftovers } from './columns.ts'
-import { type Cells, chooseColumn, findColumn, type Table, takeRows } from './columns.ts'
+import { type Cells, chooseColumn, findColumn, type Leftovers, type Table, takeRows } from './columns.ts'
 
 const CONTACT_HEADINGS: Record<ContactChannel, string[]> = {
   sms: ['sms', 'mobile', 'mobile phone', 'mobile number', 'cell', 'cell phone'],

@@ -1,7 +1,6 @@
 import { Refusal } from '../../../core/refusal.ts'
 import { MAX_ORGANIZATIONS } from '../../../core/wire/notice.ts'
-import type { Tables } from '../../store/index.ts'
-import { advance, type Database, upsert } from '../../store/index.ts'
+import { advance, type Database, type Tables, upsert } from '../../store/index.ts'
 import type { PlaceRecord } from './read-places.ts'
 
 type Row = Tables['organizations']

@@ -3,8 +3,7 @@ import { KM_PER_DEGREE, KM_PER_MILE, longitudeNear, type Position } from '../../
 import type { Shape } from '../../../core/geo/shape.ts'
 import { parseOrRefuse, Refusal } from '../../../core/refusal.ts'
 import { CONTAINERS, type Distances, findSubstance, type Substance } from '../../catalog/substance.ts'
-import type { Condition } from '../../model/directory.ts'
-import { HERE } from '../../model/directory.ts'
+import { type Condition, HERE } from '../../model/directory.ts'
 import type { FactValue, HazardEvent } from '../../model/event.ts'
 import { isDaylight } from './daylight.ts'
 

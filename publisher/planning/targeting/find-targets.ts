@@ -3,8 +3,7 @@ import type { Action, ActionKind, RuleOutcome } from '../../model/action.ts'
 import type { Signal, Trace } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import type { Situation } from '../policy/situation.ts'
-import type { Choice, Target } from './targeting.ts'
-import { byPriority, Targeting } from './targeting.ts'
+import { byPriority, type Choice, type Target, Targeting } from './targeting.ts'
 
 /** Who each action of the rules is for. */
 export interface Targets {

@@ -1,8 +1,7 @@
 import { messageOf, Refusal } from '../../../../core/refusal.ts'
 import { oneLine, shorten } from '../../../../core/text/plain.ts'
 import { Setback } from '../../gateway/driver.ts'
-import type { HttpRequest } from '../../gateway/http.ts'
-import { HttpGateway, setbackOf } from '../../gateway/http.ts'
+import { HttpGateway, type HttpRequest, setbackOf } from '../../gateway/http.ts'
 
 /** Returns a status of success, or one of those `expected`. */
 export async function callGateway(

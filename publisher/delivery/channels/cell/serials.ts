@@ -1,8 +1,7 @@
 import { serialNumber } from '../../../../core/cbs/pages.ts'
 import { DAY_MS } from '../../../../core/time.ts'
 import type { DispatchHead } from '../../../model/delivery.ts'
-import type { Database } from '../../../store/index.ts'
-import { insertRows } from '../../../store/index.ts'
+import { type Database, insertRows } from '../../../store/index.ts'
 import { Setback } from '../../gateway/driver.ts'
 
 const CODES = 1024

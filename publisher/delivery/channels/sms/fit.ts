@@ -1,5 +1,4 @@
-import type { CountryCode } from 'libphonenumber-js'
-import { isSupportedCountry } from 'libphonenumber-js'
+import { type CountryCode, isSupportedCountry } from 'libphonenumber-js'
 import { Refusal } from '../../../../core/refusal.ts'
 import { preferGsm } from '../../../../core/sms/alphabet.ts'
 import { type Segments, segment } from '../../../../core/sms/segments.ts'
