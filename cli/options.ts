@@ -1,6 +1,7 @@
 import { homedir } from 'node:os'
 import { join } from 'node:path'
 import { type Command, InvalidArgumentError, Option } from 'commander'
+import { fromHex } from '../core/bytes.ts'
 import { type Position, positionFault } from '../core/geo/position.ts'
 import { messageOf, Refusal } from '../core/refusal.ts'
 import { parseDecimal } from '../core/text/plain.ts'
@@ -72,6 +73,11 @@ export function parsePosition(text: string): Position {
   const fault = positionFault([longitude, latitude])
   if (fault) throw new Refusal(`The ${fault}. Latitude comes first.`)
   return [longitude, latitude]
+}
+
+export function parseKey(text: string): Uint8Array {
+  if (!/^[\da-f]{64}$/i.test(text)) throw new Refusal('A key is 64 hexadecimal digits.')
+  return fromHex(text)
 }
 
 export function examples(...lines: string[]): string {

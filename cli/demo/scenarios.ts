@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { callPublisher } from '../../node/publisher-api.ts'
-import type { PlanReport } from '../../publisher/index.ts'
+import type { PlanReport, PlanView, Submitted } from '../../publisher/index.ts'
 import { examplePath } from './examples.ts'
 
 /** One step of examples/scenarios.json. */
@@ -37,15 +37,11 @@ export async function playStep(
   { event, conditions = [] }: Step,
 ): Promise<Played> {
   for (const body of conditions) await callPublisher(url, 'conditions', { body, token })
-  const handed = await callPublisher<{ plan: string; dispatch?: string }>(url, 'events?exercise=true', {
+  const handed = await callPublisher<Submitted>(url, 'events?exercise=true', {
     body: eventForm(readFileSync(examplePath(event))),
     token: sourceToken,
   })
-  const view = await callPublisher<PlanReport & { plan: string; digest: string }>(
-    url,
-    `plans/${handed.plan}`,
-    { token },
-  )
+  const view = await callPublisher<PlanView>(url, `plans/${handed.plan}`, { token })
   if (handed.dispatch) return { ...view, dispatch: handed.dispatch, confirmed: false }
   const body = { digest: view.digest }
   const { dispatch } = await callPublisher<{ dispatch: string }>(url, `plans/${handed.plan}/release`, {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { Refusal } from '../../core/refusal.ts'
 import { lookUpAreas } from '../../publisher/index.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf } from '../installation.ts'
 import { examples, type LocalOptions, local } from '../options.ts'
 import { report, table } from '../output.ts'
 
@@ -15,8 +15,7 @@ export function define(command: Command): void {
       examples('tocsin area SAME:006059', 'tocsin area --at 33.68,-117.79', 'tocsin area --within FIPS:06'),
     )
     .action(async (code: string | undefined, options: LocalOptions & { at?: string; within?: string }) => {
-      const { database } = await installationOf(options)
-      const areas = await lookUpAreas(database, { ...options, code })
+      const areas = await lookUpAreas(await databaseOf(options), { ...options, code })
       if (areas.length === 0 && !options.json)
         throw new Refusal('no known area matches. Add more with "tocsin import areas".')
       report(options, { areas }, table(areas.map((area) => [area.code, area.level, area.name])))

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import { readAudit, verifyAudit } from '../../publisher/index.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, installationOf } from '../installation.ts'
 import { type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText } from '../output.ts'
 
@@ -26,8 +26,7 @@ export function define(command: Command): void {
   verb('verify', 'Check that no entry was altered or removed.')
     .option('--anchor <hash>', 'a hash from an earlier run, which the log must still contain')
     .action(async (options: LocalOptions & { anchor?: string }) => {
-      const { database } = await installationOf(options)
-      const { entries, head } = await verifyAudit(database, options.anchor)
+      const { entries, head } = await verifyAudit(await databaseOf(options), options.anchor)
       report(options, { entries, head }, [
         `The chain of ${counted(entries, 'entry', 'entries')} is whole.`,
         `Keep this elsewhere, and give it as --anchor next time: ${head}`,

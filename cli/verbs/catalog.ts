@@ -11,7 +11,7 @@ import {
   readEntry,
 } from '../../publisher/index.ts'
 import { readUtf8 } from '../files.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, installationOf, removing } from '../installation.ts'
 import { type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
@@ -25,15 +25,13 @@ export function define(command: Command, kind: CatalogKind): void {
   })
   verb('show <name> [version]', `Print a ${kind}, ready to edit and save.`).action(
     async (name: string, wanted: string | undefined, options: LocalOptions) => {
-      const { database } = await installationOf(options)
-      const entry = await readEntry(database, kind, name, wanted)
+      const entry = await readEntry(await databaseOf(options), kind, name, wanted)
       report(options, entry, entry.text.trimEnd())
     },
   )
   verb('history <name>', `List the versions of a ${kind}.`).action(
     async (name: string, options: LocalOptions) => {
-      const { database } = await installationOf(options)
-      const versions = await entryHistory(database, kind, name)
+      const versions = await entryHistory(await databaseOf(options), kind, name)
       const rows = versions.map(({ version, saved, author, text }) => {
         return [String(version), timeText(saved), `${text === null ? 'removed' : 'saved'} by ${author}`]
       })
@@ -52,10 +50,9 @@ export function define(command: Command, kind: CatalogKind): void {
       report(options, { [kind]: name, version }, `Saved the ${kind} "${name}" as version ${version}.`)
     })
   verb('remove <name>', `Take a ${kind} out of force.`).action(
-    async (name: string, options: LocalOptions) => {
-      const { database } = await installationOf(options)
-      await changeCatalog(database, { kind, name, text: null }, COMMAND_LINE)
-      report(options, { removed: name }, `Removed the ${kind} "${name}".`)
-    },
+    removing(
+      (database, name, by) => changeCatalog(database, { kind, name, text: null }, by),
+      (name) => `Removed the ${kind} "${name}".`,
+    ),
   )
 }

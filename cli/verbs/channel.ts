@@ -13,7 +13,7 @@ import {
   tryChannel,
   webhookPublicKey,
 } from '../../publisher/index.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, installationOf, removing } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
@@ -31,7 +31,9 @@ export function define(command: Command): void {
     .addHelpText('after', examples(...EXAMPLES))
     .action(add)
   verb('list', 'Show the channels, without their secrets.').action(list)
-  verb('remove <name>', 'Remove a channel. What it had queued goes to the next of its kind.').action(remove)
+  verb('remove <name>', 'Remove a channel. What it had queued goes to the next of its kind.').action(
+    removing(removeChannel, (name) => `Removed the channel "${name}".`),
+  )
   verb('test <name>', 'Send one text through a channel now, just as it is typed.')
     .requiredOption('--to <address>', 'a phone number, an e-mail address, a URL or SAME locations')
     .requiredOption('--text <text>', 'what to send')
@@ -53,18 +55,11 @@ async function add(name: string, url: string, options: LocalOptions & { replace?
 }
 
 async function list(options: LocalOptions): Promise<void> {
-  const { database } = await installationOf(options)
-  const channels = await listChannels(database)
+  const channels = await listChannels(await databaseOf(options))
   const rows = channels.map(({ name, kind, first, url, fault }) => {
     return [name, kind, first ? 'first' : 'standby', url, fault ? `FAILING: ${fault}` : '']
   })
   report(options, { channels }, table(rows, 'No channel is configured. See "tocsin channel add --help".'))
-}
-
-async function remove(name: string, options: LocalOptions): Promise<void> {
-  const { database } = await installationOf(options)
-  await removeChannel(database, name)
-  report(options, { removed: name }, `Removed the channel "${name}".`)
 }
 
 async function test(name: string, options: LocalOptions & Trial): Promise<void> {
@@ -76,14 +71,12 @@ async function test(name: string, options: LocalOptions & Trial): Promise<void> 
 }
 
 async function key(url: string, options: LocalOptions): Promise<void> {
-  const { database } = await installationOf(options)
-  const key = await webhookPublicKey(database, url)
+  const key = await webhookPublicKey(await databaseOf(options), url)
   report(options, { key }, key)
 }
 
 async function inbox(options: LocalOptions): Promise<void> {
-  const { database } = await installationOf(options)
-  const messages = await readInbox(database)
+  const messages = await readInbox(await databaseOf(options))
   const lines = messages.toReversed().flatMap(({ sent, kind, address, person, text }) => {
     return [
       '',

@@ -1,22 +1,15 @@
 import { type Command, InvalidArgumentError } from 'commander'
-import { type Codepage, codepageId, makeCodepage } from '../../core/mxml/codepage.ts'
+import { type Codepage, type CodepageOptions, codepageId, makeCodepage } from '../../core/mxml/codepage.ts'
 import { PROFILE_SCHEMA } from '../../core/mxml/profile-schema.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
 import type { CodepageSummary } from '../../publisher/index.ts'
 import { addCodepage, COMMAND_LINE, listCodepages, removeCodepage } from '../../publisher/index.ts'
 import { readCodepage, readText } from '../codepage-files.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, removing } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, warn } from '../output.ts'
 
 const MAX_SOURCE_BYTES = 2 ** 20
-
-interface MakeOptions {
-  region: string
-  version: number
-  bounds?: Codepage['bounds']
-  phrases?: string
-}
 
 export function define(command: Command): void {
   command
@@ -36,14 +29,12 @@ export function define(command: Command): void {
   verb('add <file>', 'Have the publisher sign a codepage and hand it to every client.').action(
     async (file: string, options: LocalOptions) => {
       const codepage = await readCodepage(file)
-      const { database } = await installationOf(options)
-      const added = await addCodepage(database, codepage, COMMAND_LINE)
+      const added = await addCodepage(await databaseOf(options), codepage, COMMAND_LINE)
       report(options, added, `Added codepage ${added.id}: ${added.region}, version ${added.version}`)
     },
   )
   verb('list', "List the publisher's codepages.").action(async (options: LocalOptions) => {
-    const { database } = await installationOf(options)
-    const codepages = await listCodepages(database)
+    const codepages = await listCodepages(await databaseOf(options))
     report(
       options,
       { codepages },
@@ -51,11 +42,7 @@ export function define(command: Command): void {
     )
   })
   verb('remove <id>', 'Stop using and handing out a codepage.').action(
-    async (id: string, options: LocalOptions) => {
-      const { database } = await installationOf(options)
-      await removeCodepage(database, id, COMMAND_LINE)
-      report(options, { removed: id }, `Removed codepage ${id}`)
-    },
+    removing(removeCodepage, (id) => `Removed codepage ${id}`),
   )
   command.addHelpText(
     'after',
@@ -66,21 +53,11 @@ export function define(command: Command): void {
   )
 }
 
-async function make(
-  file: string | undefined,
-  { region, version, bounds, phrases }: MakeOptions,
-): Promise<void> {
+async function make(file: string | undefined, { phrases, ...edition }: CodepageOptions): Promise<void> {
   const schema = file === undefined ? undefined : await readText(file, MAX_SOURCE_BYTES)
   const learned =
     phrases === undefined ? '' : (await readText(phrases, MAX_SOURCE_BYTES)).text.replace(/\r\n?/g, '\n')
-  const codepage = makeCodepage({
-    schema: schema?.text,
-    name: schema?.name,
-    region,
-    version,
-    bounds,
-    phrases: learned,
-  })
+  const codepage = makeCodepage({ ...edition, schema: schema?.text, name: schema?.name, phrases: learned })
   console.log(JSON.stringify(codepage))
   warn(`Codepage ${codepageId(codepage)} for ${codepage.namespace}`)
 }

@@ -8,7 +8,7 @@ import {
   HERE,
   reportCondition,
 } from '../../publisher/index.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, installationOf } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
@@ -38,15 +38,13 @@ export function define(command: Command): void {
       report(options, condition, table([rowOf(condition)]))
     })
   verb('list', 'Show the conditions that hold now.').action(async (options: Options) => {
-    const { database } = await installationOf(options)
-    const conditions = await currentConditions(database)
+    const conditions = await currentConditions(await databaseOf(options))
     report(options, { conditions }, table(conditions.map(rowOf), 'No condition is set.'))
   })
   verb('clear <name>', 'End a condition.')
     .option('--of <subject>', 'what it is about', HERE)
     .action(async (name: string, options: Options) => {
-      const { database } = await installationOf(options)
-      await clearCondition(database, name, options.of, COMMAND_LINE)
+      await clearCondition(await databaseOf(options), name, options.of, COMMAND_LINE)
       report(options, { cleared: name, subject: options.of }, `Cleared "${name}" for "${options.of}".`)
     })
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { listDevices, revokeDevice } from '../../publisher/index.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf } from '../installation.ts'
 import { type LocalOptions, localVerbs } from '../options.ts'
 import { report, table, timeText } from '../output.ts'
 
@@ -8,8 +8,7 @@ export function define(command: Command): void {
   const verb = localVerbs(command)
   verb('list', 'Name each device in use, its owner, and when it last checked in.').action(
     async (options: LocalOptions) => {
-      const { database } = await installationOf(options)
-      const all = await listDevices(database, undefined, Number.MAX_SAFE_INTEGER)
+      const all = await listDevices(await databaseOf(options), undefined, Number.MAX_SAFE_INTEGER)
       const devices = all.map(({ created: _, ...device }) => device)
       const rows = devices.map(({ key, name, user, token, seen }) => [
         key,
@@ -25,8 +24,7 @@ export function define(command: Command): void {
     'revoke <key>',
     'Shut out one device, such as a lost laptop. A running publisher tells the network.',
   ).action(async (key: string, options: LocalOptions) => {
-    const { database } = await installationOf(options)
-    await revokeDevice(database, key)
+    await revokeDevice(await databaseOf(options), key)
     report(options, { revoked: key }, 'Revoked the device.')
   })
 }

@@ -12,7 +12,7 @@ import {
   showFeed,
 } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, installationOf, removing } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
@@ -54,8 +54,7 @@ export function define(command: Command): void {
     )
     .action(add)
   verb('list', 'Show each feed, and whether it works.').action(async (options: LocalOptions) => {
-    const { database } = await installationOf(options)
-    const feeds = await listFeeds(database)
+    const feeds = await listFeeds(await databaseOf(options))
     report(
       options,
       { feeds },
@@ -64,11 +63,7 @@ export function define(command: Command): void {
   })
   verb('show <name>', "Show what became of a feed's latest entries.").action(show)
   verb('remove <name>', 'Stop following a feed, and forget what it brought.').action(
-    async (name: string, options: LocalOptions) => {
-      const { database } = await installationOf(options)
-      await removeFeed(database, name, COMMAND_LINE)
-      report(options, { removed: name }, `Removed the feed ${name}. What it has sent stays live.`)
-    },
+    removing(removeFeed, (name) => `Removed the feed ${name}. What it has sent stays live.`),
   )
   verb('read <file-or-url>', "List a feed's entries. Follows no link and sends nothing.").action(read)
 }
@@ -83,8 +78,7 @@ async function add(name: string, url: string, options: AddOptions): Promise<void
 }
 
 async function show(name: string, options: LocalOptions): Promise<void> {
-  const { database } = await installationOf(options)
-  const feed = await showFeed(database, name, SHOWN_ENTRIES)
+  const feed = await showFeed(await databaseOf(options), name, SHOWN_ENTRIES)
   const rows = feed.entries.map(({ handled, result, title, dispatch, plan, note }) => [
     timeText(handled),
     result,

@@ -8,7 +8,15 @@ import { incompleteText } from '../../core/mxml/segments.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { parseDecimal } from '../../core/text/plain.ts'
 import { type CodepageFileOptions, codepageOption, readCodepages } from '../codepage-files.ts'
-import { examples, type JsonOptions, jsonOption, parsed, parsePosition, repeated } from '../options.ts'
+import {
+  examples,
+  type JsonOptions,
+  jsonOption,
+  parsed,
+  parseKey,
+  parsePosition,
+  repeated,
+} from '../options.ts'
 import { report, warn } from '../output.ts'
 
 /** Far longer than a page in hexadecimal or a whole broadcast on one line. */
@@ -51,7 +59,7 @@ export function define(command: Command): void {
     .addOption(codepageOption())
     .option('--data <dir>', "take codepages and publishers' keys from a logged-in client's folder")
     .addOption(new Option('--from <url>', 'or fetch them from a publisher').conflicts('data'))
-    .option('--root <key>', "with --from: the network's root key, in hexadecimal", parseRoot)
+    .option('--root <key>', "with --from: the network's root key, in hexadecimal", parsed(parseKey))
     .option('--allow-unsigned', 'with --data or --from: show unsigned alerts too, as unverified')
     .addOption(jsonOption())
     .addHelpText('after', examples('tocsin mxml encode alert.xml | tocsin handset --at 38.88,-77.17'))
@@ -142,9 +150,4 @@ function parseTime(text: string): number {
   const timeMs = /T.*(Z|[-+]\d\d:?\d\d)$/.test(text) ? Date.parse(text) : Number.NaN
   if (Number.isNaN(timeMs)) throw new InvalidArgumentError('Write a time like 2026-05-24T16:49:00-07:00')
   return timeMs
-}
-
-function parseRoot(text: string): Uint8Array {
-  if (!/^[\da-f]{64}$/i.test(text)) throw new InvalidArgumentError('A key is 64 hexadecimal digits.')
-  return fromHex(text)
 }

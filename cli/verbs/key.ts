@@ -1,7 +1,6 @@
 import { join } from 'node:path'
 import type { Command } from 'commander'
-import { fromHex, toHex } from '../../core/bytes.ts'
-import { Refusal } from '../../core/refusal.ts'
+import { toHex } from '../../core/bytes.ts'
 import type { Installation, KeyGrant } from '../../publisher/index.ts'
 import {
   addPublisherFolder,
@@ -17,7 +16,7 @@ import {
 } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 import { installationOf } from '../installation.ts'
-import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../options.ts'
+import { examples, type LocalOptions, localVerbs, parsed, parseKey, repeated } from '../options.ts'
 import { report } from '../output.ts'
 
 type Options = LocalOptions & { root?: string }
@@ -92,9 +91,4 @@ async function install(
   const key = toHex(await installKeyGrant(installation, given))
   const revoked = given.revocations.length
   report(options, { key, revoked }, `The publisher signs with ${key}. Keys revoked: ${revoked}.`)
-}
-
-function parseKey(text: string): Uint8Array {
-  if (!/^[\da-f]{64}$/i.test(text)) throw new Refusal('A key is 64 hexadecimal digits.')
-  return fromHex(text)
 }

@@ -7,7 +7,7 @@ import {
   saveOrganizationPlan,
 } from '../../publisher/index.ts'
 import { readUtf8 } from '../files.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, installationOf } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report } from '../output.ts'
 
@@ -15,8 +15,7 @@ export function define(command: Command): void {
   const verb = localVerbs(command)
   verb('show <id>', "Print an organization's plan, ready to edit and save.").action(
     async (id: string, options: LocalOptions) => {
-      const { database } = await installationOf(options)
-      const plan = await readOrganizationPlan(database, id)
+      const plan = await readOrganizationPlan(await databaseOf(options), id)
       report(options, plan, JSON.stringify(plan, null, 2))
     },
   )

@@ -14,7 +14,7 @@ import {
   sendCode,
   staleContacts,
 } from '../../publisher/index.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, installationOf, removing } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table } from '../output.ts'
 
@@ -56,16 +56,11 @@ export function define(command: Command): void {
       report(options, person, personText(person))
     })
   verb('show <id>', 'Show a person.').action(async (id: string, options: LocalOptions) => {
-    const { database } = await installationOf(options)
-    const person = await findPerson(database, id)
+    const person = await findPerson(await databaseOf(options), id)
     report(options, person, personText(person))
   })
   verb('remove <id>', 'Forget a person, with their duties.').action(
-    async (id: string, options: LocalOptions) => {
-      const { database } = await installationOf(options)
-      await removePerson(database, id, COMMAND_LINE)
-      report(options, { removed: id }, `Removed "${id}".`)
-    },
+    removing(removePerson, (id) => `Removed "${id}".`),
   )
   defineVerification(verb)
 }
@@ -94,8 +89,7 @@ function defineVerification(verb: ReturnType<typeof localVerbs>): void {
         .argParser(parsed(parseCount)),
     )
     .action(async (options: LocalOptions & { days: number }) => {
-      const { database } = await installationOf(options)
-      const contacts = await staleContacts(database, options.days)
+      const contacts = await staleContacts(await databaseOf(options), options.days)
       const rows = contacts.map(({ person, channel, address, cause }) => [person, channel, address, cause])
       report(options, { contacts }, table(rows, 'No contact is stale.'))
     })

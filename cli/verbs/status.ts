@@ -18,23 +18,14 @@ export function define(command: Command): void {
 async function showAll(options: RemoteOptions): Promise<void> {
   const { plans } = await callRemote<{ plans: PlanListing[] }>(options, 'plans')
   const { dispatches } = await callRemote<{ dispatches: DispatchSummary[] }>(options, 'dispatches')
+  const row = (
+    what: string,
+    timeMs: number,
+    { id, status, event, headline }: PlanListing | DispatchSummary,
+  ) => [what, id, timeText(timeMs), status, event, headline]
   const rows = [
-    ...plans.map(({ id, state, created, status, event, headline }) => [
-      `plan, ${state}`,
-      id,
-      timeText(created),
-      status,
-      event,
-      headline,
-    ]),
-    ...dispatches.map(({ id, state, sent, status, event, headline }) => [
-      `dispatch, ${STATE_WORDS[state] ?? state}`,
-      id,
-      timeText(sent),
-      status,
-      event,
-      headline,
-    ]),
+    ...plans.map((plan) => row(`plan, ${plan.state}`, plan.created, plan)),
+    ...dispatches.map((each) => row(`dispatch, ${STATE_WORDS[each.state] ?? each.state}`, each.sent, each)),
   ]
   report(options, { plans, dispatches }, table(rows, 'Nothing is waiting or has been sent.'))
 }

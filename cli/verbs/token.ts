@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander'
 import { addToken, removeToken, TOKEN_ROLES, type TokenRole } from '../../publisher/index.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, removing } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs } from '../options.ts'
 import { report } from '../output.ts'
 
@@ -13,14 +13,11 @@ export function define(command: Command): void {
     .addOption(new Option('--role <role>', 'what it may do').choices(TOKEN_ROLES).makeOptionMandatory())
     .addHelpText('after', examples('export TOCSIN_TOKEN=$(tocsin token add duty-desk --role operator)'))
     .action(async (name: string, options: LocalOptions & { role: TokenRole }) => {
-      const { database } = await installationOf(options)
-      const token = await addToken(database, name, options.role)
+      const token = await addToken(await databaseOf(options), name, options.role)
       report(options, { token }, token)
     })
 
-  verb('remove <name>', 'Make a token worthless.').action(async (name: string, options: LocalOptions) => {
-    const { database } = await installationOf(options)
-    await removeToken(database, name)
-    report(options, { removed: name }, `Removed the token "${name}".`)
-  })
+  verb('remove <name>', 'Make a token worthless.').action(
+    removing(removeToken, (name) => `Removed the token "${name}".`),
+  )
 }

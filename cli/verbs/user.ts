@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import { addUser, revokeUser, USER_ROLES, type UserRole } from '../../publisher/index.ts'
-import { installationOf } from '../installation.ts'
+import { databaseOf, installationOf } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs, repeated } from '../options.ts'
 import { report } from '../output.ts'
 import { readPassword } from '../password.ts'
@@ -27,8 +27,7 @@ export function define(command: Command): void {
     'revoke <name>',
     'Shut a user out, with all their devices. A running publisher tells the network.',
   ).action(async (name: string, options: LocalOptions) => {
-    const { database } = await installationOf(options)
-    const devices = await revokeUser(database, name)
+    const devices = await revokeUser(await databaseOf(options), name)
     report(options, { revoked: name, devices }, `Revoked "${name}" and ${counted(devices, 'device')}.`)
   })
 }
