@@ -36,19 +36,16 @@ export function Menu({ place: [here = ''] }: { place: string[] }) {
         </a>
       )}
       <nav aria-label="Main">
-        {Array.from(
-          Map.groupBy(listed, ({ section = '' }) => section),
-          ([section, screens]) => (
-            <div key={section}>
-              {section && <p>{section}</p>}
-              {screens.map(({ at, label }) => (
-                <a key={at} href={link(at)} aria-current={at === here ? 'page' : undefined}>
-                  {label}
-                </a>
-              ))}
-            </div>
-          ),
-        )}
+        {[...Map.groupBy(listed, ({ section = '' }) => section)].map(([section, screens]) => (
+          <div key={section}>
+            {section && <p>{section}</p>}
+            {screens.map(({ at, label }) => (
+              <a key={at} href={link(at)} aria-current={at === here ? 'page' : undefined}>
+                {label}
+              </a>
+            ))}
+          </div>
+        ))}
       </nav>
       <div className="who stack">
         <DemoUsers />

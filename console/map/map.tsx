@@ -78,14 +78,9 @@ export function MapView({ label, groups = NOTHING, hazards = NOTHING, steady, fo
 
   useEffect(() => {
     const [west = 0, south = 0, east = 0, north = 0] = frame.split(',').map(Number)
-    if (frame)
-      view?.map.fitBounds(
-        [
-          [south, west],
-          [north, east],
-        ],
-        { padding: [28, 28], maxZoom: 13, animate: false },
-      )
+    if (!frame) return
+    const box = L.latLngBounds([south, west], [north, east])
+    view?.map.fitBounds(box, { padding: [28, 28], maxZoom: 13, animate: false })
   }, [view, frame])
   useEffect(() => {
     if (focus) view?.map.setView([focus[1], focus[0]], tiles ? STREET_ZOOM : COUNTY_ZOOM, { animate: false })

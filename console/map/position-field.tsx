@@ -11,24 +11,18 @@ export const textOf = (position?: Position | null) => (position ? `${position[1]
 /** Farther than this from the directory, a position is more likely a slip than a neighbour. A guess. */
 const FAR_KM = 300
 
-export interface TypedPosition {
-  text: string
-  position?: Position
-  /** The position, if it was typed, and so may be out of the map's sight. */
-  typed?: Position
-  type(text: string): void
-  set(position?: Position): void
-}
+export type TypedPosition = ReturnType<typeof usePosition>
 
-export function usePosition(initial?: Position | null): TypedPosition {
+export function usePosition(initial?: Position | null) {
   const [{ text, isTyped }, setState] = useState({ text: textOf(initial), isTyped: false })
   const position = useMemo(() => readPosition(text), [text])
   return {
     text,
     position,
+    /** The position, if it was typed, and so may be out of the map's sight. */
     typed: isTyped ? position : undefined,
-    type: (to) => setState({ text: to, isTyped: true }),
-    set: (to) => setState({ text: textOf(to), isTyped: false }),
+    type: (to: string) => setState({ text: to, isTyped: true }),
+    set: (to?: Position) => setState({ text: textOf(to), isTyped: false }),
   }
 }
 

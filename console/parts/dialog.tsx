@@ -1,15 +1,7 @@
-import { type ComponentProps, type ReactNode, useEffect, useId, useRef, useState } from 'react'
+import { type ComponentProps, type PropsWithChildren, useEffect, useId, useRef, useState } from 'react'
 import { Button, Form } from './form.tsx'
 
-export function Dialog({
-  title,
-  onClose,
-  children,
-}: {
-  title: string
-  onClose(): void
-  children: ReactNode
-}) {
+export function Dialog({ title, onClose, children }: PropsWithChildren<{ title: string; onClose(): void }>) {
   const [own, id] = [useRef<HTMLDialogElement>(null), useId()]
   useEffect(() => {
     const opener = document.activeElement as HTMLElement | null

@@ -6,14 +6,13 @@ interface Work {
   busy: boolean
   fault?: string
   done?: ReactNode
-  run(work: () => Promise<unknown>, done?: string): Promise<void>
 }
 
 /** Runs one thing at a time, so that a double click acts once. */
-function useWork(): Work {
+function useWork() {
   const running = useRef(false)
-  const [state, setState] = useState<Omit<Work, 'run'>>({ busy: false })
-  const run: Work['run'] = async (work, done) => {
+  const [state, setState] = useState<Work>({ busy: false })
+  const run = async (work: () => Promise<unknown>, done?: string) => {
     if (running.current) return
     running.current = true
     setState({ busy: true })

@@ -1,4 +1,4 @@
-import { Component, type ReactNode, useEffect, useRef } from 'react'
+import { Component, type PropsWithChildren, type ReactNode, useEffect, useRef } from 'react'
 import type { Status } from '../../core/wire/notice.ts'
 import type { Loading } from '../api.ts'
 import { figure } from '../words.ts'
@@ -44,11 +44,7 @@ export function Card({
   title,
   actions,
   children,
-}: {
-  title?: string
-  actions?: ReactNode
-  children: ReactNode
-}) {
+}: PropsWithChildren<{ title?: string; actions?: ReactNode }>) {
   return (
     <section className="card stack">
       {title && (

@@ -3,7 +3,7 @@ import type { HazardMap } from '../../core/wire/bundle.ts'
 import spill from '../../examples/chlorine-spill.json?raw'
 import gridUrl from '../../examples/earthquake-grid.xml?url'
 import tsunami from '../../examples/tsunami.json?raw'
-import type { PastEvent, PlanReport } from '../../publisher/api/index.ts'
+import type { CatalogEntry, PastEvent, PlanReport } from '../../publisher/api/index.ts'
 import { call, path, useList } from '../api.ts'
 import { Check, Field, Form, Select, type Values } from '../parts/form.tsx'
 import { Card, Empty } from '../parts/page.tsx'
@@ -44,15 +44,7 @@ function madeUp(hazard: string, directory: Directory): string {
 }
 
 /** Plans an event with a draft policy in place. Nothing is stored or sent. */
-export function Trial({
-  name,
-  text,
-  hazard = 'earthquake',
-}: {
-  name: string
-  text: string
-  hazard?: string
-}) {
+export function Trial({ name, text, hazard = 'earthquake' }: CatalogEntry & { hazard?: string }) {
   const directory = useDirectory()
   const past = useList<PastEvent>('events').data ?? []
   const sampled = Object.hasOwn(SAMPLES, hazard)

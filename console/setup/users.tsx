@@ -4,7 +4,7 @@ import { call, path, useList } from '../api.ts'
 import { Remove } from '../parts/dialog.tsx'
 import { Form, Select, type Values } from '../parts/form.tsx'
 import { Card, Page } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { ChangePassword, NewPassword, UserName } from '../people/log-in.tsx'
 import { useSession } from '../session.ts'
 import { OrganizationSearch } from '../warning/organization-search.tsx'
@@ -31,15 +31,8 @@ export function Users() {
             search={({ name, role, organizations }) => [name, role, ...organizations].join(' ')}
             empty="There is no user."
             columns={{
-              User: ({ name, organizations }) => (
-                <>
-                  {name}
-                  <small>
-                    {organizations.slice(0, 3).join(', ')}
-                    {organizations.length > 3 && '…'}
-                  </small>
-                </>
-              ),
+              User: ({ name, organizations }) =>
+                noted(name, organizations.slice(0, 3).join(', ') + (organizations.length > 3 ? '…' : '')),
               Role: ({ role }) => named(role),
               ' Actions': ({ name }) => (
                 <>

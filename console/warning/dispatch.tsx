@@ -21,6 +21,7 @@ import { Curve } from './curve.tsx'
 import { Words } from './message.tsx'
 import { deliveredAt, groupsByStage, hasAnswered, stageOf, stateOf } from './progress.ts'
 
+type DispatchAndPlan = { dispatch: DispatchView; plan?: PlanView }
 type Reopened = Answer<'POST /dispatches/:id/update'>
 
 const RETRACTIONS = [
@@ -102,8 +103,7 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
       </div>
       {!replacedBy && <Calls dispatch={dispatch} plan={plan} />}
       <Card title="What was sent">
-        {Array.from(
-          Map.groupBy(plan?.messages ?? [], ({ texts }) => JSON.stringify(texts[0])),
+        {[...Map.groupBy(plan?.messages ?? [], ({ texts }) => JSON.stringify(texts[0]))].map(
           ([key, [same]]) =>
             same?.texts[0] && <Words key={key} words={same.texts[0]} note={named(same.template)} />,
         )}
@@ -166,13 +166,7 @@ export function Totals({ dispatch: { organizations, pruned, msgType } }: { dispa
   return <Figures counts={totals} />
 }
 
-export function ProgressMap({
-  dispatch: { organizations },
-  plan,
-}: {
-  dispatch: DispatchView
-  plan?: PlanView
-}) {
+export function ProgressMap({ dispatch: { organizations }, plan }: DispatchAndPlan) {
   const directory = useDirectory()
   const groups = useMemo(() => groupsByStage(organizations, directory), [organizations, directory])
   const hazards = useMemo(() => plan && [plan.map], [plan])
@@ -213,7 +207,7 @@ export function ByChannel({ id }: { id: string }) {
   )
 }
 
-function Calls({ dispatch, plan }: { dispatch: DispatchView; plan?: PlanView }) {
+function Calls({ dispatch, plan }: DispatchAndPlan) {
   const { id, organizations, msgType } = dispatch
   const answered = msgType === 'Cancel' ? 'confirmed delivery' : 'acknowledged'
   const calls = useList<Call>(path`dispatches/${id}/calls`).data

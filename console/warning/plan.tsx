@@ -1,5 +1,11 @@
 import { useState } from 'react'
-import type { DispatchListing, MessageReport, PlanView, Rendering } from '../../publisher/api/index.ts'
+import type {
+  DispatchListing,
+  MessageReport,
+  PlanView,
+  Rendering,
+  Wording,
+} from '../../publisher/api/index.ts'
 import { call, path, useList, useLoad } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
 import { Button, Check, Field, Text, type Values } from '../parts/form.tsx'
@@ -113,6 +119,10 @@ interface OneMessage {
   at: number
 }
 
+function fieldFor(words: Wording, part: keyof Wording) {
+  return { name: `${part} ${words.language}`, defaultValue: words[part], lang: words.language }
+}
+
 function Edit({ plan, message: { texts }, at }: OneMessage) {
   const twins = plan.messages.flatMap((other, index) =>
     index !== at && JSON.stringify(other.texts) === JSON.stringify(texts) ? [index] : [],
@@ -143,33 +153,14 @@ function Edit({ plan, message: { texts }, at }: OneMessage) {
             Nothing is translated for you. Change every language, or leave out those that you cannot.
           </p>
         )}
-        {texts.map(({ language, headline, instruction, description }) => (
-          <fieldset key={language} className="stack tight">
-            <legend>{languageName(language)}</legend>
-            <Field
-              label="Headline"
-              name={`headline ${language}`}
-              defaultValue={headline}
-              lang={language}
-              dir="auto"
-              required
-            />
-            <Text
-              label="What to do"
-              name={`instruction ${language}`}
-              defaultValue={instruction}
-              lang={language}
-              required
-            />
-            <Text
-              label="Background"
-              name={`description ${language}`}
-              defaultValue={description}
-              lang={language}
-              rows={2}
-            />
+        {texts.map((words) => (
+          <fieldset key={words.language} className="stack tight">
+            <legend>{languageName(words.language)}</legend>
+            <Field label="Headline" {...fieldFor(words, 'headline')} dir="auto" required />
+            <Text label="What to do" {...fieldFor(words, 'instruction')} required />
+            <Text label="Background" {...fieldFor(words, 'description')} rows={2} />
             {texts.length > 1 && (
-              <Check label={`Leave out ${languageName(language)}`} name={`drop ${language}`} />
+              <Check label={`Leave out ${languageName(words.language)}`} name={`drop ${words.language}`} />
             )}
           </fieldset>
         ))}

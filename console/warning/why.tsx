@@ -2,6 +2,7 @@ import type { Explanation } from '../../publisher/api/index.ts'
 import { path, useLoad } from '../api.ts'
 import { Dialog } from '../parts/dialog.tsx'
 import { Loaded } from '../parts/page.tsx'
+import { TESTS } from '../prepare/rule.ts'
 import { useDirectory } from '../session.ts'
 import { named } from '../words.ts'
 
@@ -15,19 +16,12 @@ const VERDICTS: Record<Explanation['rules'][number]['verdict'], string> = {
   fault: 'failed',
 }
 
-const OPERATORS: Record<string, string> = {
-  '>': 'is over',
-  '>=': 'is at least',
-  '<': 'is under',
-  '=<': 'is at most',
-}
-
 /** The goals that the starter catalog and the wizard write, in words. Any other is shown as its author wrote it. */
 function plain(goal: string): string | undefined {
   const [, name = '', inside = ''] = /^(\w+)\((.*)\)$/.exec(goal) ?? []
   const [first = '', second = '', third = ''] = inside.split(/,\s*/).map((each) => each.replaceAll("'", ''))
   const [, left, test = '', right] = /^(\w[\w.]*)\s*(>=|=<|>|<)\s*([\d.]+)$/.exec(goal) ?? []
-  if (left) return `${/^\d/.test(left) ? left : 'that'} ${OPERATORS[test]} ${right}`
+  if (left) return `${/^\d/.test(left) ? left : 'that'} ${TESTS[test as keyof typeof TESTS]} ${right}`
   const words = new Map(
     Object.entries({
       organization: '',
