@@ -3,7 +3,7 @@ import { oneLine } from '../text/plain.ts'
 import { childrenNamed, findElements, localName, textAt, type XmlElement, type XmlFile } from '../text/xml.ts'
 import { findAlerts } from './read.ts'
 
-/** One alert that a feed offers: within the feed, or behind a link. A faulty entry has neither. A faulty entry has neither. */
+/** One alert that a feed offers: within the feed, or behind a link. A faulty entry has neither. */
 export interface FeedEntry {
   id: string
   title: string

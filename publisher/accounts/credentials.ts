@@ -2,8 +2,17 @@ import { hash, randomBytes } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import type { Session } from '../api/index.ts'
 import { type Caller, COMMAND_LINE, type Role, type TokenRole } from '../model/roles.ts'
-import type { Database, Tables } from '../store/index.ts'
-import { deleteRows, grouped, insertNew, insertRows, record, updateRows } from '../store/index.ts'
+import {
+  type Database,
+  deleteRows,
+  findRow,
+  grouped,
+  insertNew,
+  insertRows,
+  record,
+  type Tables,
+  updateRows,
+} from '../store/index.ts'
 import { hashPassword, verifyPassword } from './passwords.ts'
 import { revokeDevices } from './revocation.ts'
 import { checkName } from './users.ts'
@@ -33,11 +42,8 @@ export async function addToken(
 ): Promise<string> {
   checkName(name)
   const secret = newSecret()
-  if (
-    !(await insertNew(database, 'tokens', [
-      { hash: hash('sha256', secret), name, role, created: Date.now() },
-    ]))
-  )
+  const row = { hash: hash('sha256', secret), name, role, created: Date.now() }
+  if (!(await insertNew(database, 'tokens', [row])))
     throw new Refusal(`there is already a token "${name}"`, 'conflict')
   await record(database, by, 'add token', name, { role })
   return secret
@@ -62,14 +68,8 @@ export async function checkPassword(
   name: string,
   password: string,
 ): Promise<{ name: string; role: Role }> {
-  const user = await database
-    .selectFrom('users')
-    .selectAll()
-    .where('name', '=', name)
-    .where('revoked', 'is', null)
-    .executeTakeFirst()
-  const applicants = database.selectFrom('registrations').select('password')
-  const known = user ?? (await applicants.where('user_name', '=', name).executeTakeFirst())
+  const user = await findRow(database, 'users', { name, revoked: null })
+  const known = user ?? (await findRow(database, 'registrations', { user_name: name }))
   if (!(await verifyPassword(password, known?.password)) || !known)
     throw new Refusal('the user name or the password is wrong', 'unauthenticated')
   if (!user) throw new Refusal('your registration is still waiting for approval', 'unauthenticated')
@@ -124,9 +124,7 @@ export async function startSession(
 }
 
 export async function closeSession(database: Database, secret: string): Promise<void> {
-  await grouped(database, (inner) =>
-    inner.deleteFrom('sessions').where('hash', '=', hash('sha256', secret)).execute(),
-  )
+  await grouped(database, (inner) => deleteRows(inner, 'sessions', { hash: hash('sha256', secret) }))
 }
 
 export async function forgetExpiredSessions(database: Database): Promise<void> {
@@ -135,12 +133,8 @@ export async function forgetExpiredSessions(database: Database): Promise<void> {
 
 export async function identify(database: Database, secret: string): Promise<Caller> {
   const digest = hash('sha256', secret)
-  const token = await database
-    .selectFrom('tokens')
-    .select(['name', 'role'])
-    .where('hash', '=', digest)
-    .executeTakeFirst()
-  if (token) return { kind: 'token', ...token }
+  const token = await findRow(database, 'tokens', { hash: digest })
+  if (token) return { kind: 'token', name: token.name, role: token.role }
   const user = await database
     .selectFrom('sessions')
     .innerJoin('users', 'name', 'user_name')

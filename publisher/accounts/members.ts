@@ -27,6 +27,7 @@ export async function listMembers(
   channels: { kind: string }[],
 ): Promise<Member[]> {
   const people = await peopleAt(database, [await organizationNumber(database, id)])
+  const ids = people.map(({ id }) => id)
   const rows = await database
     .selectFrom('users')
     .leftJoin('invitations', 'invitations.user_name', 'users.name')
@@ -34,14 +35,7 @@ export async function listMembers(
       join.onRef('devices.user_name', '=', 'users.name').on('devices.revoked', 'is', null),
     )
     .select(['users.name', 'role', 'expires', 'key'])
-    .where(
-      'users.name',
-      'in',
-      listOf(
-        database,
-        people.map(({ id }) => id),
-      ),
-    )
+    .where('users.name', 'in', listOf(database, ids))
     .execute()
   const byUser = Map.groupBy(rows, ({ name }) => name)
   return people.map(({ id, name, contacts }) => {

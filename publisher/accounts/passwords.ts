@@ -1,5 +1,6 @@
-import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto'
+import { randomBytes, type ScryptOptions, scrypt, timingSafeEqual } from 'node:crypto'
 import { availableParallelism } from 'node:os'
+import { promisify } from 'node:util'
 import { Refusal } from '../../core/refusal.ts'
 
 const MIN_LENGTH = 8
@@ -11,23 +12,15 @@ const COST = { N: 2 ** 15, r: 8, p: 3 }
 /** A storm of logins must leave a core for warnings, and one of Node's four threads for files. */
 const lanes = Array.from({ length: Math.min(3, Math.max(1, availableParallelism() - 1)) }, async () => {})
 
-function derive(password: string, salt: Buffer, cost: typeof COST): Promise<Buffer> {
-  const derived = Promise.resolve(lanes.shift()).then(() => deriveNow(password, salt, cost))
-  lanes.push(
-    derived.then(
-      () => {},
-      () => {},
-    ),
-  )
-  return derived
-}
+const deriveNow = promisify<string, Buffer, number, ScryptOptions, Buffer>(scrypt)
 
-function deriveNow(password: string, salt: Buffer, cost: typeof COST): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    scrypt(password.normalize('NFKC'), salt, 32, { ...cost, maxmem: 256 * cost.N * cost.r }, (error, hash) =>
-      error ? reject(error) : resolve(hash),
-    )
-  })
+function derive(password: string, salt: Buffer, cost: typeof COST): Promise<Buffer> {
+  const options = { ...cost, maxmem: 256 * cost.N * cost.r }
+  const derived = Promise.resolve(lanes.shift()).then(() =>
+    deriveNow(password.normalize('NFKC'), salt, 32, options),
+  )
+  lanes.push(Promise.allSettled([derived]).then(() => {}))
+  return derived
 }
 
 export async function hashPassword(password: string): Promise<string> {

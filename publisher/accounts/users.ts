@@ -8,7 +8,7 @@ import {
 } from '../directory/membership.ts'
 import { lookUpPerson } from '../directory/people.ts'
 import { COMMAND_LINE, type UserRole } from '../model/roles.ts'
-import { type Database, insertNew, record } from '../store/index.ts'
+import { type Database, findRow, insertNew, record } from '../store/index.ts'
 import { hashPassword } from './passwords.ts'
 
 declare module '../store/tables.ts' {
@@ -66,8 +66,8 @@ export async function insertUser(
 export async function checkNameIsFree(database: Database, name: string): Promise<void> {
   checkName(name)
   const taken =
-    (await database.selectFrom('users').select('name').where('name', '=', name).executeTakeFirst()) ??
-    (await database.selectFrom('tokens').select('name').where('name', '=', name).executeTakeFirst()) ??
+    (await findRow(database, 'users', { name })) ??
+    (await findRow(database, 'tokens', { name })) ??
     (await lookUpPerson(database, name))
   if (taken) throw new Refusal(`the user name "${name}" is taken. Choose another.`, 'conflict')
 }

@@ -5,6 +5,7 @@ import { parseJson } from '../../core/text/json.ts'
 import { hazardFile, names } from '../api/catalog.ts'
 import type { Hazard } from '../api/index.ts'
 import type { CatalogEntries, CatalogEntry } from '../model/catalog.ts'
+import { criticality } from '../model/fields.ts'
 import { type Language, parseLanguages } from './language.ts'
 import { parseSubstances, type Substance } from './substance.ts'
 import { findTemplate, parseTemplate, type Template } from './templates.ts'
@@ -20,9 +21,7 @@ const categoryFile = z.strictObject({
   messageTypes: names.optional(),
   exceptMessageTypes: names.default([]),
   /** The least that a message must be. */
-  urgency: z.enum(URGENCIES).optional(),
-  severity: z.enum(SEVERITIES).optional(),
-  certainty: z.enum(CERTAINTIES).optional(),
+  ...criticality.partial().shape,
 })
 
 export type RecipientCategory = z.infer<typeof categoryFile> & { name: string }

@@ -23,17 +23,10 @@ export async function readCatalog(database: Database): Promise<CatalogEntries> {
     )
     .orderBy('name')
     .execute()
-  const catalog: CatalogEntries = {
-    policies: [],
-    templates: [],
-    hazards: [],
-    categories: [],
-    languages: [],
-    substances: [],
-  }
-  for (const { kind, name, text } of rows)
-    if (text !== null) catalog[CATALOG_LISTS[kind]].push({ name, text })
-  return catalog
+  const inForce = (wanted: string): CatalogEntry[] =>
+    rows.flatMap(({ kind, name, text }) => (kind === wanted && text !== null ? { name, text } : []))
+  const lists = Object.entries(CATALOG_LISTS).map(([kind, list]) => [list, inForce(kind)])
+  return Object.fromEntries(lists)
 }
 
 /** Stores a new version, or with a null text a removal. Returns the version's number. */

@@ -1,12 +1,12 @@
 import { Liquid, type Template as Parsed } from 'liquidjs'
 import { z } from 'zod'
-import { CATEGORIES, CERTAINTIES, RESPONSE_TYPES, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
+import { CATEGORIES, RESPONSE_TYPES } from '../../core/cap/alert.ts'
 import { messageOf, parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
 import { primaryLanguage } from '../../core/text/language.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { CHANNEL_KINDS } from '../model/delivery.ts'
-import { languageTag } from '../model/fields.ts'
+import { criticality, languageTag } from '../model/fields.ts'
 import type { Wording } from '../model/plan.ts'
 
 // A placeholder with no value is an error, though a template may ask whether there is one.
@@ -34,9 +34,7 @@ const templateFile = z.strictObject({
   aliases: z.array(z.string()).default([]),
   category: z.enum(CATEGORIES),
   responseType: z.enum(RESPONSE_TYPES),
-  urgency: z.enum(URGENCIES),
-  severity: z.enum(SEVERITIES),
-  certainty: z.enum(CERTAINTIES),
+  ...criticality.shape,
   lifetimeMinutes: z
     .int()
     .min(1)

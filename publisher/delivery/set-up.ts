@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { z } from 'zod'
 import { capTime } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
 import type { Fit } from '../api/index.ts'
@@ -12,11 +13,12 @@ import { loadSecrets } from './gateway/secrets.ts'
 const LIFETIME_MS = 900_000
 const CRITICALITY = { urgency: 'Unknown', severity: 'Minor', certainty: 'Unknown' } as const
 
-export interface Trial {
-  to: string
-  text: string
-  language?: string
-}
+export const channelTrial = z.object({
+  to: z.string().max(2000),
+  text: z.string().min(1).max(5000),
+  language: z.string().max(35).optional(),
+})
+export type Trial = z.infer<typeof channelTrial>
 
 type Warn = GatewayHost['warn']
 

@@ -2,7 +2,7 @@ import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { organizationPlan } from '../api/directory.ts'
 import type { OrganizationPlan } from '../api/index.ts'
 import { readCatalog } from '../catalog/entries.ts'
-import { advance, type Database, deleteRows, record, upsert } from '../store/index.ts'
+import { advance, type Database, deleteRows, findRow, record, upsert } from '../store/index.ts'
 import { webAddress } from './addresses.ts'
 import { organizationNumber } from './organizations.ts'
 import { findPerson } from './people.ts'
@@ -27,17 +27,13 @@ export async function readOrganizationPlan(database: Database, id: string): Prom
     .orderBy('rank')
     .orderBy('number')
     .execute()
-  const duties = Array.from(
-    Map.groupBy(rows, ({ hazard }) => hazard),
-    ([hazard, own]) => {
-      const those = (deputy: boolean): string[] =>
-        own.filter(({ rank }) => rank > 0 === deputy).map((it) => it.id)
-      return [hazard, { deciders: those(false), deputies: those(true) }]
-    },
-  )
-  const stored = database.selectFrom('organization_plans').select('arrangements')
-  const { arrangements = '{}' } = (await stored.where('organization', '=', number).executeTakeFirst()) ?? {}
-  return { duties: Object.fromEntries(duties), devices: [], ...JSON.parse(arrangements) }
+  const duties = [...Map.groupBy(rows, ({ hazard }) => hazard)].map(([hazard, own]) => {
+    const those = (deputy: boolean): string[] =>
+      own.filter(({ rank }) => rank > 0 === deputy).map((it) => it.id)
+    return [hazard, { deciders: those(false), deputies: those(true) }]
+  })
+  const stored = await findRow(database, 'organization_plans', { organization: number })
+  return { duties: Object.fromEntries(duties), devices: [], ...JSON.parse(stored?.arrangements ?? '{}') }
 }
 
 /** Replaces the whole plan. `place` is what a fault in it is said to be in. */

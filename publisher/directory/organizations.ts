@@ -1,7 +1,7 @@
 import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { Organization } from '../model/directory.ts'
-import { advance, type Database, listOf, record, type Tables, updateRows } from '../store/index.ts'
+import { advance, type Database, findRow, listOf, record, type Tables, updateRows } from '../store/index.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {
@@ -74,7 +74,7 @@ export async function findOrganizations(
 }
 
 export async function lookUpOrganization(database: Database, id: string): Promise<Organization | undefined> {
-  const row = await database.selectFrom('organizations').selectAll().where('id', '=', id).executeTakeFirst()
+  const row = await findRow(database, 'organizations', { id })
   return row && fromRow(row)
 }
 

@@ -36,16 +36,13 @@ export async function callsAt(database: Database, organizations: number[], hazar
     .where('hazard', 'in', [hazard, ANY_HAZARD])
     .orderBy('rank')
     .execute()
-  return Array.from(
-    Map.groupBy(rows, ({ place }) => place),
-    ([organization, all]) => {
-      const particular = all.filter((row) => row.hazard === hazard)
-      const people = (particular.length > 0 ? particular : all).map((row) => {
-        const { name, contacts } = personFromRow(row)
-        const phones = contacts.filter(({ channel }) => channel === 'voice' || channel === 'sms')
-        return { name, deputy: row.rank > 0, phones: [...new Set(phones.map(({ address }) => address))] }
-      })
-      return { organization, people }
-    },
-  )
+  return [...Map.groupBy(rows, ({ place }) => place)].map(([organization, all]) => {
+    const particular = all.filter((row) => row.hazard === hazard)
+    const people = (particular.length > 0 ? particular : all).map((row) => {
+      const { name, contacts } = personFromRow(row)
+      const phones = contacts.filter(({ channel }) => channel === 'voice' || channel === 'sms')
+      return { name, deputy: row.rank > 0, phones: [...new Set(phones.map(({ address }) => address))] }
+    })
+    return { organization, people }
+  })
 }

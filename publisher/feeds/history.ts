@@ -78,20 +78,11 @@ export class FeedHistory {
 
   async note(entries: ({ key: string; title: string; tries: number } & Handled)[]): Promise<void> {
     const line = (text: string): string => shorten(oneLine(text.slice(0, 2000)), 500).toWellFormed()
+    const times = { handled: Date.now(), listed: Date.now() }
     const rows = entries.map(
       ({ key, title, tries, result, note, plan = null, dispatch = null }): EntryRow => {
-        const times = { handled: Date.now(), listed: Date.now() }
-        return {
-          feed: this.#feed,
-          key,
-          title: line(title),
-          result,
-          note: note ? line(note) : null,
-          plan,
-          dispatch,
-          tries,
-          ...times,
-        }
+        const texts = { title: line(title), note: note ? line(note) : null }
+        return { feed: this.#feed, key, result, plan, dispatch, tries, ...texts, ...times }
       },
     )
     const changing = ['result', 'note', 'plan', 'dispatch', 'tries', 'handled'] as const

@@ -63,27 +63,22 @@ export function readListing(file: InputFile): Listing {
 
 function readQuakes(json: unknown, name: string, warn: (warning: string) => void): QuakeEntry[] {
   const features = quake.safeParse(json).success ? [json] : parseOrRefuse(collection, json, name).features
-  const entries = features.flatMap((feature, at): QuakeEntry[] => {
+  const entries = features.flatMap((feature, at): QuakeEntry | [] => {
     const { id, properties } = quake.safeParse(feature).data ?? {}
     if (!id || !properties) {
       warn(`${name}: feature ${at + 1} is not a USGS event`)
       return []
     }
-    const entry = {
+    return {
       id,
       ids: [...new Set([id, ...(properties.ids?.match(/[^,]+/g) ?? [])])],
       title: oneLine(properties.title ?? id),
       updated: String(properties.updated ?? properties.mag),
       link: properties.detail ?? undefined,
+      magnitude: properties.mag ?? undefined,
+      timeMs: properties.time,
+      feature: JSON.stringify(feature),
     }
-    return [
-      {
-        ...entry,
-        magnitude: properties.mag ?? undefined,
-        timeMs: properties.time,
-        feature: JSON.stringify(feature),
-      },
-    ]
   })
   if (entries.length === 0 && features.length > 0)
     throw new Refusal(`${name}: is GeoJSON, but not a USGS feed`)

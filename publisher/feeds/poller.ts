@@ -4,7 +4,7 @@ import { upkeep } from '../background/upkeep.ts'
 import type { Submission } from '../model/event.ts'
 import { submit } from '../release/pipeline.ts'
 import type { Services } from '../release/release.ts'
-import { type Database, type Tables, updateRows } from '../store/index.ts'
+import { type Database, findRow, type Tables, updateRows } from '../store/index.ts'
 import type { Handled } from './history.ts'
 import { poll } from './poll.ts'
 import { type Feed, feedFromRow } from './sources.ts'
@@ -86,14 +86,8 @@ export class Poller {
   async #poll(row: Tables['feeds'], signal: AbortSignal): Promise<void> {
     const { database, warn } = this.#options
     const feed = feedFromRow(row)
-    const isUnchanged = async (): Promise<boolean> => {
-      const now = await database
-        .selectFrom('feeds')
-        .select('settings')
-        .where('name', '=', row.name)
-        .executeTakeFirst()
-      return now?.settings === row.settings
-    }
+    const isUnchanged = async (): Promise<boolean> =>
+      (await findRow(database, 'feeds', { name: row.name }))?.settings === row.settings
     const changed = new AbortController()
     const handOn = async (submission: Submission, needsOperator = false): Promise<Handled> => {
       // An administrator who stops or holds a runaway feed must not wait for the end of its list.

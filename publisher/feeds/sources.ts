@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { feedSettings } from '../api/feeds.ts'
 import type { FeedSettings, FeedStatus } from '../api/index.ts'
-import { type Database, deleteRows, record, type Tables, upsert } from '../store/index.ts'
+import { type Database, deleteRows, findRow, record, type Tables, upsert } from '../store/index.ts'
 import { FeedHistory } from './history.ts'
 
 const MAX_FEEDS = 200
@@ -81,7 +81,7 @@ export async function removeFeed(database: Database, name: string, by: string): 
 }
 
 export async function findFeed(database: Database, name: string): Promise<Feed> {
-  const row = await database.selectFrom('feeds').selectAll().where('name', '=', name).executeTakeFirst()
+  const row = await findRow(database, 'feeds', { name })
   if (!row)
     throw new Refusal(`there is no feed "${name}". "tocsin feed list" shows those that there are.`, 'missing')
   return feedFromRow(row)

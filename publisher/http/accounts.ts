@@ -27,15 +27,12 @@ const params = z.object({ name })
 export const accountRoutes: Routes = (api, { installation: { database } }) => {
   const logins = new LoginLimit()
 
-  api.post(
-    '/sessions',
-    allow('anyone', { body: z.object({ user: name, password }) }),
-    async (request, reply) => {
-      const { user, password } = request.body
-      const session = await logins.attempt(user, request.ip, () => openSession(database, user, password))
-      return handOverSession(request, reply, session)
-    },
-  )
+  const login = z.object({ user: name, password })
+  api.post('/sessions', allow('anyone', { body: login }), async (request, reply) => {
+    const { user, password } = request.body
+    const session = await logins.attempt(user, request.ip, () => openSession(database, user, password))
+    return handOverSession(request, reply, session)
+  })
 
   api.get('/session', allow([...PEOPLE, ...TOKEN_ROLES]), async ({ caller }) => {
     const organizations = caller.kind === 'user' ? await organizationsOf(database, caller.name) : []

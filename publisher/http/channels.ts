@@ -4,7 +4,7 @@ import { markDelivery } from '../delivery/answers.ts'
 import { listChannels, removeChannel } from '../delivery/channels/channels.ts'
 import { readInbox } from '../delivery/channels/inbox.ts'
 import { webhookPublicKey } from '../delivery/channels/webhook.ts'
-import { setUpChannel, tryChannel } from '../delivery/set-up.ts'
+import { channelTrial, setUpChannel, tryChannel } from '../delivery/set-up.ts'
 import { ADMINS, OPERATORS, OPERATORS_AND_MANAGERS } from '../model/roles.ts'
 import { allow, type Routes } from './context.ts'
 
@@ -26,12 +26,8 @@ export const channelRoutes: Routes = (api, { installation, warn }) => {
     removeChannel(database, params.name, caller.name),
   )
 
-  const trial = z.object({
-    to: z.string().max(2000),
-    text: z.string().min(1).max(5000),
-    language: z.string().max(35).optional(),
-  })
-  api.post('/channels/:name/test', allow(ADMINS, { params, body: trial }), ({ params, body, caller }) =>
+  const trying = allow(ADMINS, { params, body: channelTrial })
+  api.post('/channels/:name/test', trying, ({ params, body, caller }) =>
     tryChannel(installation, params.name, body, caller.name, warn),
   )
 

@@ -53,14 +53,11 @@ export const registrationRoutes: Routes = (api, { installation: { database } }) 
 export const memberRoutes: Routes = (api, { installation: { database } }) => {
   const params = z.object({ id: name })
 
-  api.get(
-    '/organizations/:id/members',
-    allow(OPERATORS_AND_MANAGERS, { params }),
-    async ({ params, caller }) => {
-      await checkManages(database, caller, params.id)
-      return { members: await listMembers(database, params.id, await storedChannels(database)) }
-    },
-  )
+  const byId = allow(OPERATORS_AND_MANAGERS, { params })
+  api.get('/organizations/:id/members', byId, async ({ params, caller }) => {
+    await checkManages(database, caller, params.id)
+    return { members: await listMembers(database, params.id, await storedChannels(database)) }
+  })
 
   const removing = allow(OPERATORS_AND_MANAGERS, { params: params.extend({ member: name }) })
   api.delete('/organizations/:id/members/:member', removing, async ({ params, caller }) => {

@@ -74,14 +74,11 @@ export const peopleRoutes: Routes = (api, services) => {
     return { contacts: (await staleContacts(database, query.days)).filter(({ person }) => oversees(person)) }
   })
 
-  api.get(
-    '/organizations/:id/plan',
-    allow(OPERATORS_AND_MANAGERS, { params }),
-    async ({ params, caller }) => {
-      await checkManages(database, caller, params.id)
-      return readOrganizationPlan(database, params.id)
-    },
-  )
+  const reading = allow(OPERATORS_AND_MANAGERS, { params })
+  api.get('/organizations/:id/plan', reading, async ({ params, caller }) => {
+    await checkManages(database, caller, params.id)
+    return readOrganizationPlan(database, params.id)
+  })
 
   const replacing = allow(OPERATORS_AND_MANAGERS, { params, body: organizationPlan })
   api.put('/organizations/:id/plan', replacing, async ({ params, body, caller }) => {

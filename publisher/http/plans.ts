@@ -68,14 +68,11 @@ export const planRoutes: Routes = (api, services) => {
   })
 
   const page = z.object({ from: z.coerce.number().int().min(0).default(0), limit: pageSize(100, 1000) })
-  api.get(
-    '/plans/:id/deliveries',
-    allow(OPERATORS, { params, querystring: page }),
-    async ({ params, query }) => {
-      const stored = await loadPlan(database, params.id)
-      const isOnPage = (_: unknown, at: number) => at >= query.from && at < query.from + query.limit
-      const deliveries = await previewRoutes(installation, stored, isOnPage, query.from === 0)
-      return { routes: stored.plan.routes.length, deliveries }
-    },
-  )
+  const paging = allow(OPERATORS, { params, querystring: page })
+  api.get('/plans/:id/deliveries', paging, async ({ params, query }) => {
+    const stored = await loadPlan(database, params.id)
+    const isOnPage = (_: unknown, at: number) => at >= query.from && at < query.from + query.limit
+    const deliveries = await previewRoutes(installation, stored, isOnPage, query.from === 0)
+    return { routes: stored.plan.routes.length, deliveries }
+  })
 }

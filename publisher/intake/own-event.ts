@@ -1,12 +1,12 @@
 import { z } from 'zod'
-import { CERTAINTIES, SCOPES, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
+import { SCOPES } from '../../core/cap/alert.ts'
 import { faultsOf, polygonText } from '../../core/cap/shapes.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
 import { type Areas, parseGeocode } from '../directory/areas/areas.ts'
 import type { AffectedArea } from '../model/event.ts'
-import { policyWord } from '../model/fields.ts'
+import { criticality, policyWord } from '../model/fields.ts'
 import { eventId, latitude, longitude, magnitude } from './fields.ts'
 import type { EventFormat } from './format.ts'
 import { doubtFrom, locate } from './locate.ts'
@@ -15,6 +15,15 @@ const MAX_FACTS = 100
 const MAX_AREAS = 10_000
 
 const value = z.union([z.string().max(2000), z.number(), z.boolean()])
+const valueOrList = z.union(
+  [value, z.array(value).max(MAX_FACTS)],
+  'must be text, a number, true, false or a list of these',
+)
+const factsOf = <Value>(each: z.ZodType<Value>) =>
+  z
+    .record(policyWord, each)
+    .refine((facts) => Object.keys(facts).length <= MAX_FACTS, `may hold ${MAX_FACTS} facts at most`)
+    .default({})
 const time = z.iso.datetime({ offset: true, error: 'must be like 2026-01-17T04:30:55-08:00' })
 const oneOrMore = z
   .union([z.string(), z.array(z.string()).max(MAX_AREAS)], 'must be text or a list of texts')
@@ -31,13 +40,8 @@ const area = z.strictObject({
   circle: z.union([oneOrMore, disc], 'must be CAP text or {latitude, longitude, radiusKm}').default([]),
   geocode: oneOrMore,
   onset: time.optional(),
-  urgency: z.enum(URGENCIES).optional(),
-  severity: z.enum(SEVERITIES).optional(),
-  certainty: z.enum(CERTAINTIES).optional(),
-  facts: z
-    .record(policyWord, value)
-    .refine((facts) => Object.keys(facts).length <= MAX_FACTS, `may hold ${MAX_FACTS} facts at most`)
-    .default({}),
+  ...criticality.partial().shape,
+  facts: factsOf(value),
 })
 
 // Strict, since a misspelt "status" would otherwise turn an exercise into a real warning.
@@ -59,16 +63,7 @@ const ownEvent = z
     areas: z.array(area).max(MAX_AREAS).optional(),
     references: z.array(eventId).max(MAX_FACTS).optional(),
     cancels: z.boolean().optional(),
-    facts: z
-      .record(
-        policyWord,
-        z.union(
-          [value, z.array(value).max(MAX_FACTS)],
-          'must be text, a number, true, false or a list of these',
-        ),
-      )
-      .refine((facts) => Object.keys(facts).length <= MAX_FACTS, `may hold ${MAX_FACTS} facts at most`)
-      .default({}),
+    facts: factsOf(valueOrList),
   })
   .refine((event) => (event.latitude === undefined) === (event.longitude === undefined), {
     error: 'give both "latitude" and "longitude", or neither',

@@ -58,17 +58,14 @@ function channelCounts(
   channels: { name: string; kind: ChannelKind }[],
 ): PlanReport['channels'] {
   const clients = new Set(people.filter(({ hasClient }) => hasClient).map(({ number }) => number))
-  const others = Array.from(
-    Map.groupBy(routes, ({ kind }) => kind),
-    ([kind, own]) => {
-      const atOnce = own.filter(({ step }) => step === 0).length
-      return {
-        kind,
-        atOnce,
-        later: own.length - atOnce,
-        configured: channelFor(channels, { kind }) !== undefined,
-      }
-    },
-  )
+  const others = [...Map.groupBy(routes, ({ kind }) => kind)].map(([kind, own]) => {
+    const atOnce = own.filter(({ step }) => step === 0).length
+    return {
+      kind,
+      atOnce,
+      later: own.length - atOnce,
+      configured: channelFor(channels, { kind }) !== undefined,
+    }
+  })
   return [{ kind: 'client', atOnce: clients.size, later: 0, configured: true }, ...others]
 }

@@ -1,7 +1,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { PastEvent } from '../api/index.ts'
 import type { InputFile, Submission } from '../model/event.ts'
-import { type Database, insertNew, insertRows } from '../store/index.ts'
+import { type Database, findRow, insertNew, insertRows } from '../store/index.ts'
 
 const MAX_KEPT = 100
 /** Writing more would hold up the store for an early warning. */
@@ -33,7 +33,7 @@ export async function keepEvent(database: Database, plan: string, submission: Su
 
 /** Gives the copy of a plan its event too. */
 export async function shareEvent(database: Database, from: string, plan: string): Promise<void> {
-  const row = await database.selectFrom('past_events').selectAll().where('plan', '=', from).executeTakeFirst()
+  const row = await findRow(database, 'past_events', { plan: from })
   if (row) await insertRows(database, 'past_events', [{ ...row, plan }])
 }
 
@@ -47,11 +47,7 @@ export function listPastEvents(database: Database): Promise<PastEvent[]> {
 }
 
 export async function loadPastEvent(database: Database, plan: string): Promise<Submission> {
-  const row = await database
-    .selectFrom('past_events')
-    .select('files')
-    .where('plan', '=', plan)
-    .executeTakeFirst()
+  const row = await findRow(database, 'past_events', { plan })
   if (!row) throw new Refusal("this plan's event was not kept", 'missing')
   const stored: { field: string; name: string; data: string }[] = JSON.parse(row.files)
   const [event, shakeMap, shakeMapHeader] = FILES.map((field): InputFile | undefined => {

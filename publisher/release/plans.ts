@@ -7,7 +7,7 @@ import type { PlanListing } from '../api/index.ts'
 import { paced, slicesOf } from '../background/slices.ts'
 import type { PlanState } from '../model/plan.ts'
 import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
-import { type Database, insertRows, type Tables, updateRows } from '../store/index.ts'
+import { type Database, findRow, insertRows, type Tables, updateRows } from '../store/index.ts'
 import { pack, unpack } from './packing.ts'
 
 /** A plan that nobody confirmed in this time describes a situation that has moved on. */
@@ -159,7 +159,7 @@ export function openPlans(database: Database): Promise<PlanListing[]> {
 }
 
 export async function loadPlan(database: Database, id: string): Promise<StoredPlan> {
-  const row = await database.selectFrom('plans').selectAll().where('id', '=', id).executeTakeFirst()
+  const row = await findRow(database, 'plans', { id })
   if (!row) throw new Refusal(`there is no plan "${id}"`, 'missing')
   const attachments = await database
     .selectFrom('attachments')

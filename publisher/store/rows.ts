@@ -75,6 +75,11 @@ function matching(match: object): Expression<SqlBool> {
   return sql`${sql.join(terms, sql` and `)}`
 }
 
+export function findRow<Name extends keyof Tables>(database: Database, table: Name, match: Match<Name>) {
+  const rows = database.selectFrom(table as 'settings').selectAll()
+  return rows.where(matching(match)).executeTakeFirst() as Promise<Tables[Name] | undefined>
+}
+
 /** Returns whether any row matched, so that of two publishers only one wins it. */
 export async function updateRows<Name extends keyof Tables>(
   database: Database,

@@ -2,7 +2,7 @@ import { messageOf, Refusal } from '../../../core/refusal.ts'
 import type { ChannelSummary, Fit } from '../../api/index.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../../model/delivery.ts'
 import { COMMAND_LINE } from '../../model/roles.ts'
-import { type Database, deleteRows, record, type Tables, upsert } from '../../store/index.ts'
+import { type Database, deleteRows, findRow, record, type Tables, upsert } from '../../store/index.ts'
 import { ChannelUrl } from '../gateway/channel-url.ts'
 import type { ChannelSender, Driver } from '../gateway/driver.ts'
 import { DRIVERS } from './drivers.ts'
@@ -119,7 +119,7 @@ function noSuchChannel(name: string): Refusal {
 }
 
 export async function findChannel(database: Database, name: string): Promise<Channel> {
-  const row = await database.selectFrom('channels').select('url').where('name', '=', name).executeTakeFirst()
+  const row = await findRow(database, 'channels', { name })
   if (!row) throw noSuchChannel(name)
   return readChannel(name, row.url)
 }

@@ -1,10 +1,38 @@
+import { z } from 'zod'
 import { type Position, positionFault } from '../../../core/geo/position.ts'
 import { Refusal } from '../../../core/refusal.ts'
 import { parseDecimal, quoted, shorten } from '../../../core/text/plain.ts'
+import type { ImportReport } from '../../api/index.ts'
 import type { Filter } from '../../model/directory.ts'
 
 const MAX_TEXT_LENGTH = 500
 const EMPTY = /^(-999([.,]0*)?|not available|#?n\/a|null|nan|-)$/i
+
+const word = z.string().min(1).max(200).optional()
+
+/** Mostly which columns say what. Those not named are found by their headings. */
+export const importOptions = z.strictObject({
+  type: word,
+  id: word,
+  name: word,
+  latitude: word,
+  longitude: word,
+  parent: word,
+  parentType: word,
+  chemical: word,
+  /** The `valueName` that alerts give these codes. */
+  scheme: word,
+  level: word,
+  /** In a code table, the column of the areas that the codes stand for. */
+  area: word,
+  /** The scheme of `parent` or `area`, for values that are not written "SCHEME:code". */
+  areaScheme: word,
+  sheet: word,
+  encoding: word,
+  where: z.array(z.object({ column: z.string(), value: z.string() })).optional(),
+})
+
+export type ImportOptions = z.infer<typeof importOptions>
 
 export interface Row {
   line: number
@@ -18,11 +46,6 @@ export interface Table {
   header: string[]
   rows: Row[]
   warnings: string[]
-}
-
-export interface Skip {
-  line: number
-  cause: string
 }
 
 /** Headings match whatever their case, spacing and numbering: "12. LATITUDE" is "latitude". */
@@ -71,12 +94,7 @@ export function selectRows(table: Table, where: Filter[] = []): Row[] {
 }
 
 /** What became of the rows that were not taken. */
-export interface Leftovers {
-  skipped: Skip[]
-  /** How many rows `where` left out. */
-  filtered: number
-  warnings: string[]
-}
+export type Leftovers = Pick<ImportReport, 'skipped' | 'filtered' | 'warnings'>
 
 /** Offers each selected row to `take`, which returns why it skips one. Refuses a table with no `what` at all. */
 export function takeRows(
@@ -86,7 +104,7 @@ export function takeRows(
   take: (cells: Cells, row: Row) => string | undefined,
 ): Leftovers {
   const rows = selectRows(table, where)
-  const skipped: Skip[] = []
+  const skipped: Leftovers['skipped'] = []
   for (const row of rows) {
     const cause = take(new Cells(table, row), row)
     if (cause) skipped.push({ line: row.line, cause })

@@ -3,11 +3,10 @@ import { ringWithHoles } from '../../../core/geo/shape.ts'
 import { Refusal } from '../../../core/refusal.ts'
 import { decodeText } from '../../../core/text/decode.ts'
 import { quoted } from '../../../core/text/plain.ts'
-import type { Filter } from '../../model/directory.ts'
 import type { InputFile } from '../../model/event.ts'
 import { codeOf, parseGeocode } from '../areas/areas.ts'
 import type { AreaRecord, AreaRecords } from '../areas/record.ts'
-import type { Leftovers } from './columns.ts'
+import type { ImportOptions, Leftovers } from './columns.ts'
 import { type Cells, chooseColumn, optionalColumn, type Row, type Table, takeRows } from './columns.ts'
 import { polygons } from './json-table.ts'
 import { parseRows } from './table.ts'
@@ -15,22 +14,8 @@ import { parseRows } from './table.ts'
 const MAX_POINTS = 2_000_000
 const MAX_HOLES = 1000
 
-export interface AreaColumns {
-  /** The `valueName` that alerts give these codes. */
-  scheme?: string
-  id?: string
-  name?: string
-  level?: string
-  parent?: string
-  /** In a code table, the column of the areas that the codes stand for. */
-  area?: string
-  /** The scheme of `parent` or `area`, for values that are not written "SCHEME:code". */
-  areaScheme?: string
-  where?: Filter[]
-}
-
 /** Features with one code are parts of one area. */
-export function readAreas(table: Table, named: AreaColumns): Leftovers & { areas: AreaRecord[] } {
+export function readAreas(table: Table, named: ImportOptions): Leftovers & { areas: AreaRecord[] } {
   const scheme = requireScheme(table, named)
   const idAt = chooseColumn(table, 'id', named.id, ['code', scheme, 'geoid', 'id'])
   const nameAt = optionalColumn(table, named.name, ['name'])
@@ -69,7 +54,7 @@ function ringsOf({ geometry }: Row, cells: Cells): AreaRecord['rings'] {
 
 export function readCodes(
   table: Table,
-  named: AreaColumns,
+  named: ImportOptions,
 ): Leftovers & { codes: (AreaRecords['codes'][number] & { line: number })[] } {
   const scheme = requireScheme(table, named)
   const codeAt = chooseColumn(table, 'id', named.id, ['code', scheme, 'zone', 'id'])
@@ -99,7 +84,7 @@ export function zoneCountyTable({ name, data }: InputFile): Table | undefined {
   return { name, header: ['code', 'area', 'state'], rows, warnings: [] }
 }
 
-function requireScheme(table: Table, { scheme }: AreaColumns): string {
+function requireScheme(table: Table, { scheme }: ImportOptions): string {
   if (scheme?.trim()) return scheme
   throw new Refusal(
     `${table.name}: say with --scheme what alerts call these codes, such as ${quoted('EMMA_ID')}`,

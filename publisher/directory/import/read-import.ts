@@ -1,34 +1,11 @@
-import { z } from 'zod'
 import { Refusal } from '../../../core/refusal.ts'
 import type { ImportKind } from '../../model/directory.ts'
 import type { InputFile } from '../../model/event.ts'
-import { chooseColumn, type Leftovers, type Table, takeRows } from './columns.ts'
+import { chooseColumn, type ImportOptions, type Leftovers, type Table, takeRows } from './columns.ts'
 import { readAreas, readCodes, zoneCountyTable } from './read-areas.ts'
 import { type PeopleList, readPeople } from './read-people.ts'
 import { CHEMICAL_HEADINGS, chemicalsIn, ID_HEADINGS, type PlaceList, readPlaces } from './read-places.ts'
 import { openTable } from './table.ts'
-
-const word = z.string().min(1).max(200).optional()
-
-export const importOptions = z.strictObject({
-  type: word,
-  id: word,
-  name: word,
-  latitude: word,
-  longitude: word,
-  parent: word,
-  parentType: word,
-  chemical: word,
-  scheme: word,
-  level: word,
-  area: word,
-  areaScheme: word,
-  sheet: word,
-  encoding: word,
-  where: z.array(z.object({ column: z.string(), value: z.string() })).optional(),
-})
-
-export type ImportOptions = z.infer<typeof importOptions>
 
 interface ChemicalList extends Leftovers {
   stocks: { line: number; id: string; chemicals: string[] }[]

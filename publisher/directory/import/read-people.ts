@@ -1,8 +1,16 @@
 import { parseOrRefuse } from '../../../core/refusal.ts'
 import { quoted } from '../../../core/text/plain.ts'
-import type { ContactChannel, Filter } from '../../model/directory.ts'
+import type { ContactChannel } from '../../model/directory.ts'
 import { type PersonInput, personInput } from '../person.ts'
-import { type Cells, chooseColumn, findColumn, type Leftovers, type Table, takeRows } from './columns.ts'
+import {
+  type Cells,
+  chooseColumn,
+  findColumn,
+  type ImportOptions,
+  type Leftovers,
+  type Table,
+  takeRows,
+} from './columns.ts'
 
 const CONTACT_HEADINGS: Record<ContactChannel, string[]> = {
   sms: ['sms', 'mobile', 'mobile phone', 'mobile number', 'cell', 'cell phone'],
@@ -36,10 +44,7 @@ export interface PeopleList extends Leftovers {
 }
 
 /** A person stands on one row for each of their duties. What the file has no column for stays as it was. */
-export function readPeople(
-  table: Table,
-  named: { id?: string; name?: string; where?: Filter[] },
-): PeopleList {
+export function readPeople(table: Table, named: ImportOptions): PeopleList {
   const at: Columns = Object.fromEntries(
     Object.entries(HEADINGS).map(([key, usual]) => [key, findColumn(table, usual)]),
   )

@@ -1,7 +1,6 @@
 import type { Position } from '../../../core/geo/position.ts'
 import { Refusal } from '../../../core/refusal.ts'
-import type { Filter } from '../../model/directory.ts'
-import type { Leftovers } from './columns.ts'
+import type { ImportOptions, Leftovers } from './columns.ts'
 import {
   type Cells,
   chooseColumn,
@@ -18,16 +17,6 @@ import {
 export const ID_HEADINGS = ['id', 'facility id', 'site id', 'shelter id', 'school id', 'cdscode', 'trifd']
 export const CHEMICAL_HEADINGS = ['chemical', 'chemicals', 'chemical name', 'substance']
 const NAME_HEADINGS = ['name', 'facility name', 'site name', 'shelter name', 'school name', 'school']
-
-/** Which columns say what. Those not named are found by their headings. */
-export interface PlaceColumns {
-  id?: string
-  name?: string
-  latitude?: string
-  longitude?: string
-  parent?: string
-  where?: Filter[]
-}
 
 /** Address and chemicals are undefined where the file has no column for them, and then stay as they were. */
 export interface PlaceRecord {
@@ -46,7 +35,7 @@ export interface PlaceList extends Leftovers {
 }
 
 /** A row that lacks a value is skipped and listed. A value that is wrong refuses the whole file. */
-export function readPlaces(table: Table, columns: PlaceColumns): PlaceList {
+export function readPlaces(table: Table, columns: ImportOptions): PlaceList {
   const rows = selectRows(table, columns.where)
   const readRow = rowReader(table, columns)
   const places = new Map<string, PlaceRecord>()
@@ -74,7 +63,7 @@ export function chemicalsIn(table: Table, cells: Cells, column: number): string[
 }
 
 /** Its reader gives the place, or why the row is skipped. */
-function rowReader(table: Table, named: PlaceColumns): (cells: Cells, row: Row) => PlaceRecord | string {
+function rowReader(table: Table, named: ImportOptions): (cells: Cells, row: Row) => PlaceRecord | string {
   const at = {
     id: optionalColumn(table, named.id, ID_HEADINGS),
     name: chooseColumn(table, 'name', named.name, NAME_HEADINGS),

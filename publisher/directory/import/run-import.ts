@@ -9,8 +9,9 @@ import { advance, type Database, record, updateRows } from '../../store/index.ts
 import { Areas } from '../areas/areas.ts'
 import { allAreaRecords, saveAreas, saveCodes } from '../areas/store.ts'
 import { savePeople } from '../people.ts'
-import { type Imported, type ImportOptions, readImport } from './read-import.ts'
-import { savePlaces } from './save-places.ts'
+import type { ImportOptions } from './columns.ts'
+import { type Imported, readImport } from './read-import.ts'
+import { type Counts, savePlaces } from './save-places.ts'
 
 export interface Import {
   kind: ImportKind
@@ -19,12 +20,6 @@ export interface Import {
   /** Does all the work, reports it, and keeps none of it. */
   dryRun?: boolean
   by: string
-}
-
-interface Counts {
-  added: number
-  updated: number
-  parentsAdded?: number
 }
 
 type Of<K extends ImportKind> = Extract<Imported, { kind: K }>

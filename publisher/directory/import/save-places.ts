@@ -1,5 +1,6 @@
 import { Refusal } from '../../../core/refusal.ts'
 import { MAX_ORGANIZATIONS } from '../../../core/wire/notice.ts'
+import type { ImportReport } from '../../api/index.ts'
 import { advance, type Database, type Tables, upsert } from '../../store/index.ts'
 import type { PlaceRecord } from './read-places.ts'
 
@@ -15,18 +16,14 @@ export interface ImportRequest {
   parentType?: string
 }
 
-export interface ImportResult {
-  added: number
-  updated: number
-  parentsAdded: number
-}
+export type Counts = Pick<ImportReport, 'added' | 'updated' | 'parentsAdded'>
 
 /** Adds places, and updates those whose id is known. All of it happens or none. */
-export function importPlaces(database: Database, request: ImportRequest): Promise<ImportResult> {
+export function importPlaces(database: Database, request: ImportRequest): Promise<Counts> {
   return database.transaction().execute((transaction) => savePlaces(transaction, request))
 }
 
-export async function savePlaces(transaction: Database, request: ImportRequest): Promise<ImportResult> {
+export async function savePlaces(transaction: Database, request: ImportRequest): Promise<Counts> {
   for (const type of [request.type, request.parentType]) {
     if (type !== undefined && !/^[a-z]\w{0,63}$/.test(type)) {
       throw new Refusal(

@@ -3,6 +3,7 @@ import SWIPL from 'swipl-wasm'
 import { Refusal } from '../../../core/refusal.ts'
 import type { Directory } from '../../directory/directory.ts'
 import type { Action, ActionKind, RuleOutcome, Test } from '../../model/action.ts'
+import type { CatalogEntry } from '../../model/catalog.ts'
 import { measure, type Question, situationFacts } from './facts.ts'
 import type { Situation } from './situation.ts'
 
@@ -14,11 +15,6 @@ const FAST_INFERENCES = 200_000
 const FAST_INFERENCES_PER_ORGANIZATION = 20
 /** How many different actions one rule may give for one event. */
 const MAX_FIRINGS = 200
-
-export interface Policy {
-  name: string
-  text: string
-}
 
 /** The names that a rule spells out. `extras` are merging functions, or a broadcast's channels. */
 export interface Mention {
@@ -68,7 +64,7 @@ export class PolicyEngine {
   }
 
   /** Replaces the policies. */
-  load(policies: Policy[]): Mention[] {
+  load(policies: CatalogEntry[]): Mention[] {
     for (const { module } of this.#loaded) this.#query('unload_policy(M)', { M: module })
     this.#loaded = []
     this.spellings = []

@@ -3,7 +3,7 @@
 import { createRequire } from 'node:module'
 import { PNG } from 'pngjs'
 import { mesh } from 'topojson-client'
-import { boxOf } from '../../../../core/geo/plane.ts'
+import { type Box, boxOf } from '../../../../core/geo/plane.ts'
 import { KM_PER_DEGREE, longitudeNear, type Position } from '../../../../core/geo/position.ts'
 import type { HazardMap } from '../../../../core/wire/bundle.ts'
 
@@ -19,8 +19,6 @@ const MEANINGS = {
 const SPILL_MEANINGS = { ...MEANINGS, red: 'Red: the isolation zone.', yellow: 'Yellow: the downwind zone.' }
 
 type Pixel = [x: number, y: number]
-
-type Box = [west: number, south: number, east: number, north: number]
 
 let countyLines: { line: Position[]; box: Box }[] | undefined
 
@@ -68,13 +66,7 @@ export function loadCountyLines(): NonNullable<typeof countyLines> {
   return countyLines
 }
 
-interface Frame {
-  project(position: Position): Pixel
-  shows(box: Box): boolean
-  widthKm: number
-}
-
-function frame(points: Position[]): Frame {
+function frame(points: Position[]) {
   const [west, south, east, north] = unbrokenBox(points)
   const [middleX, middleY] = [(west + east) / 2, (south + north) / 2]
   const squeeze = Math.max(Math.cos((middleY * Math.PI) / 180), 0.05)
@@ -85,11 +77,11 @@ function frame(points: Position[]): Frame {
   )
   const scale = HEIGHT / (degrees * MARGIN)
   return {
-    project: ([x, y]) => [
+    project: ([x, y]: Position): Pixel => [
       WIDTH / 2 + (longitudeNear(x, middleX) - middleX) * squeeze * scale,
       HEIGHT / 2 + (middleY - y) * scale,
     ],
-    shows: ([left, bottom, right, top]) =>
+    shows: ([left, bottom, right, top]: Box) =>
       Math.abs(longitudeNear((left + right) / 2, middleX) - middleX) * 2 <
         right - left + WIDTH / scale / squeeze &&
       Math.abs((bottom + top) / 2 - middleY) * 2 < top - bottom + HEIGHT / scale,
