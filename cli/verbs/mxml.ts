@@ -99,10 +99,7 @@ async function decodeFile(file: string, options: Options): Promise<void> {
   for (const fault of damaged) warn(fault)
 }
 
-function reassemble(
-  text: string,
-  name: string,
-): { messages: Uint8Array[]; damaged: string[]; incomplete: Reassembler['incomplete'] } {
+function reassemble(text: string, name: string) {
   const reassembler = new Reassembler()
   const messages = new Map<string, Uint8Array>()
   const damaged: string[] = []

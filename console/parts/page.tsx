@@ -107,13 +107,8 @@ export function Figures({ counts }: { counts: Record<string, number> }) {
 }
 
 /** Shows what was loaded, or that it is on its way, or why it is not. */
-export function Loaded<T>({
-  from: { data, fault },
-  children,
-}: {
-  from: Loading<T>
-  children(data: T): ReactNode
-}) {
+export function Loaded<T>({ from, children }: { from: Loading<T>; children(data: T): ReactNode }) {
+  const { data, fault } = from
   if (data === undefined && !fault)
     return (
       <p className="empty loading" role="status">

@@ -11,16 +11,12 @@ import { Trial } from './trial.tsx'
 import { placesFor, STEPS } from './wizard-steps.tsx'
 
 function blankRule(hazard: KnownHazard): Rule {
-  const {
-    name,
-    messageTypes: [template = ''],
-  } = hazard
   const unused = { details: [], signal: 'alarm', channels: ['cell'], km: 10 }
   return {
-    hazard: name,
+    hazard: hazard.name,
     requirements: [],
     action: 'message',
-    template,
+    template: hazard.messageTypes[0] ?? '',
     ...unused,
     who: EVERY_ORGANIZATION,
     place: placesFor(hazard, 'message')[0] ?? 'area',

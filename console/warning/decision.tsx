@@ -7,15 +7,8 @@ import { useOwnEvent } from './event.ts'
 import { audienceOf } from './message.tsx'
 
 export function Decision({ plan }: { plan: PlanView }) {
-  const {
-    plan: id,
-    digest,
-    moves,
-    messages,
-    secondPerson,
-    confirmedBy,
-    event: { status },
-  } = plan
+  const { plan: id, digest, moves, messages, secondPerson, confirmedBy } = plan
+  const { status } = plan.event
   const revisable = useOwnEvent(plan).data
   const noun = status === 'Actual' ? 'LIVE warning' : modeOf(status)
   const verb = moves.includes('approve')

@@ -6,13 +6,8 @@ import { markOf } from '../map/marks.ts'
 import { useDirectory } from '../session.ts'
 import { languageName, named, some } from '../words.ts'
 
-export function Words({
-  words: { language, headline, instruction, description },
-  note,
-}: {
-  words: Wording
-  note?: string
-}) {
+export function Words({ words, note }: { words: Wording; note?: string }) {
+  const { language, headline, instruction, description } = words
   return (
     <div className="words">
       <small>{[languageName(language), note].filter(Boolean).join(' · ')}</small>

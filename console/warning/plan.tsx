@@ -234,11 +234,8 @@ function Recipients({ plan, message, at, onAsk }: OneMessage & { onAsk(id: strin
   )
 }
 
-function Reach({
-  plan: { plan, channels, messages, unreachable, signals, attachments },
-}: {
-  plan: PlanView
-}) {
+function Reach({ plan }: { plan: PlanView }) {
+  const { plan: id, channels, messages, unreachable, signals, attachments } = plan
   const unstaffed = messages.reduce((sum, { nobodyToReach }) => sum + nobodyToReach.length, 0)
   return (
     <Card title="How it goes out">
@@ -276,7 +273,7 @@ function Reach({
         {attachments.map(({ name, bytes }, at) => (
           <li key={[name, at].join()}>
             Attached:{' '}
-            <a href={path`api/v1/plans/${plan}/attachments/${at}`} download>
+            <a href={path`api/v1/plans/${id}/attachments/${at}`} download>
               {name}
             </a>{' '}
             ({figure(Math.ceil(bytes / 1024))} KB)

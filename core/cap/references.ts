@@ -1,10 +1,6 @@
 import type { Alert } from './alert.ts'
 
-export interface Reference {
-  sender: string
-  identifier: string
-  sent?: string
-}
+export type Reference = Pick<Alert, 'sender' | 'identifier'> & { sent?: string }
 
 /**
  * The earlier alerts that this one names, without itself. Besides "sender,identifier,sent" it takes

@@ -6,7 +6,7 @@ import type { ReadDocument } from '../mxml/read.ts'
 import { Refusal } from '../refusal.ts'
 import { primaryLanguage } from '../text/language.ts'
 import { codedSegments } from './coded.ts'
-import { fitArea, GAD_LIMITS, type Overshoot, overshootText, WEA_LIMITS } from './fit-area.ts'
+import { fitArea, GAD_LIMITS, overshootText, WEA_LIMITS } from './fit-area.ts'
 import { areaDescription, warningAreaCoordinates } from './geometry.ts'
 import { type Identifiers, identifiersFor } from './identifiers.ts'
 import { type Content, segmentContent, textContent, toPages } from './pages.ts'
@@ -24,12 +24,6 @@ export interface BroadcastOptions {
   serial: number
   text: 'short' | 'long'
   identifier?: number
-}
-
-interface CodedArea {
-  coordinates: Uint8Array
-  descriptions: Uint8Array[]
-  overshoot?: Overshoot
 }
 
 /** The plain text first, then any second language, then any coded form. */
@@ -57,12 +51,7 @@ export function layOut(
 export function broadcastsOf(
   { document, codepage, cap }: ReadDocument,
   { serial, text, identifier }: BroadcastOptions,
-): {
-  broadcasts: (Omit<Broadcast, 'content'> & { pages: Uint8Array[] })[]
-  texts: CellText[]
-  area?: CodedArea
-  notes: string[]
-} {
+) {
   if (codepage.namespace !== PROFILE_NAMESPACE) throw new Refusal('is not an alert')
   if (cap && cap.scope !== 'Public')
     throw new Refusal(`the alert is ${cap.scope}, and a broadcast reaches everyone`)
@@ -116,7 +105,7 @@ function withEnding(words: CellWords, msgType: Alert['msgType']): CellWords {
   }
 }
 
-function codedArea(area: Shape[], notes: string[]): CodedArea | undefined {
+function codedArea(area: Shape[], notes: string[]) {
   const { shapes, overshoot } = fitArea(area, WEA_LIMITS)
   const described = fitArea(area, GAD_LIMITS)
   if (described.overshoot) notes.push(`TS 23.032: ${overshootText(described.overshoot)}`)

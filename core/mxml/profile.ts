@@ -8,26 +8,16 @@ import { childrenOf, type Element, element, textOf } from './rules.ts'
 import { degreesText } from './values.ts'
 
 /** A document of the mobile profile, as a program wants it. */
-export interface MobileAlert {
-  identifier: string
+export interface MobileAlert extends Pick<Alert, 'identifier' | 'status' | 'msgType'> {
   sent?: string
-  status: Alert['status']
-  msgType: Alert['msgType']
   /** The identifiers that it updates or cancels. */
   references: string[]
   info: MobileInfo[]
 }
 
-export interface MobileInfo extends Criticality {
-  language?: string
+export interface MobileInfo extends Criticality, Partial<Pick<Info, (typeof WORDS)[number]>> {
   category: string[]
   responseType: string[]
-  event?: string
-  headline?: string
-  description?: string
-  instruction?: string
-  onset?: string
-  expires?: string
   areaDesc: string[]
   spreadable?: boolean
   /** Empty when the alert holds wherever it is heard. */

@@ -1,3 +1,4 @@
+import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import type { UserListing } from '../api/index.ts'
 import {
@@ -7,9 +8,9 @@ import {
   organizationsByUser,
 } from '../directory/membership.ts'
 import { lookUpPerson } from '../directory/people.ts'
-import { COMMAND_LINE, type UserRole } from '../model/roles.ts'
+import { COMMAND_LINE, USER_ROLES, type UserRole } from '../model/roles.ts'
 import { type Database, findRow, insertNew, record } from '../store/index.ts'
-import { hashPassword } from './passwords.ts'
+import { hashPassword, MAX_PASSWORD_LENGTH } from './passwords.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {
@@ -17,13 +18,14 @@ declare module '../store/tables.ts' {
   }
 }
 
-export interface NewUser {
-  name: string
-  role: UserRole
-  password: string
+export const newUser = z.object({
+  name: z.string().max(100),
+  password: z.string().max(MAX_PASSWORD_LENGTH),
+  role: z.enum(USER_ROLES),
   /** Organization ids. */
-  organizations: string[]
-}
+  organizations: z.array(z.string()).default([]),
+})
+export type NewUser = z.infer<typeof newUser>
 
 export function checkName(name: string): void {
   if (!/^[\p{L}\p{N}][\p{L}\p{M}\p{N}_.@+-]{0,99}$/u.test(name)) {

@@ -3,15 +3,11 @@ import { oneLine, shorten } from '../../core/text/plain.ts'
 import { grouped, type Installation } from '../store/index.ts'
 import { recordReport } from './answers.ts'
 import type { Channel } from './channels/channels.ts'
-import type { AttachmentsOf, Gateway, Report } from './gateway/driver.ts'
-import type { SecretFor } from './gateway/secrets.ts'
+import type { Gateway, GatewayContext, Report } from './gateway/driver.ts'
 
 /** What all gateways of one process share. */
-export interface GatewayHost {
+export interface GatewayHost extends Pick<GatewayContext, 'secretFor' | 'attachmentsOf' | 'warn'> {
   installation: Pick<Installation, 'database' | 'authority'>
-  secretFor: SecretFor
-  attachmentsOf: AttachmentsOf
-  warn(warning: string): void
 }
 
 export async function connect(channel: Channel, host: GatewayHost): Promise<Gateway> {

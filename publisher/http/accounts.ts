@@ -14,9 +14,9 @@ import { LoginLimit } from '../accounts/login-limit.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
 import { checkOwnsDevice } from '../accounts/permissions.ts'
 import { revokeDevice, revokeUser } from '../accounts/revocation.ts'
-import { addUser, listUsers } from '../accounts/users.ts'
+import { addUser, listUsers, newUser } from '../accounts/users.ts'
 import { organizationsOf } from '../directory/membership.ts'
-import { ADMINS, isOperator, PEOPLE, TOKEN_ROLES, USER_ROLES } from '../model/roles.ts'
+import { ADMINS, isOperator, PEOPLE, TOKEN_ROLES } from '../model/roles.ts'
 import { COOKIE_SCOPE, handOverSession, SESSION_COOKIE } from './browser.ts'
 import { allow, type Routes } from './context.ts'
 
@@ -44,13 +44,7 @@ export const accountRoutes: Routes = (api, { installation: { database } }) => {
     reply.clearCookie(SESSION_COOKIE, COOKIE_SCOPE)
   })
 
-  const user = z.object({
-    name,
-    password,
-    role: z.enum(USER_ROLES),
-    organizations: z.array(z.string()).default([]),
-  })
-  api.post('/users', allow(ADMINS, { body: user }), async ({ body, caller }) => {
+  api.post('/users', allow(ADMINS, { body: newUser }), async ({ body, caller }) => {
     await addUser(database, body, caller.name)
     return { user: body.name }
   })

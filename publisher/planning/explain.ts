@@ -1,18 +1,14 @@
-import { distanceKm, type Position } from '../../core/geo/position.ts'
+import { distanceKm } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { Explanation } from '../api/index.ts'
 import { lookUpOrganization } from '../directory/organizations.ts'
 import { lookUpPerson } from '../directory/people.ts'
+import type { Organization } from '../model/directory.ts'
 import type { ActionTrace, Outline } from '../model/plan.ts'
 import type { Database } from '../store/index.ts'
 import { OBJECTED } from './targeting/targeting.ts'
 
-export interface Subject {
-  kind: 'organization' | 'person'
-  number: number
-  id: string
-  position?: Position
-}
+export type Subject = Pick<Organization, 'number' | 'id' | 'position'> & { kind: 'organization' | 'person' }
 
 /** For the organization of that id, or else the person. */
 export async function explainTo(database: Database, plan: Outline, id: string): Promise<Explanation> {

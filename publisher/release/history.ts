@@ -3,7 +3,7 @@ import { readLanguages } from '../catalog/language.ts'
 import { escalatedIn } from '../delivery/answers.ts'
 import type { DispatchSummary } from '../model/dispatch.ts'
 import { idsOf, type Plan, type PlannedEvent, UNADDRESSED } from '../model/plan.ts'
-import { type Database, insertNew } from '../store/index.ts'
+import { type Database, findRow, insertNew } from '../store/index.ts'
 import { findDispatch, listDispatches, type StoredDispatch } from './dispatches.ts'
 import { type Sent, withDropOuts, withoutDropOuts } from './follow-up.ts'
 import { loadOutline, loadPlan } from './plans.ts'
@@ -46,10 +46,7 @@ export async function isOvertaken(
   { id, status }: PlannedEvent,
   author: string,
 ): Promise<boolean> {
-  const links = database.selectFrom('event_links').select('event').where('earlier', '=', id)
-  return (
-    (await links.where('status', '=', status).where('author', '=', author).executeTakeFirst()) !== undefined
-  )
+  return (await findRow(database, 'event_links', { earlier: id, status, author })) !== undefined
 }
 
 /** Newest first. A drill never takes the place of a real warning, nor the other way round. */

@@ -42,22 +42,13 @@ export async function warningsInForce(database: Database, user: string): Promise
       const organizations = followed.filter(({ number }) => members.has(number)).map(({ name }) => name)
       const personal = people.includes(own)
       if (withdraws || (organizations.length === 0 && !personal)) continue
-      const {
-        headline,
-        instruction,
-        language: shown,
-      } = inLanguageOf(wordings, language) ?? (wordings[0] as Wording)
-      warnings.push({
-        ...dispatch,
-        urgency,
-        severity,
-        certainty,
-        organizations,
-        personal,
-        language: shown,
-        headline,
-        instruction,
-      })
+      const wording = inLanguageOf(wordings, language) ?? (wordings[0] as Wording)
+      const words = {
+        language: wording.language,
+        headline: wording.headline,
+        instruction: wording.instruction,
+      }
+      warnings.push({ ...dispatch, urgency, severity, certainty, organizations, personal, ...words })
     }
   }
   const isReal = ({ status }: OwnWarning): number => Number(status === 'Actual')

@@ -117,6 +117,13 @@ function statusColumnsOf({ state, digest, editors, confirmedBy }: StoredPlan): S
   return { state, digest, editors: JSON.stringify(editors), confirmed_by: confirmedBy ?? null }
 }
 
+/** Whether someone else has changed the plan since it was read. */
+export async function hasChanged(transaction: Database, read: StoredPlan): Promise<boolean> {
+  const own = transaction.selectFrom('plans').select(['state', 'digest']).where('id', '=', read.id)
+  const { state, digest } = await own.executeTakeFirstOrThrow()
+  return state !== read.state || digest !== read.digest
+}
+
 /** Without `packed`, its contents stay. */
 export async function revisePlan(
   transaction: Database,
@@ -129,19 +136,8 @@ export async function revisePlan(
 export async function addPlan(transaction: Database, stored: StoredPlan, packed: PackedPlan): Promise<void> {
   const { id, contentHash, author, created } = stored
   const { id: event, status } = stored.plan.event
-  await transaction
-    .insertInto('plans')
-    .values({
-      ...statusColumnsOf(stored),
-      ...packed,
-      id,
-      event,
-      status,
-      essence: contentHash,
-      author,
-      created,
-    })
-    .execute()
+  const fixed = { id, event, status, essence: contentHash, author, created }
+  await insertRows(transaction, 'plans', [{ ...statusColumnsOf(stored), ...packed, ...fixed }])
   for (const [position, { name, mediaType, data }] of stored.attachments.entries()) {
     await insertRows(transaction, 'attachments', [{ plan: id, position, name, media_type: mediaType, data }])
   }

@@ -8,7 +8,7 @@ import { type Database, type Installation, meaning, readSettings, record } from 
 import { listDispatches } from './dispatches.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
-import { hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './plans.ts'
+import { hasChanged, hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './plans.ts'
 import { type Release, storeAndSign } from './store-and-sign.ts'
 
 /** How often a release starts over because another for the same event came first. */
@@ -120,9 +120,7 @@ export async function changePlan(
 ): Promise<void> {
   const packed = after.plan === before.plan ? undefined : await packPlan(after.plan)
   await database.transaction().execute(async (transaction) => {
-    const own = transaction.selectFrom('plans').select(['state', 'digest']).where('id', '=', before.id)
-    const { state, digest } = await own.executeTakeFirstOrThrow()
-    if (state !== before.state || digest !== before.digest) throw changed()
+    if (await hasChanged(transaction, before)) throw changed()
     await revisePlan(transaction, after, packed)
     await record(transaction, name, action, after.id, { digest: after.digest })
   })

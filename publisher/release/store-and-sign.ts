@@ -11,7 +11,7 @@ import { dispatchesOf, inForce } from './history.ts'
 import { Instalments, oweInstalments } from './instalments.ts'
 import { MOVES } from './moves.ts'
 import { signDispatch } from './notices.ts'
-import { addPlan, packPlan, type StoredPlan, supersedePlans } from './plans.ts'
+import { addPlan, hasChanged, packPlan, type StoredPlan, supersedePlans } from './plans.ts'
 
 const MAX_ROUTES = 2_000_000
 
@@ -65,16 +65,8 @@ export async function storeAndSign(
       chunk_size: signed.bundle.head.chunkSize,
     }
     const facts = { sequence, sent, expires, released_by: release.by, msg_type: msgType }
-    await database
-      .insertInto('dispatches')
-      .values({
-        id: dispatch,
-        plan: stored.id,
-        state: msgType === 'Cancel' ? 'final' : 'live',
-        ...facts,
-        ...payload,
-      })
-      .execute()
+    const state = msgType === 'Cancel' ? 'final' : 'live'
+    await insertRows(database, 'dispatches', [{ id: dispatch, plan: stored.id, state, ...facts, ...payload }])
     await insertRows(
       database,
       'notices',
@@ -100,11 +92,7 @@ export async function storeAndSign(
 
 async function hasMovedOn(database: Database, { stored, waiting }: Release): Promise<boolean> {
   const { plan } = stored
-  if (waiting) {
-    const own = database.selectFrom('plans').select(['state', 'digest']).where('id', '=', stored.id)
-    const { state, digest } = await own.executeTakeFirstOrThrow()
-    if (state !== stored.state || digest !== stored.digest) return true
-  }
+  if (waiting && (await hasChanged(database, stored))) return true
   if (plan.withdraws) {
     const heads = await Promise.all(plan.follows.map((id) => findDispatch(database, id)))
     return heads.some(

@@ -2,6 +2,7 @@ import { hash } from 'node:crypto'
 import { Refusal } from '../../core/refusal.ts'
 import type { AuditEntry } from '../api/index.ts'
 import { advance, type Database, readCounter } from './database.ts'
+import { insertRows } from './rows.ts'
 
 const PAGE = 5000
 
@@ -40,10 +41,7 @@ export async function record(
     subject: subject.toWellFormed().replaceAll('\0', ''),
     detail: JSON.stringify(detail),
   }
-  await database
-    .insertInto('audit')
-    .values({ ...entry, hash: chained(last?.hash ?? '', entry) })
-    .execute()
+  await insertRows(database, 'audit', [{ ...entry, hash: chained(last?.hash ?? '', entry) }])
 }
 
 /** Newest first. */

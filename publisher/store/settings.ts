@@ -3,11 +3,10 @@ import type { Settings } from '../api/index.ts'
 import { settingsInput } from '../api/settings.ts'
 import { record } from './audit.ts'
 import type { Database } from './database.ts'
-import { insertNew, upsert } from './rows.ts'
+import { findRow, insertNew, upsert } from './rows.ts'
 
 export async function readSetting(database: Database, name: string): Promise<string | undefined> {
-  return (await database.selectFrom('settings').select('value').where('name', '=', name).executeTakeFirst())
-    ?.value
+  return (await findRow(database, 'settings', { name }))?.value
 }
 
 export function writeSetting(database: Database, name: string, value: string): Promise<void> {

@@ -2,15 +2,8 @@ import { parseOrRefuse } from '../../../core/refusal.ts'
 import { quoted } from '../../../core/text/plain.ts'
 import type { ContactChannel } from '../../model/directory.ts'
 import { type PersonInput, personInput } from '../person.ts'
-import {
-  type Cells,
-  chooseColumn,
-  findColumn,
-  type ImportOptions,
-  type Leftovers,
-  type Table,
-  takeRows,
-} from './columns.ts'
+import type { ImportOptions } from './columns.ts'
+import { type Cells, chooseColumn, findColumn, type Leftovers, type Table, takeRows } from './columns.ts'
 
 const CONTACT_HEADINGS: Record<ContactChannel, string[]> = {
   sms: ['sms', 'mobile', 'mobile phone', 'mobile number', 'cell', 'cell phone'],

@@ -48,11 +48,7 @@ export async function savePlaces(transaction: Database, request: ImportRequest):
   return { added, updated: places.length - added, parentsAdded: parents.length }
 }
 
-function toRows(
-  request: ImportRequest,
-  known: Row[],
-  lastNumber: number,
-): { parents: Row[]; places: Row[]; numbered: number } {
+function toRows(request: ImportRequest, known: Row[], lastNumber: number) {
   const { file, type, parentType } = request
   const byId = new Map(known.map((row) => [row.id, row]))
   const unpadded = new Map(known.map((row) => [row.id.replace(/^0+/, ''), row]))

@@ -17,12 +17,7 @@ const FAST_INFERENCES_PER_ORGANIZATION = 20
 const MAX_FIRINGS = 200
 
 /** The names that a rule spells out. `extras` are merging functions, or a broadcast's channels. */
-export interface Mention {
-  rule: string
-  kind: ActionKind
-  names: string[]
-  extras: string[]
-}
+export type Mention = Pick<Action, 'rule' | 'kind' | 'extras'> & { names: string[] }
 
 /** A name that a goal compares with. If it is wrong, the goal is sound and never holds. */
 export interface Spelling {

@@ -1,18 +1,14 @@
 import { findTemplate } from '../../catalog/templates.ts'
 import type { Action, ActionKind, RuleOutcome } from '../../model/action.ts'
-import type { Signal, Trace } from '../../model/plan.ts'
+import type { Outline, Signal } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import type { Situation } from '../policy/situation.ts'
 import { byPriority, type Choice, type Target, Targeting } from './targeting.ts'
 
 /** Who each action of the rules is for. */
-export interface Targets {
+export interface Targets extends Pick<Outline, 'signals' | 'fast' | 'trace'> {
   messages: Target[]
   broadcasts: Target[]
-  signals: Signal[]
-  /** Nothing but fast policies had a say. */
-  fast: boolean
-  trace: Trace
 }
 
 export function findTargets(rules: RuleOutcome[], situation: Situation, knowledge: Knowledge): Targets {

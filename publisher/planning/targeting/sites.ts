@@ -130,12 +130,9 @@ export class SiteTests {
   }
 
   #shaken(mmi: number): Zone[] {
-    const {
-      event: { shakeMap },
-      contours,
-    } = this.#situation
-    const shapes = shakeMap
-      ? contourRings(shakeMap, mmi).map((ring): Shape => ({ type: 'polygon', ring }))
+    const { event, contours } = this.#situation
+    const shapes = event.shakeMap
+      ? contourRings(event.shakeMap, mmi).map((ring): Shape => ({ type: 'polygon', ring }))
       : contours.filter((contour) => contour.mmi >= mmi).flatMap((contour) => contour.shapes)
     return shapes.length > 0 ? [zoneOf(shapes)] : []
   }

@@ -6,7 +6,6 @@ import {
   identifiersFor,
 } from '../../../../core/cbs/identifiers.ts'
 import { type CellText, cellTexts } from '../../../../core/cbs/texts.ts'
-import { messageOf } from '../../../../core/refusal.ts'
 import type { Fit } from '../../../api/index.ts'
 import type { Delivery } from '../../../model/delivery.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
@@ -33,11 +32,7 @@ export function readCellSettings(url: ChannelUrl): CellSettings {
     drill: identifier('drill-identifier'),
     codedBase: identifier('coded-identifier') ?? DEFAULT_CODED_BASE,
   }
-  try {
-    checkChoice(choice)
-  } catch (error) {
-    throw url.refusal(messageOf(error))
-  }
+  checkChoice(choice)
   return { choice, coded: url.choice('coded', ['signed', 'unsigned', 'no']) }
 }
 
