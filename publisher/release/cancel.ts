@@ -10,7 +10,7 @@ import { dispatchesOf, inForce, loadSent, withForerunners } from './history.ts'
 import { type Actor, checkMove, dispatchSubject, MOVES } from './moves.ts'
 import { draftPlan, supersedePlans } from './plans.ts'
 import { propose } from './proposal.ts'
-import { confirmPlan, crowded, MAX_ATTEMPTS, type Services, send } from './release.ts'
+import { confirmPlan, MAX_ATTEMPTS, type Services, send, tooManyAttempts } from './release.ts'
 import { actorOf, nothing, type Outcome, type Submitter } from './submitter.ts'
 
 export interface Retraction {
@@ -42,7 +42,7 @@ export async function retract(
     const sent = await send(services, { stored, move, by: actor.name, waiting: false })
     if (sent) return { dispatch: sent, plan: stored.id, repeated: false }
   }
-  throw crowded()
+  throw tooManyAttempts()
 }
 
 /** An all-clear is for those still under the warning. The others also reach whoever had it earlier. */

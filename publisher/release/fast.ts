@@ -9,7 +9,7 @@ import { finishDispatch } from './finish.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { checkMove, planSubject } from './moves.ts'
 import { draftPlan } from './plans.ts'
-import { crowded, MAX_ATTEMPTS, partlySent, type Services, send, whyUnsendable } from './release.ts'
+import { MAX_ATTEMPTS, partlySent, type Services, send, tooManyAttempts, whyUnsendable } from './release.ts'
 import type { Outcome, Submitter } from './submitter.ts'
 
 /** An early warning is small. Reading anything larger would keep the next one waiting. */
@@ -71,7 +71,7 @@ async function sendNotice(
     })
     if (dispatch) return { dispatch, plan: stored.id, repeated: false }
   }
-  throw crowded()
+  throw tooManyAttempts()
 }
 
 /** No user or token can have this name. */

@@ -4,7 +4,7 @@ import type { Released } from '../api/index.ts'
 import { isEmpty, type Plan } from '../model/plan.ts'
 import type { PublisherPeer } from '../overlay/peer.ts'
 import type { Planner } from '../planning/planner.ts'
-import { type Database, type Installation, meaning, readSettings, record } from '../store/index.ts'
+import { type Database, type Installation, readSettings, record, withConsequence } from '../store/index.ts'
 import { listDispatches } from './dispatches.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
@@ -32,7 +32,9 @@ export async function send(
 ): Promise<string | undefined> {
   if (overlay.isRevoked)
     throw new Refusal(`nothing was sent: this publisher's key is revoked. Run "tocsin key replace".`, 'busy')
-  const done = await storeAndSign(installation, release).catch(meaning('the warning has not gone out'))
+  const done = await storeAndSign(installation, release).catch(
+    withConsequence('the warning has not gone out'),
+  )
   if (!done) return undefined
   const { signed, rest } = done
   await overlay.flood(signed)
@@ -42,7 +44,7 @@ export async function send(
 }
 
 export function partlySent(dispatch: string): (error: unknown) => never {
-  return meaning(`the warning ${dispatch} has gone to clients, but other deliveries must wait`)
+  return withConsequence(`the warning ${dispatch} has gone to clients, but other deliveries must wait`)
 }
 
 /**
@@ -102,7 +104,7 @@ async function advancePlan(
     const dispatch = await send(services, { stored, move, by: actor.name, waiting: true })
     if (dispatch) return { plan: stored.id, dispatch, repeated: false }
   }
-  throw crowded()
+  throw tooManyAttempts()
 }
 
 export async function discardPlan(database: Database, stored: StoredPlan, actor: Actor): Promise<void> {
@@ -146,7 +148,7 @@ export function changed(): Refusal {
   return new Refusal('the plan has changed since you saw it. Look at it again.', 'conflict')
 }
 
-export function crowded(): Refusal {
+export function tooManyAttempts(): Refusal {
   return new Refusal(
     'nothing was sent: other dispatches of this event keep coming first. Try again.',
     'conflict',

@@ -15,7 +15,7 @@ export const WRITE_WAIT_MS = 30_000
 export const STILL_LOCKED = `another program kept the store locked for ${WRITE_WAIT_MS / 1000} s. Try again.`
 
 /** For `catch`: puts before a fault of the store what it means for the work in hand. */
-export function meaning(consequence: string): (error: unknown) => never {
+export function withConsequence(consequence: string): (error: unknown) => never {
   return (error) => {
     throw error instanceof StoreFault ? new StoreFault(`${consequence}: ${error.message}`) : error
   }
