@@ -4,9 +4,10 @@ import { upkeep } from '../background/upkeep.ts'
 import type { Submission } from '../model/event.ts'
 import { submit } from '../release/pipeline.ts'
 import type { Services } from '../release/release.ts'
-import { type Database, findRow, type Tables, updateRows } from '../store/index.ts'
+import { findRow, type Tables, updateRows } from '../store/index.ts'
 import type { Handled } from './history.ts'
 import { poll } from './poll.ts'
+import type { PollContext } from './round.ts'
 import { type Feed, feedFromRow } from './sources.ts'
 
 const TICK_MS = 500
@@ -14,10 +15,8 @@ const POLLS_AT_ONCE = 16
 /** How long a feed stays with a publisher that has died while polling it. */
 const LEASE_MS = 20_000
 
-export interface PollerOptions {
-  database: Database
+export interface PollerOptions extends Pick<PollContext, 'database' | 'warn'> {
   submit(feed: Feed, submission: Submission): Promise<Handled>
-  warn(warning: string): void
 }
 
 /** Hands what a feed brought to the pipeline, to be released as the feed is set. */

@@ -3,7 +3,7 @@ import { polygonText } from '../../core/cap/shapes.ts'
 import { writeAlert } from '../../core/cap/write.ts'
 import type { Position } from '../../core/geo/position.ts'
 import type { Attachment, Detail, Letter } from '../../core/wire/bundle.ts'
-import type { Notice } from '../../core/wire/notice.ts'
+import type { DispatchHead } from '../model/delivery.ts'
 import {
   detailsOf,
   type Message,
@@ -14,14 +14,10 @@ import {
 } from '../model/plan.ts'
 
 /** What all the CAP documents of one dispatch share. */
-export interface AlertHead {
+export interface AlertHead extends Pick<DispatchHead, 'msgType' | 'senderName' | 'sent' | 'expires'> {
   dispatch: string
-  msgType: Notice['msgType']
-  /** CAP's `sender`, which names the network, and the name that people know it by. */
+  /** CAP's `sender`, which names the network. People know it by `senderName`. */
   sender: string
-  senderName: string
-  sent: number
-  expires: number
   /** The dispatches that this one updates, with the numbers that each went to. */
   earlier: { id: string; sent: number; numbers: ReadonlySet<number> }[]
   attachments: Attachment[]
