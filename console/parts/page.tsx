@@ -1,4 +1,4 @@
-import { Component, type ReactNode, useEffect, useRef } from 'react'
+import { Component, type PropsWithChildren, type ReactNode, useEffect, useRef } from 'react'
 import type { Status } from '../../core/wire/notice.ts'
 import type { Loading } from '../api.ts'
 import { figure } from '../words.ts'
@@ -44,11 +44,7 @@ export function Card({
   title,
   actions,
   children,
-}: {
-  title?: string
-  actions?: ReactNode
-  children: ReactNode
-}) {
+}: PropsWithChildren<{ title?: string; actions?: ReactNode }>) {
   return (
     <section className="card stack">
       {title && (
@@ -111,13 +107,8 @@ export function Figures({ counts }: { counts: Record<string, number> }) {
 }
 
 /** Shows what was loaded, or that it is on its way, or why it is not. */
-export function Loaded<T>({
-  from: { data, fault },
-  children,
-}: {
-  from: Loading<T>
-  children(data: T): ReactNode
-}) {
+export function Loaded<T>({ from, children }: { from: Loading<T>; children(data: T): ReactNode }) {
+  const { data, fault } = from
   if (data === undefined && !fault)
     return (
       <p className="empty loading" role="status">

@@ -1,9 +1,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { EntryVersion } from '../api/index.ts'
-import type { CatalogEntries, CatalogEntry, CatalogKind } from '../model/catalog.ts'
-import { CATALOG_LISTS } from '../model/catalog.ts'
-import type { Tables } from '../store/index.ts'
-import { advance, type Database } from '../store/index.ts'
+import { CATALOG_LISTS, type CatalogEntries, type CatalogEntry, type CatalogKind } from '../model/catalog.ts'
+import { advance, type Database, type Tables } from '../store/index.ts'
 
 const LISTED_VERSIONS = 200
 
@@ -25,17 +23,10 @@ export async function readCatalog(database: Database): Promise<CatalogEntries> {
     )
     .orderBy('name')
     .execute()
-  const catalog: CatalogEntries = {
-    policies: [],
-    templates: [],
-    hazards: [],
-    categories: [],
-    languages: [],
-    substances: [],
-  }
-  for (const { kind, name, text } of rows)
-    if (text !== null) catalog[CATALOG_LISTS[kind]].push({ name, text })
-  return catalog
+  const inForce = (wanted: string): CatalogEntry[] =>
+    rows.flatMap(({ kind, name, text }) => (kind === wanted && text !== null ? { name, text } : []))
+  const lists = Object.entries(CATALOG_LISTS).map(([kind, list]) => [list, inForce(kind)])
+  return Object.fromEntries(lists)
 }
 
 /** Stores a new version, or with a null text a removal. Returns the version's number. */

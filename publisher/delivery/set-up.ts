@@ -1,25 +1,24 @@
 import { randomUUID } from 'node:crypto'
+import { z } from 'zod'
 import { capTime } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
 import type { Fit } from '../api/index.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../model/delivery.ts'
-import type { Installation } from '../store/index.ts'
-import { groupedDone, record } from '../store/index.ts'
-import type { Channel } from './channels/channels.ts'
-import { addChannel, findChannel } from './channels/channels.ts'
-import type { GatewayHost } from './connect.ts'
-import { causeOf, connect, withinTimeout } from './connect.ts'
+import { groupedDone, type Installation, record } from '../store/index.ts'
+import { addChannel, type Channel, findChannel } from './channels/channels.ts'
+import { causeOf, connect, type GatewayHost, withinTimeout } from './connect.ts'
 import type { Gateway } from './gateway/driver.ts'
 import { loadSecrets } from './gateway/secrets.ts'
 
 const LIFETIME_MS = 900_000
 const CRITICALITY = { urgency: 'Unknown', severity: 'Minor', certainty: 'Unknown' } as const
 
-export interface Trial {
-  to: string
-  text: string
-  language?: string
-}
+export const channelTrial = z.object({
+  to: z.string().max(2000),
+  text: z.string().min(1).max(5000),
+  language: z.string().max(35).optional(),
+})
+export type Trial = z.infer<typeof channelTrial>
 
 type Warn = GatewayHost['warn']
 

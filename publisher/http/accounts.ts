@@ -14,9 +14,9 @@ import { LoginLimit } from '../accounts/login-limit.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
 import { checkOwnsDevice } from '../accounts/permissions.ts'
 import { revokeDevice, revokeUser } from '../accounts/revocation.ts'
-import { addUser, listUsers } from '../accounts/users.ts'
+import { addUser, listUsers, newUser } from '../accounts/users.ts'
 import { organizationsOf } from '../directory/membership.ts'
-import { ADMINS, isOperator, PEOPLE, TOKEN_ROLES, USER_ROLES } from '../model/roles.ts'
+import { ADMINS, isOperator, PEOPLE, TOKEN_ROLES } from '../model/roles.ts'
 import { COOKIE_SCOPE, handOverSession, SESSION_COOKIE } from './browser.ts'
 import { allow, type Routes } from './context.ts'
 
@@ -27,15 +27,12 @@ const params = z.object({ name })
 export const accountRoutes: Routes = (api, { installation: { database } }) => {
   const logins = new LoginLimit()
 
-  api.post(
-    '/sessions',
-    allow('anyone', { body: z.object({ user: name, password }) }),
-    async (request, reply) => {
-      const { user, password } = request.body
-      const session = await logins.attempt(user, request.ip, () => openSession(database, user, password))
-      return handOverSession(request, reply, session)
-    },
-  )
+  const login = z.object({ user: name, password })
+  api.post('/sessions', allow('anyone', { body: login }), async (request, reply) => {
+    const { user, password } = request.body
+    const session = await logins.attempt(user, request.ip, () => openSession(database, user, password))
+    return handOverSession(request, reply, session)
+  })
 
   api.get('/session', allow([...PEOPLE, ...TOKEN_ROLES]), async ({ caller }) => {
     const organizations = caller.kind === 'user' ? await organizationsOf(database, caller.name) : []
@@ -47,13 +44,7 @@ export const accountRoutes: Routes = (api, { installation: { database } }) => {
     reply.clearCookie(SESSION_COOKIE, COOKIE_SCOPE)
   })
 
-  const user = z.object({
-    name,
-    password,
-    role: z.enum(USER_ROLES),
-    organizations: z.array(z.string()).default([]),
-  })
-  api.post('/users', allow(ADMINS, { body: user }), async ({ body, caller }) => {
+  api.post('/users', allow(ADMINS, { body: newUser }), async ({ body, caller }) => {
     await addUser(database, body, caller.name)
     return { user: body.name }
   })

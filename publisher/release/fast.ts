@@ -3,15 +3,13 @@ import type { Attachment } from '../../core/wire/bundle.ts'
 import type { Released } from '../api/index.ts'
 import { KeyedQueue } from '../background/keyed-queue.ts'
 import type { Submission } from '../model/event.ts'
-import type { Plan } from '../model/plan.ts'
-import { idsOf } from '../model/plan.ts'
+import { idsOf, type Plan } from '../model/plan.ts'
 import { ahead } from '../store/index.ts'
 import { finishDispatch } from './finish.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { checkMove, planSubject } from './moves.ts'
 import { draftPlan } from './plans.ts'
-import type { Services } from './release.ts'
-import { crowded, MAX_ATTEMPTS, partlySent, send, whyUnsendable } from './release.ts'
+import { MAX_ATTEMPTS, partlySent, type Services, send, tooManyAttempts, whyUnsendable } from './release.ts'
 import type { Outcome, Submitter } from './submitter.ts'
 
 /** An early warning is small. Reading anything larger would keep the next one waiting. */
@@ -73,7 +71,7 @@ async function sendNotice(
     })
     if (dispatch) return { dispatch, plan: stored.id, repeated: false }
   }
-  throw crowded()
+  throw tooManyAttempts()
 }
 
 /** No user or token can have this name. */

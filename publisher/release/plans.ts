@@ -7,8 +7,7 @@ import type { PlanListing } from '../api/index.ts'
 import { paced, slicesOf } from '../background/slices.ts'
 import type { PlanState } from '../model/plan.ts'
 import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
-import type { Database, Tables } from '../store/index.ts'
-import { insertRows, updateRows } from '../store/index.ts'
+import { type Database, findRow, insertRows, type Tables, updateRows } from '../store/index.ts'
 import { pack, unpack } from './packing.ts'
 
 /** A plan that nobody confirmed in this time describes a situation that has moved on. */
@@ -118,6 +117,13 @@ function statusColumnsOf({ state, digest, editors, confirmedBy }: StoredPlan): S
   return { state, digest, editors: JSON.stringify(editors), confirmed_by: confirmedBy ?? null }
 }
 
+/** Whether someone else has changed the plan since it was read. */
+export async function hasChanged(transaction: Database, read: StoredPlan): Promise<boolean> {
+  const own = transaction.selectFrom('plans').select(['state', 'digest']).where('id', '=', read.id)
+  const { state, digest } = await own.executeTakeFirstOrThrow()
+  return state !== read.state || digest !== read.digest
+}
+
 /** Without `packed`, its contents stay. */
 export async function revisePlan(
   transaction: Database,
@@ -130,19 +136,8 @@ export async function revisePlan(
 export async function addPlan(transaction: Database, stored: StoredPlan, packed: PackedPlan): Promise<void> {
   const { id, contentHash, author, created } = stored
   const { id: event, status } = stored.plan.event
-  await transaction
-    .insertInto('plans')
-    .values({
-      ...statusColumnsOf(stored),
-      ...packed,
-      id,
-      event,
-      status,
-      essence: contentHash,
-      author,
-      created,
-    })
-    .execute()
+  const fixed = { id, event, status, essence: contentHash, author, created }
+  await insertRows(transaction, 'plans', [{ ...statusColumnsOf(stored), ...packed, ...fixed }])
   for (const [position, { name, mediaType, data }] of stored.attachments.entries()) {
     await insertRows(transaction, 'attachments', [{ plan: id, position, name, media_type: mediaType, data }])
   }
@@ -160,7 +155,7 @@ export function openPlans(database: Database): Promise<PlanListing[]> {
 }
 
 export async function loadPlan(database: Database, id: string): Promise<StoredPlan> {
-  const row = await database.selectFrom('plans').selectAll().where('id', '=', id).executeTakeFirst()
+  const row = await findRow(database, 'plans', { id })
   if (!row) throw new Refusal(`there is no plan "${id}"`, 'missing')
   const attachments = await database
     .selectFrom('attachments')

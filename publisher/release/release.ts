@@ -4,12 +4,11 @@ import type { Released } from '../api/index.ts'
 import { isEmpty, type Plan } from '../model/plan.ts'
 import type { PublisherPeer } from '../overlay/peer.ts'
 import type { Planner } from '../planning/planner.ts'
-import type { Database, Installation } from '../store/index.ts'
-import { meaning, readSettings, record } from '../store/index.ts'
+import { type Database, type Installation, readSettings, record, withConsequence } from '../store/index.ts'
 import { listDispatches } from './dispatches.ts'
 import { dispatchesOf, following, inForce } from './history.ts'
 import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
-import { hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './plans.ts'
+import { hasChanged, hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './plans.ts'
 import { type Release, storeAndSign } from './store-and-sign.ts'
 
 /** How often a release starts over because another for the same event came first. */
@@ -33,7 +32,9 @@ export async function send(
 ): Promise<string | undefined> {
   if (overlay.isRevoked)
     throw new Refusal(`nothing was sent: this publisher's key is revoked. Run "tocsin key replace".`, 'busy')
-  const done = await storeAndSign(installation, release).catch(meaning('the warning has not gone out'))
+  const done = await storeAndSign(installation, release).catch(
+    withConsequence('the warning has not gone out'),
+  )
   if (!done) return undefined
   const { signed, rest } = done
   await overlay.flood(signed)
@@ -43,7 +44,7 @@ export async function send(
 }
 
 export function partlySent(dispatch: string): (error: unknown) => never {
-  return meaning(`the warning ${dispatch} has gone to clients, but other deliveries must wait`)
+  return withConsequence(`the warning ${dispatch} has gone to clients, but other deliveries must wait`)
 }
 
 /**
@@ -103,7 +104,7 @@ async function advancePlan(
     const dispatch = await send(services, { stored, move, by: actor.name, waiting: true })
     if (dispatch) return { plan: stored.id, dispatch, repeated: false }
   }
-  throw crowded()
+  throw tooManyAttempts()
 }
 
 export async function discardPlan(database: Database, stored: StoredPlan, actor: Actor): Promise<void> {
@@ -121,9 +122,7 @@ export async function changePlan(
 ): Promise<void> {
   const packed = after.plan === before.plan ? undefined : await packPlan(after.plan)
   await database.transaction().execute(async (transaction) => {
-    const own = transaction.selectFrom('plans').select(['state', 'digest']).where('id', '=', before.id)
-    const { state, digest } = await own.executeTakeFirstOrThrow()
-    if (state !== before.state || digest !== before.digest) throw changed()
+    if (await hasChanged(transaction, before)) throw changed()
     await revisePlan(transaction, after, packed)
     await record(transaction, name, action, after.id, { digest: after.digest })
   })
@@ -149,7 +148,7 @@ export function changed(): Refusal {
   return new Refusal('the plan has changed since you saw it. Look at it again.', 'conflict')
 }
 
-export function crowded(): Refusal {
+export function tooManyAttempts(): Refusal {
   return new Refusal(
     'nothing was sent: other dispatches of this event keep coming first. Try again.',
     'conflict',

@@ -6,8 +6,7 @@ import type { AdminArea } from '../../api/index.ts'
 import { PUBLIC } from '../../catalog/catalog.ts'
 import type { Directory } from '../../directory/directory.ts'
 import type { Test } from '../../model/action.ts'
-import type { Located, Organization } from '../../model/directory.ts'
-import { isLocated } from '../../model/directory.ts'
+import { isLocated, type Located, type Organization } from '../../model/directory.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import { type Situation, type Zone, zoneOf } from '../policy/situation.ts'
 
@@ -131,12 +130,9 @@ export class SiteTests {
   }
 
   #shaken(mmi: number): Zone[] {
-    const {
-      event: { shakeMap },
-      contours,
-    } = this.#situation
-    const shapes = shakeMap
-      ? contourRings(shakeMap, mmi).map((ring): Shape => ({ type: 'polygon', ring }))
+    const { event, contours } = this.#situation
+    const shapes = event.shakeMap
+      ? contourRings(event.shakeMap, mmi).map((ring): Shape => ({ type: 'polygon', ring }))
       : contours.filter((contour) => contour.mmi >= mmi).flatMap((contour) => contour.shapes)
     return shapes.length > 0 ? [zoneOf(shapes)] : []
   }
