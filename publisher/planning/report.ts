@@ -59,7 +59,7 @@ function channelCounts(
 ): PlanReport['channels'] {
   const clients = new Set(people.filter(({ hasClient }) => hasClient).map(({ number }) => number))
   const others = [...Map.groupBy(routes, ({ kind }) => kind)].map(([kind, own]) => {
-    const atOnce = own.filter(({ step }) => step === 0).length
+    const atOnce = own.filter(({ step, delayMs }) => step === 0 && !delayMs).length
     return {
       kind,
       atOnce,

@@ -30,7 +30,7 @@ export function strategyXml(
     return nest(name, [leaf('text', `${headline}. ${instruction}`), ...kinds.flatMap(fitting)])
   }
   const routes = Map.groupBy(
-    plan.routes.filter(({ step }) => step === 0),
+    plan.routes.filter(({ step, delayMs }) => step === 0 && !delayMs),
     ({ person }) => person,
   )
   const byRoute = ({ kind, text }: Route): string[] =>

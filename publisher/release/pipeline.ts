@@ -1,4 +1,4 @@
-// The way of a warning. Start reading here.
+// The way of a warning. Events come here from http/events.ts through hand-in.ts, and from feeds/poller.ts.
 
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import { KeyedQueue } from '../background/keyed-queue.ts'
@@ -22,7 +22,7 @@ export async function submit(
 ): Promise<Outcome> {
   const early = await releaseEarlyWarning(services, submission, submitter)
   if (!early) return eventToDispatch(services, submission, submitter)
-  const sequel = () => eventToDispatch(services, submission, submitter, 'unless fast')
+  const sequel = () => eventToDispatch(services, submission, submitter, { afterEarlyWarning: true })
   if (submitter.mode === 'confirm' && submitter.operator) {
     const full = await sequel()
     return full.result === 'nothing' ? early : full
@@ -42,13 +42,14 @@ async function eventToDispatch(
   services: Services,
   submission: Submission,
   submitter: Submitter,
-  only?: 'unless fast',
+  { afterEarlyWarning = false } = {},
 ): Promise<Outcome> {
   const { database } = services.installation
 
-  // Intake, policy, targeting and compose, on a thread: planning/make-plan.ts.
-  const planned = await services.planner[only ? 'sequel' : 'plan'](submission)
-  if (only && planned.fast) return nothing('nothing more was sent: only fast policies apply')
+  // On a thread: intake in planning/planner-worker.ts, then policy, targeting and compose in planning/make-plan.ts.
+  const { planner } = services
+  const planned = await (afterEarlyWarning ? planner.sequel(submission) : planner.plan(submission))
+  if (afterEarlyWarning && planned.fast) return nothing('nothing more was sent: only fast policies apply')
 
   return revisions.run(idsOf(planned.event), async () => {
     // What it changes of what was sent before.

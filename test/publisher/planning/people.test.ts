@@ -148,11 +148,14 @@ test("an organization's plan decides who is tried for which hazard, in which ord
     '4 deputy email',
     '6 deputy voice',
   ])
-  expect(turns('tornado')).toEqual(['5 head voice', '10 head sms'])
+  // 5 s, and a millisecond for the one client that is to answer.
+  const unlessDelivered = `${5001 / 60_000} head sms`
+  expect(turns('tornado')).toEqual(['5 head voice', '10 head sms', unlessDelivered])
   expect(turns('tornado', { dialler: { url: 'https://school.example.org/', format: 'cap' } })).toEqual([
     '0 dialler webhook',
     '5 head sms',
     '10 head voice',
+    unlessDelivered,
   ])
 })
 
