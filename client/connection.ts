@@ -1,3 +1,4 @@
+import { speaksPaths } from '../core/overlay/link.ts'
 import { PUBLISHER_SILENT_MS } from '../core/overlay/standing.ts'
 import { counted } from '../core/text/plain.ts'
 import type { Member } from './member.ts'
@@ -6,7 +7,7 @@ import type { Member } from './member.ts'
 const CLOCK_WARNING_MS = 5 * 60_000
 
 export interface Connection {
-  /** `no-publisher`: there are neighbours, but no recent heartbeat, so new warnings may not come. */
+  /** `no-publisher`: there are neighbours, but no recent heartbeat or no way to a hub, so new warnings may not come. */
   state: 'connected' | 'no-publisher' | 'cut-off'
   peers: number
   /** How long ago a publisher signed its latest heartbeat. */
@@ -25,8 +26,11 @@ export function connectionOf({ peer, needsLogin, turnedAway }: Member): Connecti
     standing.heartbeatMs === undefined ? undefined : Math.max(0, Math.round(networkMs - standing.heartbeatMs))
   const errorMs = Math.round(Date.now() - networkMs)
   const clockErrorMs = Math.abs(errorMs) > CLOCK_WARNING_MS ? errorMs : undefined
-  const state =
-    peers === 0 ? 'cut-off' : (heardAgoMs ?? Infinity) > PUBLISHER_SILENT_MS ? 'no-publisher' : 'connected'
+  const { status, neighbours: links } = peer.topology
+  // A neighbour of the first release does not say whether it has a hub.
+  const hasNoHub = !status.hasWayToHub && links.all.every(speaksPaths)
+  const isSilent = hasNoHub || (heardAgoMs ?? Infinity) > PUBLISHER_SILENT_MS
+  const state = peers === 0 ? 'cut-off' : isSilent ? 'no-publisher' : 'connected'
   const heard =
     heardAgoMs === undefined
       ? 'not heard from the EOC yet'
@@ -45,7 +49,7 @@ export function connectionOf({ peer, needsLogin, turnedAway }: Member): Connecti
     heardAgoMs,
     clockErrorMs,
     needsLogin: needsLogin || undefined,
-    text: `${link}, ${heard}.${clock}${login}`,
+    text: `${link}, ${heard}.${state === 'no-publisher' ? ' New warnings may not arrive.' : ''}${clock}${login}`,
   }
 }
 

@@ -34,6 +34,8 @@ export async function followSystemProxy(folder: string, warn: (warning: string) 
   const remembered = existsSync(path) ? readPrivateFile(path, saved) : {}
   const settings: DesktopProxy =
     [proxyFromEnvironment(), remembered].find(({ https }) => https) ?? askDesktop()
+  if (!settings.https && /^socks/i.test(process.env.HTTPS_PROXY ?? process.env.https_proxy ?? ''))
+    warn('HTTPS_PROXY names a SOCKS proxy, which Tocsin cannot use. It calls directly.')
   if (settings.script && !settings.https)
     warn(
       `This computer's proxy is chosen by a script, ${settings.script}, which Tocsin does not run. Set HTTPS_PROXY.`,

@@ -7,11 +7,13 @@ import { Refusal } from '../core/refusal.ts'
 import { hostAddress } from './addresses.ts'
 import { base64 } from './base64.ts'
 import { Pipe } from './pipe.ts'
-import { callPublisher } from './publisher-api.ts'
+import { type Call, callPublisher } from './publisher-api.ts'
 import type { Transport } from './stack.ts'
 
 /** Under the 30 s after which many proxies give up on an answer. */
 const HOLD_MS = 20_000
+/** Proxies close idle connections without a word, and the next request on one fails at once. */
+const TRIES = 3
 const HANDSHAKE_MS = 15_000
 export const MAX_PIECE_BYTES = 256 * 1024
 /** A caller that leaves this much unfetched is hung up on. */
@@ -19,6 +21,8 @@ const MAX_UNFETCHED_BYTES = 4 * 1024 * 1024
 
 export const openedLink = z.object({ link: z.string().regex(/^[\da-f]{32}$/) })
 export const linkPiece = z.object({ data: base64.refine(({ length }) => length <= MAX_PIECE_BYTES) })
+/** Each direction's requests are numbered from 0, so that one whose answer was lost can be made again. */
+export const linkTurn = z.object({ turn: z.coerce.number().int().nonnegative() })
 
 /** Bytes that wait for the next request. */
 class Backlog {
@@ -38,7 +42,6 @@ class Backlog {
   }
 }
 
-/** Any request that fails ends the link, since nobody knows whether its bytes arrived. */
 export async function dialHttps(
   transport: Transport,
   url: string,
@@ -46,19 +49,23 @@ export async function dialHttps(
   dialling: AbortSignal,
 ): Promise<Connection> {
   const { link } = await callPublisher(url, 'links', { body: { peer }, answer: openedLink, signal: dialling })
-  const [route, unsent, closing] = [`links/${link}`, new Backlog(), new AbortController()]
+  const [unsent, closing] = [new Backlog(), new AbortController()]
   const { signal } = closing
-  let isSending = false
+  const request = async <T>(turn: number, call: Call<T>, tries = TRIES): Promise<T> =>
+    callPublisher(url, `links/${link}?turn=${turn}`, { ...call, signal }).catch((error) => {
+      if (tries <= 1 || signal.aborted || (error as Refusal).kind !== 'busy') throw error
+      return request(turn, call, tries - 1)
+    })
+  let [isSending, sent] = [false, 0]
   const send = async (): Promise<void> => {
     isSending = true
-    // What is written in one turn goes in one request.
+    // What is written in one turn of the event loop goes in one request.
     await null
-    while (unsent.bytes > 0)
-      await callPublisher(url, route, { body: linkPiece.encode({ data: unsent.take() }), signal })
+    while (unsent.bytes > 0) await request(sent++, { body: linkPiece.encode({ data: unsent.take() }) })
     isSending = false
   }
   const receive = async (): Promise<void> => {
-    for (;;) pipe.onData((await callPublisher(url, route, { answer: linkPiece, signal })).data)
+    for (let turn = 0; ; turn++) pipe.onData((await request(turn, { answer: linkPiece })).data)
   }
   const address = `${hostAddress(new URL(url).hostname)}/tcp/0/https/p2p/${peer}`
   const pipe = new Pipe(transport, address, 'outbound', {
@@ -75,6 +82,8 @@ export async function dialHttps(
 interface Open {
   pipe: Pipe
   unfetched: Backlog
+  written: number
+  read?: { turn: number; data: Promise<Uint8Array> }
   wake?(): void
 }
 
@@ -102,20 +111,33 @@ export class HttpsLinks {
         open.wake?.()
       },
     })
-    const open: Open = { pipe, unfetched: new Backlog() }
+    const open: Open = { pipe, unfetched: new Backlog(), written: 0 }
     this.#open.set(link, open)
     pipe.accept(AbortSignal.timeout(HANDSHAKE_MS)).catch(() => {})
     return link
   }
 
-  write(link: string, data: Uint8Array): void {
-    this.#find(link).pipe.onData(data)
+  write(link: string, turn: number, data: Uint8Array): void {
+    const open = this.#find(link)
+    if (turn > open.written) throw new Refusal('a request of this link is missing', 'conflict')
+    if (turn < open.written) return
+    open.written++
+    open.pipe.onData(data)
+  }
+
+  /** The same turn gets the same answer. */
+  read(link: string, turn: number): Promise<Uint8Array> {
+    const open = this.#find(link)
+    if (open.read?.turn === turn) return open.read.data
+    if (turn !== (open.read?.turn ?? -1) + 1)
+      throw new Refusal('a request of this link is missing', 'conflict')
+    open.wake?.()
+    open.read = { turn, data: this.#next(link, open) }
+    return open.read.data
   }
 
   /** Waits until there is something, and gives nothing if that takes too long. */
-  async read(link: string): Promise<Uint8Array> {
-    const open = this.#find(link)
-    open.wake?.()
+  async #next(link: string, open: Open): Promise<Uint8Array> {
     if (open.unfetched.bytes === 0) {
       const { promise, resolve } = Promise.withResolvers<void>()
       const timer = setTimeout(resolve, HOLD_MS)

@@ -47,7 +47,9 @@ export function proxyFor(url: URL, given?: ProxySettings): URL | undefined {
   if (except.split(/[\s,;]+/).some((entry) => excepts(entry.toLowerCase(), host, port))) return undefined
   const parsed = URL.parse(proxy.includes('://') ? proxy : `http://${proxy}`)
   if (parsed && /^https?:$/.test(parsed.protocol)) return parsed
-  throw new Refusal('the proxy must be written like http://user:password@proxy.example.org:3128')
+  throw new Refusal(
+    'the proxy must be written like http://user:password@proxy.example.org:3128, with %23 for # and %2F for /',
+  )
 }
 
 function excepts(entry: string, host: string, port: string): boolean {
@@ -74,7 +76,8 @@ export function connectionsTo(
 export async function followProxy(given: ProxySettings): Promise<void> {
   settings = given
   if (!hasProxy()) return
-  const undici = await import('undici')
+  const [undici, { nameProxiesBy }] = await Promise.all([import('undici'), import('./publisher-api.ts')])
+  nameProxiesBy((url) => proxyFor(new URL(url))?.host)
   undici.setGlobalDispatcher(new undici.Agent({ factory: (origin) => connectionsTo(undici, origin) }))
 }
 

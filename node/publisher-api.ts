@@ -69,18 +69,42 @@ export async function callPublisher<T>(url: string, route: string, call: Call<T>
     status = response.status
     text = await readLimited(response)
   } catch (error) {
-    const cause = messageOf((error as Error).cause ?? error) || 'no connection'
-    throw new Refusal(
-      `${url}: no answer from the publisher: ${cause}. Is it running, at this address?`,
-      'busy',
-    )
+    throw new Refusal(`${url}: no answer from the publisher: ${explain(error, url)}`, 'busy')
   }
   const value = parseAnswer(text)
   if (status < 300 && value !== undefined) return answer ? parseOrRefuse(answer, value, url) : (value as T)
   const refusal = z.object({ error: z.string() }).safeParse(value).data?.error
   if (refusal === undefined)
-    throw new Refusal(`${url}: answered ${status}, and not as a publisher would`, 'busy')
+    throw new Refusal(
+      `${url}: answered ${status}, and not as a publisher would${adviceOnProxy(url, `(${status})`)}`,
+      'busy',
+    )
   throw new Refusal(shorten(oneLine(refusal), 1000), KINDS[status] ?? 'busy')
+}
+
+let proxyOf: (url: string) => string | undefined = () => undefined
+
+/** Has faults name the proxy that the request went through. */
+export function nameProxiesBy(find: typeof proxyOf): void {
+  proxyOf = find
+}
+
+function explain(error: unknown, url: string): string {
+  let root = error
+  while (root instanceof Error && root.cause instanceof Error) root = root.cause
+  const cause = messageOf(root).replace(/\.$|; if the root CA.*/, '') || 'no connection'
+  if (root instanceof Refusal) return cause
+  if (/certificate/.test(cause))
+    return `${cause}. If its authority is your own, name its file in NODE_EXTRA_CA_CERTS.`
+  return cause + (adviceOnProxy(url, cause) || '. Is it running, at this address?')
+}
+
+function adviceOnProxy(url: string, cause: string): string {
+  const proxy = proxyOf(url)
+  if (!proxy) return ''
+  return /\(40[17]\)/.test(cause)
+    ? `. Check the user and password for the proxy ${proxy}.`
+    : `. Are both it and the proxy ${proxy} running?`
 }
 
 /** Logs in, does the work with the session's token, and logs out. */

@@ -67,7 +67,9 @@ async function serve(member: Member, options: JsonOptions): Promise<void> {
   await member.join(({ type }) => {
     if (type !== 'admitted' || ready) return
     ready = true
-    const addresses = formatContact(member.peer.contact)
+    const addresses = formatContact(member.peer.contact).toSorted(
+      (a, b) => Number(isLoopback(a)) - Number(isLoopback(b)),
+    )
     report(
       options,
       { event: 'ready', addresses },

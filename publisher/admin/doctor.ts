@@ -145,7 +145,7 @@ async function* ports({ database, authority }: Installation, serving: Serving): 
       ...addresses.map(endpointOf),
       ...(api ? [{ host: api.hostname.replace(/[[\]]/g, ''), port }] : []),
     ]
-    const faults = (await Promise.all(endpoints.map(reach))).filter(Boolean)
+    const faults = [...new Set(await Promise.all(endpoints.map(reach)))].filter(Boolean)
     yield faults.length > 0
       ? ['problem', `${name}: ${faults.join(', ')}`]
       : ['ok', `${name} answers on its ${counted(endpoints.length, 'address', 'addresses')}`]
@@ -173,7 +173,8 @@ async function* network({ database, authority }: Installation): AsyncIterable<Ve
   const seen = publisher && (await networkSeenBy(database, publisher.peer))
   if (!seen) return
   const hubs = counted(seen.hubs.filter(({ state }) => state !== 'down').length, 'hub')
-  yield ['ok', `${counted(seen.reachable, 'client')} can be reached now, through ${hubs}`]
+  const ago = `${Math.max(0, Math.round((Date.now() - publisher.seen) / 1000))} s ago`
+  yield ['ok', `${ago} the publisher could reach ${counted(seen.reachable, 'client')}, and knew of ${hubs}`]
   for (const { state, text } of seen.troubles) yield [state, text]
 }
 

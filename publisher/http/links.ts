@@ -1,10 +1,11 @@
 import { z } from 'zod'
 import { callerHost } from '../../node/forwarded.ts'
-import { linkPiece, openedLink } from '../../node/https-link.ts'
+import { linkPiece, linkTurn, openedLink } from '../../node/https-link.ts'
 import type { Routes } from './context.ts'
 import { allow } from './context.ts'
 
 const opening = z.object({ peer: z.string().max(100) })
+const numbered = { params: openedLink, querystring: linkTurn }
 
 /** The overlay's links over plain requests. Whoever calls proves who they are inside the link, as over TCP. */
 export const linkRoutes: Routes = (api, { overlay }) => {
@@ -14,11 +15,11 @@ export const linkRoutes: Routes = (api, { overlay }) => {
 
   api.post(
     '/links/:link',
-    allow('anyone', { params: openedLink, body: linkPiece }),
-    async ({ params, body }) => overlay.peer.httpsLinks.write(params.link, body.data),
+    allow('anyone', { ...numbered, body: linkPiece }),
+    async ({ params, query, body }) => overlay.peer.httpsLinks.write(params.link, query.turn, body.data),
   )
 
-  api.get('/links/:link', allow('anyone', { params: openedLink }), async ({ params }) =>
-    linkPiece.encode({ data: await overlay.peer.httpsLinks.read(params.link) }),
+  api.get('/links/:link', allow('anyone', numbered), async ({ params, query }) =>
+    linkPiece.encode({ data: await overlay.peer.httpsLinks.read(params.link, query.turn) }),
   )
 }

@@ -45,6 +45,14 @@ test(
       reads: network.certificate,
     })
     const behindSquid = { HTTPS_PROXY: squid.url, NODE_EXTRA_CA_CERTS: squid.authority }
+    const login = ['client', 'login', EOC_URL, '--user', 'anyone', '--data', scratch()]
+    const misspelt = {
+      prefix: proxied.desk().prefix,
+      env: { HTTPS_PROXY: squid.url.replace('word', 'ward') },
+    }
+    expect((await tocsin(login, misspelt)).stderr).toMatch(
+      /Check the user and password for the proxy 192\.168\.4\.1:3128/,
+    )
     const clients = []
     await Promise.all(
       schools.map(async (school) => {
@@ -105,7 +113,7 @@ test(
     expect(Math.max(...copies), `${copies}`).toBeLessThan(1.5)
     expect(schools.map((school) => school.strayBytes())).toEqual([0, 0, 0, 0])
     expect([open.udpBytes() > 0, noUdp.udpBytes()]).toEqual([true, 0])
-    expect(squid.log()).toMatch(/POST https:\/\/eoc.example.org\/api\/v1\/links\/\w+ desk/)
+    expect(squid.log()).toMatch(/POST https:\/\/eoc.example.org\/api\/v1\/links\/\S+ desk/)
     const delivered = async () =>
       (await network.operator('status', dispatch)).organizations.filter((each) => each.delivered)
     await expect.poll(delivered, { interval: 1000 }).toHaveLength(4)
@@ -115,6 +123,9 @@ test(
     const late = await runLate()
     expect((await late.event('alert', { dispatch })).headline).toMatch(/evacuate/)
     await expect.poll(() => network.arrivedAt(late), { interval: 500 }).toBe('media')
+    expect((await late.event('connection', { state: 'no-publisher' })).text).toMatch(
+      /New warnings may not arrive/,
+    )
     expect(noUdp.fetchedBytes() - beforeLate).toBeLessThan(ATTACHED_BYTES / 10)
     expect(await clients[0].kill('SIGTERM'), clients[0].output.stderr).toBe(0)
   },
