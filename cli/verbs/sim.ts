@@ -59,7 +59,8 @@ async function run(file: string | undefined, options: Options & { report?: strin
   const [scenario, ...more] = expand(await readGrid(file, options), place)
   if (!scenario || more.length > 0)
     throw new Refusal(`${place}: has a choice of values. Use "tocsin sim sweep".`)
-  if (scenario.nat === 0 && (scenario.sites || scenario.punch)) warn('--sites and --punch do nothing without --nat.')
+  if (scenario.nat === 0 && (scenario.sites || scenario.punch))
+    warn('--sites and --punch do nothing without --nat.')
   const result = await simulate(scenario)
   const { peers: _, publisher: __, ...figures } = result
   report(options, figures, resultText(result))

@@ -39,7 +39,7 @@ interface Reading {
 
 /** Measures, while all is quiet, what the swarm will need to know at once: round trips and uplinks. */
 export class Gauge implements Measurements {
-  readonly uplink = new Uplink()
+  readonly uplink: Uplink
   lagMs = 0
   readonly #send: Send
   readonly #metered: boolean
@@ -53,6 +53,7 @@ export class Gauge implements Measurements {
   #wakeMs = Infinity
 
   constructor(send: Send, metered: boolean, isHub: boolean) {
+    this.uplink = new Uplink(isHub)
     this.#isHub = isHub
     this.#metered = metered
     this.#send = send

@@ -7,8 +7,8 @@ import { MAX_PER_NEIGHBOUR, type Uploads } from './uploads.ts'
 const MAX_TURNS = 256
 /** Another turn begins only while this much of the uplink's time is spare. */
 const MIN_SPARE_MS = 35
-/** Turns begin at most this many times faster than their first orders could be served, since some go unused. */
-const EAGERNESS = 2
+/** Turns begin at most this many times faster than their first orders could be served, since some go unused. Swept 1.2-2. */
+const EAGERNESS = 1.2
 /** A turn ends when its holder knows of every chunk and has ordered none for this long. */
 const IDLE_MS = 1000
 

@@ -1,5 +1,7 @@
 /** The estimate is the best of this many recent samples. A guess. */
 const SAMPLES = 16
+/** Most of a hub's chunks go to connections in slow start, whose late confirmations prove little. */
+const HUB_SAMPLES = 128
 /** Keeps the jitter of timers from passing for infinite speed. */
 const MIN_SAMPLE_MS = 0.5
 /** How far back a confirmation is compared with earlier sends. */
@@ -38,11 +40,16 @@ export class Uplink {
   gentle = false
   /** How late even the best recent confirmation was. A burst must outlast that to prove a higher speed. */
   noiseMs = 0
+  readonly #maxSamples: number
   readonly #samples: number[] = []
   readonly #history: Departure[] = []
   readonly #latenessMs: number[] = []
   #sentBytes = 0
   #freeMs = 0
+
+  constructor(isHub = false) {
+    this.#maxSamples = isHub ? HUB_SAMPLES : SAMPLES
+  }
 
   get isMeasured(): boolean {
     return this.#samples.length > 0
@@ -88,7 +95,7 @@ export class Uplink {
   }
 
   observed(bytes: number, tookMs: number): void {
-    if (this.#samples.push(bytes / Math.max(MIN_SAMPLE_MS, tookMs)) > SAMPLES) this.#samples.shift()
+    if (this.#samples.push(bytes / Math.max(MIN_SAMPLE_MS, tookMs)) > this.#maxSamples) this.#samples.shift()
     this.rate = Math.max(...this.#samples)
   }
 }
