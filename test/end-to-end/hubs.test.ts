@@ -92,8 +92,10 @@ test('a full publisher sends a caller on to its neighbours, and doctor and the m
     stdout: expect.stringMatching(/PROBLEM +network .* is full, with 2 callers/),
   })
   const headers = { authorization: `Bearer ${network.token}` }
-  const metrics = await (await fetch(`${network.url}/api/v1/metrics`, { headers })).text()
-  expect(metrics).toMatch(/^tocsin_refusals_total\{cause="full"\} [1-9]/m)
+  const readMetrics = async () => (await fetch(`${network.url}/api/v1/metrics`, { headers })).text()
+  // The third caller is a guest for some seconds before it is sent on.
+  await expect.poll(readMetrics).toMatch(/^tocsin_refusals_total\{cause="full"\} [1-9]/m)
+  const metrics = await readMetrics()
   expect(metrics).toMatch(/^tocsin_hub_load_ratio 1$/m)
   expect(metrics).toMatch(/^tocsin_publisher_copies_ratio (0\.\d+|1)$/m)
 })
