@@ -37,7 +37,7 @@ function broadcastText(preview: DeliveryPreview): string[] {
   return ['', `Broadcast by ${preview.channel}:`, ...lines.map((line) => `  ${line}`)]
 }
 
-function listed(ids: string[]): string {
+export function listed(ids: string[]): string {
   return `${ids.slice(0, LISTED_IDS).join(', ')}${ids.length > LISTED_IDS ? ', … (--json lists all)' : ''}`
 }
 
@@ -61,10 +61,23 @@ function messageText(message: MessageReport): string[] {
       `  [${language}] ${headline}`,
       `  ${instruction}`,
     ]),
+    ...changeText(message),
     ...(area ? [`  Area: ${area}`] : []),
     ...(ids.length > 0 ? [`  To: ${listed(ids)}`] : []),
     ...(nobodyToReach.length > 0 ? [`  Nobody to reach yet at ${nobodyToReach.length} of them.`] : []),
   ]
+}
+
+function changeText({ was = [], group, withdraws }: MessageReport): string[] {
+  if (group && !withdraws)
+    return [
+      '  They drop out of this revision, and STAY under these words. To release them, send it with --drop-outs.',
+    ]
+  return was.map(({ headline, recipients, same }) =>
+    same
+      ? `  ${recipients} had these words before, and hear nothing now.`
+      : `  Was, for ${recipients}: ${headline}`,
+  )
 }
 
 export function confirmCommand(

@@ -43,6 +43,11 @@ export const VERBS: Record<string, [name: string, summary: string, load: Load][]
     ['plan', 'Show who would get what for an event, and send nothing', () => import('./verbs/plan.ts')],
     ['send', 'Hand an event to a publisher', () => import('./verbs/send.ts')],
     ['review', 'Read, question or discard a plan that is waiting', () => import('./verbs/review.ts')],
+    [
+      'incident',
+      'Show who is under which instruction, or join two incidents',
+      () => import('./verbs/incident.ts'),
+    ],
     ['confirm', 'Release a plan that is waiting, or approve it', () => import('./verbs/confirm.ts')],
     ['cancel', 'Withdraw a dispatch', retraction('cancel')],
     ['false-alarm', 'Tell everyone who got a dispatch that it was a mistake', retraction('false-alarm')],

@@ -1,17 +1,18 @@
-import { utf8 } from './bytes.ts'
 import { byGravity, type Criticality } from './cap/alert.ts'
 import type { Position } from './geo/position.ts'
 import { coverageOf } from './geo/shape.ts'
 import { inLanguageOf } from './text/language.ts'
-import { type Crypto, shortKey } from './wire/crypto.ts'
+import type { Crypto } from './wire/crypto.ts'
 import {
   audienceOf,
   type BundleHead,
+  dispatchOfWarning,
   type Group,
   type Notice,
   type NoticeText,
   readGroups,
   type Status,
+  warningId,
 } from './wire/notice.ts'
 import type { Box } from './wire/seal.ts'
 
@@ -31,6 +32,7 @@ export type WarningState = (typeof WARNING_STATES)[number]
 /** One message of one dispatch, to those of a reader's organizations that it addresses. */
 export interface Warning extends Criticality {
   id: string
+  /** The one that first brought these words, and that answers go to. */
   dispatch: string
   state: WarningState
   status: Status
@@ -88,12 +90,10 @@ export class Inbox {
       .filter((message) => message.organizations.length > 0)
     // Areas may overlap, and the gravest comes first.
     const here = position && groups.find(({ area = [] }) => area.some((shape) => coverageOf(shape)(position)))
-    if (here && !addressed.some(({ group }) => group === here))
+    const ownId = ({ texts }: Group): string => warningId(notice.dispatch, texts, crypto)
+    if (here && !addressed.some(({ group }) => ownId(group) === ownId(here)))
       addressed.push({ group: here, organizations: [HERE] })
-    const messages = addressed.map((message) => {
-      const words = shortKey(crypto.sha256(utf8(JSON.stringify(message.group.texts))))
-      return { ...message, id: `${notice.dispatch}.${words}` }
-    })
+    const messages = addressed.map((each) => ({ ...each, id: each.group.continues ?? ownId(each.group) }))
     const endsOthers = notice.msgType === 'Cancel' || (notice.msgType === 'Update' && position !== undefined)
     if (messages.length === 0 && !endsOthers) return false
     this.#entries.set(noticeKey, { notice, key, messages })
@@ -121,18 +121,15 @@ export class Inbox {
     const pieces = entries
       .filter(({ notice }) => notice.msgType !== 'Cancel')
       .flatMap((entry) => entry.messages.map((message) => ({ ...message, entry })))
-    const warnings = [...Map.groupBy(pieces, ({ id }) => id).values()].flatMap((all) => {
+    const warnings = [...Map.groupBy(pieces, ({ id }) => id).values()].map((all) => {
       const sound = all.filter(({ entry }) => trusted.has(entry))
-      const [first] = sound.length > 0 ? sound : all
-      if (!first) return []
-      const organizations = [
-        ...new Set((sound.length > 0 ? sound : all).flatMap((piece) => piece.organizations)),
-      ]
-      const warning = warningOf(
-        first.entry,
-        { ...first, organizations },
-        successors.get(first.entry.notice.dispatch) ?? [],
-        nowMs,
+      const versions = Map.groupBy(sound.length > 0 ? sound : all, ({ entry }) => entry.notice.dispatch)
+      const warning = merged(
+        Array.from(versions, ([dispatch, parts]) => {
+          const [first] = parts as [(typeof parts)[number]]
+          const organizations = [...new Set(parts.flatMap((part) => part.organizations))]
+          return warningOf(first.entry, { ...first, organizations }, successors.get(dispatch) ?? [], nowMs)
+        }),
       )
       return sound.length > 0 ? warning : { ...warning, state: 'distrusted' as const }
     })
@@ -145,18 +142,29 @@ export class Inbox {
   }
 }
 
+/** Words that later dispatches continued are one warning, which holds while any version of it does. */
+function merged(versions: Warning[]): Warning {
+  const newestFirst = versions.toSorted((a, b) => b.sent - a.sent)
+  const [newest] = newestFirst as [Warning]
+  const live = newestFirst.filter(({ state }) => state === 'live')
+  const latest = live[0] ?? newest
+  const { sent, references } = newestFirst.at(-1) as Warning
+  const organizations = [...new Set([latest, ...live].flatMap((each) => each.organizations))]
+  return { ...latest, sent, references, organizations }
+}
+
 function warningOf(
   { notice, key }: Entry,
   message: Entry['messages'][number],
   successors: Entry[],
   nowMs: number,
 ): Warning {
-  const { dispatch, status, sent, expires, references, bundle } = notice
-  const { urgency, severity, certainty, texts } = message.group
+  const { status, sent, references, bundle } = notice
+  const { urgency, severity, certainty, texts, expires = notice.expires } = message.group
   const { id, organizations } = message
   const warning = {
     id,
-    dispatch,
+    dispatch: dispatchOfWarning(id),
     status,
     sent,
     expires,
@@ -169,8 +177,14 @@ function warningOf(
     texts,
     organizations,
   }
-  const cancels = successors
-    .filter((entry) => entry.notice.msgType === 'Cancel')
+  const hadEnding = (number: number, { messages }: Entry): boolean =>
+    messages.some((each) => each.group.continues && each.organizations.includes(number))
+  const { cancelling = [], updating = [] } = Object.groupBy(successors, ({ notice }) =>
+    notice.msgType === 'Cancel' ? 'cancelling' : 'updating',
+  )
+  // Whoever has been told that it is over is not told again, and their good news is not taken back.
+  const cancels = cancelling
+    .filter((entry) => !organizations.every((number) => hadEnding(number, entry)))
     .sort((a, b) => b.notice.sent - a.notice.sent || b.notice.sequence - a.notice.sequence)
   if (cancels[0]) {
     const words = cancels
@@ -184,10 +198,10 @@ function warningOf(
       cancellation: words?.group.texts,
     }
   }
-  const updated = new Set(successors.flatMap((entry) => entry.messages).flatMap((each) => each.organizations))
+  const updated = new Set(updating.flatMap((entry) => entry.messages).flatMap((each) => each.organizations))
   // The sender cannot address a position that it does not know of, so any update ends a warning for that.
   const remaining = organizations.filter(
-    (number) => !updated.has(number) && (number !== HERE || successors.length === 0),
+    (number) => !updated.has(number) && (number !== HERE || updating.length === 0),
   )
   if (remaining.length === 0) return { ...warning, state: updated.size > 0 ? 'replaced' : 'cancelled' }
   return { ...warning, organizations: remaining, state: expires > nowMs ? 'live' : 'expired' }

@@ -23,7 +23,15 @@ const MEDIA_TYPES: Record<string, string> = {
   '.webp': 'image/webp',
 }
 
-type Options = RemoteOptions & SubmissionOptions & { confirm?: boolean; hold?: boolean; attach?: string[] }
+const DROP_OUTS = { stay: 'stay', 'no-longer-applies': 'dropped', 'all-clear': 'all-clear' } as const
+
+type Options = RemoteOptions &
+  SubmissionOptions & {
+    confirm?: boolean
+    hold?: boolean
+    attach?: string[]
+    dropOuts?: keyof typeof DROP_OUTS
+  }
 type Answer = PlanPreview & Released
 
 export function define(command: Command): void {
@@ -33,6 +41,12 @@ export function define(command: Command): void {
       'release it now; without this it waits for an operator, unless a fast policy applies',
     )
     .addOption(new Option('--hold', 'make it wait even if a fast policy applies').conflicts('confirm'))
+    .addOption(
+      new Option(
+        '--drop-outs <word>',
+        'what those who drop out of this revision are told; by default they stay under their earlier words',
+      ).choices(Object.keys(DROP_OUTS)),
+    )
     .option('--attach <file>', 'a picture or document to send along (repeatable)', repeated(String))
     .addHelpText(
       'after',
@@ -50,7 +64,8 @@ export function define(command: Command): void {
       for (const path of options.attach ?? [])
         addFile(body, 'attachment', await readInput(path, MAX_BUNDLE_BYTES))
       const query = `confirm=${options.confirm ?? false}&hold=${options.hold ?? false}&exercise=${options.exercise ?? false}`
-      const answer = await callRemote<Answer>(options, `events?${query}`, { body })
+      const choice = options.dropOuts ? `&dropOuts=${DROP_OUTS[options.dropOuts]}` : ''
+      const answer = await callRemote<Answer>(options, `events?${query}${choice}`, { body })
       report(options, answer, [...planText(answer), '', outcomeText(answer, options)])
       answer.warnings.forEach(warn)
     })

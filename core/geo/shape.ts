@@ -89,3 +89,15 @@ function runsAllRound(ring: Position[], at: number): boolean {
     point !== undefined && point[0] * side > 0 && Math.abs(point[0]) < 180
   return !(isBeside(ring[at - 2] ?? ring.at(-2), -x) && isBeside(ring[at + 1] ?? ring[1], x))
 }
+
+/** Whether a shape is one of these, or has its corners and its middle inside a single one of them. */
+export function liesWithin(shape: Shape, others: Shape[]): boolean {
+  const text = JSON.stringify(shape)
+  if (others.some((other) => JSON.stringify(other) === text)) return true
+  const corners = outlineOf(shape)
+  const mean = (axis: 0 | 1): number => corners.reduce((sum, point) => sum + point[axis], 0) / corners.length
+  const [x, y] = [mean(0), mean(1)]
+  // Drawn in by a hair, since a point on a shared edge may count as outside.
+  const points = corners.map(([a, b]): Position => [a + (x - a) * 1e-6, b + (y - b) * 1e-6])
+  return others.map(coverageOf).some((covers) => covers([x, y]) && points.every(covers))
+}

@@ -1,11 +1,11 @@
 import { z } from 'zod'
-import { concat, sameBytes } from '../bytes.ts'
+import { concat, sameBytes, utf8 } from '../bytes.ts'
 import { CERTAINTIES, SEVERITIES, URGENCIES } from '../cap/alert.ts'
 import { anyPosition as position } from '../geo/position-schema.ts'
 import { Refusal } from '../refusal.ts'
 import { bytes, bytes32, count, fromCbor, instant, toCbor } from './cbor.ts'
 import { type Authority, type Certified, openFromPublisher, signAsPublisher } from './certificates.ts'
-import type { Crypto, Trust } from './crypto.ts'
+import { type Crypto, shortKey, type Trust } from './crypto.ts'
 import { decodeNumberSet, encodeNumberSet } from './number-set.ts'
 import { type Box, LOCK_BYTES, SEAL_BYTES, type Seal, unlock, unseal } from './seal.ts'
 
@@ -50,6 +50,16 @@ const group = z.object({
   texts: z.array(text).min(1),
   /** Where a public message holds, so that a device can match its own position without telling anyone. */
   area: z.array(shape).optional(),
+  /**
+   * The id of a warning whose words these are already, so that they do not sound again. In a Cancel, that of an
+   * ending which these readers have had. The first release's clients ignore it, and sound.
+   */
+  continues: z
+    .string()
+    .regex(/^[\w-]{1,64}\.[\w-]{1,64}$/)
+    .optional(),
+  /** Set where these words end before their notice does. */
+  expires: instant.optional(),
 })
 
 const notice = z.object({
@@ -80,6 +90,16 @@ export type NoticeHead = Omit<Notice, 'network' | 'signer' | 'signerKey' | 'part
 
 export function audienceOf(group: Group): number[] {
   return decodeNumberSet(group.audience, MAX_ORGANIZATIONS)
+}
+
+/** Names one message of one dispatch, the same at the publisher and at every client. */
+export function warningId(dispatch: string, texts: NoticeText[], crypto: Crypto): string {
+  const words = texts.map(({ language, headline, instruction }) => ({ language, headline, instruction }))
+  return `${dispatch}.${shortKey(crypto.sha256(utf8(JSON.stringify(words))))}`
+}
+
+export function dispatchOfWarning(id: string): string {
+  return id.slice(0, id.indexOf('.'))
 }
 
 /** Signs a dispatch as few notices as will hold its groups, in the order given. */

@@ -55,6 +55,8 @@ export const ANSWERS = {
   'POST /dispatches/:id/false-alarm': created(plans.released),
   'POST /dispatches/:id/all-clear': created(plans.released),
   'POST /dispatches/:id/update': withStatus(z.object({ plan: text }), 202),
+  'GET /dispatches/:id/incident': dispatches.incidentView,
+  'POST /dispatches/:id/join': dispatches.incidentView,
   'GET /dispatches/:id/timeline': z.object({ decisions: dispatches.decision.array() }),
   'GET /dispatches/:id/calls': z.object({ calls: dispatches.call.array() }),
   'GET /dispatches/:id/envelopes/:route': file('application/xml'),

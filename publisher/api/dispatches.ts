@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { dispatchSummary } from '../model/dispatch.ts'
 import { count, criticality, flag, instant, status, text, texts } from '../model/fields.ts'
-import { wording } from '../model/plan.ts'
+import { WITHDRAWALS, wording } from '../model/plan.ts'
 import { move, state } from './plans.ts'
 
 export const dispatchListing = dispatchSummary.extend({ state })
@@ -52,6 +52,37 @@ export const ownWarning = criticality.extend({
   personal: flag,
 })
 
+/** Those of an incident who were last told the same. */
+export const instruction = criticality.extend({
+  ...wording.pick({ headline: true, instruction: true }).shape,
+  template: text,
+  /** `stays` is for those who dropped out of a revision and whom nobody has released. */
+  state: z.enum(['in force', 'stays', 'expired', ...WITHDRAWALS]),
+  /** The dispatch that brought them these words, and when. */
+  dispatch: text,
+  since: instant,
+  until: instant,
+  organizations: z.object({ id: text, name: text }).array(),
+  /** How many people it concerns in their own right, and whether it holds for anyone in its area. */
+  people: count,
+  public: flag,
+})
+
+export const incidentView = z.object({
+  hazard: text,
+  status,
+  /** The ids of its events. */
+  events: texts,
+  /** Newest first. */
+  dispatches: dispatchListing.array(),
+  /** Those in force first, by gravity. */
+  instructions: instruction.array(),
+  /** Warnings in force that may be of this incident too. An operator can join them. */
+  similar: dispatchListing.array(),
+})
+
+export type Instruction = z.infer<typeof instruction>
+export type IncidentView = z.infer<typeof incidentView>
 export type DispatchListing = z.infer<typeof dispatchListing>
 export type Progress = z.infer<typeof progress>
 export type DispatchView = z.infer<typeof dispatchView>

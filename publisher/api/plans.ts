@@ -33,6 +33,18 @@ export const messageReport = criticality.extend({
   nobodyToReach: texts,
   /** Those at risk in their own right, by id. */
   people: texts,
+  /** Set for a message that ends a warning. */
+  withdraws: z.enum(WITHDRAWALS).optional(),
+  /** Set for those who dropped out of our own revision. An edit's `dropOuts` says by it what they are told. */
+  group: text.optional(),
+  /** The languages whose readers get the edited words of another. */
+  stale: texts.optional(),
+  /** What its recipients were last told, and how many were. With `same` it is these very words, and nothing sounds. */
+  was: z
+    .object({ template: text, headline: text, responseType: texts, recipients: count, same: flag })
+    .array()
+    .optional(),
+  responseType: texts.optional(),
   /** The lists that one of its organizations gets beside the words. */
   sample: z.object({ name: text, details: detail.array() }).optional(),
   /** By organization id. */

@@ -31,7 +31,7 @@ export async function answerPage(database: Database, id: string): Promise<string
     .selectFrom('deliveries')
     .innerJoin('outbox_contents', 'outbox_contents.id', 'content')
     .innerJoin('outbox_dispatches', 'outbox_dispatches.id', 'deliveries.dispatch')
-    .select(['body', 'acknowledged', 'open_until'])
+    .select(['body', 'acknowledged', 'open_until', 'expires'])
     .where('deliveries.id', '=', id)
     .executeTakeFirst()
   if (!row) throw unknownLink()
@@ -39,7 +39,7 @@ export async function answerPage(database: Database, id: string): Promise<string
   const { language, headline, instruction } = content.words
   const phrases = phrasesIn(language)
   const title = escapeXml(labelled(headline, content))
-  const live = (row.open_until ?? 0) > Date.now()
+  const live = Math.min(row.open_until ?? 0, row.expires) > Date.now()
   const action = row.acknowledged
     ? `<p role="status"><strong>${escapeXml(phrases.acknowledged)}</strong></p>`
     : `<form method="post"><button>${escapeXml(phrases.acknowledge)}</button></form>`

@@ -38,9 +38,9 @@ export function isNeedless(
   return row.or([row('step', '>', 0).and(organizationAcknowledged(row)), row.exists(receipt)])
 }
 
-/** The later steps of a dispatch, and the texts in place of a client, that came to be tried, each as "kind address". */
-export async function escalatedIn(database: Database, id: string): Promise<Set<string>> {
-  const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', '=', id)
+/** The later steps of these dispatches, and the texts in place of a client, that came to be tried, each as "kind address". */
+export async function escalatedIn(database: Database, ids: string[]): Promise<Set<string>> {
+  const later = database.selectFrom('deliveries').select(['kind', 'address']).where('dispatch', 'in', ids)
   const tried = await later
     .where((row) => row('step', '>', 0).or('unless_receipt_for', 'is not', null))
     .where((row) =>

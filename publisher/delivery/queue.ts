@@ -1,7 +1,8 @@
 // The outbox as release sees it. Its functions run inside the caller's transaction.
 
+import { type SqlBool, sql, type UpdateQueryBuilder, type UpdateResult } from 'kysely'
 import type { Delivery, DispatchHead } from '../model/delivery.ts'
-import { batches, type Database, insertRows } from '../store/index.ts'
+import { batches, type Database, insertRows, listOf, type Tables } from '../store/index.ts'
 import { storedChannels } from './channels/channels.ts'
 import { DeliveryRows } from './rows.ts'
 
@@ -32,6 +33,32 @@ export async function withdraw(transaction: Database, dispatches: string[]): Pro
   for (const wake of listeners) wake()
 }
 
+/** As `withdraw`, but for what goes to these. Signals stay too, since a device is told of an ending by another. */
+export async function withdrawAllBut(
+  transaction: Database,
+  dispatches: string[],
+  { organizations, people, broadcasts }: { organizations: number[]; people: string[]; broadcasts: boolean },
+): Promise<void> {
+  const stays = sql<SqlBool>`case
+    when organization is not null then organization in ${listOf(transaction, organizations)}
+    when person is not null then person in ${listOf(transaction, people)}
+    else ${broadcasts ? sql`true` : sql`kind not in ('cell', 'radio')`} end`
+  const riding = transaction.selectFrom('deliveries').select('rides_with').where('dispatch', 'in', dispatches)
+  const outdated = transaction
+    .updateTable('deliveries')
+    .where('dispatch', 'in', dispatches)
+    .where(sql<SqlBool>`not coalesce(${stays}, false)`)
+    .where(
+      'id',
+      'not in',
+      riding.where('rides_with', 'is not', null).where(stays).$castTo<{ rides_with: string }>(),
+    )
+  await stop(outdated, 'withdrawn')
+  // The page that a mail links to then says that its words are over.
+  await outdated.set({ expires: Date.now() }).where('kind', '=', 'email').execute()
+  for (const wake of listeners) wake()
+}
+
 export async function close(
   transaction: Database,
   dispatches: string[],
@@ -43,17 +70,16 @@ export async function close(
       .set({ open_until: null })
       .where('id', 'in', ids)
       .execute()
-    const deliveries = transaction.updateTable('deliveries').where('dispatch', 'in', ids)
-    await deliveries
-      .set({ state, due: null })
-      .where('state', 'in', ['waiting', 'queued', 'sending'])
-      .execute()
-    await deliveries
-      .set({ due: Date.now() })
-      .where('state', '=', 'sent')
-      .where('due', 'is not', null)
-      .execute()
+    await stop(transaction.updateTable('deliveries').where('dispatch', 'in', ids), state)
   }
+}
+
+async function stop(
+  deliveries: UpdateQueryBuilder<Tables, 'deliveries', 'deliveries', UpdateResult>,
+  state: 'withdrawn' | 'expired',
+): Promise<void> {
+  await deliveries.set({ state, due: null }).where('state', 'in', ['waiting', 'queued', 'sending']).execute()
+  await deliveries.set({ due: Date.now() }).where('state', '=', 'sent').where('due', 'is not', null).execute()
 }
 
 /** A dispatch may have deliveries already, and may even have been withdrawn since those were queued. */

@@ -4,7 +4,16 @@ import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
 import type { Person } from '../api/index.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import type { Tables } from '../store/index.ts'
-import { advance, batches, type Database, deleteRows, insertNew, record, upsert } from '../store/index.ts'
+import {
+  advance,
+  batches,
+  type Database,
+  deleteRows,
+  insertNew,
+  listOf,
+  record,
+  upsert,
+} from '../store/index.ts'
 import { Areas } from './areas/areas.ts'
 import { allAreaRecords } from './areas/store.ts'
 import { type PersonInput, personInput } from './person.ts'
@@ -41,6 +50,11 @@ export async function findPerson(database: Database, id: string): Promise<Person
   const person = await lookUpPerson(database, id)
   if (!person) throw new Refusal(`there is no person "${id}"`, 'missing')
   return person
+}
+
+export async function idsOfPeople(database: Database, numbers: number[]): Promise<string[]> {
+  const people = database.selectFrom('people').select('id').where('number', 'in', listOf(database, numbers))
+  return (await people.execute()).map(({ id }) => id)
 }
 
 /** In order of number. */

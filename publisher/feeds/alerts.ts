@@ -11,27 +11,33 @@ const DOWNLOADS_AT_ONCE = 6
 /** Once this much is gathered it is acted on, so that slow links cannot hold up the alerts that have arrived. */
 const GATHER_MS = 5000
 const GATHER_BYTES = 64 * 2 ** 20
+/** What the first release noted of an alert that another had named. */
 const REPLACED = 'replaced'
 
 type Gathered = AlertSummary & { entry: FeedEntry; file: InputFile }
 
-/**
- * Acts on a feed's new alerts in the order that they were sent. One that a later one already updates
- * or cancels is passed over, whichever of the two arrives first.
- */
+/** All of a poll's alerts are noted before any is acted on, so that the two halves of a split go out as one. */
 export async function takeAlerts(round: Round, entries: FeedEntry[]): Promise<void> {
   const alerts = (await gather(round, entries)).sort((a, b) => a.sentMs - b.sentMs)
-  const byKey = new Map(alerts.map((alert) => [keyOf(alert, alert.id), alert]))
-  const replaced = new Set(alerts.flatMap((alert) => alert.references.map((id) => keyOf(alert, id))))
+  const fresh: Gathered[] = []
   for (const alert of alerts) {
     round.signal.throwIfAborted()
-    const isReplaced = replaced.has(keyOf(alert, alert.id))
-    await round.handle(alert.entry, take(round, alert, isReplaced, byKey))
+    try {
+      const note = await whyIgnored(round, alert)
+      if (note) await round.settle([alert.entry], { result: 'ignored', note })
+      else await round.note({ event: alert.file }, alert.isRelay).then(() => fresh.push(alert))
+    } catch (error) {
+      await round.fail(alert.entry, error)
+    }
+  }
+  for (const alert of fresh) {
+    round.signal.throwIfAborted()
+    await round.handle(alert.entry, take(round, alert, fresh))
   }
 }
 
-/** A test message never takes the place of a real one. */
-function keyOf({ status }: AlertSummary, id: string): string {
+/** A test message is never mistaken for a real one. */
+function keyOf({ status, id }: AlertSummary): string {
   return `${status} ${id}`
 }
 
@@ -62,31 +68,25 @@ async function gather(round: Round, entries: FeedEntry[]): Promise<Gathered[]> {
   return gathered
 }
 
-async function take(
-  round: Round,
-  alert: Gathered,
-  isReplaced: boolean,
-  batch: Map<string, Gathered>,
-): Promise<Handled> {
+async function whyIgnored(round: Round, alert: Gathered): Promise<string | undefined> {
   const { status, msgType, file } = alert
-  const ignored = (note: string): Handled => ({ result: 'ignored', note })
-  if (status === 'Draft' || status === 'System') return ignored(`its status is ${status}`)
-  if (msgType === 'Ack' || msgType === 'Error') return ignored(`its msgType is ${msgType}`)
-  if (!alert.hasInfo && msgType !== 'Cancel') return ignored('it has no <info>')
-  const [key, revision] = [keyOf(alert, alert.id), hash('sha256', file.data)]
-  const known = await round.history.revisionOf(key)
-  if (isReplaced || known === REPLACED) return ignored('a later alert replaces it')
-  if (known === revision) return ignored('it was seen before')
-  // A set also visits what is added while it is walked.
-  const references = new Set(alert.references)
-  for (const id of references)
-    for (const earlier of batch.get(keyOf(alert, id))?.references ?? []) references.add(earlier)
-  references.delete(alert.id)
-  const outcome = await round.submit({ event: file, references: [...references] }, alert.isRelay)
-  await round.history.setRevision(
-    Array.from(references, (id) => keyOf(alert, id)),
-    REPLACED,
-  )
-  await round.history.setRevision([key], revision)
+  if (status === 'Draft' || status === 'System') return `its status is ${status}`
+  if (msgType === 'Ack' || msgType === 'Error') return `its msgType is ${msgType}`
+  if (!alert.hasInfo && msgType !== 'Cancel') return 'it has no <info>'
+  const known = await round.history.revisionOf(keyOf(alert))
+  if (known === REPLACED) return 'a later alert replaces it'
+  return known === hash('sha256', file.data) ? 'it was seen before' : undefined
+}
+
+async function take(round: Round, alert: Gathered, batch: Gathered[]): Promise<Handled> {
+  const speaksForIt = (other: Gathered): boolean =>
+    other.status === alert.status &&
+    other.isRelay === alert.isRelay &&
+    other.references.includes(alert.id) &&
+    !alert.references.includes(other.id)
+  const outcome: Handled = batch.some(speaksForIt)
+    ? { result: 'ignored', note: 'a later alert replaces it' }
+    : await round.submit({ event: alert.file }, alert.isRelay)
+  await round.history.setRevision([keyOf(alert)], hash('sha256', alert.file.data))
   return outcome
 }

@@ -2,8 +2,10 @@ import { messageOf } from '../../core/refusal.ts'
 import type { Routine } from '../../node/routine.ts'
 import { upkeep } from '../background/upkeep.ts'
 import type { Submission } from '../model/event.ts'
+import { noteAlert } from '../release/incident/alerts.ts'
 import { submit } from '../release/pipeline.ts'
 import type { Services } from '../release/release.ts'
+import type { Submitter } from '../release/submitter.ts'
 import { findRow, type Tables, updateRows } from '../store/index.ts'
 import type { Handled } from './history.ts'
 import { poll } from './poll.ts'
@@ -25,12 +27,12 @@ export async function submitFromFeed(
   feed: Feed,
   submission: Submission,
 ): Promise<Handled> {
-  const mode = feed.release === 'policy' ? 'confirm' : 'hold'
-  const { result, plan, dispatch, warnings } = await submit(services, submission, {
-    by: `feed ${feed.name}`,
-    mode,
-  })
+  const { result, plan, dispatch, warnings } = await submit(services, submission, submitterOf(feed))
   return { result, plan, dispatch, note: warnings.join(' ') }
+}
+
+function submitterOf({ name, release }: Feed): Submitter {
+  return { by: `feed ${name}`, mode: release === 'policy' ? 'confirm' : 'hold' }
 }
 
 /** Polls each feed when it is due, and none in the way of another. Publishers that share a store share the feeds. */
@@ -88,16 +90,19 @@ export class Poller {
     const isUnchanged = async (): Promise<boolean> =>
       (await findRow(database, 'feeds', { name: row.name }))?.settings === row.settings
     const changed = new AbortController()
-    const handOn = async (submission: Submission, needsOperator = false): Promise<Handled> => {
+    const asSet = async (needsOperator = false): Promise<Feed> => {
       // An administrator who stops or holds a runaway feed must not wait for the end of its list.
       if (!(await isUnchanged())) changed.abort()
       changed.signal.throwIfAborted()
-      return this.#options.submit(needsOperator ? { ...feed, release: 'operator' } : feed, submission)
+      return needsOperator ? { ...feed, release: 'operator' } : feed
     }
     const changes = await poll(feed, {
       database,
       warn,
-      submit: handOn,
+      submit: async (submission, needsOperator) =>
+        this.#options.submit(await asSet(needsOperator), submission),
+      note: async (submission, needsOperator) =>
+        noteAlert(database, submission, submitterOf(await asSet(needsOperator))),
       signal: AbortSignal.any([signal, changed.signal]),
     })
     await updateRows(

@@ -13,6 +13,8 @@ export interface PollContext {
   signal: AbortSignal
   /** Hands an event on for planning, and for release as the feed is set. */
   submit(submission: Submission, needsOperator?: boolean): Promise<Handled>
+  /** Lets an alert count in its incident before it is handed on itself. */
+  note(submission: Submission, needsOperator?: boolean): Promise<unknown>
   warn(warning: string): void
 }
 
@@ -22,7 +24,7 @@ export type Round = ReturnType<typeof roundOf>
 /** `base` is where the feed was found. `rowOf` gives an entry's key, and which try this is. */
 export function roundOf(
   feed: Feed,
-  { signal, submit, warn }: PollContext,
+  { signal, submit, note, warn }: PollContext,
   seen: { history: FeedHistory; base: string; rowOf(entry: FeedEntry): { key: string; tries: number } },
 ) {
   const { history, rowOf } = seen
@@ -42,5 +44,5 @@ export function roundOf(
     )
   const download = (link: string, limits: GuardedRequest, base = seen.base) =>
     fetchLink(feed, link, base, { ...limits, signal })
-  return { feed, history, signal, submit, settle, fail, handle, download }
+  return { feed, history, signal, submit, note, settle, fail, handle, download }
 }

@@ -3,6 +3,8 @@ import { deliveriesCsv } from '../delivery/csv.ts'
 import { OPERATORS, OPERATORS_AND_SOURCES } from '../model/roles.ts'
 import { retract } from '../release/cancel.ts'
 import { deliveryEnvelope } from '../release/documents.ts'
+import { joinIncidents } from '../release/incident/joining.ts'
+import { viewIncident } from '../release/incident/view.ts'
 import { callList, dispatchDeliveries, dispatchProgress, recentDispatches } from '../release/progress.ts'
 import { reopen } from '../release/reopen.ts'
 import { timelineOf } from '../release/timeline.ts'
@@ -30,6 +32,14 @@ export const dispatchRoutes: Routes = (api, services) => {
   api.post('/dispatches/:id/update', byId, async ({ params, caller }) => ({
     plan: await reopen(database, params.id, caller.name),
   }))
+
+  api.get('/dispatches/:id/incident', byId, ({ params }) => viewIncident(database, params.id))
+
+  const joining = allow(OPERATORS, { params, body: z.strictObject({ with: z.string().max(100) }) })
+  api.post('/dispatches/:id/join', joining, async ({ params, body, caller }) => {
+    await joinIncidents(database, [params.id, body.with], caller.name)
+    return viewIncident(database, params.id)
+  })
 
   api.get('/dispatches/:id/timeline', byId, async ({ params }) => ({
     decisions: await timelineOf(database, params.id),

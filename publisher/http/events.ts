@@ -5,6 +5,7 @@ import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import { catalogKind } from '../model/catalog.ts'
 import type { InputFile, Submission } from '../model/event.ts'
+import { DROP_OUT_CHOICES } from '../model/plan.ts'
 import { isOperator, OPERATORS, OPERATORS_AND_SOURCES } from '../model/roles.ts'
 import { handIn } from '../release/hand-in.ts'
 import { listPastEvents, loadPastEvent } from '../release/past-events.ts'
@@ -17,7 +18,7 @@ const FIELDS = ['event', 'shakemap', 'header', 'attachment', 'draft']
 const flag = z.stringbool().default(false)
 // Strict, since a misspelt "exercise" would otherwise send a real warning.
 const sending = z
-  .strictObject({ confirm: flag, hold: flag, exercise: flag })
+  .strictObject({ confirm: flag, hold: flag, exercise: flag, dropOuts: z.enum(DROP_OUT_CHOICES).optional() })
   .refine(({ confirm, hold }) => !(confirm && hold), 'give "confirm" or "hold", not both')
 const trying = z.strictObject({
   exercise: flag,
@@ -40,7 +41,9 @@ export const eventRoutes: Routes = (api, services) => {
     bodyLimit: MAX_UPLOAD_BYTES,
   }
   api.post('/events', submitting, async (request, reply) => {
-    const { confirm, hold, exercise } = request.query
+    const { confirm, hold, exercise, dropOuts } = request.query
+    if (dropOuts && !isOperator(request.caller))
+      throw new Refusal('only an operator may say what those who drop out are told', 'forbidden')
     if (confirm && !isOperator(request.caller))
       throw new Refusal(
         'a source may propose a plan but not confirm it. Send it without --confirm.',
@@ -49,7 +52,7 @@ export const eventRoutes: Routes = (api, services) => {
     const { submission, draft } = await readUpload(request)
     if (draft !== undefined) throw new Refusal('body: a draft can only be tried, at /previews')
     const mode = confirm ? 'confirm' : hold ? 'hold' : 'propose'
-    const answer = await handIn(services, { ...submission, exercise }, request.caller, mode)
+    const answer = await handIn(services, { ...submission, exercise }, request.caller, { mode, dropOuts })
     return reply.code(answer.dispatch ? 201 : 202).send(answer)
   })
 

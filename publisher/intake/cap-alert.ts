@@ -2,16 +2,15 @@ import type { Alert } from '../../core/cap/alert.ts'
 import { findAlerts, readAlert } from '../../core/cap/read.ts'
 import { referencesOf } from '../../core/cap/references.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { quoted } from '../../core/text/plain.ts'
 import { localName, textAt } from '../../core/text/xml.ts'
-import type { Areas } from '../directory/areas/areas.ts'
-import type { AffectedArea } from '../model/event.ts'
+import { saysItIsOver } from './alert-parts.ts'
 import type { EventFormat } from './format.ts'
-import { doubtFrom, locate } from './locate.ts'
+import { doubtFrom } from './locate.ts'
 
+/** Its areas are left to `whatStands`, which knows the rest of its incident. */
 export const capAlert: EventFormat = {
   description: 'a CAP alert',
-  read(document, warn, known) {
+  read(document, warn) {
     const [element, ...others] = 'xml' in document ? findAlerts(document.xml.root) : []
     if (!('xml' in document) || !element) return undefined
     const refusal = (cause: string): Refusal => new Refusal(`${document.name}: ${cause}`)
@@ -37,10 +36,8 @@ export const capAlert: EventFormat = {
       scope,
       timeMs: Date.parse(alert.sent),
       facts: {},
-      areas: cancels ? [] : areasOf(alert, known, doubts),
-      // An Alert may cite others, but replaces none.
-      references: msgType === 'Alert' ? [] : referencesOf(alert).map(capEventId),
-      cancels,
+      // An Alert may cite others, but replaces none unless it says that they are over.
+      references: msgType === 'Alert' && !info.every(saysItIsOver) ? [] : referencesOf(alert).map(capEventId),
       doubt: cancels ? undefined : doubtFrom(doubts),
       alert: { ...alert, status },
     }
@@ -55,12 +52,4 @@ export function capEventId({ sender, identifier }: Pick<Alert, 'sender' | 'ident
 function statusWithin(envelope: string | undefined, own: Alert['status']): Alert['status'] {
   if (own !== 'Actual' || envelope === undefined || envelope === 'Actual') return own
   return envelope === 'Exercise' || envelope === 'System' ? envelope : 'Test'
-}
-
-function areasOf(alert: Alert, known: Areas, doubts: string[]): AffectedArea[] {
-  return alert.info.flatMap(({ area, event, onset, urgency, severity, certainty }, info) => {
-    if (area.length === 0) doubts.push(`The location of ${quoted(event)} is unknown: it has no <area>.`)
-    const shared = { info, urgency, severity, certainty, onsetMs: onset ? Date.parse(onset) : undefined }
-    return area.map((each) => ({ ...locate(each, known, doubts), ...shared, facts: {} }))
-  })
 }

@@ -30,3 +30,8 @@ export function timeAt(file: XmlFile, parent: XmlElement, ...path: string[]): nu
   if (!time) throw new Refusal(`${file.placeOf(parent)}: <${path[0]}> ${quoted(text)} is not a time`)
   return Date.parse(time) + Math.round(1000 * Number(/\.\d+/.exec(text)?.[0] ?? 0))
 }
+
+/** An earthquake's id begins with its network: "ci" in "ci38457511", or the authority in QuakeML's "smi:…/". */
+export function networkOf(id: string): string {
+  return (/^(?:smi|quakeml):([^/]+)/.exec(id)?.[1] ?? id.slice(0, 2)).toLowerCase()
+}

@@ -4,9 +4,11 @@ import { Refusal } from '../../core/refusal.ts'
 import { decodeText } from '../../core/text/decode.ts'
 import { parseJson } from '../../core/text/json.ts'
 import { readXml } from '../../core/text/xml.ts'
+import { offThread } from '../background/off-thread.ts'
 import { Areas } from '../directory/areas/areas.ts'
 import { isZip, unzip } from '../directory/import/zip.ts'
-import type { HazardEvent, InputFile, Submission } from '../model/event.ts'
+import type { AlertIdentity, HazardEvent, InputFile, Submission } from '../model/event.ts'
+import type { AlertEvent } from './alert-parts.ts'
 import { capAlert } from './cap-alert.ts'
 import type { Document, EventFormat } from './format.ts'
 import { ownJson } from './own-event.ts'
@@ -15,7 +17,9 @@ import { shakeAlert } from './shakealert.ts'
 import { readContours } from './shakemap-contours.ts'
 import { shakeMapGrid } from './shakemap-grid.ts'
 import { readRaster } from './shakemap-raster.ts'
+import { whatStands } from './standing.ts'
 import { usgsDetail } from './usgs.ts'
+import { vtecOf } from './vtec.ts'
 
 /** Tried in this order. */
 const FORMATS: EventFormat[] = [shakeAlert, usgsDetail, quakeMl, shakeMapGrid, capAlert, ownJson]
@@ -27,14 +31,40 @@ const SAME_QUAKE_MS = 120_000
 
 type Warn = (warning: string) => void
 
+/** For a file whose faults are told when it is planned. */
+const ignore: Warn = () => {}
+
 export function readEvent(submission: Submission, warn: Warn, areas = new Areas()): HazardEvent {
-  const read = readFormat(openDocument(submission.event, warn), submission.event.name, warn, areas)
-  if (submission.references?.length)
-    read.references = [...new Set([...(read.references ?? []), ...submission.references])]
-  const event = submission.shakeMap
-    ? withShakeMap(read, submission.shakeMap, submission.shakeMapHeader, warn)
-    : read
-  return submission.exercise && event.status === 'Actual' ? { ...event, status: 'Exercise' } : event
+  const { shakeMap, shakeMapHeader, incident } = submission
+  const read = readFormat(submission.event, warn, areas)
+  const event = marked(shakeMap ? withShakeMap(read, shakeMap, shakeMapHeader, warn) : read, submission)
+  if (!isAlert(event)) return event
+  const others = (incident?.alerts ?? []).map((file) => readFormat(file, ignore, areas)).filter(isAlert)
+  return whatStands(event, others, incident?.links ?? [], areas, warn)
+}
+
+/** Undefined for any event but someone else's alert. */
+export function identifyAlert({ event, exercise }: Submission): Promise<AlertIdentity | undefined> {
+  const given = { event: { name: event.name, data: event.data }, exercise }
+  return offThread({ module: import.meta.url, bytes: event.data.length }, identityOf, given)
+}
+
+export function identityOf(submission: Submission): AlertIdentity | undefined {
+  const document = openDocument(submission.event, ignore)
+  const event = document && capAlert.read(document, ignore, new Areas())
+  if (!event || !isAlert(event)) return undefined
+  const { id, references = [], timeMs = 0, alert } = event
+  const { status } = marked(event, submission)
+  const eventNumbers = [...new Set(alert.info.flatMap(vtecOf).map(({ number }) => number))]
+  return { id, status, references, sentMs: timeMs || 0, eventNumbers }
+}
+
+function isAlert(event: HazardEvent): event is AlertEvent {
+  return event.alert !== undefined
+}
+
+function marked(event: HazardEvent, { exercise }: Submission): HazardEvent {
+  return exercise && event.status === 'Actual' ? { ...event, status: 'Exercise' } : event
 }
 
 /** Undefined for what is neither XML nor a JSON object. */
@@ -47,13 +77,14 @@ export function openDocument({ name, data }: InputFile, warn: Warn): Document | 
   return first === '{' ? { name, json: parseJson(text, name) } : undefined
 }
 
-function readFormat(document: Document | undefined, name: string, warn: Warn, areas: Areas): HazardEvent {
+function readFormat(file: InputFile, warn: Warn, areas: Areas): HazardEvent {
+  const document = openDocument(file, warn)
   for (const format of FORMATS) {
     const event = document && format.read(document, warn, areas)
     if (event) return event
   }
   const names = new Intl.ListFormat('en', { type: 'disjunction' }).format(FORMATS.map((f) => f.description))
-  throw new Refusal(`${name}: is not ${names}`)
+  throw new Refusal(`${file.name}: is not ${names}`)
 }
 
 function readShakeMap(file: InputFile, header: InputFile | undefined, warn: Warn): Partial<HazardEvent> {

@@ -16,8 +16,13 @@ interface Coding {
   unknown: string[]
 }
 
-/** An area's own shapes, or else those of its geocodes. What cannot be placed is added to `doubts`. */
-export function locate(area: Area, known: Areas, doubts: string[]): Omit<AffectedArea, 'facts'> {
+/** An area's own shapes, or else those of its geocodes. What cannot be read is added to `doubts`, or placed to `unplaced`. */
+export function locate(
+  area: Area,
+  known: Areas,
+  doubts: string[] = [],
+  unplaced = doubts,
+): Omit<AffectedArea, 'facts'> {
   const { [HOLE]: cuts = [], ...byScheme } = Object.groupBy(area.geocode, ({ valueName }) =>
     valueName === HOLE ? HOLE : schemeOf(valueName),
   )
@@ -34,9 +39,9 @@ export function locate(area: Area, known: Areas, doubts: string[]): Omit<Affecte
       best?.unknown.length === 0 && US_SCHEMES.includes(scheme) && US_SCHEMES.includes(best.scheme)
     const unknown = codings.flatMap((coding) => (isCovered(coding) ? [] : coding.unknown))
     if (unknown.length > 0)
-      doubts.push(`Unknown geocode in ${quoted(area.areaDesc)}: ${listed(unknown, ', ')}.`)
+      unplaced.push(`Unknown geocode in ${quoted(area.areaDesc)}: ${listed(unknown, ', ')}.`)
     else if (!best)
-      doubts.push(`The location of ${quoted(area.areaDesc)} is unknown: it has no shape or geocode.`)
+      unplaced.push(`The location of ${quoted(area.areaDesc)} is unknown: it has no shape or geocode.`)
   }
   return {
     name: oneLine(area.areaDesc) || named.map(({ name }) => name).join(', '),

@@ -2,7 +2,7 @@ import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine, parseDecimal, shorten } from '../../core/text/plain.ts'
 import { childrenNamed, findElements, localName, textAt, type XmlElement } from '../../core/text/xml.ts'
 import type { HazardEvent } from '../model/event.ts'
-import { eventId, latitude, longitude, magnitude, numberAt, timeAt } from './fields.ts'
+import { eventId, latitude, longitude, magnitude, networkOf, numberAt, timeAt } from './fields.ts'
 import type { EventFormat } from './format.ts'
 
 export const quakeMl: EventFormat = {
@@ -28,6 +28,7 @@ export const quakeMl: EventFormat = {
     const depthM = parseDecimal(textAt(origin, 'depth', 'value'))
     return {
       ...head,
+      network: networkOf(head.id),
       timeMs: timeAt(file, origin, 'time', 'value'),
       place: shorten(oneLine(textAt(event, 'description', 'text') ?? ''), 500) || undefined,
       position: [

@@ -3,7 +3,7 @@ import type { ShakeMap } from '../../core/geo/shakemap.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine, parseDecimal } from '../../core/text/plain.ts'
 import { childrenNamed, localName, type XmlElement, type XmlFile } from '../../core/text/xml.ts'
-import { eventId, latitude } from './fields.ts'
+import { eventId, latitude, networkOf } from './fields.ts'
 import type { EventFormat } from './format.ts'
 import { checkGridSize, MAX_MMI } from './shakemap-raster.ts'
 
@@ -22,8 +22,10 @@ export const shakeMapGrid: EventFormat = {
     // Version 3.5 ends its times in "UTC" or "GMT", version 4 in nothing.
     const timeMs = Date.parse(event_timestamp.replace(/(:\d\d(\.\d+)?)(UTC|GMT)?$/, '$1Z'))
     const y = parseOrRefuse(latitude, number(file, event, 'lat'), `${file.placeOf(event)}: lat`)
+    const id = parseOrRefuse(eventId, event_id, `${file.placeOf(event)}: event_id`)
     return {
-      id: parseOrRefuse(eventId, event_id, `${file.placeOf(event)}: event_id`),
+      id,
+      network: networkOf(id),
       hazard: 'earthquake',
       status: kind === 'SCENARIO' ? 'Exercise' : kind === 'TEST' ? 'Test' : 'Actual',
       timeMs: Number.isNaN(timeMs) ? undefined : timeMs,

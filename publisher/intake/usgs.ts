@@ -1,10 +1,17 @@
 import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
-import { eventId, latitude, longitude, magnitude } from './fields.ts'
+import type { HazardEvent } from '../model/event.ts'
+import { eventId, latitude, longitude, magnitude, networkOf } from './fields.ts'
 import type { EventFormat } from './format.ts'
 
 const geoJson = z.object({ type: z.enum(['Feature', 'FeatureCollection']) })
+
+/** All else may be null in a deleted event. */
+const deleted = z.object({
+  id: eventId,
+  properties: z.object({ status: z.string().regex(/^deleted$/i), ids: z.string().max(2000).nullish() }),
+})
 
 const detail = z.object({
   id: eventId,
@@ -13,7 +20,6 @@ const detail = z.object({
     place: z.string().max(500).nullish(),
     time: z.number().min(-8.64e15).max(8.64e15),
     type: z.string().max(100),
-    status: z.string().nullish(),
     ids: z.string().max(2000).nullish(),
   }),
   geometry: z.object({ coordinates: z.tuple([longitude, latitude], z.number().nullable()) }),
@@ -21,7 +27,7 @@ const detail = z.object({
 
 export const usgsDetail: EventFormat = {
   description: 'a USGS GeoJSON detail',
-  read(document) {
+  read(document): HazardEvent | undefined {
     const kind = 'json' in document && geoJson.safeParse(document.json).data?.type
     if (!kind) return undefined
     if (kind === 'FeatureCollection') {
@@ -29,19 +35,29 @@ export const usgsDetail: EventFormat = {
         `${document.name}: is a list of features. Give the detail file of one event, contours with --shakemap, or a feed to "tocsin feed add".`,
       )
     }
+    const gone = deleted.safeParse(document.json).data
+    if (gone) return { ...identityOf(gone), hazard: 'earthquake', cancels: true, facts: {} }
     const { id, properties, geometry } = parseOrRefuse(detail, document.json, document.name)
     const [x, y, depth] = geometry.coordinates
     return {
-      id,
+      ...identityOf({ id, properties }),
       hazard: properties.type,
-      status: 'Actual',
-      // USGS changes an event's id when another network's solution becomes the preferred one.
-      references: properties.ids?.split(',').filter((other) => other && other !== id),
-      cancels: properties.status?.toLowerCase() === 'deleted' || undefined,
       timeMs: properties.time,
       place: oneLine(properties.place ?? '') || undefined,
       position: [x, y],
       facts: { magnitude: properties.mag ?? [], depth: depth ?? [] },
     }
   },
+}
+
+function identityOf({
+  id,
+  properties,
+}: {
+  id: string
+  properties: { ids?: string | null }
+}): Pick<HazardEvent, 'id' | 'status' | 'references' | 'network'> {
+  // USGS changes an event's id when another network's solution becomes the preferred one.
+  const references = properties.ids?.split(',').filter((other) => other && other !== id)
+  return { id, status: 'Actual', references, network: networkOf(id) }
 }

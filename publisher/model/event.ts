@@ -7,12 +7,33 @@ import type { Status } from '../../core/wire/notice.ts'
 
 export type FactValue = string | number | boolean
 
+export type Ground = Pick<AffectedArea, 'shapes' | 'holes'>
+
+/** Another sender's word that a warning is over. */
+export interface Ending {
+  /** The id of the alert that says so. */
+  alert: string
+  kind: 'cancel' | 'all-clear'
+  /** Where, in words. */
+  place: string
+  /** Its own words for the end. Never its instruction, which is often still the warning's. */
+  headlines: { language?: string; headline: string }[]
+}
+
+/** One of the alerts of an incident, and whether any of its words still hold. */
+export interface KnownAlert {
+  id: string
+  stands: boolean
+}
+
 /** One part of the ground that an event touches, with what holds there. */
 export interface AffectedArea extends Partial<Criticality> {
   name: string
   /** Their union, less the holes. Geocodes are already resolved. Empty where the location is unknown. */
   shapes: Shape[]
   holes?: Shape[]
+  /** Ground that later alerts have ended or taken over. */
+  except?: Ground[]
   /** The administrative areas that it names, as in "FIPS:06059". */
   codes: string[]
   facts: Record<string, FactValue>
@@ -44,8 +65,13 @@ export interface HazardEvent {
   cancels?: boolean
   /** Why a person must look before anything is released, such as an unknown geocode. */
   doubt?: string
-  /** Set when the event is someone else's warning, to be relayed in its own words. */
+  /** The seismic network that reports an earthquake. */
+  network?: string
+  /** Set when the event is someone else's warning. It has every `info` of the incident that still holds. */
   alert?: Alert
+  /** The alerts that this was worked out from, and their endings, newest first. With no ground, one holds everywhere. */
+  alerts?: KnownAlert[]
+  endings?: (Ending & { ground?: Ground[] })[]
 }
 
 export interface InputFile {
@@ -61,8 +87,16 @@ export interface Submission {
   shakeMapHeader?: InputFile
   /** Marks a real event as a drill. Nothing can mark a drill as real. */
   exercise?: boolean
-  /** Earlier events that it replaces without naming them, by way of revisions that were passed over. */
-  references?: string[]
+  /** For someone else's alert: the others of its incident, and which ids revise which. */
+  incident?: { alerts: InputFile[]; links: { event: string; earlier: string }[] }
   /** Pictures and documents that go along with the warning. */
   attachments?: Attachment[]
+}
+
+/** What it takes to find the incident of someone else's alert. */
+export interface AlertIdentity extends Pick<HazardEvent, 'id' | 'status'> {
+  sentMs: number
+  references: string[]
+  /** Its VTEC events, as in "KXMP.BZ.W.0012". */
+  eventNumbers: string[]
 }

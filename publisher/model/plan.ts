@@ -7,7 +7,7 @@ import type { Origin } from '../../core/text/origin.ts'
 import type { Detail, HazardMap, Place } from '../../core/wire/bundle.ts'
 import type { ActionKind, PublicChannel, RuleOutcome } from './action.ts'
 import type { Delivery } from './delivery.ts'
-import type { FactValue } from './event.ts'
+import type { Ending, FactValue, KnownAlert } from './event.ts'
 import { instant, status, text, texts } from './fields.ts'
 
 /** What the policies propose for an event. Plain data, which can be stored and released later. */
@@ -20,10 +20,17 @@ export const WITHDRAWALS = ['cancel', 'false-alarm', 'all-clear', 'dropped'] as 
 /** `dropped` is for those whom an update leaves out. */
 export type Withdrawal = (typeof WITHDRAWALS)[number]
 
+/** What an operator may have said to those who drop out of a revision. */
+export const DROP_OUT_CHOICES = ['stay', 'dropped', 'all-clear'] as const
+export type DropOutChoice = (typeof DROP_OUT_CHOICES)[number]
+
 /** All that a notice needs. A fast policy's goes out before anything else is worked out. */
 export interface Outline {
   event: PlannedEvent
-  /** Gravest first. An organization or a person is in one at most. */
+  /**
+   * All that holds in its incident, whether or not it is news. Its own come first, by gravity, and then those to
+   * whoever dropped out. An organization or a person is in one at most.
+   */
   messages: Message[]
   signals: Signal[]
   map: HazardMap
@@ -42,10 +49,56 @@ export interface Outline {
   follows: string[]
   /** Those, and the ones that they replaced, for a client that missed some. */
   references: string[]
+  /** How it differs from the dispatches that it follows. */
+  difference?: Difference
+  /** An operator's choices, by a drop-out's `group`, or "*" for all. With none, they stay under their words. */
+  dropOuts?: Record<string, DropOutChoice>
+  /** The other senders' alerts that it was worked out from. */
+  alerts?: KnownAlert[]
+  /** Set when it is their word that releases whoever drops out. With no `numbers`, one holds for everyone. */
+  endings?: (Ending & { numbers?: number[] })[]
   /** The highest number in the directory when it was made. */
   lastOrganization?: number
   warnings: string[]
   trace: Trace
+}
+
+export interface Difference {
+  /** When it was worked out. */
+  atMs: number
+  /** Whoever had been told something. The others hear of the incident for the first time. */
+  changes: Change[]
+  /** The messages that tell nobody anything new. */
+  repeats: number[]
+  /** Set when the broadcasts that are on the air stay there, and none is made. */
+  sameBroadcasts: boolean
+  /** The signals that are not given again, each as "organization device command". */
+  sameSignals: string[]
+  /** Set when sending it would change nothing for anyone. */
+  idle: boolean
+}
+
+/** Those in one message who were last told the same. */
+export interface Change {
+  message: number
+  numbers: number[]
+  /** Set for whoever is in the message's area, in place of numbers. */
+  public?: true
+  was: Pick<Message, 'template' | 'responseType' | 'withdraws'> & { headline: string }
+  /** Set when the words are those that they have. Then nothing sounds. */
+  same?: Shown & {
+    /** Whether clients need the notice all the same, for its time or its details. */
+    renewed: boolean
+  }
+}
+
+/** A warning as clients have it. */
+export interface Shown {
+  /** Its id, which names the dispatch that first brought its words. */
+  warning: string
+  /** The dispatch that last brought them. */
+  dispatch: string
+  untilMs: number
 }
 
 export const BLANK: Omit<Outline, 'event'> = {
@@ -68,9 +121,13 @@ export interface Addressing {
   people: Reached[]
   texts: RoutedText[]
   routes: Route[]
+  /** Not sent, because they have carried these words before. An ending goes by them too. */
+  earlierRoutes?: Route[]
 }
 
 export const UNADDRESSED: Addressing = { recipients: [], places: [], people: [], texts: [], routes: [] }
+
+export const EARLY_WARNING = 'early warning'
 
 export const plannedEvent = z.object({
   id: text,
@@ -83,7 +140,9 @@ export const plannedEvent = z.object({
   place: text.optional(),
   position: position.optional(),
   timeMs: instant.optional(),
-  /** The ids of the events that it revises. */
+  /** Who reports an earthquake: a seismic network, or `EARLY_WARNING`. */
+  network: text.optional(),
+  /** The ids of the other events of its incident. */
   references: texts.optional(),
 })
 export type PlannedEvent = z.infer<typeof plannedEvent>
@@ -96,9 +155,14 @@ export interface Message extends Criticality {
   rule?: string
   /** Set when it takes back earlier words. */
   withdraws?: Withdrawal
+  /** Set for those who dropped out of a revision. It names the words that they had, for an operator's choice. */
+  group?: string
+  /** When the hazard begins, if all its areas say so, and when these words end, if before the plan's may. */
+  beginsMs?: number
+  endMs?: number
   /** An operator wrote its words, and they now go to every channel and vocabulary. */
   edited?: boolean
-  /** The languages that an edit of another language left as they were. */
+  /** The languages that an edit of another left behind. Their readers get the edited words. */
   stale?: string[]
   category: Category[]
   responseType: ResponseType[]
@@ -147,6 +211,8 @@ export interface Impact {
 export interface Signal {
   command: string
   rule?: string
+  /** Set when it ends an earlier signal for those who drop out. */
+  withdraws?: true
   devices: { organization: number; id: string; device: string; address: string }[]
 }
 
@@ -179,6 +245,8 @@ export interface RoutedText extends Wording {
   message: number
   /** Place and time, which even the shortest rendering must have. */
   whereAndWhen: Omit<Origin, 'sender'>
+  /** Its reader's, where that is not the message's. */
+  timeZone?: string
 }
 
 /** A delivery, less what it shares with others. */
@@ -226,6 +294,10 @@ export function isEmpty({ messages, signals }: Outline): boolean {
   return messages.length === 0 && signals.every(({ devices }) => devices.length === 0)
 }
 
-export function idsOf({ id, references = [] }: PlannedEvent): string[] {
+export function idsOf({ id, references = [] }: Pick<PlannedEvent, 'id' | 'references'>): string[] {
   return [id, ...references]
+}
+
+export function numbersOf({ audience, people }: Message): number[] {
+  return [...audience, ...people]
 }

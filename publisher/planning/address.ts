@@ -17,7 +17,7 @@ const DEFAULT_ESCALATION_MINUTES = 5
  * that a publisher needs to store the receipts of all the others.
  */
 const RECEIPT_WAIT = { leastMs: 5000, eachMs: 1, mostMs: 30_000 }
-const MAX_PLACE_LENGTH = 80
+export const MAX_PLACE_LENGTH = 80
 
 const MEDIA: Record<Connectivity, Reached['media']> = {
   wifi: 'video',
@@ -215,6 +215,7 @@ class Router {
       this.texts.push({
         ...wording,
         message: at,
+        timeZone: person?.timeZone,
         whereAndWhen: { place: shorten(place, MAX_PLACE_LENGTH), ...when },
       }) - 1
     )

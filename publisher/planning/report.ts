@@ -1,7 +1,7 @@
 import type { MessageReport, PlanReport } from '../api/index.ts'
 import { channelFor } from '../delivery/channels/channels.ts'
 import type { ChannelKind } from '../model/delivery.ts'
-import { detailsOf, type Plan } from '../model/plan.ts'
+import { type Change, detailsOf, type Plan } from '../model/plan.ts'
 
 export function reportPlan(
   plan: Plan,
@@ -10,8 +10,8 @@ export function reportPlan(
 ): PlanReport {
   const recipients = new Map(plan.recipients.map((recipient) => [recipient.number, recipient]))
   const ids = new Map(plan.people.map(({ number, id }) => [number, id]))
-  const messages = plan.messages.map((message): MessageReport => {
-    const { template, rule, urgency, severity, certainty } = message
+  const messages = plan.messages.map((message, at): MessageReport => {
+    const { template, rule, urgency, severity, certainty, responseType, withdraws, group, stale } = message
     const own = message.audience.flatMap((number) => recipients.get(number) ?? [])
     const listed = own.find(({ lists }) => lists.length > 0)
     return {
@@ -20,6 +20,11 @@ export function reportPlan(
       urgency,
       severity,
       certainty,
+      responseType,
+      withdraws,
+      group: plan.withdraws ? undefined : group,
+      stale,
+      was: plan.difference && earlierWords(plan.difference.changes.filter((change) => change.message === at)),
       texts: message.wordings,
       area: message.scene.areas.map(({ name }) => name).join('; ') || plan.event.place,
       public: message.area !== undefined,
@@ -33,7 +38,7 @@ export function reportPlan(
         : undefined,
     }
   })
-  const routed = new Set(plan.routes.map(({ person }) => person))
+  const routed = new Set([...plan.routes, ...(plan.earlierRoutes ?? [])].map(({ person }) => person))
   const lost = plan.people.filter(
     ({ id, hasClient, organization }) => !hasClient && !routed.has(id) && !organization,
   )
@@ -51,6 +56,21 @@ export function reportPlan(
     channels: channelCounts(plan, channels),
     warnings: plan.warnings,
   }
+}
+
+function earlierWords(changes: Change[]): MessageReport['was'] {
+  const named = changes.filter(({ numbers }) => numbers.length > 0)
+  return Array.from(Map.groupBy(named, ({ was, same }) => `${was.headline} ${!same}`).values(), (alike) => {
+    const [{ was, same }] = alike as [Change]
+    const recipients = alike.reduce((sum, { numbers }) => sum + numbers.length, 0)
+    return {
+      template: was.template,
+      headline: was.headline,
+      responseType: was.responseType,
+      recipients,
+      same: same !== undefined,
+    }
+  })
 }
 
 function channelCounts(

@@ -4,7 +4,8 @@ import type { Outline } from '../model/plan.ts'
 import type { Installation } from '../store/index.ts'
 import type { AlertHead } from './alerts.ts'
 import { findDispatch } from './dispatches.ts'
-import { remainingMs } from './follow-up.ts'
+import { remainingMs } from './incident/ending.ts'
+import { isOwn } from './incident/parts.ts'
 import { loadOutline, type StoredPlan } from './plans.ts'
 
 /** `as` names a dispatch that exists. Without it, the head is that of one made now. */
@@ -28,10 +29,8 @@ export async function alertHeadOf(
   )
   const sent = as?.sent ?? Date.now()
   const own = Math.min(sent + plan.lifetimeMs, plan.notAfterMs ?? Infinity)
-  // Otherwise a client that was away would get the old warning and not the news that it was dropped.
-  const outlasts = plan.messages.some(({ withdraws }) => withdraws === 'dropped')
-    ? sent + remainingMs(references)
-    : 0
+  // What is said to those who dropped out must last as long as the warning that they had.
+  const outlasts = plan.messages.every(isOwn) ? 0 : sent + remainingMs(references)
   return {
     dispatch: as?.id ?? randomUUID(),
     msgType: msgTypeOf(plan),

@@ -1,15 +1,18 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Released } from '../api/index.ts'
-import { readLanguages } from '../catalog/language.ts'
 import type { DispatchSummary } from '../model/dispatch.ts'
-import type { Plan, Withdrawal } from '../model/plan.ts'
+import { idsOf, type Plan, type Withdrawal } from '../model/plan.ts'
+import { CANCELS_EARLIER } from '../planning/compose/outline.ts'
 import type { Database } from '../store/index.ts'
 import { findDispatch } from './dispatches.ts'
-import { withdrawal } from './follow-up.ts'
-import { dispatchesOf, inForce, loadSent, withForerunners } from './history.ts'
-import { type Actor, checkMove, dispatchSubject, MOVES } from './moves.ts'
-import { draftPlan, supersedePlans } from './plans.ts'
-import { propose } from './proposal.ts'
+import { newEndings } from './incident/drop-outs.ts'
+import { endingPlan } from './incident/ending.ts'
+import { incidentAround, inForce } from './incident/history.ts'
+import { withIncident } from './incident/links.ts'
+import { isEnding, type Revision } from './incident/revision.ts'
+import { type Actor, checkMove, dispatchSubject, MOVES, openMoves } from './moves.ts'
+import { draftPlan, loadOutline, supersedePlans } from './plans.ts'
+import { mayEndAtOnce, NOT_IN_FORCE, OVERTAKEN, propose } from './proposal.ts'
 import { confirmPlan, MAX_ATTEMPTS, type Services, send, tooManyAttempts } from './release.ts'
 import { actorOf, nothing, type Outcome, type Submitter } from './submitter.ts'
 
@@ -38,50 +41,91 @@ export async function retract(
       return { dispatch: done.id, plan: done.plan, repeated: true }
     }
     checkMove(move, actor, dispatchSubject(head))
-    const stored = await draftPlan(await retractionPlan(database, [head], move, reason), [], actor.name)
+    const stored = await draftPlan(
+      await retractionPlan(database, head, { move, reason }, actor),
+      [],
+      actor.name,
+    )
     const sent = await send(services, { stored, move, by: actor.name, waiting: false })
     if (sent) return { dispatch: sent, plan: stored.id, repeated: false }
   }
   throw tooManyAttempts()
 }
 
-/** An all-clear is for those still under the warning. The others also reach whoever had it earlier. */
+/** It ends the whole incident, as far as the actor may. An all-clear and a false alarm reach everyone who was ever warned. */
 async function retractionPlan(
   database: Database,
-  heads: DispatchSummary[],
-  move: Retraction['move'],
-  reason?: string,
+  head: DispatchSummary,
+  { move, reason }: Omit<Retraction, 'dispatch'>,
+  actor: Actor,
 ): Promise<Plan> {
-  const current = await Promise.all(heads.map((head) => loadSent(database, head)))
-  const all = await withForerunners(database, current)
-  const before =
-    move === 'all-clear'
-      ? []
-      : await Promise.all(all.slice(heads.length).map((each) => loadSent(database, each)))
-  const plan = withdrawal(move, [...current, ...before], await readLanguages(database), reason)
-  return { ...plan, follows: heads.map(({ id }) => id), references: all.map(({ id }) => id) }
+  const { event, dispatches } = await incidentAround(database, head)
+  const others = inForce(dispatches).filter(
+    (each) => each.id !== head.id && openMoves(actor, dispatchSubject(each)).includes(move),
+  )
+  const heads = [head, ...others].sort((a, b) => b.sent - a.sent)
+  const left = new Set(inForce(dispatches).filter((each) => !heads.some(({ id }) => id === each.id)))
+  const history = move === 'cancel' || left.size > 0 ? undefined : dispatches
+  const plan = await endingPlan(database, heads, { kind: move, reason }, history)
+  if (plan.messages.length === plan.difference?.repeats.length && plan.signals.length === 0)
+    throw new Refusal(
+      'nobody is under this warning any more, and its end cannot be taken back. Send the event again.',
+      'conflict',
+    )
+  return { ...plan, event: { ...plan.event, references: idsOf(event).filter((id) => id !== plan.event.id) } }
 }
 
 /** A source takes back its own warnings at once. Taking back another's is for an operator to confirm. */
 export async function cancelEarlier(
   services: Services,
-  { event, warnings }: Plan,
+  revision: Revision,
   submitter: Submitter,
 ): Promise<Outcome> {
-  const { by, mode, operator } = submitter
+  const { by, mode } = submitter
   const { database } = services.installation
-  await supersedePlans(database, event, mode === 'confirm' ? undefined : by)
-  const history = await dispatchesOf(database, event)
-  const heads = inForce(history)
+  const { plan, history, holding, alert } = revision
+  const { alerts, endings, warnings } = plan
+  // A network may delete its own report of an earthquake that another's still stands for.
+  const named = alert
+    ? plan.event
+    : await withIncident(database, { ...plan.event, references: [] }, by, 'declared')
+  await supersedePlans(database, named, mode === 'confirm' ? undefined : by)
+  const heads = holding.filter(({ event }) => idsOf(named).includes(event))
   if (heads.length === 0) {
+    if (alert && !isEnding(revision)) return nothing(OVERTAKEN)
     const [done] = history
-    if (done?.state === 'final')
+    const isOver = done && (await loadOutline(database, done.plan)).withdraws
+    if (isOver)
       return { result: 'cancelled', dispatch: done.id, plan: done.plan, repeated: true, warnings: [] }
-    return nothing('nothing was sent: what this cancels is not in force here')
+    return nothing([NOT_IN_FORCE, ...warnings.filter((each) => each !== CANCELS_EARLIER)].join('. '))
   }
-  const draft = await draftPlan(await retractionPlan(database, heads, 'cancel'), [], by)
-  const stored = await propose(database, draft)
-  const isOwn = mode === 'propose' && !operator && heads.every(({ author }) => author === by)
-  if (mode !== 'confirm' && !isOwn) return { result: 'waiting', plan: stored.id, warnings }
+  const news = newEndings(
+    plan,
+    heads.map(({ outline }) => outline),
+  )
+  const kind = news.length > 0 && news.every((each) => each.kind === 'all-clear') ? 'all-clear' : 'cancel'
+  const ending = await endingPlan(database, heads, { kind, endings: news })
+  const event = { ...ending.event, references: revision.ids.filter((id) => id !== ending.event.id) }
+  const stored = await propose(database, await draftPlan({ ...ending, event, alerts, endings }, [], by))
+  const doubt = doubtAbout(revision, heads, idsOf(named))
+  if (doubt || (mode !== 'confirm' && !mayEndAtOnce({ heads }, submitter)))
+    return { result: 'waiting', plan: stored.id, warnings: [...warnings, ...(doubt ? [doubt] : [])] }
   return { result: 'cancelled', ...(await confirmPlan(services, stored, actorOf(submitter))), warnings: [] }
+}
+
+/** Why it may not be over for all whom these dispatches warned. */
+function doubtAbout(
+  { plan, history, alert }: Revision,
+  heads: DispatchSummary[],
+  named: string[],
+): string | undefined {
+  const waits = 'It waits for an operator, because'
+  if (!alert)
+    return history.some(({ event }) => !named.includes(event))
+      ? `${waits} another report of this incident still stands.`
+      : undefined
+  const isKnown = heads.every(({ event }) => plan.alerts?.some(({ id }) => id === event))
+  return isKnown || plan.endings?.some(({ place }) => !place)
+    ? undefined
+    : `${waits} it may end only a part of the warning.`
 }

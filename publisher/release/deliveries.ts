@@ -1,9 +1,10 @@
 import type { Alert } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
-import { originText } from '../../core/text/origin.ts'
+import { type Origin, originText } from '../../core/text/origin.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Language } from '../catalog/language.ts'
 import { type CellOrder, cellDeliveries } from '../delivery/channels/cell/deliveries.ts'
+import { phrasesIn } from '../delivery/gateway/phrases.ts'
 import type { Delivery, DispatchHead, Words } from '../model/delivery.ts'
 import {
   detailsOf,
@@ -13,8 +14,10 @@ import {
   type Route,
   type RoutedText,
 } from '../model/plan.ts'
-import { labelOf } from '../planning/compose/words.ts'
+import { labelOf, stamp, timesIn, unstamped } from '../planning/compose/words.ts'
 import { type AlertHead, alertFor, describedWith } from './alerts.ts'
+import { signalKeys } from './incident/difference.ts'
+import { beginning } from './sent-words.ts'
 
 const MAX_SHORT_HEADLINE = 120
 const MAX_SHORT_INSTRUCTION = 140
@@ -28,7 +31,9 @@ export class DeliveryWriter {
   readonly #sites: Map<number | undefined, Recipient>
   readonly #people: Map<string | undefined, number>
 
-  readonly #worded: Words[] = []
+  /** Those who had other words of this incident, which these take the place of. */
+  readonly #updated: Set<number>
+  readonly #worded = new Map<string, Words>()
 
   constructor(plan: Plan, head: AlertHead, languages: Language[]) {
     this.#plan = plan
@@ -36,6 +41,8 @@ export class DeliveryWriter {
     this.#languages = languages
     this.#sites = new Map(plan.recipients.map((recipient) => [recipient.number, recipient]))
     this.#people = new Map(plan.people.map(({ id, number }) => [id, number]))
+    const changes = plan.difference?.changes.filter(({ same, was }) => !same && !was.withdraws)
+    this.#updated = new Set(changes?.flatMap(({ numbers }) => numbers))
   }
 
   deliveries(routes: Route[], channels: { name: string; kind: string }[]): Delivery[] {
@@ -48,12 +55,10 @@ export class DeliveryWriter {
   }
 
   #delivery(route: Route): Delivery {
-    const { kind, address, organization, person, step, delayMs, unlessReceiptFor, wishes, text, withCap } =
-      route
+    const { kind, address, organization, person, step, delayMs, unlessReceiptFor, wishes, withCap } = route
     const { message, site } = this.#partsOf(route)
     const { urgency, severity, certainty } = message
-    this.#worded[text] ??= this.#words(this.#plan.texts[text] as RoutedText)
-    const words = this.#worded[text]
+    const words = this.#wordsOf(route)
     const onPaper = site && (kind === 'email' || kind === 'fax')
     return {
       kind,
@@ -98,20 +103,45 @@ export class DeliveryWriter {
     }
   }
 
+  #wordsOf(route: Route): Words {
+    const { text, message, site } = this.#partsOf(route)
+    const isUpdate =
+      !message.withdraws && this.#updated.has(route.organization ?? this.#people.get(route.person) ?? 0)
+    // One person may decide for two organizations, and it is over for only one of them.
+    const place = message.withdraws && !this.#plan.withdraws ? site?.name : undefined
+    const key = `${route.text} ${isUpdate} ${place}`
+    const words = this.#worded.get(key) ?? this.#words(text, message, isUpdate, place)
+    this.#worded.set(key, words)
+    return words
+  }
+
   /** However short, a text says who sends it, and where and when it holds. */
-  #words({ language, headline, instruction, description, whereAndWhen }: RoutedText): Words {
-    const origin = originText({ ...whereAndWhen, sender: this.#head.senderName })
+  #words(text: RoutedText, message: Message, isUpdate: boolean, place?: string): Words {
+    const { language, instruction, description } = text
+    const { status } = this.#plan.event
+    const origin = originText({ ...this.#originOf(text, message), ...(place && { place }) })
+    const begins = beginning(message, text, this.#head.sent, text.timeZone ?? message.timeZone)
+    const updated = {
+      ...text,
+      headline: `${phrasesIn(language).update}: ${unstamped(text, status, this.#languages)}`,
+    }
+    const { headline } = isUpdate ? stamp(updated, status, this.#languages) : text
+    const lead = shorten(headline, MAX_SHORT_HEADLINE).replace(/[^.!?…]$/u, '$&.')
     return {
       language,
       headline,
-      instruction: `${instruction} ${origin}`,
+      instruction: `${begins}${instruction} ${origin}`,
       description: description === instruction ? undefined : description || undefined,
-      short: `${shorten(headline, MAX_SHORT_HEADLINE)}. ${opening(instruction)} ${origin}`.replaceAll(
-        '…',
-        '...',
-      ),
-      label: labelOf(this.#plan.event.status, this.#languages, language),
+      short: `${lead} ${begins}${opening(instruction)} ${origin}`.replaceAll('…', '...'),
+      label: labelOf(status, this.#languages, language),
     }
+  }
+
+  /** A first warning gives its event's time. Whatever follows it gives its own. */
+  #originOf({ whereAndWhen, language, timeZone }: RoutedText, message: Message): Origin {
+    const { sent, senderName: sender, msgType } = this.#head
+    const now = msgType === 'Alert' ? undefined : timesIn(sent, language, timeZone ?? message.timeZone)
+    return { ...whereAndWhen, ...now, sender }
   }
 
   #cellOrder(route: Route): CellOrder {
@@ -120,7 +150,8 @@ export class DeliveryWriter {
     const wordings = message.wordings.map((wording) => ({
       ...wording,
       label: labelOf(this.#plan.event.status, this.#languages, wording.language),
-      origin: { ...text.whereAndWhen, sender: this.#head.senderName },
+      instruction: beginning(message, wording, this.#head.sent, message.timeZone) + wording.instruction,
+      origin: this.#originOf(text, message),
     }))
     const codes = broadcast?.locations.map((location) => `SAME:${location}`)
     const event = this.#plan.event.hazard
@@ -158,7 +189,9 @@ export function outboxHead(
 export function signalDeliveries(plan: Plan, head: AlertHead): Delivery[] {
   const { status, hazard } = plan.event
   const criticality = { urgency: 'Immediate', severity: 'Severe', certainty: 'Likely' } as const
-  return plan.signals.flatMap(({ command, devices }) => {
+  const given = new Set(plan.difference?.sameSignals)
+  return plan.signals.flatMap(({ command, devices: all }) => {
+    const devices = all.filter((device) => !given.has(signalKeys({ command, devices: [device] })[0] ?? ''))
     const words = { language: 'en', headline: `${hazard}: ${command}`, instruction: command, description: '' }
     const message: Message = {
       ...criticality,

@@ -4,7 +4,7 @@ import type { Notice, Status } from '../../core/wire/notice.ts'
 import type { AttachmentsOf } from '../delivery/gateway/driver.ts'
 import type { DispatchState, DispatchSummary, Payload } from '../model/dispatch.ts'
 import type { StoredDispatches } from '../overlay/peer.ts'
-import type { Database } from '../store/index.ts'
+import { type Database, listOf } from '../store/index.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {
@@ -65,7 +65,7 @@ export function listDispatches(
     ])
   if (filter.ids) query = query.where('dispatches.id', 'in', filter.ids)
   if (filter.plan !== undefined) query = query.where('plan', '=', filter.plan)
-  if (filter.events) query = query.where('event', 'in', filter.events)
+  if (filter.events) query = query.where('event', 'in', listOf(database, filter.events))
   if (filter.status) query = query.where('status', '=', filter.status)
   if (filter.afterSequence !== undefined) query = query.where('sequence', '>', filter.afterSequence)
   if (filter.liveAtMs !== undefined)

@@ -18,7 +18,8 @@ export async function publicAlert(installation: Installation, id: string): Promi
   if (plan.event.scope !== 'Public') throw new Refusal(`there is no public dispatch "${id}"`, 'missing')
   const open = plan.messages.filter(({ area }) => area)
   const rest = plan.messages.filter(
-    ({ withdraws, audience, broadcast }) => withdraws !== 'dropped' && (audience.length > 0 || broadcast),
+    ({ withdraws, audience, broadcast }) =>
+      (plan.withdraws || !withdraws) && (audience.length > 0 || broadcast),
   )
   return alertFor(plan, open.length > 0 ? open : rest, await alertHeadOf(installation, stored, dispatch), {})
 }

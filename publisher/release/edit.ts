@@ -1,15 +1,15 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
-import { counted, oneLine } from '../../core/text/plain.ts'
+import { counted, oneLine, quoted } from '../../core/text/plain.ts'
 import { type Language, readLanguages } from '../catalog/language.ts'
 import { languageTag } from '../model/fields.ts'
-import type { Message, Plan, Wording } from '../model/plan.ts'
-import { stamp } from '../planning/compose/words.ts'
-import { withoutDropOuts } from './follow-up.ts'
-import { dispatchesOf, following, inForce } from './history.ts'
+import { DROP_OUT_CHOICES, type Message, type Plan } from '../model/plan.ts'
+import { dispatchesOf, following, inForce } from './incident/history.ts'
+import { ownPart } from './incident/parts.ts'
 import { type Actor, checkMove, planSubject } from './moves.ts'
 import { hashesOf, type StoredPlan, splitPlan } from './plans.ts'
 import { changed, changePlan, type Services } from './release.ts'
+import { reworded } from './rewording.ts'
 
 const MAX_NOTES = 200
 const MAX_NAMED = 10
@@ -27,25 +27,39 @@ const change = z.strictObject({
   message: z.int().min(0),
   /** All its languages. One that is left out is gone, so that no stale translation stays. */
   texts: z.array(wording).min(1).max(20).optional(),
+  /** The languages that are right as they were, though another is edited. */
+  stillRight: z.array(languageTag).max(20).default([]),
   /** Organization ids. An edit can narrow an audience and never widen it. */
   without: z.array(z.string()).default([]),
   remove: z.boolean().default(false),
 })
 
-export const planEdit = z.strictObject({ digest: z.string(), changes: z.array(change).min(1).max(200) })
+export const planEdit = z
+  .strictObject({
+    digest: z.string(),
+    changes: z.array(change).max(200).default([]),
+    /** What those who drop out are told, by their message's `group`, or "*" for all. */
+    dropOuts: z.record(z.string().max(64), z.enum(DROP_OUT_CHOICES)).optional(),
+  })
+  .refine(({ changes, dropOuts }) => changes.length > 0 || dropOuts, 'give "changes" or "dropOuts"')
 
 /** Any edit voids a confirmation, and bars the editor from being the second person. */
 export async function editPlan(
   { installation: { database }, planner }: Services,
   stored: StoredPlan,
-  { digest, changes }: z.infer<typeof planEdit>,
+  { digest, changes, dropOuts: chosen = {} }: z.infer<typeof planEdit>,
   actor: Actor,
 ): Promise<StoredPlan> {
   const state = checkMove('edit', actor, planSubject(stored))
   if (digest !== stored.digest) throw changed()
   if (stored.plan.withdraws)
     throw new Refusal('a cancellation cannot be edited. Discard it, and cancel with a reason.')
-  const own = withoutDropOuts(stored.plan)
+  const unknown = Object.keys(chosen).find(
+    (key) => key !== '*' && !stored.plan.messages.some(({ group }) => group === key),
+  )
+  if (unknown !== undefined) throw new Refusal(`dropOuts: the plan has no group ${quoted(unknown)}`)
+  const dropOuts = { ...(!chosen['*'] && stored.plan.dropOuts), ...chosen }
+  const own = { ...ownPart(stored.plan), dropOuts: Object.keys(dropOuts).length > 0 ? dropOuts : undefined }
   const languages = await readLanguages(database)
   const messages: (Message | undefined)[] = [...own.messages]
   for (const each of changes) {
@@ -56,7 +70,8 @@ export async function editPlan(
   const kept = messages.filter(
     (it): it is Message => !!it && !!(it.audience.length + it.people.length || it.area || it.broadcast),
   )
-  if (kept.length === 0) throw new Refusal('changes: no message would be left. Discard the plan instead.')
+  if (kept.length === 0 && own.follows.length === 0)
+    throw new Refusal('changes: no message would be left. Discard the plan instead.')
   const addressing = await planner.address({ ...splitPlan(own)[0], messages: kept })
   const lists = new Map(own.recipients.map(({ number, lists }) => [number, lists]))
   const recipients = addressing.recipients.map((each) => ({ ...each, lists: lists.get(each.number) ?? [] }))
@@ -101,7 +116,7 @@ function omissionOf(
 
 function edited(
   message: Message,
-  { texts, without }: z.infer<typeof change>,
+  { texts, without, stillRight }: z.infer<typeof change>,
   plan: Plan,
   languages: Language[],
 ): Message {
@@ -111,14 +126,5 @@ function edited(
     if (!members.delete(numbers.get(id) ?? 0)) throw new Refusal(`changes: "${id}" does not get that message`)
   }
   const narrowed = { ...message, audience: [...members] }
-  if (!texts) return narrowed
-  const wordings = texts.map((text) => stamp(text, plan.event.status, languages))
-  const isKept = ({ language, headline, instruction }: Wording): boolean =>
-    message.wordings.some(
-      (it) => it.language === language && it.headline === headline && it.instruction === instruction,
-    )
-  const kept = wordings.filter(isKept).map(({ language }) => language)
-  const caughtUp = message.stale?.filter((language) => kept.includes(language))
-  const catchesUp = kept.length === wordings.length || caughtUp?.length !== message.stale?.length
-  return { ...narrowed, edited: true, wordings, stale: catchesUp ? caughtUp : kept }
+  return texts ? reworded(narrowed, { texts, stillRight }, plan.event.status, languages) : narrowed
 }

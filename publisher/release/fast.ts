@@ -6,7 +6,10 @@ import type { Submission } from '../model/event.ts'
 import { idsOf, type Plan } from '../model/plan.ts'
 import { ahead } from '../store/index.ts'
 import { finishDispatch } from './finish.ts'
-import { dispatchesOf, following, inForce } from './history.ts'
+import { noteAlert, withOtherAlerts } from './incident/alerts.ts'
+import { sameEarthquake } from './incident/earthquakes.ts'
+import { dispatchesOf, following, inForce } from './incident/history.ts'
+import { withIncident } from './incident/links.ts'
 import { checkMove, planSubject } from './moves.ts'
 import { draftPlan } from './plans.ts'
 import { MAX_ATTEMPTS, partlySent, type Services, send, tooManyAttempts, whyUnsendable } from './release.ts'
@@ -25,13 +28,14 @@ const revisions = new KeyedQueue()
 export async function releaseEarlyWarning(
   services: Services,
   submission: Submission,
-  { by, mode }: Submitter,
+  submitter: Submitter,
 ): Promise<Outcome | undefined> {
+  const { by, mode } = submitter
   const { database } = services.installation
   const { event, shakeMap, attachments = [] } = submission
   if (mode === 'hold' || shakeMap || event.data.length > MAX_FAST_BYTES) return undefined
   // The full plan meets the same fault, and says so.
-  const outline = await ahead(database, services.planner.outline(submission)).catch((error) => {
+  const outline = await ahead(database, outlineOf(services, submission, submitter)).catch((error) => {
     if (!(error instanceof Refusal)) throw error
   })
   if (!outline?.fast || outline.doubtful || whyUnsendable(outline, Date.now())) return undefined
@@ -44,6 +48,25 @@ export async function releaseEarlyWarning(
   return { result: 'released', ...released, stored, warnings: outline.warnings }
 }
 
+/** What the fast policies make of an event, as a part of its incident. */
+async function outlineOf(
+  { installation: { database }, planner }: Services,
+  submission: Submission,
+  submitter: Submitter,
+): Promise<Plan> {
+  let outline = await planner.outline(submission)
+  if (!outline.fast) return outline
+  const alert = outline.alerts && (await noteAlert(database, submission, submitter))
+  if (alert) {
+    // Words that wait for an operator are no part of what goes out with none.
+    const { whole } = await withOtherAlerts(database, submission, alert, { ...submitter, mode: 'confirm' })
+    if (whole.incident?.alerts.length) outline = await planner.outline(whole)
+  }
+  const { event } = outline
+  const references = [...(event.references ?? []), ...(await sameEarthquake(database, event))]
+  return { ...outline, event: await withIncident(database, { ...event, references }, submitter.by) }
+}
+
 async function sendNotice(
   services: Services,
   outline: Plan,
@@ -54,13 +77,15 @@ async function sendNotice(
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const history = await dispatchesOf(database, outline.event)
     const stored = await draftPlan(
-      await following(database, outline, inForce(history), 'outline'),
+      await following(database, outline, inForce(history), { only: 'outline' }),
       attachments,
       by,
     )
     const same = history.find(({ contentHash }) => contentHash === stored.contentHash)
     if (same) return { dispatch: same.id, plan: same.plan, repeated: true }
     if (history.some(({ releasedBy }) => releasedBy !== FAST_POLICY)) return undefined
+    const [head] = history
+    if (head && stored.plan.difference?.idle) return { dispatch: head.id, plan: head.plan, repeated: true }
     checkMove('release', { kind: 'token', name: by, role: 'policy' }, planSubject(stored))
     const dispatch = await send(services, {
       stored,

@@ -1,11 +1,11 @@
 // What is left of a release once its notice has gone.
 
 import type { DispatchSummary } from '../model/dispatch.ts'
-import { updateRows } from '../store/index.ts'
+import { type Database, updateRows } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { findDispatch } from './dispatches.ts'
-import { withoutDropOuts } from './follow-up.ts'
-import { following } from './history.ts'
+import { following } from './incident/history.ts'
+import { ownPart } from './incident/parts.ts'
 import { Instalments } from './instalments.ts'
 import { pack } from './packing.ts'
 import { loadPlan, type StoredPlan, splitPlan } from './plans.ts'
@@ -40,18 +40,21 @@ export async function finishAbandoned(services: Services, startedMs: number): Pr
 }
 
 /** An early warning's people are worked out now. Whoever stores them first decides who they are. */
-async function addressedPlan(
-  { installation: { database }, planner }: Services,
-  { plan: id }: DispatchSummary,
-): Promise<StoredPlan> {
-  const lacking = database.selectFrom('plans').select('id').where('id', '=', id)
-  const isAddressed = !(await lacking.where('addressing', 'is', null).executeTakeFirst())
+async function addressedPlan(services: Services, { plan: id }: DispatchSummary): Promise<StoredPlan> {
+  const {
+    installation: { database },
+    planner,
+  } = services
+  const wasAddressed = await isAddressed(database, id)
   const stored = await loadPlan(database, id)
-  if (isAddressed) return stored
-  const own = withoutDropOuts(stored.plan)
+  if (wasAddressed) return stored
+  const own = ownPart(stored.plan)
   const addressing = await planner.address(splitPlan(own)[0])
   const heads = await Promise.all(own.follows.map((head) => findDispatch(database, head)))
-  const plan = await following(database, { ...own, ...addressing }, heads)
+  for (const head of heads) if (!(await isAddressed(database, head.plan))) await addressedPlan(services, head)
+  const plan = await following(database, { ...own, ...addressing }, heads, {
+    atMs: stored.plan.difference?.atMs,
+  })
   const won = await updateRows(
     database,
     'plans',
@@ -59,4 +62,9 @@ async function addressedPlan(
     { addressing: await pack(splitPlan(plan)[1]) },
   )
   return won ? { ...stored, plan } : loadPlan(database, id)
+}
+
+async function isAddressed(database: Database, plan: string): Promise<boolean> {
+  const own = database.selectFrom('plans').select('id').where('id', '=', plan)
+  return !(await own.where('addressing', 'is', null).executeTakeFirst())
 }

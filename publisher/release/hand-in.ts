@@ -2,6 +2,7 @@ import { messageOf, Refusal } from '../../core/refusal.ts'
 import type { Submitted } from '../api/index.ts'
 import type { Submission } from '../model/event.ts'
 import { type Caller, isOperator } from '../model/roles.ts'
+import { offersToJoin } from './incident/joining.ts'
 import { keepEvent } from './past-events.ts'
 import { submit } from './pipeline.ts'
 import { loadPlan } from './plans.ts'
@@ -14,14 +15,14 @@ export async function handIn(
   services: Services,
   submission: Submission,
   caller: Caller,
-  mode: Submitter['mode'],
+  wishes: Pick<Submitter, 'mode' | 'dropOuts'>,
 ): Promise<Submitted> {
   const { installation, overlay, warn } = services
   const operator = isOperator(caller) ? caller : undefined
   const { stored: atHand, ...outcome } = await submit(services, submission, {
     by: caller.name,
     operator,
-    mode,
+    ...wishes,
   })
   if (outcome.plan === undefined) throw new Refusal(outcome.warnings.join(' '))
   const stored = atHand ?? (await loadPlan(installation.database, outcome.plan))
@@ -30,6 +31,8 @@ export async function handIn(
     warn(`The event was not kept: ${messageOf(error)}`),
   )
   const report = await previewPlan(installation, stored, false)
+  if (operator && !stored.plan.fast)
+    outcome.warnings.push(...(await offersToJoin(installation.database, stored.plan, outcome.dispatch)))
   if (outcome.dispatch && overlay.peer.neighbours.length === 0)
     outcome.warnings.push('No client is connected. The dispatch is stored, and goes out as soon as one is.')
   // Who is at risk is personal, and no business of a source.

@@ -37,18 +37,36 @@ export async function warningsInForce(database: Database, user: string): Promise
   const warnings: OwnWarning[] = []
   for (const { plan, event: _, ...dispatch } of dispatches.filter((each) => !isSelfTest(each))) {
     for (const message of (await loadOutline(database, plan)).messages) {
-      const { audience, people, wordings, withdraws, urgency, severity, certainty } = message
+      const {
+        audience,
+        people,
+        wordings,
+        withdraws,
+        endMs = dispatch.expires,
+        urgency,
+        severity,
+        certainty,
+      } = message
       const members = new Set(audience)
       const organizations = followed.filter(({ number }) => members.has(number)).map(({ name }) => name)
       const personal = people.includes(own)
-      if (withdraws || (organizations.length === 0 && !personal)) continue
+      if (withdraws || endMs <= Date.now() || (organizations.length === 0 && !personal)) continue
       const wording = inLanguageOf(wordings, language) ?? (wordings[0] as Wording)
       const words = {
         language: wording.language,
         headline: wording.headline,
         instruction: wording.instruction,
       }
-      warnings.push({ ...dispatch, urgency, severity, certainty, organizations, personal, ...words })
+      warnings.push({
+        ...dispatch,
+        expires: Math.min(endMs, dispatch.expires),
+        urgency,
+        severity,
+        certainty,
+        organizations,
+        personal,
+        ...words,
+      })
     }
   }
   const isReal = ({ status }: OwnWarning): number => Number(status === 'Actual')

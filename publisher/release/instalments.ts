@@ -9,6 +9,8 @@ import { type Database, deleteRows, giveWay, insertRows, type Tables } from '../
 import type { AlertHead } from './alerts.ts'
 import { DeliveryWriter, outboxHead } from './deliveries.ts'
 import { findDispatch } from './dispatches.ts'
+import { unchangedIn } from './incident/difference.ts'
+import { loadOutline } from './plans.ts'
 
 /** This many take about as long to store as an early warning takes to send. */
 const ROWS_PER_INSTALMENT = 500
@@ -68,10 +70,24 @@ export class Instalments {
     return false
   }
 
-  async #queue(transaction: Database, routes: Route[]): Promise<void> {
+  /** Where an update has come meanwhile, only those whom it left these words still get them. */
+  async #stillDue(transaction: Database, routes: Route[]): Promise<Route[]> {
+    let last = await findDispatch(transaction, this.#head.dispatch)
+    if (last.expires <= Date.now()) return []
+    if (last.state === 'live' || last.state === 'final') return routes
+    while (last.state === 'updated' && last.replacedBy)
+      last = await findDispatch(transaction, last.replacedBy)
+    if (last.state !== 'live') return []
+    const unchanged = unchangedIn(await loadOutline(transaction, last.plan), this.#head.dispatch)
+    const numbers = new Map(this.#plan.people.map(({ id, number }) => [id, number]))
+    return routes.filter(({ organization, person = '' }) =>
+      unchanged.has(organization ?? numbers.get(person) ?? 0),
+    )
+  }
+
+  async #queue(transaction: Database, all: Route[]): Promise<void> {
+    const routes = all.length > 0 ? await this.#stillDue(transaction, all) : all
     if (routes.length === 0) return
-    const { state, expires } = await findDispatch(transaction, this.#head.dispatch)
-    if ((state !== 'live' && state !== 'final') || expires <= Date.now()) return
     const channels = await storedChannels(transaction)
     this.#writer ??= new DeliveryWriter(this.#plan, this.#head, await readLanguages(transaction))
     await enqueue(transaction, outboxHead(this.#plan, this.#head), this.#writer.deliveries(routes, channels))

@@ -102,11 +102,13 @@ export function openMoves(actor: Actor, subject: Subject, twoPeople = false): Mo
   return all.filter((move) => move !== (twoPeople ? 'release' : 'confirm') && !obstacle(move, actor, subject))
 }
 
-/** Why a plan needs a second person, if it does. Taking a warning back never does. */
+/** Why a plan needs a second person, if it does. Taking a warning back never does, nor saying it again. */
 export function secondPersonReason(plan: Plan, settings: Settings): string | undefined {
   const { secondPersonSeverity: severity, secondPersonAudience: audience } = settings
   if (plan.event.status !== 'Actual' || plan.withdraws) return undefined
-  const own = plan.messages.filter(({ withdraws }) => !withdraws)
+  const own = plan.messages.filter(
+    ({ withdraws }, at) => !withdraws && !plan.difference?.repeats.includes(at),
+  )
   const grave =
     severity && own.find((message) => SEVERITIES.indexOf(message.severity) <= SEVERITIES.indexOf(severity))
   if (grave) return `its severity is ${grave.severity}`

@@ -2,23 +2,20 @@ import { randomBytes } from 'node:crypto'
 import { roundPosition } from '../../core/geo/position.ts'
 import type { Shape } from '../../core/geo/shape.ts'
 import { chunkBundle } from '../../core/swarm/merkle.ts'
-import { shorten } from '../../core/text/plain.ts'
 import { type Group, type NoticeHead, signNotices } from '../../core/wire/notice.ts'
 import { encodeNumberSet } from '../../core/wire/number-set.ts'
 import { type BundleBytes, Seal } from '../../core/wire/seal.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import { readersByNumber } from '../accounts/devices.ts'
 import type { SignedDispatch } from '../model/dispatch.ts'
-import type { Message, Outline } from '../model/plan.ts'
+import type { Change, Message, Outline } from '../model/plan.ts'
 import type { Installation } from '../store/index.ts'
-
-/** What a notice gives to the words of one message, in all its languages. The CAP document has them whole. */
-const NOTICE_TEXT_BYTES = 10_000
+import { noticeTexts } from './sent-words.ts'
 
 /** Who is at risk is sealed even in a public dispatch, in notices of its own after the open ones. */
 export async function signDispatch(
   { database, authority }: Installation,
-  { event, messages }: Outline,
+  { event, messages, difference }: Outline,
   head: Omit<NoticeHead, 'bundle'>,
   plain: BundleBytes,
 ): Promise<Omit<SignedDispatch, 'dispatch'> & { packed: BundleBytes }> {
@@ -34,13 +31,14 @@ export async function signDispatch(
       nodeCrypto,
     )
   const withClient = ({ people }: Message): number[] => people.filter((number) => readers.has(number))
+  const changes = Map.groupBy(difference?.changes ?? [], ({ message }) => message)
+  const groupsTo = (readersOf: (message: Message) => { numbers: number[]; area?: Shape[] }): Group[] =>
+    messages.flatMap((message, at) => groupsOf(message, changes.get(at) ?? [], readersOf(message), head))
   if (!isPublic) {
     const closed = seal()
     const packed = closed.closeBundle(plain)
     const bundle = chunkBundle(packed, nodeCrypto)
-    const groups = messages.flatMap((message) =>
-      groupOf(message, [...message.audience, ...withClient(message)]),
-    )
+    const groups = groupsTo((message) => ({ numbers: [...message.audience, ...withClient(message)] }))
     return {
       packed,
       bundle,
@@ -48,9 +46,9 @@ export async function signDispatch(
     }
   }
   const bundle = chunkBundle(plain, nodeCrypto)
-  const groups = messages.flatMap((message) => groupOf(message, message.audience, message.area))
+  const groups = groupsTo(({ audience, area }) => ({ numbers: audience, area }))
   const notices = signNotices({ ...head, bundle: bundle.head }, groups, authority)
-  const personal = messages.flatMap((message) => groupOf(message, withClient(message)))
+  const personal = groupsTo((message) => ({ numbers: withClient(message) }))
   if (personal.length > 0) {
     notices.push(
       ...signNotices(
@@ -65,33 +63,36 @@ export async function signDispatch(
   return { packed: plain, bundle, notices }
 }
 
-function groupOf(
-  { urgency, severity, certainty, wordings }: Message,
-  numbers: number[],
-  area?: Shape[],
+/**
+ * A group for those to whom the message is news, and one for each warning that it continues. Whoever has it already,
+ * for as long, is left out: a client of the first release would sound again.
+ */
+function groupsOf(
+  message: Message,
+  changes: Change[],
+  { numbers, area }: { numbers: number[]; area?: Shape[] },
+  head: Pick<NoticeHead, 'sent' | 'expires'>,
 ): Group[] {
-  if (numbers.length === 0 && !area) return []
-  const fit = (text: string, share: number): string => {
-    const room = (NOTICE_TEXT_BYTES * share) / wordings.length
-    let short = text
-    while (Buffer.byteLength(short) > Math.max(room, 8))
-      short = shorten(short, Math.floor([...short].length * 0.9))
-    return short
-  }
-  const texts = wordings.map(({ language, headline, instruction }) => {
-    return { language, headline: fit(headline, 0.2), instruction: fit(instruction, 0.8) }
-  })
+  const { urgency, severity, certainty, endMs = Infinity } = message
+  const sameOf = new Map(
+    changes.flatMap(({ same, numbers }) => (same ? numbers.map((number) => [number, same] as const) : [])),
+  )
+  const addressed = numbers.filter((number) => sameOf.get(number)?.renewed ?? true)
+  const audiences = Map.groupBy(addressed, (number) => sameOf.get(number)?.warning)
+  const open = changes.find((each) => each.public)?.same?.warning
+  if (area && !audiences.has(open)) audiences.set(open, [])
+  const texts = audiences.size > 0 ? noticeTexts(message, head.sent) : []
   const shapes = area?.map((shape) =>
     shape.type === 'circle' ? shape : { type: shape.type, ring: shape.ring.map(roundPosition) },
   )
-  return [
-    {
-      audience: encodeNumberSet(numbers),
-      urgency,
-      severity,
-      certainty,
-      texts,
-      ...(shapes && { area: shapes }),
-    },
-  ]
+  return Array.from(audiences, ([continues, audience]) => ({
+    audience: encodeNumberSet(audience),
+    urgency,
+    severity,
+    certainty,
+    texts,
+    ...(shapes && continues === open && { area: shapes }),
+    ...(continues && { continues }),
+    ...(endMs < head.expires && { expires: endMs }),
+  }))
 }

@@ -3,11 +3,14 @@
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import { KeyedQueue } from '../background/keyed-queue.ts'
 import type { Submission } from '../model/event.ts'
-import { idsOf } from '../model/plan.ts'
+import { idsOf, type Plan } from '../model/plan.ts'
 import { cancelEarlier } from './cancel.ts'
 import { releaseEarlyWarning } from './fast.ts'
-import { dispatchesOf, linkEvent } from './history.ts'
-import { draftRevision, ifNeedless, propose, whyItWaits } from './proposal.ts'
+import { noteAlert, withOtherAlerts } from './incident/alerts.ts'
+import { noteEarthquake } from './incident/earthquakes.ts'
+import { noteLinks, withIncident } from './incident/links.ts'
+import { pastOf, type Revision } from './incident/revision.ts'
+import { draftRevision, ifNeedless, onlyEndsItsOwn, propose, whyItWaits } from './proposal.ts'
 import { confirmPlan, releasedAlready, type Services } from './release.ts'
 import { actorOf, nothing, type Outcome, type Submitter } from './submitter.ts'
 
@@ -44,34 +47,70 @@ async function eventToDispatch(
   submitter: Submitter,
   { afterEarlyWarning = false } = {},
 ): Promise<Outcome> {
+  const {
+    installation: { database },
+    planner,
+  } = services
+  // On a thread: intake in planning/planner-worker.ts, then policy, targeting and compose in planning/make-plan.ts.
+  const planOf = (given: Submission): Promise<Plan> =>
+    afterEarlyWarning ? planner.sequel(given) : planner.plan(given)
+  const release = async (revision: Revision): Promise<Outcome> =>
+    afterEarlyWarning && revision.plan.fast
+      ? nothing('nothing more was sent: only fast policies apply')
+      : revisionToDispatch(services, revision, submitter)
+
+  // Someone else's alert is planned together with the rest of its incident.
+  const alert = await noteAlert(database, submission, submitter)
+  if (alert) {
+    const event = await withIncident(database, alert, submitter.by)
+    return revisions.run(idsOf(event), async () => {
+      const past = await pastOf(database, await withIncident(database, alert, submitter.by))
+      const { whole, originals, warnings } = await withOtherAlerts(database, submission, alert, submitter)
+      const plan = await planOf(whole)
+      plan.warnings.push(...warnings)
+      plan.event.references = past.ids.filter((id) => id !== plan.event.id)
+      const attachments = [...originals(plan), ...(submission.attachments ?? [])]
+      return release({ ...past, plan, attachments, alert: alert.id })
+    })
+  }
+
+  const planned = await planOf(submission)
+  await noteLinks(database, planned.event, submitter.by)
+  await noteEarthquake(database, planned.event)
+  const event = await withIncident(database, planned.event, submitter.by)
+  return revisions.run(idsOf(event), async () =>
+    release({
+      ...(await pastOf(database, event)),
+      plan: { ...planned, event },
+      attachments: submission.attachments ?? [],
+    }),
+  )
+}
+
+async function revisionToDispatch(
+  services: Services,
+  revision: Revision,
+  submitter: Submitter,
+): Promise<Outcome> {
   const { database } = services.installation
 
-  // On a thread: intake in planning/planner-worker.ts, then policy, targeting and compose in planning/make-plan.ts.
-  const { planner } = services
-  const planned = await (afterEarlyWarning ? planner.sequel(submission) : planner.plan(submission))
-  if (afterEarlyWarning && planned.fast) return nothing('nothing more was sent: only fast policies apply')
+  // What it changes of what was sent before.
+  if (revision.plan.withdraws) return cancelEarlier(services, revision, submitter)
+  const draft = await draftRevision(database, revision, submitter)
+  const needless = await ifNeedless(database, draft, revision, submitter)
+  if (needless) return needless
 
-  return revisions.run(idsOf(planned.event), async () => {
-    // What it changes of what was sent before.
-    const plan = await linkEvent(database, planned, submitter.by)
-    if (plan.withdraws) return cancelEarlier(services, plan, submitter)
-    const history = await dispatchesOf(database, plan.event)
-    const draft = await draftRevision(database, plan, history, submission, submitter.by)
-    const needless = await ifNeedless(database, draft, history, submitter)
-    if (needless) return needless
+  // Whether it waits for a person.
+  const { warnings } = draft.plan
+  const stored = await propose(database, draft)
+  const done = await releasedAlready(database, stored.id)
+  if (done) return { result: 'released', ...done, warnings }
+  const waiting = { result: 'waiting', plan: stored.id, stored, warnings } as const
+  if (submitter.mode !== 'confirm' && !onlyEndsItsOwn(stored.plan, revision, submitter)) return waiting
+  const hindrance = await whyItWaits(database, stored, revision, submitter)
+  if (hindrance) return { ...waiting, warnings: [...warnings, hindrance] }
 
-    // Whether it waits for a person.
-    const { warnings } = plan
-    const stored = await propose(database, draft)
-    const done = await releasedAlready(database, stored.id)
-    if (done) return { result: 'released', ...done, warnings }
-    const waiting = { result: 'waiting', plan: stored.id, stored, warnings } as const
-    if (submitter.mode !== 'confirm') return waiting
-    const hindrance = await whyItWaits(database, stored, history, submitter)
-    if (hindrance) return { ...waiting, warnings: [...warnings, hindrance] }
-
-    // Sign and store, then the overlay, then the other channels: `send` in release.ts.
-    const released = await confirmPlan(services, stored, actorOf(submitter))
-    return { result: released.dispatch ? 'released' : 'waiting', ...released, warnings }
-  })
+  // Sign and store, then the overlay, then the other channels: `send` in release.ts.
+  const released = await confirmPlan(services, stored, actorOf(submitter))
+  return { result: released.dispatch ? 'released' : 'waiting', ...released, warnings }
 }

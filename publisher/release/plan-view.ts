@@ -1,5 +1,6 @@
 import type { PlanView, Rendering } from '../api/index.ts'
 import { type Installation, readSettings } from '../store/index.ts'
+import { offersToJoin } from './incident/joining.ts'
 import { type Actor, openMoves, planSubject, secondPersonReason } from './moves.ts'
 import type { StoredPlan } from './plans.ts'
 import { previewPlan, previewRoutes } from './preview.ts'
@@ -18,7 +19,12 @@ export async function viewPlan(
   const secondPerson = secondPersonReason(plan, await readSettings(database))
   const moves = openMoves(actor, subject, secondPerson !== undefined)
   const report = await previewPlan(installation, stored, details)
-  if (moves.length > 0) report.warnings = [...(await remindersAbout(database, plan)), ...report.warnings]
+  if (moves.length > 0)
+    report.warnings = [
+      ...(await remindersAbout(database, plan)),
+      ...(await offersToJoin(database, plan)),
+      ...report.warnings,
+    ]
   return {
     plan: id,
     state: subject.state,

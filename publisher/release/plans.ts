@@ -7,7 +7,8 @@ import type { PlanListing } from '../api/index.ts'
 import { paced, slicesOf } from '../background/slices.ts'
 import type { PlanState } from '../model/plan.ts'
 import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
-import { type Database, findRow, insertRows, type Tables, updateRows } from '../store/index.ts'
+import { type Database, findRow, insertRows, listOf, type Tables, updateRows } from '../store/index.ts'
+import { ownPart } from './incident/parts.ts'
 import { pack, unpack } from './packing.ts'
 
 /** A plan that nobody confirmed in this time describes a situation that has moved on. */
@@ -62,9 +63,10 @@ export function splitPlan({
   people,
   texts,
   routes,
+  earlierRoutes,
   ...outline
 }: Plan): [Outline, Addressing] {
-  return [outline, { recipients, places, people, texts, routes }]
+  return [outline, { recipients, places, people, texts, routes, earlierRoutes }]
 }
 
 export async function hashesOf(
@@ -72,14 +74,22 @@ export async function hashesOf(
   attachments: Attachment[],
 ): Promise<Pick<StoredPlan, 'digest' | 'contentHash'>> {
   const { references: _, ...event } = plan.event
-  const own = plan.messages.filter(({ withdraws }) => withdraws !== 'dropped')
-  const numbers = new Set(own.flatMap(({ audience }) => (plan.recipients.length > 0 ? audience : [])))
-  const lists = plan.recipients.filter(({ number, lists }) => lists.length > 0 && numbers.has(number))
-  const { signals, map, places, texts, routes } = plan
-  const content = await hashOf({ event, own, signals, map, places, lists: lists.map((each) => each.lists) })
+  const { messages: own, recipients, signals, map, places, alerts, dropOuts } = ownPart(plan)
+  const lists = recipients.filter(({ lists }) => lists.length > 0).map((each) => each.lists)
+  const content = await hashOf({
+    event,
+    own,
+    signals,
+    map,
+    places,
+    lists,
+    ...(alerts && { alerts }),
+    ...(dropOuts && { dropOuts }),
+  })
+  const { texts, routes } = plan
   for (const { name, data } of attachments) content.update(JSON.stringify([name, data.length])).update(data)
   const contentHash = content.digest('hex')
-  const dropped = plan.messages.filter(({ withdraws }) => withdraws === 'dropped')
+  const dropped = plan.messages.slice(own.length)
   return {
     contentHash,
     digest: (await hashOf({ essence: contentHash, dropped, texts, routes })).digest('hex'),
@@ -181,8 +191,7 @@ export async function loadOutline(database: Database, id: string): Promise<Outli
 
 /** Operators read it out to those they phone, so it is of a message that an organization got, if any did. */
 function headlineOf({ messages, event }: Plan): string {
-  const message =
-    messages.find(({ audience, withdraws }) => audience.length > 0 && withdraws !== 'dropped') ?? messages[0]
+  const message = messages.find(({ audience }) => audience.length > 0) ?? messages[0]
   return message?.wordings[0]?.headline ?? event.hazard
 }
 
@@ -194,7 +203,7 @@ export async function supersedePlans(
   let plans = database
     .updateTable('plans')
     .set({ state: 'superseded' })
-    .where('event', 'in', idsOf(event))
+    .where('event', 'in', listOf(database, idsOf(event)))
     .where('status', '=', event.status)
     .where('state', 'in', OPEN_STATES)
   if (author !== undefined) plans = plans.where('author', '=', author)

@@ -9,13 +9,15 @@ import { namesOf } from '../directory/organizations.ts'
 import { callsAt } from '../directory/reach.ts'
 import type { Database } from '../store/index.ts'
 import { findDispatch, listDispatches, type StoredDispatch } from './dispatches.ts'
+import { unchangedIn } from './incident/difference.ts'
+import { originsOf } from './incident/history.ts'
 import { type Actor, dispatchSubject, openMoves } from './moves.ts'
 import { loadOutline } from './plans.ts'
 import { isSelfTest } from './self-test.ts'
 
 const LISTED_DISPATCHES = 100
 
-function shown({ contentHash: _, ...dispatch }: StoredDispatch): DispatchListing {
+export function listingOf({ contentHash: _, ...dispatch }: StoredDispatch): DispatchListing {
   return { ...dispatch, state: dispatchSubject(dispatch).state }
 }
 
@@ -25,7 +27,7 @@ export async function recentDispatches(database: Database): Promise<DispatchList
     ...STATUSES.map((status) => listDispatches(database, { status, limit: LISTED_DISPATCHES })),
     listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE_NOTICES }),
   ])
-  const unique = new Map(lists.flat().map((each) => [each.id, shown(each)]))
+  const unique = new Map(lists.flat().map((each) => [each.id, listingOf(each)]))
   return [...unique.values()].filter((each) => !isSelfTest(each)).sort((a, b) => b.sent - a.sent)
 }
 
@@ -34,6 +36,13 @@ export async function dispatchProgress(database: Database, id: string, actor: Ac
   const recipients = await recipientsOf(database, id)
   const names = await namesOf(database, [...recipients.keys()])
   const receipts = await firstReceipts(database, id)
+  // Whoever had the words before answers the dispatch that brought them.
+  const outline = await loadOutline(database, dispatch.plan)
+  for (const origin of originsOf(outline)) {
+    const earlier = await firstReceipts(database, origin)
+    for (const number of unchangedIn(outline, origin))
+      receipts.set(number, { ...receipts.get(number), ...earlier.get(number) })
+  }
   const organizations = [...recipients].flatMap(([number, template]) => {
     const named = names.get(number)
     return named ? { ...named, template, ...receipts.get(number) } : []
@@ -41,7 +50,7 @@ export async function dispatchProgress(database: Database, id: string, actor: Ac
   const own = database.selectFrom('dispatches').select('pruned').where('id', '=', id)
   const { pruned } = await own.executeTakeFirstOrThrow()
   const moves = openMoves(actor, dispatchSubject(dispatch))
-  return { ...shown(dispatch), organizations, ...(pruned && { pruned }), moves }
+  return { ...listingOf(dispatch), organizations, ...(pruned && { pruned }), moves }
 }
 
 /** Whom to phone at each organization of a dispatch. */

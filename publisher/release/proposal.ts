@@ -1,12 +1,14 @@
 import { Refusal } from '../../core/refusal.ts'
-import type { Submission } from '../model/event.ts'
-import { isEmpty, type Plan } from '../model/plan.ts'
+import { DAY_MS } from '../../core/time.ts'
+import { EARLY_WARNING, isEmpty, type Plan, UNADDRESSED } from '../model/plan.ts'
 import { type Database, readSettings, record } from '../store/index.ts'
-import type { StoredDispatch } from './dispatches.ts'
-import { withoutDropOuts } from './follow-up.ts'
-import { dispatchesOf, following, inForce, isOvertaken } from './history.ts'
+import { withoutDowngrades } from './incident/drop-outs.ts'
+import { MIN_LIFETIME_MS } from './incident/ending.ts'
+import { dispatchesOf, following, inForce } from './incident/history.ts'
+import { isOvertaken } from './incident/links.ts'
+import { ownPart } from './incident/parts.ts'
+import { bringsNoWords, isEnding, type Revision } from './incident/revision.ts'
 import { secondPersonReason } from './moves.ts'
-import type { StoredPlan } from './plans.ts'
 import {
   addPlan,
   draftPlan,
@@ -15,41 +17,89 @@ import {
   openPlans,
   PLAN_LIFETIME_MS,
   packPlan,
+  type StoredPlan,
   supersedePlans,
 } from './plans.ts'
 import { whyUnsendable } from './release.ts'
 import { nothing, type Outcome, type Submitter } from './submitter.ts'
 
 const MAX_WAITING_PLANS = 1000
-/** The plan as the successor of what is in force. Someone else's alert goes along as it came. */
+/** An event of our own that is older than this is more likely a replay than news. */
+const MAX_EVENT_AGE_MS = DAY_MS
+
+export const OVERTAKEN = 'nothing was sent: this alert has already been updated or cancelled'
+export const NOT_IN_FORCE = 'nothing was sent: what this cancels is not in force here'
+
+/** The plan as the successor of what is in force. */
 export async function draftRevision(
   database: Database,
-  plan: Plan,
-  history: StoredDispatch[],
-  { event, attachments = [] }: Submission,
-  by: string,
+  revision: Revision,
+  { by, mode, operator, dropOuts }: Submitter,
 ): Promise<StoredPlan> {
-  const original = plan.event.source ? [{ ...event, mediaType: 'application/cap+xml' }] : []
-  return draftPlan(await following(database, plan, inForce(history)), [...original, ...attachments], by)
+  const { heads, holding, attachments } = revision
+  let { plan } = revision
+  if (dropOuts) plan = { ...plan, dropOuts: { '*': dropOuts } }
+  if (!plan.alerts && mode === 'confirm' && !operator)
+    plan = withoutDowngrades(
+      plan,
+      holding.map(({ outline }) => outline),
+    )
+  // Its sender says that it is over by now, which is news to whoever is still under it.
+  if (plan.alerts && holding.length > 0 && (plan.notAfterMs ?? Infinity) <= Date.now())
+    plan = {
+      ...plan,
+      ...UNADDRESSED,
+      messages: [],
+      signals: [],
+      notAfterMs: undefined,
+      lifetimeMs: MIN_LIFETIME_MS,
+    }
+  return draftPlan(await following(database, plan, heads), attachments, by)
 }
 
 /** The outcome for a draft that was sent before, was overtaken or concerns nobody. */
 export async function ifNeedless(
   database: Database,
   { plan, contentHash }: StoredPlan,
-  history: StoredDispatch[],
-  { by, operator }: Submitter,
+  revision: Revision,
+  { by, operator, mode }: Submitter,
 ): Promise<Outcome | undefined> {
   const { event, warnings, doubtful, notAfterMs = Infinity } = plan
-  const overtaken = event.source !== undefined && (await isOvertaken(database, event, by))
+  const { history, heads, holding, takenBack, alert } = revision
+  const repeated = ({ id, plan }: { id: string; plan: string }): Outcome => ({
+    result: 'released',
+    dispatch: id,
+    plan,
+    repeated: true,
+    warnings,
+  })
+  const stale = nothing(isEnding(revision) ? NOT_IN_FORCE : OVERTAKEN)
   // An operator may go back to earlier words. A source that repeats itself may not.
-  const same = (operator && !overtaken ? inForce(history) : history).find(
-    (each) => each.contentHash === contentHash,
+  const same = (operator ? heads : history).find((each) => each.contentHash === contentHash)
+  if (same) return repeated(same)
+  if (takenBack && bringsNoWords(revision)) return stale
+  if (
+    !alert &&
+    !(operator && history.some((each) => each.event === event.id)) &&
+    (await isOvertaken(database, event, by))
   )
-  if (same) return { result: 'released', dispatch: same.id, plan: same.plan, repeated: true, warnings }
-  if (overtaken) return nothing('nothing was sent: this alert has already been updated or cancelled')
+    return nothing('nothing was sent: this event has already been revised or cancelled')
+  const isReported = holding.some(
+    ({ outline }) => outline.event.network && outline.event.network !== EARLY_WARNING,
+  )
+  if (event.network === EARLY_WARNING && isReported)
+    return nothing('nothing was sent: a report of this earthquake has gone out already')
+  const [head] = heads
   const unsendable = whyUnsendable(plan, Date.now())
-  return unsendable && !(doubtful && notAfterMs > Date.now()) ? nothing(unsendable) : undefined
+  const isIdle = alert && head && plan.difference?.idle
+  if (!isIdle && (!unsendable || (doubtful && notAfterMs > Date.now()))) return undefined
+  // What waits was worked out without this alert.
+  if (alert && (isEnding(revision) || !bringsNoWords(revision)))
+    await supersedePlans(database, event, mode === 'confirm' ? undefined : by)
+  if (!isIdle) return nothing(unsendable ?? '')
+  return bringsNoWords(revision) && !history.some((each) => each.event === alert)
+    ? nothing([stale.warnings, warnings].flat().join(' '))
+    : repeated(head)
 }
 
 /** Stores a plan for an operator. One just like it that is waiting already keeps its id, and any work on it. */
@@ -82,20 +132,46 @@ export async function propose(database: Database, draft: StoredPlan): Promise<St
   return id === draft.id ? draft : loadPlan(database, id)
 }
 
+/** A source ends its own warnings at once, for a part of their area too. */
+export function onlyEndsItsOwn(plan: Plan, revision: Revision, submitter: Submitter): boolean {
+  return (
+    isEnding(revision) &&
+    plan.difference !== undefined &&
+    !hasNewWords(plan) &&
+    mayEndAtOnce(revision, submitter)
+  )
+}
+
+export function mayEndAtOnce({ heads }: Pick<Revision, 'heads'>, { by, mode, operator }: Submitter): boolean {
+  return mode === 'propose' && !operator && heads.every(({ author }) => author === by)
+}
+
+function hasNewWords({ messages, difference }: Plan): boolean {
+  return messages.some(({ withdraws }, at) => !withdraws && !difference?.repeats.includes(at))
+}
+
 /** Why a plan that was to go out at once must be looked at first. */
 export async function whyItWaits(
   database: Database,
   { plan, state, editors }: StoredPlan,
-  [last]: StoredDispatch[],
-  { operator }: Submitter,
+  revision: Revision,
+  { operator, dropOuts }: Submitter,
 ): Promise<string | undefined> {
-  if (plan.doubtful) return 'It waits for an operator, because something about it is in doubt.'
+  const because = (cause: string): string => `It waits for an operator, because ${cause}.`
+  const { holding, history, takenBack, alert } = revision
+  const { status, timeMs = Infinity } = plan.event
+  if (plan.doubtful) return because('something about it is in doubt')
   if (state === 'confirmed' || editors.length > 1) return 'An operator is already working on this plan.'
-  // A revision that merely lacks its map would otherwise tell everyone that they are out of danger.
-  if (isEmpty(withoutDropOuts(plan)) && !plan.event.source)
-    return 'It waits for an operator, because it would drop every recipient.'
+  // A revision that merely lacks its map looks like this.
+  if (!alert && !dropOuts && isEmpty(ownPart(plan))) return because('it finds nobody to warn')
+  if (!alert && status === 'Actual' && holding.length === 0 && timeMs < Date.now() - MAX_EVENT_AGE_MS)
+    return because('the event is long past')
+  const isEdited = holding.some(({ outline }) => outline.messages.some(({ edited }) => edited))
+  if (isEdited && bringsNoWords(revision) && hasNewWords(plan))
+    return because("it would undo an operator's edit")
   if (operator) return undefined
-  if (last?.state === 'final') return 'It waits for an operator, because its last warning was taken back.'
+  if (takenBack && (history[0]?.state === 'final' || !alert))
+    return because('its last warning was taken back')
   const reason = secondPersonReason(plan, await readSettings(database))
   return reason && `It waits for two people, because ${reason}.`
 }

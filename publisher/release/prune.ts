@@ -3,7 +3,10 @@ import { sql } from 'kysely'
 import { DAY_MS } from '../../core/time.ts'
 import { forgetExpiredSessions } from '../accounts/credentials.ts'
 import { pruneDeliveries } from '../delivery/sweep.ts'
+import { MAX_RELAY_MS } from '../planning/compose/outline.ts'
 import { type Database, deleteRows, deleteSlowly, PAUSE_MS, record } from '../store/index.ts'
+import { pruneAlerts } from './incident/alerts.ts'
+import { pruneEarthquakes } from './incident/earthquakes.ts'
 
 /**
  * Removes the bulk of each dispatch that expired more than `keepDays` ago, and the plans of that age that
@@ -24,6 +27,10 @@ export async function prune(database: Database, keepDays: number, signal?: Abort
     await deleteRows(database, 'plans', { id })
     await sleep(PAUSE_MS, undefined, { signal })
   }
+  // However short the keeping, an alert that may still be in force stays.
+  const overMs = Math.min(beforeMs, Date.now() - 2 * MAX_RELAY_MS)
+  await pruneAlerts(database, overMs)
+  await pruneEarthquakes(database, overMs)
   await forgetExpiredSessions(database)
   return old.length
 }

@@ -6,7 +6,8 @@ import type { PublisherPeer } from '../overlay/peer.ts'
 import type { Planner } from '../planning/planner.ts'
 import { type Database, type Installation, readSettings, record, withConsequence } from '../store/index.ts'
 import { listDispatches } from './dispatches.ts'
-import { dispatchesOf, following, inForce } from './history.ts'
+import { forgetAlerts } from './incident/alerts.ts'
+import { dispatchesOf, following, inForce } from './incident/history.ts'
 import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
 import { hasChanged, hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './plans.ts'
 import { type Release, storeAndSign } from './store-and-sign.ts'
@@ -110,6 +111,7 @@ async function advancePlan(
 export async function discardPlan(database: Database, stored: StoredPlan, actor: Actor): Promise<void> {
   const state = checkMove('discard', actor, planSubject(stored))
   await changePlan(database, stored, { ...stored, state }, actor, 'discard')
+  await forgetAlerts(database, stored.plan, stored.author)
 }
 
 /** Stores the change only if nobody else has changed the plan since it was read. */

@@ -6,7 +6,7 @@ import { HERE } from '../model/directory.ts'
 import type { Outline, Plan } from '../model/plan.ts'
 import type { Database } from '../store/index.ts'
 import { listDispatches } from './dispatches.ts'
-import { inForce } from './history.ts'
+import { inForce } from './incident/history.ts'
 import { loadOutline } from './plans.ts'
 
 /** Half a point of the compass: the most by which the words "north-east" and the like can be out anyway. */
@@ -60,11 +60,12 @@ function unevenEdits({ messages }: Plan): string[] {
   const editedTemplates = new Set(
     messages.filter((it) => it.edited && !it.withdraws).map(({ template }) => template),
   )
-  return messages.flatMap(({ template, edited, stale = [], withdraws }, at) => {
-    if (withdraws) return []
-    const opening = `Check the edit: message ${at + 1} still has`
-    if (edited) return stale.length > 0 ? `${opening} its earlier words in ${stale.join(', ')}.` : []
-    return editedTemplates.has(template) ? `${opening} the words that were changed in another.` : []
+  return messages.flatMap(({ template, edited, stale = [], withdraws, group }, at) => {
+    if (withdraws || group) return []
+    const opening = `Check the edit: message ${at + 1}`
+    const untranslated = `${opening} was not edited in ${stale.join(', ')}, so those readers get the edited words untranslated.`
+    if (edited) return stale.length > 0 ? untranslated : []
+    return editedTemplates.has(template) ? `${opening} still has the words that were changed in another.` : []
   })
 }
 

@@ -1,7 +1,8 @@
 import { Refusal } from '../../core/refusal.ts'
+import { idsOf } from '../model/plan.ts'
 import { type Database, record } from '../store/index.ts'
 import { findDispatch } from './dispatches.ts'
-import { following, inForce } from './history.ts'
+import { following, incidentAround, inForce } from './incident/history.ts'
 import { shareEvent } from './past-events.ts'
 import { addPlan, draftPlan, loadPlan, openPlans, packPlan } from './plans.ts'
 
@@ -11,16 +12,16 @@ export async function reopen(database: Database, id: string, by: string): Promis
   if (inForce([dispatch]).length === 0)
     throw new Refusal('only a dispatch that is in force can be updated', 'conflict')
   const { plan, attachments } = await loadPlan(database, dispatch.plan)
-  const draft = await draftPlan(
-    await following(database, { ...plan, fast: false }, [dispatch]),
-    attachments,
-    by,
-  )
+  if (plan.withdraws) throw new Refusal('an all-clear cannot be updated. Send the event again.', 'conflict')
+  const { event, dispatches } = await incidentAround(database, dispatch)
+  // It is an operator's revision now, and what was decided for the last one's drop-outs is no decision for its own.
+  const copy = { ...plan, event, fast: false, dropOuts: undefined, endings: undefined }
+  const draft = await draftPlan(await following(database, copy, inForce(dispatches)), attachments, by)
   const packed = await packPlan(draft.plan)
   return database.transaction().execute(async (transaction) => {
     // A newer revision, or a colleague's update, must be looked at and not pushed aside.
     const waiting = (await openPlans(transaction)).find(
-      ({ event, status }) => event === dispatch.event && status === dispatch.status,
+      (each) => idsOf(event).includes(each.event) && each.status === dispatch.status,
     )
     if (waiting) return waiting.id
     await addPlan(transaction, draft, packed)

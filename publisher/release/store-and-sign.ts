@@ -1,13 +1,17 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Move } from '../api/index.ts'
-import { enqueue, withdraw } from '../delivery/queue.ts'
+import { enqueue, withdraw, withdrawAllBut } from '../delivery/queue.ts'
+import { idsOfPeople } from '../directory/people.ts'
 import type { SignedDispatch } from '../model/dispatch.ts'
+import type { Outline } from '../model/plan.ts'
 import { advance, type Database, type Installation, insertRows, record, updateRows } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { writeBundle } from './bundle.ts'
 import { outboxHead, signalDeliveries } from './deliveries.ts'
 import { findDispatch } from './dispatches.ts'
-import { dispatchesOf, inForce } from './history.ts'
+import { acceptAlerts } from './incident/alerts.ts'
+import { unchangedIn } from './incident/difference.ts'
+import { dispatchesOf, inForce, originsOf } from './incident/history.ts'
 import { Instalments, oweInstalments } from './instalments.ts'
 import { MOVES } from './moves.ts'
 import { signDispatch } from './notices.ts'
@@ -119,7 +123,25 @@ async function retireEarlier(
       .set({ state, replaced_by: dispatch })
       .where('id', 'in', ended)
       .execute()
-    await withdraw(database, references)
+    await withdrawOutdated(database, stored.plan)
   }
+  await acceptAlerts(database, stored.plan, stored.author)
   if (!outlineOnly) await supersedePlans(database, event)
+}
+
+/** Words that still hold go on escalating, in the queue of the dispatch that brought them. */
+async function withdrawOutdated(database: Database, plan: Outline): Promise<void> {
+  const { references, follows, messages, withdraws, difference } = plan
+  const broadcasts = difference?.sameBroadcasts ?? false
+  const unchanged = unchangedIn(plan)
+  if (withdraws || (unchanged.size === 0 && !broadcasts)) return withdraw(database, references)
+  const holding = new Set(broadcasts ? references : [...follows, ...originsOf(plan)])
+  const among = (numbers: number[]): number[] => numbers.filter((number) => unchanged.has(number))
+  const organizations = among(messages.flatMap(({ audience }) => audience))
+  const people = await idsOfPeople(database, among(messages.flatMap((message) => message.people)))
+  await withdraw(
+    database,
+    references.filter((id) => !holding.has(id)),
+  )
+  await withdrawAllBut(database, [...holding], { organizations, people, broadcasts })
 }

@@ -1,4 +1,5 @@
 import type { Released } from '../api/index.ts'
+import type { DropOutChoice } from '../model/plan.ts'
 import type { Actor } from './moves.ts'
 import type { StoredPlan } from './plans.ts'
 
@@ -9,6 +10,8 @@ export interface Submitter {
   mode: 'hold' | 'propose' | 'confirm'
   /** Set when `by` is an operator. */
   operator?: Actor
+  /** What an operator has said to whoever drops out of our own revision. */
+  dropOuts?: DropOutChoice
 }
 
 /** Where no operator hands it in, the publisher acts for the source. */

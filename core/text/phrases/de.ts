@@ -9,4 +9,6 @@ export const deChannels: ChannelPhrases = {
   acknowledged: 'Bestätigt. Danke.',
   until: 'Gültig bis',
   over: 'Diese Warnung ist abgelaufen, aktualisiert oder aufgehoben.',
+  update: 'AKTUALISIERT',
+  begins: 'Beginn: {}.',
 }

@@ -106,6 +106,8 @@ export const enChannels = {
   acknowledged: 'Acknowledged. Thank you.',
   until: 'Valid until',
   over: 'This warning has expired, or has been updated or cancelled.',
+  update: 'UPDATE',
+  begins: 'Begins {}.',
 }
 
 export type ChannelPhrases = typeof enChannels

@@ -117,4 +117,6 @@ export const esChannels: ChannelPhrases = {
   acknowledged: 'Confirmado. Gracias.',
   until: 'Válido hasta',
   over: 'Este aviso ha vencido, o ha sido actualizado o cancelado.',
+  update: 'CAMBIO',
+  begins: 'Comienza: {}.',
 }

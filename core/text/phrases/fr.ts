@@ -9,4 +9,6 @@ export const frChannels: ChannelPhrases = {
   acknowledged: 'Confirmé. Merci.',
   until: "Valable jusqu'au",
   over: 'Cette alerte a expiré, ou a été mise à jour ou annulée.',
+  update: 'MISE A JOUR',
+  begins: 'Début : {}.',
 }

@@ -9,4 +9,6 @@ export const ruChannels: ChannelPhrases = {
   acknowledged: 'Подтверждено. Спасибо.',
   until: 'Действует до',
   over: 'Это предупреждение истекло, обновлено или отменено.',
+  update: 'ОБНОВЛЕНИЕ',
+  begins: 'Начало: {}.',
 }

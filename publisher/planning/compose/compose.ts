@@ -3,6 +3,7 @@ import { RELAY } from '../../catalog/catalog.ts'
 import { languagesOf, type Reader } from '../../catalog/templates.ts'
 import type { Message, PlannedEvent, Wording } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
+import { endOf } from '../policy/situation.ts'
 import type { Target } from '../targeting/targeting.ts'
 import { framed, relayWordings, stamp, wordsFor } from './words.ts'
 
@@ -14,8 +15,10 @@ export function compose(
   channel: Reader['channel'] = 'client',
 ): Message {
   const { action, template, criticality, scene, vocabulary, timeZone } = target
+  const onsets = target.zones.map(({ onsetMs }) => onsetMs ?? 0)
   const shared = {
     ...criticality,
+    beginsMs: (onsets.length > 0 && Math.min(...onsets)) || undefined,
     scene,
     vocabulary,
     timeZone,
@@ -27,6 +30,7 @@ export function compose(
     return {
       ...shared,
       template: RELAY,
+      endMs: Math.max(...infos.map(endOf)),
       category: [...new Set(infos.flatMap((info) => info.category))],
       responseType: [...new Set(infos.flatMap((info) => info.responseType))],
       wordings: withFrames(relayWordings(infos), target, event, knowledge),

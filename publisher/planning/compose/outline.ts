@@ -3,10 +3,11 @@ import { outlineOf } from '../../../core/geo/shape.ts'
 import { DAY_MS } from '../../../core/time.ts'
 import type { PublicChannel } from '../../model/action.ts'
 import type { HazardEvent } from '../../model/event.ts'
-import { BLANK, type Message, type Outline, type PlannedEvent } from '../../model/plan.ts'
+import { BLANK, EARLY_WARNING, type Message, type Outline, type PlannedEvent } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
-import type { Situation } from '../policy/situation.ts'
+import { type Situation, zoneOf } from '../policy/situation.ts'
 import type { Targets } from '../targeting/find-targets.ts'
+import { personSites } from '../targeting/sites.ts'
 import type { Target } from '../targeting/targeting.ts'
 import { cautionsAbout } from './cautions.ts'
 import { compose } from './compose.ts'
@@ -14,9 +15,11 @@ import { covering } from './covering.ts'
 import { drawHazardMap } from './hazard-map.ts'
 
 /** The longest that someone else's alert may live. */
-const MAX_RELAY_MS = 7 * DAY_MS
+export const MAX_RELAY_MS = 7 * DAY_MS
 /** For a plan with no message to take a lifetime from. */
 const SIGNAL_LIFETIME_MS = 5 * 60_000
+
+export const CANCELS_EARLIER = 'This event cancels earlier ones. Whoever got those will be told.'
 
 /** The words of every message, and how long they hold. */
 export function composeOutline(found: Targets, situation: Situation, knowledge: Knowledge): Outline {
@@ -57,6 +60,8 @@ export function composeOutline(found: Targets, situation: Situation, knowledge: 
     fast,
     doubtful: situation.event.doubt !== undefined,
     trace,
+    alerts: situation.event.alerts,
+    endings: endingsOf(situation, knowledge),
   }
   const unmatched = targets.filter(({ ground }, at) => ground && !(messages[at] as Message).area).length
   outline.warnings = cautionsAbout(outline, situation, knowledge, { withheld, unmatched })
@@ -69,8 +74,22 @@ export function cancellationOutline(event: HazardEvent): Outline {
     ...BLANK,
     event: plannedEvent({ event }),
     withdraws: 'cancel',
-    warnings: ['This event cancels earlier ones. Whoever got those will be told.'],
+    alerts: event.alerts,
+    endings: event.endings?.map(({ ground: _, ...ending }) => ending),
+    warnings: [CANCELS_EARLIER],
   }
+}
+
+/** Each ending with whoever is on its ground. Whether they had the warning, only release knows. */
+function endingsOf({ event, directory }: Situation, knowledge: Knowledge): Outline['endings'] {
+  if (!event.endings?.length) return event.endings
+  const sites = [...directory.located, ...personSites(knowledge)]
+  return event.endings.map(({ ground, ...ending }) => {
+    const zones = ground?.map(({ shapes, holes }) => zoneOf(shapes, holes))
+    const within =
+      zones && sites.filter(({ position }) => position && zones.some(({ covers }) => covers(position)))
+    return { ...ending, numbers: within?.map(({ number }) => number) }
+  })
 }
 
 function plannedEvent({ event, hazard }: Pick<Situation, 'event' | 'hazard'>): PlannedEvent {
@@ -87,6 +106,7 @@ function plannedEvent({ event, hazard }: Pick<Situation, 'event' | 'hazard'>): P
     place,
     position,
     timeMs,
+    network: event.facts.stage === 'early' ? EARLY_WARNING : event.network,
     references,
   }
 }

@@ -3,7 +3,6 @@ import type { Position } from '../../../core/geo/position.ts'
 import { intensityAt } from '../../../core/geo/shakemap.ts'
 import { coverageOf, type Shape } from '../../../core/geo/shape.ts'
 import { Refusal } from '../../../core/refusal.ts'
-import { DAY_MS } from '../../../core/time.ts'
 import type { Hazard } from '../../api/index.ts'
 import { type Catalog, findHazard } from '../../catalog/catalog.ts'
 import type { Directory } from '../../directory/directory.ts'
@@ -11,9 +10,6 @@ import type { Condition } from '../../model/directory.ts'
 import type { AffectedArea, HazardEvent } from '../../model/event.ts'
 import type { Impact } from '../../model/plan.ts'
 import { assessSpill } from './spill.ts'
-
-/** How long a relayed alert lives when it does not say. */
-const DEFAULT_LIFETIME_MS = DAY_MS
 
 /** A piece of ground, with what the event means there. */
 export interface Zone extends Impact, Partial<Criticality> {
@@ -102,11 +98,9 @@ function shakingOf({
 }
 
 function relayed(
-  { alert, timeMs, facts, areas = [] }: HazardEvent,
+  { alert, facts, areas = [] }: HazardEvent,
   nowMs: number,
 ): Pick<Situation, 'areas' | 'facts' | 'endMs'> {
-  const endOf = ({ expires }: Info): number =>
-    Date.parse(expires ?? '') || (timeMs || nowMs) + DEFAULT_LIFETIME_MS
   const all = alert?.info ?? []
   // An alert that is over is still planned, so that one can see whom it would have reached.
   const live = all.filter((info) => endOf(info) > nowMs)
@@ -126,15 +120,24 @@ function relayed(
   }
 }
 
+/** Intake has put the end of the hazard in `expires`. */
+export function endOf({ expires = '' }: Info): number {
+  return Date.parse(expires)
+}
+
 function zoneOfInfo(info: Info, areas: AffectedArea[]): Zone {
   const { urgency, severity, certainty } = info
-  const parts = areas.map(({ shapes, holes }) => zoneOf(shapes, holes))
+  const parts = areas.map(({ shapes, holes, except = [] }) => ({
+    own: zoneOf(shapes, holes),
+    lost: except.map((ground) => zoneOf(ground.shapes, ground.holes)),
+  }))
   const drawn = info.area.some(({ polygon, circle }) => polygon.length + circle.length > 0)
   return {
     name: [...new Set(areas.map(({ name }) => name))].join('; '),
     shapes: areas.flatMap(({ shapes }) => shapes),
     codes: drawn ? [] : areas.flatMap(({ codes }) => codes),
-    covers: (position) => parts.some(({ covers }) => covers(position)),
+    covers: (position) =>
+      parts.some(({ own, lost }) => own.covers(position) && !lost.some(({ covers }) => covers(position))),
     facts: {},
     onsetMs: areas[0]?.onsetMs,
     urgency,

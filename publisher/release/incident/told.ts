@@ -1,0 +1,61 @@
+// What each recipient was last told. An incident's latest dispatch holds it all, news or not.
+
+import { warningId } from '../../../core/wire/notice.ts'
+import { nodeCrypto } from '../../../node/crypto.ts'
+import { type Message, numbersOf, type Plan, type Shown } from '../../model/plan.ts'
+import { noticeTexts } from '../sent-words.ts'
+
+/** A dispatch that went out. */
+export interface Sent {
+  id: string
+  sent: number
+  expires: number
+  plan: Plan
+  /** The later steps of its escalation that came to be tried, each as "kind address". */
+  escalated: ReadonlySet<string>
+}
+
+/** One message, as some of its recipients have it. */
+export interface Told {
+  message: Message
+  shown: Shown
+  numbers: number[]
+  /** Set for whoever is in its area. */
+  public?: true
+}
+
+export function toldBy({ id, sent, expires, plan }: Sent): Told[] {
+  const changes = Map.groupBy(plan.difference?.changes ?? [], ({ message }) => message)
+  return plan.messages.flatMap((message, at) => {
+    const own: Shown = {
+      warning: warningId(id, noticeTexts(message, sent), nodeCrypto),
+      dispatch: id,
+      untilMs: Math.min(expires, message.endMs ?? Infinity),
+    }
+    const continued = (changes.get(at) ?? []).flatMap(({ same, numbers, public: isPublic }): Told[] => {
+      if (!same) return []
+      const { renewed, ...shown } = same
+      return [
+        { message, numbers, public: isPublic, shown: renewed ? { ...own, warning: shown.warning } : shown },
+      ]
+    })
+    const quiet = new Set(continued.flatMap(({ numbers }) => numbers))
+    const numbers = numbersOf(message).filter((number) => !quiet.has(number))
+    const isPublic = (message.area ?? message.broadcast) && !continued.some((each) => each.public)
+    return [
+      ...continued,
+      ...(numbers.length > 0 ? [{ message, shown: own, numbers }] : []),
+      ...(isPublic ? [{ message, shown: own, numbers: [], public: true as const }] : []),
+    ]
+  })
+}
+
+/** Whether it tells people to do something, which they will go on doing until they hear otherwise. */
+export function isProtective({ responseType }: Pick<Message, 'responseType'>): boolean {
+  return responseType.some((each) => ['Shelter', 'Evacuate', 'Execute', 'Avoid'].includes(each))
+}
+
+/** Whether anyone is still under a warning by this plan. */
+export function holdsAnything({ messages, withdraws }: Pick<Plan, 'messages' | 'withdraws'>): boolean {
+  return !withdraws && (messages.length === 0 || messages.some((message) => !message.withdraws))
+}
