@@ -30,7 +30,7 @@ export function areaLeft(area: Area, whole: Located, taken: Area[], known: Areas
   return shapes.length === 0 && own.shapes.length > 0 ? undefined : { ...own, shapes, except }
 }
 
-export function isDrawn(area: Area): boolean {
+function isDrawn(area: Area): boolean {
   return shapesOf(area).length > 0
 }
 

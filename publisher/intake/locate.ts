@@ -35,11 +35,13 @@ export function locate(
   const named = best?.found ?? []
   const own = shapesOf(area)
   if (own.length === 0) {
-    const isCovered = ({ scheme }: Coding): boolean =>
-      best?.unknown.length === 0 && US_SCHEMES.includes(scheme) && US_SCHEMES.includes(best.scheme)
+    const isCovered = (coding: Coding): boolean => best?.unknown.length === 0 && isSameKind(coding, best)
     const unknown = codings.flatMap((coding) => (isCovered(coding) ? [] : coding.unknown))
+    // A code of a scheme that is unknown altogether may mean only a part of the known one, as a district does of its state.
+    const mayNarrow = best && codings.some((coding) => coding.found.length === 0 && !isSameKind(coding, best))
+    const faults = mayNarrow ? doubts : unplaced
     if (unknown.length > 0)
-      unplaced.push(`Unknown geocode in ${quoted(area.areaDesc)}: ${listed(unknown, ', ')}.`)
+      faults.push(`Unknown geocode in ${quoted(area.areaDesc)}: ${listed(unknown, ', ')}.`)
     else if (!best)
       unplaced.push(`The location of ${quoted(area.areaDesc)} is unknown: it has no shape or geocode.`)
   }
@@ -49,6 +51,10 @@ export function locate(
     holes: holes.filter((hole) => 'type' in hole),
     codes: named.map(({ code }) => code),
   }
+}
+
+function isSameKind(...codings: Coding[]): boolean {
+  return codings.every(({ scheme }) => US_SCHEMES.includes(scheme))
 }
 
 /** One line for an operator, or undefined if all is clear. */

@@ -2,6 +2,7 @@
 // order in which they came, and how often, cannot change it.
 
 import { type Area, capTime, type Info } from '../../core/cap/alert.ts'
+import { shapesOf } from '../../core/cap/shapes.ts'
 import { oneLine, quoted } from '../../core/text/plain.ts'
 import type { Areas } from '../directory/areas/areas.ts'
 import type { AffectedArea, HazardEvent } from '../model/event.ts'
@@ -15,7 +16,7 @@ import {
   type Version,
   versionsOf,
 } from './alert-parts.ts'
-import { areaLeft, isDrawn } from './area-left.ts'
+import { areaLeft } from './area-left.ts'
 import { doubtFrom, locate } from './locate.ts'
 
 /** An `info` that still holds somewhere. */
@@ -106,11 +107,14 @@ function endsPart(ending: Part, part: Part, { live, current }: Record<'live' | '
   return isKin(part) && !isAnother && !current.some((each) => isKin(each) && isNamed(each))
 }
 
-/** An area that has only a description says nothing of where. */
+/** An area says nothing of where if it has only a description, or only a point: a tsunami's is its epicentre. */
 function placesOf({ info }: Pick<Part, 'info'>): Area[] {
-  return (info?.area ?? []).filter(
-    (area) => isDrawn(area) || area.geocode.length + area.polygon.length + area.circle.length > 0,
-  )
+  const areas = info?.area ?? []
+  const [only, ...more] = areas.flatMap(shapesOf)
+  const isPoint = only?.type === 'circle' && only.radiusKm === 0 && more.length === 0
+  return areas
+    .map((area) => (isPoint ? { ...area, circle: [] } : area))
+    .filter(({ polygon, circle, geocode }) => polygon.length + circle.length + geocode.length > 0)
 }
 
 function partLeft({ version, info }: Part, takers: Part[], known: Areas): Standing | undefined {

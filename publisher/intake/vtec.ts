@@ -16,7 +16,7 @@ export interface Vtec {
 }
 
 export function vtecOf({ parameter }: Info): Vtec[] {
-  const text = parameter.flatMap(({ valueName, value }) => (/^(P-)?VTEC$/i.test(valueName) ? value : []))
+  const text = parameter.flatMap(({ valueName, value }) => (/^(P-|NWS)?VTEC$/i.test(valueName) ? value : []))
   return [...text.join(' ').matchAll(CODE)]
     .map(([, action, number = '', begins = '', ends = '']): Vtec => {
       const state = action === 'CAN' || action === 'EXP' ? 'over' : action === 'UPG' ? 'upgraded' : 'live'

@@ -20,31 +20,32 @@ const SCALES = { urgency: URGENCIES, severity: SEVERITIES, certainty: CERTAINTIE
 /** The plan with its difference from these dispatches, newest first, and with only the routes that carry news. */
 export function compared(plan: Plan, heads: Sent[], atMs: number): Plan {
   const told = heads.flatMap(toldBy)
-  const lastOf = new Map<number, Told>()
-  /** Under two dispatches at once, as when incidents are joined. The notice must name them, to end the other. */
-  const doubly = new Set<number>()
-  for (const each of told) {
-    for (const number of each.numbers) {
-      if (lastOf.has(number)) doubly.add(number)
-      else lastOf.set(number, each)
-    }
-  }
+  /** More than one where incidents have been joined. Then the notice must name them, to end the others. */
+  const toldOf = new Map<number, Told[]>()
+  for (const each of told)
+    for (const number of each.numbers) toldOf.set(number, [...(toldOf.get(number) ?? []), each])
   const changes = plan.messages.flatMap((message, at) => {
-    const changeFrom = ({ message: before, shown }: Told, numbers: number[]): Change => {
+    const alike = new Set(
+      told.filter(
+        (each) => each.shown.untilMs > atMs && !message.withdraws && saysNoMore(message, each.message, atMs),
+      ),
+    )
+    const changeFrom = (last: Told, numbers: number[]): Change => {
+      const { message: before, shown } = last
       const { template, responseType, withdraws, wordings } = before
-      const isSame = shown.untilMs > atMs && !message.withdraws && saysNoMore(message, before, atMs)
       const renewed =
         numbers.length === 0 ||
         (message.endMs ?? plan.notAfterMs) !== shown.untilMs ||
         isGraver(before, message) ||
-        numbers.some((number) => doubly.has(number))
+        numbers.some((number) => (toldOf.get(number)?.length ?? 0) > 1)
       const was = { template, responseType, withdraws, headline: wordings[0]?.headline ?? '' }
-      return { message: at, numbers, was, same: isSame ? { ...shown, renewed } : undefined }
+      return { message: at, numbers, was, same: alike.has(last) ? { ...shown, renewed } : undefined }
     }
-    const named = Map.groupBy(numbersOf(message), (number) => lastOf.get(number))
-    const open = told.find(
-      (each) => each.public && message.area && each.message.area && saysNoMore(message, each.message, atMs),
-    )
+    const named = Map.groupBy(numbersOf(message), (number) => {
+      const all = toldOf.get(number) ?? []
+      return all.find((each) => alike.has(each)) ?? all.find((each) => !each.message.withdraws) ?? all[0]
+    })
+    const open = message.area && [...alike].find((each) => each.public && each.message.area)
     return [
       ...[...named].flatMap(([before, numbers]) => (before ? changeFrom(before, numbers) : [])),
       ...(open ? [{ ...changeFrom(open, []), public: true as const }] : []),

@@ -152,7 +152,7 @@ test('a polygon is not widened by its geocodes, and an excluded polygon is a hol
 
 test.for([
   [{ area: geocode('EMMA_ID', 'DE356') }, /Unknown geocode .*EMMA_ID DE356/],
-  [{ area: geocode('SAME', '006059 006999') }, /SAME 006999/],
+  [{ area: geocode('SAME', '006998 006999') }, /SAME 006998, SAME 006999/],
   [{ area: geocode('SAME', '006000') + geocode('DISTRICT', '7') }, /DISTRICT 7/],
   [{ area: '' }, /no shape or geocode/],
   [{ area: null }, /no <area>/],

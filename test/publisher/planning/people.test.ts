@@ -163,10 +163,13 @@ test('every real CAP polygon warns the person inside and not the one ten metres 
   needsShared(context)
   const counts = { inside: 0, outside: 0 }
   for (const file of alertsIn(shared('cap/real'))) {
-    // Only a public warning reaches residents, so each is made one. Its shapes stay as they are.
+    // Only a public warning reaches residents, so each is made one, endings too. Its shapes stay as they are.
     const text = readFileSync(file, 'latin1')
       .replace(/(scope>)(Restricted|Private)</, '$1Public<')
       .replace(/(msgType>)Cancel</, '$1Alert<')
+      .replaceAll('>AllClear<', '>Monitor<')
+      .replaceAll('>Past<', '>Expected<')
+      .replace(/O\.(CAN|EXP)\./g, 'O.CON.')
       .replace(/(status>)(Draft|System)</, '$1Test<')
     const data = Buffer.from(text, 'latin1')
     const probes = probesFor(text.replaceAll('\0', ''))

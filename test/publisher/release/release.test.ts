@@ -96,11 +96,12 @@ test('the preview is the payload, and the shortest text has sender, place and ti
   )
 })
 
-test('an update refers to the warning, and tells those who drop out on their own channels', async () => {
+test("an update refers to the warning, and at an operator's word tells those who drop out on their own channels", async () => {
   const before = await confirm(flood('moving', [AT.school, AT.resident]))
-  const after = await confirm(flood('moving', [AT.school, AT.neighbour]))
+  const revised = flood('moving', [AT.school, AT.neighbour], { facts: { messageType: 'prepare' } })
+  const after = await eoc.call('POST events?confirm=true&dropOuts=dropped', revised)
   expect(await texts(after.dispatch, 4)).toMatchObject({
-    'plant-neighbour sms': expect.stringMatching(/^Flood warning/),
+    'plant-neighbour sms': expect.stringMatching(/^Flood/),
     'ontario-resident sms': expect.stringMatching(/^YA NO APLICA: Alerta de inundación/),
   })
   expect(await publicAlert(eoc.installation, after.dispatch)).toMatchObject({
@@ -251,19 +252,29 @@ test('a waiting plan says that the directory has grown since', async () => {
   expect((await eoc.call(`GET plans/${plan}`)).warnings[0]).toMatch(/leaves out 1 organization added since/)
 })
 
-test('an edit of one language names the others until they are edited too', async () => {
+test('readers of a language that an edit leaves behind get the edited words, until it is edited too', async () => {
   const { plan } = await propose(flood('uneven', [AT.resident]))
-  const edit = async (language) => {
+  const edit = async (language, instruction, stillRight = []) => {
     const { digest, messages } = await eoc.call(`GET plans/${plan}`)
     const message = messages.findIndex(({ texts }) => texts.length > 1)
     const texts = messages[message].texts.map((it) =>
-      it.language === language ? { ...it, instruction: 'North.' } : it,
+      it.language === language ? { ...it, instruction } : it,
     )
-    const { warnings } = await eoc.call(`PATCH plans/${plan}`, { digest, changes: [{ message, texts }] })
-    return warnings.filter((each) => each.includes('earlier words'))
+    const { warnings } = await eoc.call(`PATCH plans/${plan}`, {
+      digest,
+      changes: [{ message, texts, stillRight }],
+    })
+    const { deliveries } = await eoc.call(`GET plans/${plan}/deliveries`)
+    const spanish = deliveries.find(({ person, kind }) => person === 'ontario-resident' && kind === 'sms')
+    return [warnings.filter((each) => each.includes('untranslated')), spanish.words.instruction]
   }
-  expect(await edit('en-US')).toEqual([expect.stringMatching(/still has its earlier words in es\.$/)])
-  expect(await edit('es')).toEqual([])
+  expect(await edit('en-US', 'Go north.')).toEqual([
+    [expect.stringMatching(/was not edited in es,/)],
+    expect.stringMatching(/inglés.*\nGo north\. \(/),
+  ])
+  expect((await edit('en-US', 'Stay in.'))[1]).toMatch(/\nStay in\. \(/)
+  expect(await edit('es', 'No salga.')).toEqual([[], expect.stringMatching(/^No salga\./)])
+  expect(await edit('en-US', 'Stay inside.', ['es'])).toEqual([[], expect.stringMatching(/^No salga\./)])
 })
 
 describe('a second person', () => {
@@ -382,17 +393,25 @@ describe('a fast policy', () => {
     ])
   })
 
-  test('reaches a client, and a revision tells those who drop out', async () => {
+  test('reaches a client, and a revision tells nobody that they are safe', async () => {
     const { dispatch } = await propose(early('revised'))
     await heard(dispatch, 'live')
     const revision = await propose(
       early('revised', { areas: [{ circle: AT.school, facts: { intensity: 4 } }] }),
     )
     expect(revision).toMatchObject({ result: 'released', updates: [dispatch] })
+    expect(revision.messages.filter(({ people }) => people.includes('plant-neighbour'))).toMatchObject([
+      { group: expect.any(String), was: [{ same: true }] },
+    ])
+    expect(await eoc.deliveries(revision.dispatch)).not.toContainEqual(
+      expect.objectContaining({ person: 'plant-neighbour' }),
+    )
+    const ended = await eoc.call(`POST dispatches/${revision.dispatch}/cancel`, {})
     const told = async () =>
-      (await readInbox(eoc.database)).find((it) => it.dispatch === revision.dispatch && it.kind === 'sms')
-        ?.text
-    await expect.poll(told).toMatch(/^NO LONGER APPLIES: Earthquake/)
+      (await readInbox(eoc.database)).find(
+        (it) => it.dispatch === ended.dispatch && it.person === 'plant-neighbour',
+      )?.text
+    await expect.poll(told).toMatch(/^CANCELLED: Earthquake/)
   })
 
   test('does not release what is stale, held, or was taken back', async () => {

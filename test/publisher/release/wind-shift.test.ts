@@ -18,7 +18,8 @@ beforeAll(async () => {
 afterAll(() => eoc.close())
 
 const windFrom = async (value) => (await eoc.call('POST conditions', { name: 'windFrom', value })).warnings
-const send = async (id) => (await eoc.call('POST events?confirm=true', { ...SPILL, id })).dispatch
+const send = async (id, query = '') =>
+  (await eoc.call(`POST events?confirm=true${query}`, { ...SPILL, id })).dispatch
 
 test('a turn of the wind is said where it is set, and on a copy that still has the old one', async () => {
   await windFrom(355)
@@ -30,7 +31,7 @@ test('a turn of the wind is said where it is set, and on a copy that still has t
   await eoc.call(`POST dispatches/${dispatch}/cancel`, {})
 })
 
-test('the public that a plume has left are not told that it is over, and do hear of a false alarm', async () => {
+test('the public that a plume has left stay under it until released, are not told that it is over, and do hear of a false alarm', async () => {
   await eoc.user('passer-by', 'decision-maker', ['ontario-school-01'])
   const { client } = await eoc.client('passer-by', { position: SOUTH })
   const news = []
@@ -39,7 +40,11 @@ test('the public that a plume has left are not told that it is over, and do hear
   await send('leaving')
   await expect.poll(() => client.unacknowledged()).toHaveLength(1)
   await windFrom(180)
-  const update = await send('leaving')
+  const [{ expires }] = client.unacknowledged()
+  await send('leaving')
+  await expect.poll(() => client.unacknowledged()[0]?.expires).toBeGreaterThan(expires)
+  expect(news).toEqual([])
+  const update = await send('leaving', '&dropOuts=dropped')
   await expect.poll(() => news).toHaveLength(1)
   expect(news[0]).toMatchObject({
     title: 'NO LONGER APPLIES HERE: Chlorine leak: shelter indoors now',
