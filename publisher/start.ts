@@ -1,5 +1,6 @@
 // The wiring: starts the parts of a publisher, and hands each what it needs of a part above it.
 
+import { messageOf } from '../core/refusal.ts'
 import type { Contact } from '../core/wire/link.ts'
 import type { Log } from './admin/log.ts'
 import { Metrics } from './admin/metrics.ts'
@@ -13,6 +14,7 @@ import { PublisherPeer } from './overlay/peer.ts'
 import { Planner } from './planning/planner.ts'
 import { attachmentsOf, storedDispatches } from './release/dispatches.ts'
 import { finishAbandoned } from './release/finish.ts'
+import { adoptDispatches } from './release/incident/adopt.ts'
 import { prune } from './release/prune.ts'
 import { recordReceipts } from './release/receipts.ts'
 import type { Services } from './release/release.ts'
@@ -53,7 +55,10 @@ export async function startPublisher(
   const onReceipts = recordReceipts.bind(null, database)
   const overlay = run(await PublisherPeer.start(installation, { ...options, dispatches, onReceipts }))
   const planner = run(new Planner(database))
-  await Promise.all([planner.check(), planner.keepWarm()])
+  const adopting = adoptDispatches(database).catch((error) =>
+    warn(`Some warnings in force were not made part of their incidents: ${messageOf(error)}`),
+  )
+  await Promise.all([planner.check(), planner.keepWarm(), adopting])
   const services: Services = { installation, planner, overlay, warn }
 
   const startedMs = Date.now()

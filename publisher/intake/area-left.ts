@@ -37,22 +37,23 @@ function isDrawn(area: Area): boolean {
 /** Undefined where the areas share no scheme of codes. */
 function codesLeft(area: Area, taken: Area[], known: Areas): Located | 'none' | undefined {
   const gone = new Set(taken.flatMap(codesOf).map(({ valueName, value }) => keyOf(valueName, value)))
-  const lists = sharedSchemes(area, taken).map((scheme) =>
-    codesOf(area).filter(
-      ({ valueName, value }) => schemeOf(valueName) === scheme && !gone.has(keyOf(valueName, value)),
-    ),
-  )
-  if (lists.length === 0) return undefined
-  if (lists[0]?.length === 0) return 'none'
-  const placed = lists.map((geocode) => {
+  const placed = (geocode: NamedValue[]): { ground: Located; unplaced: string[] } => {
     const unplaced: string[] = []
-    return { left: locate({ ...area, polygon: [], circle: [], geocode }, known, [], unplaced), unplaced }
-  })
-  const usable = placed.filter(({ left }) => left.shapes.length > 0)
+    return { ground: locate({ ...area, polygon: [], circle: [], geocode }, known, [], unplaced), unplaced }
+  }
+  const lists = sharedSchemes(area, taken).map((scheme) =>
+    codesOf(area).filter(({ valueName }) => schemeOf(valueName) === scheme),
+  )
+  const [finest] = lists
+  if (!finest) return undefined
+  const untaken = (codes: NamedValue[]): NamedValue[] =>
+    codes.filter(({ valueName, value }) => !gone.has(keyOf(valueName, value)))
+  if (untaken(finest).length === 0) return 'none'
+  const usable = lists.map((codes) => placed(untaken(codes))).filter(({ ground }) => ground.shapes.length > 0)
   const best = usable.find(({ unplaced }) => unplaced.length === 0) ?? usable[0]
-  if (best) return best.left
+  if (best) return best.ground
   // A zone that is left and has no outline lies in one of the counties, and nobody can tell in which.
-  return lists.length > 1 ? locate(area, known) : placed[0]?.left
+  return placed(finest).ground.shapes.length > 0 ? placed(untaken(finest)).ground : locate(area, known)
 }
 
 function sharedSchemes(area: Area, others: Area[]): string[] {

@@ -1,8 +1,7 @@
-import { type Kysely, sql } from 'kysely'
+import type { Kysely } from 'kysely'
 import { required } from '../columns.ts'
 
-export async function up(database: Kysely<unknown>): Promise<void> {
-  const { schema } = database
+export async function up({ schema }: Kysely<unknown>): Promise<void> {
   await schema
     .createTable('alerts')
     .addColumn('event', 'text', required)
@@ -26,13 +25,4 @@ export async function up(database: Kysely<unknown>): Promise<void> {
     .addPrimaryKeyConstraint('earthquakes_key', ['event', 'status'])
     .execute()
   await schema.createIndex('earthquakes_by_time').on('earthquakes').column('time').execute()
-  // A relayed alert went along with its dispatch, as the first attachment.
-  await sql`
-    insert into alerts (event, status, author, accepted, sent, received, name, data)
-    select event, status, author, 1, dispatches.sent, dispatches.sent, name, data
-    from dispatches
-    join plans on plans.id = dispatches.plan
-    join attachments on attachments.plan = plans.id
-    where position = 0 and media_type = 'application/cap+xml' and dispatches.state = 'live'
-    on conflict do nothing`.execute(database)
 }
