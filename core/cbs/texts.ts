@@ -3,7 +3,7 @@ import { Refusal } from '../refusal.ts'
 import { isGsm, preferGsm, toSeptets } from '../sms/alphabet.ts'
 import { primaryLanguage } from '../text/language.ts'
 import { type Origin, originTexts } from '../text/origin.ts'
-import { oneLine } from '../text/plain.ts'
+import { asSentence, oneLine } from '../text/plain.ts'
 
 export interface CellWords {
   language: string
@@ -95,7 +95,7 @@ function compose(parts: (string | undefined)[], { label, length, extra, origin, 
 function joinSentences(parts: string[]): string {
   return [...new Set(parts)]
     .filter(Boolean)
-    .reduce((text, part) => (text ? `${text}${/[.!?:。！？]$/.test(text) ? '' : '.'} ${part}` : part), '')
+    .reduce((text, part) => (text ? `${asSentence(text)} ${part}` : part), '')
 }
 
 /** Ends with a whole sentence where one fits, since half an instruction can say the opposite of the whole. */

@@ -9,6 +9,12 @@ export function shorten(text: string, length: number): string {
   return characters.length <= length ? text : `${characters.slice(0, length - 1).join('')}…`
 }
 
+/** With a full stop unless it has a mark at its end, so that it does not run into the words that follow. */
+export function asSentence(text: string): string {
+  const words = text.trimEnd()
+  return words === '' || /[\p{Term}…]["'\p{Pf}\p{Pe}]*$/u.test(words) ? words : `${words}.`
+}
+
 /** "1 school", "1,200 schools". */
 export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString('en-US')} ${count === 1 ? one : many}`

@@ -1,5 +1,6 @@
 import { preferGsm } from '../../core/sms/alphabet.ts'
 import { segment } from '../../core/sms/segments.ts'
+import { asSentence } from '../../core/text/plain.ts'
 import type { TemplateSample } from '../api/index.ts'
 import { fillTemplate, parseTemplate, placeholdersOf } from './templates.ts'
 
@@ -17,7 +18,7 @@ export function sampleTemplate(name: string, source: string, given: Record<strin
     const { language, vocabulary, channel } = text
     const reader = { language, vocabulary: vocabulary ?? '', channel: channel ?? 'client' }
     const wording = fillTemplate({ ...template, texts: [text] }, reader, () => ({ ...values, areas }))
-    const sms = preferGsm(`${wording.headline}\n${wording.instruction}`)
+    const sms = preferGsm(`${asSentence(wording.headline)}\n${wording.instruction}`)
     return {
       ...wording,
       vocabulary,

@@ -95,8 +95,8 @@ test('an import changes nothing until its dry run is accepted, and a template sh
   await stage.visit(page, 'templates/safe')
   await page.getByLabel('Headline').fill('a'.repeat(60))
   await page.getByLabel('What to do').fill('b'.repeat(100))
-  // One SMS holds 160, and a line break joins the two.
-  await page.getByText('As SMS: 161 characters, 2 parts.').waitFor()
+  // One SMS holds 160, and a full stop and a line break join the two.
+  await page.getByText('As SMS: 162 characters, 2 parts.').waitFor()
 })
 
 test('10,000 organizations are all searchable, and put no more than a screenful into the page', async (context) => {

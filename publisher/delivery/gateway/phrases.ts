@@ -7,6 +7,7 @@ import { esChannels } from '../../../core/text/phrases/es.ts'
 import { frChannels } from '../../../core/text/phrases/fr.ts'
 import { ruChannels } from '../../../core/text/phrases/ru.ts'
 import { taChannels } from '../../../core/text/phrases/ta.ts'
+import { asSentence } from '../../../core/text/plain.ts'
 import type { Delivery } from '../../model/delivery.ts'
 
 const PHRASES = [enChannels, esChannels, frChannels, deChannels, ruChannels, taChannels]
@@ -33,8 +34,9 @@ export function labelled(text: string, { status, words }: Pick<Delivery, 'status
   return text.includes(label) ? text : `${label}: ${text}`
 }
 
-/** What happened and what to do. */
+/** What happened and what to do. A voice does not pause at a line break, and some gateways drop it. */
 export function essentials(delivery: Delivery): string {
   const { headline, instruction } = delivery.words
-  return [labelled(headline, delivery), instruction].filter(Boolean).join('\n')
+  const lead = labelled(headline, delivery)
+  return [instruction ? asSentence(lead) : lead, instruction].filter(Boolean).join('\n')
 }

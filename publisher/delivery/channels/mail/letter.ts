@@ -32,7 +32,7 @@ export function letterText(letter: Letter): string {
 export function letterHtml(letter: Letter): string {
   const { delivery, link, mapCaption, remarks } = letter
   const { language, instruction, description } = delivery.words
-  const colour = delivery.status === 'Actual' ? '#b3261e' : '#1d4f91'
+  const colour = delivery.status !== 'Actual' ? '#1d4f91' : isEnding(letter) ? '#50565e' : '#b3261e'
   const paragraph = (text: string | undefined, style = ''): string =>
     text ? `<p dir="auto" style="${style}">${escapeXml(text).replaceAll('\n', '<br>')}</p>` : ''
   const button = `display:inline-block;padding:12px 20px;background:${colour};color:#fff;font-weight:bold`
@@ -50,8 +50,13 @@ export function letterHtml(letter: Letter): string {
   return `<!doctype html>\n<html lang="${escapeXml(language)}">${body}</html>\n`
 }
 
-function signature({ delivery, dispatch }: Letter): string {
+function isEnding({ delivery, dispatch }: Letter): boolean {
+  return dispatch.msgType === 'Cancel' || (dispatch.msgType === 'Update' && delivery.urgency === 'Past')
+}
+
+function signature(letter: Letter): string {
+  const { delivery, dispatch } = letter
   const until = `${new Date(dispatch.expires).toISOString().slice(0, 16).replace('T', ' ')} UTC`
   const validity = `\n${phrasesIn(delivery.words.language).until} ${until}`
-  return dispatch.senderName + (dispatch.msgType === 'Cancel' ? '' : validity)
+  return dispatch.senderName + (isEnding(letter) ? '' : validity)
 }
