@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import { Client, type ClientOptions } from '../client/client.ts'
-import { changeNews, wordsOf } from '../client/news.ts'
+import { endingOf } from '../client/endings.ts'
+import { alertNews, changeNews, wordsOf } from '../client/news.ts'
 import { leaveAddress } from '../client/page/address.ts'
 import { type Page, servePage } from '../client/page/server.ts'
 import { showPopups, soundAlarms } from '../client/popups.ts'
@@ -44,16 +45,19 @@ function reportEvents(client: Client, page: Page, options: JsonOptions): void {
       `Listening for warnings. Your page: ${page.url}`,
     )
   })
-  client.on('alert', ({ dispatch, status, severity, texts, organizations: numbers }) => {
+  client.on('alert', (warning) => {
+    const { dispatch, status, severity, texts } = warning
     const { headline, instruction } = wordsOf(texts, client.languages)
     const organizations = client.member.identity.organizations
-      .filter(({ number }) => numbers.includes(number))
+      .filter(({ number }) => warning.organizations.includes(number))
       .map(({ id }) => id)
-    report(options, { event: 'alert', dispatch, headline, instruction, status, severity, organizations }, [
-      '',
-      headline,
-      instruction,
-    ])
+    const { title, body } = alertNews(warning, client.warnings(), client.languages)
+    const ending = endingOf(warning)
+    report(
+      options,
+      { event: 'alert', dispatch, headline, instruction, status, severity, organizations, ending },
+      ['', title, body],
+    )
   })
   client.on('details', ({ dispatch }, { letters, attachments }) => {
     const details = letters.flatMap((letter) => letter.details)
@@ -72,6 +76,8 @@ function reportEvents(client: Client, page: Page, options: JsonOptions): void {
   client.on('changed', (warning, before) => {
     const { dispatch, state, texts } = warning
     const text = changeNews(warning, before, client.warnings(), client.languages)
+    // "No longer in force" of an all-clear would say that the danger is back.
+    if (!text && endingOf(warning) && !options.json) return
     const { headline } = wordsOf(texts, client.languages)
     report(
       options,

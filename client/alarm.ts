@@ -7,11 +7,9 @@ export interface Tune {
   noteMs: number
   /** From 0 to 1. */
   volume: number
-  /** From the start of one playing to the next. */
-  everyMs: number
 }
 
-/** The most pressing first. All the figures are guesses. */
+/** The most pressing first. `everyMs` is from the start of one playing to the next. All the figures are guesses. */
 const TUNES = {
   Extreme: { notesHz: [1175, 784, 1175, 784, 1175, 784, 1175, 784], noteMs: 250, volume: 0.9, everyMs: 4000 },
   Severe: { notesHz: [880, 0, 880, 0, 880], noteMs: 220, volume: 0.7, everyMs: 10_000 },
@@ -20,12 +18,20 @@ const TUNES = {
   Minor: { notesHz: [659], noteMs: 400, volume: 0.35, everyMs: 120_000 },
 }
 
+/** Lower and softer than any warning. Only good news ends on a rising chord. */
+const CHIMES = {
+  'all-clear': { notesHz: [262, 330, 392, 523], noteMs: 380, volume: 0.3 },
+  ending: { notesHz: [440, 392], noteMs: 380, volume: 0.3 },
+}
+
 const SAMPLES_PER_SECOND = 22_050
 /** A note that starts or stops at once clicks. */
 const FADE_SAMPLES = 200
 
 /** The tune for the most pressing of these warnings. An exercise never sounds like the real thing. */
-export function tuneFor(warnings: Pick<Warning, 'status' | 'severity'>[]): Tune | undefined {
+export function tuneFor(
+  warnings: Pick<Warning, 'status' | 'severity'>[],
+): (Tune & { everyMs: number }) | undefined {
   const names = warnings.map(({ status, severity }): string => {
     if (status !== 'Actual') return 'drill'
     return severity === 'Unknown' ? 'Moderate' : severity
@@ -33,6 +39,12 @@ export function tuneFor(warnings: Pick<Warning, 'status' | 'severity'>[]): Tune 
   return Object.entries(TUNES)
     .map(([name, tune]) => ({ name, ...tune }))
     .find(({ name }) => names.includes(name))
+}
+
+/** What an ending sounds like. */
+export function chimeFor(isGoodNews: boolean): Tune {
+  const name = isGoodNews ? 'all-clear' : 'ending'
+  return { name, ...CHIMES[name] }
 }
 
 /** A WAV file of 16-bit mono PCM. */
@@ -90,5 +102,17 @@ export class Alarm {
     }
     this.#timer = setInterval(play, tune.everyMs)
     play()
+  }
+
+  /** Plays a tune once, unless a warning is sounding. */
+  chime(tune: Tune): void {
+    if (this.#name !== undefined) return
+    this.#hush?.()
+    this.#hush = this.#play(tune)
+  }
+
+  stop(): void {
+    this.soundFor([])
+    this.#hush?.()
   }
 }

@@ -8,6 +8,7 @@ import {
 } from '../core/inbox.ts'
 import type { NoticeText } from '../core/wire/notice.ts'
 import type { Connection } from './connection.ts'
+import { dangersAmong, hasLapsed } from './endings.ts'
 import { type Phrases, phrasesFor } from './phrases/phrases.ts'
 
 /** What a notification says. */
@@ -15,6 +16,8 @@ export interface News {
   title: string
   body: string
   urgent: boolean
+  /** It ends a warning, and so has no sign of danger. */
+  calm?: boolean
 }
 
 /** The words in the first of these languages that the sender gave, or else in this computer's. */
@@ -26,9 +29,18 @@ function withOwnLanguage(languages: readonly string[]): string[] {
   return [...languages, new Intl.DateTimeFormat().resolvedOptions().locale]
 }
 
-export function alertNews({ texts, severity }: Warning, languages: readonly string[]): News {
-  const { headline, instruction } = wordsOf(texts, languages)
-  return { title: headline, body: instruction, urgent: severity !== 'Minor' }
+export function alertNews(warning: Warning, all: Warning[], languages: readonly string[]): News {
+  const { headline: title, instruction: body } = wordsOf(warning.texts, languages)
+  if (isRelief(warning)) return withDanger({ title, body, urgent: false, calm: true }, all, languages)
+  return { title, body, urgent: warning.severity !== 'Minor' }
+}
+
+/** The end of one warning must not read as the end of another, which may have the very same words. */
+function withDanger(news: News, all: Warning[], languages: readonly string[]): News {
+  const [other] = dangersAmong(all)
+  if (!other) return news
+  const { states } = phrasesFor(withOwnLanguage(languages))
+  return { ...news, body: `${news.body}\n${states.live}: ${wordsOf(other.texts, languages).headline}` }
 }
 
 /** What to say when a warning that was shown stops or starts to hold. One that is replaced has its update to speak for it. */
@@ -39,31 +51,34 @@ export function changeNews(
   languages: readonly string[],
 ): News | undefined {
   const news = ownNews(warning, before, languages)
-  // The end of one warning must not read as the end of another, which may have the very same words.
-  const other = all.find((each) => each.state === 'live' && each.status === 'Actual' && !isRelief(each))
-  if (!news || !other || warning.state === 'live') return news
-  const { states } = phrasesFor(withOwnLanguage(languages))
-  return { ...news, body: `${news.body}\n${states.live}: ${wordsOf(other.texts, languages).headline}` }
+  return news && warning.state !== 'live' ? withDanger(news, all, languages) : news
 }
 
 function ownNews(warning: Warning, before: WarningState, languages: readonly string[]): News | undefined {
   const { state, texts, cancellation } = warning
   const { headline, instruction } = wordsOf(texts, languages)
   const phrases = phrasesFor(withOwnLanguage(languages))
-  if (state === 'replaced') return undefined
+  if (state === 'replaced' || hasLapsed(warning)) return undefined
   // A cancellation names every version of a warning, and is told of once, for the last.
   if (state === 'cancelled' && before === 'replaced') return undefined
   const withdrawal = state === 'cancelled' && cancellation && wordsOf(cancellation, languages)
-  if (withdrawal) return { title: withdrawal.headline, body: withdrawal.instruction, urgent: true }
+  if (withdrawal)
+    return { title: withdrawal.headline, body: withdrawal.instruction, urgent: true, calm: true }
   if (hasMovedAway(warning))
-    return { title: `${phrases.movedAway}: ${headline}`, body: phrases.movedAwayHint, urgent: true }
+    return {
+      title: `${phrases.movedAway}: ${headline}`,
+      body: phrases.movedAwayHint,
+      urgent: false,
+      calm: true,
+    }
   const body = {
     live: instruction,
     distrusted: phrases.keyRevoked,
     cancelled: phrases.noLongerApplies,
     expired: phrases.noLongerApplies,
   }[state]
-  return { title: `${phrases.states[state]}: ${headline}`, body, urgent: state !== 'expired' }
+  const calm = state === 'cancelled' || state === 'expired'
+  return { title: `${phrases.states[state]}: ${headline}`, body, urgent: state !== 'expired', calm }
 }
 
 /** All that is wrong with a connection, a sentence each. */

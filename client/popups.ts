@@ -1,11 +1,12 @@
+import { isRelief } from '../core/inbox.ts'
 import { messageOf } from '../core/refusal.ts'
-import { Alarm } from './alarm.ts'
 import { notify } from './desktop/notify.ts'
 import { playTune } from './desktop/sound.ts'
 import { openInBrowser } from './desktop/window.ts'
 import { alertNews, changeNews, connectionNews, type News, threadOf } from './news.ts'
 import type { Page } from './page/server.ts'
 import type { Receiver } from './receiver.ts'
+import { soundWarnings } from './sounds.ts'
 
 export { wordsOf } from './news.ts'
 
@@ -30,23 +31,23 @@ export function showPopups(client: Receiver, page: Page, warn: Warn): void {
     )
   }
   client.on('alert', (warning) => {
-    raise(threadOf(warning, client.warnings()), alertNews(warning, client.languages))
+    raise(threadOf(warning, client.warnings()), alertNews(warning, client.warnings(), client.languages))
     bringToFront()
   })
   client.on('changed', (warning, before) => {
     const news = changeNews(warning, before, client.warnings(), client.languages)
     if (news) raise(threadOf(warning, client.warnings()), news)
-    if (warning.state === 'live') bringToFront()
+    if (warning.state === 'live' && !isRelief(warning)) bringToFront()
   })
   client.on('connection', (connection) => raise('connection', connectionNews(connection, client.languages)))
   // After a restart, a warning that still waits would otherwise sound with no window to answer it in.
-  client.once('update', () => client.unacknowledged().length > 0 && bringToFront())
+  client.once('update', () => !client.unacknowledged().every(isRelief) && bringToFront())
 }
 
-/** Sounds until every live warning is acknowledged. Returns how to stop. */
+/** Plays the client's sounds on this computer. Returns how to stop. */
 export function soundAlarms(client: Receiver, folder: string, warn: Warn): () => void {
   let complained = false
-  const alarm = new Alarm((tune) => {
+  return soundWarnings(client, (tune) => {
     const playing = new AbortController()
     playTune(tune, folder, playing.signal).catch((error) => {
       if (!complained) warn(`Could not play a sound: ${messageOf(error)}`)
@@ -54,12 +55,6 @@ export function soundAlarms(client: Receiver, folder: string, warn: Warn): () =>
     })
     return () => playing.abort()
   })
-  const follow = (): void => alarm.soundFor(client.unacknowledged())
-  client.on('update', follow)
-  return () => {
-    client.off('update', follow)
-    alarm.soundFor([])
-  }
 }
 
 function notifier(warn: Warn): (thread: string, news: News) => void {

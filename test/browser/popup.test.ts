@@ -5,6 +5,7 @@ import { chromium } from 'playwright-core'
 import { PNG } from 'pngjs'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { servePage } from '../../client/page/server.ts'
+import { isRelief } from '../../core/inbox.ts'
 import { startEoc } from '../support/eoc.ts'
 import { needsTool } from '../support/needs.ts'
 import { capAlert, expectUsable, release } from '../support/screens.ts'
@@ -16,7 +17,7 @@ beforeAll(async () => {
 })
 afterAll(() => Promise.all([shared.browser?.close(), shared.eoc.close()]))
 
-/** A real client of this organization, with its page open. What the test leaves live is cancelled. */
+/** A real client of this organization, with its page open. What the test leaves live is taken back. */
 async function openPopup(context, organization, locale = 'en-US') {
   const { eoc } = shared
   shared.browser ??= await chromium.launch({ executablePath: needsTool(context, 'chromium') })
@@ -27,7 +28,11 @@ async function openPopup(context, organization, locale = 'en-US') {
   const windows = await shared.browser.newContext({ locale, timezoneId: 'America/Los_Angeles' })
   onTestFinished(async () => {
     await windows.close()
-    for (const { dispatch, state } of client.warnings()) if (state === 'live') await cancel(dispatch)
+    for (const warning of client.warnings().filter(({ state }) => state === 'live'))
+      await eoc.call(
+        `POST dispatches/${warning.dispatch}/${isRelief(warning) ? 'false-alarm' : 'cancel'}`,
+        {},
+      )
     await served.stop()
   })
   const page = await windows.newPage()
@@ -246,6 +251,51 @@ test('an all-clear does not look like a warning in force', async (context) => {
   expect(await page.locator('article').innerText()).not.toMatch(/LIVE WARNING|Minor danger|Until/)
 })
 
+test('an all-clear beside another real warning is not shown as good news, until that has ended too', async (context) => {
+  const { eoc, page } = await openPopup(context, FLOODED[0])
+  const fire = await release(eoc, capAlert('fire', [['en', 'Wildfire', 'Leave now.']]).xml)
+  const flood = await release(eoc, capAlert('ebb', [['en', 'Flood', 'Go uphill.']]).xml)
+  await page.getByText('Warnings in force for you: 2').waitFor()
+  await eoc.call(`POST dispatches/${flood}/all-clear`, {})
+  await page.locator('article.ending').getByText('STILL IN FORCE: Wildfire').waitFor()
+  expect([await page.title(), await page.locator('.all-clear, .count').count()]).toEqual(['Wildfire', 0])
+  await expectUsable(page, 'all-clear-of-one')
+  await cancel(fire)
+  await page.locator('article.all-clear').waitFor()
+})
+
+test('a false alarm is on the screen of a phone without scrolling, above a warning that still holds', async (context) => {
+  const { eoc, page } = await openPopup(context, FLOODED[0])
+  await page.setViewportSize({ width: 360, height: 600 })
+  await release(eoc, capAlert('true', [['en', 'Flood', 'Go uphill.']]).xml)
+  const missile = await release(eoc, capAlert('false', [['en', 'Missile', 'Take cover.']]).xml)
+  await page.getByText('Warnings in force for you: 2').waitFor()
+  await page.locator('footer').scrollIntoViewIfNeeded()
+  await eoc.call(`POST dispatches/${missile}/false-alarm`, {})
+  await page.getByText('FALSE ALARM: Missile').waitFor()
+  for (const words of ['FALSE ALARM: Missile', 'The other warnings on this page still hold', 'Go uphill.']) {
+    const { y, height } = await page.getByText(words).first().boundingBox()
+    expect([words, y > 0, y + height < 600]).toEqual([words, true, true])
+  }
+  await expectUsable(page, 'false-alarm-of-one')
+})
+
+test('a warning that is extended shows its new time, and stays acknowledged', async (context) => {
+  const { eoc, page, client } = await openPopup(context, FLOODED[0])
+  const alerts = []
+  client.on('alert', ({ id }) => alerts.push(id))
+  const texts = [['en', 'High water', 'Stay upstairs.']]
+  const first = capAlert('short', texts)
+  await release(eoc, first.xml)
+  await page.getByText('(in 3 hours)').waitFor()
+  await page.getByRole('button', { name: 'Acknowledge' }).click()
+  await page.getByText('The sender has been told.').waitFor()
+  await release(eoc, capAlert('longer', texts, { updates: first.reference, hours: 9 }).xml)
+  await page.getByText('(in 9 hours)').waitFor()
+  await page.getByText('The sender has been told.').waitFor()
+  expect([alerts.length, client.unacknowledged(), await page.locator('article').count()]).toEqual([1, [], 1])
+})
+
 test('a minor warning leaves a graver one in sight, and its end is not taken for the end of both', async (context) => {
   const { eoc, page } = await openPopup(context, FLOODED[0])
   await page.setViewportSize({ width: 400, height: 600 })
@@ -257,6 +307,7 @@ test('a minor warning leaves a graver one in sight, and its end is not taken for
   expect(await page.evaluate(() => scrollY)).toBe(0)
   await expectUsable(page, 'two')
   await cancel(dispatch)
+  await page.locator('main > :first-child').getByText('CANCELLED: Drizzle').waitFor()
   await page.getByText('The other warnings on this page still hold').waitFor()
   await expectUsable(page, 'one-of-two')
 })

@@ -23,13 +23,13 @@ export async function keepPicture(page, name) {
 }
 
 /** A live CAP alert over central Irvine. Each text is a language, a headline and an instruction. */
-export function capAlert(identifier, texts, { severity = 'Extreme', updates = '' } = {}) {
+export function capAlert(identifier, texts, { severity = 'Extreme', updates = '', hours = 3 } = {}) {
   const time = (ms) => `${new Date(ms).toISOString().slice(0, 19)}-00:00`
   const text = (words) => words.replaceAll('&', '&amp;').replaceAll('<', '&lt;')
   const infos = texts.map(
     ([language, headline, instruction]) => `<info><language>${language}</language><category>Met</category>
       <event>Flood</event><urgency>Immediate</urgency><severity>${severity}</severity><certainty>Observed</certainty>
-      <expires>${time(Date.now() + 3 * 3_600_000)}</expires><headline>${text(headline)}</headline>
+      <expires>${time(Date.now() + hours * 3_600_000)}</expires><headline>${text(headline)}</headline>
       <instruction>${text(instruction)}</instruction><area><areaDesc>Central Irvine</areaDesc>
       <polygon>33.66,-117.82 33.70,-117.82 33.70,-117.76 33.66,-117.76 33.66,-117.82</polygon></area></info>`,
   )

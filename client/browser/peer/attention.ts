@@ -1,13 +1,17 @@
-import { Alarm, type Tune, waveOf } from '../../alarm.ts'
+import { type Tune, waveOf } from '../../alarm.ts'
 import { alertNews, changeNews, connectionNews, type News, threadOf } from '../../news.ts'
 import type { Receiver } from '../../receiver.ts'
+import { soundWarnings } from '../../sounds.ts'
 import { button, html } from '../screen/dom.ts'
 import type { Voice } from '../screen/voice.ts'
 
 /** Raises a notification for each piece of news, and sounds until every live warning is acknowledged. */
 export function callForAttention(receiver: Receiver, voiceNow: () => Voice): void {
   receiver.on('alert', (warning) =>
-    raise(threadOf(warning, receiver.warnings()), alertNews(warning, voiceNow().languages)),
+    raise(
+      threadOf(warning, receiver.warnings()),
+      alertNews(warning, receiver.warnings(), voiceNow().languages),
+    ),
   )
   receiver.on('changed', (warning, before) => {
     const news = changeNews(warning, before, receiver.warnings(), voiceNow().languages)
@@ -16,8 +20,7 @@ export function callForAttention(receiver: Receiver, voiceNow: () => Voice): voi
   receiver.on('connection', (connection) =>
     raise('connection', connectionNews(connection, voiceNow().languages)),
   )
-  const alarm = new Alarm(play)
-  receiver.on('update', () => alarm.soundFor(receiver.unacknowledged()))
+  soundWarnings(receiver, play)
 }
 
 /** A phone's browser raises notifications only through a service worker. */

@@ -1,13 +1,15 @@
 import { isRelief } from '../../../core/inbox.ts'
 import type { BundleText } from '../../../core/wire/bundle.ts'
+import { dangersAmong, isGoodNews } from '../../endings.ts'
 import { troublesOf } from '../../news.ts'
 import type { PageView, WarningView } from '../../page/view.ts'
 import { directionOf, filled } from '../../phrases/phrases.ts'
 import { drawAttachments, drawDetails } from './details.ts'
 import { arrange, html, Parts } from './dom.ts'
+import { type Order, orderOf } from './order.ts'
 import { drawLanguageChoice, drawQuiet, languagesOf, linkText } from './status.ts'
 import { Voice } from './voice.ts'
-import { drawAnswer, drawEnded, drawFacts, drawWords, factsOf } from './warning.ts'
+import { drawAnswer, drawEnded, drawFacts, drawWords, factsOf, toneOf } from './warning.ts'
 import './screen.css'
 import './warning.css'
 
@@ -37,6 +39,8 @@ export class Screen {
   readonly #details = new Map<string, BundleText | undefined>()
   readonly #seen = new Set<string>()
   #live = new Set<string>()
+  /** The cancellation at the top of the page. */
+  #withdrawnBy: string | undefined
   #scene: Scene = {}
   voice = new Voice([])
 
@@ -51,11 +55,16 @@ export class Screen {
     this.voice = new Voice([...(chosen ? [chosen] : []), ...(view?.languages ?? [])])
     const { language } = this.voice.phrases
     Object.assign(document.documentElement, { lang: language, dir: directionOf(language) })
-    const live = view?.warnings.filter(({ state }) => state === 'live') ?? []
-    document.title = live[0] ? this.voice.words(live[0].texts).headline : 'Tocsin'
-    arrange(document.body, [this.#drawHeader(), this.#drawMain(live), this.#drawFooter()])
+    const order = view && orderOf(view)
+    const live = order ? [...order.first, ...order.last] : []
+    const [withdrawn] = order?.top ?? []
+    const lead = dangersAmong(live)[0]?.texts ?? withdrawn?.cancellation ?? live[0]?.texts
+    document.title = lead ? this.voice.words(lead).headline : 'Tocsin'
+    arrange(document.body, [this.#drawHeader(), this.#drawMain(live, order), this.#drawFooter()])
     this.#parts.sweep()
     this.#follow(live)
+    if (withdrawn && withdrawn.cancelledBy !== this.#withdrawnBy) scrollTo(0, 0)
+    this.#withdrawnBy = withdrawn?.cancelledBy
   }
 
   /** A part that is drawn again when `from` or the language changes. */
@@ -102,54 +111,48 @@ export class Screen {
     ])
   }
 
-  #drawMain(live: WarningView[]): HTMLElement {
+  #drawMain(live: WarningView[], order?: Order): HTMLElement {
     const { view, fault, above, connecting } = this.#scene
     const { voice } = this
     const own = above?.(voice, this.#parts)
-    if (!view) {
+    if (!view || !order) {
       const words = voice.phrases[fault ?? 'connecting']
       return this.#box('main', 'main', {}, [own ?? this.#text('fault', 'h1', 'quiet', words)])
     }
-    const folded = new Set(live.flatMap(({ earlier }) => earlier))
-    const outdated = new Set(view.warnings.flatMap(({ earlier }) => earlier))
-    const ended = view.warnings.filter(({ id, state }) => state !== 'live' && !folded.has(id))
-    // Whoever may still be acting on a withdrawn warning must see that it is over.
-    const withdrawn = ended
-      .filter(({ id }) => !outdated.has(id))
-      .filter(({ state, expires }) => ['cancelled', 'distrusted'].includes(state) && expires > view.nowMs)
-      .slice(0, 3)
-    const past = ended
-      .filter((warning) => !withdrawn.includes(warning))
-      .map((warning) => (outdated.has(warning.id) ? { ...warning, cancellation: undefined } : warning))
-    // The end of a real warning comes before any drill.
-    const isReal = ({ status }: WarningView): boolean => status === 'Actual'
-    const first = withdrawn.some(isReal) ? live.filter(isReal) : live
+    const { top, first, withdrawn, last, past } = order
     const inForce = live.filter((warning) => !isRelief(warning) && warning.status !== 'Test').length
     const isSure = !fault && !connecting && view.connection.state === 'connected'
+    const othersHold = inForce > 0 && this.#text('others', 'p', 'prompt', voice.phrases.othersHold)
     return this.#box('main', 'main', {}, [
+      top.length > 0 && this.#drawEnded('top', top, view, 'withdrawn'),
+      top.length > 0 && othersHold,
       own,
       inForce > 1 && this.#text('count', 'p', 'count', filled(voice.phrases.moreLive, inForce)),
       live.length === 0 &&
         this.#part('quiet', [view.organizations, isSure], () => drawQuiet(view, isSure, voice)),
       ...first.map((warning) => this.#drawLive(warning, view)),
-      withdrawn.length > 0 && this.#drawEnded('withdrawn', withdrawn, view),
-      withdrawn.length > 0 && inForce > 0 && this.#text('others', 'p', 'prompt', voice.phrases.othersHold),
-      ...live.slice(first.length).map((warning) => this.#drawLive(warning, view)),
+      withdrawn.length > 0 && this.#drawEnded('withdrawn', withdrawn, view, 'withdrawn'),
+      withdrawn.length > 0 && top.length === 0 && othersHold,
+      ...last.map((warning) => this.#drawLive(warning, view)),
       past.length > 0 && this.#drawFold('history', voice.phrases.history, past, view),
     ])
   }
 
   #drawLive(warning: WarningView, { warnings, ...view }: PageView): HTMLElement {
     const { voice } = this
-    const { id, status, severity, organizations, acknowledgement, arrived } = warning
+    const { id, severity, organizations, acknowledgement, arrived } = warning
     const details = this.#details.get(id)
     const facts = factsOf(warning, view.nowMs, voice)
     const earlier = warnings.filter((other) => warning.earlier.includes(other.id))
     const { source } = this.#scene
     const acknowledge = async (): Promise<void> => source?.answer(id, 'acknowledged')
     const urlOf = (index: number): string | undefined => source?.attachmentUrl(id, index)
-    return this.#box(id, 'article', { class: status === 'Actual' ? severity : 'drill' }, [
-      this.#part(`${id} words`, earlier.length, () => drawWords(warning, voice)),
+    const isGood = isGoodNews(warning, warnings)
+    const dangers = isRelief(warning) ? dangersAmong(warnings).map(({ texts }) => texts) : []
+    return this.#box(id, 'article', { class: toneOf(warning, isGood) }, [
+      this.#part(`${id} words`, [earlier.length, severity, isGood, dangers], () =>
+        drawWords(warning, { isGood, dangers }, voice),
+      ),
       this.#part(`${id} facts`, facts, () => drawFacts(facts)),
       this.#box(`${id} answer`, 'div', { class: 'answer', role: 'status', tabindex: '-1' }, [
         this.#part(`${id} button`, acknowledgement, () =>
@@ -158,7 +161,9 @@ export class Screen {
       ]),
       details
         ? this.#part(`${id} details`, organizations, () => drawDetails(warning, details, voice))
-        : warning.wantedBytes > 0 && this.#text(`${id} wait`, 'p', 'coming', voice.phrases.detailsComing),
+        : warning.wantedBytes > 0 &&
+          !isRelief(warning) &&
+          this.#text(`${id} wait`, 'p', 'coming', voice.phrases.detailsComing),
       details &&
         details.attachments.length > 0 &&
         this.#part(`${id} files`, arrived, () => drawAttachments(warning, details.attachments, urlOf, voice)),
@@ -178,13 +183,14 @@ export class Screen {
     ])
   }
 
-  #drawEnded(name: string, warnings: WarningView[], { nowMs }: Pick<PageView, 'nowMs'>): HTMLElement {
+  #drawEnded(
+    name: string,
+    warnings: WarningView[],
+    { nowMs }: Pick<PageView, 'nowMs'>,
+    kind = '',
+  ): HTMLElement {
     return this.#part(name, [warnings, new Date(nowMs).toDateString()], () =>
-      html(
-        'ul',
-        { class: name === 'withdrawn' ? name : '' },
-        ...warnings.map((warning) => drawEnded(warning, nowMs, this.voice)),
-      ),
+      html('ul', { class: kind }, ...warnings.map((warning) => drawEnded(warning, nowMs, this.voice))),
     )
   }
 

@@ -1,4 +1,6 @@
 import { HERE, hasMovedAway, isRelief } from '../../../core/inbox.ts'
+import type { NoticeText } from '../../../core/wire/notice.ts'
+import { hasLapsed } from '../../endings.ts'
 import type { WarningView } from '../../page/view.ts'
 import { button, html } from './dom.ts'
 import type { Voice } from './voice.ts'
@@ -20,30 +22,52 @@ function placesOf({ organizations, status }: WarningView, { phrases }: Voice): s
   return namesOf(names)
 }
 
+/** The class that gives a live message its colour. */
+export function toneOf(warning: WarningView, isGood: boolean): string {
+  if (warning.status !== 'Actual') return 'drill'
+  if (!isRelief(warning)) return warning.severity
+  return isGood ? 'ending all-clear' : 'ending'
+}
+
+/** Whether an ending is good news, and the words of the real warnings that hold beside it. */
+interface Outlook {
+  isGood: boolean
+  dangers: NoticeText[][]
+}
+
 /** What to do. A screen reader says it as soon as it appears. */
-export function drawWords(warning: WarningView, voice: Voice): HTMLElement {
-  const { phrases } = voice
+export function drawWords(warning: WarningView, { isGood, dangers }: Outlook, voice: Voice): HTMLElement {
   const { headline, instruction, marks } = voice.words(warning.texts)
-  const sign = html('span', { 'aria-hidden': 'true' }, warning.status === 'Actual' ? '▲ ' : '◇ ')
-  const notes = isRelief(warning)
-    ? []
-    : [warning.earlier.length > 0 && phrases.updated, phrases.severities[warning.severity]].filter(Boolean)
-  const status =
-    isRelief(warning) && warning.status === 'Actual'
-      ? [phrases.updated]
-      : [sign, phrases.statuses[warning.status]]
   return html(
     'div',
     { role: 'alert' },
+    drawBanner(warning, isGood, voice),
+    html('h1', marks, headline),
+    html('p', { ...marks, class: 'instruction' }, instruction),
+    ...dangers.map((texts) => {
+      const other = voice.words(texts)
+      return html(
+        'p',
+        { class: 'prompt' },
+        html('span', {}, `${voice.phrases.states.live}: `, html('bdi', other.marks, other.headline)),
+      )
+    }),
+  )
+}
+
+function drawBanner(warning: WarningView, isGood: boolean, { phrases }: Voice): HTMLElement {
+  const { status, earlier, severity } = warning
+  const banner = (sign: string, words: string, notes: (string | false)[] = []): HTMLElement =>
     html(
       'p',
       { class: 'banner' },
-      html('strong', {}, ...status),
-      notes.length > 0 && html('span', {}, notes.join(' · ')),
-    ),
-    html('h1', marks, headline),
-    html('p', { ...marks, class: 'instruction' }, instruction),
-  )
+      html('strong', {}, html('span', { 'aria-hidden': 'true' }, sign), words),
+      notes.some(Boolean) && html('span', {}, notes.filter(Boolean).join(' · ')),
+    )
+  const notes = isRelief(warning) ? [] : [earlier.length > 0 && phrases.updated, phrases.severities[severity]]
+  if (status !== 'Actual') return banner('◇ ', phrases.statuses[status], notes)
+  if (!isRelief(warning)) return banner('▲ ', phrases.statuses.Actual, notes)
+  return isGood ? banner('✓ ', phrases.allClear) : banner('', phrases.updated)
 }
 
 /** Where and until when, as pairs of term and text. */
@@ -70,10 +94,11 @@ export function drawFacts(facts: string[][]): HTMLElement {
 
 /** The button never takes the focus by itself, or a key meant for another window could press it. */
 export function drawAnswer(
-  { acknowledgement }: WarningView,
+  warning: WarningView,
   acknowledge: () => Promise<void>,
   { phrases }: Voice,
 ): HTMLElement[] {
+  const { acknowledgement } = warning
   if (acknowledgement !== 'none')
     return [
       html(
@@ -83,7 +108,7 @@ export function drawAnswer(
         phrases.answers[acknowledgement],
       ),
     ]
-  const hint = html('small', {}, phrases.acknowledgeHint)
+  const hint = html('small', {}, isRelief(warning) ? phrases.acknowledgeEndingHint : phrases.acknowledgeHint)
   const press = button(
     phrases.acknowledge,
     () => {
@@ -102,6 +127,8 @@ export function drawEnded(warning: WarningView, nowMs: number, voice: Voice): HT
   const { phrases } = voice
   const { headline, instruction, marks } = voice.words(warning.texts)
   const cancellation = warning.cancellation && voice.words(warning.cancellation)
+  // A cancellation's headline says what kind it is, and so does an ending's.
+  const needsState = !cancellation && !hasLapsed(warning)
   const isDoubtful = warning.state === 'distrusted'
   const places = placesOf(warning, voice)
   const times = [`${phrases.sent} ${voice.time(warning.sent, nowMs)}`]
@@ -112,8 +139,7 @@ export function drawEnded(warning: WarningView, nowMs: number, voice: Voice): HT
     html(
       'p',
       {},
-      // A cancellation's own headline says whether it is an all clear or a false alarm.
-      !cancellation &&
+      needsState &&
         html(
           'strong',
           { class: 'state' },
@@ -126,7 +152,7 @@ export function drawEnded(warning: WarningView, nowMs: number, voice: Voice): HT
       ),
     ),
     cancellation && html('p', cancellation.marks, cancellation.instruction),
-    !cancellation &&
+    needsState &&
       warning.state === 'cancelled' &&
       html('p', {}, hasMovedAway(warning) ? phrases.movedAwayHint : phrases.noLongerApplies),
     isDoubtful && html('p', {}, phrases.keyRevoked),

@@ -23,6 +23,7 @@ export const ar: typeof en = {
     Unknown: '',
   },
   updated: 'تم التحديث',
+  allClear: 'زال الخطر',
   keyRevoked: 'أُبطل المفتاح الذي وُقّع به هذا التحذير. اسأل المرسل إن كان ما زال ساريًا.',
   noLongerApplies: 'لم يعد هذا التحذير ساريًا.',
   movedAway: 'لم يعد ساريًا هنا',
@@ -36,6 +37,7 @@ export const ar: typeof en = {
   withdrawn: 'وقت السحب',
   acknowledge: 'تأكيد الاستلام',
   acknowledgeHint: 'يوقف الصوت ويُبلغ المرسل بأنك قرأت التحذير.',
+  acknowledgeEndingHint: 'يُبلغ المرسل بأنك قرأت هذه الرسالة.',
   answers: {
     private: 'تم التأكيد.',
     sent: 'تم التأكيد وإبلاغ المرسل.',

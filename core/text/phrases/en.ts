@@ -21,6 +21,8 @@ export const en = {
     Unknown: '',
   },
   updated: 'UPDATED',
+  /** The same as the catalog's label for an all-clear, which is known by it. */
+  allClear: 'ALL CLEAR',
   keyRevoked: 'The key that signed this warning was revoked. Ask the sender whether it holds.',
   noLongerApplies: 'This warning no longer applies.',
   movedAway: 'NO LONGER APPLIES HERE',
@@ -34,6 +36,7 @@ export const en = {
   withdrawn: 'Withdrawn',
   acknowledge: 'Acknowledge',
   acknowledgeHint: 'Stops the sound and tells the sender that you have read this.',
+  acknowledgeEndingHint: 'Tells the sender that you have read this.',
   answers: {
     private: 'Acknowledged.',
     sent: 'Acknowledged. The sender has been told.',

@@ -23,6 +23,7 @@ export const es: typeof en = {
     Unknown: '',
   },
   updated: 'ACTUALIZADO',
+  allClear: 'FIN DEL PELIGRO',
   keyRevoked: 'Se revocó la clave que firmó este aviso. Pregunte al remitente si sigue vigente.',
   noLongerApplies: 'Este aviso ya no está vigente.',
   movedAway: 'YA NO APLICA AQUÍ',
@@ -37,6 +38,7 @@ export const es: typeof en = {
   withdrawn: 'Retirado',
   acknowledge: 'Confirmar recepción',
   acknowledgeHint: 'Detiene el sonido e informa al remitente de que lo ha leído.',
+  acknowledgeEndingHint: 'Informa al remitente de que lo ha leído.',
   answers: {
     private: 'Confirmado.',
     sent: 'Confirmado. El remitente ya lo sabe.',

@@ -1,0 +1,24 @@
+import { isRelief } from '../core/inbox.ts'
+import { Alarm, chimeFor, type Tune } from './alarm.ts'
+import { isGoodNews } from './endings.ts'
+import type { ClientEvents, Receiver } from './receiver.ts'
+
+/** Sounds until every live warning is acknowledged, and once for an ending. Returns how to stop. */
+export function soundWarnings(receiver: Receiver, play: (tune: Tune) => () => void): () => void {
+  const alarm = new Alarm(play)
+  let chime: Tune | undefined
+  const note = (...[warning]: ClientEvents['alert']): void => {
+    if (isRelief(warning)) chime = chimeFor(isGoodNews(warning, receiver.warnings()))
+  }
+  // The chime waits for the update, which first stops the alarm of the warning that has ended.
+  const follow = (): void => {
+    alarm.soundFor(receiver.unacknowledged().filter((warning) => !isRelief(warning)))
+    if (chime) alarm.chime(chime)
+    chime = undefined
+  }
+  receiver.on('alert', note).on('update', follow)
+  return () => {
+    receiver.off('alert', note).off('update', follow)
+    alarm.stop()
+  }
+}

@@ -1,0 +1,81 @@
+import { EventEmitter } from 'node:events'
+import { readdirSync, readFileSync } from 'node:fs'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { endingOf } from '../../client/endings.ts'
+import { alertNews, changeNews } from '../../client/news.ts'
+import { soundWarnings } from '../../client/sounds.ts'
+
+const warning = (headline, more = {}) => ({
+  id: headline,
+  state: 'live',
+  status: 'Actual',
+  urgency: 'Immediate',
+  severity: 'Extreme',
+  references: [],
+  texts: [{ language: 'en', headline, instruction: 'Words.' }],
+  ...more,
+})
+const ending = (headline, more = {}) =>
+  warning(headline, { urgency: 'Past', severity: 'Minor', references: ['earlier'], ...more })
+const ALL_CLEAR = ending('ALL CLEAR: Gas')
+
+test("an all-clear is known in each of the catalog's languages, and no other ending is taken for one", () => {
+  const folder = 'publisher/catalog/starter/languages'
+  for (const file of readdirSync(folder)) {
+    const { withdrawals, status } = JSON.parse(readFileSync(`${folder}/${file}`, 'utf8'))
+    for (const kind of Object.keys(withdrawals)) {
+      const headline = `${withdrawals[kind].label}: ALL CLEAR: Gas`
+      const both = [ending(headline), ending(`${status.Exercise}: ${headline}`, { status: 'Exercise' })]
+      const expected = kind === 'all-clear' ? kind : 'no-longer-applies'
+      expect(both.map(endingOf), headline).toEqual([expected, expected])
+    }
+  }
+  expect(
+    endingOf(warning('ALL CLEAR: the north side. Others must leave', { references: ['a'] })),
+  ).toBeUndefined()
+})
+
+test('an ending is told calmly, names a real warning that still holds, and lapses without a word', () => {
+  expect(alertNews(ALL_CLEAR, [ALL_CLEAR, warning('Drill', { status: 'Exercise' })], ['en'])).toEqual({
+    title: 'ALL CLEAR: Gas',
+    body: 'Words.',
+    urgent: false,
+    calm: true,
+  })
+  expect(alertNews(ALL_CLEAR, [ALL_CLEAR, warning('Fire')], ['en']).body).toBe('Words.\nSTILL IN FORCE: Fire')
+  for (const state of ['expired', 'cancelled'])
+    expect(changeNews({ ...ALL_CLEAR, state }, 'live', [], ['en'])).toBeUndefined()
+  expect(changeNews(warning('Gas', { state: 'expired' }), 'live', [], ['en']).title).toBe('EXPIRED: Gas')
+})
+
+test('an ending sounds once, never over an alarm, and as good news only when nothing else holds', () => {
+  vi.useFakeTimers()
+  onTestFinished(() => void vi.useRealTimers())
+  /** What is heard in ten minutes after `news` takes the place of a warning that was sounding. */
+  const heardAfter = (news, others = []) => {
+    const played = []
+    let live = [warning('Gas')]
+    const receiver = Object.assign(new EventEmitter(), {
+      warnings: () => live,
+      unacknowledged: () => live.filter(({ acknowledged }) => !acknowledged),
+    })
+    const stop = soundWarnings(receiver, ({ name }) => {
+      played.push(name)
+      return () => {}
+    })
+    receiver.emit('update')
+    expect(played.splice(0)).toEqual(['Extreme'])
+    live = [...others, news]
+    receiver.emit('alert', news)
+    for (let seconds = 0; seconds < 600; seconds += 5) {
+      receiver.emit('update')
+      vi.advanceTimersByTime(5000)
+    }
+    stop()
+    return played
+  }
+  expect(heardAfter(ALL_CLEAR)).toEqual(['all-clear'])
+  expect(heardAfter(ending('NO LONGER APPLIES: Gas'))).toEqual(['ending'])
+  expect(heardAfter(ALL_CLEAR, [warning('Fire', { acknowledged: true })])).toEqual(['ending'])
+  expect(new Set(heardAfter(ALL_CLEAR, [warning('Fire')]))).toEqual(new Set(['Extreme']))
+})
