@@ -31,6 +31,7 @@ const NAMES: Record<string, string> = {
   'shelterinplace-chemical': 'Shelter in place, chemicals nearby',
   dropcoverhold: 'Drop, cover, hold on',
   evacuationprogress: 'Evacuation progress',
+  dropped: 'No longer applies',
   'tsunami-headsup': 'Tsunami heads-up',
   'winterstorm-warning': 'Winter storm warning',
   'spill-evacuate': 'Spill: evacuate',

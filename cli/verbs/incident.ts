@@ -34,8 +34,9 @@ function describe({ hazard, status, dispatches, instructions, similar }: Inciden
   const timeline = dispatches
     .toReversed()
     .map(({ sent, id, state, headline }) => [new Date(sent).toISOString(), id, state, oneLine(headline)])
+  const holds = instructions.some(({ state }) => state === 'in force' || state === 'stays')
   return [
-    `${status === 'Actual' ? 'LIVE' : status.toUpperCase()}: ${oneLine(hazard)}`,
+    `${status !== 'Actual' ? status.toUpperCase() : holds ? 'LIVE' : 'ENDED'}: ${oneLine(hazard)}`,
     ...instructions.flatMap(instructionText),
     '',
     ...table(timeline),

@@ -1,11 +1,17 @@
 import type { Command } from 'commander'
 import { RECEIPT_KINDS } from '../../core/wire/receipt.ts'
-import type { DispatchSummary, PlanListing, Progress } from '../../publisher/index.ts'
+import type { DispatchListing, PlanListing, Progress } from '../../publisher/index.ts'
 import { report, table, timeText } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 
 /** "Live" is kept for a real warning, as against an exercise. */
 const STATE_WORDS: Record<string, string> = { live: 'in force', final: 'takes one back' }
+
+function stateOf({ state, withdraws }: DispatchListing): string {
+  if (withdraws && (state === 'live' || state === 'expired'))
+    return withdraws === 'all-clear' ? 'all clear' : 'takes one back'
+  return STATE_WORDS[state] ?? state
+}
 
 export function define(command: Command): void {
   talksToPublisher(command)
@@ -17,22 +23,22 @@ export function define(command: Command): void {
 
 async function showAll(options: RemoteOptions): Promise<void> {
   const { plans } = await callRemote<{ plans: PlanListing[] }>(options, 'plans')
-  const { dispatches } = await callRemote<{ dispatches: DispatchSummary[] }>(options, 'dispatches')
+  const { dispatches } = await callRemote<{ dispatches: DispatchListing[] }>(options, 'dispatches')
   const row = (
     what: string,
     timeMs: number,
-    { id, status, event, headline }: PlanListing | DispatchSummary,
+    { id, status, event, headline }: PlanListing | DispatchListing,
   ) => [what, id, timeText(timeMs), status, event, headline]
   const rows = [
     ...plans.map((plan) => row(`plan, ${plan.state}`, plan.created, plan)),
-    ...dispatches.map((each) => row(`dispatch, ${STATE_WORDS[each.state] ?? each.state}`, each.sent, each)),
+    ...dispatches.map((each) => row(`dispatch, ${stateOf(each)}`, each.sent, each)),
   ]
   report(options, { plans, dispatches }, table(rows, 'Nothing is waiting or has been sent.'))
 }
 
 async function showOne(id: string, options: RemoteOptions): Promise<void> {
   const route = `dispatches/${encodeURIComponent(id)}`
-  const dispatch = await callRemote<DispatchSummary & { organizations: Progress[] }>(options, route)
+  const dispatch = await callRemote<DispatchListing & { organizations: Progress[] }>(options, route)
   const { organizations } = dispatch
   const counts = RECEIPT_KINDS.map((kind) => `${organizations.filter((each) => each[kind]).length} ${kind}`)
   const rows = organizations.map((each) => {

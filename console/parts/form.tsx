@@ -9,7 +9,7 @@ interface Work {
 }
 
 /** Runs one thing at a time, so that a double click acts once. */
-function useWork() {
+export function useWork() {
   const running = useRef(false)
   const [state, setState] = useState<Work>({ busy: false })
   const run = async (work: () => Promise<unknown>, done?: string) => {

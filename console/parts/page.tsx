@@ -1,7 +1,10 @@
 import { Component, type PropsWithChildren, type ReactNode, useEffect, useRef } from 'react'
 import type { Status } from '../../core/wire/notice.ts'
+import type { DispatchListing } from '../../publisher/api/index.ts'
 import type { Loading } from '../api.ts'
 import { figure } from '../words.ts'
+
+type Withdrawal = DispatchListing['withdraws']
 
 interface PageProps {
   title: string
@@ -10,13 +13,13 @@ interface PageProps {
   /** Puts the band of a live warning or an exercise above it. */
   status?: Status
   /** It is about the end of a warning. */
-  withdrawn?: boolean
+  withdraws?: Withdrawal
   /** Keeps it as narrow as a text is to read. */
   reading?: boolean
   children: ReactNode
 }
 
-export function Page({ title, lead, actions, status, withdrawn, reading, children }: PageProps) {
+export function Page({ title, lead, actions, status, withdraws, reading, children }: PageProps) {
   const heading = useRef<HTMLHeadingElement>(null)
   useEffect(() => heading.current?.focus({ preventScroll: true }), [])
   useEffect(() => {
@@ -24,7 +27,7 @@ export function Page({ title, lead, actions, status, withdrawn, reading, childre
   }, [title])
   const page = (
     <div className="page stack">
-      {status && <Band status={status} withdrawn={withdrawn} />}
+      {status && <Band status={status} withdraws={withdraws} />}
       <header className="row spread">
         <div className="grow">
           <h1 ref={heading} tabIndex={-1} dir="auto">
@@ -58,22 +61,43 @@ export function Card({
   )
 }
 
-export const modeOf = (status: Status) => (status === 'Actual' ? 'LIVE' : status.toUpperCase())
+const ENDINGS = {
+  'all-clear': 'ALL CLEAR',
+  cancel: 'CANCELLATION',
+  dropped: 'CANCELLATION',
+  'false-alarm': 'FALSE ALARM',
+}
+
+export function modeOf(status: Status, withdraws?: Withdrawal): string {
+  if (status !== 'Actual') return status.toUpperCase()
+  return withdraws ? ENDINGS[withdraws] : 'LIVE'
+}
+
 export const toneOf = (status: Status) => (status === 'Actual' ? 'live' : 'exercise')
 
-/** Live is solid and red, and anything else striped and blue, and both say so. */
-export function Band({ status, withdrawn }: { status: Status; withdrawn?: boolean }) {
-  const live = withdrawn ? 'This takes back a real warning.' : 'A real warning. People will act on it.'
+function colourOf({ status, withdraws }: ModeProps): string {
+  if (status !== 'Actual' || !withdraws) return toneOf(status)
+  return withdraws === 'all-clear' ? 'all-clear' : 'ending'
+}
+
+interface ModeProps {
+  status: Status
+  withdraws?: Withdrawal
+}
+
+/** Live is solid and red, its ending green or grey, and anything else striped and blue. Each says so. */
+export function Band({ status, withdraws }: ModeProps) {
+  const live = withdraws ? 'This ends a real warning.' : 'A real warning. People will act on it.'
   return (
-    <p className={`band ${toneOf(status)}`}>
-      <strong>{modeOf(status)}</strong>
+    <p className={`band ${colourOf({ status, withdraws })}`}>
+      <strong>{modeOf(status, withdraws)}</strong>
       {status === 'Actual' ? live : 'Not a real warning. Every message says so.'}
     </p>
   )
 }
 
-export function Mode({ status }: { status: Status }) {
-  return <span className={`badge ${toneOf(status)}`}>{modeOf(status)}</span>
+export function Mode({ status, withdraws }: ModeProps) {
+  return <span className={`badge ${colourOf({ status, withdraws })}`}>{modeOf(status, withdraws)}</span>
 }
 
 export function Health({ good, children }: { good: boolean; children: ReactNode }) {

@@ -4,13 +4,13 @@ import { Ask } from '../parts/dialog.tsx'
 import { Band, modeOf, toneOf } from '../parts/page.tsx'
 import { go, link } from '../place.ts'
 import { useOwnEvent } from './event.ts'
-import { audienceOf } from './message.tsx'
+import { addressOf, untranslated } from './message.tsx'
 
 export function Decision({ plan }: { plan: PlanView }) {
-  const { plan: id, digest, moves, messages, secondPerson, confirmedBy } = plan
+  const { plan: id, digest, moves, messages, secondPerson, confirmedBy, withdraws } = plan
   const { status } = plan.event
   const revisable = useOwnEvent(plan).data
-  const noun = status === 'Actual' ? 'LIVE warning' : modeOf(status)
+  const noun = status === 'Actual' && !withdraws ? 'LIVE warning' : modeOf(status, withdraws)
   const verb = moves.includes('approve')
     ? 'Approve and send'
     : moves.includes('confirm')
@@ -54,12 +54,13 @@ export function Decision({ plan }: { plan: PlanView }) {
             action={verb === 'Confirm' ? 'Yes, ask for approval' : 'Yes, send it now'}
             submit={send}
           >
-            <Band status={status} />
+            <Band status={status} withdraws={withdraws} />
             <ul className="list">
               {messages.map((message, at) => (
                 <li key={[message.template, at].join()}>
                   <strong dir="auto">{message.texts[0]?.headline}</strong>
-                  <small>To {audienceOf(message)}</small>
+                  <small>{addressOf(message)}</small>
+                  {message.stale?.[0] && <small>{untranslated(message.stale)}</small>}
                 </li>
               ))}
             </ul>

@@ -4,6 +4,7 @@ import type {
   Call,
   DeliveryReport,
   DispatchView,
+  IncidentView,
   PlanView,
   Released,
 } from '../../publisher/api/index.ts'
@@ -18,8 +19,9 @@ import { go, link } from '../place.ts'
 import { useDirectory } from '../session.ts'
 import { figure, named, when } from '../words.ts'
 import { Curve } from './curve.tsx'
+import { Incident, OfferToJoin } from './incident.tsx'
 import { Words } from './message.tsx'
-import { deliveredAt, groupsByStage, hasAnswered, stageOf, stateOf } from './progress.ts'
+import { deliveredAt, groupsByStage, hasAnswered, isInForce, stageOf, stateOf } from './progress.ts'
 
 type DispatchAndPlan = { dispatch: DispatchView; plan?: PlanView }
 type Reopened = Answer<'POST /dispatches/:id/update'>
@@ -30,21 +32,22 @@ const RETRACTIONS = [
     opener: 'All clear',
     title: 'Give the all-clear?',
     action: 'Send the all-clear',
-    effect: 'the danger has passed',
+    effect: 'Everyone who was ever warned of this incident is told at once that the danger has passed.',
   },
   {
     move: 'cancel',
     opener: 'Cancel warning',
     title: 'Cancel this warning?',
     action: 'Send the cancellation',
-    effect: 'it no longer applies',
+    effect: 'Everyone who is under a warning of this incident is told at once that it no longer applies.',
   },
   {
     move: 'false-alarm',
     opener: 'False alarm',
     title: 'Declare a false alarm?',
     action: 'Send the correction',
-    effect: 'it was sent in error',
+    effect:
+      'Everyone who was ever warned of this incident is told at once that the warning was sent in error.',
   },
 ] as const
 
@@ -64,24 +67,27 @@ export function Dispatch({ id }: { id: string }) {
 function Watch({ dispatch }: { dispatch: DispatchView }) {
   const { id, status, headline, sent, expires, releasedBy, replacedBy } = dispatch
   const plan = useLoad<PlanView>(path`plans/${dispatch.plan}?details=false`).data
+  const incident = useLoad<IncidentView>(path`dispatches/${id}/incident`, { everyMs: 3000 })
   const unstaffed = plan?.messages.reduce((sum, { nobodyToReach }) => sum + nobodyToReach.length, 0) ?? 0
   return (
     <Page
       title={headline}
       status={status}
-      withdrawn={plan?.withdraws !== undefined}
-      lead={`${stateOf(dispatch)}. Sent ${when(sent)} by ${releasedBy}${dispatch.state === 'live' ? `, until ${when(expires)}` : ''}.`}
+      withdraws={dispatch.withdraws}
+      lead={`${stateOf(dispatch)}. Sent ${when(sent)} by ${releasedBy}${isInForce(dispatch) ? `, until ${when(expires)}` : ''}.`}
     >
       {replacedBy && (
         <p className="note">
           This warning no longer stands. <a href={link('dispatches', replacedBy)}>See what replaced it</a>.
         </p>
       )}
-      {dispatch.state === 'live' && plan?.windShift && (
+      {isInForce(dispatch) && plan?.windShift && (
         <p className="note caution">
           {plan.windShift} To follow it, press Update and then “Change facts or area”.
         </p>
       )}
+      {isInForce(dispatch) &&
+        incident.data?.similar.map((other) => <OfferToJoin key={other.id} id={id} other={other} />)}
       <div className="row spread">
         <Moves dispatch={dispatch} />
         <a href={link('reports', id)}>After-action report</a>
@@ -92,6 +98,7 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
           {figure(unstaffed)} of them had nobody on duty to reach when this was sent.
         </p>
       )}
+      <Loaded from={incident}>{(whole) => <Incident id={id} incident={whole} />}</Loaded>
       <div className="split">
         <ProgressMap dispatch={dispatch} plan={plan} />
         <div className="stack">
@@ -113,7 +120,10 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
   )
 }
 
-function Moves({ dispatch: { id, state, status, moves, headline } }: { dispatch: DispatchView }) {
+function Moves({ dispatch }: { dispatch: DispatchView }) {
+  const { id, status, withdraws } = dispatch
+  // A warning that has ended can only turn out to have been false.
+  const moves = dispatch.moves.filter((move) => !withdraws || move === 'false-alarm')
   const update = async () => go('plans', (await call<Reopened>('POST', path`dispatches/${id}/update`)).plan)
   const retract = async (move: string, reason?: string) =>
     go(
@@ -122,7 +132,7 @@ function Moves({ dispatch: { id, state, status, moves, headline } }: { dispatch:
     )
   return (
     <div className="row">
-      {state === 'live' && <Act run={update}>Update</Act>}
+      {isInForce(dispatch) && <Act run={update}>Update</Act>}
       {RETRACTIONS.filter(({ move }) => moves.includes(move)).map(({ move, effect, ...words }) => (
         <Ask
           key={move}
@@ -130,10 +140,8 @@ function Moves({ dispatch: { id, state, status, moves, headline } }: { dispatch:
           tone={toneOf(status)}
           submit={({ optional }) => retract(move, optional('reason'))}
         >
-          <Band status={status} />
-          <p>
-            Everyone who got “{headline}” is told at once that {effect}.
-          </p>
+          <Band status={status} withdraws={move} />
+          <p>{effect}</p>
           <Text
             label="Reason (optional)"
             hint="It is added to the message as you write it, untranslated."

@@ -17,11 +17,12 @@ import { Table } from '../parts/table.tsx'
 import { link } from '../place.ts'
 import { useDirectory } from '../session.ts'
 import { figure, some, when } from '../words.ts'
-import { stateOf } from './progress.ts'
+import { isInForce, stateOf } from './progress.ts'
 
 const OFTEN = { everyMs: 2000 }
 const SELDOM = { everyMs: 5000 }
 const MAX_MAPPED = 20
+const MAX_ENDED = 5
 
 /** A released plan never changes, so each is read once for as long as it is on the map. */
 let mapped = new Map<string, PlanView>()
@@ -39,11 +40,16 @@ const liveFirst = <T extends { status: string }>(all: T[]) =>
 /** For where a badge already says it. */
 const unmarked = (headline: string) => headline.replace(/^(EXERCISE|TEST): /, '')
 
+/** An incident's dispatches that are in force, the latest first. */
+type Joined = [DispatchListing, ...DispatchListing[]]
+
 export function Home() {
   const dispatches = useList<DispatchListing>('dispatches', OFTEN)
   const plans = useList<PlanListing>('plans', OFTEN)
-  const inForce = liveFirst(dispatches.data?.filter(({ state }) => state === 'live') ?? [])
-  const live = inForce.filter(({ status }) => status === 'Actual').length
+  const inForce = liveFirst(dispatches.data?.filter(isInForce) ?? [])
+  const incidents = [...Map.groupBy(inForce, ({ id, joinedTo }) => joinedTo ?? id).values()] as Joined[]
+  const ended = dispatches.data?.filter(({ state, withdraws }) => state === 'live' && withdraws) ?? []
+  const live = incidents.filter(([{ status }]) => status === 'Actual').length
   const waiting = liveFirst(plans.data ?? [])
   const lead = [
     live > 0 ? `${some(live, 'LIVE warning')} in force.` : 'No live warning is in force.',
@@ -82,14 +88,13 @@ export function Home() {
                   <Empty>All quiet. No warning is in force.</Empty>
                 ) : (
                   <ul className="list">
-                    {inForce.map(({ id, status, headline, sent, expires }) => (
-                      <li key={id}>
-                        <Mode status={status} />{' '}
-                        <a href={link('dispatches', id)} dir="auto">
-                          {unmarked(headline)}
-                        </a>
+                    {incidents.map(([latest, ...others]) => (
+                      <li key={latest.id}>
+                        <Headline {...latest} />
                         <small>
-                          Sent {when(sent)}, until {when(expires)}
+                          {latest.msgType === 'Update' ? 'Updated' : 'Sent'} {when(latest.sent)}, until{' '}
+                          {when(Math.max(latest.expires, ...others.map(({ expires }) => expires)))}
+                          {others.length > 0 && ` · Joined with ${some(others.length, 'other warning')}`}
                         </small>
                       </li>
                     ))}
@@ -98,10 +103,33 @@ export function Home() {
               }
             </Loaded>
           </Card>
+          {ended.length > 0 && (
+            <Card title="Ended">
+              <ul className="list">
+                {ended.slice(0, MAX_ENDED).map((each) => (
+                  <li key={each.id}>
+                    <Headline {...each} />
+                    <small>Sent {when(each.sent)}</small>
+                  </li>
+                ))}
+              </ul>
+            </Card>
+          )}
           <ReadinessCard />
         </div>
       </div>
     </Page>
+  )
+}
+
+function Headline({ id, status, withdraws, headline }: DispatchListing) {
+  return (
+    <>
+      <Mode status={status} withdraws={withdraws} />{' '}
+      <a href={link('dispatches', id)} dir="auto">
+        {unmarked(headline)}
+      </a>
+    </>
   )
 }
 
@@ -121,7 +149,7 @@ function Situation({ dispatches }: { dispatches: DispatchListing[] }) {
         .filter(({ event }) => (event.status === 'Actual') === live)
         .flatMap((plan) => plan.messages)
       const ids = messages
-        .filter(({ template }) => template !== 'dropped')
+        .filter(({ template, withdraws }) => !withdraws && template !== 'dropped')
         .flatMap((each) => each.organizations)
       return [...new Set(ids)].flatMap((id) => directory.get(id) ?? [])
     }
@@ -212,14 +240,7 @@ export function Dispatches() {
           search={({ headline }) => headline}
           empty="Nothing has been sent yet."
           columns={{
-            Warning: ({ id, status, headline }) => (
-              <>
-                <Mode status={status} />{' '}
-                <a href={link('dispatches', id)} dir="auto">
-                  {unmarked(headline)}
-                </a>
-              </>
-            ),
+            Warning: (each) => <Headline {...each} />,
             State: stateOf,
             Sent: ({ sent }) => when(sent),
             By: ({ releasedBy }) => releasedBy,

@@ -20,7 +20,17 @@ export function Words({ words, note }: { words: Wording; note?: string }) {
   )
 }
 
-export function audienceOf({ organizations, people, broadcast, public: open }: MessageReport): string {
+export function untranslated(languages: string[]): string {
+  const names = new Intl.ListFormat('en').format(languages.map(languageName))
+  return `Readers of ${names} get the edited words untranslated, since their own were left behind.`
+}
+
+export function audienceOf({
+  organizations,
+  people,
+  broadcast,
+  public: open,
+}: Pick<MessageReport, 'organizations' | 'people' | 'broadcast' | 'public'>): string {
   const parts = [
     organizations.length > 0 && some(organizations.length, 'organization'),
     people.length > 0 && some(people.length, 'person', 'people'),
@@ -29,14 +39,24 @@ export function audienceOf({ organizations, people, broadcast, public: open }: M
   return parts.filter(Boolean).join(', ') || 'nobody'
 }
 
+/** Those who stay under their earlier words are in a plan, and are sent nothing new. */
+export function addressOf(message: MessageReport): string {
+  const stays = message.group !== undefined && !message.withdraws
+  return `${stays ? 'Stays in force, with no new sound, for' : 'To'} ${audienceOf(message)}`
+}
+
+function titleOf({ template, group }: Pick<MessageReport, 'template' | 'group'>): string {
+  return named(template) + (group ? ' (dropped out)' : '')
+}
+
 /** Each message's organizations under its own mark, the gravest on top. */
 export function GroupMap({ messages, map }: { messages: MessageReport[]; map: HazardMap }) {
   const directory = useDirectory()
   const groups = useMemo(
     () =>
       messages
-        .map(({ template, organizations }, at) => ({
-          label: `${at + 1}. ${named(template)}`,
+        .map(({ organizations, ...message }, at) => ({
+          label: `${at + 1}. ${titleOf(message)}`,
           mark: markOf(at),
           spots: organizations.map((id) => directory.get(id) ?? { name: id }),
         }))
@@ -57,16 +77,16 @@ interface MessageProps {
 }
 
 export function MessageCard({ message, at, renderings = [], actions, children }: MessageProps) {
-  const { template, severity, urgency, texts, rule, sample } = message
+  const { severity, urgency, texts, rule, sample, stale = [] } = message
   return (
     <section className="card stack">
       <header className="row spread">
         <div className="grow">
           <h2>
-            <MarkIcon mark={markOf(at)} /> {at + 1}. {named(template)}
+            <MarkIcon mark={markOf(at)} /> {at + 1}. {titleOf(message)}
             {message.organizations.length === 0 && message.public && ', for the public'}
           </h2>
-          <p>To {audienceOf(message)}</p>
+          <p>{addressOf(message)}</p>
           <small>
             {severity} · {urgency}
             {rule && ` · Chosen by the policy ${rule}`}
@@ -74,8 +94,13 @@ export function MessageCard({ message, at, renderings = [], actions, children }:
         </div>
         {actions}
       </header>
+      {stale.length > 0 && <p className="note caution">{untranslated(stale)}</p>}
       {texts.map((words) => (
-        <Words key={words.language} words={words} />
+        <Words
+          key={words.language}
+          words={words}
+          note={stale.includes(words.language) ? 'Not translated' : undefined}
+        />
       ))}
       <div>
         {renderings.length > 0 && (

@@ -1,20 +1,17 @@
 import { useState } from 'react'
-import type {
-  DispatchListing,
-  MessageReport,
-  PlanView,
-  Rendering,
-  Wording,
-} from '../../publisher/api/index.ts'
-import { call, path, useList, useLoad } from '../api.ts'
+import type { DispatchListing, PlanView, Rendering } from '../../publisher/api/index.ts'
+import { path, useList, useLoad } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
-import { Button, Check, Field, Text, type Values } from '../parts/form.tsx'
+import { Button } from '../parts/form.tsx'
 import { Card, Health, Loaded, Page } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'
 import { link } from '../place.ts'
 import { useDirectory } from '../session.ts'
-import { figure, languageName, named, some } from '../words.ts'
+import { figure, named, some } from '../words.ts'
+import { Changes } from './changes.tsx'
 import { Decision } from './decision.tsx'
+import { DropOuts } from './drop-outs.tsx'
+import { change, Edit, isEditable, type OneMessage } from './edit.tsx'
 import { GroupMap, MessageCard } from './message.tsx'
 import { OrganizationSearch } from './organization-search.tsx'
 import { Why } from './why.tsx'
@@ -45,7 +42,7 @@ function Preview({ plan }: { plan: PlanView }) {
     <Page
       title={closed ? about : `Check and send: ${about}`}
       status={event.status}
-      withdrawn={plan.withdraws !== undefined}
+      withdraws={plan.withdraws}
       lead={`${closed ? '' : 'Nothing has been sent yet. '}From ${plan.author}.${wind}`}
     >
       {closed && <Closed plan={plan} words={closed} />}
@@ -62,6 +59,8 @@ function Preview({ plan }: { plan: PlanView }) {
           ))}
         </div>
       )}
+      <DropOuts plan={plan} />
+      <Changes messages={messages} />
       <div className="split">
         <div className="stack">
           {messages.map((message, at) => (
@@ -103,92 +102,6 @@ function Closed({ plan, words }: { plan: PlanView; words: string }) {
   )
 }
 
-const isEditable = ({ moves, withdraws }: PlanView, { template }: MessageReport) =>
-  moves.includes('edit') && !withdraws && template !== 'dropped'
-
-function change({ plan, digest }: PlanView, messages: number[], how: object): Promise<unknown> {
-  return call('PATCH', path`plans/${plan}`, {
-    digest,
-    changes: messages.map((message) => ({ message, ...how })),
-  })
-}
-
-interface OneMessage {
-  plan: PlanView
-  message: MessageReport
-  at: number
-}
-
-function fieldFor(words: Wording, part: keyof Wording) {
-  return { name: `${part} ${words.language}`, defaultValue: words[part], lang: words.language }
-}
-
-function Edit({ plan, message: { texts }, at }: OneMessage) {
-  const twins = plan.messages.flatMap((other, index) =>
-    index !== at && JSON.stringify(other.texts) === JSON.stringify(texts) ? [index] : [],
-  )
-  const save = ({ text, data }: Values) => {
-    const kept = texts.filter(({ language }) => !data.has(`drop ${language}`))
-    const part = (name: string, language: string) => text(`${name} ${language}`)
-    return change(plan, [at, ...(data.has('twins') ? twins : [])], {
-      texts: kept.map(({ language }) => ({
-        language,
-        headline: part('headline', language),
-        instruction: part('instruction', language),
-        description: part('description', language),
-      })),
-    })
-  }
-  return (
-    <div className="row">
-      <Ask
-        opener="Edit words"
-        label={`Edit words of message ${at + 1}`}
-        title="Edit the words"
-        action="Save the words"
-        submit={save}
-      >
-        {texts.length > 1 && (
-          <p className="note">
-            Nothing is translated for you. Change every language, or leave out those that you cannot.
-          </p>
-        )}
-        {texts.map((words) => (
-          <fieldset key={words.language} className="stack tight">
-            <legend>{languageName(words.language)}</legend>
-            <Field label="Headline" {...fieldFor(words, 'headline')} dir="auto" required />
-            <Text label="What to do" {...fieldFor(words, 'instruction')} required />
-            <Text label="Background" {...fieldFor(words, 'description')} rows={2} />
-            {texts.length > 1 && (
-              <Check label={`Leave out ${languageName(words.language)}`} name={`drop ${words.language}`} />
-            )}
-          </fieldset>
-        ))}
-        {twins.length > 0 && (
-          <Check
-            label={`Change the same words in message ${twins.map((index) => index + 1).join(' and ')} too`}
-            name="twins"
-            defaultChecked
-          />
-        )}
-      </Ask>
-      {plan.messages.length > 1 && (
-        <Ask
-          opener="Remove"
-          openerTone="quiet"
-          label={`Remove message ${at + 1}`}
-          title="Remove this message?"
-          action="Remove"
-          tone="danger"
-          submit={() => change(plan, [at], { remove: true })}
-        >
-          <p>Its recipients will get no warning of this event.</p>
-        </Ask>
-      )}
-    </div>
-  )
-}
-
 function Recipients({ plan, message, at, onAsk }: OneMessage & { onAsk(id: string): void }) {
   const directory = useDirectory()
   const unstaffed = new Set(message.nobodyToReach)
@@ -223,7 +136,10 @@ function Recipients({ plan, message, at, onAsk }: OneMessage & { onAsk(id: strin
                   action="Leave out"
                   submit={() => change(plan, [at], { without: [id] })}
                 >
-                  <p>It will get no warning of this event.</p>
+                  <p>
+                    It will get no warning of this event.
+                    {plan.updates.length > 0 && ' If it had the earlier one, it drops out.'}
+                  </p>
                 </Ask>
               )}
             </>

@@ -1,4 +1,4 @@
-import type { DispatchView, Progress, State } from '../../publisher/api/index.ts'
+import type { DispatchListing, DispatchView, Progress, State } from '../../publisher/api/index.ts'
 import type { Group } from '../map/marks.ts'
 import type { Directory } from '../session.ts'
 
@@ -12,7 +12,14 @@ const STATES: Partial<Record<State, string>> = {
   final: 'Takes a warning back',
 }
 
-export const stateOf = ({ state }: { state: State }) => STATES[state] ?? state
+/** An ending is `live` for as long as it is news, and then `expired`. Neither says anything of the danger. */
+export function stateOf({ state, withdraws }: DispatchListing): string {
+  if (withdraws && (state === 'live' || state === 'expired'))
+    return withdraws === 'all-clear' ? 'Gives the all-clear' : 'Takes a warning back'
+  return STATES[state] ?? state
+}
+
+export const isInForce = ({ state, withdraws }: DispatchListing) => state === 'live' && !withdraws
 
 /** An answer proves delivery, even where the receipt for that was lost. */
 export function deliveredAt({ delivered, seen, acknowledged }: Progress): number | undefined {

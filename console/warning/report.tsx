@@ -53,7 +53,7 @@ function Sheet({ dispatch }: { dispatch: DispatchView }) {
       reading
       title="After-action report"
       status={dispatch.status}
-      withdrawn={plan?.withdraws !== undefined}
+      withdraws={dispatch.withdraws}
       lead={`As of ${when(Date.now())}.`}
       actions={actions}
     >

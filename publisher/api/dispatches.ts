@@ -4,7 +4,13 @@ import { count, criticality, flag, instant, status, text, texts } from '../model
 import { WITHDRAWALS, wording } from '../model/plan.ts'
 import { move, state } from './plans.ts'
 
-export const dispatchListing = dispatchSummary.extend({ state })
+export const dispatchListing = dispatchSummary.extend({
+  state,
+  /** Set where it only ends warnings. An all-clear is `live` while it is news, and is no warning in force. */
+  withdraws: z.enum(WITHDRAWALS).optional(),
+  /** In a list: a later dispatch of its incident that is in force beside it. */
+  joinedTo: text.optional(),
+})
 
 const first = instant.optional()
 /** One recipient, and when each kind of receipt first reached the publisher. */

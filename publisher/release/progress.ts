@@ -11,6 +11,7 @@ import type { Database } from '../store/index.ts'
 import { findDispatch, listDispatches, type StoredDispatch } from './dispatches.ts'
 import { unchangedIn } from './incident/difference.ts'
 import { originsOf } from './incident/history.ts'
+import { withIncidents, withWithdrawal } from './listings.ts'
 import { type Actor, dispatchSubject, openMoves } from './moves.ts'
 import { loadOutline } from './plans.ts'
 import { isSelfTest } from './self-test.ts'
@@ -28,7 +29,8 @@ export async function recentDispatches(database: Database): Promise<DispatchList
     listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE_NOTICES }),
   ])
   const unique = new Map(lists.flat().map((each) => [each.id, listingOf(each)]))
-  return [...unique.values()].filter((each) => !isSelfTest(each)).sort((a, b) => b.sent - a.sent)
+  const listings = [...unique.values()].filter((each) => !isSelfTest(each)).sort((a, b) => b.sent - a.sent)
+  return withIncidents(database, await Promise.all(listings.map((each) => withWithdrawal(database, each))))
 }
 
 export async function dispatchProgress(database: Database, id: string, actor: Actor): Promise<DispatchView> {
@@ -50,7 +52,12 @@ export async function dispatchProgress(database: Database, id: string, actor: Ac
   const own = database.selectFrom('dispatches').select('pruned').where('id', '=', id)
   const { pruned } = await own.executeTakeFirstOrThrow()
   const moves = openMoves(actor, dispatchSubject(dispatch))
-  return { ...listingOf(dispatch), organizations, ...(pruned && { pruned }), moves }
+  return {
+    ...(await withWithdrawal(database, listingOf(dispatch))),
+    organizations,
+    ...(pruned && { pruned }),
+    moves,
+  }
 }
 
 /** Whom to phone at each organization of a dispatch. */

@@ -95,5 +95,6 @@ export async function expectAccessible(page) {
   expect
     .soft(await page.evaluate('document.documentElement.scrollWidth'), page.url())
     .toBeLessThanOrEqual(360)
+  await keepPicture(page, `console-${process.pid}-${pictures - 1}-360`)
   await page.setViewportSize(size)
 }
