@@ -101,8 +101,11 @@ test('a warning is drawn by dunst, opens one window and sounds, and its update a
   expect(desktop.dunstctl('count', 'displayed').trim()).toBe('1')
 
   await callPage(client, 'window/behind', 'POST')
-  await release(eoc, capAlert('another', [['es', 'Otra crecida', 'Suba.']]).xml)
+  const another = await release(eoc, capAlert('another', [['es', 'Otra crecida', 'Suba.']]).xml)
   await expect.poll(() => calls('xdg-open')).toHaveLength(2)
+  const over = await eoc.call(`POST dispatches/${another}/all-clear`, {})
+  await running.event('alert', { dispatch: over.dispatch, ending: 'all-clear' })
+  await expect.poll(() => desktop.shown().at(-1)).toMatch(/FIN DEL PELIGRO: Otra crecida.* NORMAL$/)
   await window.body.cancel()
 
   expect((await tocsin(['client', 'open', '--data', folder], { env })).stdout).toContain('#ticket=')

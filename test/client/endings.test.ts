@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events'
 import { readdirSync, readFileSync } from 'node:fs'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { orderOf } from '../../client/browser/screen/order.ts'
 import { endingOf } from '../../client/endings.ts'
 import { alertNews, changeNews } from '../../client/news.ts'
 import { soundWarnings } from '../../client/sounds.ts'
@@ -46,6 +47,19 @@ test('an ending is told calmly, names a real warning that still holds, and lapse
   for (const state of ['expired', 'cancelled'])
     expect(changeNews({ ...ALL_CLEAR, state }, 'live', [], ['en'])).toBeUndefined()
   expect(changeNews(warning('Gas', { state: 'expired' }), 'live', [], ['en']).title).toBe('EXPIRED: Gas')
+})
+
+test('a false alarm comes first, even after its warning has expired, but not before a later warning', () => {
+  const ended = warning('Missile', {
+    state: 'cancelled',
+    sent: 0,
+    expires: 1000,
+    cancelled: 5000,
+    earlier: [],
+  })
+  const topWith = (...others) => orderOf({ warnings: [...others, ended], nowMs: 9000 }).top
+  const fire = (sent) => warning('Fire', { sent, earlier: [] })
+  expect([topWith(), topWith(fire(2000)), topWith(fire(6000))]).toEqual([[ended], [ended], []])
 })
 
 test('an ending sounds once, never over an alarm, and as good news only when nothing else holds', () => {

@@ -2,6 +2,8 @@ import { dangersAmong, hasLapsed } from '../../endings.ts'
 import type { PageView, WarningView } from '../../page/view.ts'
 
 const MAX_WITHDRAWN = 3
+/** A false alarm may be declared after its warning has expired, and is still news. A guess. */
+const MIN_SHOWN_MS = 3_600_000
 
 /** A page's warnings, from its top to its foot. */
 export interface Order {
@@ -25,7 +27,10 @@ export function orderOf({ warnings, nowMs }: PageView): Order {
   const ended = warnings.filter(({ id, state }) => state !== 'live' && !folded.has(id))
   const recent = ended
     .filter(({ id, state }) => !outdated.has(id) && ['cancelled', 'distrusted'].includes(state))
-    .filter((warning) => warning.expires > nowMs && !hasLapsed(warning))
+    .filter(
+      (warning) =>
+        Math.max(warning.expires, (warning.cancelled ?? 0) + MIN_SHOWN_MS) > nowMs && !hasLapsed(warning),
+    )
     .sort((a, b) => Number(isReal(b)) - Number(isReal(a)) || endedMs(b) - endedMs(a))
     .slice(0, MAX_WITHDRAWN)
   const isLatest = (warning: WarningView): boolean =>

@@ -32,7 +32,7 @@ test('a plan sees the exact words, the short form of a long text, and a kind wit
   expect(preview('sms', { instruction: 'Go up.', short: 'Up!' })).toMatchObject({
     state: 'ready',
     address: '+19095550100',
-    text: 'Flood\nGo up.\nReply OK to acknowledge.',
+    text: 'Flood.\nGo up.\nReply OK to acknowledge.',
     segments: 1,
   })
   const instruction = 'a'.repeat(600)
@@ -41,7 +41,7 @@ test('a plan sees the exact words, the short form of a long text, and a kind wit
     notes: [expect.stringContaining('short form')],
   })
   expect(preview('sms', { instruction }, 'Cancel')).toMatchObject({
-    text: `Flood\n${instruction}`,
+    text: `Flood.\n${instruction}`,
     segments: 4,
   })
   expect(preview('sms', { instruction: instruction.repeat(20) }).state).toBe('refused')

@@ -86,7 +86,7 @@ test("a call speaks the person's language, and only the key 1 acknowledges", asy
   expect(verbs.map(({ name }) => name)).toEqual(['Say', 'Gather', 'Say', 'Gather', 'Say', 'Gather'])
   const [say, gather] = verbs
   expect([say.text, say.attributes.language, gather.text]).toEqual([
-    `${AWKWARD}\nSalga ya.`,
+    `${AWKWARD}.\nSalga ya.`,
     'es-US',
     'Pulse 1 para confirmar.',
   ])
