@@ -1,5 +1,6 @@
 import { byGravity, type Info } from '../../../core/cap/alert.ts'
 import { inLanguageOf } from '../../../core/text/language.ts'
+import { withoutMarkup } from '../../../core/text/markup.ts'
 import type { Origin } from '../../../core/text/origin.ts'
 import { oneLine } from '../../../core/text/plain.ts'
 import type { Status } from '../../../core/wire/notice.ts'
@@ -93,16 +94,17 @@ function filled(facts: Impact['facts']): object {
 /** Passes an alert on in its own words. Where several `info` blocks cover a place, it gets them all. */
 export function relayWordings(infos: Info[]): Wording[] {
   return Array.from(Map.groupBy(infos.toSorted(byGravity), languageOf), ([language, same]) => {
+    const plain = (text?: string): string | undefined => text && withoutMarkup(text)
     const join = (separator: string, pick: (info: Info) => string | undefined): string =>
       [...new Set(same.flatMap((info) => pick(info) || []))].join(separator)
     const parameter = (name: string): string | undefined =>
-      same[0]?.parameter.find(({ valueName }) => valueName === name)?.value
+      plain(same[0]?.parameter.find(({ valueName }) => valueName === name)?.value)
     return {
       language,
-      headline: oneLine(join(' / ', (info) => info.headline || info.event)),
+      headline: oneLine(join(' / ', (info) => plain(info.headline) || plain(info.event))),
       // The notice must be enough to act on, and many issuers put all their words in the description.
-      instruction: join('\n\n', (info) => info.instruction || info.description),
-      description: join('\n\n', (info) => info.description),
+      instruction: join('\n\n', (info) => plain(info.instruction) || plain(info.description)),
+      description: join('\n\n', (info) => plain(info.description)),
       cellShort: parameter('CMAMtext'),
       cellLong: parameter('CMAMlongtext'),
     }
