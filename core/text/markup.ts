@@ -1,12 +1,11 @@
-import { Parser } from 'htmlparser2'
+import { DomUtils, Parser, parseDocument } from 'htmlparser2'
 
 const PARAGRAPHS = 'p h1 h2 h3 h4 h5 h6 ul ol dl table blockquote pre hr'.split(' ')
-const LINES = 'div li dt dd tr caption section article header footer center address'.split(' ')
+const LINES = 'div li dt dd tr caption section article header footer center address title'.split(' ')
 const CELLS = ['td', 'th']
-const HIDDEN = ['script', 'style', 'head', 'title']
 const INLINE =
-  'a abbr b big body br code col colgroup em font html i img link mark meta nobr o:p s small span strike strong sub sup tbody tfoot thead tt u wbr'
-const NAMES = [...PARAGRAPHS, ...LINES, ...CELLS, ...HIDDEN, ...INLINE.split(' ')].join('|')
+  'a abbr b big body br code col colgroup em font head html i img link mark meta nobr o:p s script small span strike strong style sub sup tbody tfoot thead tt u wbr'
+const NAMES = [...PARAGRAPHS, ...LINES, ...CELLS, ...INLINE.split(' ')].join('|')
 const ATTRIBUTE = String.raw`\s+(?:[\w:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s"'<>]+)|nowrap|noshade)`
 
 /**
@@ -18,6 +17,9 @@ const MARKUP = new RegExp(
   'i',
 )
 
+/** Never shown, if it is closed. One that is left open would take the rest of the warning with it. */
+const CODE = /<(script|style)(?:\s[^<>]*)?>[^<]*<\/\1\s*>/gi
+
 /** Words that hold HTML, as plain text with its line breaks. Any other text stays exactly as it is. */
 export function withoutMarkup(text: string): string {
   // Some senders escape their markup twice.
@@ -25,11 +27,9 @@ export function withoutMarkup(text: string): string {
 }
 
 function readOnce(text: string): string {
-  const pieces = text.split(MARKUP)
-  if (pieces.length === 1) return text
-  const escaped = (words: string): string => words.replaceAll('&', '&amp;').replaceAll('<', '&lt;')
+  if (!MARKUP.test(text)) return text
+  const pieces = text.replace(CODE, '').split(MARKUP)
   const lines = new Lines()
-  let hidden = 0
   let link = { href: '', words: '' }
   const boundary = (name: string): void => {
     if (PARAGRAPHS.includes(name)) lines.breakAtLeast(2)
@@ -38,7 +38,6 @@ function readOnce(text: string): string {
   const parser = new Parser({
     onopentag(name, { href = '', alt }) {
       boundary(name)
-      if (HIDDEN.includes(name)) hidden++
       if (name === 'a') link = { href, words: '' }
       if (name === 'br') lines.break()
       if (name === 'li') lines.add('- ')
@@ -46,19 +45,29 @@ function readOnce(text: string): string {
     },
     ontext(words) {
       link.words += link.href && words
-      if (hidden === 0) lines.add(words)
+      lines.add(words)
     },
     onclosetag(name) {
       boundary(name)
-      if (HIDDEN.includes(name)) hidden--
       if (CELLS.includes(name)) lines.add(' ')
       // "See here" is of no use without the address.
       const address = /^https?:\/\/(.+?)\/?$/i.exec(name === 'a' ? link.href : '')?.[1]
       if (address && !link.words.includes(address)) lines.add(` (${link.href})`)
     },
   })
-  parser.end(pieces.map((piece, at) => (at % 2 === 1 ? piece : escaped(piece))).join(''))
+  parser.end(pieces.map((piece, at) => (at % 2 === 1 ? harmless(piece) : escaped(piece))).join(''))
   return lines.text()
+}
+
+function escaped(words: string): string {
+  return words.replaceAll('&', '&amp;').replaceAll('<', '&lt;')
+}
+
+/** A parser reads no markup within these tags, and finds the entity "&not" in "&notnow;". */
+function harmless(markup: string): string {
+  if (markup.startsWith('&'))
+    return /.;$/.test(DomUtils.textContent(parseDocument(markup))) ? escaped(markup) : markup
+  return markup.replace(/^(<\/?)(script|style)/i, '$1span').replace(/^(<\/?)title/i, '$1div')
 }
 
 /** Keeps the text's own line breaks, except beside a break that markup makes. */
@@ -71,10 +80,9 @@ class Lines {
     if (this.#breaks > 0) {
       if (words.trim() === '') return
       this.#done.push(this.#words.trim(), '\n'.repeat(Math.min(this.#breaks, 2)))
-      this.#words = ''
+      this.#words = words.trimStart()
       this.#breaks = 0
-    }
-    this.#words += words
+    } else this.#words += words
   }
 
   break(): void {
