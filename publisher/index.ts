@@ -24,7 +24,9 @@ export const { handOverSession } = lazy(() => import('./http/browser.ts'))
 export const { backUp } = lazy(() => import('./admin/backup.ts'))
 export const { changeCatalog } = lazy(() => import('./admin/catalog-changes.ts'))
 export const { examine } = lazy(() => import('./admin/doctor.ts'))
-export const { addPublisherFolder, checkUnused, createInstallation } = lazy(() => import('./admin/init.ts'))
+export const { addPublisherFolder, checkUnused, createInstallation, machineTimeZone } = lazy(
+  () => import('./admin/init.ts'),
+)
 export const { jsonLog, textLog } = lazy(() => import('./admin/log.ts'))
 export const { moveStore } = lazy(() => import('./admin/move.ts'))
 export const { restore } = lazy(() => import('./admin/restore.ts'))

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { toHex } from '../../core/bytes.ts'
-import { checkUnused, createInstallation } from '../../publisher/index.ts'
+import { checkUnused, createInstallation, machineTimeZone } from '../../publisher/index.ts'
 import { examples, type LocalOptions, local } from '../options.ts'
 import { report } from '../output.ts'
 import { readPassword } from '../password.ts'
@@ -15,9 +15,11 @@ export function define(command: Command): void {
       const root = toHex(
         await createInstallation(data, name, await readPassword('admin', 'new'), options.database),
       )
-      report(options, { data, name, root }, [
+      const timeZone = await machineTimeZone()
+      report(options, { data, name, root, timeZone }, [
         `Founded "${name}" in ${data}, with the user "admin".`,
         `Root fingerprint: ${root}`,
+        `Messages give times in ${timeZone}, this machine's zone. "tocsin settings --time-zone" changes that.`,
         'Next: "tocsin import places", "tocsin user add" and "tocsin publisher".',
       ])
     })

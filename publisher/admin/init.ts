@@ -5,6 +5,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { addUser } from '../accounts/users.ts'
 import { saveStarterCatalog } from '../catalog/starter.ts'
+import { timeZone } from '../model/fields.ts'
 import type { Database, RootKey } from '../store/index.ts'
 import {
   changeConfig,
@@ -37,6 +38,7 @@ export async function createInstallation(
       await addUser(database, { name: 'admin', role: 'admin', password, organizations: [] })
       await saveStarterCatalog(database)
       await writeSetting(database, 'network', toHex(root))
+      await writeSetting(database, 'release', JSON.stringify({ timeZone: machineTimeZone() }))
     }
     if (!isPostgresUrl(store)) return withDatabase(store, fill).then(() => root)
     // A database cannot be removed after a failure as a file can, so it is filled in one transaction.
@@ -46,6 +48,11 @@ export async function createInstallation(
     })
     return root
   })
+}
+
+/** UTC where the machine's zone has no name, as with `TZ=XYZ5`. */
+export function machineTimeZone(): string {
+  return timeZone.safeParse(new Intl.DateTimeFormat().resolvedOptions().timeZone).data ?? 'UTC'
 }
 
 /** Has `fill` put keys in an unused folder and rows in an empty store, and clears up if it fails. */
