@@ -41,6 +41,7 @@ export function define(command: Command): void {
   ]).option('--chemical <column>', 'the column of chemicals')
   importer(command, 'areas', 'Add administrative areas from GeoJSON, for alerts that give only geocodes.', [
     'regions.geojson --scheme EMMA_ID --id code --level region',
+    'zones.geojson --scheme UGC --where STATE=CA',
   ])
     .requiredOption('--scheme <name>', 'the valueName that alerts give these codes')
     .option('--name <column>', 'the property of names')

@@ -5,6 +5,7 @@ import { coverageOf, outlineOf, type Shape } from '../../../core/geo/shape.ts'
 import type { AdminArea } from '../../api/index.ts'
 import type { AreaRecord, AreaRecords } from './record.ts'
 import { unitedStates, usCodesOf } from './united-states.ts'
+import { countiesUnder, stateOfZone } from './zones.ts'
 
 const MAX_DEPTH = 16
 
@@ -29,6 +30,7 @@ export class Areas {
   readonly #imported: Map<string, AreaRecord>
   readonly #tables: Map<string, AreaRecords['codes']>
   readonly #tests = new Map<string, ((point: Position) => boolean)[]>()
+  readonly #counties = new Map<string, string[]>()
   #all: AreaRecord[] | undefined
 
   constructor({ areas, codes }: AreaRecords = { areas: [], codes: [] }) {
@@ -47,13 +49,15 @@ export class Areas {
     return found.length === codes.length ? found : []
   }
 
-  /** The area itself and then its ancestors. Empty for an unknown code. */
+  /** The area itself and then its ancestors, which for a zone include each county that it lies in. Empty for an unknown code. */
   lineage(code: string): AdminArea[] {
     const line = new Set<AdminArea>()
     let level = this.find(code)
     for (let depth = 0; level.length > 0 && depth < MAX_DEPTH; depth++) {
       for (const area of level) line.add(area)
-      level = level.flatMap(({ parent }) => (parent && this.#record(parent)) || [])
+      level = level
+        .flatMap(({ code, parent }) => [...this.#countiesOf(code), ...(parent ? [parent] : [])])
+        .flatMap((each) => this.#record(each) ?? [])
     }
     return [...line].map(({ code, name, level, parent }) => ({ code, name, level, parent }))
   }
@@ -87,6 +91,20 @@ export class Areas {
       const [west, south, east, north] = boxOf(outlineOf(shape))
       return sum + (east - west) * (north - south)
     }, 0)
+  }
+
+  /** Whoever follows a county must hear of a zone in it. An imported table of codes knows best. */
+  #countiesOf(code: string): string[] {
+    const [zone, state] = [this.#imported.get(code), stateOfZone(code)]
+    if (!zone || !state) return []
+    const known = this.#counties.get(code) ?? this.#tables.get(code)?.map(({ area }) => area)
+    if (known) return known
+    const counties = this.all().filter((area) => area.parent === state && area.code.startsWith('FIPS:'))
+    const found = countiesUnder(zone, (position) =>
+      counties.filter((county) => this.contains(county, position)).map((county) => county.code),
+    )
+    this.#counties.set(code, found)
+    return found
   }
 
   #record(code: string): AreaRecord | undefined {

@@ -1,30 +1,47 @@
+import { z } from 'zod'
 import { positionFault } from '../../../core/geo/position.ts'
 import { ringWithHoles } from '../../../core/geo/shape.ts'
 import { Refusal } from '../../../core/refusal.ts'
 import { decodeText } from '../../../core/text/decode.ts'
 import { quoted } from '../../../core/text/plain.ts'
 import type { InputFile } from '../../model/event.ts'
-import { codeOf, parseGeocode } from '../areas/areas.ts'
+import { codeOf, parseGeocode, schemeOf } from '../areas/areas.ts'
 import type { AreaRecord, AreaRecords } from '../areas/record.ts'
+import { stateOfZone, ugcOf } from '../areas/zones.ts'
 import type { ImportOptions, Leftovers } from './columns.ts'
-import { type Cells, chooseColumn, optionalColumn, type Row, type Table, takeRows } from './columns.ts'
+import {
+  type Cells,
+  chooseColumn,
+  findColumn,
+  optionalColumn,
+  type Row,
+  type Table,
+  takeRows,
+} from './columns.ts'
 import { polygons } from './json-table.ts'
 import { parseRows } from './table.ts'
 
 const MAX_POINTS = 2_000_000
 const MAX_HOLES = 1000
 
+/** The National Weather Service gives a zone of several parts so. */
+const collection = z.object({ type: z.literal('GeometryCollection'), geometries: z.array(z.unknown()) })
+
 /** Features with one code are parts of one area. */
 export function readAreas(table: Table, named: ImportOptions): Leftovers & { areas: AreaRecord[] } {
   const scheme = requireScheme(table, named)
-  const idAt = chooseColumn(table, 'id', named.id, ['code', scheme, 'geoid', 'id'])
+  const isUgc = schemeOf(scheme) === 'UGC'
+  const codeIn = codeReader(table, named, scheme)
   const nameAt = optionalColumn(table, named.name, ['name'])
   const parentAt = optionalColumn(table, named.parent, ['parent'])
   const areas = new Map<string, AreaRecord>()
   let points = 0
   const rest = takeRows(table, named.where, 'area', (cells, row) => {
-    const [value, parent, rings] = [cells.exact(idAt), cells.exact(parentAt), ringsOf(row, cells)]
-    if (!value || rings.length === 0) return value ? 'has no GeoJSON polygon' : 'has no code'
+    const [given, parent, rings] = [codeIn(cells), cells.exact(parentAt), ringsOf(row, cells)]
+    if (!given || rings.length === 0) return given ? 'has no GeoJSON polygon' : 'has no code'
+    const value = isUgc ? ugcOf(given) : given
+    if (!value)
+      return `has ${quoted(given)}, which is no UGC code such as CAZ041. Name their column with --id.`
     points += rings.reduce((sum, ring) => sum + ring.length, 0)
     if (points > MAX_POINTS)
       throw cells.refusal('the file has more than 2 million points. Simplify its outlines.')
@@ -32,16 +49,38 @@ export function readAreas(table: Table, named: ImportOptions): Leftovers & { are
     areas.set(code, {
       code,
       name: cells.text(nameAt) ?? value,
-      level: named.level ?? 'area',
-      parent: parent && fullCode(parent, named.areaScheme ?? scheme),
+      level: named.level ?? (isUgc && value[2] === 'Z' ? 'zone' : 'area'),
+      parent: parent ? fullCode(parent, named.areaScheme ?? scheme) : stateOfZone(code),
       rings: [...(areas.get(code)?.rings ?? []), ...rings],
     })
   })
   return { areas: [...areas.values()], ...rest }
 }
 
+/** The National Weather Service's shapefiles have a zone's code as STATE_ZONE, and in two halves. */
+function codeReader(
+  table: Table,
+  { id }: ImportOptions,
+  scheme: string,
+): (cells: Cells) => string | undefined {
+  const isUgc = schemeOf(scheme) === 'UGC'
+  const whole = ['code', scheme, ...(isUgc ? ['state zone'] : [])]
+  const [stateAt, zoneAt] = isUgc ? [findColumn(table, ['state']), findColumn(table, ['zone'])] : []
+  const isHalved = stateAt !== undefined && zoneAt !== undefined
+  const idAt =
+    isHalved && !id
+      ? (findColumn(table, whole) ?? zoneAt)
+      : chooseColumn(table, 'id', id, [...whole, 'geoid', 'id'])
+  return (cells) => {
+    const value = cells.exact(idAt)
+    const isNumber = isHalved && idAt === zoneAt && value && /^\d{1,3}$/.test(value)
+    return isNumber ? `${cells.text(stateAt) ?? ''}Z${value.padStart(3, '0')}` : value
+  }
+}
+
 function ringsOf({ geometry }: Row, cells: Cells): AreaRecord['rings'] {
-  const found = polygons.safeParse(geometry).data ?? []
+  const parts = collection.safeParse(geometry).data?.geometries ?? [geometry]
+  const found = parts.flatMap((part) => polygons.safeParse(part).data ?? [])
   for (const [x, y] of found.flat(2)) {
     // Outlines that cross the antimeridian in one piece go beyond 180.
     const fault = positionFault([Math.abs(x) <= 360 ? 0 : x, y])

@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs'
 import { parse } from 'csv-parse/sync'
 import { expect, test } from 'vitest'
+import { coverageOf } from '../../../core/geo/shape.ts'
 import { Areas } from '../../../publisher/directory/areas/areas.ts'
 import { currentAreas, lookUpAreas } from '../../../publisher/directory/areas/look-up.ts'
+import { readEvent } from '../../../publisher/intake/intake.ts'
+import { capText, geocode } from '../../support/cap-text.ts'
 import { needsShared, shared } from '../../support/needs.ts'
 import { emptyStore } from '../../support/store.ts'
 
@@ -104,4 +107,72 @@ test('a code with one unknown area is unknown, and never only its other areas', 
   const areas = await currentAreas(database)
   expect(warnings).toEqual([expect.stringMatching(/line 5: the area "FIPS:06999" is unknown/)])
   expect([names(areas.find('ZONE:A')).sort(), areas.find('ZONE:B')]).toEqual([['Los Angeles', 'Orange'], []])
+})
+
+const zoneFile = (properties, geometry, id = undefined) =>
+  JSON.stringify({ type: 'FeatureCollection', features: [{ type: 'Feature', id, properties, geometry }] })
+/** Around Costa Mesa, well inside Orange County. */
+const COASTAL = { type: 'Polygon', coordinates: [box(-117.95, 33.64, 0.08)] }
+
+test.for([
+  ['the shapefile', { STATE: 'CA', ZONE: '052', NAME: 'Coast', STATE_ZONE: 'CA052' }, COASTAL],
+  ['a map service, which numbers its features', { state: 'CA', zone: 52, name: 'Coast' }, COASTAL, 7],
+  [
+    'the API',
+    { id: 'CAZ052', type: 'public', name: 'Coast', state: 'CA' },
+    { type: 'GeometryCollection', geometries: [{ type: 'Point', coordinates: [0, 0] }, COASTAL] },
+    'https://api.weather.gov/zones/forecast/CAZ052',
+  ],
+])('a forecast zone from %s is known by the code that alerts give it', async ([, ...feature]) => {
+  const { database, load } = await emptyStore()
+  expect(await load('areas', zoneFile(...feature), { scheme: 'UGC' })).toMatchObject({
+    added: 1,
+    skipped: [],
+  })
+  expect(names(await lookUpAreas(database, { code: 'UGC:CAZ052' }))).toEqual([
+    'Coast',
+    'Orange',
+    'California',
+    'United States',
+  ])
+})
+
+test('a zone is never imported under a code that no alert can have', async () => {
+  const { load } = await emptyStore()
+  await expect(load('areas', zoneFile({ name: 'Coast' }, COASTAL, 7), { scheme: 'UGC' })).rejects.toThrow(
+    /"7", which is no UGC code .* --id/,
+  )
+})
+
+test('a zone lies in each county that it reaches into, and a marine zone in none', async () => {
+  const { database, load } = await emptyStore()
+  const file = features(
+    // From Pomona to Ontario.
+    [{ ID: 'CAZ548', NAME: 'Valleys' }, box(-117.78, 34.04, 0.14)],
+    [{ ID: 'PZZ750', NAME: 'Waters' }, box(-118, 32.8, 0.3)],
+  )
+  await load('areas', file, { scheme: 'UGC' })
+  const areas = await currentAreas(database)
+  expect(names(areas.lineage('UGC:CAZ548')).slice(1, -2).sort()).toEqual(['Los Angeles', 'San Bernardino'])
+  expect(names(areas.lineage('UGC:PZZ750'))).toEqual(['Waters'])
+})
+
+test('an alert for an imported zone does not widen to its county', async () => {
+  const { database, load } = await emptyStore()
+  const data = Buffer.from(capText({ area: geocode('SAME', '006059') + geocode('UGC', 'CAZ552') }))
+  const covers = async () => {
+    const [{ shapes }] = readEvent(
+      { event: { name: 'a', data } },
+      () => {},
+      await currentAreas(database),
+    ).areas
+    const [costaMesa, fullerton] = [
+      [-117.91, 33.66],
+      [-117.92, 33.87],
+    ]
+    return [costaMesa, fullerton].map((town) => shapes.some((shape) => coverageOf(shape)(town)))
+  }
+  expect(await covers()).toEqual([true, true])
+  await load('areas', zoneFile({ STATE_ZONE: 'CA552' }, COASTAL), { scheme: 'UGC' })
+  expect(await covers()).toEqual([true, false])
 })
