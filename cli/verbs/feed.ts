@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander'
+import { SEVERITIES } from '../../core/cap/alert.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, parseDecimal, shorten } from '../../core/text/plain.ts'
 import type { FeedStatus } from '../../publisher/index.ts'
@@ -17,6 +18,7 @@ import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../op
 import { report, table, timeText, warn } from '../output.ts'
 
 const SHOWN_ENTRIES = 50
+const LACKS_CANCELLATIONS = /^https?:\/\/api\.weather\.gov\/alerts(\/active|.*[?&]active=(1|true))/i
 
 type AddOptions = LocalOptions & {
   release: string
@@ -24,13 +26,15 @@ type AddOptions = LocalOptions & {
   allowPrivate?: string[]
   minMagnitude?: number
   maxAge?: number
+  minSeverity?: string
+  event?: string[]
 }
 
 export function define(command: Command): void {
   const verb = localVerbs(command)
   verb(
     'add <name> <url>',
-    'Follow Atom, RSS, EDXL-DE or USGS GeoJSON, or set a feed anew. A running publisher picks it up.',
+    'Follow Atom, RSS, EDXL-DE, or the GeoJSON of USGS or the NWS, or set a feed anew. A running publisher picks it up.',
   )
     .addOption(
       new Option('--release <by>', 'who releases what it brings')
@@ -45,10 +49,22 @@ export function define(command: Command): void {
     )
     .option('--min-magnitude <number>', 'pass over smaller earthquakes (default: 4)', parsed(parseNumber))
     .option('--max-age <hours>', 'pass over older earthquakes (default: 6)', parsed(parseNumber))
+    .addOption(
+      new Option(
+        '--min-severity <severity>',
+        'pass over milder alerts, unless they end or revise one',
+      ).choices(SEVERITIES.filter((severity) => severity !== 'Unknown')),
+    )
+    .option(
+      '--event <name>',
+      'take only alerts with this event or event code, where * is any text (repeatable)',
+      repeated(String),
+    )
     .addHelpText(
       'after',
       examples(
-        'tocsin feed add nws "https://api.weather.gov/alerts/active.atom?area=CA"',
+        'tocsin feed add nws "https://api.weather.gov/alerts?area=CA&status=actual" --min-severity Severe',
+        'tocsin feed add storms https://example.org/alerts.atom --event "Tornado *" --event FFW',
         'tocsin feed add usgs https://earthquake.usgs.gov/earthquakes/feed/v1.0/summary/2.5_day.geojson --release policy',
       ),
     )
@@ -71,10 +87,18 @@ export function define(command: Command): void {
 async function add(name: string, url: string, options: AddOptions): Promise<void> {
   const { release, every: everySeconds, allowPrivate, minMagnitude, maxAge: maxAgeHours } = options
   const { database } = await installationOf(options)
-  const settings = { url, release, everySeconds, allowPrivate, minMagnitude, maxAgeHours }
+  const limits = { minMagnitude, maxAgeHours, minSeverity: options.minSeverity, events: options.event }
+  const settings = { url, release, everySeconds, allowPrivate, ...limits }
   const feed = await saveFeed(database, name, settings, COMMAND_LINE)
   const fate = release === 'policy' ? 'is released with no operator' : 'waits for an operator'
-  report(options, feed, `The publisher polls ${name} every ${feed.everySeconds} s. What it brings ${fate}.`)
+  if (LACKS_CANCELLATIONS.test(url))
+    warn(
+      'The NWS lists no cancellations among its active alerts. Follow https://api.weather.gov/alerts?area=… instead.',
+    )
+  report(options, feed, [
+    `The publisher polls ${name} every ${feed.everySeconds} s. What it brings ${fate}.`,
+    ...limitLines(feed),
+  ])
 }
 
 async function show(name: string, options: LocalOptions): Promise<void> {
@@ -83,7 +107,7 @@ async function show(name: string, options: LocalOptions): Promise<void> {
     timeText(handled),
     result,
     shorten(title, 60),
-    dispatch ?? plan ?? note ?? '',
+    [dispatch ?? plan, note].filter(Boolean).join('  '),
   ])
   report(options, feed, [...statusLines([feed]), '', ...table(rows)])
 }
@@ -108,7 +132,7 @@ async function read(source: string, options: LocalOptions): Promise<void> {
         link ?? (embedded ? 'in the feed' : 'no link'),
       ]),
     ),
-    `${counted(entries.length, 'entry', 'entries')}.`,
+    `${counted(entries.length, 'entry', 'entries')}.${listing.next ? ' It has a next page, which a publisher reads too.' : ''}`,
   ])
 }
 
@@ -124,7 +148,16 @@ function statusLines(feeds: FeedStatus[]): string[] {
     if (state === 'late') return `${name}: nobody is polling it. Is the publisher running?`
     return fault ? `${name}: ${fault}` : []
   })
-  return [...table([['Feed', 'State', 'Released by', 'Last read', 'Address'], ...rows]), ...faults]
+  return [
+    ...table([['Feed', 'State', 'Released by', 'Last read', 'Address'], ...rows]),
+    ...feeds.flatMap(limitLines),
+    ...faults,
+  ]
+}
+
+function limitLines({ name, minSeverity, events = [] }: FeedStatus): string[] {
+  const limits = [minSeverity && `${minSeverity} or graver`, events.join(', ')].filter(Boolean)
+  return limits.length > 0 ? [`${name}: takes only ${limits.join('; ')}`] : []
 }
 
 function parseNumber(text: string): number {

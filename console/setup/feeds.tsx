@@ -1,7 +1,7 @@
 import type { FeedStatus } from '../../publisher/api/index.ts'
 import { call, path, useList } from '../api.ts'
 import { Ask, Remove } from '../parts/dialog.tsx'
-import { Field, Select, type Values } from '../parts/form.tsx'
+import { Field, Select, Text, type Values } from '../parts/form.tsx'
 import { Card, Health, Page } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'
 import { useIsAdmin } from '../session.ts'
@@ -16,13 +16,23 @@ const STATES = {
 }
 const RELEASES = { operator: 'Waits for an operator', policy: 'Sends with no person' }
 
-function save({ text, number }: Values): Promise<unknown> {
+const SEVERITIES = { '': 'Any', Moderate: 'Moderate', Severe: 'Severe', Extreme: 'Extreme' }
+
+function save({ text, optional, number }: Values): Promise<unknown> {
   return call('PUT', path`feeds/${text('name')}`, {
     url: text('url'),
     release: text('release'),
     everySeconds: number('everySeconds'),
     minMagnitude: number('minMagnitude'),
+    minSeverity: optional('minSeverity'),
+    events: optional('events')?.split(/\s*\n\s*/),
   })
+}
+
+function limitsOf({ minSeverity, events = [] }: FeedStatus): string {
+  return (
+    [minSeverity && `${minSeverity} or graver`, events.join(', ')].filter(Boolean).join('; ') || 'Every alert'
+  )
 }
 
 export function Feeds() {
@@ -39,7 +49,7 @@ export function Feeds() {
         label="Address"
         name="url"
         type="url"
-        hint="An Atom or RSS feed of CAP alerts, or a USGS earthquake feed."
+        hint="An Atom or RSS feed of CAP alerts, the NWS's list of alerts, or a USGS earthquake feed."
         required
       />
       <Select label="A new alert" name="release" options={Object.entries(RELEASES)} />
@@ -47,6 +57,12 @@ export function Feeds() {
         <Field label="Read every (seconds)" name="everySeconds" type="number" min={1} defaultValue={60} />
         <Field label="Least magnitude" name="minMagnitude" type="number" defaultValue={4} />
       </div>
+      <Select label="Least severity" name="minSeverity" options={Object.entries(SEVERITIES)} />
+      <Text
+        label="Only these events"
+        name="events"
+        hint="One a line, such as Tornado Warning, TOR or * Warning. Whatever ends or revises a warning is always taken."
+      />
     </Ask>
   )
   return (
@@ -62,6 +78,7 @@ export function Feeds() {
             State: ({ state, fault }) =>
               noted(<Health good={state === 'ok' || state === 'new'}>{STATES[state]}</Health>, fault),
             'Last read': ({ succeeded }) => (succeeded ? when(succeeded) : 'Never'),
+            Takes: limitsOf,
             'A new alert': ({ release }) => RELEASES[release],
             ' Actions': ({ name }) =>
               admin && (

@@ -13,6 +13,8 @@ export interface FeedEntry {
   embedded?: string
   /** As written, so it may be relative. */
   link?: string
+  /** It came in an EDXL-DE envelope that is not Actual. */
+  inDrill?: boolean
 }
 
 /** The entries of Atom, RSS or EDXL-DE. Any other document that holds alerts is a feed of those. */
@@ -29,7 +31,7 @@ export function readFeed(file: XmlFile): FeedEntry[] {
     const alerts = findAlerts(root)
     if (alerts.length === 0 && !/^(alerts|EDXLDistribution)$/.test(name))
       throw new Refusal(`${file.placeOf(root)}: is not Atom, RSS, EDXL-DE or CAP, but <${name}>`)
-    return alerts.map(embedded)
+    return alerts.map((alert) => ({ ...embedded(alert), ...(isDrillEnvelope(root) && { inDrill: true }) }))
   }
   const entries = findElements(root, name === 'feed' ? 'entry' : 'item').flatMap((entry): FeedEntry[] => {
     const alerts = findAlerts(entry).filter((alert) => textAt(alert, 'identifier'))
@@ -49,6 +51,19 @@ export function readFeed(file: XmlFile): FeedEntry[] {
   })
   // MeteoAlarm has an entry for each area of an alert, all with one link.
   return [...new Map(entries.map((entry) => [`${entry.id} ${entry.updated}`, entry])).values()]
+}
+
+export function isDrillEnvelope(root: XmlElement): boolean {
+  return (
+    localName(root) === 'EDXLDistribution' && (textAt(root, 'distributionStatus') ?? 'Actual') !== 'Actual'
+  )
+}
+
+/** The link to a feed's next page (RFC 5005), as written. RSS borrows Atom's element for it. */
+export function nextPageOf({ root }: XmlFile): string | undefined {
+  const links = [root, ...childrenNamed(root, 'channel')].flatMap((each) => childrenNamed(each, 'link'))
+  const next = links.find(({ attributes }) => /^(.*\/relation\/)?next$/i.test(attributes.rel?.trim() ?? ''))
+  return next?.attributes.href?.trim() || undefined
 }
 
 const PLACEHOLDER = /^(there are )?(currently )?no (active|current)( \w+)? (watches|warnings|alerts)/i

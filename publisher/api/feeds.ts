@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { SEVERITIES } from '../../core/cap/alert.ts'
 import { count, instant, text } from '../model/fields.ts'
 
 export const feedSettings = z.strictObject({
@@ -14,6 +15,10 @@ export const feedSettings = z.strictObject({
   /** Smaller and older earthquakes are passed over. Both are guesses at what an EOC wants. */
   minMagnitude: z.number().min(-5).max(11).default(4),
   maxAgeHours: z.number().positive().default(6),
+  /** Milder alerts are passed over. One of Unknown severity is not known to be milder. */
+  minSeverity: z.enum(SEVERITIES).exclude(['Unknown']).optional(),
+  /** If given, only alerts with one of these as their `event` or an `eventCode`. `*` stands for any text. */
+  events: z.array(z.string().trim().min(1).max(100)).max(200).optional(),
 })
 
 export const feedStatus = feedSettings.extend({

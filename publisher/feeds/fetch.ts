@@ -4,7 +4,7 @@ import { retryAfterMs } from '../delivery/gateway/http.ts'
 import type { InputFile } from '../model/event.ts'
 import { type Feed, shownUrl } from './sources.ts'
 
-const FEED = { timeoutMs: 30_000, maxBytes: 64 * 2 ** 20 }
+export const FEED = { timeoutMs: 30_000, maxBytes: 64 * 2 ** 20 }
 const MAX_RETRY_AFTER_MS = 60 * 60_000
 // Some servers, the National Weather Service's among them, choose the format by this and refuse a nameless client.
 const HEADERS = {
@@ -12,11 +12,21 @@ const HEADERS = {
   accept: 'application/atom+xml, application/rss+xml, application/cap+xml, application/xml;q=0.9, */*;q=0.5',
 }
 
+/** Of the National Weather Service's lists, only the GeoJSON is known to link to its next page. */
+export function headersFor(url: string): Record<string, string> {
+  const { hostname, pathname } = new URL(url)
+  return hostname === 'api.weather.gov' && pathname === '/alerts'
+    ? { ...HEADERS, accept: 'application/geo+json' }
+    : HEADERS
+}
+
 export class StatusError extends Error {
+  readonly status: number
   readonly retryAfterMs: number
 
   constructor(name: string, { status, headers }: GuardedResponse) {
     super(`${name}: answered with status ${status}`)
+    this.status = status
     this.retryAfterMs = Math.min(retryAfterMs(headers.get('retry-after')) ?? 0, MAX_RETRY_AFTER_MS)
   }
 }
@@ -47,7 +57,10 @@ export async function fetchLink(
 
 async function get(url: string, request: GuardedRequest): Promise<InputFile & { response: GuardedResponse }> {
   const name = shownUrl(url)
-  const response = await guardedFetch(url, { ...request, headers: { ...HEADERS, ...request.headers } })
+  const response = await guardedFetch(url, {
+    ...request,
+    headers: { ...headersFor(url), ...request.headers },
+  })
   const isConditional = Object.keys(request.headers ?? {}).some((header) => header.startsWith('if-'))
   if (response.status !== 200 && !(response.status === 304 && isConditional))
     throw new StatusError(name, response)

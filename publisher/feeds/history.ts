@@ -5,6 +5,9 @@ import { batches, type Database, type Tables, upsert } from '../store/index.ts'
 
 /** An entry is forgotten this long after the feed last listed it, and an event this long after its last revision. */
 const KEEP_MS = 90 * DAY_MS
+/** Starts the key of an earthquake that is watched for its deletion. No digest has a space. */
+const WATCHED = 'watched '
+const MAX_WATCHED = 200
 
 export interface Handled {
   /** `ignored` never reached the policies. `nothing` did, and concerns nobody. */
@@ -29,7 +32,7 @@ declare module '../store/tables.ts' {
       handled: number
       listed: number
     }
-    /** The last revision of each event that was handed on, whichever entry brought it. */
+    /** The last revision of each event that was handed on, whichever entry brought it, and what else is kept of it. */
     feed_events: { feed: string; key: string; revision: string; handled: number }
   }
 }
@@ -98,6 +101,35 @@ export class FeedHistory {
     const values = { revision, handled: Date.now() }
     const rows = [...new Set(events)].map((event) => ({ feed: this.#feed, key: digestOf(event), ...values }))
     await upsert(this.#database, 'feed_events', ['feed', 'key'], rows)
+  }
+
+  async knowsAny(events: string[]): Promise<boolean> {
+    const known = this.#database.selectFrom('feed_events').select('key').where('feed', '=', this.#feed)
+    for (const some of batches(events.map((event) => digestOf(event))))
+      if (await known.where('key', 'in', some).executeTakeFirst()) return true
+    return false
+  }
+
+  /** Keeps what it takes to ask for an earthquake once the feed no longer lists it. With no `entry`, forgets that. */
+  async watch(ids: string[], entry?: string): Promise<void> {
+    const keys = ids.map((id) => WATCHED + digestOf(id))
+    const [key = '', ...earlier] = keys
+    const row = { feed: this.#feed, key, handled: Date.now() }
+    if (entry) await upsert(this.#database, 'feed_events', ['feed', 'key'], [{ ...row, revision: entry }])
+    const own = this.#database.deleteFrom('feed_events').where('feed', '=', this.#feed)
+    for (const some of batches(entry ? earlier : keys)) await own.where('key', 'in', some).execute()
+  }
+
+  async watched(): Promise<string[]> {
+    const rows = await this.#database
+      .selectFrom('feed_events')
+      .select('revision')
+      .where('feed', '=', this.#feed)
+      .where('key', 'like', `${WATCHED}%`)
+      .orderBy('handled', 'desc')
+      .limit(MAX_WATCHED)
+      .execute()
+    return rows.map(({ revision }) => revision)
   }
 
   /** Newest first. */

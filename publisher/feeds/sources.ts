@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { backOffMs } from '../../core/back-off.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { feedSettings } from '../api/feeds.ts'
 import type { FeedSettings, FeedStatus } from '../api/index.ts'
@@ -8,6 +9,8 @@ import { FeedHistory } from './history.ts'
 const MAX_FEEDS = 200
 /** A feed is late when this long has passed since it was due. No publisher is polling it, then. */
 const LATE_MS = 120_000
+/** Short, since a feed is likeliest to fail during the very emergency that it reports. */
+const MAX_BACK_OFF_MS = 5 * 60_000
 
 export const feedName = z
   .string()
@@ -36,6 +39,16 @@ declare module '../store/tables.ts' {
 
 export function feedFromRow({ settings, ...row }: Tables['feeds']): Feed {
   return { ...row, ...JSON.parse(settings) }
+}
+
+/** The name under which a feed hands events in. */
+export function authorOf({ name }: Pick<Feed, 'name'>): string {
+  return `feed ${name}`
+}
+
+/** The first retry comes at the usual time. */
+export function retryMs({ everySeconds }: Feed, failures: number): number {
+  return backOffMs(failures, { firstMs: 1000 * everySeconds, maxMs: MAX_BACK_OFF_MS })
 }
 
 /** Adds a feed or changes its settings. What it has seen is remembered, so nothing is sent twice. */

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import { importPlaces } from '../../publisher/directory/import/save-places.ts'
 import { PASSWORD } from '../support/cli.ts'
 import { expectAccessible, press, useConsole } from '../support/console.ts'
+import { webServer } from '../support/web-server.ts'
 
 const stage = useConsole()
 const SCREENS =
@@ -171,4 +172,18 @@ test('the network page says who can be reached, and what the death of the hub wo
   await page.getByRole('row', { name: /^absent.*Not reachable/ }).waitFor()
   await page.getByRole('row', { name: /1 of 12,000 callers.*1 client would have no hub/ }).waitFor()
   await expectAccessible(page)
+})
+
+test('a feed is limited by severity and event', async (context) => {
+  const { url } = await webServer({ '/feed': '<feed xmlns="http://www.w3.org/2005/Atom"/>' })
+  const page = await stage.open(context, 'admin')
+  await stage.visit(page, 'feeds')
+  await press(page, 'Add a feed')
+  await page.getByLabel('Name').fill('storms')
+  await page.getByLabel('Address').fill(`${url}/feed`)
+  await page.getByLabel('Least severity').selectOption('Severe')
+  await page.getByLabel('Only these events').fill('Tornado Warning\n\nFFW\n')
+  await expectAccessible(page)
+  await press(page, 'Save the feed')
+  await page.getByText('Severe or graver; Tornado Warning, FFW').waitFor()
 })

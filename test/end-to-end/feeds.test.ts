@@ -4,7 +4,7 @@ import { checkCap, readCap } from '../../core/cap/index.ts'
 import { loadPayload } from '../../publisher/release/dispatches.ts'
 import { openDatabase } from '../../publisher/store/database.ts'
 import { capText, geocode } from '../support/cap-text.ts'
-import { PASSWORD } from '../support/cli.ts'
+import { PASSWORD, tocsin } from '../support/cli.ts'
 import { deploy } from '../support/deployment.ts'
 import { webServer } from '../support/web-server.ts'
 import { xmllint } from '../support/xmllint.ts'
@@ -85,8 +85,10 @@ test('an alert from a feed is relayed, updated and cancelled, and the public fee
     note: expect.stringContaining('EMMA_ID DE356'),
   })
   server.pages['/trusted'] = atom('/restricted', '/drill')
-  const hidden = (await trusted(4)).slice(0, 2)
-  expect(hidden).toMatchObject([{ result: 'released' }, { result: 'released' }])
+  const [restricted, drill] = (await trusted(4)).slice(0, 2).sort((a, b) => a.result.localeCompare(b.result))
+  expect([restricted.result, drill.result]).toEqual(['released', 'waiting'])
+  const release = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{}' }
+  const hidden = [restricted, await network.api(`plans/${drill.plan}/release`, release)]
   expect(await published()).toHaveLength(1)
   const fetched = await Promise.all(
     hidden.map(({ dispatch }) => fetch(`${network.url}/api/v1/alerts/${dispatch}.xml`)),
@@ -118,9 +120,25 @@ test('an alert from a feed is relayed, updated and cancelled, and the public fee
   expect(xmllint(context, 'CAP-v1.2', documents).filter(Boolean)).toEqual([])
 })
 
+test('a feed is limited by severity and event from the command line', async () => {
+  const network = await deploy(SCHOOLS)
+  const server = await webServer({
+    '/limited': atom('/mild', '/fog', '/flood'),
+    '/mild': capText({ identifier: 'mild', severity: 'Moderate' }),
+    '/fog': capText({ identifier: 'fog', event: 'Fog' }),
+    '/flood': capText({ identifier: 'flood', event: 'Flash Flood Warning' }),
+  })
+  const limits = ['--min-severity', 'Severe', '--event', '*flood*', '--event', 'TOR']
+  const entries = await (await follow(network, 'limited', server, ...limits))(3)
+  expect(entries.map(({ result }) => result).sort()).toEqual(['ignored', 'ignored', 'waiting'])
+  const { stdout } = await tocsin(['feed', 'show', 'limited', '--data', network.data])
+  expect(stdout).toContain('limited: takes only Severe or graver; *flood*, TOR')
+  expect(stdout).toMatch(/ignored .* its severity Moderate is below Severe/)
+})
+
 test('a revised earthquake updates its dispatch, even under another id', async () => {
   const network = await deploy(SCHOOLS)
-  const grid = readFileSync('examples/earthquake-grid.xml', 'utf8')
+  const grid = readFileSync('examples/earthquake-grid.xml', 'utf8').replace('SCENARIO', 'ACTUAL')
   const time = Date.now()
   const coordinates = [Number(/ lon="(.*?)"/.exec(grid)[1]), Number(/ lat="(.*?)"/.exec(grid)[1]), 10]
   const server = await webServer({

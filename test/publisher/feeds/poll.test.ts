@@ -2,67 +2,14 @@ import { globSync, readFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { readListing } from '../../../publisher/feeds/listing.ts'
-import { poll } from '../../../publisher/feeds/poll.ts'
 import { Poller } from '../../../publisher/feeds/poller.ts'
-import { findFeed, listFeeds, saveFeed } from '../../../publisher/feeds/sources.ts'
-import { readEvent } from '../../../publisher/intake/intake.ts'
+import { saveFeed } from '../../../publisher/feeds/sources.ts'
 import { capText } from '../../support/cap-text.ts'
+import { atom, follow, link, status } from '../../support/feeds.ts'
 import { needsShared, shared } from '../../support/needs.ts'
-import { emptyStore } from '../../support/store.ts'
 import { webServer } from '../../support/web-server.ts'
 
-const atom = (...entries) =>
-  `<feed xmlns="http://www.w3.org/2005/Atom">${entries.map((each) => `<entry>${each}</entry>`).join('')}</feed>`
-const link = (href, updated = '') => `<link href="${href}"/><updated>${updated}</updated>`
 const sent = (minute) => `2026-01-17T04:0${minute}:00-08:00`
-const revision = (msgType, minute, fields = {}) =>
-  capText({
-    identifier: `a${minute}`,
-    sent: sent(minute),
-    msgType,
-    references: minute > 1 ? `office@example.org,a${minute - 1},${sent(minute - 1)}` : undefined,
-    ...fields,
-  })
-const idOf = (minute) => `office@example.org,a${minute}`
-const status =
-  (code, headers = {}) =>
-  (response) =>
-    response.writeHead(code, headers).end()
-
-/** A feed on a local server. What it brings is read as an event and kept, in place of being planned. */
-async function follow(pages, settings = {}) {
-  const server = await webServer(pages)
-  const { database } = await emptyStore()
-  await saveFeed(
-    database,
-    'test',
-    { url: `${server.url}/feed`, allowPrivate: [server.host], ...settings },
-    'test',
-  )
-  const events = []
-  const submit = async (submission) => {
-    events.push({ ...readEvent(submission, () => {}), data: submission.event.data })
-    return { result: 'waiting' }
-  }
-  const once = async () => {
-    const context = { database, submit, warn() {}, signal: new AbortController().signal }
-    await database
-      .updateTable('feeds')
-      .set(await poll(await findFeed(database, 'test'), context))
-      .execute()
-    return (await listFeeds(database))[0]
-  }
-  /** A real file, with every link in it turned to the local server. */
-  const local = (path) =>
-    Buffer.from(
-      readFileSync(path, 'latin1').replace(
-        /(?<!xmlns(?::\w+)? ?= ?['"])https?:\\?\/\\?\/[\w.-]+/g,
-        server.url,
-      ),
-      'latin1',
-    )
-  return { ...server, database, events, submit, once, local }
-}
 
 function skipAhead(ms) {
   vi.setSystemTime(Date.now() + ms)
@@ -106,9 +53,7 @@ test('every real feed is polled to its end, and each of its alerts is handed on 
       '*': (response, { url }) => response.end(capText({ identifier: encodeURIComponent(url) })),
     })
     feed.pages['/feed'] = feed.local(path)
-    let state = await feed.once()
-    while (state.due <= Date.now()) state = await feed.once()
-    expect(state, path).toMatchObject({ state: 'ok', fault: null })
+    expect(await feed.once(), path).toMatchObject({ state: 'ok', fault: null })
     await feed.once()
     expect(feed.requests.at(-1).response.statusCode).toBe(304)
     found[basename(path)] = (await feed.database.selectFrom('feed_entries').select('key').execute()).length
@@ -150,30 +95,6 @@ test('a linked alert is handed on byte for byte, and not again when only its ent
   feed.pages['/feed'] = atom(link('a1', sent(2)))
   await feed.once()
   expect(feed.events.map(({ data }) => Buffer.from(data))).toEqual([original])
-})
-
-test('of revisions that arrive together only the last is acted on, and it still finds the original', async () => {
-  const feed = await follow({ '/feed': atom(revision('Alert', 1)) })
-  await feed.once()
-  feed.pages['/feed'] = atom(revision('Cancel', 3), revision('Update', 2))
-  await feed.once()
-  expect(feed.events).toMatchObject([
-    { id: idOf(1) },
-    { id: idOf(3), cancels: true, references: [idOf(2), idOf(1)] },
-  ])
-})
-
-test('an alert that arrives after its cancellation is never handed on, but a test cancels nothing real', async () => {
-  for (const [kind, ids] of [
-    ['Actual', [idOf(2)]],
-    ['Test', [idOf(2), idOf(1)]],
-  ]) {
-    const feed = await follow({ '/feed': atom(revision('Cancel', 2, { status: kind })) })
-    await feed.once()
-    feed.pages['/feed'] = atom(revision('Alert', 1))
-    await feed.once()
-    expect(feed.events.map(({ id }) => id)).toEqual(ids)
-  }
 })
 
 test('a link that fails holds up no other, shows on the feed, and is tried until it works', async () => {
@@ -253,7 +174,11 @@ test('an earthquake is followed to its ShakeMap, and handed on again only when i
       ...detail,
       properties: { ...properties, products: { shakemap: maps } },
     })
-    const small = { ...detail, id: 'small', properties: { ...properties, ids: '', mag: 2, detail: '/small' } }
+    const small = {
+      ...detail,
+      id: 'small',
+      properties: { ...properties, ids: '', mag: 2, status: 'reviewed', detail: '/small' },
+    }
     feed.pages['/feed'] = JSON.stringify({
       features: [small, { ...detail, properties: { ...properties, detail: '/detail' } }],
     })
@@ -272,7 +197,7 @@ test('an earthquake is followed to its ShakeMap, and handed on again only when i
     ['ci3144585', 6.4, false, undefined],
     ['ci3144585', 6.7, true, undefined],
     ['ci3144585', 3, true, undefined],
-    ['ci3144585', 3, false, true],
+    ['ci3144585', undefined, false, true],
   ])
   expect(feed.count('/small')).toBe(0)
 })
