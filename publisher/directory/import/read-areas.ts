@@ -26,6 +26,7 @@ const MAX_HOLES = 1000
 
 /** The National Weather Service gives a zone of several parts so. */
 const collection = z.object({ type: z.literal('GeometryCollection'), geometries: z.array(z.unknown()) })
+const noGround = z.object({ type: z.enum(['Point', 'MultiPoint', 'LineString', 'MultiLineString']) })
 
 /** Features with one code are parts of one area. */
 export function readAreas(table: Table, named: ImportOptions): Leftovers & { areas: AreaRecord[] } {
@@ -80,7 +81,12 @@ function codeReader(
 
 function ringsOf({ geometry }: Row, cells: Cells): AreaRecord['rings'] {
   const parts = collection.safeParse(geometry).data?.geometries ?? [geometry]
-  const found = parts.flatMap((part) => polygons.safeParse(part).data ?? [])
+  // A part that cannot be read must not leave a smaller area behind.
+  const found =
+    polygons
+      .array()
+      .safeParse(parts.filter((part) => !noGround.safeParse(part).success))
+      .data?.flat() ?? []
   for (const [x, y] of found.flat(2)) {
     // Outlines that cross the antimeridian in one piece go beyond 180.
     const fault = positionFault([Math.abs(x) <= 360 ? 0 : x, y])

@@ -176,3 +176,10 @@ test('an alert for an imported zone does not widen to its county', async () => {
   await load('areas', zoneFile({ STATE_ZONE: 'CA552' }, COASTAL), { scheme: 'UGC' })
   expect(await covers()).toEqual([true, false])
 })
+
+test('a zone with a part that cannot be read is not imported as its other parts', async () => {
+  const { load } = await emptyStore()
+  const geometries = [COASTAL, { type: 'Polygon', coordinates: [[['west', 'north']]] }]
+  const file = zoneFile({ id: 'CAZ552' }, { type: 'GeometryCollection', geometries })
+  await expect(load('areas', file, { scheme: 'UGC' })).rejects.toThrow(/has no GeoJSON polygon/)
+})
