@@ -1,22 +1,13 @@
 import { isRelief, type Warning } from '../core/inbox.ts'
-import { PHRASES } from './phrases/phrases.ts'
 
 /** Only an all-clear says that the danger has passed. */
 export type Ending = 'all-clear' | 'no-longer-applies'
 
-type Message = Pick<Warning, 'status' | 'urgency' | 'references' | 'texts'>
+type Message = Pick<Warning, 'status' | 'urgency' | 'references' | 'allClear'>
 
-/**
- * A notice does not name its kind of ending, so an all-clear is known by the label that leads its headline.
- * One with any other label claims nothing.
- */
 export function endingOf(warning: Message): Ending | undefined {
   if (!isRelief(warning)) return undefined
-  // A drill's own mark comes first.
-  const labels = warning.texts.map(
-    ({ headline }) => headline.split(': ')[warning.status === 'Actual' ? 0 : 1],
-  )
-  return PHRASES.some(({ allClear }) => labels.includes(allClear)) ? 'all-clear' : 'no-longer-applies'
+  return warning.allClear ? 'all-clear' : 'no-longer-applies'
 }
 
 /** The real warnings that still hold, beside which no ending may read as "you are safe". */

@@ -40,6 +40,8 @@ export interface Warning extends Criticality {
   expires: number
   organizations: number[]
   texts: NoticeText[]
+  /** Set where it says that the danger has passed. */
+  allClear?: true
   /** The dispatches that it updates. */
   references: string[]
   /** Its latest cancellation, when that was sent, and its words where the reader can read them. */
@@ -160,7 +162,7 @@ function warningOf(
   nowMs: number,
 ): Warning {
   const { status, sent, references, bundle } = notice
-  const { urgency, severity, certainty, texts, expires = notice.expires } = message.group
+  const { urgency, severity, certainty, texts, allClear, expires = notice.expires } = message.group
   const { id, organizations } = message
   const warning = {
     id,
@@ -176,6 +178,7 @@ function warningOf(
     certainty,
     texts,
     organizations,
+    ...(allClear && { allClear }),
   }
   const hadEnding = (number: number, { messages }: Entry): boolean =>
     messages.some((each) => each.group.continues && each.organizations.includes(number))

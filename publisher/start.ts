@@ -12,12 +12,12 @@ import { cannotListen, originOf, serveMetrics, watchRequests } from './http/list
 import { createApi } from './http/server.ts'
 import { PublisherPeer } from './overlay/peer.ts'
 import { Planner } from './planning/planner.ts'
-import { attachmentsOf, storedDispatches } from './release/dispatches.ts'
 import { finishAbandoned } from './release/finish.ts'
 import { adoptDispatches } from './release/incident/adopt.ts'
 import { prune } from './release/prune.ts'
 import { recordReceipts } from './release/receipts.ts'
 import type { Services } from './release/release.ts'
+import { attachmentsOf, storedDispatches } from './release/stored/dispatches.ts'
 import type { Installation, Serving } from './store/index.ts'
 import { DEFAULT_KEEP_DAYS } from './store/index.ts'
 

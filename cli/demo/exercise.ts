@@ -47,7 +47,8 @@ export async function exercise(network: DemoNetwork, step: Step): Promise<Exerci
   if (surprise) throw new Error(`${step.name} did not go as expected: ${surprise}`)
   const names = new Map(network.sites.map(({ organization }) => [organization.id, organization.name]))
   const arrivals: Arrival[] = []
-  for (const { template, organizations } of plan.messages) {
+  // Whoever has dropped out stays under their earlier words, and hears nothing.
+  for (const { template, organizations } of plan.messages.filter(({ group }) => !group)) {
     for (const organization of organizations.filter((id) => names.has(id))) {
       const next = (event: string) =>
         until(`${organization}'s ${event}`, () => seen.get(`${event} ${plan.dispatch} ${organization}`))

@@ -58,6 +58,8 @@ const group = z.object({
     .string()
     .regex(/^[\w-]{1,64}\.[\w-]{1,64}$/)
     .optional(),
+  /** Set where these words say that the danger has passed. */
+  allClear: z.literal(true).optional(),
   /** Set where these words end before their notice does. */
   expires: instant.optional(),
 })

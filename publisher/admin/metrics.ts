@@ -4,8 +4,8 @@ import { countDue } from '../delivery/report.ts'
 import { listFeeds } from '../feeds/sources.ts'
 import { currentReach } from '../overlay/network-view.ts'
 import { listPublishers } from '../overlay/publishers.ts'
-import { listDispatches } from '../release/dispatches.ts'
 import type { Services } from '../release/release.ts'
+import { listDispatches } from '../release/stored/dispatches.ts'
 import { readCounter } from '../store/index.ts'
 
 /** Counts only: no name of a person, place or address. */

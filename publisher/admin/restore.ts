@@ -5,7 +5,7 @@ import { sql } from 'kysely'
 import { messageOf, parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
-import { listDispatches } from '../release/dispatches.ts'
+import { listDispatches } from '../release/stored/dispatches.ts'
 import {
   advance,
   CONFIG_FILE,

@@ -6,9 +6,9 @@ import { strategyXml } from '../planning/strategy.ts'
 import { editPlan, planEdit } from '../release/edit.ts'
 import { MOVES } from '../release/moves.ts'
 import { renderingsOf, viewPlan } from '../release/plan-view.ts'
-import { loadPlan, openPlans } from '../release/plans.ts'
 import { previewRoutes } from '../release/preview.ts'
 import { confirmPlan, discardPlan } from '../release/release.ts'
+import { loadPlan, openPlans } from '../release/stored/plans.ts'
 import { allow, pageSize, type Routes } from './context.ts'
 
 const params = z.object({ id: z.string() })

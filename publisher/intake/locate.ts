@@ -1,5 +1,6 @@
 import type { Area, NamedValue } from '../../core/cap/alert.ts'
 import { HOLE, readShape, shapesOf } from '../../core/cap/shapes.ts'
+import { withoutMarkup } from '../../core/text/markup.ts'
 import { oneLine, quoted, shorten } from '../../core/text/plain.ts'
 import type { AdminArea } from '../api/index.ts'
 import { type Areas, schemeOf } from '../directory/areas/areas.ts'
@@ -46,7 +47,7 @@ export function locate(
       unplaced.push(`The location of ${quoted(area.areaDesc)} is unknown: it has no shape or geocode.`)
   }
   return {
-    name: oneLine(area.areaDesc) || named.map(({ name }) => name).join(', '),
+    name: oneLine(withoutMarkup(area.areaDesc)) || named.map(({ name }) => name).join(', '),
     shapes: own.length > 0 ? own : named.flatMap((each) => known.shapesOf(each)),
     holes: holes.filter((hole) => 'type' in hole),
     codes: named.map(({ code }) => code),

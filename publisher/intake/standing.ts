@@ -3,6 +3,7 @@
 
 import { type Area, capTime, type Info } from '../../core/cap/alert.ts'
 import { shapesOf } from '../../core/cap/shapes.ts'
+import { withoutMarkup } from '../../core/text/markup.ts'
 import { oneLine, quoted } from '../../core/text/plain.ts'
 import type { Areas } from '../directory/areas/areas.ts'
 import type { AffectedArea, HazardEvent } from '../model/event.ts'
@@ -156,7 +157,8 @@ function endingOf(part: Part, known: Areas): NonNullable<HazardEvent['endings']>
   const ground = placesOf(part).map((area) => locate(area, known))
   const isAllClear = version.event.alert.msgType !== 'Cancel' && info?.responseType.includes('AllClear')
   // Some Cancels are a copy of their warning, headline and all.
-  const headline = info && (saysItIsOver(info) || info.urgency === 'Past') ? oneLine(info.headline ?? '') : ''
+  const headline =
+    info && (saysItIsOver(info) || info.urgency === 'Past') ? oneLine(withoutMarkup(info.headline ?? '')) : ''
   return {
     alert: version.event.id,
     kind: isAllClear ? 'all-clear' : 'cancel',

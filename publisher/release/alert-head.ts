@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import { toHex } from '../../core/bytes.ts'
 import type { Outline } from '../model/plan.ts'
+import { isOwn } from '../model/plan-parts.ts'
 import type { Installation } from '../store/index.ts'
 import type { AlertHead } from './alerts.ts'
-import { findDispatch } from './dispatches.ts'
 import { remainingMs } from './incident/ending.ts'
-import { isOwn } from './incident/parts.ts'
-import { loadOutline, type StoredPlan } from './plans.ts'
+import { findDispatch } from './stored/dispatches.ts'
+import { loadOutline, type StoredPlan } from './stored/plans.ts'
 
 /** `as` names a dispatch that exists. Without it, the head is that of one made now. */
 export async function alertHeadOf(

@@ -17,7 +17,7 @@ import {
 import { labelOf, stamp, timesIn, unstamped } from '../planning/compose/words.ts'
 import { type AlertHead, alertFor, describedWith } from './alerts.ts'
 import { signalKeys } from './incident/difference.ts'
-import { beginning } from './sent-words.ts'
+import { beginning } from './incident/sent-words.ts'
 
 const MAX_SHORT_HEADLINE = 120
 const MAX_SHORT_INSTRUCTION = 140

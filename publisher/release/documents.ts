@@ -7,8 +7,8 @@ import type { Installation } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { alertFor } from './alerts.ts'
 import { DeliveryWriter } from './deliveries.ts'
-import { findDispatch } from './dispatches.ts'
-import { loadPlan } from './plans.ts'
+import { findDispatch } from './stored/dispatches.ts'
+import { loadPlan } from './stored/plans.ts'
 
 /** A Public dispatch as one CAP alert that names no recipient. It has the messages for the public, if there are any. */
 export async function publicAlert(installation: Installation, id: string): Promise<Alert> {

@@ -4,12 +4,12 @@ import { counted, oneLine, quoted } from '../../core/text/plain.ts'
 import { type Language, readLanguages } from '../catalog/language.ts'
 import { languageTag } from '../model/fields.ts'
 import { DROP_OUT_CHOICES, type Message, type Plan } from '../model/plan.ts'
+import { ownPart } from '../model/plan-parts.ts'
 import { dispatchesOf, following, inForce } from './incident/history.ts'
-import { ownPart } from './incident/parts.ts'
 import { type Actor, checkMove, planSubject } from './moves.ts'
-import { hashesOf, type StoredPlan, splitPlan } from './plans.ts'
 import { changed, changePlan, type Services } from './release.ts'
 import { reworded } from './rewording.ts'
+import { hashesOf, type StoredPlan, splitPlan } from './stored/plans.ts'
 
 const MAX_NOTES = 200
 const MAX_NAMED = 10

@@ -11,8 +11,8 @@ import { sameEarthquake } from './incident/earthquakes.ts'
 import { dispatchesOf, following, inForce } from './incident/history.ts'
 import { withIncident } from './incident/links.ts'
 import { checkMove, planSubject } from './moves.ts'
-import { draftPlan } from './plans.ts'
 import { MAX_ATTEMPTS, partlySent, type Services, send, tooManyAttempts, whyUnsendable } from './release.ts'
+import { draftPlan } from './stored/plans.ts'
 import type { Outcome, Submitter } from './submitter.ts'
 
 /** An early warning is small. Reading anything larger would keep the next one waiting. */

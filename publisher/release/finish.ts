@@ -1,15 +1,15 @@
 // What is left of a release once its notice has gone.
 
 import type { DispatchSummary } from '../model/dispatch.ts'
+import { ownPart } from '../model/plan-parts.ts'
 import { type Database, updateRows } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
-import { findDispatch } from './dispatches.ts'
 import { following } from './incident/history.ts'
-import { ownPart } from './incident/parts.ts'
 import { Instalments } from './instalments.ts'
-import { pack } from './packing.ts'
-import { loadPlan, type StoredPlan, splitPlan } from './plans.ts'
 import type { Services } from './release.ts'
+import { findDispatch } from './stored/dispatches.ts'
+import { pack } from './stored/packing.ts'
+import { loadPlan, type StoredPlan, splitPlan } from './stored/plans.ts'
 
 /** A dispatch that nobody has worked on for this long was left by a publisher that died or lost its store. */
 const ABANDONED_MS = 5000

@@ -5,9 +5,9 @@ import { type Caller, isOperator } from '../model/roles.ts'
 import { offersToJoin } from './incident/joining.ts'
 import { keepEvent } from './past-events.ts'
 import { submit } from './pipeline.ts'
-import { loadPlan } from './plans.ts'
 import { previewPlan } from './preview.ts'
 import type { Services } from './release.ts'
+import { loadPlan } from './stored/plans.ts'
 import type { Submitter } from './submitter.ts'
 
 /** Submits an event for a caller who waits for the answer: what became of it, and who gets which words. */

@@ -5,8 +5,8 @@ import { followedBy } from '../directory/following.ts'
 import { findPerson } from '../directory/people.ts'
 import type { Wording } from '../model/plan.ts'
 import type { Database } from '../store/index.ts'
-import { loadOutline } from './plans.ts'
 import { isSelfTest } from './self-test.ts'
+import { loadOutline } from './stored/plans.ts'
 
 const MAX_DISPATCHES = 20
 

@@ -8,9 +8,9 @@ import type { Plan, Route } from '../model/plan.ts'
 import { type Database, deleteRows, giveWay, insertRows, type Tables } from '../store/index.ts'
 import type { AlertHead } from './alerts.ts'
 import { DeliveryWriter, outboxHead } from './deliveries.ts'
-import { findDispatch } from './dispatches.ts'
 import { unchangedIn } from './incident/difference.ts'
-import { loadOutline } from './plans.ts'
+import { findDispatch } from './stored/dispatches.ts'
+import { loadOutline } from './stored/plans.ts'
 
 /** This many take about as long to store as an early warning takes to send. */
 const ROWS_PER_INSTALMENT = 500

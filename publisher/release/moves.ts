@@ -5,7 +5,7 @@ import type { Move, Settings, State } from '../api/index.ts'
 import type { DispatchSummary } from '../model/dispatch.ts'
 import type { Plan } from '../model/plan.ts'
 import type { Caller } from '../model/roles.ts'
-import { PLAN_LIFETIME_MS, type StoredPlan } from './plans.ts'
+import { PLAN_LIFETIME_MS, type StoredPlan } from './stored/plans.ts'
 
 /** What an actor is to one plan or dispatch. */
 const RELATIONS = {

@@ -10,7 +10,7 @@ import { readersByNumber } from '../accounts/devices.ts'
 import type { SignedDispatch } from '../model/dispatch.ts'
 import type { Change, Message, Outline } from '../model/plan.ts'
 import type { Installation } from '../store/index.ts'
-import { noticeTexts } from './sent-words.ts'
+import { noticeTexts } from './incident/sent-words.ts'
 
 /** Who is at risk is sealed even in a public dispatch, in notices of its own after the open ones. */
 export async function signDispatch(
@@ -93,6 +93,7 @@ function groupsOf(
     texts,
     ...(shapes && continues === open && { area: shapes }),
     ...(continues && { continues }),
+    ...(message.withdraws === 'all-clear' && { allClear: true as const }),
     ...(endMs < head.expires && { expires: endMs }),
   }))
 }

@@ -2,9 +2,9 @@ import type { PlanView, Rendering } from '../api/index.ts'
 import { type Installation, readSettings } from '../store/index.ts'
 import { offersToJoin } from './incident/joining.ts'
 import { type Actor, openMoves, planSubject, secondPersonReason } from './moves.ts'
-import type { StoredPlan } from './plans.ts'
 import { previewPlan, previewRoutes } from './preview.ts'
 import { remindersAbout, windShiftSince } from './reminders.ts'
+import type { StoredPlan } from './stored/plans.ts'
 
 /** A stored plan as an operator reviews it. */
 export async function viewPlan(

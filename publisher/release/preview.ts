@@ -12,9 +12,9 @@ import { reportPlan } from '../planning/report.ts'
 import type { Installation } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { DeliveryWriter, signalDeliveries } from './deliveries.ts'
-import { listDispatches } from './dispatches.ts'
-import type { StoredPlan } from './plans.ts'
 import type { Services } from './release.ts'
+import { listDispatches } from './stored/dispatches.ts'
+import type { StoredPlan } from './stored/plans.ts'
 
 type Previewed = Pick<StoredPlan, 'plan' | 'attachments'> & { id?: string }
 

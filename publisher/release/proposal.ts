@@ -1,14 +1,15 @@
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { EARLY_WARNING, isEmpty, type Plan, UNADDRESSED } from '../model/plan.ts'
+import { ownPart } from '../model/plan-parts.ts'
 import { type Database, readSettings, record } from '../store/index.ts'
 import { withoutDowngrades } from './incident/drop-outs.ts'
 import { MIN_LIFETIME_MS } from './incident/ending.ts'
 import { dispatchesOf, following, inForce } from './incident/history.ts'
 import { isOvertaken } from './incident/links.ts'
-import { ownPart } from './incident/parts.ts'
 import { bringsNoWords, isEnding, type Revision } from './incident/revision.ts'
 import { secondPersonReason } from './moves.ts'
+import { whyUnsendable } from './release.ts'
 import {
   addPlan,
   draftPlan,
@@ -19,8 +20,7 @@ import {
   packPlan,
   type StoredPlan,
   supersedePlans,
-} from './plans.ts'
-import { whyUnsendable } from './release.ts'
+} from './stored/plans.ts'
 import { nothing, type Outcome, type Submitter } from './submitter.ts'
 
 const MAX_WAITING_PLANS = 1000

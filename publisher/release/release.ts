@@ -5,12 +5,12 @@ import { isEmpty, type Plan } from '../model/plan.ts'
 import type { PublisherPeer } from '../overlay/peer.ts'
 import type { Planner } from '../planning/planner.ts'
 import { type Database, type Installation, readSettings, record, withConsequence } from '../store/index.ts'
-import { listDispatches } from './dispatches.ts'
 import { forgetAlerts } from './incident/alerts.ts'
 import { dispatchesOf, following, inForce } from './incident/history.ts'
 import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
-import { hasChanged, hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './plans.ts'
 import { type Release, storeAndSign } from './store-and-sign.ts'
+import { listDispatches } from './stored/dispatches.ts'
+import { hasChanged, hashesOf, loadPlan, packPlan, revisePlan, type StoredPlan } from './stored/plans.ts'
 
 /** How often a release starts over because another for the same event came first. */
 export const MAX_ATTEMPTS = 5

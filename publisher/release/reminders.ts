@@ -5,9 +5,9 @@ import { countOrganizations } from '../directory/organizations.ts'
 import { HERE } from '../model/directory.ts'
 import type { Outline, Plan } from '../model/plan.ts'
 import type { Database } from '../store/index.ts'
-import { listDispatches } from './dispatches.ts'
 import { inForce } from './incident/history.ts'
-import { loadOutline } from './plans.ts'
+import { listDispatches } from './stored/dispatches.ts'
+import { loadOutline } from './stored/plans.ts'
 
 /** Half a point of the compass: the most by which the words "north-east" and the like can be out anyway. */
 const SAME_WIND_DEGREES = 22.5

@@ -1,10 +1,10 @@
 import { Refusal } from '../../core/refusal.ts'
 import { idsOf } from '../model/plan.ts'
 import { type Database, record } from '../store/index.ts'
-import { findDispatch } from './dispatches.ts'
 import { following, incidentAround, inForce } from './incident/history.ts'
 import { shareEvent } from './past-events.ts'
-import { addPlan, draftPlan, loadPlan, openPlans, packPlan } from './plans.ts'
+import { findDispatch } from './stored/dispatches.ts'
+import { addPlan, draftPlan, loadPlan, openPlans, packPlan } from './stored/plans.ts'
 
 /** Makes a waiting copy of a dispatch's plan, to be edited and sent in its place. Returns the plan's id. */
 export async function reopen(database: Database, id: string, by: string): Promise<string> {

@@ -20,7 +20,11 @@ export function reworded(
     message.wordings.find((it) => it.language === language)
   const isChanged = (now: Wording): boolean => {
     const then = earlier(now)
-    return then?.headline !== now.headline || then.instruction !== now.instruction
+    return (
+      then?.headline !== now.headline ||
+      then.instruction !== now.instruction ||
+      (now.description !== '' && then.description !== now.description)
+    )
   }
   // To add a translation, or mend one, leaves nothing behind.
   const lead = given.find((each) => isChanged(each) && earlier(each) && !wasStale.includes(each.language))

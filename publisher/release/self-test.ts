@@ -8,9 +8,9 @@ import type { DispatchSummary } from '../model/dispatch.ts'
 import { BLANK, type Message, type Outline } from '../model/plan.ts'
 import { stamp, timesIn } from '../planning/compose/words.ts'
 import { type Database, readSettings } from '../store/index.ts'
-import { addPlan, draftPlan, packPlan, type StoredPlan } from './plans.ts'
 import { previewPlan } from './preview.ts'
 import { confirmPlan, type Services } from './release.ts'
+import { addPlan, draftPlan, packPlan, type StoredPlan } from './stored/plans.ts'
 
 const PREFIX = 'self-test/'
 const LIFETIME_MS = 5 * 60_000

@@ -8,14 +8,14 @@ import { advance, type Database, type Installation, insertRows, record, updateRo
 import { alertHeadOf } from './alert-head.ts'
 import { writeBundle } from './bundle.ts'
 import { outboxHead, signalDeliveries } from './deliveries.ts'
-import { findDispatch } from './dispatches.ts'
 import { acceptAlerts } from './incident/alerts.ts'
 import { unchangedIn } from './incident/difference.ts'
 import { dispatchesOf, inForce, originsOf } from './incident/history.ts'
 import { Instalments, oweInstalments } from './instalments.ts'
 import { MOVES } from './moves.ts'
 import { signDispatch } from './notices.ts'
-import { addPlan, hasChanged, packPlan, type StoredPlan, supersedePlans } from './plans.ts'
+import { findDispatch } from './stored/dispatches.ts'
+import { addPlan, hasChanged, packPlan, type StoredPlan, supersedePlans } from './stored/plans.ts'
 
 const MAX_ROUTES = 2_000_000
 

@@ -1,7 +1,7 @@
 import type { Released } from '../api/index.ts'
 import type { DropOutChoice } from '../model/plan.ts'
 import type { Actor } from './moves.ts'
-import type { StoredPlan } from './plans.ts'
+import type { StoredPlan } from './stored/plans.ts'
 
 /** Who hands an event in, and how far it may go without another's word. */
 export interface Submitter {

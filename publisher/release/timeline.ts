@@ -1,7 +1,7 @@
 import type { Decision } from '../api/index.ts'
 import { type Database, readAuditAbout } from '../store/index.ts'
-import { findDispatch } from './dispatches.ts'
 import { incidentAround } from './incident/history.ts'
+import { findDispatch } from './stored/dispatches.ts'
 
 const MAX_DECISIONS = 5000
 

@@ -1,5 +1,4 @@
 import { EventEmitter } from 'node:events'
-import { readdirSync, readFileSync } from 'node:fs'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { orderOf } from '../../client/browser/screen/order.ts'
 import { endingOf } from '../../client/endings.ts'
@@ -18,22 +17,15 @@ const warning = (headline, more = {}) => ({
 })
 const ending = (headline, more = {}) =>
   warning(headline, { urgency: 'Past', severity: 'Minor', references: ['earlier'], ...more })
-const ALL_CLEAR = ending('ALL CLEAR: Gas')
+const ALL_CLEAR = ending('ALL CLEAR: Gas', { allClear: true })
 
-test("an all-clear is known in each of the catalog's languages, and no other ending is taken for one", () => {
-  const folder = 'publisher/catalog/starter/languages'
-  for (const file of readdirSync(folder)) {
-    const { withdrawals, status } = JSON.parse(readFileSync(`${folder}/${file}`, 'utf8'))
-    for (const kind of Object.keys(withdrawals)) {
-      const headline = `${withdrawals[kind].label}: ALL CLEAR: Gas`
-      const both = [ending(headline), ending(`${status.Exercise}: ${headline}`, { status: 'Exercise' })]
-      const expected = kind === 'all-clear' ? kind : 'no-longer-applies'
-      expect(both.map(endingOf), headline).toEqual([expected, expected])
-    }
-  }
-  expect(
-    endingOf(warning('ALL CLEAR: the north side. Others must leave', { references: ['a'] })),
-  ).toBeUndefined()
+test('only what the publisher marks as an all-clear is taken for one, whatever its words', () => {
+  const live = warning('ALL CLEAR: the north side. Others must leave', { references: ['a'] })
+  expect([ALL_CLEAR, ending('ALL CLEAR: Gas'), live].map(endingOf)).toEqual([
+    'all-clear',
+    'no-longer-applies',
+    undefined,
+  ])
 })
 
 test('an ending is told calmly, names a real warning that still holds, and lapses without a word', () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { checkCap, readCap } from '../../core/cap/index.ts'
-import { loadPayload } from '../../publisher/release/dispatches.ts'
+import { loadPayload } from '../../publisher/release/stored/dispatches.ts'
 import { openDatabase } from '../../publisher/store/database.ts'
 import { capText, geocode } from '../support/cap-text.ts'
 import { PASSWORD, tocsin } from '../support/cli.ts'

@@ -74,7 +74,9 @@ test('the Northridge earthquake reaches the right schools across separate proces
     safeClient.addresses.find((address) => address.includes('/ws/')),
   ])
 
-  const { dispatch } = await network.operator('send', ...NORTHRIDGE, '--confirm')
+  // It is long past, so it waits for a second look.
+  const { plan } = await network.operator('send', ...NORTHRIDGE, '--confirm')
+  const { dispatch } = await network.operator('confirm', plan)
 
   for (const [client, school] of [
     [redClient, red],

@@ -90,13 +90,8 @@ test(
 
     const before = schools.map((school) => school.fetchedBytes())
     const attachment = attachmentOf(ATTACHED_BYTES)
-    const { dispatch } = await network.operator(
-      'send',
-      ...NORTHRIDGE,
-      '--confirm',
-      '--attach',
-      attachment.path,
-    )
+    const { plan } = await network.operator('send', ...NORTHRIDGE, '--attach', attachment.path)
+    const { dispatch } = await network.operator('confirm', plan)
     for (const { school, event, ...client } of clients) {
       expect((await event('alert', { dispatch })).headline).toMatch(/evacuate/)
       const { details } = await event('details', { dispatch })

@@ -122,7 +122,13 @@ function broadcastOf(
   const { areas } = situation.directory
   const touched = (): string[] => shapes.flatMap(outlineOf).flatMap((point) => areas.at(point)[0]?.code ?? [])
   const named = channels.includes('radio') ? new Set(codes.length > 0 ? codes : touched()) : []
-  const locations = [...named]
+  // A zone has no SAME code of its own, so it counts as its counties.
+  const inCounties = [...named].flatMap((code) =>
+    code.startsWith('FIPS:')
+      ? code
+      : areas.lineage(code).flatMap((area) => (area.level === 'county' ? area.code : [])),
+  )
+  const locations = [...new Set(inCounties)]
     .flatMap((id) => /^FIPS:(\d{2}|\d{5})$/.exec(id)?.[1] ?? [])
     .map((fips) => `0${fips}`.padEnd(6, '0'))
   const broadcast = { channels, shapes, locations, eventCode: situation.hazard?.eventCode }

@@ -6,15 +6,20 @@ import { identifyAlert } from '../../intake/intake.ts'
 import type { AlertIdentity, InputFile, Submission } from '../../model/event.ts'
 import type { Outline } from '../../model/plan.ts'
 import { type Database, findRow, listOf, upsert } from '../../store/index.ts'
-import { findDispatch } from '../dispatches.ts'
-import { loadOutline } from '../plans.ts'
-import type { Submitter } from '../submitter.ts'
+import { findDispatch } from '../stored/dispatches.ts'
+import { loadOutline } from '../stored/plans.ts'
 import { idsOfNumbers, incidentOf, noteLinks } from './links.ts'
 
 /** The newest alerts of an incident are read again with each new one, up to both of these. */
 const MAX_ALERTS = 300
 const MAX_ALERT_BYTES = 48 * 2 ** 20
 const MAX_ORIGINALS = 8
+
+/** Who hands an alert in. With `confirm`, it is to be released with no further word. */
+interface Author {
+  by: string
+  mode: 'hold' | 'propose' | 'confirm'
+}
 
 declare module '../../store/tables.ts' {
   interface Tables {
@@ -37,7 +42,7 @@ declare module '../../store/tables.ts' {
 export async function noteAlert(
   database: Database,
   submission: Submission,
-  { by, mode }: Submitter,
+  { by, mode }: Author,
 ): Promise<AlertIdentity | undefined> {
   const alert = submission.shakeMap ? undefined : await identifyAlert(submission)
   if (!alert) return undefined
@@ -64,7 +69,7 @@ export async function withOtherAlerts(
   database: Database,
   submission: Submission,
   alert: AlertIdentity,
-  { by, mode }: Submitter,
+  { by, mode }: Author,
 ): Promise<{ whole: Submission; originals(plan: Outline): Attachment[]; warnings: string[] }> {
   const { ids, links } = await incidentOf(database, alert, by)
   const others = database

@@ -14,7 +14,7 @@ import {
   type Signal,
   type Withdrawal,
 } from '../../model/plan.ts'
-import { joined, narrowed, type Part, partOf } from './parts.ts'
+import { joined, narrowed, type Part, partOf } from '../../model/plan-parts.ts'
 import { takeBack } from './take-back.ts'
 import { isProtective, type Sent } from './told.ts'
 

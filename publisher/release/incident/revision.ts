@@ -1,8 +1,8 @@
 import type { Attachment } from '../../../core/wire/bundle.ts'
 import { idsOf, type Outline, type Plan, type PlannedEvent } from '../../model/plan.ts'
 import type { Database } from '../../store/index.ts'
-import type { StoredDispatch } from '../dispatches.ts'
-import { loadOutline } from '../plans.ts'
+import type { StoredDispatch } from '../stored/dispatches.ts'
+import { loadOutline } from '../stored/plans.ts'
 import { dispatchesOf, inForce } from './history.ts'
 import { holdsAnything } from './told.ts'
 

@@ -3,9 +3,9 @@ import { shorten } from '../../../core/text/plain.ts'
 import { type Language, phrasesFor } from '../../catalog/language.ts'
 import type { Ending } from '../../model/event.ts'
 import type { Message, Route, Withdrawal, Wording } from '../../model/plan.ts'
+import { type Part, partOf } from '../../model/plan-parts.ts'
 import { MAX_PLACE_LENGTH } from '../../planning/address.ts'
 import { stamp, unstamped } from '../../planning/compose/words.ts'
-import { type Part, partOf } from './parts.ts'
 import type { Sent } from './told.ts'
 
 /** SAME's "administrative message". The original code would sound the alarm again. */

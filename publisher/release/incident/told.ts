@@ -3,7 +3,7 @@
 import { warningId } from '../../../core/wire/notice.ts'
 import { nodeCrypto } from '../../../node/crypto.ts'
 import { type Message, numbersOf, type Plan, type Shown } from '../../model/plan.ts'
-import { noticeTexts } from '../sent-words.ts'
+import { noticeTexts } from './sent-words.ts'
 
 /** A dispatch that went out. */
 export interface Sent {

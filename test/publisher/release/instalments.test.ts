@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { savePeople } from '../../../publisher/directory/people.ts'
-import { listDispatches } from '../../../publisher/release/dispatches.ts'
+import { listDispatches } from '../../../publisher/release/stored/dispatches.ts'
 import { verifyAudit } from '../../../publisher/store/audit.ts'
 import { startEoc } from '../../support/eoc.ts'
 

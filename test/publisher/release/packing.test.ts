@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { pack, unpack } from '../../../publisher/release/packing.ts'
+import { pack, unpack } from '../../../publisher/release/stored/packing.ts'
 
 test('a plan of any size comes back from the store as JSON would give it back', async () => {
   const length = fc.constantFrom(0, 1, 500, 501, 1000, 20_001)

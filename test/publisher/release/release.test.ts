@@ -5,9 +5,9 @@ import { nodeCrypto } from '../../../node/crypto.ts'
 import { readCatalog } from '../../../publisher/catalog/entries.ts'
 import { readInbox } from '../../../publisher/delivery/channels/inbox.ts'
 import { Planner } from '../../../publisher/planning/planner.ts'
-import { loadPayload } from '../../../publisher/release/dispatches.ts'
 import { publicAlert } from '../../../publisher/release/documents.ts'
 import { submit } from '../../../publisher/release/pipeline.ts'
+import { loadPayload } from '../../../publisher/release/stored/dispatches.ts'
 import { verifyAudit } from '../../../publisher/store/audit.ts'
 import { startEoc } from '../../support/eoc.ts'
 
@@ -400,7 +400,8 @@ describe('a fast policy', () => {
       early('revised', { areas: [{ circle: AT.school, facts: { intensity: 4 } }] }),
     )
     expect(revision).toMatchObject({ result: 'released', updates: [dispatch] })
-    expect(revision.messages.filter(({ people }) => people.includes('plant-neighbour'))).toMatchObject([
+    const { messages } = await eoc.call(`GET plans/${revision.plan}`)
+    expect(messages.filter(({ people }) => people.includes('plant-neighbour'))).toMatchObject([
       { group: expect.any(String), was: [{ same: true }] },
     ])
     expect(await eoc.deliveries(revision.dispatch)).not.toContainEqual(

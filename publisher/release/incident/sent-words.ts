@@ -1,10 +1,10 @@
 // What is added to a message's words as they go out, since it depends on the time or on the reader's past.
 
-import { shorten } from '../../core/text/plain.ts'
-import type { NoticeText } from '../../core/wire/notice.ts'
-import { phrasesIn } from '../delivery/gateway/phrases.ts'
-import type { Message, Wording } from '../model/plan.ts'
-import { timesIn } from '../planning/compose/words.ts'
+import { shorten } from '../../../core/text/plain.ts'
+import type { NoticeText } from '../../../core/wire/notice.ts'
+import { phrasesIn } from '../../delivery/gateway/phrases.ts'
+import type { Message, Wording } from '../../model/plan.ts'
+import { timesIn } from '../../planning/compose/words.ts'
 
 /** What a notice gives to the words of one message, in all its languages. The CAP document has them whole. */
 const NOTICE_TEXT_BYTES = 10_000

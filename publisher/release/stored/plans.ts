@@ -1,14 +1,14 @@
 import { createHash, type Hash, randomUUID } from 'node:crypto'
-import { Refusal } from '../../core/refusal.ts'
-import { DAY_MS } from '../../core/time.ts'
-import type { Attachment } from '../../core/wire/bundle.ts'
-import type { Status } from '../../core/wire/notice.ts'
-import type { PlanListing } from '../api/index.ts'
-import { paced, slicesOf } from '../background/slices.ts'
-import type { PlanState } from '../model/plan.ts'
-import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
-import { type Database, findRow, insertRows, listOf, type Tables, updateRows } from '../store/index.ts'
-import { ownPart } from './incident/parts.ts'
+import { Refusal } from '../../../core/refusal.ts'
+import { DAY_MS } from '../../../core/time.ts'
+import type { Attachment } from '../../../core/wire/bundle.ts'
+import type { Status } from '../../../core/wire/notice.ts'
+import type { PlanListing } from '../../api/index.ts'
+import { paced, slicesOf } from '../../background/slices.ts'
+import type { PlanState } from '../../model/plan.ts'
+import { type Addressing, idsOf, type Outline, type Plan, UNADDRESSED } from '../../model/plan.ts'
+import { ownPart } from '../../model/plan-parts.ts'
+import { type Database, findRow, insertRows, listOf, type Tables, updateRows } from '../../store/index.ts'
 import { pack, unpack } from './packing.ts'
 
 /** A plan that nobody confirmed in this time describes a situation that has moved on. */
@@ -16,7 +16,7 @@ export const PLAN_LIFETIME_MS = DAY_MS
 
 export const OPEN_STATES: PlanState[] = ['waiting', 'confirmed']
 
-declare module '../store/tables.ts' {
+declare module '../../store/tables.ts' {
   interface Tables {
     plans: {
       id: string

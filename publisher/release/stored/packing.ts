@@ -4,7 +4,7 @@ import { Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { promisify } from 'node:util'
 import { createDeflate, deflateSync, inflate, inflateSync } from 'node:zlib'
-import { fromSlices, paced, slicesOf } from '../background/slices.ts'
+import { fromSlices, paced, slicesOf } from '../../background/slices.ts'
 
 /** Up to this, handing the work to a thread would take longer than doing it. */
 const MAX_BYTES_IN_PLACE = 32 * 1024

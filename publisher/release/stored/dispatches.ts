@@ -1,12 +1,12 @@
-import { Refusal } from '../../core/refusal.ts'
-import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
-import type { Notice, Status } from '../../core/wire/notice.ts'
-import type { AttachmentsOf } from '../delivery/gateway/driver.ts'
-import type { DispatchState, DispatchSummary, Payload } from '../model/dispatch.ts'
-import type { StoredDispatches } from '../overlay/peer.ts'
-import { type Database, listOf } from '../store/index.ts'
+import { Refusal } from '../../../core/refusal.ts'
+import { MAX_LIVE_NOTICES } from '../../../core/wire/link.ts'
+import type { Notice, Status } from '../../../core/wire/notice.ts'
+import type { AttachmentsOf } from '../../delivery/gateway/driver.ts'
+import type { DispatchState, DispatchSummary, Payload } from '../../model/dispatch.ts'
+import type { StoredDispatches } from '../../overlay/peer.ts'
+import { type Database, listOf } from '../../store/index.ts'
 
-declare module '../store/tables.ts' {
+declare module '../../store/tables.ts' {
   interface Tables {
     dispatches: {
       id: string

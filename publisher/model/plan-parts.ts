@@ -1,6 +1,6 @@
 // Taking a plan apart and putting parts together, with every index kept true.
 
-import { type Addressing, type Message, numbersOf, type Plan, type Route } from '../../model/plan.ts'
+import { type Addressing, type Message, numbersOf, type Plan, type Route } from './plan.ts'
 
 export type Part = Addressing & { messages: Message[] }
 
