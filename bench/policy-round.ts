@@ -165,7 +165,7 @@ async function timeFastPolicy({ client, post }: Stage): Promise<object> {
   }
 }
 
-/** Early warnings to one school's host, while everyone's plan is made and then released. */
+/** Early warnings to one school's surroundings, while everyone's plan is made and then released. */
 async function timeBesideSlowWork({ database }: Installation, { client, post }: Stage): Promise<object> {
   const sites = database.selectFrom('organizations').select(['latitude', 'longitude'])
   const { latitude, longitude } = await sites.where('id', '=', WATCHED).executeTakeFirstOrThrow()

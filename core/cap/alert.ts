@@ -105,6 +105,12 @@ export interface Alert {
   info: Info[]
 }
 
+/** Whom a Private alert names, in quotes where a name has spaces. Undefined for any other. */
+export function addresseesOf({ scope, addresses = '' }: Alert): string[] | undefined {
+  if (scope !== 'Private') return undefined
+  return Array.from(addresses.matchAll(/"([^"]*)"|\S+/g), ([bare, quoted]) => quoted ?? bare)
+}
+
 /** Sorts the gravest first: by severity, then by urgency. */
 export function byGravity(a: Criticality, b: Criticality): number {
   return (

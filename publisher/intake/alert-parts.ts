@@ -1,6 +1,7 @@
 // The `info` blocks of an incident's alerts, each with what it takes to tell which speaks of which.
 
-import type { Alert, Info } from '../../core/cap/alert.ts'
+import { type Alert, type Area, byGravity, type Info } from '../../core/cap/alert.ts'
+import { shapesOf } from '../../core/cap/shapes.ts'
 import { primaryLanguage } from '../../core/text/language.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { HazardEvent } from '../model/event.ts'
@@ -24,8 +25,16 @@ export interface Part {
   /** A Cancel may have none. */
   info?: Info
   ends: boolean
-  /** What it calls the hazard, in all the languages of its alert. */
-  names: Set<string>
+  /** Where it holds. With none, an ending holds everywhere. */
+  places: Area[]
+  /** Whether it has VTEC events and names its zones. */
+  isSegment: boolean
+  language: string
+  /** What it calls the hazard, and what the blocks that may be its translations do. */
+  name: string
+  aliases: Set<string>
+  /** The other languages in which its alert has as much to say. */
+  translations: Set<string>
   /** Its VTEC events, and those of them that it keeps in force. */
   numbers: Set<string>
   liveNumbers: Set<string>
@@ -60,8 +69,18 @@ export function isLater(one: Version, other: Version): boolean {
 
 export function partsOf(version: Version, all: Version[]): Part[] {
   const { alert } = version.event
-  if (alert.info.length === 0)
-    return [{ version, ends: true, names: new Set(), numbers: new Set(), liveNumbers: new Set() }]
+  if (alert.info.length === 0) {
+    const none = new Set<string>()
+    const nameless = {
+      language: '',
+      name: '',
+      aliases: none,
+      translations: none,
+      numbers: none,
+      liveNumbers: none,
+    }
+    return [{ version, ends: true, places: [], isSegment: false, ...nameless }]
+  }
   const earlier = all
     .filter(({ event }) => version.ancestors.has(event.id))
     .flatMap((it) => it.event.alert.info)
@@ -71,7 +90,10 @@ export function partsOf(version: Version, all: Version[]): Part[] {
       version,
       info,
       ends: alert.msgType === 'Cancel' || saysItIsOver(info) || hasPassed(info, version, earlier),
-      names: namesOf(info, alert),
+      places: placesOf(info),
+      isSegment:
+        codes.length > 0 && info.area.length > 0 && info.area.every(({ geocode }) => geocode.length > 0),
+      ...namesOf(info, alert),
       numbers: new Set(codes.map(({ number }) => number)),
       liveNumbers: new Set(codes.flatMap(({ number, state }) => (state === 'live' ? number : []))),
     }
@@ -80,7 +102,7 @@ export function partsOf(version: Version, all: Version[]): Part[] {
 
 export function saysItIsOver(info: Info): boolean {
   const states = vtecOf(info).map(({ state }) => state)
-  return info.responseType.includes('AllClear') || (states.includes('over') && !states.includes('live'))
+  return info.responseType.includes('AllClear') || (states.length > 0 && !states.includes('live'))
 }
 
 /** Urgency Past ends a warning. But reports of earthquakes are Past from the first, and so are their updates. */
@@ -92,17 +114,39 @@ function hasPassed(info: Info, { event, sentMs }: Version, earlier: Info[]): boo
     : !info.category.includes('Geo')
 }
 
-/** CAP does not say which block translates which. Issuers keep the same order in each language. */
-function namesOf(info: Info, alert: Alert): Set<string> {
+/** An area says nothing of where if it has only a description, or only a point: a tsunami's is its epicentre. */
+function placesOf({ area: areas }: Info): Area[] {
+  const [only, ...more] = areas.flatMap(shapesOf)
+  const isPoint = only?.type === 'circle' && only.radiusKm === 0 && more.length === 0
+  return areas
+    .map((area) => (isPoint ? { ...area, circle: [] } : area))
+    .filter(({ polygon, circle, geocode }) => polygon.length + circle.length + geocode.length > 0)
+}
+
+/** CAP does not say which block translates which. It may be any that is as grave, or a language's only one. */
+function namesOf(info: Info, alert: Alert): Pick<Part, 'language' | 'name' | 'aliases' | 'translations'> {
   const nameOf = ({ event }: Info): string => event.trim().toLowerCase()
   const languageOf = ({ language = 'en' }: Info): string => primaryLanguage(language)
-  const lists = Array.from(Map.groupBy(alert.info, languageOf), ([language, infos]) => ({
-    language,
-    names: [...new Set(infos.map(nameOf))],
-  }))
-  const own = lists.find(({ language }) => language === languageOf(info))?.names ?? []
-  const at = own.indexOf(nameOf(info))
-  return new Set(lists.flatMap(({ names }) => (names.length === own.length ? (names[at] ?? []) : [])))
+  const count = (infos: Info[]): number => new Set(infos.map(nameOf)).size
+  const others = Map.groupBy(alert.info, languageOf)
+  const [language, name] = [languageOf(info), nameOf(info)]
+  const own = others.get(language) ?? []
+  others.delete(language)
+  const aliases = [...others.values()].flatMap((infos) =>
+    count(infos) === 1 && count(own) === 1 ? infos : infos.filter((each) => byGravity(each, info) === 0),
+  )
+  const translations = [...others].flatMap(([each, infos]) => (count(infos) >= count(own) ? each : []))
+  return { language, name, aliases: new Set(aliases.map(nameOf)), translations: new Set(translations) }
+}
+
+/**
+ * Whether a later part is about this one's hazard. A translation that only may be counts too: its readers then get
+ * what is left untranslated, and never words that have ended.
+ */
+export function speaksOf(later: Part, part: Part): boolean {
+  if (later.language === part.language) return later.name === part.name
+  if (later.translations.has(part.language)) return false
+  return later.name === part.name || part.aliases.has(later.name)
 }
 
 /** When the hazard begins and ends. `expires` is often only when the next bulletin is due. */

@@ -2,7 +2,7 @@ import type { Area, NamedValue } from '../../core/cap/alert.ts'
 import { HOLE, shapesOf } from '../../core/cap/shapes.ts'
 import { liesWithin } from '../../core/geo/shape.ts'
 import { type Areas, schemeOf } from '../directory/areas/areas.ts'
-import type { AffectedArea } from '../model/event.ts'
+import type { AffectedArea, Ground } from '../model/event.ts'
 import { locate } from './locate.ts'
 
 type Located = Omit<AffectedArea, 'facts'>
@@ -10,22 +10,39 @@ type Located = Omit<AffectedArea, 'facts'>
 /** Several zones may lie in one county, so their codes say more than its code does. */
 const FINEST_SCHEME = 'UGC'
 
-/** What is left of an area, which `whole` locates, after later alerts took these from it. Undefined if nothing is. */
-export function areaLeft(area: Area, whole: Located, taken: Area[], known: Areas): Located | undefined {
-  if (taken.length === 0) return whole
+/** What later alerts have taken from an area. */
+export interface Losses {
+  taken: Area[]
+  /** Ground on which later words hold. */
+  covered: Ground[]
+  /** Called when it cannot be told which of its counties are left, so that all stay. */
+  unsure(): void
+}
+
+/** What is left of an area, which `whole` locates. Undefined if nothing is. */
+export function areaLeft(
+  area: Area,
+  whole: Located,
+  { taken, covered, unsure }: Losses,
+  known: Areas,
+): Located | undefined {
+  if (taken.length + covered.length === 0) return whole
   const { drawn = [], coded = [] } = Object.groupBy(taken, (each) => (isDrawn(each) ? 'drawn' : 'coded'))
   const byCodes = codesLeft(area, coded, known)
   if (byCodes === 'none') return undefined
-  const isNamed = byCodes !== undefined && !isDrawn(area)
+  if (byCodes === 'unsure') unsure()
+  const isNamed = typeof byCodes === 'object' && !isDrawn(area)
   const own = isNamed ? { ...whole, shapes: byCodes.shapes, codes: byCodes.codes } : whole
   // A code that nobody took keeps its ground, even where a taken zone has widened to the same county.
   const untaken = codesLeft(area, taken, known)
-  const spared = typeof untaken === 'object' ? untaken.shapes : []
+  const spared = untaken === 'unsure' ? whole.shapes : typeof untaken === 'object' ? untaken.shapes : []
   const unlike = coded.filter((each) => !isNamed || sharedSchemes(area, [each]).length === 0)
-  const except = [...drawn, ...unlike]
-    .map((each) => locate(each, known))
-    .map(({ shapes, holes = [] }) => ({ shapes, holes: [...holes, ...spared] }))
-  const solid = except.flatMap(({ shapes, holes }) => (holes.length === 0 ? shapes : []))
+  const lost = [...drawn, ...unlike].map((each) => locate(each, known))
+  const except = [
+    ...covered,
+    ...lost.map(({ shapes, holes = [] }) => ({ shapes, holes: [...holes, ...spared] })),
+  ]
+  const solid = except.flatMap(({ shapes, holes = [] }) => (holes.length === 0 ? shapes : []))
   const shapes = own.shapes.filter((shape) => !liesWithin(shape, solid))
   return shapes.length === 0 && own.shapes.length > 0 ? undefined : { ...own, shapes, except }
 }
@@ -35,7 +52,7 @@ function isDrawn(area: Area): boolean {
 }
 
 /** Undefined where the areas share no scheme of codes. */
-function codesLeft(area: Area, taken: Area[], known: Areas): Located | 'none' | undefined {
+function codesLeft(area: Area, taken: Area[], known: Areas): Located | 'none' | 'unsure' | undefined {
   const gone = new Set(taken.flatMap(codesOf).map(({ valueName, value }) => keyOf(valueName, value)))
   const placed = (geocode: NamedValue[]): { ground: Located; unplaced: string[] } => {
     const unplaced: string[] = []
@@ -49,11 +66,15 @@ function codesLeft(area: Area, taken: Area[], known: Areas): Located | 'none' | 
   const untaken = (codes: NamedValue[]): NamedValue[] =>
     codes.filter(({ valueName, value }) => !gone.has(keyOf(valueName, value)))
   if (untaken(finest).length === 0) return 'none'
-  const usable = lists.map((codes) => placed(untaken(codes))).filter(({ ground }) => ground.shapes.length > 0)
-  const best = usable.find(({ unplaced }) => unplaced.length === 0) ?? usable[0]
-  if (best) return best.ground
-  // A zone that is left and has no outline lies in one of the counties, and nobody can tell in which.
-  return placed(finest).ground.shapes.length > 0 ? placed(untaken(finest)).ground : locate(area, known)
+  if (untaken(finest).length === finest.length) return locate(area, known)
+  const [zones, ...coarser] = lists.map((codes) => placed(untaken(codes)))
+  if (zones && placed(finest).ground.shapes.length > 0 && zones.unplaced.length === 0) return zones.ground
+  // A zone with no outline lies in one of the counties. With more zones left than counties, one may lie in a taken county.
+  const counties = coarser.find(({ ground }) => ground.codes.length >= untaken(finest).length)
+  return (
+    counties?.ground ??
+    (zones && placed(finest).ground.shapes.length > 0 && coarser.length === 0 ? zones.ground : 'unsure')
+  )
 }
 
 function sharedSchemes(area: Area, others: Area[]): string[] {

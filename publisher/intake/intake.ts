@@ -119,7 +119,12 @@ function withShakeMap(
       `${file.name}: is the map of another earthquake, at another time or place than ${event.id}`,
     )
   }
-  return { ...event, shakeMap, status: event.status === 'Actual' ? status : event.status }
+  return {
+    ...event,
+    shakeMap,
+    version: mapped.version,
+    status: event.status === 'Actual' ? status : event.status,
+  }
 }
 
 function isFarFrom(map: ShakeMap, { position }: HazardEvent): boolean {

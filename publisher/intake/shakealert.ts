@@ -42,6 +42,7 @@ export const shakeAlert: EventFormat = {
     const likelihood = parseDecimal(textAt(core, 'likelihood'))
     return {
       ...head,
+      version: parseDecimal(file.root.attributes.version),
       timeMs: timeAt(file, core, 'orig_time'),
       position: [numberAt(file, core, longitude, 'lon'), numberAt(file, core, latitude, 'lat')],
       facts: {

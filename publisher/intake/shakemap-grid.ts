@@ -26,6 +26,7 @@ export const shakeMapGrid: EventFormat = {
     return {
       id,
       network: networkOf(id),
+      version: parseDecimal(file.root.attributes.shakemap_version),
       hazard: 'earthquake',
       status: kind === 'SCENARIO' ? 'Exercise' : kind === 'TEST' ? 'Test' : 'Actual',
       timeMs: Number.isNaN(timeMs) ? undefined : timeMs,

@@ -1,7 +1,7 @@
 // What another sender's alerts say when taken together. It follows from the set of them alone, so the
 // order in which they came, and how often, cannot change it.
 
-import { type Area, capTime, type Info } from '../../core/cap/alert.ts'
+import { type Area, addresseesOf, capTime, type Info } from '../../core/cap/alert.ts'
 import { shapesOf } from '../../core/cap/shapes.ts'
 import { withoutMarkup } from '../../core/text/markup.ts'
 import { oneLine, quoted } from '../../core/text/plain.ts'
@@ -9,7 +9,6 @@ import type { Areas } from '../directory/areas/areas.ts'
 import type { AffectedArea, HazardEvent } from '../model/event.ts'
 import {
   type AlertEvent,
-  isLater,
   type Part,
   partsOf,
   saysItIsOver,
@@ -17,8 +16,12 @@ import {
   type Version,
   versionsOf,
 } from './alert-parts.ts'
-import { areaLeft } from './area-left.ts'
+import { areaLeft, type Losses } from './area-left.ts'
 import { doubtFrom, locate } from './locate.ts'
+import { ends, replaces, takesOver } from './succession.ts'
+
+const NO_OUTLINES =
+  'It ends zones that have no outlines, so their counties stay under the warning. Import the outlines of the zones.'
 
 /** An `info` that still holds somewhere. */
 interface Standing {
@@ -39,22 +42,23 @@ export function whatStands(
 ): HazardEvent {
   const versions = versionsOf([given, ...others.filter(({ id }) => id !== given.id)], links)
   const parts = versions.flatMap((version) => partsOf(version, versions))
-  const { live = [], endings = [] } = Object.groupBy(parts, ({ ends }) => (ends ? 'endings' : 'live'))
-  const updates = [...new Set(live.map(({ version }) => version))]
-  const current = live.filter(({ version }) => !updates.some((update) => replaces(update, version)))
+  const { live = [], endings = [] } = Object.groupBy(parts, (part) => (part.ends ? 'endings' : 'live'))
+  const current = live.filter((part) => !live.some((update) => replaces(update, part)))
+  const own = endings.filter(({ version }) => version.event === given)
   const standing = current.flatMap((part) => {
     const takers = [
-      ...live.filter((other) => takesOver(other, part)),
-      ...endings.filter((ending) => endsPart(ending, part, { live, current })),
+      ...live.filter((later) => takesOver(later, part)),
+      ...endings.filter((ending) => ends(ending, part, { live, current })),
     ]
-    return partLeft(part, takers, known) ?? []
+    const unsure = (): void => {
+      if (own.some((ending) => takers.includes(ending))) warn(NO_OUTLINES)
+    }
+    return partLeft(part, takers, known, unsure) ?? []
   })
-  for (const { version, info } of endings.filter(({ version }) => version.event === given)) {
-    const unplaced: string[] = []
-    for (const area of placesOf({ info })) locate(area, known, [], unplaced)
-    if (unplaced.length > 0)
-      warn(`${doubtFrom(unplaced)} Whether ${quoted(version.event.hazard)} has ended there cannot be told.`)
-  }
+  const unplaced: string[] = []
+  for (const area of own.flatMap(({ places }) => places)) locate(area, known, [], unplaced)
+  if (unplaced.length > 0) warn(`${doubtFrom(unplaced)} Nothing is ended there.`)
+  const doubts = own.flatMap((ending) => doubtAbout(ending, live))
   const { id } = (versions[0] as Version).event
   const stands = new Set(standing.map(({ version }) => version))
   const shared = {
@@ -67,94 +71,106 @@ export function whatStands(
     endings: endings.map((ending) => endingOf(ending, known)),
   }
   const [newest] = stands
-  if (!newest) return { ...given, ...shared, doubt: undefined, cancels: true }
-  return { ...newest.event, ...shared, cancels: undefined, ...together(standing, newest, warn) }
+  if (!newest) return { ...given, ...shared, doubt: doubtFrom(doubts), cancels: true }
+  return { ...newest.event, ...shared, cancels: undefined, ...together(standing, newest, doubts, warn) }
 }
 
-/** An Update takes the place of all that it descends from, everywhere. */
-function replaces(update: Version, other: Version): boolean {
-  return update.ancestors.has(other.event.id) && isLater(update, other)
-}
-
-/** Of two that speak of one hazard, where neither replaces the other, the later holds on its own ground. */
-function takesOver(other: Part, part: Part): boolean {
-  if (!isLater(other.version, part.version) || placesOf(other).length === 0) return false
-  return sharesNumber(other, part) ?? !other.names.isDisjointFrom(part.names)
-}
-
-/** Undefined unless both have VTEC events. */
-function sharesNumber(later: Part, { liveNumbers }: Part): boolean | undefined {
-  return later.numbers.size > 0 && liveNumbers.size > 0
-    ? !later.numbers.isDisjointFrom(liveNumbers)
-    : undefined
-}
-
-function endsPart(ending: Part, part: Part, { live, current }: Record<'live' | 'current', Part[]>): boolean {
-  const [own, other] = [ending.version, part.version]
-  const isWhole = placesOf(ending).length === 0
-  // A Cancel for one county comes in the same second as the Update for the next, and may overlap it.
-  if (own === other || (isWhole ? isLater(other, own) : !isLater(own, other))) return false
-  const byNumber = sharesNumber(ending, part)
-  if (byNumber !== undefined) return byNumber
-  const isNamed = (each: Part): boolean => !each.names.isDisjointFrom(ending.names)
-  const isKin = ({ version }: Part): boolean =>
-    own.ancestors.has(version.event.id) || !version.ancestors.isDisjointFrom(own.named)
-  if (isNamed(part)) return isKin(part) || !isWhole
-  // An ending may have a name of its own, as in "Tsunami Cancellation". It spares what is known to be another hazard.
-  const besideNamed = new Set(live.filter(isNamed).map(({ version }) => version))
-  const isAnother = live.some(
-    (each) => besideNamed.has(each.version) && !isNamed(each) && !each.names.isDisjointFrom(part.names),
+/** An ending whose area is only words of its own may mean a part, and is taken for the whole. */
+function doubtAbout({ info, places }: Part, live: Part[]): string[] {
+  const wordsOf = ({ areaDesc }: Area): string => oneLine(areaDesc).toLowerCase()
+  const known = new Set(live.flatMap((part) => part.info?.area.map(wordsOf) ?? []))
+  const vague = info?.area.find(
+    (area) => area.circle.length === 0 && wordsOf(area) && !known.has(wordsOf(area)),
   )
-  return isKin(part) && !isAnother && !current.some((each) => isKin(each) && isNamed(each))
+  return vague && places.length === 0 && live.length > 0
+    ? [
+        `It ends the warning in ${quoted(vague.areaDesc)}, which has no shape or geocode, and would end it everywhere.`,
+      ]
+    : []
 }
 
-/** An area says nothing of where if it has only a description, or only a point: a tsunami's is its epicentre. */
-function placesOf({ info }: Pick<Part, 'info'>): Area[] {
-  const areas = info?.area ?? []
-  const [only, ...more] = areas.flatMap(shapesOf)
-  const isPoint = only?.type === 'circle' && only.radiusKm === 0 && more.length === 0
-  return areas
-    .map((area) => (isPoint ? { ...area, circle: [] } : area))
-    .filter(({ polygon, circle, geocode }) => polygon.length + circle.length + geocode.length > 0)
-}
-
-function partLeft({ version, info }: Part, takers: Part[], known: Areas): Standing | undefined {
-  if (!info || takers.some((taker) => placesOf(taker).length === 0)) return undefined
+function partLeft(
+  { version, info }: Part,
+  takers: Part[],
+  known: Areas,
+  unsure: () => void,
+): Standing | undefined {
+  if (!info) return undefined
   const { urgency, severity, certainty } = info
   const { onsetMs, endMs } = timesOf(info, version)
   const [doubts, unplaced]: [string[], string[]] = [[], []]
   if (info.area.length === 0)
     unplaced.push(`The location of ${quoted(info.event)} is unknown: it has no <area>.`)
-  const taken = takers.flatMap(placesOf)
-  const areas = info.area
-    .flatMap((area) => areaLeft(area, locate(area, known, doubts, unplaced), taken, known) ?? [])
-    .map((area) => ({ ...area, urgency, severity, certainty, onsetMs, facts: {} }))
-  if (areas.length === 0 && info.area.length > 0) return undefined
+  const shares = sharesOf(version, takers).filter((share) =>
+    share.takers.every(({ places }) => places.length > 0),
+  )
+  const areas = shares.flatMap(({ addressees, takers }) => {
+    const losses = { ...lossesTo(takers, known), unsure }
+    return info.area
+      .flatMap((area) => areaLeft(area, locate(area, known, doubts, unplaced), losses, known) ?? [])
+      .map((area) => ({ ...area, urgency, severity, certainty, onsetMs, addressees, facts: {} }))
+  })
+  if (shares.length === 0 || (areas.length === 0 && info.area.length > 0)) return undefined
   return { version, info: { ...info, expires: capTime(endMs) }, areas, doubts, unplaced }
+}
+
+/** A Private alert's addressees, by which of the later parts are addressed to them too. */
+function sharesOf({ event }: Version, takers: Part[]): { addressees?: string[]; takers: Part[] }[] {
+  const all = addresseesOf(event.alert)
+  if (!all) return [{ takers }]
+  const named = takers.map(({ version }) => addresseesOf(version.event.alert))
+  const reaching = (id: string): boolean[] => named.map((ids) => !ids?.length || ids.includes(id))
+  return Array.from(Map.groupBy(all, (id) => String(reaching(id))).values(), (addressees) => {
+    const reached = reaching(addressees[0] ?? '')
+    return { addressees, takers: takers.filter((_, at) => reached[at]) }
+  }).concat(all.length === 0 ? { addressees: [], takers } : [])
+}
+
+/** A segment's polygon is that of its whole product, so its codes say where it holds. */
+function lossesTo(takers: Part[], known: Areas): Omit<Losses, 'unsure'> {
+  const byCodes = (area: Area): Area => ({ ...area, polygon: [], circle: [] })
+  const taken = takers.flatMap(({ places, isSegment, ends }) =>
+    isSegment ? places.map(byCodes) : places.filter((area) => ends || shapesOf(area).length === 0),
+  )
+  const covered = takers.flatMap(({ places, ends }) =>
+    ends ? [] : places.map((area) => locate(area, known)),
+  )
+  return { taken, covered }
 }
 
 function together(
   standing: Standing[],
   { event: { alert } }: Version,
+  others: string[],
   warn: (warning: string) => void,
 ): Pick<HazardEvent, 'alert' | 'hazard' | 'areas' | 'doubt'> {
-  const { alike = [], unlike = [] } = Object.groupBy(standing, ({ version: { event } }) =>
-    event.alert.scope === alert.scope && event.alert.addresses === alert.addresses ? 'alike' : 'unlike',
+  const { alike = [], unlike = [] } = Object.groupBy(standing, ({ version }) =>
+    version.event.alert.scope === alert.scope ? 'alike' : 'unlike',
   )
   const areas = alike.flatMap((each, info) => each.areas.map((area) => ({ ...area, info })))
-  const doubts = alike.flatMap(({ version, doubts }) => [version.event.doubt ?? [], doubts].flat())
+  const doubts = [
+    ...others,
+    ...alike.flatMap(({ version, doubts }) => [version.event.doubt ?? [], doubts].flat()),
+  ]
   const unplaced = alike.flatMap((each) => each.unplaced)
   if (unplaced.length > 0 && areas.some(({ shapes }) => shapes.length > 0))
     warn(`${doubtFrom(unplaced)} Nobody is warned there.`)
   else doubts.push(...unplaced)
-  if (unlike.length > 0) doubts.push('Another alert of this incident has other addressees, and is left out.')
+  if (unlike.length > 0) doubts.push('Another alert of this incident has another scope, and is left out.')
   const info = alike.map((each) => each.info)
-  return { alert: { ...alert, info }, hazard: (info[0] as Info).event, areas, doubt: doubtFrom(doubts) }
+  const addresses =
+    [...new Set(alike.flatMap(({ version }) => version.event.alert.addresses ?? []))].join(' ') || undefined
+  return {
+    alert: { ...alert, addresses, info },
+    hazard: (info[0] as Info).event,
+    areas,
+    doubt: doubtFrom(doubts),
+  }
 }
 
 function endingOf(part: Part, known: Areas): NonNullable<HazardEvent['endings']>[number] {
   const { version, info } = part
-  const ground = placesOf(part).map((area) => locate(area, known))
+  const ground = part.places.map((area) => locate(area, known))
   const isAllClear = version.event.alert.msgType !== 'Cancel' && info?.responseType.includes('AllClear')
   // Some Cancels are a copy of their warning, headline and all.
   const headline =

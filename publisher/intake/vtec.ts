@@ -9,8 +9,8 @@ const CODE = new RegExp(String.raw`[OEX]\.([A-Z]{3})\.(\w{4}\.[A-Z]{2}\.[A-Z]\.\
 export interface Vtec {
   /** Office, phenomenon, significance and number, as in "KXMP.BZ.W.0012". */
   number: string
-  /** `over` is cancelled or expired. An event that is `upgraded` gives way to a graver one. */
-  state: 'live' | 'over' | 'upgraded'
+  /** `over` is cancelled, expired, or upgraded to another event. */
+  state: 'live' | 'over'
   beginsMs?: number
   endMs?: number
 }
@@ -18,8 +18,8 @@ export interface Vtec {
 export function vtecOf({ parameter }: Info): Vtec[] {
   const text = parameter.flatMap(({ valueName, value }) => (/^(P-|NWS)?VTEC$/i.test(valueName) ? value : []))
   return [...text.join(' ').matchAll(CODE)]
-    .map(([, action, number = '', begins = '', ends = '']): Vtec => {
-      const state = action === 'CAN' || action === 'EXP' ? 'over' : action === 'UPG' ? 'upgraded' : 'live'
+    .map(([, action = '', number = '', begins = '', ends = '']): Vtec => {
+      const state = ['CAN', 'EXP', 'UPG'].includes(action) ? 'over' : 'live'
       return { number, state, beginsMs: timeOf(begins), endMs: timeOf(ends) }
     })
     .filter(({ number }) => !number.endsWith('.0000')) // Routine products all share that number.

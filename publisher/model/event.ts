@@ -34,6 +34,8 @@ export interface AffectedArea extends Partial<Criticality> {
   holes?: Shape[]
   /** Ground that later alerts have ended or taken over. */
   except?: Ground[]
+  /** In a Private alert, the ids of the organizations for which it holds. */
+  addressees?: string[]
   /** The administrative areas that it names, as in "FIPS:06059". */
   codes: string[]
   facts: Record<string, FactValue>
@@ -67,6 +69,8 @@ export interface HazardEvent {
   doubt?: string
   /** The seismic network that reports an earthquake. */
   network?: string
+  /** Its source's count of its revisions, where it has one. */
+  version?: number
   /** Set when the event is someone else's warning. It has every `info` of the incident that still holds. */
   alert?: Alert
   /** The alerts that this was worked out from, and their endings, newest first. With no ground, one holds everywhere. */

@@ -142,6 +142,8 @@ export const plannedEvent = z.object({
   timeMs: instant.optional(),
   /** Who reports an earthquake: a seismic network, or `EARLY_WARNING`. */
   network: text.optional(),
+  /** Its source's count of its revisions, where it has one. */
+  version: z.number().optional(),
   /** The ids of the other events of its incident. */
   references: texts.optional(),
 })

@@ -1,13 +1,14 @@
 import { Refusal } from '../../core/refusal.ts'
 import type { Released } from '../api/index.ts'
 import type { DispatchSummary } from '../model/dispatch.ts'
-import { idsOf, type Plan, type Withdrawal } from '../model/plan.ts'
+import { idsOf, type Plan, type PlannedEvent, type Withdrawal } from '../model/plan.ts'
 import { CANCELS_EARLIER } from '../planning/compose/outline.ts'
 import type { Database } from '../store/index.ts'
+import { FAST_POLICY } from './fast.ts'
 import { newEndings } from './incident/drop-outs.ts'
 import { endingPlan } from './incident/ending.ts'
 import { incidentAround, inForce } from './incident/history.ts'
-import { withIncident } from './incident/links.ts'
+import { incidentOf, JOINED, noteDeletion, withIncident } from './incident/links.ts'
 import { isEnding, type Revision } from './incident/revision.ts'
 import { type Actor, checkMove, dispatchSubject, MOVES, openMoves } from './moves.ts'
 import { mayEndAtOnce, NOT_IN_FORCE, OVERTAKEN, propose } from './proposal.ts'
@@ -15,6 +16,8 @@ import { confirmPlan, MAX_ATTEMPTS, type Services, send, tooManyAttempts } from 
 import { findDispatch } from './stored/dispatches.ts'
 import { draftPlan, loadOutline, supersedePlans } from './stored/plans.ts'
 import { actorOf, nothing, type Outcome, type Submitter } from './submitter.ts'
+
+const WAITS = 'It waits for an operator, because'
 
 export interface Retraction {
   dispatch: string
@@ -31,6 +34,11 @@ export async function retract(
   const { database } = services.installation
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     let head = await findDispatch(database, dispatch)
+    if (head.state === 'final' && move === 'false-alarm') {
+      // It is about the warning, whichever of the two an operator names.
+      const [cancelled] = (await loadOutline(database, head.plan)).follows
+      if (cancelled) head = await findDispatch(database, cancelled)
+    }
     if (head.state === 'final')
       throw new Refusal('a cancellation cannot be taken back. Send the event again.', 'conflict')
     const isOvertaken = ({ state }: DispatchSummary): boolean =>
@@ -85,10 +93,9 @@ export async function cancelEarlier(
   const { database } = services.installation
   const { plan, history, holding, alert } = revision
   const { alerts, endings, warnings } = plan
-  // A network may delete its own report of an earthquake that another's still stands for.
-  const named = alert
-    ? plan.event
-    : await withIncident(database, { ...plan.event, references: [] }, by, 'declared')
+  const { named, standing } = alert
+    ? { named: plan.event, standing: false }
+    : await deletion(database, revision, submitter)
   await supersedePlans(database, named, mode === 'confirm' ? undefined : by)
   const heads = holding.filter(({ event }) => idsOf(named).includes(event))
   if (heads.length === 0) {
@@ -97,7 +104,7 @@ export async function cancelEarlier(
     const isOver = done && (await loadOutline(database, done.plan)).withdraws
     if (isOver)
       return { result: 'cancelled', dispatch: done.id, plan: done.plan, repeated: true, warnings: [] }
-    return nothing([NOT_IN_FORCE, ...warnings.filter((each) => each !== CANCELS_EARLIER)].join('. '))
+    return nothing([NOT_IN_FORCE, ...warnings.filter((each) => each !== CANCELS_EARLIER)].join(' '))
   }
   const news = newEndings(
     plan,
@@ -107,25 +114,33 @@ export async function cancelEarlier(
   const ending = await endingPlan(database, heads, { kind, endings: news })
   const event = { ...ending.event, references: revision.ids.filter((id) => id !== ending.event.id) }
   const stored = await propose(database, await draftPlan({ ...ending, event, alerts, endings }, [], by))
-  const doubt = doubtAbout(revision, heads, idsOf(named))
+  const doubt = standing
+    ? `${WAITS} another report of this incident still stands.`
+    : doubtAbout(revision, heads)
   if (doubt || (mode !== 'confirm' && !mayEndAtOnce({ heads }, submitter)))
     return { result: 'waiting', plan: stored.id, warnings: [...warnings, ...(doubt ? [doubt] : [])] }
   return { result: 'cancelled', ...(await confirmPlan(services, stored, actorOf(submitter))), warnings: [] }
 }
 
-/** Why it may not be over for all whom these dispatches warned. */
-function doubtAbout(
-  { plan, history, alert }: Revision,
-  heads: DispatchSummary[],
-  named: string[],
-): string | undefined {
-  const waits = 'It waits for an operator, because'
-  if (!alert)
-    return history.some(({ event }) => !named.includes(event))
-      ? `${waits} another report of this incident still stands.`
-      : undefined
+/** What our own event's cancellation names. A network may delete its report of an earthquake while another's is `standing`. */
+async function deletion(
+  database: Database,
+  { plan: { event }, history }: Revision,
+  { by, mode }: Submitter,
+): Promise<{ named: PlannedEvent; standing: boolean }> {
+  await noteDeletion(database, event, mode === 'confirm' ? JOINED : by)
+  const declared = await withIncident(database, { ...event, references: [] }, by, 'declared')
+  const gone = new Set([...idsOf(declared), ...(await incidentOf(database, event, by)).deleted])
+  const others = history.filter((each) => !gone.has(each.event))
+  const isReport = ({ releasedBy }: DispatchSummary): boolean => releasedBy !== FAST_POLICY
+  // An early warning does not outweigh the deletion of the report that took its place.
+  const standing = others.some(isReport) || (others.length > 0 && others[0] === history[0])
+  return { named: standing ? declared : event, standing }
+}
+
+/** Why another sender's ending may not be for all whom these dispatches warned. */
+function doubtAbout({ plan, alert }: Revision, heads: DispatchSummary[]): string | undefined {
   const isKnown = heads.every(({ event }) => plan.alerts?.some(({ id }) => id === event))
-  return isKnown || plan.endings?.some(({ place }) => !place)
-    ? undefined
-    : `${waits} it may end only a part of the warning.`
+  const isWhole = isKnown || plan.endings?.some(({ place }) => !place)
+  return alert && (plan.doubtful || !isWhole) ? `${WAITS} it may end only a part of the warning.` : undefined
 }

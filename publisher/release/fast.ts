@@ -7,12 +7,12 @@ import { idsOf, type Plan } from '../model/plan.ts'
 import { ahead } from '../store/index.ts'
 import { finishDispatch } from './finish.ts'
 import { noteAlert, withOtherAlerts } from './incident/alerts.ts'
-import { sameEarthquake } from './incident/earthquakes.ts'
+import { isOlder, sameEarthquake } from './incident/earthquakes.ts'
 import { dispatchesOf, following, inForce } from './incident/history.ts'
-import { withIncident } from './incident/links.ts'
+import { incidentOf } from './incident/links.ts'
 import { checkMove, planSubject } from './moves.ts'
 import { MAX_ATTEMPTS, partlySent, type Services, send, tooManyAttempts, whyUnsendable } from './release.ts'
-import { draftPlan } from './stored/plans.ts'
+import { draftPlan, loadOutline } from './stored/plans.ts'
 import type { Outcome, Submitter } from './submitter.ts'
 
 /** An early warning is small. Reading anything larger would keep the next one waiting. */
@@ -64,7 +64,12 @@ async function outlineOf(
   }
   const { event } = outline
   const references = [...(event.references ?? []), ...(await sameEarthquake(database, event))]
-  return { ...outline, event: await withIncident(database, { ...event, references }, submitter.by) }
+  const { ids, deleted } = await incidentOf(database, { ...event, references }, submitter.by)
+  return {
+    ...outline,
+    event: { ...event, references: ids.slice(1) },
+    doubtful: outline.doubtful || deleted.includes(event.id),
+  }
 }
 
 async function sendNotice(
@@ -85,7 +90,12 @@ async function sendNotice(
     if (same) return { dispatch: same.id, plan: same.plan, repeated: true }
     if (history.some(({ releasedBy }) => releasedBy !== FAST_POLICY)) return undefined
     const [head] = history
-    if (head && stored.plan.difference?.idle) return { dispatch: head.id, plan: head.plan, repeated: true }
+    const isOutdated =
+      head &&
+      outline.event.version !== undefined &&
+      isOlder(outline.event, (await loadOutline(database, head.plan)).event)
+    if (head && (isOutdated || stored.plan.difference?.idle))
+      return { dispatch: head.id, plan: head.plan, repeated: true }
     checkMove('release', { kind: 'token', name: by, role: 'policy' }, planSubject(stored))
     const dispatch = await send(services, {
       stored,
@@ -100,4 +110,4 @@ async function sendNotice(
 }
 
 /** No user or token can have this name. */
-const FAST_POLICY = 'a fast policy'
+export const FAST_POLICY = 'a fast policy'

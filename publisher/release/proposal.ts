@@ -3,16 +3,20 @@ import { DAY_MS } from '../../core/time.ts'
 import { EARLY_WARNING, isEmpty, type Plan, UNADDRESSED } from '../model/plan.ts'
 import { ownPart } from '../model/plan-parts.ts'
 import { type Database, readSettings, record } from '../store/index.ts'
+import { saysNoMore } from './incident/difference.ts'
 import { withoutDowngrades } from './incident/drop-outs.ts'
+import { isOlder } from './incident/earthquakes.ts'
 import { MIN_LIFETIME_MS } from './incident/ending.ts'
 import { dispatchesOf, following, inForce } from './incident/history.ts'
-import { isOvertaken } from './incident/links.ts'
+import { incidentOf, isOvertaken } from './incident/links.ts'
 import { bringsNoWords, isEnding, type Revision } from './incident/revision.ts'
 import { secondPersonReason } from './moves.ts'
 import { whyUnsendable } from './release.ts'
+import type { StoredDispatch } from './stored/dispatches.ts'
 import {
   addPlan,
   draftPlan,
+  loadOutline,
   loadPlan,
   OPEN_STATES,
   openPlans,
@@ -27,8 +31,8 @@ const MAX_WAITING_PLANS = 1000
 /** An event of our own that is older than this is more likely a replay than news. */
 const MAX_EVENT_AGE_MS = DAY_MS
 
-export const OVERTAKEN = 'nothing was sent: this alert has already been updated or cancelled'
-export const NOT_IN_FORCE = 'nothing was sent: what this cancels is not in force here'
+export const OVERTAKEN = 'nothing was sent: this alert has already been updated or cancelled.'
+export const NOT_IN_FORCE = 'nothing was sent: what this cancels is not in force here.'
 
 /** The plan as the successor of what is in force. */
 export async function draftRevision(
@@ -84,6 +88,8 @@ export async function ifNeedless(
     (await isOvertaken(database, event, by))
   )
     return nothing('nothing was sent: this event has already been revised or cancelled')
+  if (holding.some(({ outline }) => isOlder(event, outline.event)))
+    return nothing('nothing was sent: a later version of this event has gone out already')
   const isReported = holding.some(
     ({ outline }) => outline.event.network && outline.event.network !== EARLY_WARNING,
   )
@@ -150,12 +156,22 @@ function hasNewWords({ messages, difference }: Plan): boolean {
   return messages.some(({ withdraws }, at) => !withdraws && !difference?.repeats.includes(at))
 }
 
+/** Whether it has only words that the warning had before its all-clear. */
+async function saysItAgain(
+  database: Database,
+  { messages }: Plan,
+  [, ended]: StoredDispatch[],
+): Promise<boolean> {
+  const before = ended ? (await loadOutline(database, ended.plan)).messages : []
+  return messages.every((message) => before.some((each) => saysNoMore(message, each, Date.now())))
+}
+
 /** Why a plan that was to go out at once must be looked at first. */
 export async function whyItWaits(
   database: Database,
   { plan, state, editors }: StoredPlan,
   revision: Revision,
-  { operator, dropOuts }: Submitter,
+  { by, operator, dropOuts }: Submitter,
 ): Promise<string | undefined> {
   const because = (cause: string): string => `It waits for an operator, because ${cause}.`
   const { holding, history, takenBack, alert } = revision
@@ -166,11 +182,17 @@ export async function whyItWaits(
   if (!alert && !dropOuts && isEmpty(ownPart(plan))) return because('it finds nobody to warn')
   if (!alert && status === 'Actual' && holding.length === 0 && timeMs < Date.now() - MAX_EVENT_AGE_MS)
     return because('the event is long past')
+  if (
+    !alert &&
+    history.length === 0 &&
+    (await incidentOf(database, plan.event, by)).deleted.includes(plan.event.id)
+  )
+    return because('its source has taken it back')
   const isEdited = holding.some(({ outline }) => outline.messages.some(({ edited }) => edited))
   if (isEdited && bringsNoWords(revision) && hasNewWords(plan))
     return because("it would undo an operator's edit")
   if (operator) return undefined
-  if (takenBack && (history[0]?.state === 'final' || !alert))
+  if (takenBack && (history[0]?.state === 'final' || !alert || (await saysItAgain(database, plan, history))))
     return because('its last warning was taken back')
   const reason = secondPersonReason(plan, await readSettings(database))
   return reason && `It waits for two people, because ${reason}.`

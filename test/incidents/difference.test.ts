@@ -185,7 +185,7 @@ test('our own event that arrives after its revision is not sent', async () => {
   expect((await confirm(flood('first', [COAST]))).error).toMatch(/already been revised/)
 })
 
-test('a network that deletes its report does not cancel the earthquake that another still reports', async () => {
+test('a network that deletes its report cancels the earthquake only once no other reports it', async () => {
   const time = Date.now()
   const detail = (id, properties = {}) => ({
     type: 'Feature',
@@ -207,5 +207,70 @@ test('a network that deletes its report does not cancel the earthquake that anot
   expect(second.updates).toEqual([first.dispatch])
   expect((await report('ci2')).updates, 'one network, two ids, two earthquakes').toEqual([])
   expect((await confirm(detail('ci1', { status: 'deleted' }))).error).toMatch(/not in force/)
-  expect((await confirm(detail('us1', { status: 'deleted' }))).result).toBe('waiting')
+  expect((await confirm(detail('us1', { status: 'deleted' }))).result).toBe('cancelled')
+})
+
+test('an early warning that comes after its deletion, or after its next version, does not go out', async () => {
+  const early = (id, version, type = 'update', mmi = 6) =>
+    Buffer.from(`<event_message category="live" message_type="${type}" version="${version}"><core_info id="${id}"><mag>6</mag><lat>-20</lat><lon>20</lon>
+      <orig_time>${new Date().toISOString()}</orig_time></core_info><contour><MMI>${mmi}</MMI>
+      <polygon>33.6,-117.9 33.6,-117.7 33.7,-117.7 33.7,-117.9 33.6,-117.9</polygon></contour></event_message>`)
+  await fromSource(early('gone', 1, 'delete'))
+  expect((await fromSource(early('gone', 0, 'new'))).result).toBe('waiting')
+  const { dispatch } = await fromSource(early('late', 2))
+  expect(await fromSource(early('late', 1, 'update', 5))).toMatchObject({ dispatch, repeated: true })
+})
+
+test('a Private alert ends, and is updated, for each addressee apart', async () => {
+  const both = { area: circles(COAST, VALLEY), scope: 'Private' }
+  const headlines = async (event) => {
+    const { messages } = await confirm(event)
+    return Object.fromEntries(
+      messages.flatMap(({ organizations, texts }) => organizations.map((id) => [id, texts[0].headline])),
+    )
+  }
+  await confirm(alert('p1', 'Alert', undefined, { ...both, addresses: 'coast valley' }))
+  expect(await headlines(alert('p2', 'Cancel', 'p1', { ...both, addresses: 'coast' }))).toEqual({
+    coast: 'CANCELLED: Flood warning',
+    valley: 'Flood warning',
+  })
+  await confirm(alert('p3', 'Update', 'p2', { ...both, addresses: 'valley', headline: 'Run' }))
+  expect(
+    await headlines(alert('p4', 'Update', 'p2', { ...both, addresses: 'coast', headline: 'Hide' })),
+  ).toEqual({ coast: 'Hide', valley: 'Run' })
+})
+
+test('an ending for a place that is only described waits for an operator', async () => {
+  await confirm(alert('v1', 'Alert', undefined, { area: circles(COAST, VALLEY) }))
+  const ending = capText({
+    identifier: 'v2',
+    msgType: 'Update',
+    references: `office@example.org,v1,${inHours(0)}`,
+    responseType: 'AllClear',
+    area: '',
+  })
+  const { result, warnings } = await confirm(Buffer.from(ending.replace('The valley', 'The coast')))
+  expect([result, warnings.join()]).toEqual([
+    'waiting',
+    expect.stringContaining('"The coast", which has no shape'),
+  ])
+})
+
+test('a reader gets a hazard that is not translated into their language', async () => {
+  const block = (fields) => /<info>.*<\/info>/s.exec(capText({ area: circles(COAST), ...fields }))[0]
+  const wind = { event: 'Wind', severity: 'Minor' }
+  const infos = [
+    block({ ...wind, headline: 'Wind' }),
+    block({ ...wind, language: 'es', headline: 'Viento' }),
+    block({ severity: 'Extreme' }),
+  ]
+  const { messages } = await confirm(
+    Buffer.from(capText({ identifier: 'w1' }).replace(/<info>.*<\/info>/s, infos.join(''))),
+  )
+  expect(
+    messages[0].texts
+      .slice(0, 2)
+      .map(({ headline }) => headline)
+      .sort(),
+  ).toEqual(['Flood warning / Viento', 'Flood warning / Wind'])
 })

@@ -50,7 +50,12 @@ test('a Cancel of one info leaves the other hazard, in every language', () => {
     'a1',
     'Alert',
     [],
-    [info('Wind', BOTH), info('Flood', BOTH), info('Vent', BOTH, french), info('Crue', BOTH, french)],
+    [
+      info('Wind', BOTH, { urgency: 'Expected' }),
+      info('Flood', BOTH),
+      info('Vent', BOTH, { ...french, urgency: 'Expected' }),
+      info('Crue', BOTH, french),
+    ],
   )
   expect(holding(first, alert('a2', 'Cancel', ['a1'], [info('Wind', ORANGE)]))).toEqual({
     coast: 'Crue,Flood',
@@ -134,4 +139,60 @@ test('two alerts that name each other do not end each other', () => {
       alert('a2', 'Update', ['a1'], [info('New', BOTH)]),
     ).coast,
   ).toBe('New')
+})
+
+const ZONES = {
+  orange: geocode('UGC', 'CAZ552'),
+  valley: geocode('UGC', 'CAZ048'),
+  desert: geocode('UGC', 'CAZ060'),
+}
+const segment = (event, action, area) => [info(event, area, { extra: vtec(`${action}.KXMP.HW.W.0007`) })]
+
+test('a VTEC segment speaks only of its own zones, whatever its references and its polygon', () => {
+  const first = alert('a1', 'Alert', [], segment('New', 'NEW', ORANGE))
+  expect(holding(first, alert('a2', 'Update', ['a1'], segment('Wider', 'EXA', BERNARDINO)))).toEqual({
+    coast: 'New',
+    valley: 'Wider',
+  })
+  const storm = alert('a1', 'Alert', [], segment('New', 'NEW', POLYGON + BOTH))
+  const small = '<polygon>34,-117.7 34,-117.6 34.1,-117.6 34.1,-117.7 34,-117.7</polygon>'
+  expect(holding(storm, alert('a2', 'Update', ['a1'], segment('On', 'CON', small + BOTH)))).toEqual({
+    coast: '',
+    valley: 'On',
+  })
+  expect(holding(storm, alert('a2', 'Update', ['a1'], segment('On', 'CON', small + BERNARDINO)))).toEqual({
+    coast: 'New',
+    valley: 'On',
+  })
+  expect(holding(storm, alert('a3', 'Update', ['a1'], segment('Off', 'CAN', small + BOTH)))).toEqual({
+    coast: '',
+    valley: '',
+  })
+})
+
+test('a county stays under its warning while a zone that is left may lie in it', () => {
+  const first = alert('a1', 'Alert', [], segment('Wind', 'NEW', BOTH + Object.values(ZONES).join('')))
+  const cancel = (zones) => alert('a2', 'Update', ['a1'], segment('Wind', 'CAN', BERNARDINO + zones))
+  expect(holding(first, cancel(ZONES.desert))).toEqual({ coast: 'Wind', valley: 'Wind' })
+  expect(holding(first, cancel(ZONES.desert + ZONES.valley))).toEqual({ coast: 'Wind', valley: '' })
+})
+
+test('a translation that may be of what has ended goes with it', () => {
+  const spanish = { language: 'es' }
+  const first = alert(
+    'a1',
+    'Alert',
+    [],
+    [
+      info('Tornado', BOTH),
+      info('Flood', BOTH),
+      info('Riada', BOTH, spanish),
+      info('Torbellino', BOTH, spanish),
+    ],
+  )
+  expect(holding(first, alert('a2', 'Cancel', ['a1'], [info('Flood', ORANGE)])).coast).toBe('Tornado')
+  expect(
+    holding(first, alert('a2', 'Cancel', ['a1'], [info('Flood', ORANGE), info('Riada', ORANGE, spanish)]))
+      .coast,
+  ).toBe('Torbellino,Tornado')
 })

@@ -74,9 +74,10 @@ export function cancellationOutline(event: HazardEvent): Outline {
     ...BLANK,
     event: plannedEvent({ event }),
     withdraws: 'cancel',
+    doubtful: event.alert !== undefined && event.doubt !== undefined,
     alerts: event.alerts,
     endings: event.endings?.map(({ ground: _, ...ending }) => ending),
-    warnings: [CANCELS_EARLIER],
+    warnings: [CANCELS_EARLIER, ...(event.alert && event.doubt ? [event.doubt] : [])],
   }
 }
 
@@ -106,6 +107,7 @@ function plannedEvent({ event, hazard }: Pick<Situation, 'event' | 'hazard'>): P
     place,
     position,
     timeMs,
+    version: event.version,
     network: event.facts.stage === 'early' ? EARLY_WARNING : event.network,
     references,
   }

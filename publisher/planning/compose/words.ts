@@ -93,7 +93,9 @@ function filled(facts: Impact['facts']): object {
 
 /** Passes an alert on in its own words. Where several `info` blocks cover a place, it gets them all. */
 export function relayWordings(infos: Info[]): Wording[] {
-  return Array.from(Map.groupBy(infos.toSorted(byGravity), languageOf), ([language, same]) => {
+  const byLanguage = Map.groupBy(infos.toSorted(byGravity), languageOf)
+  return Array.from(byLanguage, ([language, own]) => {
+    const same = withUntranslated(own, [...byLanguage.values()])
     const plain = (text?: string): string | undefined => text && withoutMarkup(text)
     const join = (separator: string, pick: (info: Info) => string | undefined): string =>
       [...new Set(same.flatMap((info) => pick(info) || []))].join(separator)
@@ -109,6 +111,15 @@ export function relayWordings(infos: Info[]): Wording[] {
       cellLong: parameter('CMAMlongtext'),
     }
   })
+}
+
+/** A reader must not miss a hazard for want of a translation. Blocks that are as grave are taken for translations. */
+function withUntranslated(own: Info[], languages: Info[][]): Info[] {
+  const hazardsIn = (infos: Info[], like?: Info): number =>
+    new Set(infos.filter((info) => !like || byGravity(info, like) === 0).map(({ event }) => event)).size
+  const fullest = languages.reduce((most, each) => (hazardsIn(each) > hazardsIn(most) ? each : most), own)
+  const lacking = fullest.filter((info) => hazardsIn(own, info) < hazardsIn(fullest, info))
+  return [...own, ...lacking].sort(byGravity)
 }
 
 function languageOf({ language }: Info): string {

@@ -17,7 +17,8 @@ export interface Zone extends Impact, Partial<Criticality> {
   shapes: Shape[]
   /** The administrative areas that it is, if it was given as such. */
   codes: string[]
-  covers(position: Position): boolean
+  /** `site` is who is there, which matters where a Private alert holds only for some. */
+  covers(position: Position, site?: { number: number; id?: string }): boolean
   /** Its words, in someone else's alert. */
   info?: Info
 }
@@ -127,7 +128,8 @@ export function endOf({ expires = '' }: Info): number {
 
 function zoneOfInfo(info: Info, areas: AffectedArea[]): Zone {
   const { urgency, severity, certainty } = info
-  const parts = areas.map(({ shapes, holes, except = [] }) => ({
+  const parts = areas.map(({ shapes, holes, addressees, except = [] }) => ({
+    only: addressees && new Set(addressees),
     own: zoneOf(shapes, holes),
     lost: except.map((ground) => zoneOf(ground.shapes, ground.holes)),
   }))
@@ -136,8 +138,13 @@ function zoneOfInfo(info: Info, areas: AffectedArea[]): Zone {
     name: [...new Set(areas.map(({ name }) => name))].join('; '),
     shapes: areas.flatMap(({ shapes }) => shapes),
     codes: drawn ? [] : areas.flatMap(({ codes }) => codes),
-    covers: (position) =>
-      parts.some(({ own, lost }) => own.covers(position) && !lost.some(({ covers }) => covers(position))),
+    covers: (position, site) =>
+      parts.some(
+        ({ own, lost, only }) =>
+          (!site || !only || only.has(site.id ?? '')) &&
+          own.covers(position) &&
+          !lost.some(({ covers }) => covers(position)),
+      ),
     facts: {},
     onsetMs: areas[0]?.onsetMs,
     urgency,

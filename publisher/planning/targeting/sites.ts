@@ -1,4 +1,4 @@
-import type { Alert } from '../../../core/cap/alert.ts'
+import { type Alert, addresseesOf } from '../../../core/cap/alert.ts'
 import { distanceKm, type Position } from '../../../core/geo/position.ts'
 import { contourRings, REGION_MMI, regionOf } from '../../../core/geo/shakemap.ts'
 import { outlineOf, type Shape } from '../../../core/geo/shape.ts'
@@ -28,11 +28,11 @@ const COMPARISONS = {
   '>=': (a: number, b: number) => a >= b,
 }
 
-/** Whom an alert may reach at all. A Private one names them by id, in quotes where an id has spaces. */
-export function addressees({ scope, addresses = '' }: Alert, directory: Directory): Located[] {
-  if (scope !== 'Private') return directory.located
-  const ids = new Set(Array.from(addresses.matchAll(/"([^"]*)"|\S+/g), ([bare, quoted]) => quoted ?? bare))
-  return directory.located.filter(({ id }) => ids.has(id))
+/** Whom an alert may reach at all. A Private one names them by id. */
+export function addressees(alert: Alert, directory: Directory): Located[] {
+  const named = addresseesOf(alert)
+  const ids = new Set(named)
+  return named ? directory.located.filter(({ id }) => ids.has(id)) : directory.located
 }
 
 /** Home, work, recent device positions and areas of interest. Each person's sites lie together. */
@@ -97,7 +97,7 @@ export class SiteTests {
   }
 
   isIn(zone: Zone, site: Site): boolean {
-    if (site.position) return zone.covers(site.position)
+    if (site.position) return zone.covers(site.position, site)
     if (!('interest' in site) || !site.interest) return false
     const known = this.#touched.get(zone) ?? new Map<string, boolean>()
     const touches = known.get(site.interest.code) ?? this.#overlaps(zone, site.interest)
@@ -157,7 +157,7 @@ export class SiteTests {
       return (position) => event.position !== undefined && holds(distanceKm(event.position, position), limit)
     }
     const ground = this.groundOf(test) ?? []
-    return (position) => ground.some(({ covers }) => covers(position))
+    return (position, site) => ground.some(({ covers }) => covers(position, site))
   }
 
   #intensityOf(position: Position, site: Site): number {
@@ -181,7 +181,10 @@ export class SiteTests {
     const { areas } = this.#situation.directory
     return (
       zone.shapes.flatMap(outlineOf).some((point) => areas.contains(interest, point)) ||
-      areas.shapesOf(interest).flatMap(outlineOf).some(zone.covers)
+      areas
+        .shapesOf(interest)
+        .flatMap(outlineOf)
+        .some((point) => zone.covers(point))
     )
   }
 }

@@ -2,9 +2,11 @@
 
 import { CERTAINTIES, SEVERITIES, URGENCIES } from '../../../core/cap/alert.ts'
 import { liesWithin } from '../../../core/geo/shape.ts'
+import { oneLine } from '../../../core/text/plain.ts'
 import { dispatchOfWarning } from '../../../core/wire/notice.ts'
 import {
   type Change,
+  type Difference,
   type Message,
   numbersOf,
   type Outline,
@@ -12,6 +14,7 @@ import {
   type Route,
   type Shown,
   type Signal,
+  type Wording,
 } from '../../model/plan.ts'
 import { type Sent, type Told, toldBy } from './told.ts'
 
@@ -68,7 +71,7 @@ export function compared(plan: Plan, heads: Sent[], atMs: number): Plan {
     .filter((key) => given.has(key))
   const { routes = [], earlierRoutes = [] } = Object.groupBy(
     plan.routes,
-    routeSorter(plan, heads, quiet, sameBroadcasts),
+    routeSorter(plan, heads, quiet, { sameBroadcasts, repeats }),
   )
   const idle =
     heads.length === 1 &&
@@ -97,23 +100,23 @@ export function unchangedIn({ difference }: Outline, origin?: string): Set<numbe
 }
 
 /** The same words, for the same time, and no graver. A language that only one of them has makes no difference. */
-function saysNoMore(message: Message, before: Message, nowMs: number): boolean {
+export function saysNoMore(message: Message, before: Message, nowMs: number): boolean {
   const pairs = message.wordings.flatMap((now) =>
     before.wordings.filter(({ language }) => language === now.language).map((then) => [now, then] as const),
   )
   const begins = ({ beginsMs = 0 }: Message): number => Math.max(beginsMs, nowMs)
   return (
     pairs.length > 0 &&
-    pairs.every(
-      ([now, then]) =>
-        now.headline === then.headline &&
-        now.instruction === then.instruction &&
-        now.description === then.description,
-    ) &&
+    pairs.every(([now, then]) => wordsOf(now) === wordsOf(then)) &&
     !before.withdraws &&
     begins(message) === begins(before) &&
     !isGraver(message, before)
   )
+}
+
+/** However its lines are broken. */
+function wordsOf({ headline, instruction, description }: Wording): string {
+  return [headline, instruction, description].map(oneLine).join('\n')
 }
 
 /** On any of CAP's three scales. */
@@ -160,7 +163,7 @@ function routeSorter(
   plan: Plan,
   heads: Sent[],
   quiet: ReadonlySet<number>,
-  sameBroadcasts: boolean,
+  { sameBroadcasts, repeats }: Pick<Difference, 'sameBroadcasts' | 'repeats'>,
 ): (route: Route) => 'routes' | 'earlierRoutes' {
   const keyOf = ({ organization, person, kind, address }: Route): string =>
     `${organization ?? person} ${kind} ${address}`
@@ -171,8 +174,10 @@ function routeSorter(
   return (route) => {
     const { organization, person, step, text } = route
     if (organization === undefined && person === undefined) {
-      const isStaying = plan.messages[plan.texts[text]?.message ?? -1]?.group !== undefined
-      return sameBroadcasts || isStaying ? 'earlierRoutes' : 'routes'
+      const at = plan.texts[text]?.message ?? -1
+      // A radio has aired its words once. A cell repeats them, so it must be given its new area.
+      const isAired = route.kind === 'radio' && repeats.includes(at)
+      return sameBroadcasts || isAired || plan.messages[at]?.group !== undefined ? 'earlierRoutes' : 'routes'
     }
     // A contact that was added since has not had the words.
     const isNewContact = step === 0 && route.unlessReceiptFor === undefined && !known.has(keyOf(route))

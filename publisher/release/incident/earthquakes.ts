@@ -59,6 +59,11 @@ export async function noteEarthquake(database: Database, event: PlannedEvent): P
   await noteLinks(database, { id, status, references: await sameEarthquake(database, event) }, JOINED)
 }
 
+/** Whether its source numbers it before another revision of the same event. */
+export function isOlder({ id, version = Infinity }: PlannedEvent, other: PlannedEvent): boolean {
+  return id === other.id && version < (other.version ?? -Infinity)
+}
+
 export function mayBeSameEarthquake(one: PlannedEvent, other: PlannedEvent): boolean {
   const apartMs = Math.abs((one.timeMs ?? Number.NaN) - (other.timeMs ?? Number.NaN))
   const apartKm = one.position && other.position ? distanceKm(one.position, other.position) : Number.NaN

@@ -13,8 +13,9 @@ export const JOINED = 'the publisher'
 
 /** VTEC numbers start again each year, so one joins only the alerts of neighbouring spans of this length. */
 const NUMBER_SPAN_MS = 14 * DAY_MS
-/** Starts an id that stands for a VTEC event, and for no alert. An event's id has no line break. */
+/** These start ids that stand for a VTEC event and for an event's deletion. An event's own has no line break. */
 const NUMBER_PREFIX = 'VTEC\n'
+const DELETED_PREFIX = 'deleted\n'
 
 declare module '../../store/tables.ts' {
   interface Tables {
@@ -44,6 +45,11 @@ export async function noteLinks(
   )
 }
 
+/** Remembers that its source has taken an event back, in case the event itself comes later. */
+export function noteDeletion(database: Database, { id, status }: Linked, author: string): Promise<void> {
+  return noteLinks(database, { id, status, references: [DELETED_PREFIX + id] }, author)
+}
+
 /** What to link an alert to, so that it meets the others with these VTEC events. */
 export function idsOfNumbers(eventNumbers: string[], sentMs: number): string[] {
   const span = Math.floor(sentMs / NUMBER_SPAN_MS)
@@ -59,7 +65,7 @@ export async function incidentOf(
   { id, status, references = [] }: Linked,
   author: string,
   only?: 'declared',
-): Promise<{ ids: string[]; links: Link[] }> {
+): Promise<{ ids: string[]; links: Link[]; deleted: string[] }> {
   const trusted = database
     .selectFrom('event_links as link')
     .select(['event', 'earlier', 'author'])
@@ -92,9 +98,11 @@ export async function incidentOf(
     reached = [...new Set(found.flatMap(({ event, earlier }) => [event, earlier])).difference(ids)]
     for (const each of reached) ids.add(each)
   }
-  const isEvent = (each: string): boolean => !each.startsWith(NUMBER_PREFIX)
+  const isEvent = (each: string): boolean =>
+    !each.startsWith(NUMBER_PREFIX) && !each.startsWith(DELETED_PREFIX)
   return {
     ids: [...ids].filter(isEvent),
+    deleted: [...ids].filter((each) => ids.has(DELETED_PREFIX + each)),
     links: [...links.values()].filter(({ earlier }) => isEvent(earlier)),
   }
 }

@@ -190,7 +190,8 @@ export async function loadOutline(database: Database, id: string): Promise<Outli
 }
 
 /** Operators read it out to those they phone, so it is of a message that an organization got, if any did. */
-function headlineOf({ messages, event }: Plan): string {
+function headlineOf({ messages: all, event, withdraws }: Plan): string {
+  const messages = withdraws ? all.filter((message) => message.withdraws === withdraws) : all
   const message = messages.find(({ audience }) => audience.length > 0) ?? messages[0]
   return message?.wordings[0]?.headline ?? event.hazard
 }
