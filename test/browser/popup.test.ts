@@ -161,10 +161,11 @@ test('a reader of Arabic gets the warning and the page right to left, and can ch
 
 test('words, names and attachments cannot run script', async (context) => {
   const { eoc, page, faults } = await openPopup(context, FLOODED[0])
-  const markup = '<img src=x onerror="window.ran=1">'
+  // Tags that the publisher takes for markup never get this far.
+  const markup = '<svg onload="window.ran=1">'
   const picture = new PNG({ width: 240, height: 80 })
   picture.data.fill(160)
-  await release(eoc, capAlert('markup', [['en-US', markup, '<script>window.ran=1</script>']]).xml, [
+  await release(eoc, capAlert('markup', [['en-US', markup, '<iframe onload="window.ran=1"></iframe>']]).xml, [
     new File([PNG.sync.write(picture)], 'route.png', { type: 'image/png' }),
     new File(['<svg xmlns="http://www.w3.org/2000/svg" onload="window.ran=1"/>'], '<b>plan.svg', {
       type: 'image/svg+xml',

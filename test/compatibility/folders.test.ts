@@ -17,6 +17,14 @@ const YEAR_MS = 365 * 24 * 60 * MINUTE_MS
 const portOf = (address) => /(?:127\.0\.0\.1:|\/tcp\/)(\d+)/.exec(address)[1]
 const withoutPorts = (value) => JSON.parse(JSON.stringify(value).replace(/(?<=127\.0\.0\.1:)\d+/g, 'PORT'))
 
+/** The first release had no full stop between a text's headline and its instruction. */
+const corrected = (route, answer) =>
+  /\/plans\/.*\/(deliveries|renderings)$/.test(route)
+    ? JSON.parse(JSON.stringify(answer), (key, value) =>
+        key === 'text' ? value.replace(/(?<=^.*[^.!?])\n/, '.\n') : value,
+      )
+    : answer
+
 describe.for(releases())('made by $name', ({ name, path, facts }) => {
   /** Options under which a program believes that this long has passed since the recording. */
   function after(elapsedMs) {
@@ -52,7 +60,7 @@ describe.for(releases())('made by $name', ({ name, path, facts }) => {
 
   async function expectWhole({ call }, { except = [] } = {}) {
     for (const { route, request, answer } of facts.answers.filter(({ route }) => !except.includes(route))) {
-      const [now, then] = [await call(route, request), answer].map((value) => ({
+      const [now, then] = [await call(route, request), corrected(route, answer)].map((value) => ({
         answer: withoutPorts(value),
       }))
       expect.soft(now, route).toMatchObject(then)
