@@ -2,7 +2,7 @@ import type { Area, NamedValue } from '../../core/cap/alert.ts'
 import { HOLE, shapesOf } from '../../core/cap/shapes.ts'
 import { liesWithin } from '../../core/geo/shape.ts'
 import { type Areas, schemeOf } from '../directory/areas/areas.ts'
-import type { AffectedArea, Ground } from '../model/event.ts'
+import type { AffectedArea } from '../model/event.ts'
 import { locate } from './locate.ts'
 
 type Located = Omit<AffectedArea, 'facts'>
@@ -13,8 +13,8 @@ const FINEST_SCHEME = 'UGC'
 /** What later alerts have taken from an area. */
 export interface Losses {
   taken: Area[]
-  /** Ground on which later words hold. */
-  covered: Ground[]
+  /** Where later words hold. */
+  covered: Area[]
   /** Called when it cannot be told which of its counties are left, so that all stay. */
   unsure(): void
 }
@@ -38,8 +38,10 @@ export function areaLeft(
   const spared = untaken === 'unsure' ? whole.shapes : typeof untaken === 'object' ? untaken.shapes : []
   const unlike = coded.filter((each) => !isNamed || sharedSchemes(area, [each]).length === 0)
   const lost = [...drawn, ...unlike].map((each) => locate(each, known))
+  // Where both have codes these decide, since a zone's ground may be that of its whole county.
+  const exact = covered.filter((each) => isDrawn(each) || sharedSchemes(area, [each]).length === 0)
   const except = [
-    ...covered,
+    ...exact.map((each) => locate(each, known)).map(({ shapes, holes }) => ({ shapes, holes })),
     ...lost.map(({ shapes, holes = [] }) => ({ shapes, holes: [...holes, ...spared] })),
   ]
   const solid = except.flatMap(({ shapes, holes = [] }) => (holes.length === 0 ? shapes : []))

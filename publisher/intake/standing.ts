@@ -105,7 +105,7 @@ function partLeft(
     share.takers.every(({ places }) => places.length > 0),
   )
   const areas = shares.flatMap(({ addressees, takers }) => {
-    const losses = { ...lossesTo(takers, known), unsure }
+    const losses = { ...lossesTo(takers), unsure }
     return info.area
       .flatMap((area) => areaLeft(area, locate(area, known, doubts, unplaced), losses, known) ?? [])
       .map((area) => ({ ...area, urgency, severity, certainty, onsetMs, addressees, facts: {} }))
@@ -126,16 +126,18 @@ function sharesOf({ event }: Version, takers: Part[]): { addressees?: string[]; 
   }).concat(all.length === 0 ? { addressees: [], takers } : [])
 }
 
-/** A segment's polygon is that of its whole product, so its codes say where it holds. */
-function lossesTo(takers: Part[], known: Areas): Omit<Losses, 'unsure'> {
-  const byCodes = (area: Area): Area => ({ ...area, polygon: [], circle: [] })
-  const taken = takers.flatMap(({ places, isSegment, ends }) =>
-    isSegment ? places.map(byCodes) : places.filter((area) => ends || shapesOf(area).length === 0),
-  )
-  const covered = takers.flatMap(({ places, ends }) =>
-    ends ? [] : places.map((area) => locate(area, known)),
-  )
-  return { taken, covered }
+function lossesTo(takers: Part[]): Omit<Losses, 'unsure'> {
+  return {
+    taken: takers.flatMap((part) =>
+      spokenOf(part).filter((area) => part.ends || shapesOf(area).length === 0),
+    ),
+    covered: takers.flatMap(({ places, ends }) => (ends ? [] : places)),
+  }
+}
+
+/** A segment's polygon is that of its whole product, so its codes say which places it speaks of. */
+function spokenOf({ places, isSegment }: Part): Area[] {
+  return isSegment ? places.map((area) => ({ ...area, polygon: [], circle: [] })) : places
 }
 
 function together(
@@ -170,7 +172,7 @@ function together(
 
 function endingOf(part: Part, known: Areas): NonNullable<HazardEvent['endings']>[number] {
   const { version, info } = part
-  const ground = part.places.map((area) => locate(area, known))
+  const ground = spokenOf(part).map((area) => locate(area, known))
   const isAllClear = version.event.alert.msgType !== 'Cancel' && info?.responseType.includes('AllClear')
   // Some Cancels are a copy of their warning, headline and all.
   const headline =

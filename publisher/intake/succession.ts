@@ -1,22 +1,25 @@
 // Which parts of an incident's alerts take the place of which, and which end them.
 
+import { addresseesOf } from '../../core/cap/alert.ts'
 import { isLater, type Part, speaksOf } from './alert-parts.ts'
 
-/** An Update takes the place of all that it descends from, everywhere. But a VTEC segment speaks only of its own zones. */
+/**
+ * An Update takes the place of all that it descends from, everywhere. But a VTEC segment speaks only of its own
+ * zones, and a Private alert only to its own addressees.
+ */
 export function replaces(update: Part, part: Part): boolean {
   const [own, other] = [update.version, part.version]
-  return (
-    own.ancestors.has(other.event.id) &&
-    isLater(own, other) &&
-    !(update.isSegment && part.liveNumbers.size > 0)
-  )
+  if (!own.ancestors.has(other.event.id) || !isLater(own, other)) return false
+  const [now, before = []] = [own, other].map(({ event }) => addresseesOf(event.alert))
+  return !(update.isSegment && part.liveNumbers.size > 0) && before.every((id) => now?.includes(id) ?? true)
 }
 
 /** Of two that speak of one hazard, where neither replaces the other, the later holds on its own ground. */
 export function takesOver(later: Part, part: Part): boolean {
   if (!isLater(later.version, part.version) || later.places.length === 0) return false
-  if (later.version.ancestors.has(part.version.event.id)) return true
-  return sharesNumber(later, part) ?? speaksOf(later, part)
+  return (
+    sharesNumber(later, part) ?? (later.version.ancestors.has(part.version.event.id) || speaksOf(later, part))
+  )
 }
 
 /** `current` are the live parts that no Update has replaced. */

@@ -77,7 +77,9 @@ export async function ifNeedless(
     repeated: true,
     warnings,
   })
-  const stale = nothing(isEnding(revision) ? NOT_IN_FORCE : OVERTAKEN)
+  const stale = nothing(
+    isEnding(revision) ? 'nothing was sent: this ends the warning for nobody who is under it.' : OVERTAKEN,
+  )
   // An operator may go back to earlier words. A source that repeats itself may not.
   const same = (operator ? heads : history).find((each) => each.contentHash === contentHash)
   if (same) return repeated(same)

@@ -83,6 +83,31 @@ test('a contact that was added since gets the words that a reissue repeats', asy
   expect((await eoc.deliveries(dispatch)).map(({ person }) => person)).toEqual(['newcomer'])
 })
 
+test('a text that failed is tried again with a reissue, until it gets through', async () => {
+  const sendAndWait = async (...args) => {
+    const { dispatch } = await confirm(alert(...args))
+    const unsent = async () =>
+      (await eoc.deliveries(dispatch)).filter(({ state }) => ['queued', 'sending'].includes(state))
+    await expect.poll(unsent).toEqual([])
+    return [dispatch, await queuedFor(eoc, [dispatch], 'phone-valley')]
+  }
+  const [dispatch] = await sendAndWait('f1', 'Alert', undefined, { area: circles(VALLEY) })
+  await eoc.database
+    .updateTable('deliveries')
+    .set({ state: 'failed' })
+    .where('dispatch', '=', dispatch)
+    .where('kind', '=', 'sms')
+    .execute()
+  const reissue = async (at) =>
+    (await sendAndWait(`f${at}`, 'Update', `f${at - 1}`, { area: circles(VALLEY), expires: inHours(at) }))[1]
+  const nothing = { sms: [], email: [] }
+  expect([await reissue(2), await reissue(3), await reissue(4)]).toEqual([
+    { sms: ['Flood warning'], email: [] },
+    nothing,
+    nothing,
+  ])
+})
+
 test('each part of a split ends at its own time', async () => {
   const [soon, late] = [inHours(1), inHours(6)]
   await confirm(alert('s2', 'Update', 's1', { area: circles(COAST), expires: soon, headline: 'Split' }))
@@ -273,4 +298,27 @@ test('a reader gets a hazard that is not translated into their language', async 
       .map(({ headline }) => headline)
       .sort(),
   ).toEqual(['Flood warning / Viento', 'Flood warning / Wind'])
+})
+
+test("a Private Update leaves its original's other addressees as they were", async () => {
+  const both = { area: circles(COAST, VALLEY), scope: 'Private' }
+  await confirm(alert('q1', 'Alert', undefined, { ...both, addresses: 'coast valley' }))
+  const { dispatch } = await confirm(
+    alert('q2', 'Update', 'q1', { ...both, addresses: 'coast', headline: 'Run' }),
+  )
+  const texts = await Promise.all(
+    ['coast', 'valley'].map(async (id) => (await queuedFor(eoc, [dispatch], `phone-${id}`)).sms),
+  )
+  expect(texts).toEqual([['UPDATE: Run'], []])
+})
+
+test("an operator can keep those whom another sender's Update leaves out", async () => {
+  await confirm(alert('k1', 'Alert', undefined, { area: circles(COAST, VALLEY) }))
+  const { messages } = await confirm(
+    alert('k2', 'Update', 'k1', { area: circles(COAST), headline: 'Run' }),
+    '&dropOuts=stay',
+  )
+  expect(messages.find(({ organizations }) => organizations.includes('valley')).texts[0].headline).toBe(
+    'Flood warning',
+  )
 })

@@ -196,3 +196,22 @@ test('a translation that may be of what has ended goes with it', () => {
       .coast,
   ).toBe('Torbellino,Tornado')
 })
+
+test("one zone's words and ending leave those of its neighbour in the same county, and another event's too", () => {
+  const [valley, desert] = [BERNARDINO + ZONES.valley, BERNARDINO + ZONES.desert]
+  const first = alert('a1', 'Alert', [], segment('Grave', 'NEW', valley))
+  const wider = alert('a2', 'Update', ['a1'], segment('Mild', 'EXA', desert))
+  expect(holding(first, wider).valley).toBe('Grave,Mild')
+  expect(holding(first, wider, alert('a3', 'Update', ['a2'], segment('Off', 'CAN', desert))).valley).toBe(
+    'Grave',
+  )
+  const both = alert('a1', 'Alert', [], segment('Grave', 'NEW', valley + ZONES.desert))
+  expect(holding(both, wider).valley).toBe('Grave,Mild')
+  const another = alert(
+    'a2',
+    'Update',
+    ['a1'],
+    [info('Flood', valley, { extra: vtec('NEW.KXMP.FA.W.0001') })],
+  )
+  expect(holding(first, another).valley).toBe('Flood,Grave')
+})

@@ -119,7 +119,13 @@ function withUntranslated(own: Info[], languages: Info[][]): Info[] {
     new Set(infos.filter((info) => !like || byGravity(info, like) === 0).map(({ event }) => event)).size
   const fullest = languages.reduce((most, each) => (hazardsIn(each) > hazardsIn(most) ? each : most), own)
   const lacking = fullest.filter((info) => hazardsIn(own, info) < hazardsIn(fullest, info))
-  return [...own, ...lacking].sort(byGravity)
+  // In an order that a reissue does not change.
+  return [...own, ...lacking].sort(
+    (a, b) =>
+      byGravity(a, b) ||
+      (a.headline ?? '').localeCompare(b.headline ?? '', 'en') ||
+      (a.instruction ?? '').localeCompare(b.instruction ?? '', 'en'),
+  )
 }
 
 function languageOf({ language }: Info): string {

@@ -75,7 +75,7 @@ export function compared(plan: Plan, heads: Sent[], atMs: number): Plan {
   )
   const idle =
     heads.length === 1 &&
-    routes.length === 0 &&
+    routes.every((route) => hasFailed(route, heads)) &&
     repeats.length === plan.messages.length &&
     sameSignals.length === plan.signals.flatMap(signalKeys).length &&
     changes.every((each) => each.public || !each.same?.renewed) &&
@@ -159,6 +159,10 @@ function publicPartOf(messages: Message[]): string {
   return String(open.map(({ area, broadcast, endMs }) => JSON.stringify([area, broadcast, endMs])).sort())
 }
 
+function hasFailed({ kind, address }: Route, heads: Sent[]): boolean {
+  return heads.some(({ failed }) => failed?.has(`${kind} ${address}`))
+}
+
 function routeSorter(
   plan: Plan,
   heads: Sent[],
@@ -179,8 +183,11 @@ function routeSorter(
       const isAired = route.kind === 'radio' && repeats.includes(at)
       return sameBroadcasts || isAired || plan.messages[at]?.group !== undefined ? 'earlierRoutes' : 'routes'
     }
-    // A contact that was added since has not had the words.
-    const isNewContact = step === 0 && route.unlessReceiptFor === undefined && !known.has(keyOf(route))
+    // A contact that was added since, or that failed, has not had the words.
+    const isNewContact =
+      step === 0 &&
+      route.unlessReceiptFor === undefined &&
+      (!known.has(keyOf(route)) || hasFailed(route, heads))
     return quiet.has(organization ?? numbers.get(person ?? '') ?? 0) && !isNewContact
       ? 'earlierRoutes'
       : 'routes'

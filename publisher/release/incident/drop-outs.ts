@@ -30,7 +30,7 @@ export function withDropOuts(plan: Plan, heads: Sent[], languages: Language[], n
       message.withdraws ? undefined : narrowed(message, (number) => !placed.has(number), true),
     )
     for (const number of left.flatMap((message) => (message ? numbersOf(message) : []))) placed.add(number)
-    const isTheirWord = plan.endings !== undefined && head.plan.event.source !== undefined
+    const isTheirWord = plan.endings !== undefined && !plan.dropOuts && head.plan.event.source !== undefined
     const own = isTheirWord
       ? released(plan, head, left, languages)
       : chosenFor(plan, head, left, languages, nowMs)

@@ -3,6 +3,7 @@
 import { dispatchOfWarning } from '../../../core/wire/notice.ts'
 import { readLanguages } from '../../catalog/language.ts'
 import { escalatedIn } from '../../delivery/answers.ts'
+import { failedIn } from '../../delivery/failed.ts'
 import type { DispatchSummary } from '../../model/dispatch.ts'
 import { idsOf, type Outline, type Plan, type PlannedEvent, UNADDRESSED } from '../../model/plan.ts'
 import { ownPart } from '../../model/plan-parts.ts'
@@ -56,7 +57,10 @@ export async function loadSent(
       escalated: new Set(),
     }
   const { plan } = await loadPlan(database, planId)
-  return { id, sent, expires, plan, escalated: await escalatedIn(database, [id, ...originsOf(plan)]) }
+  const carriers = [id, ...originsOf(plan)]
+  // A dispatch between these may have tried an address again.
+  const failed = await failedIn(database, [...carriers, ...plan.references])
+  return { id, sent, expires, plan, escalated: await escalatedIn(database, carriers), failed }
 }
 
 /** The dispatches that first brought words which this plan leaves as they are. */

@@ -13,6 +13,8 @@ export interface Sent {
   plan: Plan
   /** The later steps of its escalation that came to be tried, each as "kind address". */
   escalated: ReadonlySet<string>
+  /** Likewise, the addresses that its words have failed to reach. */
+  failed?: ReadonlySet<string>
 }
 
 /** One message, as some of its recipients have it. */
