@@ -1,5 +1,6 @@
 import { text as readAll } from 'node:stream/consumers'
 import type { Command } from 'commander'
+import { Refusal } from '../../core/refusal.ts'
 import { counted } from '../../core/text/plain.ts'
 import type { Trial } from '../../publisher/index.ts'
 import {
@@ -14,7 +15,7 @@ import {
   webhookPublicKey,
 } from '../../publisher/index.ts'
 import { databaseOf, installationOf, removing } from '../installation.ts'
-import { examples, type LocalOptions, localVerbs } from '../options.ts'
+import { examples, type LocalOptions, localVerbs, parsed } from '../options.ts'
 import { report, table, timeText, warn } from '../output.ts'
 
 const EXAMPLES = (await exampleUrls()).map((url) => `tocsin channel add NAME '${url}'`)
@@ -38,10 +39,20 @@ export function define(command: Command): void {
     .requiredOption('--to <address>', 'a phone number, an e-mail address, a URL or SAME locations')
     .requiredOption('--text <text>', 'what to send')
     .option('--language <code>', 'for a call or the radio', 'en')
+    .option(
+      '--wait <seconds>',
+      "how long to wait for an SMS gateway's report (default: 10)",
+      parsed(parseWait),
+    )
     .addHelpText('after', examples("tocsin channel test sms --to '(909) 555-0100' --text 'This is a test.'"))
     .action(test)
   verb('key <url>', 'Print the public key by which the receiver at this URL checks our webhooks.').action(key)
   verb('inbox', 'Show the newest messages that inbox:// channels have kept.').action(inbox)
+}
+
+function parseWait(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 120) throw new Refusal('Give a whole number from 0 to 120.')
+  return Number(text)
 }
 
 async function add(name: string, url: string, options: LocalOptions & { replace?: boolean }): Promise<void> {

@@ -1,12 +1,12 @@
 import { useState } from 'react'
-import type { Answer, ChannelSummary, Fit, InboxMessage } from '../../publisher/api/index.ts'
-import { call, path, useList } from '../api.ts'
+import type { Answer, ChannelSummary, Fit, InboxMessage, Readiness } from '../../publisher/api/index.ts'
+import { call, path, useList, useLoad } from '../api.ts'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Outcome, type Values } from '../parts/form.tsx'
 import { Card, Health, Page, Terms } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'
 import { useIsAdmin } from '../session.ts'
-import { named, when } from '../words.ts'
+import { named, some, when } from '../words.ts'
 
 const EXAMPLES = {
   'SMS by Kannel': 'kannel://user:password@host:13013?from=EOC',
@@ -30,11 +30,13 @@ export function Channels() {
     setDone([`Added ${name}.`, ...instructions].join(' '))
   }
   const test = async (name: string, { text }: Values) => {
-    const { address } = await call<Fit>('POST', path`channels/${name}/test`, {
+    const { address, notes = [] } = await call<Fit>('POST', path`channels/${name}/test`, {
       to: text('to'),
       text: text('text'),
     })
-    setDone(`${name} took the test for ${address}. Check that it arrived.`)
+    setDone(
+      `${name} took the test for ${address}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}. Check that it arrived.`,
+    )
   }
   const add = admin && (
     <Ask opener="Add a channel" openerTone="primary" action="Add" submit={save}>
@@ -94,8 +96,33 @@ export function Channels() {
           }}
         />
       </Card>
+      <FailingContacts />
       {channels.data?.some(({ url }) => url.startsWith('inbox:')) && <Inbox />}
     </Page>
+  )
+}
+
+function FailingContacts() {
+  const contacts = useLoad<Readiness>('readiness', { everyMs: 5000 }).data?.failingContacts ?? []
+  if (contacts.length === 0) return null
+  return (
+    <Card title="Contacts that keep failing">
+      <p className="muted">Each stays here until it is changed, or a message or a code gets through to it.</p>
+      <Table
+        of="contacts"
+        rows={contacts}
+        step={10}
+        keyOf={({ person, channel, address }) => [person, channel, address].join()}
+        search={({ name, address }) => name + address}
+        empty="None."
+        columns={{
+          Person: ({ name, person }) => noted(name, person),
+          Contact: ({ channel, address }) => noted(address, named(channel)),
+          Cause: ({ cause, failures }) =>
+            failures > 0 ? noted(cause, `${some(failures, 'time')} in a row`) : cause,
+        }}
+      />
+    </Card>
   )
 }
 

@@ -16,7 +16,7 @@ import { Card, Empty, Health, Loaded, Mode, Page } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { link } from '../place.ts'
 import { useDirectory } from '../session.ts'
-import { figure, some, when } from '../words.ts'
+import { figure, named, some, when } from '../words.ts'
 import { isInForce, stateOf } from './progress.ts'
 
 const OFTEN = { everyMs: 2000 }
@@ -183,7 +183,7 @@ function ReadinessCard() {
   return (
     <Card title="Readiness">
       <Loaded from={readiness}>
-        {({ clients, reachable, organizations, unreachable }) => (
+        {({ clients, reachable, organizations, unreachable, failingContacts, unwarnedHazards }) => (
           <ul className="list">
             <li>
               <Health good={reachable > 0}>
@@ -215,6 +215,23 @@ function ReadinessCard() {
                 )}
               </Health>
             </li>
+            {failingContacts.length > 0 && (
+              <li>
+                <Health good={false}>
+                  <a href={link('channels')}>
+                    {some(failingContacts.length, 'contact')} that a warning may not reach
+                  </a>
+                </Health>
+              </li>
+            )}
+            {unwarnedHazards.length > 0 && (
+              <li>
+                <Health good={false}>
+                  <a href={link('policies')}>{some(unwarnedHazards.length, 'hazard')} with no policy</a>
+                </Health>
+                <small>Nobody would be warned of: {unwarnedHazards.map(named).join(', ')}.</small>
+              </li>
+            )}
             {applied > 0 && (
               <li>
                 <Health good={false}>

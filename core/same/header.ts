@@ -5,6 +5,8 @@ import { oneLine, shorten } from '../text/plain.ts'
 import { DAY_MS } from '../time.ts'
 
 export const ORIGINATORS = ['CIV', 'WXR', 'EAS', 'PEP'] as const
+/** The event code of a message that warns of nothing. */
+export const ADMINISTRATIVE = 'ADR'
 
 const MAX_LOCATIONS = 31
 /** Sources differ on what may follow six hours. */

@@ -206,7 +206,7 @@ export async function countClients(database: Database, sinceMs: number): Promise
 
 export async function readReadiness(
   database: Database,
-): Promise<Omit<Readiness, 'neighbours' | 'reachable'>> {
+): Promise<Pick<Readiness, 'clients' | 'organizations' | 'unreachable'>> {
   const devices = await devicesInUse(database)
     .select(['user_name', 'seen'])
     .where('user_name', 'is not', null)

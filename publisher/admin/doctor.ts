@@ -12,6 +12,7 @@ import { isLoopback } from '../../node/addresses.ts'
 import { proxyFor } from '../../node/proxy.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import { readChannel, storedChannels } from '../delivery/channels/channels.ts'
+import { failingContacts } from '../delivery/failing-contacts.ts'
 import { countOrganizations } from '../directory/organizations.ts'
 import { listFeeds } from '../feeds/sources.ts'
 import { listRevocations } from '../overlay/key-grants.ts'
@@ -34,6 +35,7 @@ const CONNECT_TIMEOUT_MS = 5000
 const MAX_CLOCK_ERROR_MS = 1000
 const MIN_FREE_MIB = 1024
 const RENEW_WITHIN_DAYS = 14
+const MAX_CONTACTS = 10
 
 export interface Finding {
   check: string
@@ -45,7 +47,18 @@ export interface Finding {
 type Verdict = [Finding['state'], string]
 type Check = (installation: Installation, serving: Serving) => AsyncIterable<Verdict>
 
-const CHECKS: Record<string, Check> = { keys, store, clock, ports, network, tls, gateways, feeds, policies }
+const CHECKS: Record<string, Check> = {
+  keys,
+  store,
+  clock,
+  ports,
+  network,
+  tls,
+  gateways,
+  contacts,
+  feeds,
+  policies,
+}
 
 /** Changes nothing and sends no message. */
 export async function examine(installation: Installation, serving: Serving): Promise<Finding[]> {
@@ -211,18 +224,32 @@ async function* gateways({ database }: Installation): AsyncIterable<Verdict> {
   )
 }
 
+async function* contacts({ database }: Installation): AsyncIterable<Verdict> {
+  const failing = await failingContacts(database)
+  for (const { person, channel, address, cause } of failing.slice(0, MAX_CONTACTS))
+    yield ['note', `${person}, ${channel} ${address}: ${cause}`]
+  if (failing.length > MAX_CONTACTS)
+    yield [
+      'note',
+      `${failing.length - MAX_CONTACTS} more keep failing. The console's Channels page lists them.`,
+    ]
+}
+
 async function* feeds({ database }: Installation): AsyncIterable<Verdict> {
   for (const { name, state, fault } of await listFeeds(database))
     yield [state === 'failing' ? 'problem' : state === 'ok' ? 'ok' : 'note', `${name}: ${fault ?? state}`]
 }
 
 async function* policies({ database }: Installation): AsyncIterable<Verdict> {
-  await withPlanner(database, (planner) => planner.check())
+  const unwarned = await withPlanner(database, (planner) =>
+    planner.check().then(() => planner.unwarnedHazards()),
+  )
   const catalog = await readCatalog(database)
   yield [
     'ok',
     `${counted(catalog.policies.length, 'policy', 'policies')} and ${counted(catalog.templates.length, 'template')} load`,
   ]
+  if (unwarned.length > 0) yield ['note', `no policy would warn anyone of: ${unwarned.join(', ')}`]
   if ((await countOrganizations(database)) === 0)
     yield ['note', 'the directory is empty. Run "tocsin import places".']
 }

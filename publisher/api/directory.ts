@@ -34,6 +34,9 @@ export const staleContact = contact.extend({
   cause: z.enum(['never verified', 'not verified lately', 'last delivery failed']),
 })
 
+/** `failures` counts dispatches since it last worked. It is 0 for a number that replied STOP. */
+export const failingContact = contact.extend({ person: text, name: text, failures: count, cause: text })
+
 /** A `duty` cannot be left. A `part` belongs to one of the others, as a school does to its district. */
 const tie = z.enum(['duty', 'member', 'part'])
 export const followable = z.object({ number: count, id: text, name: text, tie, followed: flag })
@@ -86,6 +89,7 @@ export const importReport = z.object({
 })
 
 export type Person = z.infer<typeof person>
+export type FailingContact = z.infer<typeof failingContact>
 export type StaleContact = z.infer<typeof staleContact>
 export type Followable = z.infer<typeof followable>
 export type OrganizationPlan = z.infer<typeof organizationPlan>

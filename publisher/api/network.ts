@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { contact } from '../../core/wire/link.ts'
 import { count, flag, instant, text, texts } from '../model/fields.ts'
+import { failingContact } from './directory.ts'
 
 export const knownPublisher = contact.extend({
   key: text,
@@ -18,6 +19,10 @@ export const readiness = z.object({
   organizations: count,
   /** The ids of those with no client, no contact of anyone on duty and no dialler. */
   unreachable: texts,
+  /** At most 500. */
+  failingContacts: failingContact.array(),
+  /** The hazards for which no policy would warn anyone. */
+  unwarnedHazards: texts,
 })
 
 const times = z.object({ p50: z.number(), p99: z.number(), last: z.number() })

@@ -1,10 +1,13 @@
 // What comes back: delivery reports, replies and acknowledgements. They may repeat and come in any order.
 
-import { type ExpressionBuilder, type ExpressionWrapper, type SqlBool, sql } from 'kysely'
+import { type Expression, type ExpressionBuilder, type ExpressionWrapper, type SqlBool, sql } from 'kysely'
+import type { DeliveryState } from '../model/delivery.ts'
 import type { Database, Tables } from '../store/index.ts'
 import { batches } from '../store/index.ts'
-import type { Report } from './gateway/driver.ts'
-import { isAcknowledgement } from './gateway/phrases.ts'
+import type { Report, Result } from './gateway/driver.ts'
+import { isAcknowledgement, wishIn } from './gateway/phrases.ts'
+import { optIn, optOut } from './opt-outs.ts'
+import { takeBack } from './rebuffs.ts'
 
 /** Whether anyone at a delivery's organization has acknowledged its dispatch, by any channel or by a client. */
 export function organizationAcknowledged(
@@ -50,21 +53,63 @@ export async function escalatedIn(database: Database, ids: string[]): Promise<Se
   return new Set(tried.map(({ kind, address }) => `${kind} ${address}`))
 }
 
-export async function recordReport(database: Database, channel: string, report: Report): Promise<void> {
-  if ('reply' in report) {
-    if (isAcknowledgement(report.reply)) await acknowledgeLatest(database, report.from)
+/** Returns the delivery that it is about, if that is known yet. */
+export async function recordReport(
+  database: Database,
+  channel: string,
+  report: Report,
+): Promise<string | undefined> {
+  if ('optedOut' in report) {
+    await optOut(database, { address: report.optedOut, channel, source: 'refusal' })
+  } else if ('reply' in report) {
+    const { from: address, reply, wish = wishIn(reply) } = report
+    if (wish === 'stop') await optOut(database, { address, channel, source: 'reply' })
+    if (wish === 'start') await optIn(database, address)
+    if (isAcknowledgement(reply)) await acknowledgeLatest(database, address)
   } else if ('delivery' in report) {
-    await markDelivery(database, report.delivery, report.state, report.cause)
+    await recordResult(database, channel, report.delivery, report)
+    return report.delivery
   } else {
-    const { reference, state, cause = null } = report
+    const { reference, state, cause = null, rebuff = null } = report
     const { delivery } = await database
       .insertInto('delivery_parts')
-      .values({ channel, reference, state, cause, created: Date.now() })
-      .onConflict((conflict) => conflict.columns(['channel', 'reference']).doUpdateSet({ state, cause }))
+      .values({ channel, reference, state, cause, rebuff, created: Date.now() })
+      .onConflict((conflict) =>
+        conflict.columns(['channel', 'reference']).doUpdateSet({ state, cause, rebuff }),
+      )
       .returning('delivery')
       .executeTakeFirstOrThrow()
-    if (delivery) await addUpParts(database, delivery)
+    if (delivery) await addUpParts(database, channel, delivery)
+    return delivery ?? undefined
   }
+  return undefined
+}
+
+async function recordResult(
+  database: Database,
+  channel: string,
+  id: string,
+  result: Omit<Result, 'state'> & Pick<Extract<Report, { delivery: string }>, 'state'>,
+): Promise<void> {
+  const { state, rebuff, cause = 'the gateway gave no cause' } = result
+  if (state === 'delivered' || state === 'acknowledged') return markDelivery(database, id, state)
+  if (state === 'picked up') return markDelivery(database, id, 'delivered', ['acknowledged', 'failed'])
+  if (rebuff && (await takeBack(database, { channel, id }, rebuff, cause))) return
+  const failing = database
+    .updateTable('deliveries')
+    .set({ state: 'failed', cause, due: Date.now(), delivered: null })
+  // The end of a call may be reported before what answered it.
+  if (state === 'machine') await failing.where(isOrRidesWith(id)).where('state', '=', 'delivered').execute()
+  // By now another channel may have it.
+  await failing
+    .where('id', '=', id)
+    .where('channel', '=', channel)
+    .where('state', 'in', ['sending', 'sent'])
+    .execute()
+}
+
+function isOrRidesWith(id: string): (row: ExpressionBuilder<Tables, 'deliveries'>) => Expression<SqlBool> {
+  return (row) => row('id', '=', id).or('rides_with', '=', id)
 }
 
 /** Ties a gateway's references to their deliveries. */
@@ -90,23 +135,21 @@ export async function expectParts(
       )
       .returning(['delivery', 'state'])
       .execute()
-    for (const { delivery, state } of stored) if (delivery && state) await addUpParts(database, delivery)
+    for (const { delivery, state } of stored)
+      if (delivery && state) await addUpParts(database, channel, delivery)
   }
 }
 
 export async function markDelivery(
   database: Database,
   id: string,
-  state: 'delivered' | 'acknowledged' | 'failed',
-  cause = 'the gateway gave no cause',
+  state: 'delivered' | 'acknowledged',
+  unless: DeliveryState[] = ['acknowledged'],
 ): Promise<void> {
   const nowMs = Date.now()
-  const row = database.updateTable('deliveries').where((row) => row('id', '=', id).or('rides_with', '=', id))
-  if (state === 'failed') {
-    await row.set({ state, cause, due: nowMs }).where('state', 'in', ['sending', 'sent']).execute()
-    return
-  }
-  await row
+  await database
+    .updateTable('deliveries')
+    .where(isOrRidesWith(id))
     .set({
       state,
       cause: null,
@@ -115,19 +158,21 @@ export async function markDelivery(
       delivered: sql`coalesce(delivered, ${nowMs})`,
       acknowledged: state === 'acknowledged' ? nowMs : undefined,
     })
-    .where('state', '!=', 'acknowledged')
+    .where('state', 'not in', unless)
     .execute()
 }
 
-async function addUpParts(database: Database, delivery: string): Promise<void> {
+async function addUpParts(database: Database, channel: string, delivery: string): Promise<void> {
   const parts = await database
     .selectFrom('delivery_parts')
-    .select(['state', 'cause'])
+    .select(['state', 'cause', 'rebuff'])
     .where('delivery', '=', delivery)
     .execute()
   const failed = parts.find(({ state }) => state === 'failed')
-  if (failed) await markDelivery(database, delivery, 'failed', failed.cause ?? undefined)
-  else if (parts.every(({ state }) => state === 'delivered'))
+  if (failed) {
+    const [cause, rebuff] = [failed.cause ?? undefined, failed.rebuff ?? undefined]
+    await recordResult(database, channel, delivery, { state: 'failed', cause, rebuff })
+  } else if (parts.length > 0 && parts.every(({ state }) => state === 'delivered'))
     await markDelivery(database, delivery, 'delivered')
 }
 

@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { backOffMs } from '../../core/back-off.ts'
 import { messageOf, Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Routine } from '../../node/routine.ts'
@@ -8,15 +7,17 @@ import { type Database, withLightCommit } from '../store/index.ts'
 import type { Channel } from './channels/channels.ts'
 import { type Attempt, type Claim, findDue, LEASE_MS, lease, renew, type Search, settle } from './claims.ts'
 import { causeOf, withinTimeout } from './connect.ts'
-import { type Gateway, Setback } from './gateway/driver.ts'
+import { type Gateway, type Report, Setback } from './gateway/driver.ts'
+import { Health } from './health.ts'
 import { Jobs, type Work } from './jobs.ts'
+import { OPTED_OUT } from './opt-outs.ts'
 import { Pace } from './pace.ts'
+import { MAX_RETRY_MS, retryMs } from './rebuffs.ts'
 import { queueOf } from './tables.ts'
 
 /** How soon it notices a retry that is due, or what another publisher has queued. */
 const LOOK_EVERY_MS = 250
-const FIRST_RETRY_MS = 250
-const MAX_RETRY_MS = 60_000
+const WARN_OF_BARS_EVERY_MS = 600_000
 const GIVE_UP_RECALL_MS = DAY_MS
 /** What is cut off by a shutdown may be sent twice, so it gets a moment to finish. */
 const FINISH_MS = 2000
@@ -25,6 +26,8 @@ export interface ChannelWorkerOptions {
   database: Database
   /** Whether every channel that ranks before this one is troubled. */
   hasTurn(): boolean
+  /** Whether another channel of its kind is working. */
+  hasRelief(): boolean
   warn(warning: string): void
 }
 
@@ -32,16 +35,16 @@ export interface ChannelWorkerOptions {
 export class ChannelWorker {
   readonly channel: Channel
   readonly gateway: Gateway
-  /** Why it is troubled. */
-  fault: string | undefined
   readonly #options: ChannelWorkerOptions
   readonly #pace: Pace
+  readonly #health: Health
   readonly #jobs = new Jobs()
   readonly #routine: Routine
   /** By address. */
   readonly #flying = new Map<string, { claim: Claim; stopping: AbortController; landed: Promise<void> }>()
   readonly #outcomes: Attempt[] = []
   #renewedMs = 0
+  #barredMs = -Infinity
   #stopped = false
 
   constructor(channel: Channel, gateway: Gateway, options: ChannelWorkerOptions) {
@@ -49,11 +52,30 @@ export class ChannelWorker {
     this.gateway = gateway
     this.#options = options
     this.#pace = new Pace(channel, performance.now())
+    this.#health = new Health(this.#pace)
     const pauseMs = () =>
       Math.min(Math.ceil(this.#pace.waitMs(performance.now())) || LOOK_EVERY_MS, LOOK_EVERY_MS)
     const failing = `Channel "${channel.name}" cannot use the store`
     this.#routine = upkeep(options.warn, failing, pauseMs, () => this.#turn())
     this.wake()
+  }
+
+  /** Why it is troubled. */
+  get fault(): string | undefined {
+    return this.#health.fault
+  }
+
+  /** What its gateway reports later tells as much about it as its answers do. */
+  hear(report: Report, delivery?: string): void {
+    if (!('state' in report)) return
+    if (report.state !== 'failed') {
+      this.#health.delivered()
+    } else if (report.rebuff) {
+      const { rebuff, cause = '' } = report
+      const whom = delivery ?? ('reference' in report ? report.reference : '')
+      this.#health.handedBack(rebuff, cause, whom, performance.now())
+      if (rebuff === 'barred') this.#warnOfBar(cause)
+    }
   }
 
   wake(delayMs = 0): void {
@@ -110,9 +132,11 @@ export class ChannelWorker {
     const { kind, name } = this.channel
     const inFlight = this.#flying.size
     const room = this.#stopped ? 0 : Math.min(most - inFlight, this.#pace.room(inFlight, performance.now()))
-    const searches: Pick<Search, 'state' | 'queue'>[] = [{ state: 'queued', queue: queueOf(kind, name) }]
+    const searches: Omit<Search, 'limit' | 'busy'>[] = [{ state: 'queued', queue: queueOf(kind, name) }]
     if (this.gateway.cancel) searches.unshift({ state: 'sent', queue: queueOf(kind, name) })
-    if (this.#options.hasTurn()) searches.push({ state: 'queued', queue: queueOf(kind) })
+    const [hasTurn, leftBy] = [this.#options.hasTurn(), this.#options.hasRelief() ? name : undefined]
+    if (hasTurn || this.fault === undefined)
+      searches.push({ state: 'queued', queue: queueOf(kind), onlyRebuffed: !hasTurn, leftBy })
     const found = new Map<string, Claim>()
     for (const search of searches) {
       while (found.size < room) {
@@ -143,8 +167,15 @@ export class ChannelWorker {
     this.#flying.set(claim.address, { claim, stopping, landed })
   }
 
-  async #attempt({ claim, delivery, dispatch }: Work, signal: AbortSignal): Promise<Attempt> {
-    const job = { id: claim.id, delivery, dispatch, fit: this.#fit(delivery, dispatch) }
+  async #attempt({ claim, delivery, dispatch, optOut }: Work, signal: AbortSignal): Promise<Attempt> {
+    if (optOut?.source === 'reply' && claim.state !== 'sent') throw new Refusal(OPTED_OUT)
+    const job = {
+      id: claim.id,
+      round: claim.rebuffs ?? 0,
+      delivery,
+      dispatch,
+      fit: this.#fit(delivery, dispatch),
+    }
     // Recalls are free, or an update would wait for the rate limit twice.
     this.#pace.spend(claim.state === 'sent' ? 0 : (job.fit.segments ?? 1))
     if (claim.state === 'sent') {
@@ -153,7 +184,13 @@ export class ChannelWorker {
     }
     const { address } = job.fit
     const e164 = address !== claim.address && /^\+\d+$/.test(address) ? address : undefined
-    return { claim, type: 'sent', accepted: await this.gateway.send(job, signal), e164 }
+    const optedIn = optOut?.channel === this.channel.name
+    const accepted = await this.gateway.send(job, signal).catch((error) => {
+      const isRefused = error instanceof Refusal || (error instanceof Setback && error.rebuff)
+      if (isRefused && this.gateway.refusesForFree) this.#pace.refund(job.fit.segments ?? 1)
+      throw error
+    })
+    return { claim, type: 'sent', accepted, e164, optedIn }
   }
 
   /** Whatever goes wrong here is the message's fault, not the gateway's. */
@@ -166,8 +203,7 @@ export class ChannelWorker {
   }
 
   #succeeded(outcome: Attempt): Attempt {
-    this.#pace.succeeded(performance.now())
-    if (!this.#pace.troubled) this.fault = undefined
+    this.#health.took(performance.now())
     return outcome
   }
 
@@ -179,15 +215,20 @@ export class ChannelWorker {
     )
       return { claim, type: 'recalled', cause: `could not be recalled: ${cause}` }
     if (error instanceof Refusal) return { claim, type: 'failed', cause }
-    const { kind, waitMs } =
+    const { kind, waitMs, rebuff } =
       error instanceof Setback ? error : new Setback(cause, this.gateway.manyReceivers ? 'later' : 'down')
-    if (kind === 'throttled') this.#pace.rest(performance.now(), waitMs)
-    if (kind === 'down') this.#pace.failed(performance.now())
-    if (kind !== 'later' && this.#pace.troubled) this.fault = cause
-    // The jitter keeps those that failed together from coming back together.
-    const retryMs =
-      backOffMs(claim.attempts + 1, { firstMs: FIRST_RETRY_MS, maxMs: Infinity }) * (0.5 + Math.random() / 2)
-    const delayMs = { throttled: 0, down: retryMs, later: Math.max(retryMs, waitMs ?? 0) }[kind]
-    return { claim, type: 'again', cause, atMs: Date.now() + Math.round(Math.min(delayMs, MAX_RETRY_MS)) }
+    this.#health.setBack({ kind, waitMs }, cause, claim.address, performance.now())
+    if (kind === 'barred') this.#warnOfBar(cause)
+    if (rebuff && claim.state !== 'sent') return { claim, type: 'rebuffed', rebuff, cause }
+    const askedMs = kind === 'later' ? Math.min(waitMs ?? 0, MAX_RETRY_MS) : 0
+    const delayMs = kind === 'throttled' ? 0 : Math.max(retryMs(claim.attempts + 1), askedMs)
+    return { claim, type: 'again', cause, atMs: Date.now() + Math.round(delayMs) }
+  }
+
+  /** The channel works for others, so it may never show a fault, and yet only its administrator can mend this. */
+  #warnOfBar(cause: string): void {
+    if (performance.now() - this.#barredMs < WARN_OF_BARS_EVERY_MS) return
+    this.#barredMs = performance.now()
+    this.#options.warn(`Channel "${this.channel.name}" is not allowed to send to some recipients: ${cause}`)
   }
 }

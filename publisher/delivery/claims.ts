@@ -4,14 +4,25 @@
 import { type Expression, type SqlBool, sql } from 'kysely'
 import type { Database } from '../store/index.ts'
 import { expectParts, isNeedless } from './answers.ts'
-import type { Accepted } from './gateway/driver.ts'
+import type { Accepted, Rebuff } from './gateway/driver.ts'
+import { optIn } from './opt-outs.ts'
+import { afterRebuff, BEHIND_UNTRIED } from './rebuffs.ts'
 import type { DeliveryRow } from './tables.ts'
 
 /** How long the deliveries of a publisher that died stay untouched. One that lives renews its leases. */
 export const LEASE_MS = 5000
 
-const CLAIMED = ['id', 'dispatch', 'content', 'address', 'organization', 'person', 'step'] as const
-const COLUMNS = [...CLAIMED, 'state', 'attempts', 'expires', 'memo', 'unless_receipt_for'] as const
+const CLAIMED = ['id', 'dispatch', 'content', 'address', 'organization', 'person', 'step', 'kind'] as const
+const COLUMNS = [
+  ...CLAIMED,
+  'state',
+  'priority',
+  'attempts',
+  'rebuffs',
+  'expires',
+  'memo',
+  'unless_receipt_for',
+] as const
 
 /** A delivery to send or, if its state is `sent`, to recall. */
 export type Claim = Pick<DeliveryRow, (typeof COLUMNS)[number]>
@@ -22,9 +33,12 @@ export type Attempt = { claim: Claim } & (
       accepted: Accepted
       /** Set where the number was stored as typed. Replies come from this. */
       e164?: string
+      /** The gateway had refused this number for its STOP, and no longer does. */
+      optedIn?: boolean
     }
   | { type: 'failed'; cause: string }
   | { type: 'again'; cause: string; atMs: number }
+  | { type: 'rebuffed'; cause: string; rebuff: Rebuff }
   | { type: 'recalled'; cause: string }
 )
 
@@ -41,6 +55,10 @@ export interface Search {
   limit: number
   /** Addresses to pass over. */
   busy: string[]
+  /** Only those that a gateway would not carry. */
+  onlyRebuffed?: boolean
+  /** Passes over those that this channel was the last not to carry. */
+  leftBy?: string
 }
 
 /** Those whose turn has come, most urgent first. */
@@ -53,6 +71,12 @@ export function findDue(database: Database, search: Search, nowMs: number): Prom
     .where('due', '<=', nowMs)
     .$if(search.state === 'queued', (query) => query.where('expires', '>', nowMs))
     .$if(search.busy.length > 0, (query) => query.where('address', 'not in', search.busy))
+    .$if(search.onlyRebuffed === true, (query) =>
+      query.where('priority', '>=', BEHIND_UNTRIED).where('rebuffs', 'is not', null),
+    )
+    .$if(search.leftBy !== undefined, (query) =>
+      query.where((row) => row('rebuffs', 'is', null).or('channel', '!=', search.leftBy ?? '')),
+    )
     .orderBy('priority')
     .orderBy('due')
     .limit(search.limit)
@@ -88,6 +112,7 @@ export async function lease(
     const leased = among('queued', sends).set({
       state: 'sending',
       channel: name,
+      tried: nowMs,
       due: nowMs + LEASE_MS,
       attempts,
     })
@@ -113,8 +138,9 @@ export async function settle(
   nowMs: number,
 ): Promise<void> {
   const sent = outcomes.filter((outcome) => outcome.type === 'sent')
-  for (const [delivered, group] of Map.groupBy(sent, ({ accepted }) => accepted.delivered ?? false))
-    await markSent(database, holder, idsOf(group.map(({ claim }) => claim)), delivered, nowMs)
+  const alike = Map.groupBy(sent, ({ claim, accepted }) => `${accepted.delivered} ${claim.rebuffs}`)
+  for (const group of alike.values()) await markSent(database, holder, group, nowMs)
+  for (const { claim, optedIn } of sent) if (optedIn) await optIn(database, claim.address)
   const parts = sent.flatMap(({ claim, accepted }) =>
     (accepted.references ?? []).map((reference) => ({ reference, delivery: claim.id })),
   )
@@ -138,6 +164,7 @@ function changeFor(outcome: Attempt, nowMs: number): Partial<DeliveryRow> | unde
     return memo === undefined && address === undefined ? undefined : { memo, address }
   }
   const { cause } = outcome
+  if (outcome.type === 'rebuffed') return { ...afterRebuff(outcome.claim, outcome.rebuff, nowMs), cause }
   if (outcome.type === 'again') return { state: outcome.claim.state, cause, due: outcome.atMs }
   return outcome.type === 'failed' ? { state: 'failed', cause, due: nowMs } : { cause, due: null }
 }
@@ -146,10 +173,10 @@ function changeFor(outcome: Attempt, nowMs: number): Partial<DeliveryRow> | unde
 async function markSent(
   database: Database,
   holder: Holder,
-  ids: string[],
-  delivered: boolean,
+  alike: Extract<Attempt, { type: 'sent' }>[],
   nowMs: number,
 ): Promise<void> {
+  const [delivered, rebuffs] = [alike[0]?.accepted.delivered, alike[0]?.claim.rebuffs ?? 0]
   const reported: Expression<SqlBool> = sql`state in ('delivered', 'acknowledged', 'failed')`
   const recall =
     holder.recalls && !delivered
@@ -166,7 +193,9 @@ async function markSent(
       sent: nowMs,
       delivered: delivered ? nowMs : undefined,
     })
-    .where('id', 'in', ids)
+    .where('id', 'in', idsOf(alike.map(({ claim }) => claim)))
+    // One that the gateway has handed back meanwhile stays in its queue.
+    .where(sql`coalesce(rebuffs, 0)`, '=', rebuffs)
     .execute()
 }
 

@@ -4,13 +4,19 @@ import { grouped, type Installation } from '../store/index.ts'
 import { recordReport } from './answers.ts'
 import type { Channel } from './channels/channels.ts'
 import type { Gateway, GatewayContext, Report } from './gateway/driver.ts'
+import { findWork } from './jobs.ts'
 
 /** What all gateways of one process share. */
 export interface GatewayHost extends Pick<GatewayContext, 'secretFor' | 'attachmentsOf' | 'warn'> {
   installation: Pick<Installation, 'database' | 'authority'>
 }
 
-export async function connect(channel: Channel, host: GatewayHost): Promise<Gateway> {
+/** `onReport` hears of each report once it is stored, with its delivery if that is known. */
+export async function connect(
+  channel: Channel,
+  host: GatewayHost,
+  onReport?: (report: Report, delivery?: string) => void,
+): Promise<Gateway> {
   const { installation, secretFor, attachmentsOf, warn } = host
   const scrubbed = (report: Report): Report =>
     'cause' in report && report.cause ? { ...report, cause: causeOf(channel, report.cause) } : report
@@ -21,8 +27,14 @@ export async function connect(channel: Channel, host: GatewayHost): Promise<Gate
     timeoutMs: channel.timeoutMs,
     secretFor,
     attachmentsOf,
-    report: (report) =>
-      grouped(installation.database, (database) => recordReport(database, channel.name, scrubbed(report))),
+    deliveryOf: (id) => findWork(installation.database, id),
+    async report(heard) {
+      const report = scrubbed(heard)
+      const delivery = await grouped(installation.database, (database) =>
+        recordReport(database, channel.name, report),
+      )
+      onReport?.(report, delivery)
+    },
     warn: (warning) => warn(`Channel "${channel.name}": ${causeOf(channel, warning)}`),
   })
 }

@@ -8,6 +8,7 @@ import type { Delivery } from '../model/delivery.ts'
 import { STALE_AFTER_DAYS } from '../model/directory.ts'
 import type { Database, Installation } from '../store/index.ts'
 import { channelFor, notConfigured, storedChannels } from './channels/channels.ts'
+import { VOICEMAIL } from './gateway/driver.ts'
 import { enqueue } from './queue.ts'
 
 /** Sends a code to one of a person's contacts. It is no warning, and so also shows that the channel works. */
@@ -58,6 +59,7 @@ export async function staleContacts(
     )
     .where('person', 'is not', null)
     .where('attempts', '>', 0)
+    .where((row) => row('cause', 'is', null).or('cause', '!=', VOICEMAIL).or('state', '!=', 'failed'))
     .groupBy(['kind', 'address'])
     .execute()
   const records = new Map(history.map((row) => [`${row.kind} ${row.address}`, row]))

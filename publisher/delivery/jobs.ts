@@ -1,6 +1,7 @@
 import type { Delivery, DispatchHead } from '../model/delivery.ts'
 import type { Database } from '../store/index.ts'
 import type { Claim } from './claims.ts'
+import { findOptOuts, type OptOut } from './opt-outs.ts'
 import type { Content } from './rows.ts'
 
 const MAX_REMEMBERED = 100
@@ -9,6 +10,7 @@ export interface Work {
   claim: Claim
   delivery: Delivery
   dispatch: DispatchHead
+  optOut?: OptOut
 }
 
 /** Puts rows together with their words, which it remembers since thousands share them and they never change. */
@@ -29,8 +31,11 @@ export class Jobs {
         .where('id', 'in', ids)
         .execute(),
     )
+    const numbers = claims.flatMap(({ kind, address }) => (kind === 'sms' ? address : []))
+    const optOuts = await findOptOuts(database, numbers)
     return claims.map((claim) => ({
       claim,
+      optOut: optOuts.get(claim.address),
       dispatch: this.#heads.get(claim.dispatch) as DispatchHead,
       delivery: {
         ...(this.#contents.get(claim.content) as Content),
@@ -41,6 +46,11 @@ export class Jobs {
       },
     }))
   }
+}
+
+export async function findWork(database: Database, id: string): Promise<Work | undefined> {
+  const claims = await database.selectFrom('deliveries').selectAll().where('id', '=', id).execute()
+  return (await new Jobs().load(database, claims))[0]
 }
 
 async function fill<Value>(

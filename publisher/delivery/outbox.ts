@@ -92,6 +92,13 @@ export class Outbox {
     return first?.channel === channel
   }
 
+  #hasRelief(channel: Channel): boolean {
+    return this.#workers().some(
+      (other) =>
+        other.channel !== channel && other.channel.kind === channel.kind && other.fault === undefined,
+    )
+  }
+
   async #followChannels(): Promise<void> {
     const rows = await storedChannels(this.#database)
     const before = this.#workers()
@@ -110,10 +117,16 @@ export class Outbox {
   async #open(name: string, url: string): Promise<Entry> {
     try {
       const channel = readChannel(name, url)
-      const gateway = await connect(channel, this.#host)
+      let worker: ChannelWorker | undefined
+      const gateway = await connect(channel, this.#host, (report, delivery) => worker?.hear(report, delivery))
       await gateway.start?.()
-      const options = { database: this.#database, warn: this.#warn, hasTurn: () => this.#hasTurn(channel) }
-      return { url, worker: new ChannelWorker(channel, gateway, options) }
+      worker = new ChannelWorker(channel, gateway, {
+        database: this.#database,
+        warn: this.#warn,
+        hasTurn: () => this.#hasTurn(channel),
+        hasRelief: () => this.#hasRelief(channel),
+      })
+      return { url, worker }
     } catch (error) {
       return { url, broken: `it could not start: ${messageOf(error)}` }
     }

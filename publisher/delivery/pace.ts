@@ -52,6 +52,10 @@ export class Pace {
     this.#probing = this.troubled
   }
 
+  refund(segments: number): void {
+    this.#credit += segments
+  }
+
   /** Called for every attempt, however it went. */
   landed(): void {
     this.#probing = false
@@ -59,9 +63,13 @@ export class Pace {
 
   /** One that ends during a rest began before it, and does not show that the trouble is over. */
   succeeded(nowMs: number): void {
-    if (nowMs < this.#restUntilMs) return
+    if (nowMs >= this.#restUntilMs) this.recover()
+  }
+
+  recover(): void {
     this.#failures = 0
     this.#rests = 0
+    this.#restUntilMs = 0
   }
 
   failed(nowMs: number): void {

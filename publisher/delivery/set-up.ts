@@ -1,22 +1,28 @@
 import { randomUUID } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { z } from 'zod'
 import { capTime } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
 import type { Fit } from '../api/index.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../model/delivery.ts'
-import { groupedDone, type Installation, record } from '../store/index.ts'
+import { type Database, groupedDone, type Installation, record } from '../store/index.ts'
 import { addChannel, type Channel, findChannel } from './channels/channels.ts'
 import { causeOf, connect, type GatewayHost, withinTimeout } from './connect.ts'
 import type { Gateway } from './gateway/driver.ts'
 import { loadSecrets } from './gateway/secrets.ts'
 
 const LIFETIME_MS = 900_000
+/** A fault of the account is reported within a few seconds, and most texts arrive as soon. A guess. */
+const DEFAULT_WAIT_S = 10
+const LOOK_EVERY_MS = 100
 const CRITICALITY = { urgency: 'Unknown', severity: 'Minor', certainty: 'Unknown' } as const
 
 export const channelTrial = z.object({
   to: z.string().max(2000),
   text: z.string().min(1).max(5000),
   language: z.string().max(35).optional(),
+  /** Seconds to wait for the gateway's report. */
+  wait: z.number().min(0).max(120).optional(),
 })
 export type Trial = z.infer<typeof channelTrial>
 
@@ -46,13 +52,18 @@ export async function tryChannel(
   const channel = await findChannel(installation.database, name)
   await record(installation.database, by, 'test channel', name, { text: trial.text })
   return withGateway(channel, installation, warn, (gateway) =>
-    sendTrial(channel, gateway, trial, installation.name),
+    sendTrial(channel, gateway, trial, installation),
   )
 }
 
 /** Hands one text to the gateway as it was typed, past the queue and with no retry. Its CAP status is Test. */
-async function sendTrial(channel: Channel, gateway: Gateway, trial: Trial, senderName: string): Promise<Fit> {
-  const { to, text, language = 'en' } = trial
+async function sendTrial(
+  channel: Channel,
+  gateway: Gateway,
+  trial: Trial,
+  { name: senderName, database }: Installation,
+): Promise<Fit> {
+  const { to, text, language = 'en', wait = DEFAULT_WAIT_S } = trial
   if (text.trim() === '') throw channel.url.refusal('the text is empty')
   const sent = Date.now()
   const dispatch: DispatchHead = {
@@ -73,13 +84,39 @@ async function sendTrial(channel: Channel, gateway: Gateway, trial: Trial, sende
   }
   try {
     const fit = channel.sender.fit(delivery, 'Alert')
-    await withinTimeout(channel, (signal) =>
-      gateway.send({ id: `${dispatch.id}.0`, delivery, dispatch, fit }, signal),
+    // Named like a part, since reports on parts are kept even when they belong to no delivery.
+    const id = `${dispatch.id}.0${gateway.reports ? '_trial' : ''}`
+    const { references = [id] } = await withinTimeout(channel, (signal) =>
+      gateway.send({ id, delivery, dispatch, fit }, signal),
     )
-    return { address: fit.address, text: fit.text, segments: fit.segments, notes: fit.notes }
+    const heard = gateway.reports && wait > 0 && (await awaitReport(database, channel.name, references, wait))
+    const notes = heard ? [...(fit.notes ?? []), heard] : fit.notes
+    return { address: fit.address, text: fit.text, segments: fit.segments, notes }
   } catch (error) {
     throw channel.url.refusal(causeOf(channel, error))
   }
+}
+
+/** Says what was heard, and throws if that is a failure. */
+async function awaitReport(
+  database: Database,
+  channel: string,
+  references: string[],
+  waitS: number,
+): Promise<string> {
+  const reports = database
+    .selectFrom('delivery_parts')
+    .select(['state', 'cause'])
+    .where('channel', '=', channel)
+    .where('reference', 'in', references)
+    .where('delivery', 'is', null)
+  for (const endMs = Date.now() + waitS * 1000; Date.now() < endMs; await sleep(LOOK_EVERY_MS)) {
+    const parts = await reports.execute()
+    const failed = parts.find(({ state }) => state === 'failed')
+    if (failed) throw new Error(`the gateway took the message, but then: ${failed.cause}`)
+    if (parts.length === new Set(references).size) return 'reported as delivered'
+  }
+  return `no report within ${waitS} s, so it may not have arrived`
 }
 
 function capOf({ id, sent, senderName }: DispatchHead, headline: string, language: string): string {

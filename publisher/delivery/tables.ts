@@ -1,4 +1,5 @@
 import type { ChannelKind, DeliveryState } from '../model/delivery.ts'
+import type { Rebuff } from './gateway/driver.ts'
 
 export interface DeliveryRow {
   id: string
@@ -24,9 +25,13 @@ export interface DeliveryRow {
   due: number | null
   expires: number
   attempts: number
+  /** How often a gateway would not carry it. Null until one would not. */
+  rebuffs: number | null
   channel: string | null
   cause: string | null
   memo: string | null
+  /** When a channel last tried it. */
+  tried: number | null
   sent: number | null
   delivered: number | null
   acknowledged: number | null
@@ -53,6 +58,8 @@ declare module '../store/tables.ts' {
       delivery: string | null
       state: 'delivered' | 'failed' | null
       cause: string | null
+      /** Set for a failure after which it may be tried again. */
+      rebuff: Rebuff | null
       created: number
     }
   }

@@ -3,6 +3,7 @@ import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { readReadiness } from '../accounts/devices.ts'
 import { whyNotReady } from '../admin/health.ts'
+import { failingContacts } from '../delivery/failing-contacts.ts'
 import { OPERATORS } from '../model/roles.ts'
 import { listRevocations } from '../overlay/key-grants.ts'
 import { currentReach, viewNetwork } from '../overlay/network-view.ts'
@@ -33,6 +34,8 @@ export const networkRoutes: Routes = (api, services) => {
     ...(await readReadiness(database)),
     neighbours: overlay.peer.neighbours.length,
     reachable: currentReach(installation, overlay.peer).reachable,
+    failingContacts: await failingContacts(database),
+    unwarnedHazards: await services.planner.unwarnedHazards(),
   }))
 
   api.get('/overlay', allow(OPERATORS), () => viewNetwork(installation, overlay.peer))

@@ -59,8 +59,20 @@ export function address(
   return { recipients, places: [], people: router.people, texts: router.texts, routes: router.routes }
 }
 
+/** A number that replied STOP takes no turn from a contact that works. It goes beside the first, so that its failure is seen. */
+function stepsOf(person: Person, online: boolean, optedOut: ReadonlySet<string>): Contact[][] {
+  const stopped = person.contacts.filter(({ channel, address }) => channel === 'sms' && optedOut.has(address))
+  if (stopped.length === 0 || stopped.length === person.contacts.length) return ladderOf(person, online)
+  const steps = ladderOf(
+    { ...person, contacts: person.contacts.filter((each) => !stopped.includes(each)) },
+    online,
+  )
+  steps.find((step) => step.length > 0)?.push(...stopped)
+  return steps
+}
+
 /** The contacts to try at each step. An empty step is the client's turn. */
-function stepsOf({ contacts, channelChoice }: Person, online: boolean): Contact[][] {
+function ladderOf({ contacts, channelChoice }: Person, online: boolean): Contact[][] {
   const singly = (some: Contact[]): Contact[][] => some.map((contact) => [contact])
   if (channelChoice === 'listed') return singly(contacts)
   if (online) return [[], ...singly(contacts)]
@@ -122,7 +134,11 @@ class Router {
       for (const person of people) {
         const { media } = this.#reach(message, person, organization)
         // A client shows the warning at once, so by a later turn it has had its chance.
-        const steps = stepsOf(person, media !== undefined && rank === 0 && first === 0)
+        const steps = stepsOf(
+          person,
+          media !== undefined && rank === 0 && first === 0,
+          this.#knowledge.optedOut,
+        )
         for (const [at, contacts] of steps.entries()) {
           const step = first + at
           const delayMs = Math.round(step * escalateAfterMinutes * 60_000)
@@ -144,7 +160,7 @@ class Router {
   toPerson(message: number, person: Person): void {
     const { media } = this.#reach(message, person)
     if (this.#told[message]?.has(person.number)) return
-    const [first] = stepsOf(person, media !== undefined)
+    const [first] = stepsOf(person, media !== undefined, this.#knowledge.optedOut)
     for (const contact of first ?? []) this.routes.push(this.#route(message, person, contact, { step: 0 }))
     if (first?.length === 0) this.#standIn(message, person)
   }
@@ -162,7 +178,7 @@ class Router {
   #standIn(message: number, person: Person, organization?: number): void {
     const delayMs = this.#isUrgent(message) ? this.#receiptWaitMs : DEFAULT_ESCALATION_MINUTES * 60_000
     const turn = { organization, step: 0, delayMs, unlessReceiptFor: organization ?? person.number }
-    for (const contact of stepsOf(person, false)[0] ?? [])
+    for (const contact of stepsOf(person, false, this.#knowledge.optedOut)[0] ?? [])
       this.routes.push(this.#route(message, person, contact, turn))
   }
 

@@ -1,7 +1,7 @@
 import type { HazardEvent } from '../model/event.ts'
 import { type Addressing, BLANK, type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
 import { address } from './address.ts'
-import { emptyLists, nobodyIn } from './compose/cautions.ts'
+import { cannotBeTexted, emptyLists, nobodyIn } from './compose/cautions.ts'
 import { tailor } from './compose/merging.ts'
 import { cancellationOutline, composeOutline } from './compose/outline.ts'
 import type { Knowledge } from './policy/knowledge.ts'
@@ -18,7 +18,7 @@ export function makePlan(event: HazardEvent, knowledge: Knowledge, only?: 'unles
   const outline = composeOutline(targets, situation, knowledge)
   if (only && outline.fast) return { ...BLANK, ...UNADDRESSED, event: outline.event, fast: true }
   const { lists, places } = tailor(targets.messages, situation)
-  return completed(outline, { ...address(outline, knowledge, lists), places }, situation)
+  return completed(outline, { ...address(outline, knowledge, lists), places }, situation, knowledge)
 }
 
 /** What the fast policies alone make of an event, with nothing tailored or routed yet. */
@@ -30,14 +30,24 @@ export function makeFastOutline(event: HazardEvent, knowledge: Knowledge): Outli
 }
 
 /** Adds what an operator needs and a notice does not. */
-function completed(outline: Outline, addressing: Addressing, situation: Situation): Plan {
+function completed(
+  outline: Outline,
+  addressing: Addressing,
+  situation: Situation,
+  knowledge: Knowledge,
+): Plan {
   return {
     ...outline,
     ...addressing,
     resources: resourcesOf(situation.event),
     lastOrganization: situation.directory.all.reduce((last, { number }) => Math.max(last, number), 0),
     trace: { ...outline.trace, intensities: intensitiesOf(situation) },
-    warnings: [...nobodyIn(outline, addressing), ...outline.warnings, ...emptyLists(addressing.recipients)],
+    warnings: [
+      ...nobodyIn(outline, addressing),
+      ...outline.warnings,
+      ...cannotBeTexted(addressing, knowledge),
+      ...emptyLists(addressing.recipients),
+    ],
   }
 }
 

@@ -13,6 +13,7 @@ import { PolicyEngine } from './policy/engine.ts'
 import type { Knowledge } from './policy/knowledge.ts'
 import { checkMention } from './rules.ts'
 import type { News, Task } from './thread.ts'
+import { unwarnedHazards } from './unwarned.ts'
 
 // The first task brings all the rest.
 const knowledge = { policies: await PolicyEngine.start() } as Knowledge
@@ -73,6 +74,7 @@ const TASKS = {
     planned(submission, (event) => ({ ...makeFastOutline(event, knowledge), ...UNADDRESSED })),
   address: (outline: Outline) => address(outline, knowledge, new Map()),
   check: (policy?: string) => ({ doubts: policy === undefined ? [] : misspellingsIn(policy, knowledge) }),
+  unwarned: () => ({ hazards: unwarnedHazards(knowledge) }),
   rehearse,
 }
 

@@ -1,7 +1,7 @@
 import type { CatalogEntries } from '../model/catalog.ts'
 import type { Submission } from '../model/event.ts'
 import type { Addressing, Outline, Plan } from '../model/plan.ts'
-import type { Database } from '../store/index.ts'
+import { type Database, readCounters } from '../store/index.ts'
 import { PlanningThread } from './thread.ts'
 
 /** The backstop for what an inference limit cannot see, such as one enormous multiplication. */
@@ -11,8 +11,11 @@ const TIMEOUT_MS = 60_000
 export class Planner {
   readonly #slow: PlanningThread
   readonly #fast: PlanningThread
+  readonly #database: Database
+  #unwarned: { kit?: number; hazards: Promise<string[]> } | undefined
 
   constructor(database: Database, timeoutMs = TIMEOUT_MS) {
+    this.#database = database
     this.#slow = new PlanningThread(database, timeoutMs)
     this.#fast = new PlanningThread(database, timeoutMs)
   }
@@ -39,6 +42,19 @@ export class Planner {
   /** Refuses a catalog that does not load. Returns what looks wrong in `policy` all the same. */
   async check(catalog?: CatalogEntries, policy?: string): Promise<string[]> {
     return (await this.#slow.run<{ doubts: string[] }>('check', policy, catalog)).doubts
+  }
+
+  /** Worked out once for each state of the catalog, since the console asks all the time. */
+  async unwarnedHazards(): Promise<string[]> {
+    const { kit } = await readCounters(this.#database)
+    if (!this.#unwarned || this.#unwarned.kit !== kit) {
+      const hazards = this.#slow.run<{ hazards: string[] }>('unwarned').then((result) => result.hazards)
+      this.#unwarned = { kit, hazards }
+      hazards.catch(() => {
+        this.#unwarned = undefined
+      })
+    }
+    return this.#unwarned.hazards
   }
 
   /** Brings the fast thread up to date with the store before an event has to. */

@@ -4,6 +4,8 @@ import { readDevices } from '../accounts/devices.ts'
 import { userNames } from '../accounts/users.ts'
 import { fromSlices } from '../background/slices.ts'
 import { readCatalog } from '../catalog/entries.ts'
+import { configuredKinds } from '../delivery/channels/channels.ts'
+import { findOptOuts } from '../delivery/opt-outs.ts'
 import type { AreaRecords } from '../directory/areas/record.ts'
 import { allAreaRecords } from '../directory/areas/store.ts'
 import { currentConditions } from '../directory/conditions.ts'
@@ -21,10 +23,10 @@ export interface News {
   directory?: { organizations: Organization[]; areas: AreaRecords }
   roster?: RosterData
   catalog?: CatalogEntries
-  context: Pick<Knowledge, 'conditions' | 'devices' | 'timeZone'>
+  context: Pick<Knowledge, 'conditions' | 'devices' | 'configured' | 'optedOut' | 'timeZone'>
 }
 
-export type Task = 'plan' | 'sequel' | 'outline' | 'address' | 'check' | 'rehearse'
+export type Task = 'plan' | 'sequel' | 'outline' | 'address' | 'check' | 'unwarned' | 'rehearse'
 
 type Revisions = Partial<Record<string, number>>
 
@@ -83,6 +85,9 @@ export class PlanningThread {
       context: {
         conditions: await currentConditions(database),
         devices: await readDevices(database, task === 'outline' ? 'located' : undefined),
+        configured: await configuredKinds(database),
+        // An outline has no routes, and an early warning waits for it.
+        optedOut: new Set(task === 'outline' ? [] : (await findOptOuts(database)).keys()),
         timeZone: (await readSettings(database)).timeZone,
       },
     }

@@ -39,7 +39,7 @@ const message = z.strictObject({
 
 async function listen(server, answer) {
   server.on('request', async (request, response) => {
-    const [status, text = ''] = answer(request, Buffer.concat(await request.toArray()).toString())
+    const [status, text = ''] = await answer(request, Buffer.concat(await request.toArray()).toString())
     response.writeHead(status).end(text)
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
@@ -47,7 +47,7 @@ async function listen(server, answer) {
   return `127.0.0.1:${server.address().port}`
 }
 
-/** `fail(identifier)` may return `{ status, keep }`: the answer to a POST, and whether it takes effect all the same. */
+/** `fail(identifier)` may return `{ status, keep }`: the answer to a POST, and whether it takes effect all the same. Status 0 is none. */
 export async function osmoCbcStandIn() {
   const active = new Map()
   const standIn = { active, log: [], fail: () => undefined }
@@ -69,8 +69,14 @@ export async function osmoCbcStandIn() {
       .map((hex) => gsmTextOf(Uint8Array.of(0, 0, 0, 0, dcs, 0, ...Buffer.from(hex, 'hex'))))
       .join('')
     if (keep)
-      active.set(message_id, { serial: serial_nr.serial_nr_encoded, dcs, text, count: data.num_of_bcast })
-    return [status]
+      active.set(message_id, {
+        serial: serial_nr.serial_nr_encoded,
+        dcs,
+        text,
+        count: data.num_of_bcast,
+        period: data.repetition_period,
+      })
+    return status ? [status] : new Promise(() => {})
   })
   return Object.assign(standIn, { url: `osmo-cbc://${host}` })
 }

@@ -85,6 +85,8 @@ export function planFor(event, world = {}) {
     roster,
     conditions: [],
     devices: [],
+    configured: [],
+    optedOut: new Set(),
     timeZone: 'UTC',
     nowMs: Date.now(),
     ...context,

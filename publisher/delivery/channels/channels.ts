@@ -140,6 +140,12 @@ export async function listChannels(database: Database): Promise<ChannelSummary[]
   }))
 }
 
+/** The kinds that have a real gateway, and not just an inbox. */
+export async function configuredKinds(database: Database): Promise<ChannelKind[]> {
+  const real = (await storedChannels(database)).filter(({ url }) => !/^\s*inbox:/i.test(url))
+  return [...new Set(real.map(({ kind }) => kind))]
+}
+
 /** In order of rank. One that cannot be read is left out, so that it never stops a plan. */
 export async function loadChannels(database: Database): Promise<Channel[]> {
   const rows = await storedChannels(database)

@@ -7,8 +7,8 @@ import { promisify } from 'node:util'
 import { messageOf } from '../../../core/refusal.ts'
 import { SAMPLE_RATE_HZ, sameAudio } from '../../../core/same/audio.ts'
 import {
+  ADMINISTRATIVE,
   ORIGINATORS,
-  readEvent,
   readLocations,
   readSender,
   type SameMessage,
@@ -16,15 +16,15 @@ import {
 } from '../../../core/same/header.ts'
 import { primaryLanguage } from '../../../core/text/language.ts'
 import type { Fit } from '../../api/index.ts'
-import type { Delivery, DispatchHead } from '../../model/delivery.ts'
+import type { Delivery } from '../../model/delivery.ts'
 import type { ChannelUrl } from '../gateway/channel-url.ts'
 import type { ChannelSender, Driver, Gateway, GatewayContext, Job } from '../gateway/driver.ts'
+import { eventCodeOf } from '../gateway/event-code.ts'
 import { essentials, labelled } from '../gateway/phrases.ts'
 
 /** Decoders cut a message off after two minutes. */
 const MAX_SPEECH_BYTES = 110 * SAMPLE_RATE_HZ * 2
 const WAV_HEADER_BYTES = 44
-const [DRILL, ADMINISTRATIVE, CIVIL_EMERGENCY] = ['DMO', 'ADR', 'CEM']
 
 type RadioFit = Fit & Pick<SameMessage, 'event' | 'locations'>
 
@@ -45,7 +45,7 @@ export const radio: Driver = {
     return {
       fit(delivery, msgType) {
         const locations = readLocations(delivery.address || usualLocations || '')
-        const event = eventOf(delivery, msgType)
+        const event = eventCodeOf(delivery, msgType)
         return {
           address: locations.join(),
           text: essentials(delivery),
@@ -68,12 +68,6 @@ function readStation(url: ChannelUrl): Station {
     sender: readSender(url.required('sender', 'KEOC/FM')),
     speaks: url.choice('speech', ['espeak-ng', 'none']) === 'espeak-ng',
   }
-}
-
-/** Receivers act on the code alone, so neither a drill nor a cancellation ever carries a warning's. */
-function eventOf({ status, eventCode }: Delivery, msgType: DispatchHead['msgType']): string {
-  if (status !== 'Actual') return DRILL
-  return msgType === 'Cancel' ? ADMINISTRATIVE : readEvent(eventCode ?? CIVIL_EMERGENCY)
 }
 
 function connect(station: Station, { warn }: GatewayContext): Gateway<RadioFit> {

@@ -39,6 +39,10 @@ export interface Gateway<Fitted extends Fit = Fit> {
   callback?(request: Callback): Promise<{ type: string; body: string } | undefined>
   /** Each address is a server of its own, so an error or a timeout says nothing about the channel. */
   manyReceivers?: boolean
+  /** Its rate limits what it passes on, and not what it is asked. So a refused number costs the others nothing. */
+  refusesForFree?: boolean
+  /** Whether it says later what became of a message. */
+  reports?: boolean
   /** What the administrator must enter at the gateway. It may hold a secret. */
   instructions?: string[]
   /** Called when the outbox is to run it, and not for a trial. It may warm up, or begin to listen for reports. */
@@ -49,6 +53,8 @@ export interface Gateway<Fitted extends Fit = Fit> {
 export interface Job<Fitted extends Fit = Fit> {
   /** The same on every attempt. */
   id: string
+  /** How often a gateway would not carry it. Each round's parts need names of their own. */
+  round?: number
   delivery: Delivery
   dispatch: DispatchHead
   fit: Fitted
@@ -77,11 +83,33 @@ export type AttachmentsOf = (
   dispatch: string,
 ) => Promise<{ name: string; mediaType: string; size: number; read(): Promise<Uint8Array> }[]>
 
-/** What a gateway hears after sending. */
+/**
+ * Why a gateway would not carry a message that it, or another, may yet carry. The message goes behind
+ * all that are untried, and to a standby if there is one.
+ *
+ * - `declined`: it does not say whose fault that is. The third time fails the delivery.
+ * - `deferred`: it says that this will pass, but not whether it concerns this address or all.
+ * - `barred`: our account may not send to this address. The operator is told.
+ * - `account`: our account can send nothing. The channel rests.
+ */
+export type Rebuff = 'declined' | 'deferred' | 'barred' | 'account'
+
+/** Nobody has heard the warning yet, but the number works. */
+export const VOICEMAIL = 'voicemail answered, not a person'
+
+export interface Result {
+  state: 'delivered' | 'failed'
+  cause?: string
+  /** Without one, a failure is final. */
+  rebuff?: Rebuff
+}
+
+/** What a gateway hears after sending. A call is `picked up` by anyone or anything, and then found to be a `machine`. */
 export type Report =
-  | { delivery: string; state: 'delivered' | 'acknowledged' | 'failed'; cause?: string }
-  | { reference: string; state: 'delivered' | 'failed'; cause?: string }
-  | { from: string; reply: string }
+  | (({ delivery: string } | { reference: string }) & Result)
+  | { delivery: string; state: 'acknowledged' | 'picked up' | 'machine'; cause?: string }
+  | { from: string; reply: string /** As the gateway itself has understood it. */; wish?: 'stop' | 'start' }
+  | { optedOut: string }
 
 export interface GatewayContext {
   database: Database
@@ -92,6 +120,8 @@ export interface GatewayContext {
   /** A secret for these words that every publisher of this store works out alike. */
   secretFor(...words: string[]): string
   attachmentsOf: AttachmentsOf
+  /** A delivery's words again, for a callback that needs them. */
+  deliveryOf(id: string): Promise<Pick<Job, 'delivery' | 'dispatch'> | undefined>
   /** Resolves once it is stored. */
   report(report: Report): Promise<void>
   warn(warning: string): void
@@ -99,15 +129,20 @@ export interface GatewayContext {
 
 /**
  * A failure that may pass. `throttled` and `down` rest the whole channel and let the next one of its
- * kind take over. `later` concerns this address alone.
+ * kind take over. `later` concerns this address alone, and keeps its place. For the rest, see `Rebuff`.
  */
 export class Setback extends Error {
-  readonly kind: 'throttled' | 'down' | 'later'
+  readonly kind: 'throttled' | 'down' | 'later' | Exclude<Rebuff, 'account'>
   readonly waitMs: number | undefined
 
   constructor(message: string, kind: Setback['kind'], waitMs?: number) {
     super(message)
     this.kind = kind
     this.waitMs = waitMs
+  }
+
+  get rebuff(): Rebuff | undefined {
+    const { kind } = this
+    return kind === 'throttled' || kind === 'down' || kind === 'later' ? undefined : kind
   }
 }

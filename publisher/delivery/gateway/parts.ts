@@ -1,7 +1,7 @@
 // A delivery that takes several requests.
 
 import { hash } from 'node:crypto'
-import type { Accepted, Report } from './driver.ts'
+import type { Accepted, Job, Report, Result } from './driver.ts'
 
 const MAX_UNFINISHED = 10_000
 
@@ -34,14 +34,14 @@ export function joiningNumber(id: string): number {
 }
 
 /** Our own name for a part, for a gateway that hands it back in its reports. */
-export function partName(id: string, index: number, count: number): string {
-  return count === 1 ? id : `${id}_${index}`
+export function partName({ id, round }: Pick<Job, 'id' | 'round'>, index: number, count: number): string {
+  return count === 1 ? id : `${id}_${index}${round ? `_${round}` : ''}`
 }
 
 export function acceptedAs(partNames: string[]): Accepted {
   return partNames.length === 1 ? {} : { references: partNames }
 }
 
-export function reportOn(part: string, state: 'delivered' | 'failed', cause?: string): Report {
-  return part.includes('_') ? { reference: part, state, cause } : { delivery: part, state, cause }
+export function reportOn(part: string, result: Result): Report {
+  return part.includes('_') ? { reference: part, ...result } : { delivery: part, ...result }
 }

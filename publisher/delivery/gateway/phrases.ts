@@ -22,9 +22,20 @@ export function phrasesIn(language: string): ChannelPhrases {
   return phrases ? { ...phrases, language } : enChannels
 }
 
-export function isAcknowledgement(reply: string): boolean {
+function plainReply(reply: string): string {
   const words = reply.normalize('NFKC').toLowerCase()
-  return AGREEMENT.test(words.replace(/[\s.,!¡"']+/g, ' ').trim())
+  return words.replace(/[\s.,!¡"']+/g, ' ').trim()
+}
+
+export function isAcknowledgement(reply: string): boolean {
+  return AGREEMENT.test(plainReply(reply))
+}
+
+/** Only words that can mean nothing else. "Cancel" or "end" may well be about the warning. */
+export function wishIn(reply: string): 'stop' | 'start' | undefined {
+  const words = plainReply(reply)
+  if (/^(stop( ?all)?|unsubscribe|opt[ -]?out)$/.test(words)) return 'stop'
+  return /^(start|unstop)$/.test(words) ? 'start' : undefined
 }
 
 /** No drill leaves by any channel without saying that it is one. */

@@ -1,8 +1,13 @@
+import { ADMINISTRATIVE } from '../../../core/same/header.ts'
 import { counted, quoted } from '../../../core/text/plain.ts'
 import { DAY_MS } from '../../../core/time.ts'
 import type { Addressing, Outline, Recipient } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
+import { ownEventCode } from '../policy/relayed-codes.ts'
 import type { Situation } from '../policy/situation.ts'
+
+const MAX_NAMED = 10
+const PATHS = { cell: 'cell broadcast', radio: 'emergency radio' }
 
 /** What an operator should know before releasing. */
 export function cautionsAbout(
@@ -18,6 +23,7 @@ export function cautionsAbout(
     ...(situation.event.alert ? [] : unknownHazard(outline, knowledge)),
     ...situation.warnings,
     ...doubtsAbout(situation, outline, knowledge.nowMs),
+    ...aboutRelaying(outline, situation),
     ...idle.map(({ command, rule }) => `${rule}: no organization has a device for the signal "${command}".`),
     ...(withheld > 0
       ? ['Some signals or broadcasts are left out, because this is not a live public warning.']
@@ -53,6 +59,27 @@ function doubtsAbout(
   return doubts
 }
 
+/** A block is shown and not obeyed: the NWS blocks EAS on real warnings, which it airs by other means. */
+function aboutRelaying({ messages }: Outline, { event, blocked = [], configured }: Situation): string[] {
+  const broadcasts = messages.flatMap(({ broadcast }) => broadcast ?? [])
+  const blocks = blocked.flatMap((channel) => {
+    const block = `Its sender has blocked ${PATHS[channel]} for this alert`
+    if (broadcasts.some(({ channels }) => channels.includes(channel)))
+      return `${block}, and this plan uses it all the same.`
+    return configured.includes(channel) ? `${block}. This plan does not use it.` : []
+  })
+  const isCodeless =
+    event.alert &&
+    ownEventCode(event.alert.info) !== ADMINISTRATIVE &&
+    broadcasts.some(({ eventCode }) => eventCode === ADMINISTRATIVE)
+  return isCodeless
+    ? [
+        ...blocks,
+        `The alert has no SAME event code, so it airs as ${ADMINISTRATIVE}, for which receivers do not sound.`,
+      ]
+    : blocks
+}
+
 function unreviewed({ messages }: Outline, { catalog }: Knowledge): string[] {
   const notes = messages.flatMap(({ template, wordings }) => {
     const own = catalog.templates.find(({ name }) => name === template)?.unreviewed
@@ -73,6 +100,19 @@ export function nobodyIn({ messages }: Outline, { recipients, people }: Addressi
   return messages.length > 0 && recipients.length + people.length === 0
     ? ['No organization or person in the directory gets this. Check the position and the area.']
     : []
+}
+
+export function cannotBeTexted({ routes, people }: Addressing, { optedOut }: Knowledge): string[] {
+  const stopped = routes.filter(({ kind, address }) => kind === 'sms' && optedOut.has(address))
+  if (stopped.length === 0) return []
+  const ids = new Set(stopped.map(({ person }) => person))
+  const names = [
+    ...new Map(people.filter(({ id }) => ids.has(id)).map(({ id, name }) => [id, name])).values(),
+  ]
+  const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : ''
+  return [
+    `${names.slice(0, MAX_NAMED).join(', ')}${more} replied STOP and cannot be texted. Their next contact is used, if they have one.`,
+  ]
 }
 
 export function emptyLists(recipients: Recipient[]): string[] {

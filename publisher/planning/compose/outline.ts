@@ -1,10 +1,12 @@
 import { byGravity } from '../../../core/cap/alert.ts'
 import { outlineOf } from '../../../core/geo/shape.ts'
+import { ADMINISTRATIVE } from '../../../core/same/header.ts'
 import { DAY_MS } from '../../../core/time.ts'
 import type { PublicChannel } from '../../model/action.ts'
 import type { HazardEvent } from '../../model/event.ts'
 import { BLANK, EARLY_WARNING, type Message, type Outline, type PlannedEvent } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
+import { ownEventCode } from '../policy/relayed-codes.ts'
 import { type Situation, zoneOf } from '../policy/situation.ts'
 import type { Targets } from '../targeting/find-targets.ts'
 import { personSites } from '../targeting/sites.ts'
@@ -121,7 +123,7 @@ function broadcastOf(
   const channels = target.action.extras as PublicChannel[]
   const { areas } = situation.directory
   const touched = (): string[] => shapes.flatMap(outlineOf).flatMap((point) => areas.at(point)[0]?.code ?? [])
-  const named = channels.includes('radio') ? new Set(codes.length > 0 ? codes : touched()) : []
+  const named = new Set(codes.length > 0 ? codes : touched())
   // A zone has no SAME code of its own, so it counts as its counties.
   const inCounties = [...named].flatMap((code) =>
     code.startsWith('FIPS:')
@@ -131,6 +133,10 @@ function broadcastOf(
   const locations = [...new Set(inCounties)]
     .flatMap((id) => /^FIPS:(\d{2}|\d{5})$/.exec(id)?.[1] ?? [])
     .map((fips) => `0${fips}`.padEnd(6, '0'))
-  const broadcast = { channels, shapes, locations, eventCode: situation.hazard?.eventCode }
+  // A watch and a warning are one hazard to us, so someone else's alert never gets the hazard's code.
+  const eventCode = situation.event.alert
+    ? (ownEventCode(target.zones.flatMap(({ info }) => info ?? [])) ?? ADMINISTRATIVE)
+    : situation.hazard?.eventCode
+  const broadcast = { channels, shapes, locations, eventCode }
   return { ...compose(target, event, knowledge, channels[0]), rule: target.action.rule, broadcast }
 }

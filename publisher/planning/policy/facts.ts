@@ -13,6 +13,8 @@ export function situationFacts({
   hazard,
   messageType,
   conditions,
+  configured,
+  blocked = [],
   hasShaking,
 }: Situation): Row[] {
   const { id, position, likelihoods = {} } = event
@@ -23,6 +25,8 @@ export function situationFacts({
   for (const [name, values] of Object.entries(facts)) {
     for (const value of [values].flat()) rows.push(['fact', id, name, value])
   }
+  for (const kind of configured) rows.push(['fact', id, 'configured', kind])
+  for (const kind of blocked) rows.push(['fact', id, 'blocked', kind])
   for (const [name, value] of Object.entries(likelihoods)) rows.push(['stated_likelihood', id, name, value])
   for (const { name, subject, value, likelihood } of conditions) {
     rows.push(['condition', name, subject, value, likelihood])

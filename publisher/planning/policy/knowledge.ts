@@ -2,6 +2,7 @@ import type { DeviceContext } from '../../accounts/devices.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
 import type { Directory } from '../../directory/directory.ts'
 import type { Roster } from '../../directory/roster.ts'
+import type { ChannelKind } from '../../model/delivery.ts'
 import type { Condition } from '../../model/directory.ts'
 import type { PolicyEngine } from './engine.ts'
 
@@ -13,6 +14,10 @@ export interface Knowledge {
   roster: Roster
   conditions: Condition[]
   devices: DeviceContext[]
+  /** The kinds of channel that have a real gateway. */
+  configured: ChannelKind[]
+  /** The phone numbers that have replied STOP. */
+  optedOut: ReadonlySet<string>
   /** That of whoever has none of their own. */
   timeZone: string
   nowMs: number

@@ -6,9 +6,12 @@ import { Refusal } from '../../../core/refusal.ts'
 import type { Hazard } from '../../api/index.ts'
 import { type Catalog, findHazard } from '../../catalog/catalog.ts'
 import type { Directory } from '../../directory/directory.ts'
+import type { PublicChannel } from '../../model/action.ts'
+import type { ChannelKind } from '../../model/delivery.ts'
 import type { Condition } from '../../model/directory.ts'
 import type { AffectedArea, HazardEvent } from '../../model/event.ts'
 import type { Impact } from '../../model/plan.ts'
+import { blockedChannels } from './relayed-codes.ts'
 import { assessSpill } from './spill.ts'
 
 /** A piece of ground, with what the event means there. */
@@ -27,6 +30,9 @@ export interface Situation {
   event: HazardEvent
   directory: Directory
   conditions: Condition[]
+  /** The kinds of channel that have a real gateway, and those that someone else's alert rules out. */
+  configured: ChannelKind[]
+  blocked?: PublicChannel[]
   hazard?: Hazard
   /** The event's own, and those that follow from them. */
   facts: HazardEvent['facts']
@@ -51,11 +57,26 @@ export function zoneOf(shapes: Shape[], holes: Shape[] = []): Zone {
 
 export function assess(
   event: HazardEvent,
-  known: { directory: Directory; catalog: Catalog; conditions: Condition[]; nowMs: number },
+  known: {
+    directory: Directory
+    catalog: Catalog
+    conditions: Condition[]
+    configured: ChannelKind[]
+    nowMs: number
+  },
 ): Situation {
-  const { directory, catalog, conditions, nowMs } = known
+  const { directory, catalog, conditions, configured, nowMs } = known
   const hazard = findHazard(catalog.hazards, event.hazard, event.alert !== undefined)
-  const base = { event, directory, conditions, hazard, ...shakingOf(event), zones: new Map(), warnings: [] }
+  const base = {
+    event,
+    directory,
+    conditions,
+    configured,
+    hazard,
+    ...shakingOf(event),
+    zones: new Map(),
+    warnings: [],
+  }
   if (event.alert) return { ...base, ...relayed(event, nowMs) }
   if (base.contours.length > 0) {
     return { ...base, facts: event.facts, areas: [zoneOf(base.contours.flatMap(({ shapes }) => shapes))] }
@@ -100,7 +121,7 @@ function shakingOf({
 function relayed(
   { alert, facts, areas = [] }: HazardEvent,
   nowMs: number,
-): Pick<Situation, 'areas' | 'facts' | 'endMs'> {
+): Pick<Situation, 'areas' | 'facts' | 'blocked' | 'endMs'> {
   const all = alert?.info ?? []
   // An alert that is over is still planned, so that one can see whom it would have reached.
   const live = all.filter((info) => endOf(info) > nowMs)
@@ -116,6 +137,7 @@ function relayed(
       severity: listed('severity'),
       certainty: listed('certainty'),
     },
+    blocked: blockedChannels(infos),
     endMs: infos.length > 0 ? Math.max(...infos.map(endOf)) : undefined,
   }
 }

@@ -46,7 +46,7 @@ const extra = z.object({
 export type Extra = z.infer<typeof extra>
 
 /** What a plan wants every phone in an area to show. Only for alerts of Public scope. */
-export type CellOrder = Criticality & Omit<z.input<typeof extra>, 'number'>
+export type CellOrder = Criticality & Pick<Delivery, 'eventCode'> & Omit<z.input<typeof extra>, 'number'>
 
 /**
  * One delivery for each order and each cell channel, since every carrier has its own subscribers.
@@ -59,13 +59,13 @@ export function cellDeliveries(
 ): Delivery[] {
   const names = channels.filter(({ kind }) => kind === 'cell').map(({ name }) => name)
   return orders.flatMap((order, number) => {
-    const { urgency, severity, certainty } = order
+    const { urgency, severity, certainty, eventCode } = order
     const { language = 'en', headline = '', instruction = '' } = order.wordings[0] ?? {}
     const delivery: Delivery = {
       kind: 'cell',
       address: 'phones in the area',
       words: { language, headline, instruction },
-      ...{ status, urgency, severity, certainty },
+      ...{ status, urgency, severity, certainty, eventCode },
       extra: parseOrRefuse(extra, { ...order, number }, 'cell broadcast'),
     }
     return names.length === 0 ? delivery : names.map((channel) => ({ ...delivery, channel }))

@@ -14,13 +14,23 @@ const SWEEP_TIMEOUT_MS = 60_000
 const MAX_BROADCASTS = 65_535
 /** A guess, which weighs how soon a phone that comes into reach hears it against the load on the channel. */
 const DEFAULT_REPEAT_S = 10
+/** What a 2G controller counts a period in: one cycle of its broadcast channel. */
+const UNIT_2G_S = 1.883
+/** With one silent controller the centre takes up to 15 s over each request, and an alert is usually three. */
+const TIMEOUT_S = 60
+/** Guesses. A check costs one refused request. A renewal leaves a gap, of up to 15 s if a controller is silent. */
+const [DEFAULT_CHECK_S, DEFAULT_RENEW_S] = [15, 300]
 
 interface Settings extends CellSettings {
   name: string
   endpoint: string
   text: 'short' | 'long'
+  /** In the network's own unit, and as it comes out in seconds. */
+  period: number
   repeatS: number
   holdMs: number
+  checkMs: number
+  renewMs: number
 }
 
 /** The REST interface of osmo-cbc, which sends every message to the whole network. */
@@ -28,17 +38,22 @@ export const osmoCbc: Driver = {
   schemes: ['osmo-cbc'],
   kind: 'cell',
   example: 'osmo-cbc://127.0.0.1:12345?whole-network=yes',
-  limits: { rate: 10, window: 1 },
+  limits: { rate: 10, window: 1, timeoutS: TIMEOUT_S },
   configure(url) {
     const wholeNetwork = url.flag('whole-network')
-    const repeatS = Math.round(url.number('repeat', DEFAULT_REPEAT_S, 1, 4095))
+    const unitS = url.choice('generation', ['4g', '2g']) === '2g' ? UNIT_2G_S : 1
+    const period = Math.round(url.number('repeat', DEFAULT_REPEAT_S, 1, 4095) / unitS)
+    const repeatS = period * unitS
     const settings: Settings = {
       ...readCellSettings(url),
       name: url.name,
       endpoint: `${url.origin(url.flag('tls') ? 'https' : 'http', 12345)}/api/ecbe/v1/message`,
       text: url.choice('length', ['360', '90']) === '90' ? 'short' : 'long',
+      period,
       repeatS,
-      holdMs: url.number('hold', 2 * repeatS, 0, 8190) * 1000,
+      holdMs: url.number('hold', Math.min(2 * repeatS, 8190), 0, 8190) * 1000,
+      checkMs: url.number('check', DEFAULT_CHECK_S, 0.1, 3600) * 1000,
+      renewMs: url.number('renew', DEFAULT_RENEW_S, 0, 86_400) * 1000,
     }
     return {
       fit(delivery): CellFit {
@@ -61,13 +76,18 @@ export const osmoCbc: Driver = {
 
 function connect(settings: Settings, context: GatewayContext): Gateway<CellFit> {
   const schedule = new BroadcastSchedule(context, centreOf(settings), settings)
-  const sweeping = upkeep(
-    context.warn,
-    'A broadcast could not be stopped or resumed',
-    SWEEP_EVERY_MS,
-    (signal) => schedule.sweep(AbortSignal.any([signal, AbortSignal.timeout(SWEEP_TIMEOUT_MS)])),
-  )
+  const limited = (signal: AbortSignal): AbortSignal =>
+    AbortSignal.any([signal, AbortSignal.timeout(SWEEP_TIMEOUT_MS)])
+  const routines = [
+    upkeep(context.warn, 'A broadcast could not be stopped or resumed', SWEEP_EVERY_MS, (signal) =>
+      schedule.sweep(limited(signal)),
+    ),
+  ]
   return {
+    start() {
+      const keepOnAir = (signal: AbortSignal) => schedule.keepOnAir(() => limited(signal))
+      routines.push(upkeep(context.warn, 'A broadcast may be off the air', settings.checkMs, keepOnAir))
+    },
     async send(job, signal) {
       const { texts, identifiers, extra } = job.fit
       const serial = await serialFor(context.database, job.dispatch, extra.number)
@@ -80,7 +100,9 @@ function connect(settings: Settings, context: GatewayContext): Gateway<CellFit> 
       return { memo: `serial ${serial}` }
     },
     cancel: (job, _, signal) => schedule.end(job, signal),
-    close: () => sweeping.stop(),
+    async close() {
+      await Promise.all(routines.map((routine) => routine.stop()))
+    },
   }
 }
 
@@ -111,7 +133,7 @@ function messageFor({ identifier, content }: Broadcast, serial: number): string 
   })
 }
 
-function centreOf({ endpoint, repeatS }: Settings): Centre {
+function centreOf({ endpoint, period, repeatS }: Settings): Centre {
   return {
     async post({ message, expires }, signal) {
       // It has no expiry, so a count of broadcasts ends the message even if no publisher is there to.
@@ -119,7 +141,7 @@ function centreOf({ endpoint, repeatS }: Settings): Centre {
       const body = JSON.stringify({
         cbe_name: 'tocsin',
         category: 'high_priority',
-        repetition_period: repeatS,
+        repetition_period: period,
         num_of_bcast: count > MAX_BROADCASTS ? 0 : count,
         scope: { scope_plmn: {} },
         smscb_message: JSON.parse(message),

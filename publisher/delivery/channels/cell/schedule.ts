@@ -19,6 +19,8 @@ export interface Scheduled {
   since: number
   /** When it last went on the air. */
   turn_since: number
+  /** When the centre last took it, and so passed it to its controllers. */
+  posted?: number | null
   expires: number
 }
 
@@ -35,6 +37,13 @@ export interface Centre {
   delete(identifier: number, signal: AbortSignal): Promise<void>
 }
 
+interface Timing {
+  /** How long a message stays on the air before a newer one may take its identifier. */
+  holdMs: number
+  /** How often it is taken off and put on again. Never, if 0. */
+  renewMs: number
+}
+
 type Held = Scheduled & { over: boolean }
 
 /** Keeps track of what a centre is broadcasting, so that ending one alert never silences another. */
@@ -43,21 +52,23 @@ export class BroadcastSchedule {
   readonly #centre: Centre
   readonly #channel: string
   readonly #holdMs: number
+  readonly #renewMs: number
   readonly #queue = new KeyedQueue()
 
-  /** A message stays on the air for `holdMs` before a newer one may take its identifier. */
-  constructor(context: GatewayContext, centre: Centre, { name, holdMs }: { name: string; holdMs: number }) {
+  constructor(context: GatewayContext, centre: Centre, { name, holdMs, renewMs }: Timing & { name: string }) {
     this.#context = context
     this.#centre = centre
     this.#channel = name
     this.#holdMs = holdMs
+    this.#renewMs = renewMs
   }
 
   /** Does nothing if this job has had its turn on the identifier already. */
   start({ id: job, dispatch }: Job, identifier: number, message: string, signal: AbortSignal): Promise<void> {
     return this.#inTurn(async () => {
       const rivals = (await this.#all()).filter((each) => each.identifier === identifier)
-      if (rivals.some((each) => each.job === job && each.state !== 'tried')) return
+      const own = rivals.find((each) => each.job === job)
+      if (own) return own.state === 'tried' ? this.#post(own, signal, 'again') : undefined
       for (const holder of rivals) if (holder.state !== 'displaced') await this.#displace(holder, signal)
       const since = Date.now()
       const expires = Math.min(
@@ -98,6 +109,39 @@ export class BroadcastSchedule {
     })
   }
 
+  /**
+   * A centre that has restarted has forgotten its messages, so each is offered again. One that still holds a message
+   * does not pass it to a controller that has restarted, so now and then it is deleted first. Its serial number
+   * stays, and no phone sounds twice. Each has a turn of its own, so that a new alert waits for one at the most.
+   */
+  async keepOnAir(signalFor: () => AbortSignal): Promise<void> {
+    const faults: unknown[] = []
+    for (const { identifier } of (await this.#onAir()).sort((a, b) => a.identifier - b.identifier))
+      await this.#inTurn(() => this.#offerAgain(identifier, signalFor())).catch((error) => faults.push(error))
+    if (faults.length > 0) throw faults[0]
+  }
+
+  async #onAir(): Promise<Held[]> {
+    return (await this.#all()).filter(({ state, over }) => state === 'on air' && !over)
+  }
+
+  async #offerAgain(identifier: number, signal: AbortSignal): Promise<void> {
+    const broadcast = (await this.#onAir()).find((each) => each.identifier === identifier)
+    if (!broadcast) return
+    const renews =
+      this.#renewMs > 0 && Date.now() >= (broadcast.posted ?? broadcast.turn_since) + this.#renewMs
+    if (renews) {
+      // Noted first, or a post whose answer is lost would be followed by another gap.
+      await this.#mark({ ...broadcast, posted: Date.now() }, 'on air')
+      await this.#centre.delete(identifier, signal)
+    }
+    if (!(await this.#centre.post(broadcast, signal)) || renews) return
+    await this.#mark({ ...broadcast, posted: Date.now() }, 'on air')
+    this.#context.warn(
+      `Dispatch ${broadcast.dispatch} was gone from identifier ${identifier}, as after a restart, and is on the air again`,
+    )
+  }
+
   async #alternate(rivals: Scheduled[], signal: AbortSignal): Promise<void> {
     const next = rivals.find(({ state }) => state === 'displaced')
     const holder = rivals.find(({ state }) => state !== 'displaced')
@@ -106,7 +150,7 @@ export class BroadcastSchedule {
       await this.#centre.delete(holder.identifier, signal)
       await this.#mark(holder, holder.state === 'on air' ? 'displaced' : undefined)
     }
-    await this.#post({ ...next, turn_since: Date.now() }, signal)
+    await this.#post({ ...next, turn_since: Date.now() }, signal, 'again')
   }
 
   async #displace(holder: Held, signal: AbortSignal): Promise<void> {
@@ -126,14 +170,14 @@ export class BroadcastSchedule {
       )
   }
 
-  async #post(broadcast: Scheduled, signal: AbortSignal): Promise<void> {
+  async #post(broadcast: Scheduled, signal: AbortSignal, again?: 'again'): Promise<void> {
     const accepted = await this.#centre.post(broadcast, signal).catch(async (error) => {
       if (error instanceof Refusal) await this.#mark(broadcast, undefined)
       throw error
     })
-    // For one that resumes, a taken identifier means that an earlier attempt got through unanswered.
-    const onAir = accepted || broadcast.state === 'displaced'
-    await this.#mark(broadcast, onAir ? 'on air' : undefined)
+    // For one that is posted again, a taken identifier means that an earlier attempt got through unanswered.
+    const onAir = accepted || again !== undefined
+    await this.#mark({ ...broadcast, posted: Date.now() }, onAir ? 'on air' : undefined)
     if (!onAir) throw new Setback(`identifier ${broadcast.identifier} is in use by another sender`, 'later')
   }
 
@@ -155,12 +199,12 @@ export class BroadcastSchedule {
 
   /** With no state, forgets it. */
   async #mark(
-    { channel, identifier, job, turn_since }: Scheduled,
+    { channel, identifier, job, turn_since, posted }: Scheduled,
     state: Scheduled['state'] | undefined,
   ): Promise<void> {
     const { database } = this.#context
     const key = { channel, identifier, job }
-    if (state) await updateRows(database, 'cell_airings', key, { state, turn_since })
+    if (state) await updateRows(database, 'cell_airings', key, { state, turn_since, posted })
     else await deleteRows(database, 'cell_airings', key)
   }
 

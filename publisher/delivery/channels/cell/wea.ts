@@ -7,6 +7,7 @@ import type { Shape } from '../../../../core/geo/shape.ts'
 import { DAY_MS } from '../../../../core/time.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
 import type { Driver, Gateway, GatewayContext, Job } from '../../gateway/driver.ts'
+import { eventCodeOf } from '../../gateway/event-code.ts'
 import { callGateway } from './call.ts'
 import { codedForm } from './coded-form.ts'
 import { type CellFit, type CellSettings, fitCell, readCellSettings } from './fit.ts'
@@ -130,7 +131,7 @@ function infosOf(job: Job<WeaFit>, serial: number, segments: string[]): Info[] {
     category: extra.category.length > 0 ? extra.category : ['Safety'],
     event: extra.event || 'Warning',
     responseType: extra.responseType,
-    eventCode: delivery.eventCode ? namedValues({ SAME: delivery.eventCode }) : [],
+    eventCode: namedValues({ SAME: eventCodeOf(delivery, dispatch.msgType) }),
     expires: capTime(endOf(job)),
     senderName: dispatch.senderName,
     headline: short,

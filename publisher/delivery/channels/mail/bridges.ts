@@ -46,7 +46,7 @@ export const mailToSms: Driver = {
           async send(job, signal) {
             await sender.send(job.id, job.fit.parts, async (text, index) => {
               signal.throwIfAborted()
-              const name = partName(job.id, index, job.fit.parts.length)
+              const name = partName({ id: job.id }, index, job.fit.parts.length)
               await relay.send(job, { text }, name)
               return name
             })

@@ -75,6 +75,8 @@ function senderOf(url: ChannelUrl): string {
 function faultOf(error: Error & { responseCode?: number; command?: string }): Error {
   const { responseCode = 0, command = '', message } = error
   if (responseCode === CLOSING) return new Setback(message, 'throttled')
+  // A server may relay to some domains and not to others.
+  if (command === 'RCPT TO' && /\brelay/i.test(message)) return new Setback(message, 'barred')
   const aboutMessage = ['RCPT TO', 'DATA'].includes(command) && !/\brelay|authenticat/i.test(message)
   if (!aboutMessage || responseCode < 400) return new Setback(message, 'down')
   return responseCode < 500 ? new Setback(message, 'later') : new Refusal(message)

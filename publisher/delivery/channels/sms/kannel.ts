@@ -3,7 +3,15 @@
 import { Refusal } from '../../../../core/refusal.ts'
 import { partHeader } from '../../../../core/sms/segments.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
-import type { Accepted, Callback, Driver, Gateway, GatewayContext, Job } from '../../gateway/driver.ts'
+import {
+  type Accepted,
+  type Callback,
+  type Driver,
+  type Gateway,
+  type GatewayContext,
+  type Job,
+  Setback,
+} from '../../gateway/driver.ts'
 import { HttpGateway, setbackOf } from '../../gateway/http.ts'
 import { callbackPath, publisherOf } from '../../gateway/links.ts'
 import { acceptedAs, joiningNumber, PartSender, partName, reportOn } from '../../gateway/parts.ts'
@@ -38,6 +46,7 @@ export const kannel: Driver = {
 }
 
 class Kannel implements Gateway<SmsFit> {
+  readonly refusesForFree = true
   readonly #settings: Settings
   readonly #context: GatewayContext
   readonly #http: HttpGateway
@@ -47,6 +56,10 @@ class Kannel implements Gateway<SmsFit> {
     this.#settings = settings
     this.#context = context
     this.#http = new HttpGateway(settings.origin)
+  }
+
+  get reports(): boolean {
+    return this.#settings.publisher !== undefined
   }
 
   get instructions(): string[] {
@@ -65,13 +78,13 @@ class Kannel implements Gateway<SmsFit> {
   async send(job: Job<SmsFit>, signal: AbortSignal): Promise<Accepted> {
     const { parts } = job.fit
     const names = await this.#parts.send(job.id, parts, async (text, index) => {
-      const name = partName(job.id, index, parts.length)
+      const name = partName(job, index, parts.length)
       const header = parts.length > 1 ? partHeader(joiningNumber(job.id), parts.length, index) : undefined
       const udh = header ? `&udh=${Buffer.from(header).toString('hex').replace(/../g, '%$&')}` : ''
       await this.#request(`${this.#query(job, text, name)}${udh}`, signal)
       return name
     })
-    return this.#settings.publisher ? acceptedAs(names) : {}
+    return this.reports ? acceptedAs(names) : {}
   }
 
   async callback({ event, query, url }: Callback): Promise<undefined> {
@@ -83,12 +96,12 @@ class Kannel implements Gateway<SmsFit> {
       const reply = query.get('coding') === '2' ? ucs2Parameter(url, 'text') : (query.get('text') ?? '')
       await this.#context.report({ from: replierOf(this.#settings.url, query.get('from') ?? ''), reply })
     } else if (status === DELIVERED) {
-      await this.#context.report(reportOn(part, 'delivered'))
+      await this.#context.report(reportOn(part, { state: 'delivered' }))
     } else if (status === UNDELIVERED || status === REFUSED) {
-      const cause = status === REFUSED ? 'the SMS centre refused it' : 'it did not reach the phone'
-      await this.#context.report(
-        reportOn(part, 'failed', [cause, query.get('answer')].filter(Boolean).join(': ')),
-      )
+      const what = status === REFUSED ? 'the SMS centre refused it' : 'it did not reach the phone'
+      const cause = [what, query.get('answer')].filter(Boolean).join(': ')
+      const rebuff = status === REFUSED ? 'declined' : undefined
+      await this.#context.report(reportOn(part, { state: 'failed', cause, rebuff }))
     }
   }
 
@@ -122,9 +135,8 @@ class Kannel implements Gateway<SmsFit> {
     const answer = await this.#http.call({ method: 'GET', path, signal })
     if (answer.status === 202) return
     const cause = `Kannel answered ${answer.status}: ${answer.text}`
-    const blamesMessage =
-      answer.status === 400 || (answer.status === 403 && /^Not routable/.test(answer.text))
-    throw blamesMessage ? new Refusal(cause) : setbackOf(answer, cause)
+    if (answer.status === 403 && /^Not routable/.test(answer.text)) throw new Setback(cause, 'declined')
+    throw answer.status === 400 ? new Refusal(cause) : setbackOf(answer, cause)
   }
 
   #callbackUrl(event: string, part: string): string {

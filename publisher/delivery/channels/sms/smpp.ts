@@ -24,7 +24,17 @@ const REBIND_EVERY_MS = 5000
 const HAS_HEADER = 0x40
 const [TYPE_BITS, RECEIPT] = [0x3c, 0x04]
 const [INTERNATIONAL, ALPHANUMERIC, E164_PLAN] = [1, 5, 1]
-const THROTTLES = [0x58, 0x14]
+const WRONG_BIND_STATE = 0x04
+/** Any other status is `declined`: centres use 0x45, 0xff and numbers of their own for a bad number and for no credit alike. */
+const SETBACKS: [Setback['kind'], number[]][] = [
+  ['throttled', [0x58]],
+  // The command, the bind, the login, the service type or the system type.
+  ['down', [0x03, WRONG_BIND_STATE, 0x05, 0x0d, 0x0e, 0x0f, 0x15, 0x53]],
+  // Our sender, its type or its plan, which some networks take and others do not.
+  ['barred', [0x0a, 0x48, 0x49]],
+  // A system error, a temporary error, or a full queue, which may be that of one phone.
+  ['deferred', [0x08, 0x14, 0x64]],
+]
 /** Bad length, destination, its type, its plan. */
 const FAULTS_OF_MESSAGE = [0x01, 0x0b, 0x50, 0x51]
 /** By the number of the message state. */
@@ -78,6 +88,10 @@ class Smpp implements Gateway<SmsFit> {
     this.#context = context
   }
 
+  get reports(): boolean {
+    return this.#settings.bind === 'transceiver'
+  }
+
   start(): void {
     let warned = false
     const stayBound = async (): Promise<void> => {
@@ -93,7 +107,6 @@ class Smpp implements Gateway<SmsFit> {
     const session = this.#current()
     await session.bound
     const { parts, alphabet } = fit
-    const wantsReceipts = this.#settings.bind === 'transceiver'
     const references = await this.#parts.send(id, parts, async (part, index) => {
       signal.throwIfAborted()
       const header = parts.length > 1 ? [partHeader(joiningNumber(id), parts.length, index)] : []
@@ -104,14 +117,16 @@ class Smpp implements Gateway<SmsFit> {
         dest_addr_npi: E164_PLAN,
         esm_class: parts.length > 1 ? HAS_HEADER : 0,
         validity_period: relativeTime(dispatch.expires - Date.now()),
-        registered_delivery: Number(wantsReceipts),
+        registered_delivery: Number(this.reports),
         data_coding: alphabet === 'gsm' ? 0 : 8,
         short_message: Buffer.from(concat([...header, alphabet === 'gsm' ? toSeptets(part) : toUcs2(part)])),
       })
+      // A centre that has restarted behind a balancer keeps the connection and forgets the bind.
+      if (response.command_status === WRONG_BIND_STATE) await session.close()
       if (response.command_status !== 0) throw faultOf(response.command_status)
       return referenceOf(response.message_id ?? '', this.#settings.hexIds)
     })
-    return wantsReceipts && references.every(Boolean) ? { references } : {}
+    return this.reports && references.every(Boolean) ? { references } : {}
   }
 
   async close(): Promise<void> {
@@ -150,7 +165,8 @@ class Smpp implements Gateway<SmsFit> {
     if (type !== RECEIPT || !reference) return undefined
     if (state.startsWith('DELIV')) return { reference, state: 'delivered' }
     const cause = `the SMS centre reported ${state}${field('err') ? `, error ${field('err')}` : ''}`
-    return FAILED_STATES.test(state) ? { reference, state: 'failed', cause } : undefined
+    const rebuff = state.startsWith('REJECT') ? 'declined' : undefined
+    return FAILED_STATES.test(state) ? { reference, state: 'failed', cause, rebuff } : undefined
   }
 }
 
@@ -162,7 +178,7 @@ function referenceOf(id: string, isHex: boolean): string {
 function faultOf(status: number): Error {
   const cause = `the SMS centre answered ${statusName(status)}`
   if (FAULTS_OF_MESSAGE.includes(status)) return new Refusal(cause)
-  return new Setback(cause, THROTTLES.includes(status) ? 'throttled' : 'down')
+  return new Setback(cause, SETBACKS.find(([, statuses]) => statuses.includes(status))?.[0] ?? 'declined')
 }
 
 /** YYMMDDhhmmss000R, from a minute up to four weeks. */

@@ -7,10 +7,10 @@ import { type Callback, Setback } from '../../gateway/driver.ts'
 import { HttpGateway, setbackOf } from '../../gateway/http.ts'
 import { callbackPath, publisherOf } from '../../gateway/links.ts'
 import { sameSecret } from '../../gateway/secrets.ts'
+import { QUEUE_FULL, rebuffOf, UNSUBSCRIBED } from './errors.ts'
 
-const QUEUE_FULL = [21611, 30001]
-/** A sender or a region that this account may not use. Another gateway may. */
-const FAULTS_OF_ACCOUNT = [21210, 21212, 21213, 21603, 21606, 21659]
+/** Twilio refuses a number that has replied STOP. */
+export class Unsubscribed extends Refusal {}
 
 export interface Account {
   url: ChannelUrl
@@ -61,9 +61,10 @@ export class TwilioApi {
     if (answer.status < 300 && sid) return sid
     const cause = `Twilio answered ${answer.status}${code ? `, code ${code}: ${message}` : ''}`
     if (QUEUE_FULL.includes(code)) throw new Setback(cause, 'throttled')
-    throw answer.status === 400 && !FAULTS_OF_ACCOUNT.includes(code)
-      ? new Refusal(cause)
-      : setbackOf(answer, cause)
+    if (code === UNSUBSCRIBED) throw new Unsubscribed(cause)
+    const rebuff = rebuffOf(code)
+    if (rebuff && rebuff !== 'account') throw new Setback(cause, rebuff)
+    throw answer.status === 400 && !rebuff ? new Refusal(cause) : setbackOf(answer, cause)
   }
 
   callbackUrl(event: string, about?: string): string | undefined {

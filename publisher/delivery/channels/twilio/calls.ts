@@ -1,9 +1,16 @@
-import { Refusal } from '../../../../core/refusal.ts'
+import { messageOf, Refusal } from '../../../../core/refusal.ts'
 import { escapeXml } from '../../../../core/text/xml.ts'
 import type { Fit } from '../../../api/index.ts'
 import { phoneNumber } from '../../../directory/addresses.ts'
 import type { Delivery } from '../../../model/delivery.ts'
-import type { Callback, ChannelSender, Driver, Gateway, GatewayContext, Job } from '../../gateway/driver.ts'
+import {
+  type Callback,
+  type ChannelSender,
+  type Driver,
+  type Gateway,
+  type GatewayContext,
+  VOICEMAIL,
+} from '../../gateway/driver.ts'
 import { asksForAnswer } from '../../gateway/links.ts'
 import { essentials, labelled, phrasesIn } from '../../gateway/phrases.ts'
 import { countryOf } from '../sms/fit.ts'
@@ -15,6 +22,8 @@ const MAX_TWIML_LENGTH = 4000
 const MAX_SPOKEN_LENGTH = 3200
 const MAX_READINGS = 3
 const RING_S = 45
+/** After the last reading. Twilio's own 5 s are short for someone who must find the keypad. */
+const WAIT_FOR_KEY_S = 10
 const MAY_STILL_RING_MS = 180_000
 
 interface CallFit extends Fit {
@@ -56,10 +65,15 @@ function connect(account: Account, from: string, context: GatewayContext): Gatew
   const api = new TwilioApi(account)
   return {
     async send(job, signal) {
-      const call = { To: job.fit.address, From: from, Twiml: script(job, api), Timeout: String(RING_S) }
+      const call = {
+        To: job.fit.address,
+        From: from,
+        Twiml: twiml(script(job, api)),
+        Timeout: String(RING_S),
+      }
       const sid = await api.post(
         'Calls',
-        { ...call, StatusCallback: api.callbackUrl('status', job.id) },
+        { ...call, ...detection(api, job.id), StatusCallback: api.callbackUrl('status', job.id) },
         signal,
       )
       return { memo: `${sid} ${Date.now()}` }
@@ -78,36 +92,82 @@ function connect(account: Account, from: string, context: GatewayContext): Gatew
   }
 }
 
-/** The words up to three times, for someone who picked up late. Any key but 1 is asked again. */
-function script({ id, delivery, fit }: Job<CallFit>, api: TwilioApi): string {
-  const { language } = delivery.words
-  const words = say(fit.spoken, language)
-  const reading = fit.asks ? words + gather(api, id, language) : `${words}<Pause length="2"/>`
-  const fitting = Math.floor((MAX_TWIML_LENGTH - twiml('').length) / reading.length)
-  return twiml(reading.repeat(Math.min(Math.max(fitting, 1), MAX_READINGS)))
+/** In the background, so that a person hears the warning at once. A machine is reported when its greeting ends. */
+function detection(api: TwilioApi, id: string): Record<string, string> {
+  const url = api.callbackUrl('answered', id)
+  return url ? { MachineDetection: 'DetectMessageEnd', AsyncAmd: 'true', AsyncAmdStatusCallback: url } : {}
 }
 
-function gather(api: TwilioApi, id: string, language: string): string {
+interface Call {
+  id: string
+  delivery: Delivery
+  fit: Omit<CallFit, 'address'>
+}
+
+/** The words up to three times, for someone who picked up late. A key counts only within `Gather`, so all is in there. */
+function script({ id, delivery, fit }: Call, api: TwilioApi): string {
+  const { language } = delivery.words
   const phrases = phrasesIn(language)
+  const prompt = fit.asks ? say(phrases.press, phrases.language) : ''
+  const reading = `${say(fit.spoken, language)}${prompt}<Pause length="2"/>`
   const action = escapeXml(`${api.callbackUrl('key', id)}&language=${encodeURIComponent(language)}`)
-  return `<Gather numDigits="1" action="${action}">${say(phrases.press, phrases.language)}</Gather>`
+  const around = (readings: string): string =>
+    fit.asks
+      ? `<Gather numDigits="1" finishOnKey="" timeout="${WAIT_FOR_KEY_S}" action="${action}">${readings}</Gather>`
+      : readings
+  const fitting = Math.floor((MAX_TWIML_LENGTH - twiml(around('')).length) / reading.length)
+  return around(reading.repeat(Math.min(Math.max(fitting, 1), MAX_READINGS)))
+}
+
+async function scriptAgain(id: string, api: TwilioApi, { deliveryOf }: GatewayContext): Promise<string> {
+  const found = await deliveryOf(id)
+  if (!found) return ''
+  const { delivery, dispatch } = found
+  return script({ id, delivery, fit: fitCall(delivery, asksForAnswer(delivery, dispatch.msgType)) }, api)
 }
 
 async function answer(
   { event, query, form }: Callback,
   api: TwilioApi,
-  { report }: GatewayContext,
+  context: GatewayContext,
 ): Promise<string> {
+  const { report } = context
   const [delivery, language] = [query.get('about') ?? '', query.get('language') ?? 'en']
-  const status = form.get('CallStatus') ?? ''
   if (event === 'key') {
-    if (form.get('Digits') !== '1') return gather(api, delivery, language)
+    // Any key cuts the reading short.
+    if (form.get('Digits') !== '1') return scriptAgain(delivery, api, context)
     await report({ delivery, state: 'acknowledged' })
     const phrases = phrasesIn(language)
     return say(phrases.acknowledged, phrases.language)
   }
-  if (status === 'completed') await report({ delivery, state: 'delivered' })
-  if (['busy', 'no-answer', 'failed', 'canceled'].includes(status))
+  const [status, answeredBy] = [form.get('CallStatus') ?? '', form.get('AnsweredBy') ?? '']
+  if (answeredBy === 'fax') {
+    await report({ delivery, state: 'machine', cause: 'a fax machine answered' })
+  } else if (answeredBy.startsWith('machine')) {
+    await report({ delivery, state: 'machine', cause: VOICEMAIL })
+    if (event === 'answered') await leaveMessage(delivery, form.get('CallSid') ?? '', api, context)
+  } else if (status === 'completed') {
+    await report({ delivery, state: 'picked up' })
+  } else if (['busy', 'no-answer', 'failed', 'canceled'].includes(status)) {
     await report({ delivery, state: 'failed', cause: `the call ended as ${status}` })
+  }
   return ''
+}
+
+/** Starts again after the beep. Someone who was taken for a machine can still press 1. */
+async function leaveMessage(
+  id: string,
+  call: string,
+  api: TwilioApi,
+  context: GatewayContext,
+): Promise<void> {
+  const words = await scriptAgain(id, api, context)
+  if (!words) return
+  await api
+    .post(
+      `Calls/${encodeURIComponent(call)}`,
+      { Twiml: twiml(words) },
+      AbortSignal.timeout(context.timeoutMs),
+    )
+    .catch((error) => context.warn(`no message could be left on voicemail: ${messageOf(error)}`))
 }

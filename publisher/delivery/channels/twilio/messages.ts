@@ -2,10 +2,17 @@ import { numberedMessages, segment } from '../../../../core/sms/segments.ts'
 import type { ChannelSender, Driver, Gateway, GatewayContext } from '../../gateway/driver.ts'
 import { acceptedAs, PartSender, partName, reportOn } from '../../gateway/parts.ts'
 import { replierOf, type SmsFit, senderOf, smsFitter, takesReplies } from '../sms/fit.ts'
-import { type Account, readAccount, TwilioApi, twiml } from './account.ts'
+import { type Account, readAccount, TwilioApi, twiml, Unsubscribed } from './account.ts'
+import { rebuffOf, UNSUBSCRIBED } from './errors.ts'
 
 const MAX_BODY_LENGTH = 1600
 const MAX_VALIDITY_S = 36_000
+
+/** Twilio acts on these replies by itself, whatever was meant. */
+const KEYWORDS = {
+  stop: /^(stop(all)?|unsubscribe|cancel|end|quit|revoke|optout)$/i,
+  start: /^(start|unstop|yes)$/i,
+}
 
 type Sender = { From: string } | { MessagingServiceSid: string }
 
@@ -56,18 +63,25 @@ function connect(
     instructions: replies
       ? [`For replies, set the number's messaging webhook to POST ${api.callbackUrl('reply')}`]
       : [],
-    async send({ id, fit, dispatch }, signal) {
+    refusesForFree: true,
+    reports: account.publisher !== undefined,
+    async send({ id, round, fit, dispatch }, signal) {
       const validityS = Math.min(
         Math.max(Math.ceil((dispatch.expires - Date.now()) / 1000), 1),
         MAX_VALIDITY_S,
       )
       const names = await partSender.send(id, fit.parts, async (Body, index) => {
-        const name = partName(id, index, fit.parts.length)
+        const name = partName({ id, round }, index, fit.parts.length)
         const reporting = {
           StatusCallback: api.callbackUrl('status', name),
           ValidityPeriod: String(validityS),
         }
-        await api.post('Messages', { To: fit.address, ...sender, Body, ...reporting }, signal)
+        await api
+          .post('Messages', { To: fit.address, ...sender, Body, ...reporting }, signal)
+          .catch(async (error) => {
+            if (error instanceof Unsubscribed) await context.report({ optedOut: fit.address })
+            throw error
+          })
         return name
       })
       return acceptedAs(names)
@@ -77,15 +91,18 @@ function connect(
       const { event, form, query } = request
       const [part, status] = [query.get('about') ?? '', form.get('MessageStatus') ?? '']
       if (event === 'reply') {
-        await context.report({
-          from: replierOf(account.url, form.get('From') ?? ''),
-          reply: form.get('Body') ?? '',
-        })
+        const reply = form.get('Body') ?? ''
+        // With keywords of the account's own, Twilio names the standard one.
+        const keyword = form.get('OptOutType') ?? reply.trim()
+        const wish = (['stop', 'start'] as const).find((each) => KEYWORDS[each].test(keyword))
+        await context.report({ from: replierOf(account.url, form.get('From') ?? ''), reply, wish })
       } else if (status === 'delivered') {
-        await context.report(reportOn(part, 'delivered'))
+        await context.report(reportOn(part, { state: 'delivered' }))
       } else if (['undelivered', 'failed', 'canceled'].includes(status)) {
-        const code = form.has('ErrorCode') ? `, code ${form.get('ErrorCode')}` : ''
-        await context.report(reportOn(part, 'failed', `Twilio reported ${status}${code}`))
+        const code = Number(form.get('ErrorCode'))
+        const cause = `Twilio reported ${status}${code ? `, code ${code}` : ''}`
+        if (code === UNSUBSCRIBED) await context.report({ optedOut: form.get('To') ?? '' })
+        await context.report(reportOn(part, { state: 'failed', cause, rebuff: rebuffOf(code) }))
       }
       return { type: 'text/xml', body: twiml('') }
     },

@@ -254,6 +254,17 @@ describe('a stand-in for a CAP gateway over HTTPS', () => {
     ])
   })
 
+  // Ipaws1Profile.java in github.com/google/cap-library requires one.
+  test('gets a SAME event code with every alert, and never that of a warning with a drill', async (context) => {
+    const gateway = await capGatewayStandIn(context)
+    const { job, send } = await bridge(gateway.url)
+    const tornado = { eventCode: 'TOR' }
+    for (const each of [job(tornado), job(), job(tornado, {}, 'Exercise')]) await send(each)
+    expect(gateway.requests.map(({ body }) => readCap(body)[0].alert.info[0].eventCode)).toEqual(
+      ['TOR', 'CEM', 'DMO'].map((value) => [{ valueName: 'SAME', value }]),
+    )
+  })
+
   test('gets the same document on a retry, and a Cancel that names it', async (context) => {
     const gateway = await capGatewayStandIn(context)
     const { job, send, cancel } = await bridge(gateway.url)

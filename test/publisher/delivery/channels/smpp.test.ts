@@ -1,42 +1,12 @@
 import { execFileSync } from 'node:child_process'
-import { once } from 'node:events'
 import { join } from 'node:path'
 import smpp from 'smpp'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { addChannel } from '../../../../publisher/delivery/channels/channels.ts'
 import { scratch, scratchFile } from '../../../support/folders.ts'
 import { needsTool } from '../../../support/needs.ts'
 import { delivery, numbered, runOutbox } from '../../../support/outbox.ts'
-
-/** The server of the `smpp` package. `onSubmit` gives the fields of its response. */
-async function smsCentre(onSubmit = () => ({})) {
-  const centre = { taken: [], bytes: [], binds: 0 }
-  const server = smpp.createServer((session) => {
-    session.socket.on('data', (data) => centre.bytes.push(data))
-    session.on('error', () => {})
-    session.on('unbind', (pdu) => session.send(pdu.response()))
-    session.on('bind_transceiver', (pdu) => {
-      const known = pdu.system_id === 'eoc' && pdu.password === 'secret'
-      session.send(pdu.response({ command_status: known ? 0 : smpp.ESME_RINVPASWD }))
-      Object.assign(centre, { session, binds: centre.binds + 1 })
-    })
-    session.on('submit_sm', async (pdu) => {
-      const fields = {
-        message_id: (0xa0 + centre.taken.length).toString(16),
-        ...(await onSubmit(pdu, centre)),
-      }
-      if (!fields.command_status) centre.taken.push(Object.assign(pdu, { id: fields.message_id }))
-      session.send(pdu.response(fields))
-    })
-  })
-  await once(server.listen(0, '127.0.0.1'), 'listening')
-  onTestFinished(() => void server.close())
-  centre.url = `smpp://eoc:secret@127.0.0.1:${server.address().port}`
-  centre.deliver = (fields) => new Promise((resolve) => centre.session.deliver_sm(fields, resolve))
-  centre.receipt = (id, state) =>
-    centre.deliver({ esm_class: 4, receipted_message_id: id, message_state: state })
-  return centre
-}
+import { smsCentre } from '../../../support/sms-centre.ts'
 
 const LONG = `${'Leave the low ground now. '.repeat(7)}Fare 5€.`
 

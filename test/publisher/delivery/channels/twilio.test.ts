@@ -3,26 +3,8 @@
 import { parseXml } from '@rgrove/parse-xml'
 import twilio from 'twilio'
 import { expect, test } from 'vitest'
-import { standIn } from '../../../support/gateways.ts'
-import { AWKWARD, delivery, numbered, runOutbox } from '../../../support/outbox.ts'
-
-const TOKEN = 'test-token'
-const PUBLIC = 'https://eoc.example/tocsin'
-const CREATED = [201, '{"sid": "CA1", "status": "queued"}']
-
-async function setUp(scheme, more = '', answer = () => CREATED) {
-  const api = await standIn(answer)
-  const url = `${scheme}://AC123:${TOKEN}@${api.host}?tls=no&rate=1000&from=+19095550199&callback=${PUBLIC}${more}`
-  const store = await runOutbox({ twilio: url })
-  /** As Twilio would, through a proxy that ends TLS. */
-  const callBack = (target, fields, signature = twilio.getExpectedTwilioSignature(TOKEN, target, fields)) =>
-    fetch(target.replace(PUBLIC, store.url), {
-      method: 'POST',
-      headers: { 'x-twilio-signature': signature },
-      body: new URLSearchParams(fields),
-    })
-  return { api, store, callBack }
-}
+import { AWKWARD, delivery, numbered } from '../../../support/outbox.ts'
+import { CREATED, PUBLIC, withTwilio as setUp, TOKEN } from '../../../support/twilio.ts'
 
 test('only a callback that Twilio signed counts, and a late one undoes nothing', async () => {
   const { api, store, callBack } = await setUp('twilio', '&replies=yes')
@@ -75,17 +57,19 @@ test('throttling is waited out, a bad number fails, and more than 1600 character
   expect((await store.rows(id))[1].cause).toBe('Twilio answered 400, code 21614: Not a mobile number')
 })
 
-test("a call speaks the person's language, and only the key 1 acknowledges", async () => {
+// Keys count only within Gather: https://www.twilio.com/docs/voice/twiml/gather
+test("a call speaks the person's language, and only the key 1 acknowledges, at any moment", async () => {
   const { api, store, callBack } = await setUp('twilio+voice')
   const words = { language: 'es', instruction: 'Salga ya.' }
   const id = await store.send([delivery('voice', numbered(1), AWKWARD, { words, organization: 1 })])
   await store.reach(id, ['sent'])
   const [{ path, form }] = api.taken
   expect(path).toBe('/2010-04-01/Accounts/AC123/Calls.json')
-  const verbs = parseXml(form.Twiml).root.children
-  expect(verbs.map(({ name }) => name)).toEqual(['Say', 'Gather', 'Say', 'Gather', 'Say', 'Gather'])
-  const [say, gather] = verbs
-  expect([say.text, say.attributes.language, gather.text]).toEqual([
+  const [gather, ...outside] = parseXml(form.Twiml).root.children
+  expect([gather.name, outside]).toEqual(['Gather', []])
+  expect(gather.children.map(({ name }) => name).join()).toBe(Array(3).fill('Say,Say,Pause').join())
+  const [say, prompt] = gather.children
+  expect([say.text, say.attributes.language, prompt.text]).toEqual([
     `${AWKWARD}.\nSalga ya.`,
     'es-US',
     'Pulse 1 para confirmar.',
