@@ -164,6 +164,7 @@ export class DeliveryWriter {
       wordings,
       codes,
       event,
+      eventCode: broadcast?.eventCode,
       shapes: broadcast?.shapes ?? [],
     }
   }
