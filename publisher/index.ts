@@ -5,7 +5,7 @@ export type { Finding } from './admin/doctor.ts'
 export type * from './api/index.ts'
 export type { Trial } from './delivery/set-up.ts'
 export type { Export } from './directory/export.ts'
-export type { ImportOptions } from './directory/import/columns.ts'
+export type { ImportOptions } from './directory/import/options.ts'
 export type { PersonInput } from './directory/person.ts'
 export type { Routes } from './http/context.ts'
 export * from './model/catalog.ts'
@@ -63,7 +63,9 @@ export const { clearCondition, currentConditions } = lazy(() => import('./direct
 export const { confirmCode } = lazy(() => import('./directory/contact-codes.ts'))
 export const { exportDirectory } = lazy(() => import('./directory/export.ts'))
 export const { readImport } = lazy(() => import('./directory/import/read-import.ts'))
-export const { runImport } = lazy(() => import('./directory/import/run-import.ts'))
+export const { runImport } = lazy(() => import('./admin/run-import.ts'))
+export const { undoImport } = lazy(() => import('./admin/undo-import.ts'))
+export const { listImports } = lazy(() => import('./directory/import/journal.ts'))
 export const { importPlaces } = lazy(() => import('./directory/import/save-places.ts'))
 export const { readOrganizationPlan, saveOrganizationPlan } = lazy(
   () => import('./directory/organization-plan.ts'),

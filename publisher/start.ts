@@ -6,6 +6,7 @@ import type { Log } from './admin/log.ts'
 import { Metrics } from './admin/metrics.ts'
 import { upkeep } from './background/upkeep.ts'
 import { Outbox } from './delivery/outbox.ts'
+import { forgetOldImports } from './directory/import/journal.ts'
 import { Poller, submitFromFeed } from './feeds/poller.ts'
 import type { Routes } from './http/context.ts'
 import { cannotListen, originOf, serveMetrics, watchRequests } from './http/listening.ts'
@@ -67,6 +68,9 @@ export async function startPublisher(
   run(upkeep(warn, 'Fast policies are not ready', UPKEEP_EVERY_MS, () => planner.keepWarm()))
   run(upkeep(warn, 'Some deliveries could not be queued', UPKEEP_EVERY_MS, finish)).runIn(0)
   run(upkeep(warn, 'Old dispatches were not pruned', PRUNE_EVERY_MS, pruneOld)).runIn(FIRST_PRUNE_MS)
+  run(upkeep(warn, 'Old imports were not forgotten', PRUNE_EVERY_MS, () => forgetOldImports(database))).runIn(
+    FIRST_PRUNE_MS,
+  )
 
   const outbox = run(await Outbox.start(installation, warn, (dispatch) => attachmentsOf(database, dispatch)))
   const poller = run(new Poller({ database, warn, submit: submitFromFeed.bind(null, services) }))

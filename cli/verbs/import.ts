@@ -1,13 +1,15 @@
-import type { Command } from 'commander'
-import { counted } from '../../core/text/plain.ts'
-import type { ImportKind, ImportOptions } from '../../publisher/index.ts'
-import { COMMAND_LINE, parseFilter, runImport } from '../../publisher/index.ts'
+import { type Command, InvalidArgumentError } from 'commander'
+import { counted, quoted } from '../../core/text/plain.ts'
+import type { ImportKind, ImportOptions, ImportReport } from '../../publisher/index.ts'
+import { COMMAND_LINE, listImports, parseFilter, runImport, undoImport } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
+import { changeLines } from '../import-words.ts'
 import { installationOf } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs, repeated } from '../options.ts'
-import { report, warn } from '../output.ts'
+import { report, table, timeText, warn } from '../output.ts'
 
-const LISTED_SKIPS = 20
+const LISTED_FAULTS = 20
+const DRY_RUN = 'This was a dry run: nothing was changed.'
 const NOUNS: Record<ImportKind, [one: string, many?: string]> = {
   places: ['place'],
   people: ['person', 'people'],
@@ -17,6 +19,11 @@ const NOUNS: Record<ImportKind, [one: string, many?: string]> = {
 }
 
 type Options = LocalOptions & ImportOptions & { dryRun?: boolean }
+
+function wholeNumber(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError('Give a whole number.')
+  return Number(text)
+}
 
 export function define(command: Command): void {
   command.description('Read CSV, TSV, XLSX, JSON or GeoJSON. What is known by its id is updated.')
@@ -34,8 +41,20 @@ export function define(command: Command): void {
     .option('--parent <column>', 'the column that names what each is part of')
     .option('--parent-type <type>', 'what the parents are, such as schooldistrict')
   importer(command, 'people', 'Add people, with their contacts and the organizations that they decide for.', [
-    'staff.csv --id "Employee number"',
-  ]).option('--name <column>', 'the column of names')
+    'staff.csv --id "Employee number" --column Handy=mobile',
+    'nightly.csv --sync staff',
+  ])
+    .option('--name <column>', 'the column of names')
+    .option('--country <code>', "that of numbers with no country code (default: the network's setting)")
+    .option(
+      '--sync <list>',
+      'the file is the whole of this list: remove whoever has left it, with their login and devices',
+    )
+    .option(
+      '--allow-removals <n>',
+      'with --sync, go on although up to this many leave or lose something',
+      wholeNumber,
+    )
   importer(command, 'chemicals', 'Say which chemicals the known places hold.', [
     'inventory.csv --id Facility --chemical Substance',
   ]).option('--chemical <column>', 'the column of chemicals')
@@ -55,12 +74,24 @@ export function define(command: Command): void {
     .option('--scheme <name>', 'the valueName that alerts give these codes')
     .option('--area <column>', 'the column of the areas that they stand for')
     .option('--area-scheme <name>', "those areas' scheme (default: FIPS)")
+  localVerbs(command)('history', 'List the imports that can be undone.').action(history)
+  localVerbs(command)('undo', 'Put back what an import replaced.')
+    .argument('[number]', 'as "tocsin import history" lists it (default: the latest)', wholeNumber)
+    .option('--partly', 'undo the rest, although some records have changed since or are in use')
+    .option('--dry-run', 'report what would happen, and change nothing')
+    .addHelpText('after', examples('tocsin import undo', 'tocsin import undo 12 --dry-run'))
+    .action(undo)
 }
 
 function importer(parent: Command, kind: ImportKind, description: string, uses: string[]): Command {
   return localVerbs(parent)(`${kind} <file>`, description)
     .option('--id <column>', 'the column of ids, if it is not found')
     .option('--where <column=value>', 'take only such rows (repeatable)', repeated(parseFilter))
+    .option(
+      '--column <heading=as>',
+      'read a column as if it had that heading, or with none not at all (repeatable)',
+      repeated(parseFilter),
+    )
     .option('--sheet <name>', 'the sheet of an XLSX file (default: the first)')
     .option('--encoding <name>', 'for text that is not UTF-8, UTF-16 or Windows-1252')
     .option('--dry-run', 'report what would happen, and change nothing')
@@ -77,14 +108,75 @@ async function run(kind: ImportKind, path: string, options: Options): Promise<vo
   const file = await readInput(path)
   const { database } = await installationOf(options)
   const result = await runImport(database, { kind, file, options, dryRun: options.dryRun, by: COMMAND_LINE })
-  const { added, updated, parentsAdded = 0, skipped, filtered, warnings, dryRun } = result
-  const listed = dryRun ? skipped : skipped.slice(0, LISTED_SKIPS)
-  for (const { line, cause } of listed) warn(`${file.name} line ${line}: skipped: ${cause}`)
-  if (skipped.length > listed.length)
-    warn(`… and ${skipped.length - listed.length} more. --dry-run or --json lists all.`)
-  warnings.forEach(warn)
+  const { added, updated, changed, removed, parentsAdded = 0, skipped, filtered, question, dryRun } = result
+  warnOfFaults(file.name, result)
   const parents = options.parentType ? `, and ${counted(parentsAdded, 'parent')}` : ''
   const left = options.where ? `, left out ${filtered} by --where` : ''
-  const words = `Added ${counted(added, ...NOUNS[kind])}${parents}. Updated ${updated}, skipped ${skipped.length}${left}.`
-  report(options, result, dryRun ? [words, 'This was a dry run: nothing was changed.'] : words)
+  const ended =
+    result.loginsEnded > 0
+      ? `, with ${counted(result.loginsEnded, 'login')} and ${counted(result.devicesRevoked, 'device')}`
+      : ''
+  report(options, result, [
+    `Added ${counted(added, ...NOUNS[kind])}${parents}. Updated ${updated}, skipped ${skipped.length}${left}.`,
+    ...(updated + removed > 0 ? [`Changed ${changed}, removed ${removed}${ended}.`] : []),
+    ...changeLines(result.changes, dryRun),
+    ...(question
+      ? [
+          `The import would stop, because ${question.cause}. --allow-removals ${question.removals} lets it go on.`,
+        ]
+      : []),
+    ...(result.number ? [`To undo this: tocsin import undo ${result.number}`] : []),
+    ...(dryRun ? [DRY_RUN] : []),
+  ])
+}
+
+function warnOfFaults(
+  file: string,
+  { skipped, notes, warnings, ignoredColumns, dryRun }: ImportReport,
+): void {
+  for (const lines of [
+    skipped.map(({ line, cause }) => `${file} line ${line}: skipped: ${cause}`),
+    notes.map(({ line, column, cause }) => `${file} line ${line}, ${column}: ${cause}`),
+  ]) {
+    const listed = dryRun ? lines : lines.slice(0, LISTED_FAULTS)
+    listed.forEach(warn)
+    if (lines.length > listed.length)
+      warn(`… and ${lines.length - listed.length} more. --dry-run or --json lists all.`)
+  }
+  warnings.forEach(warn)
+  if (ignoredColumns.length > 0)
+    warn(
+      `${file}: columns not used: ${ignoredColumns.map(quoted).join(', ')}. --column HEADING=AS reads one.`,
+    )
+}
+
+async function history(options: LocalOptions): Promise<void> {
+  const imports = await listImports((await installationOf(options)).database)
+  const rows = imports.map(({ number, created, author, kind, file, added, changed, removed }) => [
+    String(number),
+    timeText(created),
+    author,
+    kind,
+    file,
+    `${added} added, ${changed} changed, ${removed} removed`,
+  ])
+  report(options, { imports }, table(rows, 'There is no import to undo.'))
+}
+
+async function undo(
+  number: number | undefined,
+  options: LocalOptions & { partly?: boolean; dryRun?: boolean },
+): Promise<void> {
+  const { database } = await installationOf(options)
+  const result = await undoImport(database, { ...options, number, by: COMMAND_LINE })
+  const { import: undone, loginsRestored, devicesRestored, dryRun } = result
+  for (const { id, cause } of result.kept) warn(`${quoted(id)} stays as it is: ${cause}`)
+  report(options, result, [
+    `Undid import ${undone.number}, of ${undone.kind} from ${undone.file}.`,
+    ...changeLines(result.changes, dryRun),
+    ...(loginsRestored > 0
+      ? [`Gave back ${counted(loginsRestored, 'login')} and ${counted(devicesRestored, 'device')}.`]
+      : []),
+    ...(dryRun ? [DRY_RUN] : []),
+  ])
 }

@@ -5,13 +5,14 @@ import { installationOf } from '../installation.ts'
 import { examples, type LocalOptions, local } from '../options.ts'
 import { report, table } from '../output.ts'
 
-const SETTINGS = ['timeZone', 'secondPersonSeverity', 'secondPersonAudience'] as const
+const SETTINGS = ['timeZone', 'country', 'secondPersonSeverity', 'secondPersonAudience'] as const
 
 type Options = LocalOptions & Partial<Record<(typeof SETTINGS)[number], string>>
 
 export function define(command: Command): void {
   local(command)
     .option('--time-zone <zone>', 'for recipients who have none of their own')
+    .option('--country <code>', 'for imported phone numbers with no country code, such as MX')
     .option(
       '--second-person-severity <severity>',
       'live warnings this grave or graver take two people; or "off"',
@@ -34,6 +35,7 @@ export function define(command: Command): void {
           : await readSettings(database)
       const rows = [
         ['Time zone', settings.timeZone],
+        ['Country', settings.country ?? 'US'],
         ['Second person from severity', settings.secondPersonSeverity ?? 'off'],
         ['Second person from audience', String(settings.secondPersonAudience ?? 'off')],
       ]

@@ -2,10 +2,10 @@ import { useState } from 'react'
 import type { ImportReport } from '../../publisher/api/index.ts'
 import { call } from '../api.ts'
 import { Act, Field, Form, Select, type Values } from '../parts/form.tsx'
-import { Card, Figures, Page } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
-import { link } from '../place.ts'
+import { Card, Page } from '../parts/page.tsx'
 import { useDirectory } from '../session.ts'
+import { ImportHistory } from './import-history.tsx'
+import { ImportResult } from './import-result.tsx'
 
 const KINDS = [
   ['places', 'Places'],
@@ -24,6 +24,7 @@ const OPTIONS: Record<string, Record<string, string>> = {
     parent: 'Parent column',
     parentType: 'Type of the parents',
   },
+  people: { id: 'Id column', name: 'Name column', country: 'Country of phone numbers' },
   chemicals: { id: 'Id column', chemical: 'Chemical column' },
   areas: {
     id: 'Code column',
@@ -35,18 +36,44 @@ const OPTIONS: Record<string, Record<string, string>> = {
   codes: { id: 'Code column', scheme: 'Code scheme', area: 'Area column', areaScheme: 'Scheme of the areas' },
 }
 
+/** The headings that a column can be read as. */
+const MEANINGS: Record<string, string[]> = {
+  places: ['id', 'name', 'address', 'city', 'chemicals'],
+  people: [
+    ...['id', 'name', 'first name', 'last name', 'mobile', 'phone', 'email', 'fax', 'language', 'time zone'],
+    ...['category', 'organization', 'hazard', 'rank', 'areas', 'home latitude', 'home longitude'],
+  ],
+}
+
+interface Upload {
+  kind: string
+  file: File
+  options: string[][]
+  /** From a column's heading to the one that it is read as. */
+  matches: Map<string, string>
+}
+
+type Run = Upload & { report: ImportReport }
+
+async function send(upload: Upload, more: Record<string, string>): Promise<Run> {
+  const { kind, file, options, matches } = upload
+  const columns = Array.from(matches, ([column, meaning]) => ['column', `${column}=${meaning}`])
+  const query = new URLSearchParams([...options, ...columns, ['file', file.name], ...Object.entries(more)])
+  return { ...upload, report: await call('POST', `imports/${kind}?${query}`, file) }
+}
+
 export function Import() {
   const types = [...useDirectory().values()].map(({ type }) => type)
   const [kind, setKind] = useState('places')
-  const [run, setRun] = useState<{ route: string; file: File; report: ImportReport }>()
+  const [run, setRun] = useState<Run>()
   const tryOut = async ({ data, files }: Values) => {
     const file = files('file')[0] as File
     const given = [...data].flatMap(([name, value]) =>
       typeof value === 'string' && value.trim() ? [[name, value.trim()]] : [],
     )
-    const route = `imports/${kind}?${new URLSearchParams([...given, ['file', file.name]])}`
-    setRun({ route, file, report: await call('POST', `${route}&dryRun=true`, file) })
+    setRun(await send({ kind, file, options: given, matches: new Map() }, { dryRun: 'true' }))
   }
+  const question = run?.report.question
   return (
     <Page reading title="Import" lead="A dry run shows what would change. Nothing does until you say so.">
       <div onChange={() => setRun(undefined)}>
@@ -61,6 +88,13 @@ export function Import() {
                   hint="One word, like school or hospital."
                   required
                   suggest={['school', 'hospital', 'shelter', 'chemicalplant', ...types]}
+                />
+              )}
+              {kind === 'people' && (
+                <Field
+                  label="The whole of the list named"
+                  name="sync"
+                  hint="Like staff. Whoever has left that list is removed, with their login and devices. Empty only adds and updates."
                 />
               )}
             </div>
@@ -84,44 +118,52 @@ export function Import() {
         </Card>
       </div>
       {run && (
-        <Result report={run.report}>
-          <Act
-            tone="primary"
-            run={async () => setRun({ ...run, report: await call('POST', run.route, run.file) })}
-          >
-            Import {run.file.name}
-          </Act>
-        </Result>
+        <ImportResult report={run.report}>
+          <Matching
+            run={run}
+            onMatch={async (matches) => setRun(await send({ ...run, matches }, { dryRun: 'true' }))}
+          />
+          <div className="row">
+            <Act
+              tone={question ? 'danger' : 'primary'}
+              run={async () => setRun(await send(run, { allowRemovals: String(question?.removals ?? 0) }))}
+            >
+              Import {run.file.name}
+              {question && ', with these removals'}
+            </Act>
+          </div>
+        </ImportResult>
       )}
+      <ImportHistory onUndone={() => setRun(undefined)} />
     </Page>
   )
 }
 
-function Result({ report, children }: { report: ImportReport; children: React.ReactNode }) {
-  const { dryRun, added, updated, parentsAdded = 0, filtered, skipped, warnings } = report
-  const counts = {
-    New: added + parentsAdded,
-    Updated: updated,
-    'Filtered out': filtered,
-    Skipped: skipped.length,
+/** Offers each column that was not used, and each that has been matched already. */
+function Matching({ run, onMatch }: { run: Run; onMatch(matches: Run['matches']): Promise<void> }) {
+  const columns = [...new Set([...run.matches.keys(), ...run.report.ignoredColumns])]
+  const meanings = MEANINGS[run.kind]
+  if (!meanings || columns.length === 0) return null
+  const submit = ({ data }: Values) => {
+    const chosen = columns.map((column, at): [string, string] => [column, String(data.get(`column${at}`))])
+    return onMatch(new Map(chosen.filter(([, meaning]) => meaning)))
   }
   return (
-    <Card title={dryRun ? 'What would change' : 'Imported'}>
-      <Figures counts={counts} />
-      {warnings.map((warning) => (
-        <p key={warning} className="note caution">
-          {warning}
-        </p>
-      ))}
-      <Table
-        of="skipped rows"
-        rows={skipped}
-        step={10}
-        keyOf={({ line, cause }) => `${line} ${cause}`}
-        empty="No row is skipped."
-        columns={{ Line: ({ line }) => line, 'Skipped because it': ({ cause }) => cause }}
-      />
-      <div className="row">{dryRun ? children : <a href={link('directory')}>See the directory</a>}</div>
-    </Card>
+    <details open={run.matches.size > 0}>
+      <summary>Match columns by hand</summary>
+      <Form action="Try with these columns" submit={submit}>
+        <div className="fields">
+          {columns.map((column, at) => (
+            <Select
+              key={column}
+              label={column}
+              name={`column${at}`}
+              options={[['', 'Not used'], ...meanings]}
+              defaultValue={run.matches.get(column) ?? ''}
+            />
+          ))}
+        </div>
+      </Form>
+    </details>
   )
 }

@@ -15,6 +15,7 @@ const SEVERITIES = [
 function saveRelease({ text, optional, number }: Values): Promise<unknown> {
   const change = {
     timeZone: text('timeZone'),
+    country: optional('country') ?? null,
     secondPersonSeverity: optional('severity') ?? null,
     secondPersonAudience: number('audience') ?? null,
   }
@@ -32,7 +33,7 @@ export function Settings() {
     <Page reading title="Settings">
       <Card title="Sending">
         <Loaded from={useLoad<Stored>('settings')}>
-          {({ timeZone, secondPersonSeverity, secondPersonAudience }) => (
+          {({ timeZone, country, secondPersonSeverity, secondPersonAudience }) => (
             <Form action="Save" done="Saved." submit={saveRelease}>
               <p className="muted">
                 A LIVE warning can need a second operator's approval. Exercises, cancellations and fast
@@ -61,6 +62,12 @@ export function Settings() {
                 required
                 suggest={Intl.supportedValuesOf('timeZone')}
                 defaultValue={timeZone}
+              />
+              <Field
+                label="Country of imported phone numbers"
+                name="country"
+                hint="Two letters, like US or MX. For numbers with no country code."
+                defaultValue={country ?? 'US'}
               />
             </Form>
           )}

@@ -93,6 +93,8 @@ export const ANSWERS = {
   'PUT /following': z.object({ organizations: directory.followable.array() }),
   'GET /areas': z.object({ areas: directory.adminArea.array() }),
   'POST /imports/:kind': directory.importReport,
+  'GET /imports': z.object({ imports: directory.pastImport.array() }),
+  'DELETE /imports/:number': directory.undoReport,
   'GET /exports/:kind': file('text/csv', XLSX_MEDIA_TYPE, 'application/json', 'application/geo+json'),
 
   'POST /sessions': created(accounts.session),

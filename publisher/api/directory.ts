@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { positionOnEarth as position } from '../../core/geo/position-schema.ts'
-import { contact } from '../model/directory.ts'
-import { count, flag, languageTag, line, text, texts, timeZone } from '../model/fields.ts'
+import { contact, IMPORT_KINDS } from '../model/directory.ts'
+import { count, flag, instant, languageTag, line, text, texts, timeZone } from '../model/fields.ts'
 
 export const preferences = z.strictObject({
   language: languageTag.optional(),
@@ -74,15 +74,58 @@ export const adminArea = z.object({
   parent: text.optional(),
 })
 
+const importChange = z.object({
+  action: z.enum(['add', 'change', 'remove']),
+  id: text,
+  name: text,
+  line: count.optional(),
+  /** The values that each field loses and gains. Empty for what is added. */
+  fields: z.object({ field: text, from: texts, to: texts, movedKm: z.number().optional() }).array(),
+})
+
 export const importReport = z.object({
+  /** By which it can be undone. A dry run has none, and nor has an import that changed nothing. */
+  number: count.optional(),
   added: count,
+  /** How many of the file's records were known already. `changed` counts those that are now different. */
   updated: count,
+  changed: count,
+  removed: count,
   parentsAdded: count.optional(),
+  loginsEnded: count,
+  devicesRevoked: count,
   dryRun: flag,
+  /** In a dry run: why the import would stop, unless `allowRemovals` is at least `removals`. */
+  question: z.object({ removals: count, cause: text }).optional(),
+  changes: importChange.array(),
   skipped: z.object({ line: count, cause: text }).array(),
+  /** Cells that were not used, or that someone should check. */
+  notes: z.object({ line: count, column: text, cause: text }).array(),
+  ignoredColumns: texts,
   /** How many rows `where` left out. */
   filtered: count,
   warnings: texts,
+})
+
+export const pastImport = z.object({
+  number: count,
+  kind: z.enum(IMPORT_KINDS),
+  file: text,
+  author: text,
+  created: instant,
+  added: count,
+  changed: count,
+  removed: count,
+})
+
+export const undoReport = z.object({
+  import: pastImport,
+  dryRun: flag,
+  changes: importChange.array(),
+  /** What stays as it is, because undoing it would lose something newer. */
+  kept: z.object({ id: text, cause: text }).array(),
+  loginsRestored: count,
+  devicesRestored: count,
 })
 
 export type Person = z.infer<typeof person>
@@ -90,4 +133,7 @@ export type StaleContact = z.infer<typeof staleContact>
 export type Followable = z.infer<typeof followable>
 export type OrganizationPlan = z.infer<typeof organizationPlan>
 export type AdminArea = z.infer<typeof adminArea>
+export type ImportChange = z.infer<typeof importChange>
+export type PastImport = z.infer<typeof pastImport>
+export type UndoReport = z.infer<typeof undoReport>
 export type ImportReport = z.infer<typeof importReport>

@@ -1,10 +1,18 @@
+import { isSupportedCountry } from 'libphonenumber-js'
 import { z } from 'zod'
 import { SEVERITIES } from '../../core/cap/alert.ts'
 import { count, instant, text, timeZone } from '../model/fields.ts'
 
+export const country = z
+  .string()
+  .toUpperCase()
+  .refine((code) => isSupportedCountry(code), 'must be a two-letter code, such as US')
+
 export const settingsInput = z.strictObject({
   /** That of whoever has none of their own. */
   timeZone: timeZone.optional(),
+  /** That of imported phone numbers with no country code. By default US. */
+  country: country.nullable().optional(),
   /** A live warning of this severity or worse needs a second person. Null turns that off. */
   secondPersonSeverity: z.enum(SEVERITIES).nullable().optional(),
   /** So does one for this many organizations and people or more. */

@@ -1,9 +1,9 @@
-import { type CountryCode, parsePhoneNumberFromString } from 'libphonenumber-js'
+import { type CountryCode, type PhoneNumber, parsePhoneNumberFromString } from 'libphonenumber-js'
 import { Refusal } from '../../core/refusal.ts'
 import { quoted } from '../../core/text/plain.ts'
 import type { ChannelKind } from '../model/delivery.ts'
 
-const E164 = /^\+[1-9]\d{6,14}$/
+export const E164 = /^\+[1-9]\d{6,14}$/
 /** One mailbox, with nothing that a header or an SMTP command would read as more. */
 const MAILBOX = /^[^\s\p{Cc}<>()[\]\\,;:@"]{1,64}@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)*$/u
 const MAX_ADDRESS_LENGTH = 2000
@@ -19,13 +19,18 @@ export function normalAddress(kind: ChannelKind, text: string, country: CountryC
 /** A number as people type it, in E.164. */
 export function phoneNumber(text: string, country: CountryCode): string {
   if (E164.test(text)) return text
-  // Spreadsheets put an apostrophe in front, and contact lists put marks of direction around.
-  const typed = text.replace(/\p{Cf}/gu, '').replace(/^\s*('|tel:)?\s*/i, '')
-  const read = (each: string) => parsePhoneNumberFromString(each, { defaultCountry: country, extract: false })
-  const number = [typed.trim(), typed.trim().replace(/^00/, '+')].map(read).find((each) => each?.isPossible())
+  const number = typedNumber(text, country)
   if (number?.ext) throw new Refusal(`${quoted(text)} has an extension. Give a direct number.`)
   if (number) return number.number
   throw new Refusal(`${quoted(text)} is not a phone number. Write it in full, as +1 909 555 0100.`)
+}
+
+/** Undefined unless it has a possible length. */
+export function typedNumber(text: string, country: CountryCode): PhoneNumber | undefined {
+  // Spreadsheets put an apostrophe in front, and contact lists put marks of direction around.
+  const typed = text.replace(/\p{Cf}/gu, '').replace(/^\s*('|tel:)?\s*/i, '')
+  const read = (each: string) => parsePhoneNumberFromString(each, { defaultCountry: country, extract: false })
+  return [typed.trim(), typed.trim().replace(/^00/, '+')].map(read).find((each) => each?.isPossible())
 }
 
 export function mailbox(text: string): string {

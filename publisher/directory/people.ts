@@ -4,16 +4,7 @@ import { MAX_ORGANIZATIONS } from '../../core/wire/notice.ts'
 import type { Person } from '../api/index.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import type { Tables } from '../store/index.ts'
-import {
-  advance,
-  batches,
-  type Database,
-  deleteRows,
-  insertNew,
-  listOf,
-  record,
-  upsert,
-} from '../store/index.ts'
+import { advance, batches, type Database, insertNew, listOf, record, upsert } from '../store/index.ts'
 import { Areas } from './areas/areas.ts'
 import { allAreaRecords } from './areas/store.ts'
 import { type PersonInput, personInput } from './person.ts'
@@ -23,6 +14,8 @@ declare module '../store/tables.ts' {
     /** The profile is JSON. */
     people: { number: number; id: string; profile: string }
     duties: { organization: number; hazard: string; person: number; rank: number }
+    /** Who is on each list that an import keeps in step with a file. */
+    list_members: { person: number; list: string }
     /** The one code that a person has been sent and not yet given back. */
     contact_checks: {
       person: number
@@ -80,18 +73,23 @@ export async function savePeople(
     const rows = await database.selectFrom('people').selectAll().where('id', 'in', ids).execute()
     const known = new Map(rows.map((row) => [row.id, personFromRow(row)]))
     const fresh = batch.length - known.size
-    let next = (await advance(database, 'organization', fresh)) - fresh
-    if (next + fresh >= MAX_ORGANIZATIONS) {
-      throw new Refusal('a network holds under 2,000,000 organizations and people together')
-    }
+    let next = await reserveNumbers(database, fresh)
     const people = batch.map((input) =>
-      updated(known.get(input.id) ?? { number: ++next, id: input.id, name: input.id, contacts: [] }, input),
+      updated(known.get(input.id) ?? { number: next++, id: input.id, name: input.id, contacts: [] }, input),
     )
     await writePeople(database, people)
     await replaceDuties(database, batch, people)
     added += fresh
   }
   return { added, updated: unique.length - added }
+}
+
+/** Returns the first of `count` new numbers in audiences. */
+export async function reserveNumbers(database: Database, count: number): Promise<number> {
+  const last = await advance(database, 'organization', count)
+  if (last >= MAX_ORGANIZATIONS)
+    throw new Refusal('a network holds under 2,000,000 organizations and people together')
+  return last - count + 1
 }
 
 export async function writePeople(database: Database, people: Person[]): Promise<void> {
@@ -126,12 +124,17 @@ export function savePerson(database: Database, input: PersonInput, by: string): 
 export function removePerson(database: Database, id: string, by: string): Promise<void> {
   return database.transaction().execute(async (transaction) => {
     const { number } = await findPerson(transaction, id)
-    await deleteRows(transaction, 'duties', { person: number })
-    await deleteRows(transaction, 'contact_checks', { person: number })
-    await deleteRows(transaction, 'people', { number })
-    await advance(transaction, 'people')
+    await deletePeople(transaction, [number])
     await record(transaction, by, 'remove person', id)
   })
+}
+
+/** A batch of them at most. */
+export async function deletePeople(transaction: Database, numbers: number[]): Promise<void> {
+  for (const table of ['duties', 'contact_checks', 'list_members'] as const)
+    await transaction.deleteFrom(table).where('person', 'in', numbers).execute()
+  await transaction.deleteFrom('people').where('number', 'in', numbers).execute()
+  await advance(transaction, 'people')
 }
 
 /** A contact that stays keeps its verification. */

@@ -8,6 +8,9 @@ import { normalAddress } from './addresses.ts'
 /** In a duty, every hazard that has no duties of its own at that organization. */
 export const ANY_HAZARD = '*'
 
+export const MAX_CONTACTS = 10
+export const MAX_DUTIES = 2000
+
 export const contactInput = z
   .object({ channel: z.enum(CONTACT_CHANNELS), address: z.string().trim().max(254) })
   .transform(({ channel, address }, context) => {
@@ -22,7 +25,7 @@ export const contactInput = z
 export const profileInput = preferences.extend({
   name: line.optional(),
   /** In the order that they are tried. */
-  contacts: z.array(contactInput).max(10).optional(),
+  contacts: z.array(contactInput).max(MAX_CONTACTS).optional(),
 })
 
 export const personInput = profileInput.extend({
@@ -36,7 +39,7 @@ export const personInput = profileInput.extend({
         rank: z.int().min(0).max(9).default(0),
       }),
     )
-    .max(2000)
+    .max(MAX_DUTIES)
     .optional(),
 })
 

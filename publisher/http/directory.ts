@@ -1,9 +1,11 @@
 import { z } from 'zod'
 import { oneLine, parseDecimal } from '../../core/text/plain.ts'
+import { runImport } from '../admin/run-import.ts'
+import { undoImport } from '../admin/undo-import.ts'
 import { lookUpAreas } from '../directory/areas/look-up.ts'
 import { exportDirectory } from '../directory/export.ts'
-import { importOptions } from '../directory/import/columns.ts'
-import { runImport } from '../directory/import/run-import.ts'
+import { listImports } from '../directory/import/journal.ts'
+import { importOptions } from '../directory/import/options.ts'
 import { organizationsOf } from '../directory/membership.ts'
 import { findOrganizations } from '../directory/organizations.ts'
 import { EXPORT_FORMATS, EXPORT_KINDS, IMPORT_KINDS, parseFilter } from '../model/directory.ts'
@@ -23,11 +25,14 @@ const querystring = z.object({
   limit: pageSize(1000, 10_000),
 })
 
+const pairs = z.union([z.string(), z.array(z.string()).max(100)]).default([])
+
 // Strict, since a misspelt "dryRun" would otherwise change the directory.
 const importQuery = importOptions.extend({
   file: z.string().max(200).transform(oneLine).default('upload'),
   dryRun: z.stringbool().default(false),
-  where: z.union([z.string(), z.array(z.string())]).default([]),
+  where: pairs,
+  column: pairs,
 })
 
 export const directoryRoutes: Routes = (api, { installation: { database } }) => {
@@ -53,12 +58,29 @@ export const directoryRoutes: Routes = (api, { installation: { database } }) => 
     return reply.type(mediaType).send(Buffer.from(data))
   })
 
+  api.get('/imports', allow(ADMINS), async () => ({ imports: await listImports(database) }))
+
+  const undoing = {
+    params: z.object({ number: z.coerce.number().int() }),
+    querystring: z.strictObject({
+      dryRun: z.stringbool().default(false),
+      partly: z.stringbool().default(false),
+    }),
+  }
+  api.delete('/imports/:number', allow(ADMINS, undoing), ({ params, query, caller }) =>
+    undoImport(database, { ...params, ...query, by: caller.name }),
+  )
+
   takeRawBodies(api)
   const importing = { params: z.object({ kind: z.enum(IMPORT_KINDS) }), querystring: importQuery }
   api.post('/imports/:kind', { ...allow(ADMINS, importing), bodyLimit: MAX_UPLOAD_BYTES }, (request) => {
-    const { file: name, dryRun, where, ...columns } = request.query
+    const { file: name, dryRun, where, column, ...columns } = request.query
     const file = { name, data: (request.body ?? Buffer.alloc(0)) as Buffer }
-    const options = { ...columns, where: [where].flat().map(parseFilter) }
+    const options = {
+      ...columns,
+      where: [where].flat().map(parseFilter),
+      column: [column].flat().map(parseFilter),
+    }
     return runImport(database, { kind: request.params.kind, file, options, dryRun, by: request.caller.name })
   })
 }

@@ -44,6 +44,17 @@ async function connect(location: string): Promise<Database> {
   return new Kysely({ dialect: postgresDialect(location), plugins })
 }
 
+/** Does the work in one transaction, which a dry run then takes back. */
+export async function tryOut<Result>(
+  database: Database,
+  dryRun: boolean,
+  work: (transaction: Database) => Promise<Result>,
+): Promise<Result> {
+  if (!dryRun) return database.transaction().execute(work)
+  const transaction = await database.startTransaction().execute()
+  return work(transaction).finally(() => transaction.rollback().execute())
+}
+
 /** Adds to a counter and returns its new value. */
 export async function advance(database: Database, name: Tables['counters']['name'], by = 1): Promise<number> {
   const { value } = await database

@@ -5,7 +5,7 @@
 export interface Tables {
   counters: {
     /** `roll` counts changes to what is revoked, and `kit` those to the catalog. */
-    name: 'directory' | 'organization' | 'sequence' | 'roll' | 'people' | 'kit' | 'audit'
+    name: 'directory' | 'organization' | 'sequence' | 'roll' | 'people' | 'kit' | 'audit' | 'import'
     value: number
   }
   settings: { name: string; value: string }

@@ -100,6 +100,40 @@ test('an import changes nothing until its dry run is accepted, and a template sh
   await page.getByText('As SMS: 162 characters, 2 parts.').waitFor()
 })
 
+test('an import names what it changes and ignores, a column can be matched by hand, and all of it undone', async (context) => {
+  const page = await stage.open(context, 'admin')
+  const contacts = async () =>
+    (await stage.eoc.call('GET people/kim')).contacts?.map(({ address }) => address)
+  await stage.eoc.call('PUT people/kim', {
+    name: 'Kim',
+    contacts: [{ channel: 'sms', address: '+19095550100' }],
+  })
+  await stage.visit(page, 'import')
+  await page.getByLabel('The file holds').selectOption('people')
+  await page.getByLabel('File', { exact: true }).setInputFiles({
+    name: 'staff.csv',
+    mimeType: 'text/csv',
+    buffer: Buffer.from('id,name,Handy,Room,email\nkim,Kim,909 555 0199,4,\nlee,<b>Lee</b>,,5,lee at home\n'),
+  })
+  await press(page, 'Dry run')
+  await page.getByText('Columns not used: Handy, Room.').waitFor()
+  await page.getByText('Match columns by hand').click()
+  await page.getByLabel('Handy').selectOption('mobile')
+  await press(page, 'Try with these columns')
+  await page.getByText('sms +19095550100 → +19095550199').waitFor()
+  await page.getByText('<b>Lee</b>').waitFor()
+  await page.getByText('Not used: "lee at home"').waitFor()
+  await expectAccessible(page)
+  await press(page, 'Import staff.csv')
+  await expect.poll(contacts).toEqual(['+19095550199'])
+
+  await press(page, 'Undo staff.csv')
+  await page.getByText('sms +19095550199 → +19095550100').waitFor()
+  await expectAccessible(page)
+  await press(page, 'Undo the import')
+  await expect.poll(contacts).toEqual(['+19095550100'])
+})
+
 test('10,000 organizations are all searchable, and put no more than a screenful into the page', async (context) => {
   const places = Array.from({ length: 10_000 }, (_, at) => ({
     line: at,

@@ -33,8 +33,8 @@ const places = (text) => ['import', 'places', scratchFile('schools.csv', text), 
 test.for([
   [
     'swapped coordinates',
-    () => places('name,lat,lon\nA,34,-118\nB,-118.2,34\n'),
-    /schools.csv line 3: latitude -118.2 .* swapped\?/,
+    () => places('name,lat,lon\nB,-118.2,34\nA,-118,34\n'),
+    /schools.csv line 2: latitude -118.2 .* swapped\?/,
   ],
   ['no coordinates', () => places('name,city\nA,Ontario\n'), /schools.csv: has no column "latitude"/],
   ['a missing file', () => ['plan', 'nowhere.json'], /^nowhere.json: there is no such file/],

@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest'
-import { runImport } from '../../publisher/directory/import/run-import.ts'
+import { runImport } from '../../publisher/admin/run-import.ts'
 import { openDatabase } from '../../publisher/store/database.ts'
 
 /** An empty store in memory, and a way to import text or bytes into it. */

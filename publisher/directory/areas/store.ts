@@ -17,25 +17,34 @@ export async function allAreaRecords(database: Database): Promise<AreaRecords> {
   }
 }
 
-export async function saveAreas(transaction: Database, areas: AreaRecord[]): Promise<void> {
+/** Removes the areas with these codes, and adds `areas`. */
+export async function replaceAreas(
+  transaction: Database,
+  codes: string[],
+  areas: AreaRecord[],
+): Promise<void> {
   const rows = areas.map(({ code, name, level, parent = null, rings }) => {
     return { code, name, level, parent, rings: JSON.stringify(rings) }
   })
-  await replace(transaction, 'areas', rows)
+  await replace(transaction, 'areas', codes, rows)
 }
 
-/** A code that is listed again loses the areas that it had. */
-export async function saveCodes(transaction: Database, codes: AreaRecords['codes']): Promise<void> {
-  await replace(transaction, 'area_codes', codes)
+/** These codes lose the areas that they had, and get those of `rows`. */
+export async function replaceCodes(
+  transaction: Database,
+  codes: string[],
+  rows: AreaRecords['codes'],
+): Promise<void> {
+  await replace(transaction, 'area_codes', codes, rows)
 }
 
 async function replace(
   transaction: Database,
   table: 'areas' | 'area_codes',
+  codes: string[],
   rows: { code: string }[],
 ): Promise<void> {
-  for (const some of batches(rows.map(({ code }) => code)))
-    await transaction.deleteFrom(table).where('code', 'in', some).execute()
+  for (const some of batches(codes)) await transaction.deleteFrom(table).where('code', 'in', some).execute()
   await insertRows(transaction, table, rows)
   await advance(transaction, 'directory')
 }

@@ -5,7 +5,8 @@ import { outlineOf } from '../../../core/geo/shape.ts'
 import { Refusal } from '../../../core/refusal.ts'
 import { parseJson } from '../../../core/text/json.ts'
 import { lineFinder, oneLine } from '../../../core/text/plain.ts'
-import { simplify, type Table } from './columns.ts'
+import { type Table, tableOf } from './columns.ts'
+import { simplify } from './headings.ts'
 
 const MAX_COLUMNS = 1000
 
@@ -34,7 +35,7 @@ const location = z.union([
 ])
 
 /** A list of objects, alone or in a wrapper such as a GeoJSON FeatureCollection. */
-export function readJsonTable(text: string, name: string): Omit<Table, 'warnings'> {
+export function readJsonTable(text: string, name: string): Table {
   const { key, records } = recordsOf(parseJson(text, name, 'long numbers as text'), name)
   const lines = recordLines(text, key)
   const columns = new Map<string, number>()
@@ -48,7 +49,7 @@ export function readJsonTable(text: string, name: string): Omit<Table, 'warnings
       throw new Refusal(`${name}: has more than ${MAX_COLUMNS} fields, the limit`)
     return { line: lines[at] ?? 1, cells, geometry: record.geometry }
   })
-  return { name, header: [...columns.keys()].map(oneLine), rows }
+  return tableOf(name, [...columns.keys()].map(oneLine), rows)
 }
 
 function isObject(value: unknown): value is JsonObject {

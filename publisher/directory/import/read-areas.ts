@@ -8,18 +8,12 @@ import type { InputFile } from '../../model/event.ts'
 import { codeOf, parseGeocode, schemeOf } from '../areas/areas.ts'
 import type { AreaRecord, AreaRecords } from '../areas/record.ts'
 import { stateOfZone, ugcOf } from '../areas/zones.ts'
-import type { ImportOptions, Leftovers } from './columns.ts'
-import {
-  type Cells,
-  chooseColumn,
-  findColumn,
-  optionalColumn,
-  type Row,
-  type Table,
-  takeRows,
-} from './columns.ts'
+import type { Cells } from './cells.ts'
+import { chooseColumn, findColumn, optionalColumn, type Row, type Table, tableOf } from './columns.ts'
 import { polygons } from './json-table.ts'
+import type { ImportOptions } from './options.ts'
 import { parseRows } from './table.ts'
+import { type Leftovers, takeRows } from './take-rows.ts'
 
 const MAX_POINTS = 2_000_000
 const MAX_HOLES = 1000
@@ -126,7 +120,7 @@ export function zoneCountyTable({ name, data }: InputFile): Table | undefined {
     const county = cells.slice(5, 7).find((cell) => /^\d{5}$/.test(cell)) ?? cells[6] ?? ''
     return { line, cells: [zone ? `${state}Z${zone}` : '', county, state] }
   })
-  return { name, header: ['code', 'area', 'state'], rows, warnings: [] }
+  return { ...tableOf(name, ['code', 'area', 'state'], rows), used: new Set([2]) }
 }
 
 function requireScheme(table: Table, { scheme }: ImportOptions): string {

@@ -1,13 +1,18 @@
 import { Refusal } from '../../../core/refusal.ts'
+import { quoted } from '../../../core/text/plain.ts'
+import { offThread } from '../../background/off-thread.ts'
 import type { ImportKind } from '../../model/directory.ts'
 import type { InputFile } from '../../model/event.ts'
-import { chooseColumn, type ImportOptions, type Leftovers, type Table, takeRows } from './columns.ts'
+import { chooseColumn, ignoredColumns, type Table } from './columns.ts'
+import { PLACE_HEADINGS } from './headings.ts'
+import type { ImportOptions } from './options.ts'
 import { readAreas, readCodes, zoneCountyTable } from './read-areas.ts'
 import { type PeopleList, readPeople } from './read-people.ts'
-import { CHEMICAL_HEADINGS, chemicalsIn, ID_HEADINGS, type PlaceList, readPlaces } from './read-places.ts'
+import { chemicalsIn, type PlaceList, readPlaces } from './read-places.ts'
 import { openTable } from './table.ts'
+import { type Leftovers, takeRows } from './take-rows.ts'
 
-interface ChemicalList extends Leftovers {
+export interface ChemicalList extends Leftovers {
   stocks: { line: number; id: string; chemicals: string[] }[]
 }
 
@@ -19,14 +24,28 @@ export type Imported =
   | ({ kind: 'areas' } & ReturnType<typeof readAreas>)
   | ({ kind: 'codes' } & ReturnType<typeof readCodes>)
 
+export function readOffThread(...args: Parameters<typeof readImport>): ReturnType<typeof readImport> {
+  return offThread({ module: import.meta.url, bytes: args[1].data.length }, readImport, ...args)
+}
+
 export async function readImport(
   kind: ImportKind,
   file: InputFile,
   options: ImportOptions,
-): Promise<Imported> {
-  const zones = kind === 'codes' && zoneCountyTable(file)
-  if (zones) return { kind, ...readCodes(zones, { scheme: 'UGC', ...options }) }
-  const table = await openTable(file, options)
+): Promise<Imported & { ignoredColumns: string[] }> {
+  const zones = kind === 'codes' ? zoneCountyTable(file) : undefined
+  const table = zones ?? (await openTable(file, options))
+  const read = readKind(kind, table, zones ? { scheme: 'UGC', ...options } : options)
+  const heeded = new Set(table.readAs.filter((_, at) => table.used.has(at)))
+  const unheeded = options.column?.find(({ value }) => value.trim() && !heeded.has(value.trim()))
+  if (unheeded)
+    throw new Refusal(
+      `${file.name}: the column ${quoted(unheeded.column)} cannot be read as ${quoted(unheeded.value)}: an import of ${kind} has no use for that, or takes it from another column`,
+    )
+  return { ...read, ignoredColumns: ignoredColumns(table) }
+}
+
+function readKind(kind: ImportKind, table: Table, options: ImportOptions): Imported {
   switch (kind) {
     case 'places':
       return { kind, ...readPlaces(table, options) }
@@ -44,8 +63,8 @@ export async function readImport(
 function readChemicals(table: Table, named: ImportOptions): ChemicalList {
   if (table.header.includes('SM_ISO'))
     throw new Refusal(`${table.name}: holds the guidebook's distances. Load it with "tocsin substance save".`)
-  const idAt = chooseColumn(table, 'id', named.id, [...ID_HEADINGS, 'organization'])
-  const chemicalAt = chooseColumn(table, 'chemical', named.chemical, CHEMICAL_HEADINGS)
+  const idAt = chooseColumn(table, 'id', named.id, [...PLACE_HEADINGS.id, 'organization'])
+  const chemicalAt = chooseColumn(table, 'chemical', named.chemical, PLACE_HEADINGS.chemical)
   const stocks: ChemicalList['stocks'] = []
   const rest = takeRows(table, named.where, 'chemical', (cells, { line }) => {
     const [id, chemicals] = [cells.exact(idAt), chemicalsIn(table, cells, chemicalAt)]

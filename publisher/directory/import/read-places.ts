@@ -1,24 +1,13 @@
 import type { Position } from '../../../core/geo/position.ts'
 import { Refusal } from '../../../core/refusal.ts'
-import type { ImportOptions, Leftovers } from './columns.ts'
-import {
-  type Cells,
-  chooseColumn,
-  findColumn,
-  optionalColumn,
-  type Row,
-  selectRows,
-  simplify,
-  type Table,
-  takeRows,
-} from './columns.ts'
+import { quoted, shorten } from '../../../core/text/plain.ts'
+import { type Cells, UNREAD } from './cells.ts'
+import { chooseColumn, findColumn, optionalColumn, type Row, selectRows, type Table } from './columns.ts'
+import { PLACE_HEADINGS as HEADINGS, simplify } from './headings.ts'
+import type { ImportOptions } from './options.ts'
+import { type Leftovers, takeRows } from './take-rows.ts'
 
-/** With the keys of California's list of schools and of the EPA's Toxics Release Inventory. */
-export const ID_HEADINGS = ['id', 'facility id', 'site id', 'shelter id', 'school id', 'cdscode', 'trifd']
-export const CHEMICAL_HEADINGS = ['chemical', 'chemicals', 'chemical name', 'substance']
-const NAME_HEADINGS = ['name', 'facility name', 'site name', 'shelter name', 'school name', 'school']
-
-/** Address and chemicals are undefined where the file has no column for them, and then stay as they were. */
+/** What is undefined stays as it was. */
 export interface PlaceRecord {
   line: number
   id: string
@@ -32,12 +21,15 @@ export interface PlaceRecord {
 
 export interface PlaceList extends Leftovers {
   places: PlaceRecord[]
+  /** Without a column of ids, each place's name is its id. */
+  hasIds: boolean
 }
 
-/** A row that lacks a value is skipped and listed. A value that is wrong refuses the whole file. */
+/** A row with no usable id, name or position is skipped and listed. */
 export function readPlaces(table: Table, columns: ImportOptions): PlaceList {
   const rows = selectRows(table, columns.where)
-  const readRow = rowReader(table, columns)
+  const idAt = optionalColumn(table, columns.id, HEADINGS.id)
+  const readRow = rowReader(table, columns, idAt)
   const places = new Map<string, PlaceRecord>()
   const rest = takeRows(table, columns.where, 'place', (cells, row) => {
     const place = readRow(cells, row)
@@ -45,53 +37,68 @@ export function readPlaces(table: Table, columns: ImportOptions): PlaceList {
     const first = places.get(place.id)
     if (!first) places.set(place.id, place)
     else if (first.name !== place.name || String(first.position) !== String(place.position)) {
-      throw new Refusal(
-        `${table.name} line ${row.line}: the id "${place.id}" is that of another place, on line ${first.line}. Name a column of unique ids with --id.`,
-      )
+      return `the id ${quoted(place.id)} is that of another place, on line ${first.line}. Name a column of unique ids with --id.`
     } else if (first.chemicals) first.chemicals.push(...(place.chemicals ?? []))
     else return `repeats line ${first.line}`
   })
   for (const place of places.values()) place.chemicals &&= [...new Set(place.chemicals)]
   rest.warnings.push(...closedSites(table, rows))
-  return { places: [...places.values()], ...rest }
+  return { places: [...places.values()], hasIds: idAt !== undefined, ...rest }
 }
 
 /** A column in the plural holds a list. One chemical's name may hold a semicolon. */
 export function chemicalsIn(table: Table, cells: Cells, column: number): string[] {
-  if (simplify(table.header[column] ?? '') === 'chemicals') return cells.list(column)
+  if (simplify(table.readAs[column] ?? '') === 'chemicals') return cells.list(column)
   return [cells.text(column) ?? []].flat()
 }
 
 /** Its reader gives the place, or why the row is skipped. */
-function rowReader(table: Table, named: ImportOptions): (cells: Cells, row: Row) => PlaceRecord | string {
+function rowReader(
+  table: Table,
+  named: ImportOptions,
+  idAt: number | undefined,
+): (cells: Cells, row: Row) => PlaceRecord | string {
+  const nameAt = chooseColumn(table, 'name', named.name, HEADINGS.name)
+  if (!named.latitude && !named.longitude) requireCoordinates(table)
   const at = {
-    id: optionalColumn(table, named.id, ID_HEADINGS),
-    name: chooseColumn(table, 'name', named.name, NAME_HEADINGS),
-    latitude: chooseColumn(table, 'latitude', named.latitude, ['latitude', 'lat', 'y']),
-    longitude: chooseColumn(table, 'longitude', named.longitude, ['longitude', 'lon', 'lng', 'long', 'x']),
+    latitude: chooseColumn(table, 'latitude', named.latitude, HEADINGS.latitude),
+    longitude: chooseColumn(table, 'longitude', named.longitude, HEADINGS.longitude),
     parent: optionalColumn(table, named.parent, []),
-    street: findColumn(table, ['address', 'street address', 'street']),
-    city: findColumn(table, ['city']),
-    county: findColumn(table, ['parent county', 'county']),
-    chemical: findColumn(table, CHEMICAL_HEADINGS),
+    street: findColumn(table, HEADINGS.street),
+    city: findColumn(table, HEADINGS.city),
+    county: named.parent ? findColumn(table, HEADINGS.county) : undefined,
+    chemical: findColumn(table, HEADINGS.chemical),
   }
   return (cells, { line }) => {
-    const [name, parent] = [cells.text(at.name), cells.text(at.parent)]
-    const id = at.id === undefined ? name : cells.exact(at.id)
+    const name = cells.text(nameAt)
+    const id = idAt === undefined ? name : cells.exact(idAt)
     if (!name || !id) return name ? 'has no id' : 'has no name'
     const position = cells.position(at.longitude, at.latitude)
     if (!position) return 'has no coordinates'
-    const address = [cells.text(at.street), cells.text(at.city)].filter(Boolean).join(', ')
+    const [street, city, parent, county] = [at.street, at.city, at.parent, at.county].map((column) => {
+      const text = cells.attempt(column, () => cells.text(column))
+      return text === UNREAD ? undefined : text
+    })
+    const { chemical } = at
+    const chemicals =
+      chemical === undefined ? UNREAD : cells.attempt(chemical, () => chemicalsIn(table, cells, chemical))
     return {
       line,
       id,
       name,
       position,
-      address: (at.street ?? at.city) === undefined ? undefined : address,
-      chemicals: at.chemical === undefined ? undefined : chemicalsIn(table, cells, at.chemical),
-      parent: parent ? { name: parent, county: cells.text(at.county) } : undefined,
+      address: [street, city].filter(Boolean).join(', ') || undefined,
+      chemicals: chemicals === UNREAD ? undefined : chemicals,
+      parent: parent ? { name: parent, county } : undefined,
     }
   }
+}
+
+function requireCoordinates(table: Table): void {
+  if (findColumn(table, [...HEADINGS.latitude, ...HEADINGS.longitude]) !== undefined) return
+  throw new Refusal(
+    `${table.name}: has no column "latitude" or "longitude". Places need coordinates, and Tocsin looks up no addresses. Add them with a geocoder, such as the US Census Bureau's or that of QGIS, or name their columns with --latitude and --longitude. Its columns are: ${shorten(table.header.join(', '), 200)}`,
+  )
 }
 
 /** Public lists keep their closed sites, and nobody should be sent to a closed hospital. */

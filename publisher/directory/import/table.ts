@@ -4,8 +4,10 @@ import { decodeText } from '../../../core/text/decode.ts'
 import { lineAt, oneLine, shorten } from '../../../core/text/plain.ts'
 import { unguard } from '../../../core/text/spreadsheet.ts'
 import type { InputFile } from '../../model/event.ts'
-import { type Row, simplify, type Table } from './columns.ts'
+import { matchColumns, type Row, type Table, tableOf } from './columns.ts'
+import { isKnownHeading, simplify } from './headings.ts'
 import { readJsonTable } from './json-table.ts'
+import type { ImportOptions } from './options.ts'
 import { readSheetRows } from './xlsx.ts'
 import { isZip } from './zip.ts'
 
@@ -15,23 +17,23 @@ const MAX_ROWS = 2_000_000
 const SAMPLE_ROWS = 30
 /** What another script looks like when it is read as Windows-1252 or UTF-8. */
 const GARBLED = /[\u0080-\u02dc\u2013-\u2122]{4}|\ufffd.?.?\ufffd/
-const USUAL_HEADING = /^(id|code|name|lat|latitude|lon|lng|longitude|address|city|email|phone|chemical)$/
 
 /** Reads CSV, TSV, JSON, GeoJSON or XLSX. The content decides which, never the name. */
-export async function openTable(
-  file: InputFile,
-  { sheet, encoding }: { sheet?: string; encoding?: string } = {},
-): Promise<Table> {
-  if (!isZip(file)) return readTable(file, encoding)
-  const { rows, warnings } = await readSheetRows(file, sheet)
-  return underHeader(file.name, rows, warnings)
+export async function openTable(file: InputFile, options: ImportOptions): Promise<Table> {
+  const table = isZip(file) ? await readZipped(file, options) : readText(file, options)
+  matchColumns(table, options.column)
+  return table
 }
 
-/** As `openTable`, for text only. */
-function readTable({ name, data }: InputFile, encoding?: string): Table {
+async function readZipped(file: InputFile, options: ImportOptions): Promise<Table> {
+  const { rows, warnings } = await readSheetRows(file, options.sheet)
+  return underHeader(file.name, rows, warnings, options)
+}
+
+function readText({ name, data }: InputFile, options: ImportOptions): Table {
   if (data[0] === 0xd0 && data[1] === 0xcf)
     throw new Refusal(`${name}: is an old or password-protected Excel file. Save it as XLSX or CSV.`)
-  const { text, warning } = decodeText(data, name, encoding)
+  const { text, warning } = decodeText(data, name, options.encoding)
   if (text.includes('\0')) throw new Refusal(`${name}: is not a text file. Save it as CSV.`)
   const garbled = warning && GARBLED.exec(text)
   if (garbled) {
@@ -41,36 +43,38 @@ function readTable({ name, data }: InputFile, encoding?: string): Table {
   }
   const warnings = warning ? [warning] : []
   if (/^\s*(\/\/.*\s*|```.*\s*)?(\{|\[\s*[{\]])/.test(text)) return { ...readJsonTable(text, name), warnings }
-  return underHeader(name, parseRows(text, name), warnings)
+  return underHeader(name, parseRows(text, name), warnings, options)
 }
 
-function underHeader(name: string, all: Row[], warnings: string[]): Table {
+function underHeader(name: string, all: Row[], warnings: string[], options: ImportOptions): Table {
   const filled = all.filter((row) => row.cells.some(Boolean))
-  const at = headerIndex(filled.slice(0, SAMPLE_ROWS))
+  const at = headerIndex(filled.slice(0, SAMPLE_ROWS), options)
   const header = filled[at]?.cells
   if (!header) throw new Refusal(`${name}: is empty`)
   // Printed lists repeat their header on each page.
   const rows = filled
     .slice(at + 1)
     .filter(({ cells }) => cells.some((cell, column) => cell !== header[column]))
-  const long = rows.find((row) => row.cells.slice(header.length).some(Boolean))
-  if (long)
-    throw new Refusal(
-      `${name} line ${long.line}: has more fields than the header. Is a comma outside quotes?`,
-    )
+  for (const row of rows)
+    if (row.cells.slice(header.length).some(Boolean))
+      row.fault = 'has more fields than the header. Is a comma outside quotes?'
   if (at > 0)
     warnings.push(
       `${name}: line ${filled[at]?.line} was taken as the header, and what is above it as a title`,
     )
-  return { name, header, rows, warnings }
+  return tableOf(name, header, rows, warnings)
 }
 
-/** The first row with usual headings, or else the first that is about as full as most. A title is shorter. */
-function headerIndex(rows: Row[]): number {
-  const named = rows.findIndex(
-    ({ cells }) => cells.filter((cell) => USUAL_HEADING.test(simplify(cell))).length > 1,
+/** The row with the most known headings, or else the first that is about as full as most. A title is shorter. */
+function headerIndex(rows: Row[], { id, name, latitude, longitude, column = [] }: ImportOptions): number {
+  const given = [id, name, latitude, longitude, ...column.map((match) => match.column)]
+  const named = new Set(given.flatMap((heading) => (heading ? simplify(heading) : [])))
+  const known = rows.map(
+    ({ cells }) =>
+      new Set(cells.filter((cell) => cell && (isKnownHeading(cell) || named.has(simplify(cell))))).size,
   )
-  if (named >= 0) return named
+  const most = Math.max(...known)
+  if (most > 1) return known.indexOf(most)
   const counts = rows.map(({ cells }) => cells.filter(Boolean).length)
   const usual = counts.toSorted((a, b) => a - b)[counts.length >> 1] ?? 0
   return counts.findIndex((count) => count > 0.7 * usual)

@@ -68,10 +68,19 @@ test.for([
 test.for([
   [`${CLEAN}009,Elm,-118,34\n`, /line 4: latitude -118 .* swapped/],
   [`${CLEAN}009,Elm,34,5,-118,2\n`, /line 4: has more fields/],
-  [`${CLEAN}009,"Elm,34,-118\n010,Ash,34,-118\n`, /line 4: a quote is never closed/],
   [`${CLEAN}1.9102E+13,Elm,34,-118\n`, /line 4: a spreadsheet has rounded/],
   [`${CLEAN}008,Elm,34,-118\n`, /line 4: .* another place, on line 3/],
   [`${CLEAN}009,Elm,3762000,385000\n`, /line 4: .* not a projection/],
+])('one wrong row (%#) is skipped with its cause, and the others go in', async ([content, cause]) => {
+  const { database, load } = await emptyStore()
+  const { skipped } = await load('places', content, SCHOOL)
+  expect(skipped.map(({ line, cause }) => `line ${line}: ${cause}`)).toEqual([expect.stringMatching(cause)])
+  expect(await allOrganizations(database)).toMatchObject(PLACES)
+})
+
+test.for([
+  [`${CLEAN}009,"Elm,34,-118\n010,Ash,34,-118\n`, /line 4: a quote is never closed/],
+  ['id,name,lat,lon\n1,Elm,-118,34\n2,Ash,-117,33\n', /line 2: latitude -118 .* swapped/],
   ['id,name,name,lat,lon\n1,a,b,1,1\n', /two columns "name"/],
   [Buffer.from(CLEAN.replace('École', '\xd8\xea\xee\xeb\xe0'), 'latin1'), /line 2: .*--encoding/],
   [Buffer.from('PK\x03\x04cut short'), /damaged zip/],
@@ -106,7 +115,7 @@ test('a dry run reports what the import then does, and a repeat updates by id', 
   const { database, load } = await emptyStore()
   const dry = await load('places', CLEAN, { ...SCHOOL, dryRun: true })
   expect(await allOrganizations(database)).toEqual([])
-  expect(await load('places', CLEAN, SCHOOL)).toEqual({ ...dry, dryRun: false })
+  expect(await load('places', CLEAN, SCHOOL)).toEqual({ ...dry, dryRun: false, number: 1 })
   const chemicals = await load('chemicals', 'id,chemical\n007,Chlorine\n007,Ammonia\n999,Lead\n')
   expect(chemicals).toMatchObject({ updated: 1, skipped: [{ line: 4, cause: 'there is no place "999"' }] })
   expect(await load('places', CLEAN.replace('Ávila', 'Neuve'), SCHOOL)).toMatchObject({
@@ -115,9 +124,11 @@ test('a dry run reports what the import then does, and a repeat updates by id', 
   })
   const [first] = await allOrganizations(database)
   expect(first).toMatchObject({ number: 1, name: 'École Neuve', chemicals: ['Chlorine', 'Ammonia'] })
-  await expect(load('places', CLEAN.replace('007', '7').replace('Ávila', 'Neuve'), SCHOOL)).rejects.toThrow(
-    /leading zeros/,
-  )
+  const stripped = await load('places', CLEAN.replace('007', '7').replace('Ávila', 'Neuve'), SCHOOL)
+  expect(stripped).toMatchObject({
+    added: 0,
+    skipped: [{ line: 2, cause: expect.stringMatching(/leading zeros/) }],
+  })
 })
 
 test('every real list imports with no column named, and each of its rows is accounted for', async (context) => {
@@ -148,12 +159,10 @@ head;;;;;;008;flood;1;;
 nurse;School;Nurse;;nurse@example.org;;;;;;
 `
 
-test('people import with their contacts and duties, all or none, and come back the same from each export', async () => {
+test('people import with their contacts and duties, and come back the same from each export', async () => {
   const { database, load } = await emptyStore()
   await expect(load('people', PEOPLE)).rejects.toThrow(/line 2: there is no organization "007"/)
   await load('places', CLEAN, SCHOOL)
-  await expect(load('people', PEOPLE.replace('nurse@', 'nurse '))).rejects.toThrow(/line 4: .*address/)
-  await expect(load('people', PEOPLE.replace('es_MX', 'Spanish'))).rejects.toThrow(/line 2: .*"Spanish"/)
   expect(await listPeople(database)).toEqual([])
   expect(await load('people', PEOPLE)).toMatchObject({ added: 2, skipped: [] })
   const state = async () => [

@@ -10,6 +10,7 @@ import { emptyStore } from '../../support/store.ts'
 /** TOCSIN_ON_POSTGRES names others under test/publisher/, with commas between. */
 const SUITES = process.env.TOCSIN_ON_POSTGRES?.split(',') ?? [
   'directory/import',
+  'directory/import-sync',
   'delivery/escalation',
   'delivery/outbox',
   'release/release',
