@@ -26,7 +26,9 @@ function wholeNumber(text: string): number {
 }
 
 export function define(command: Command): void {
-  command.description('Read CSV, TSV, XLSX, JSON or GeoJSON. What is known by its id is updated.')
+  command.description(
+    'Read CSV, TSV, XLSX, JSON, GeoJSON, KML, KMZ or a zipped shapefile. What is known by its id is updated.',
+  )
   importer(command, 'places', 'Add schools, hospitals, shelters, plants or other places.', [
     'hospitals.csv --type hospital --where STATUS=OPEN',
     'schools.xlsx --type school --parent District --parent-type schooldistrict --dry-run',
@@ -92,7 +94,10 @@ function importer(parent: Command, kind: ImportKind, description: string, uses: 
       'read a column as if it had that heading, or with none not at all (repeatable)',
       repeated(parseFilter),
     )
-    .option('--sheet <name>', 'the sheet of an XLSX file (default: the first)')
+    .option(
+      '--sheet <name>',
+      'the sheet of an XLSX file (default: the first), or the layer of a zipped shapefile',
+    )
     .option('--encoding <name>', 'for text that is not UTF-8, UTF-16 or Windows-1252')
     .option('--dry-run', 'report what would happen, and change nothing')
 

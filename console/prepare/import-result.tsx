@@ -41,7 +41,7 @@ export function ImportResult({ report, children }: { report: ImportReport; child
         keyOf={({ at }) => String(at)}
         empty="Every row is taken as it is written."
         columns={{
-          Line: ({ line }) => line,
+          Where: ({ line }) => `Line\u00a0${line}`,
           Column: ({ column }) => column,
           'To check': ({ cause }) => asSentence(cause.charAt(0).toUpperCase() + cause.slice(1)),
         }}

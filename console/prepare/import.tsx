@@ -92,15 +92,15 @@ export function Import() {
               )}
               {kind === 'people' && (
                 <Field
-                  label="The whole of the list named"
+                  label="List to keep in step (optional)"
                   name="sync"
-                  hint="Like staff. Whoever has left that list is removed, with their login and devices. Empty only adds and updates."
+                  hint="A name, like staff. The file is then the whole list: whoever has left is removed, with their login and devices."
                 />
               )}
             </div>
             <Field
               label="File"
-              hint="CSV, Excel or GeoJSON. Columns are found by their headings."
+              hint="CSV, Excel, GeoJSON, KML, KMZ or a zipped shapefile. Columns are found by their headings."
               type="file"
               name="file"
               required

@@ -3,6 +3,8 @@ import { quoted, shorten } from '../../../core/text/plain.ts'
 import type { Filter } from '../../model/directory.ts'
 import { channelOf, simplify } from './headings.ts'
 
+export const MAX_ROWS = 2_000_000
+
 export interface Row {
   line: number
   cells: string[]

@@ -23,6 +23,12 @@ export const polygons = z
   ])
   .transform(({ coordinates }) => coordinates)
 
+/** The National Weather Service gives a zone of several parts so, and KML a place with its grounds. */
+export const collection = z.object({
+  type: z.literal('GeometryCollection'),
+  geometries: z.array(z.unknown()),
+})
+
 /** Where a feature is: its point, in GeoJSON's form or Esri's, or the middle of its outline. */
 const location = z.union([
   z.object({ coordinates: point }).transform(({ coordinates }) => coordinates),
@@ -37,7 +43,11 @@ const location = z.union([
 /** A list of objects, alone or in a wrapper such as a GeoJSON FeatureCollection. */
 export function readJsonTable(text: string, name: string): Table {
   const { key, records } = recordsOf(parseJson(text, name, 'long numbers as text'), name)
-  const lines = recordLines(text, key)
+  return tableOfRecords(name, records, recordLines(text, key))
+}
+
+/** `lines` says where each record starts. */
+export function tableOfRecords(name: string, records: JsonObject[], lines: number[]): Table {
   const columns = new Map<string, number>()
   const rows = records.map((record, at) => {
     const cells: string[] = []
@@ -70,7 +80,8 @@ function recordsOf(json: unknown, name: string): { key?: string; records: JsonOb
 function fieldsOf(record: JsonObject): JsonObject {
   const own = record.properties ?? record.attributes
   if (!isObject(own)) return record
-  const position = location.safeParse(record.geometry).data
+  const parts = collection.safeParse(record.geometry).data?.geometries ?? [record.geometry]
+  const position = parts.map((part) => location.safeParse(part).data).find(Boolean)
   const hasId = Object.keys(own).some((key) => simplify(key) === 'id')
   return {
     ...(record.id !== undefined && !hasId && { id: record.id }),

@@ -10,7 +10,7 @@ import type { AreaRecord, AreaRecords } from '../areas/record.ts'
 import { stateOfZone, ugcOf } from '../areas/zones.ts'
 import type { Cells } from './cells.ts'
 import { chooseColumn, findColumn, optionalColumn, type Row, type Table, tableOf } from './columns.ts'
-import { polygons } from './json-table.ts'
+import { collection, polygons } from './json-table.ts'
 import type { ImportOptions } from './options.ts'
 import { parseRows } from './table.ts'
 import { type Leftovers, takeRows } from './take-rows.ts'
@@ -18,8 +18,6 @@ import { type Leftovers, takeRows } from './take-rows.ts'
 const MAX_POINTS = 2_000_000
 const MAX_HOLES = 1000
 
-/** The National Weather Service gives a zone of several parts so. */
-const collection = z.object({ type: z.literal('GeometryCollection'), geometries: z.array(z.unknown()) })
 const noGround = z.object({ type: z.enum(['Point', 'MultiPoint', 'LineString', 'MultiLineString']) })
 
 /** Features with one code are parts of one area. */

@@ -4,33 +4,48 @@ import { decodeText } from '../../../core/text/decode.ts'
 import { lineAt, oneLine, shorten } from '../../../core/text/plain.ts'
 import { unguard } from '../../../core/text/spreadsheet.ts'
 import type { InputFile } from '../../model/event.ts'
-import { matchColumns, type Row, type Table, tableOf } from './columns.ts'
+import { MAX_ROWS, matchColumns, type Row, type Table, tableOf } from './columns.ts'
 import { isKnownHeading, simplify } from './headings.ts'
 import { readJsonTable } from './json-table.ts'
 import type { ImportOptions } from './options.ts'
 import { readSheetRows } from './xlsx.ts'
-import { isZip } from './zip.ts'
+import { isZip, unzip } from './zip.ts'
 
 const MAX_ROW_BYTES = 1024 * 1024
-const MAX_ROWS = 2_000_000
+/** Of a KMZ or a shapefile. macOS adds a hidden twin of each file that it zips. */
+const MAP_MEMBER = /^(?!__MACOSX\/).*\.(kml|shp|dbf|prj|cpg)$/i
 /** How far down the header may stand. */
 const SAMPLE_ROWS = 30
 /** What another script looks like when it is read as Windows-1252 or UTF-8. */
 const GARBLED = /[\u0080-\u02dc\u2013-\u2122]{4}|\ufffd.?.?\ufffd/
 
-/** Reads CSV, TSV, JSON, GeoJSON or XLSX. The content decides which, never the name. */
+/** Reads CSV, TSV, JSON, GeoJSON, XLSX, KML, KMZ or a zipped shapefile. The content decides which, never the name. */
 export async function openTable(file: InputFile, options: ImportOptions): Promise<Table> {
-  const table = isZip(file) ? await readZipped(file, options) : readText(file, options)
+  const table = isZip(file) ? await readZipped(file, options) : await readText(file, options)
   matchColumns(table, options.column)
   return table
 }
 
 async function readZipped(file: InputFile, options: ImportOptions): Promise<Table> {
+  const members = unzip(file, MAP_MEMBER)
+  if (members.some(({ name }) => /\.shp$/i.test(name)))
+    return (await import('./shapefile.ts')).readShapefile(file.name, members, options)
+  const [kml, ...others] = members.filter(({ name }) => /\.kml$/i.test(name))
+  if (kml) {
+    const table = await readText(kml, options)
+    if (others.length > 0)
+      table.warnings.push(`${file.name}: has more KML files than ${kml.name}, which were not read`)
+    return table
+  }
   const { rows, warnings } = await readSheetRows(file, options.sheet)
   return underHeader(file.name, rows, warnings, options)
 }
 
-function readText({ name, data }: InputFile, options: ImportOptions): Table {
+async function readText({ name, data }: InputFile, options: ImportOptions): Promise<Table> {
+  if (data[2] === 0x27 && data[3] === 0x0a && data[0] === 0 && data[1] === 0)
+    throw new Refusal(
+      `${name}: is one part of a shapefile. Zip it with its .dbf and .prj, and import the zip.`,
+    )
   if (data[0] === 0xd0 && data[1] === 0xcf)
     throw new Refusal(`${name}: is an old or password-protected Excel file. Save it as XLSX or CSV.`)
   const { text, warning } = decodeText(data, name, options.encoding)
@@ -43,6 +58,10 @@ function readText({ name, data }: InputFile, options: ImportOptions): Table {
   }
   const warnings = warning ? [warning] : []
   if (/^\s*(\/\/.*\s*|```.*\s*)?(\{|\[\s*[{\]])/.test(text)) return { ...readJsonTable(text, name), warnings }
+  if (/^\s*</.test(text) && /<kml[\s>]/.test(text)) {
+    const table = (await import('./kml.ts')).readKml(text, name)
+    return { ...table, warnings: [...warnings, ...table.warnings] }
+  }
   return underHeader(name, parseRows(text, name), warnings, options)
 }
 

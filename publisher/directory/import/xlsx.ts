@@ -37,7 +37,9 @@ export async function readSheetRows(
 async function readSheets(file: InputFile): Promise<{ sheet: string; data: unknown[][] }[]> {
   const parts = unzip(file, /^xl\/.*\.(xml|rels)$/)
   if (parts.length === 0)
-    throw new Refusal(`${file.name}: is a zip file, but not XLSX. Save it as XLSX or CSV.`)
+    throw new Refusal(
+      `${file.name}: is a zip file, but not XLSX, KMZ or a shapefile. Save it as XLSX or CSV.`,
+    )
   if (parts.reduce((sum, part) => sum + extentOf(part), 0) > MAX_CELLS)
     throw new Refusal(
       `${file.name}: spans more than 20 million cells, the limit. Is there a stray cell far out?`,
