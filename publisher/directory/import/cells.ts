@@ -97,6 +97,7 @@ export class Cells {
     const text = this.text(column)
     if (text === undefined) return undefined
     const plain = text
+      .replace(/[！-～]/g, (wide) => wide.normalize('NFKC'))
       .replaceAll(',', '.')
       .replace(/^[−–]/, '-')
       .replace(/^\((.*)\)$/, '-$1')

@@ -40,7 +40,7 @@ function readNames(): Map<string, string> {
 
 /** The tag for "es_MX", "Spanish" or "Español". A name has the form of a tag, but would match no template. */
 export function languageOf(text: string): string {
-  const tag = text.replaceAll('_', '-')
+  const tag = text.normalize('NFKC').replaceAll('_', '-').replace(/\.$/, '')
   const isTag = /^[a-z]{2,3}(-|$)/i.test(tag) && languageTag.safeParse(tag).success
   if (isTag && !/^[a-z]{3}$/i.test(tag)) return tag
   tagsByName ??= readNames()

@@ -42,6 +42,7 @@ test.for([
   ['a title and empty rows', `Schools, as of May\n,,,\n${CLEAN.replaceAll('\n', '\n\n')},,,\n`],
   ['other headings', CLEAN.replace(/.*/, ' ID ,School_Name,LAT,Long')],
   ['degrees and minutes', CLEAN.replace('34.5,-118.25', "34°30'N,118° 15' W")],
+  ['full-width digits', CLEAN.replace('34.5,-118.25', '３４．５,－１１８．２５')],
   ['ids kept as formulas', CLEAN.replace('007', '="007"')],
   ['JSON', JSON.stringify(RECORDS)],
   ['wrapped JSON', JSON.stringify({ count: 2, schools: RECORDS })],
