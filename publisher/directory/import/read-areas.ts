@@ -8,24 +8,16 @@ import type { InputFile } from '../../model/event.ts'
 import { codeOf, parseGeocode, schemeOf } from '../areas/areas.ts'
 import type { AreaRecord, AreaRecords } from '../areas/record.ts'
 import { stateOfZone, ugcOf } from '../areas/zones.ts'
-import type { ImportOptions, Leftovers } from './columns.ts'
-import {
-  type Cells,
-  chooseColumn,
-  findColumn,
-  optionalColumn,
-  type Row,
-  type Table,
-  takeRows,
-} from './columns.ts'
-import { polygons } from './json-table.ts'
+import type { Cells } from './cells.ts'
+import { chooseColumn, findColumn, optionalColumn, type Row, type Table, tableOf } from './columns.ts'
+import { collection, polygons } from './json-table.ts'
+import type { ImportOptions } from './options.ts'
 import { parseRows } from './table.ts'
+import { type Leftovers, takeRows } from './take-rows.ts'
 
 const MAX_POINTS = 2_000_000
 const MAX_HOLES = 1000
 
-/** The National Weather Service gives a zone of several parts so. */
-const collection = z.object({ type: z.literal('GeometryCollection'), geometries: z.array(z.unknown()) })
 const noGround = z.object({ type: z.enum(['Point', 'MultiPoint', 'LineString', 'MultiLineString']) })
 
 /** Features with one code are parts of one area. */
@@ -126,7 +118,7 @@ export function zoneCountyTable({ name, data }: InputFile): Table | undefined {
     const county = cells.slice(5, 7).find((cell) => /^\d{5}$/.test(cell)) ?? cells[6] ?? ''
     return { line, cells: [zone ? `${state}Z${zone}` : '', county, state] }
   })
-  return { name, header: ['code', 'area', 'state'], rows, warnings: [] }
+  return { ...tableOf(name, ['code', 'area', 'state'], rows), used: new Set([2]) }
 }
 
 function requireScheme(table: Table, { scheme }: ImportOptions): string {
