@@ -161,7 +161,8 @@ test('a lost connection is said and heals, and a lapsed session keeps what was t
   await stage.visit(page, 'policy-text')
   await page.getByLabel('Rules').fill('% half written')
   await page.context().clearCookies()
-  await press(page, 'Check')
+  // One of the page's own polls may have opened the dialog over the button by now.
+  await page.locator('button', { hasText: /^Check$/ }).dispatchEvent('click')
   await page.getByRole('dialog').getByLabel('Password').fill(PASSWORD)
   await press(page, 'Log in')
   await page.getByRole('dialog').waitFor({ state: 'detached' })

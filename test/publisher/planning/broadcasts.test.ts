@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
+import { DeliveryWriter } from '../../../publisher/release/deliveries.ts'
 import { needsShared, shared } from '../../support/needs.ts'
 import { at, circle, email, planFor, sms, voice } from '../../support/planning.ts'
 
@@ -31,11 +32,19 @@ test.for([
 })
 
 // Ipaws1Profile.java in github.com/google/cap-library recommends the geocode.
-test('a cell broadcast names its county, as radio does', () => {
+test('a cell broadcast names its county and its event, as radio does', () => {
   const planned = planFor(alert('Tornado Warning', 'TOR'), {
     policy: 'action(X, broadcast(relay, cell, area)).',
   })
   expect(broadcastsOf(planned)).toMatchObject([{ locations: ['006059'] }])
+  const writer = new DeliveryWriter(
+    planned.plan,
+    { msgType: 'Alert', senderName: 'EOC', sent: Date.now() },
+    [],
+  )
+  expect(writer.deliveries(planned.plan.routes, [{ name: 'wea', kind: 'cell' }])).toMatchObject([
+    { eventCode: 'TOR' },
+  ])
 })
 
 // https://www.radiolists.net/pipermail/eas/2015-July/004521.html
