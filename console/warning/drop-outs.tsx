@@ -56,13 +56,13 @@ function Question({ plan, group, messages }: { plan: PlanView; group: string; me
     work.run(() =>
       call('PATCH', path`plans/${plan.plan}`, { digest: plan.digest, dropOuts: { [group]: choice } }),
     )
-  // An ending for those who drop out goes to named recipients only.
-  const isNamed = organizations.length + people.length > 0
+  // A client that matches by position is told no more than that its warning has ended.
+  const getsWords = organizations.length + people.length > 0 || messages.some((each) => each.broadcast)
   return (
     <div className="stack tight">
       <Tiles
         legend={`Told “${headline}”: ${audience}`}
-        options={CHOICES.filter(({ value }) => isNamed || value !== 'all-clear')}
+        options={CHOICES.filter(({ value }) => getsWords || value !== 'all-clear')}
         value={first.withdraws ?? 'stay'}
         onChange={choose}
       />

@@ -9,7 +9,7 @@ import {
   signedArea,
 } from '../geo/plane.ts'
 import { longitudeNear, type Position, roundPosition } from '../geo/position.ts'
-import { coverageOf, outlineNear, type Shape } from '../geo/shape.ts'
+import { coverageOf, marginOf, outlineNear, type Shape } from '../geo/shape.ts'
 import { enclose } from './enclose.ts'
 
 export interface AreaLimits {
@@ -93,11 +93,6 @@ export function overshootText({
 export function cornersOf(ring: Position[]): Position[] {
   const corners = ring.filter((position, at) => String(position) !== String(corner(ring, at + 1)))
   return corners.length > 0 ? corners : ring.slice(0, 1)
-}
-
-/** An outline that was simplified earlier says how far it may fall short, which no broadcast can. */
-export function marginOf(shape: Shape): number {
-  return shape.type === 'polygon' ? (shape.marginKm ?? 0) : 0
 }
 
 function pointsOf(shape: Shape): number {

@@ -1,5 +1,5 @@
 import { destination } from '@turf/destination'
-import { boxOf, distanceToRing, insideOf, planeAt } from './plane.ts'
+import { boxOf, distanceToRing, insideOf, planeAt, ringsCross } from './plane.ts'
 import { distanceKm, KM_PER_DEGREE, longitudeNear, type Position } from './position.ts'
 
 export type Shape =
@@ -100,4 +100,24 @@ export function liesWithin(shape: Shape, others: Shape[]): boolean {
   // Drawn in by a hair, since a point on a shared edge may count as outside.
   const points = corners.map(([a, b]): Position => [a + (x - a) * 1e-6, b + (y - b) * 1e-6])
   return others.map(coverageOf).some((covers) => covers([x, y]) && points.every(covers))
+}
+
+/** Whether two shapes overlap, or come within this distance of each other. */
+export function comesNear(one: Shape, other: Shape, km: number): boolean {
+  if (one.type === 'circle') return kmOutside(other, one.center) <= km + one.radiusKm + marginOf(other)
+  if (other.type === 'circle') return comesNear(other, one, km)
+  const [origin = [0, 0]] = one.ring
+  const { toPoint } = planeAt(origin)
+  const [a, b] = [outlineNear(one, origin[0]).map(toPoint), outlineNear(other, origin[0]).map(toPoint)]
+  const [[west, south, east, north], box] = [boxOf(a), boxOf(b)]
+  const reach = km + marginOf(one) + marginOf(other)
+  if (Math.max(west - box[2], box[0] - east, south - box[3], box[1] - north) > reach) return false
+  const touches = (points: typeof a, ring: typeof a): boolean =>
+    points.slice(0, 1).some(insideOf(ring)) || points.some((point) => distanceToRing(point, ring) <= reach)
+  return touches(a, b) || touches(b, a) || ringsCross(a, b)
+}
+
+/** An outline that was simplified earlier says how far it may fall short. */
+export function marginOf(shape: Shape): number {
+  return shape.type === 'polygon' ? (shape.marginKm ?? 0) : 0
 }

@@ -8,7 +8,7 @@ export const ORIGINATORS = ['CIV', 'WXR', 'EAS', 'PEP'] as const
 /** The event code of a message that warns of nothing. */
 export const ADMINISTRATIVE = 'ADR'
 
-const MAX_LOCATIONS = 31
+export const MAX_LOCATIONS = 31
 /** Sources differ on what may follow six hours. */
 const MAX_VALID_MINUTES = 360
 

@@ -2,6 +2,7 @@
 
 import { type SqlBool, sql, type UpdateQueryBuilder, type UpdateResult } from 'kysely'
 import type { Delivery, DispatchHead } from '../model/delivery.ts'
+import type { BroadcastId } from '../model/plan.ts'
 import { batches, type Database, insertRows, listOf, type Tables } from '../store/index.ts'
 import { storedChannels } from './channels/channels.ts'
 import { DeliveryRows } from './rows.ts'
@@ -33,16 +34,23 @@ export async function withdraw(transaction: Database, dispatches: string[]): Pro
   for (const wake of listeners) wake()
 }
 
-/** As `withdraw`, but for what goes to these. Signals stay too, since a device is told of an ending by another. */
-export async function withdrawAllBut(
-  transaction: Database,
-  dispatches: string[],
-  { organizations, people, broadcasts }: { organizations: number[]; people: string[]; broadcasts: boolean },
-): Promise<void> {
+/** What is still true of earlier dispatches. */
+interface Kept {
+  organizations: number[]
+  people: string[]
+  broadcasts: (BroadcastId & { channel: string })[]
+  /** They stay through a revision, since a device is told of an ending by another. */
+  signals: boolean
+}
+
+/** As `withdraw`, but for what is kept. */
+export async function withdrawAllBut(transaction: Database, dispatches: string[], kept: Kept): Promise<void> {
+  const { organizations, people, signals } = kept
   const stays = sql<SqlBool>`case
     when organization is not null then organization in ${listOf(transaction, organizations)}
     when person is not null then person in ${listOf(transaction, people)}
-    else ${broadcasts ? sql`true` : sql`kind not in ('cell', 'radio')`} end`
+    when kind in ('cell', 'radio') then id in ${listOf(transaction, await carrying(transaction, kept))}
+    else ${signals ? sql`true` : sql`false`} end`
   const riding = transaction.selectFrom('deliveries').select('rides_with').where('dispatch', 'in', dispatches)
   const outdated = transaction
     .updateTable('deliveries')
@@ -57,6 +65,26 @@ export async function withdrawAllBut(
   // The page that a mail links to then says that its words are over.
   await outdated.set({ expires: Date.now() }).where('kind', '=', 'email').execute()
   for (const wake of listeners) wake()
+}
+
+/** The deliveries of these broadcasts, of which a cell's has one for each carrier. */
+async function carrying(transaction: Database, { broadcasts }: Kept): Promise<string[]> {
+  if (broadcasts.length === 0) return []
+  const rows = await transaction
+    .selectFrom('deliveries')
+    .innerJoin('outbox_contents', 'outbox_contents.id', 'content')
+    .select(['deliveries.id', 'deliveries.dispatch', 'kind', 'body'])
+    .where('deliveries.dispatch', 'in', [...new Set(broadcasts.map(({ dispatch }) => dispatch))])
+    .where('kind', 'in', ['cell', 'radio'])
+    .execute()
+  const isKept = ({ dispatch, kind, body }: (typeof rows)[number]): boolean => {
+    // The first release did not number a radio's.
+    const own: number | undefined = JSON.parse(body).extra?.number
+    return broadcasts.some(
+      (it) => it.dispatch === dispatch && it.channel === kind && it.number === (own ?? it.number),
+    )
+  }
+  return rows.filter(isKept).map(({ id }) => id)
 }
 
 export async function close(

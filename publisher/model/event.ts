@@ -4,6 +4,7 @@ import type { ShakeMap } from '../../core/geo/shakemap.ts'
 import type { Shape } from '../../core/geo/shape.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import type { Status } from '../../core/wire/notice.ts'
+import type { Question } from '../../core/wire/question.ts'
 
 export type FactValue = string | number | boolean
 
@@ -67,6 +68,7 @@ export interface HazardEvent {
   cancels?: boolean
   /** Why a person must look before anything is released, such as an unknown geocode. */
   doubt?: string
+  question?: Question
   /** The seismic network that reports an earthquake. */
   network?: string
   /** Its source's count of its revisions, where it has one. */

@@ -14,11 +14,13 @@ export function partOf(whole: Part, chosen: (Message | undefined)[]): Part {
   )
   const persons = new Set(people.filter(({ organization }) => organization === undefined).map(({ id }) => id))
   const textAt = renumbering(whole.texts, ({ message }) => messageAt.has(message))
-  const isKept = ({ organization, person, text }: Route): boolean => {
+  const isKept = ({ organization, person, text, kind }: Route): boolean => {
     const message = chosen[whole.texts[text]?.message ?? -1]
     if (!message) return false
     if (organization !== undefined) return numbers.has(organization)
-    return person === undefined ? message.broadcast !== undefined : persons.has(person)
+    return person === undefined
+      ? (message.broadcast?.channels.some((each) => each === kind) ?? false)
+      : persons.has(person)
   }
   const recipients = whole.recipients.filter(({ number }) => numbers.has(number))
   const listed = new Set(recipients.flatMap(({ lists }) => lists.flatMap(({ places }) => places)))

@@ -5,6 +5,7 @@ import { anyPosition as position } from '../../core/geo/position-schema.ts'
 import type { Shape } from '../../core/geo/shape.ts'
 import type { Origin } from '../../core/text/origin.ts'
 import type { Detail, HazardMap, Place } from '../../core/wire/bundle.ts'
+import type { Question } from '../../core/wire/question.ts'
 import type { ActionKind, PublicChannel, RuleOutcome } from './action.ts'
 import type { Delivery } from './delivery.ts'
 import type { Ending, FactValue, KnownAlert } from './event.ts'
@@ -34,6 +35,8 @@ export interface Outline {
   messages: Message[]
   signals: Signal[]
   map: HazardMap
+  /** What its recipients are asked. */
+  question?: Question
   /** The media that someone else's alert links to. */
   resources?: { mediaType: string; reference: string }[]
   /** It stays live for this long after its release, and never past `notAfterMs`. */
@@ -70,12 +73,36 @@ export interface Difference {
   changes: Change[]
   /** The messages that tell nobody anything new. */
   repeats: number[]
-  /** Set when the broadcasts that are on the air stay there, and none is made. */
-  sameBroadcasts: boolean
+  broadcasts: BroadcastPart[]
+  /** Whoever an earlier dispatch told that it is over, and this one tells nothing. Their texts may still be queued. */
+  ended: { dispatch: string; numbers: number[] }[]
   /** The signals that are not given again, each as "organization device command". */
   sameSignals: string[]
   /** Set when sending it would change nothing for anyone. */
   idle: boolean
+}
+
+/** A dispatch's broadcasts on one channel are numbered from 0. */
+export interface BroadcastId {
+  dispatch: string
+  number: number
+}
+
+/** Some of a message's ground on one channel, which was last told the same. */
+export interface BroadcastPart extends Pick<Broadcast, 'shapes' | 'locations'> {
+  channel: PublicChannel
+  /** Unset for the ending of an earlier dispatch. */
+  message?: number
+  /**
+   * Only `news` sounds. One that is `remade` goes on the air again as the same message, and one that `stays` is
+   * left there. A drop-out's is `off` the air, or `overtaken` by other words too. An ending is `withheld` where it
+   * would reach people who are still warned.
+   */
+  state: 'news' | 'remade' | 'stays' | 'off' | 'overtaken' | 'withheld'
+  /** The broadcast that first brought these words here. */
+  first?: BroadcastId
+  /** The one that stays. */
+  carrier?: BroadcastId & { untilMs: number }
 }
 
 /** Those in one message who were last told the same. */
@@ -302,4 +329,29 @@ export function idsOf({ id, references = [] }: Pick<PlannedEvent, 'id' | 'refere
 
 export function numbersOf({ audience, people }: Message): number[] {
   return [...audience, ...people]
+}
+
+/** In the order of their numbers. All of an incident's first plan is news. */
+export function broadcastParts({ messages, difference }: Outline, channel: PublicChannel): BroadcastPart[] {
+  if (difference?.broadcasts) return difference.broadcasts.filter((part) => part.channel === channel)
+  return messages.flatMap(({ broadcast }, message) => {
+    if (!broadcast?.channels.includes(channel)) return []
+    return {
+      channel,
+      message,
+      shapes: broadcast.shapes,
+      locations: broadcast.locations,
+      state: 'news' as const,
+    }
+  })
+}
+
+/** Whether its plan hands it to a gateway. */
+export function isMade({ state }: BroadcastPart): boolean {
+  return state === 'news' || state === 'remade'
+}
+
+/** A broadcast's route, which is to nobody by name. */
+export function isPublic({ organization, person }: Route): boolean {
+  return (organization ?? person) === undefined
 }

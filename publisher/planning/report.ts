@@ -1,3 +1,4 @@
+import { quoted } from '../../core/text/plain.ts'
 import type { MessageReport, PlanReport } from '../api/index.ts'
 import { channelFor } from '../delivery/channels/channels.ts'
 import type { ChannelKind } from '../model/delivery.ts'
@@ -54,8 +55,16 @@ export function reportPlan(
     people: ids.size,
     unreachable: lost.map(({ id }) => id),
     channels: channelCounts(plan, channels),
-    warnings: plan.warnings,
+    warnings: [...withheldNotes(plan), ...plan.warnings],
   }
+}
+
+function withheldNotes({ difference, messages }: Plan): string[] {
+  return (difference?.broadcasts ?? []).flatMap(({ state, channel, message = -1 }) =>
+    state === 'withheld'
+      ? `${quoted(messages[message]?.wordings[0]?.headline ?? '')} is held back on ${channel} where it could reach people who are still warned. That ground hears it once they no longer are.`
+      : [],
+  )
 }
 
 function earlierWords(changes: Change[]): MessageReport['was'] {

@@ -1,13 +1,19 @@
 import type { Alert } from '../../core/cap/alert.ts'
 import { writeAlert } from '../../core/cap/write.ts'
+import { MAX_LOCATIONS } from '../../core/same/header.ts'
 import { type Origin, originText } from '../../core/text/origin.ts'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import type { Language } from '../catalog/language.ts'
 import { type CellOrder, cellDeliveries } from '../delivery/channels/cell/deliveries.ts'
 import { phrasesIn } from '../delivery/gateway/phrases.ts'
+import type { PublicChannel } from '../model/action.ts'
 import type { Delivery, DispatchHead, Words } from '../model/delivery.ts'
 import {
+  type BroadcastPart,
+  broadcastParts,
   detailsOf,
+  isMade,
+  isPublic,
   type Message,
   type Plan,
   type Recipient,
@@ -46,12 +52,29 @@ export class DeliveryWriter {
   }
 
   deliveries(routes: Route[], channels: { name: string; kind: string }[]): Delivery[] {
-    const { event } = this.#plan
-    const orders = routes.filter(({ kind }) => kind === 'cell').map((route) => this.#cellOrder(route))
+    const of = (kind: Route['kind']): Route[] => routes.filter((route) => route.kind === kind)
+    const orders = of('cell').flatMap((route) =>
+      this.#broadcastsOf(route, 'cell').map(([number, part]) => ({
+        number,
+        ...this.#cellOrder(route, part),
+      })),
+    )
+    const aired = of('radio').flatMap((route) =>
+      this.#broadcastsOf(route, 'radio').flatMap(([number, { locations }]) =>
+        inHeaders(locations).map((address) => ({ ...this.#delivery(route), address, extra: { number } })),
+      ),
+    )
     return [
-      ...routes.filter(({ kind }) => kind !== 'cell').map((route) => this.#delivery(route)),
-      ...cellDeliveries(orders, event.status, channels),
+      ...routes.filter((route) => !isPublic(route)).map((route) => this.#delivery(route)),
+      ...aired,
+      ...cellDeliveries(orders, this.#plan.event.status, channels),
     ]
+  }
+
+  /** Each with its number. */
+  #broadcastsOf({ text }: Route, channel: PublicChannel): [number, BroadcastPart][] {
+    const parts = [...broadcastParts(this.#plan, channel).entries()]
+    return parts.filter(([, part]) => part.message === this.#plan.texts[text]?.message && isMade(part))
   }
 
   #delivery(route: Route): Delivery {
@@ -144,7 +167,7 @@ export class DeliveryWriter {
     return { ...whereAndWhen, ...now, sender }
   }
 
-  #cellOrder(route: Route): CellOrder {
+  #cellOrder(route: Route, { shapes, locations, first }: BroadcastPart): Omit<CellOrder, 'number'> {
     const { text, message } = this.#partsOf(route)
     const { urgency, severity, certainty, category, responseType, broadcast } = message
     const wordings = message.wordings.map((wording) => ({
@@ -153,7 +176,7 @@ export class DeliveryWriter {
       instruction: beginning(message, wording, this.#head.sent, message.timeZone) + wording.instruction,
       origin: this.#originOf(text, message),
     }))
-    const codes = broadcast?.locations.map((location) => `SAME:${location}`)
+    const codes = locations.map((location) => `SAME:${location}`)
     const event = this.#plan.event.hazard
     return {
       urgency,
@@ -165,9 +188,22 @@ export class DeliveryWriter {
       codes,
       event,
       eventCode: broadcast?.eventCode,
-      shapes: broadcast?.shapes ?? [],
+      shapes,
+      first,
+      besideEarlier:
+        broadcastParts(this.#plan, 'cell').some((part) => part.first ?? part.carrier) || undefined,
+      partly:
+        message.withdraws && this.#plan.messages.some((it) => !it.withdraws && (it.broadcast ?? it.area)),
     }
   }
+}
+
+/** As the addresses of as few radio messages as will hold them. With none, the station's own. */
+function inHeaders(locations: string[]): string[] {
+  const count = Math.max(1, Math.ceil(locations.length / MAX_LOCATIONS))
+  return Array.from({ length: count }, (_, at) =>
+    locations.slice(at * MAX_LOCATIONS, (at + 1) * MAX_LOCATIONS).join(),
+  )
 }
 
 /** As many whole sentences as fit a short text, or else the start of the first. */

@@ -4,7 +4,7 @@
 import { readLanguages } from '../catalog/language.ts'
 import { storedChannels } from '../delivery/channels/channels.ts'
 import { enqueue } from '../delivery/queue.ts'
-import type { Plan, Route } from '../model/plan.ts'
+import { isPublic, type Plan, type Route } from '../model/plan.ts'
 import { type Database, deleteRows, giveWay, insertRows, type Tables } from '../store/index.ts'
 import type { AlertHead } from './alerts.ts'
 import { DeliveryWriter, outboxHead } from './deliveries.ts'
@@ -96,7 +96,6 @@ export class Instalments {
 
 /** Broadcasts come first, since each reaches many. */
 function divided(routes: Route[]): Route[][] {
-  const isPublic = ({ organization, person }: Route): boolean => (organization ?? person) === undefined
   const parts = [routes.filter(isPublic)]
   for (const group of inseparable(routes.filter((route) => !isPublic(route)))) {
     if ((parts.at(-1)?.length ?? 0) >= ROWS_PER_INSTALMENT) parts.push([])

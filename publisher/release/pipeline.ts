@@ -10,9 +10,11 @@ import { noteAlert, withOtherAlerts } from './incident/alerts.ts'
 import { noteEarthquake } from './incident/earthquakes.ts'
 import { noteLinks, withIncident } from './incident/links.ts'
 import { pastOf, type Revision } from './incident/revision.ts'
-import { draftRevision, ifNeedless, onlyEndsItsOwn, propose, whyItWaits } from './proposal.ts'
+import { ifNeedless } from './needless.ts'
+import { draftRevision, propose } from './proposal.ts'
 import { confirmPlan, releasedAlready, type Services } from './release.ts'
 import { actorOf, nothing, type Outcome, type Submitter } from './submitter.ts'
+import { onlyEndsItsOwn, whyItWaits } from './waiting.ts'
 
 /** A large plan takes longer to store than a small one, and must not land on top of its own later revision. */
 const revisions = new KeyedQueue()

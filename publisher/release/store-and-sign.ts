@@ -10,7 +10,7 @@ import { writeBundle } from './bundle.ts'
 import { outboxHead, signalDeliveries } from './deliveries.ts'
 import { acceptAlerts } from './incident/alerts.ts'
 import { unchangedIn } from './incident/difference.ts'
-import { dispatchesOf, inForce, originsOf } from './incident/history.ts'
+import { carriersIn, dispatchesOf, inForce, originsOf } from './incident/history.ts'
 import { Instalments, oweInstalments } from './instalments.ts'
 import { MOVES } from './moves.ts'
 import { signDispatch } from './notices.ts'
@@ -129,19 +129,25 @@ async function retireEarlier(
   if (!outlineOnly) await supersedePlans(database, event)
 }
 
-/** Words that still hold go on escalating, in the queue of the dispatch that brought them. */
+/** Words that still hold go on escalating, and endings go on their way, in the queue of the dispatch that brought them. */
 async function withdrawOutdated(database: Database, plan: Outline): Promise<void> {
   const { references, follows, messages, withdraws, difference } = plan
-  const broadcasts = difference?.sameBroadcasts ?? false
-  const unchanged = unchangedIn(plan)
-  if (withdraws || (unchanged.size === 0 && !broadcasts)) return withdraw(database, references)
-  const holding = new Set(broadcasts ? references : [...follows, ...originsOf(plan)])
-  const among = (numbers: number[]): number[] => numbers.filter((number) => unchanged.has(number))
-  const organizations = among(messages.flatMap(({ audience }) => audience))
-  const people = await idsOfPeople(database, among(messages.flatMap((message) => message.people)))
+  const unchanged = withdraws ? new Set<number>() : unchangedIn(plan)
+  const [broadcasts, ended] = [carriersIn(plan), difference?.ended ?? []]
+  const holding = new Set([
+    ...(unchanged.size > 0 ? [...follows, ...originsOf(plan)] : []),
+    ...[...broadcasts, ...ended].map(({ dispatch }) => dispatch),
+  ])
   await withdraw(
     database,
     references.filter((id) => !holding.has(id)),
   )
-  await withdrawAllBut(database, [...holding], { organizations, people, broadcasts })
+  if (holding.size === 0) return
+  const among = (numbers: number[]): number[] => [
+    ...numbers.filter((number) => unchanged.has(number)),
+    ...ended.flatMap((each) => each.numbers),
+  ]
+  const organizations = among(messages.flatMap(({ audience }) => audience))
+  const people = await idsOfPeople(database, among(messages.flatMap((message) => message.people)))
+  await withdrawAllBut(database, [...holding], { organizations, people, broadcasts, signals: !withdraws })
 }

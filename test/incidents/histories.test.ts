@@ -3,12 +3,30 @@
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { sample, seededRandom } from '../../core/random.ts'
 import { startEoc } from '../support/eoc.ts'
-import { addSchools, noticesOf, queuedFor, reader, releasedInbox } from '../support/incidents.ts'
+import {
+  addSchools,
+  broadcastsOf,
+  noticesOf,
+  queuedFor,
+  reader,
+  receiversAt,
+  releasedInbox,
+} from '../support/incidents.ts'
 
 const SEEDS = Array.from({ length: Number(process.env.INCIDENT_SEEDS ?? 12) }, (_, at) => at + 1)
-const SITES = ['a', 'b', 'c', 'd']
-const latitudeOf = (site) => 10 + SITES.indexOf(site)
-const circleOf = (site) => `${latitudeOf(site)},10 5`
+/** Four towns with their counties' SAME codes, from the Census Bureau's FIPS lists. */
+const TOWNS = {
+  a: { position: [-99.9, 38.45], county: '020135' },
+  b: { position: [-99.85, 39.36], county: '020065' },
+  c: { position: [-99.37, 40.44], county: '031137' },
+  d: { position: [-99.64, 41.4], county: '031041' },
+}
+const SITES = Object.keys(TOWNS)
+const latLonOf = (site) => TOWNS[site].position.toReversed().join()
+const circleOf = (site) => `${latLonOf(site)} 5`
+const AIR_EVERYTHING = `
+  action(X, broadcast(relay, [cell, radio], area)) :- fact(X, relayed, true).
+  action(X, broadcast(Type, [cell, radio], area)) :- \\+ fact(X, relayed, true), messageType(X, Type).`
 const STOP = /^(CANCELLED|ALL CLEAR|NO LONGER APPLIES)/
 
 let eoc: Awaited<ReturnType<typeof startEoc>>
@@ -17,13 +35,24 @@ let sequence = 0
 
 beforeAll(async () => {
   eoc = await startEoc()
-  const rows = SITES.map((site) => `${site},School ${site},${latitudeOf(site)},10`)
+  const rows = SITES.map((site) => `${site},School ${site},${latLonOf(site)}`)
   numbers = await addSchools(eoc, ['id,name,latitude,longitude', ...rows].join('\n'))
+  for (const [at, site] of SITES.entries()) {
+    const contacts = [{ channel: 'voice', address: `+1909555030${at}` }]
+    await eoc.call(`PUT people/landline-${site}`, { name: `Office of ${site}`, contacts })
+    const deciders = [`phone-${site}`, `landline-${site}`]
+    await eoc.call(`PUT organizations/${site}/plan`, { duties: { '*': { deciders } } })
+  }
+  await eoc.call('PUT channels/cell', { url: 'inbox://?kind=cell' }, eoc.admin)
+  expect((await eoc.call('PUT policies/air', { text: AIR_EVERYTHING }, eoc.admin)).code).toBe(200)
 })
 afterAll(() => eoc.close())
 
 const pick = (items, random) => items[Math.floor(random() * items.length)]
 const someOf = (items, random) => sample(items, 1 + Math.floor(random() * items.length), random).sort()
+
+const onEveryChannel = (heard) =>
+  Object.fromEntries(['client', 'sms', 'email', 'voice', 'cell', 'radio'].map((channel) => [channel, heard]))
 
 /** A sender's alerts, in the order of sending. Each names one or two earlier ones: chains, forks and merges. */
 function historyOf(random) {
@@ -97,7 +126,8 @@ async function audience() {
     site,
     client: reader({ numbers: [numbers[site]] }),
     old: reader({ numbers: [numbers[site]] }, released),
-    passerBy: reader({ numbers: [], position: [10, latitudeOf(site)] }),
+    passerBy: reader({ numbers: [], position: TOWNS[site].position }),
+    receivers: receiversAt(TOWNS[site]),
   }))
   return {
     /** What each has heard since the last call, on every channel. */
@@ -105,12 +135,20 @@ async function audience() {
       const notices = await noticesOf(eoc, sequence)
       sequence = notices.at(-1)?.sequence ?? sequence
       const dispatches = notices.map(({ dispatch }) => dispatch)
+      const aired = await broadcastsOf(eoc, dispatches)
       return Promise.all(
-        sites.map(async ({ site, client, old, passerBy }) => {
+        sites.map(async ({ site, client, old, passerBy, receivers }) => {
           const { sms, email } = await queuedFor(eoc, dispatches, `phone-${site}`)
+          const { voice } = await queuedFor(eoc, dispatches, `landline-${site}`)
           const plain = (headlines) => headlines.map((each) => each.replace(/^UPDATE: /, ''))
           for (const each of [old, passerBy]) each.take(notices)
-          const channels = { client: client.take(notices), sms: plain(sms), email: plain(email) }
+          const channels = {
+            client: client.take(notices),
+            sms: plain(sms),
+            email: plain(email),
+            voice: plain(voice),
+            ...receivers.take(aired),
+          }
           return {
             site,
             channels,
@@ -158,7 +196,7 @@ async function playAlerts(alerts, run, random, restarts) {
       const expected = isNews ? [now.headline] : !now && was.length > 0 ? [expect.stringMatching(STOP)] : []
       // A Cancel ends each of two warnings on the screen, though one text ends both.
       const client = [...new Set(channels.client)]
-      expect({ ...channels, client }, where).toEqual({ client: expected, sms: expected, email: expected })
+      expect({ ...channels, client }, where).toEqual(onEveryChannel(expected))
       const truth = everywhere(site, known)
       expect({ under, oldUnder, passerByUnder }, where).toEqual({
         under: truth,
@@ -226,7 +264,7 @@ test.for(SEEDS)(
         }
         const truth = under.has(site) ? [under.get(site)] : []
         expect(heard, `seed ${seed}, step ${step}`).toMatchObject({
-          channels: { client: expected, sms: expected, email: expected },
+          channels: onEveryChannel(expected),
           under: truth,
           oldUnder: truth,
           passerByUnder: truth,
@@ -237,7 +275,7 @@ test.for(SEEDS)(
     for (const heard of await listen()) {
       const expected = owed.has(heard.site) ? [expect.stringMatching(/^ALL CLEAR: Flood/)] : []
       expect(heard, `seed ${seed}, the end`).toMatchObject({
-        channels: { client: expected, sms: expected, email: expected },
+        channels: onEveryChannel(expected),
         under: [],
         oldUnder: [],
         passerByUnder: [],

@@ -1,5 +1,6 @@
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { coverageOf } from '../../core/geo/shape.ts'
 import * as current from '../../core/inbox.ts'
 import { openNotice } from '../../core/wire/notice.ts'
 import { boxFromSeed } from '../../core/wire/seal.ts'
@@ -112,5 +113,34 @@ export async function queuedFor(eoc, dispatches, person) {
     .execute()
   const headlines = (wanted) =>
     rows.filter(({ kind }) => kind === wanted).map(({ body }) => JSON.parse(body).words.headline)
-  return { sms: headlines('sms'), email: headlines('email') }
+  return { sms: headlines('sms'), email: headlines('email'), voice: headlines('voice') }
+}
+
+/** What these dispatches queued for cell broadcast and radio. */
+export async function broadcastsOf(eoc, dispatches) {
+  const rows = await eoc.database
+    .selectFrom('deliveries')
+    .innerJoin('outbox_contents', 'outbox_contents.id', 'content')
+    .select(['deliveries.dispatch', 'address', 'body'])
+    .where('deliveries.dispatch', 'in', ['', ...dispatches])
+    .where('kind', 'in', ['cell', 'radio'])
+    .execute()
+  return rows.map(({ body, ...row }) => ({ ...JSON.parse(body), ...row }))
+}
+
+/** Stand-ins for a phone, which shows each message once, and for a radio, which plays all for its county. */
+export function receiversAt({ position, county }) {
+  const shown = new Set()
+  const isNew = ({ dispatch, extra }) => {
+    const { first = { dispatch, number: extra.number } } = extra
+    return shown.size < shown.add(`${first.dispatch} ${first.number}`).size
+  }
+  const isHere = ({ extra }) => extra.shapes.some((shape) => coverageOf(shape)(position))
+  const headlines = (some) => some.map(({ words }) => words.headline)
+  return {
+    take: (aired) => ({
+      cell: headlines(aired.filter((each) => each.kind === 'cell' && isHere(each) && isNew(each))),
+      radio: headlines(aired.filter(({ kind, address }) => kind === 'radio' && address.includes(county))),
+    }),
+  }
 }

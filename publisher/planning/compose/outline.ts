@@ -62,6 +62,7 @@ export function composeOutline(found: Targets, situation: Situation, knowledge: 
     fast,
     doubtful: situation.event.doubt !== undefined,
     trace,
+    question: situation.event.question,
     alerts: situation.event.alerts,
     endings: endingsOf(situation, knowledge),
   }

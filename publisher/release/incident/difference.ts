@@ -1,12 +1,13 @@
 // A plan holds all that is true. What goes out is how that differs from what each recipient was last told.
 
-import { CERTAINTIES, SEVERITIES, URGENCIES } from '../../../core/cap/alert.ts'
 import { liesWithin } from '../../../core/geo/shape.ts'
-import { oneLine } from '../../../core/text/plain.ts'
 import { dispatchOfWarning } from '../../../core/wire/notice.ts'
 import {
+  type BroadcastPart,
   type Change,
   type Difference,
+  isMade,
+  isPublic,
   type Message,
   numbersOf,
   type Outline,
@@ -14,11 +15,9 @@ import {
   type Route,
   type Shown,
   type Signal,
-  type Wording,
 } from '../../model/plan.ts'
-import { type Sent, type Told, toldBy } from './told.ts'
-
-const SCALES = { urgency: URGENCIES, severity: SEVERITIES, certainty: CERTAINTIES }
+import { broadcastsAfter } from './broadcasts.ts'
+import { isGraver, type Sent, saysNoMore, summaryOf, type Told, toldBy } from './told.ts'
 
 /** The plan with its difference from these dispatches, newest first, and with only the routes that carry news. */
 export function compared(plan: Plan, heads: Sent[], atMs: number): Plan {
@@ -35,13 +34,12 @@ export function compared(plan: Plan, heads: Sent[], atMs: number): Plan {
     )
     const changeFrom = (last: Told, numbers: number[]): Change => {
       const { message: before, shown } = last
-      const { template, responseType, withdraws, wordings } = before
       const renewed =
         numbers.length === 0 ||
         (message.endMs ?? plan.notAfterMs) !== shown.untilMs ||
         isGraver(before, message) ||
         numbers.some((number) => (toldOf.get(number)?.length ?? 0) > 1)
-      const was = { template, responseType, withdraws, headline: wordings[0]?.headline ?? '' }
+      const was = summaryOf(before)
       return { message: at, numbers, was, same: alike.has(last) ? { ...shown, renewed } : undefined }
     }
     const named = Map.groupBy(numbersOf(message), (number) => {
@@ -56,10 +54,13 @@ export function compared(plan: Plan, heads: Sent[], atMs: number): Plan {
   })
   const before = heads.flatMap((head) => head.plan.messages).filter(({ withdraws }) => !withdraws)
   const quiet = new Set(changes.flatMap(({ same, numbers }) => (same ? numbers : [])))
-  const repeats = [...plan.messages.keys()].filter((at) =>
-    isRepeat(plan.messages[at] as Message, before, quiet, atMs),
-  )
-  const sameBroadcasts = areSameBroadcasts(plan.messages, before, atMs)
+  const broadcasts = broadcastsAfter(plan, heads, atMs)
+  const repeats = [...plan.messages.entries()].flatMap(([at, message]) => {
+    const sounds = message.broadcast
+      ? broadcasts.some((part) => part.message === at && part.state === 'news')
+      : !isRepeat(message, before, quiet, atMs)
+    return sounds ? [] : at
+  })
   const given = new Set(heads.flatMap((head) => head.plan.signals.flatMap(signalKeys)))
   const sameSignals = plan.signals
     .flatMap((signal) =>
@@ -71,20 +72,21 @@ export function compared(plan: Plan, heads: Sent[], atMs: number): Plan {
     .filter((key) => given.has(key))
   const { routes = [], earlierRoutes = [] } = Object.groupBy(
     plan.routes,
-    routeSorter(plan, heads, quiet, { sameBroadcasts, repeats }),
+    routeSorter(plan, heads, quiet, broadcasts),
   )
   const idle =
     heads.length === 1 &&
-    routes.every((route) => hasFailed(route, heads)) &&
+    routes.every((route) => isPublic(route) || hasFailed(route, heads)) &&
     repeats.length === plan.messages.length &&
     sameSignals.length === plan.signals.flatMap(signalKeys).length &&
     changes.every((each) => each.public || !each.same?.renewed) &&
     publicPartOf(plan.messages) === publicPartOf(before)
+  const ended = endedIn(heads, plan.messages, plan.references)
   return {
     ...plan,
     routes,
     earlierRoutes,
-    difference: { atMs, changes, repeats, sameBroadcasts, sameSignals, idle },
+    difference: { atMs, changes, repeats, broadcasts, ended, sameSignals, idle },
   }
 }
 
@@ -99,63 +101,35 @@ export function unchangedIn({ difference }: Outline, origin?: string): Set<numbe
   return new Set(difference?.changes.flatMap(({ same, numbers }) => (same && isFrom(same) ? numbers : [])))
 }
 
-/** The same words, for the same time, and no graver. A language that only one of them has makes no difference. */
-export function saysNoMore(message: Message, before: Message, nowMs: number): boolean {
-  const pairs = message.wordings.flatMap((now) =>
-    before.wordings.filter(({ language }) => language === now.language).map((then) => [now, then] as const),
-  )
-  const begins = ({ beginsMs = 0 }: Message): number => Math.max(beginsMs, nowMs)
-  return (
-    pairs.length > 0 &&
-    pairs.every(([now, then]) => wordsOf(now) === wordsOf(then)) &&
-    !before.withdraws &&
-    begins(message) === begins(before) &&
-    !isGraver(message, before)
-  )
-}
-
-/** However its lines are broken. */
-function wordsOf({ headline, instruction, description }: Wording): string {
-  return [headline, instruction, description].map(oneLine).join('\n')
-}
-
-/** On any of CAP's three scales. */
-function isGraver(one: Message, other: Message): boolean {
-  return (Object.keys(SCALES) as (keyof typeof SCALES)[]).some((scale) => {
-    const levels: readonly string[] = SCALES[scale]
-    return levels.indexOf(one[scale]) < levels.indexOf(other[scale])
-  })
-}
-
 function isRepeat(message: Message, before: Message[], quiet: ReadonlySet<number>, nowMs: number): boolean {
   if (message.withdraws || !numbersOf(message).every((number) => quiet.has(number))) return false
-  const alike = before.filter((each) => saysNoMore(message, each, nowMs))
-  const reaches = (shapesOf: (each: Message) => Message['area']): boolean =>
-    (shapesOf(message) ?? []).every((shape) =>
-      liesWithin(
-        shape,
-        alike.flatMap((each) => shapesOf(each) ?? []),
-      ),
-    )
-  return reaches(({ area }) => area) && reaches(({ broadcast }) => broadcast?.shapes)
+  const had = before.flatMap((each) => (saysNoMore(message, each, nowMs) ? (each.area ?? []) : []))
+  return (message.area ?? []).every((shape) => liesWithin(shape, had))
 }
 
-function areSameBroadcasts(messages: Message[], before: Message[], nowMs: number): boolean {
-  const [now, then] = [messages, before].map((all) => all.filter(({ broadcast }) => broadcast)) as [
-    Message[],
-    Message[],
-  ]
-  const isSame = (one: Message, other: Message): boolean =>
-    JSON.stringify(one.broadcast) === JSON.stringify(other.broadcast) && saysNoMore(one, other, nowMs)
-  return (
-    now.length > 0 &&
-    now.every((one) => then.some((other) => isSame(one, other))) &&
-    then.every((other) => now.some((one) => isSame(one, other)))
-  )
+/** Those who were told an ending by one of the `references`, and are in none of these messages. */
+export function endedIn(heads: Sent[], messages: Message[], references: string[]): Difference['ended'] {
+  const all = heads.flatMap(({ id, plan }) => [
+    { dispatch: id, numbers: plan.messages.filter(({ withdraws }) => withdraws).flatMap(numbersOf) },
+    ...(plan.difference?.ended ?? []),
+  ])
+  const told = new Set(messages.flatMap(numbersOf))
+  return all
+    .map(({ dispatch, numbers }) => ({ dispatch, numbers: numbers.filter((number) => !told.has(number)) }))
+    .filter(({ dispatch, numbers }) => numbers.length > 0 && references.includes(dispatch))
+}
+
+/** Whether a public route has anything to hand to its gateway. */
+export function isOnAir(
+  { kind, text }: Route,
+  { texts }: Pick<Plan, 'texts'>,
+  parts: BroadcastPart[],
+): boolean {
+  return parts.some((part) => part.channel === kind && part.message === texts[text]?.message && isMade(part))
 }
 
 function publicPartOf(messages: Message[]): string {
-  const open = messages.filter(({ area, broadcast }) => area ?? broadcast)
+  const open = messages.filter(({ area, broadcast, withdraws }) => !withdraws && (area ?? broadcast))
   return String(open.map(({ area, broadcast, endMs }) => JSON.stringify([area, broadcast, endMs])).sort())
 }
 
@@ -167,7 +141,7 @@ function routeSorter(
   plan: Plan,
   heads: Sent[],
   quiet: ReadonlySet<number>,
-  { sameBroadcasts, repeats }: Pick<Difference, 'sameBroadcasts' | 'repeats'>,
+  broadcasts: BroadcastPart[],
 ): (route: Route) => 'routes' | 'earlierRoutes' {
   const keyOf = ({ organization, person, kind, address }: Route): string =>
     `${organization ?? person} ${kind} ${address}`
@@ -176,13 +150,8 @@ function routeSorter(
   )
   const numbers = new Map(plan.people.map(({ id, number }) => [id, number]))
   return (route) => {
-    const { organization, person, step, text } = route
-    if (organization === undefined && person === undefined) {
-      const at = plan.texts[text]?.message ?? -1
-      // A radio has aired its words once. A cell repeats them, so it must be given its new area.
-      const isAired = route.kind === 'radio' && repeats.includes(at)
-      return sameBroadcasts || isAired || plan.messages[at]?.group !== undefined ? 'earlierRoutes' : 'routes'
-    }
+    const { organization, person, step } = route
+    if (isPublic(route)) return isOnAir(route, plan, broadcasts) ? 'routes' : 'earlierRoutes'
     // A contact that was added since, or that failed, has not had the words.
     const isNewContact =
       step === 0 &&

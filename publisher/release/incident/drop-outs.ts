@@ -2,10 +2,12 @@
 // they stay under their words until an operator says otherwise.
 
 import { hash } from 'node:crypto'
-import { liesWithin, type Shape } from '../../../core/geo/shape.ts'
+import { liesWithin } from '../../../core/geo/shape.ts'
 import { counted } from '../../../core/text/plain.ts'
 import type { Language } from '../../catalog/language.ts'
+import { PUBLIC_CHANNELS } from '../../model/action.ts'
 import {
+  broadcastParts,
   type DropOutChoice,
   type Message,
   numbersOf,
@@ -15,6 +17,8 @@ import {
   type Withdrawal,
 } from '../../model/plan.ts'
 import { joined, narrowed, type Part, partOf } from '../../model/plan-parts.ts'
+import { withheldIn } from './broadcasts.ts'
+import { isWithin, onGround, warnedPieces } from './ground.ts'
 import { takeBack } from './take-back.ts'
 import { isProtective, type Sent } from './told.ts'
 
@@ -27,7 +31,9 @@ export function withDropOuts(plan: Plan, heads: Sent[], languages: Language[], n
   const signals = [...plan.signals]
   for (const head of heads) {
     const left = head.plan.messages.map((message) =>
-      message.withdraws ? undefined : narrowed(message, (number) => !placed.has(number), true),
+      message.withdraws || message.broadcast
+        ? undefined
+        : narrowed(message, (number) => !placed.has(number), true),
     )
     for (const number of left.flatMap((message) => (message ? numbersOf(message) : []))) placed.add(number)
     const isTheirWord = plan.endings !== undefined && !plan.dropOuts && head.plan.event.source !== undefined
@@ -36,6 +42,19 @@ export function withDropOuts(plan: Plan, heads: Sent[], languages: Language[], n
       : chosenFor(plan, head, left, languages, nowMs)
     parts.push(...own)
     signals.push(...own.flatMap((part) => signalsFor(part, head.plan.signals)))
+    for (const channel of PUBLIC_CHANNELS) {
+      if (broadcastParts(head.plan, channel).length === 0) continue
+      const warned = warnedPieces(plan.messages, channel)
+      const lostBy = (message?: Message): Message | undefined =>
+        message && onGround(message, channel, (piece) => !isWithin(piece, warned))
+      const lost = head.plan.messages.map((message) => (message.withdraws ? undefined : lostBy(message)))
+      parts.push(
+        ...(isTheirWord
+          ? [groundReleased(plan, head, lost, languages)]
+          : chosenFor(plan, head, lost, languages, nowMs)),
+        partOf(head.plan, withheldIn(head.plan, channel).map(lostBy)),
+      )
+    }
   }
   return { ...plan, ...parts.reduce(joined, plan), signals }
 }
@@ -69,6 +88,12 @@ function released(plan: Plan, head: Sent, left: (Message | undefined)[], languag
   })
 }
 
+/** Only an ending that holds everywhere is known to be for this ground. Any other may not have meant "all clear" here. */
+function groundReleased(plan: Plan, head: Sent, lost: (Message | undefined)[], languages: Language[]): Part {
+  const endings = newEndings(plan, [head.plan]).filter(({ numbers }) => !numbers)
+  return takeBack(head, lost, { kind: endings[0]?.kind ?? 'dropped', languages, endings, partly: true })
+}
+
 function chosenFor(
   plan: Plan,
   head: Sent,
@@ -87,7 +112,9 @@ function chosenFor(
   const given = (choice: DropOutChoice): (Message | undefined)[] =>
     grouped.map((message) => (message && choiceFor(message) === choice ? message : undefined))
   const told = (kind: Withdrawal & DropOutChoice): Part => {
-    const chosen = given(kind).map((message) => message && narrowed(message, () => true))
+    const chosen = given(kind).map(
+      (message) => message && narrowed(message, () => true, message.broadcast !== undefined),
+    )
     return takeBack(head, chosen, { kind, languages, partly: true })
   }
   return [partOf(head.plan, given('stay')), told('dropped'), told('all-clear')]
@@ -100,18 +127,8 @@ function groupOf({ wordings: [own] }: Message): string {
 
 /** Whether some of the public who had the message are in none of the plan's. */
 function hasLostGround({ area, broadcast }: Message, { messages }: Plan): boolean {
-  const isLost = (shapes: Shape[] = [], now: Shape[]): boolean =>
-    shapes.some((shape) => !liesWithin(shape, now))
-  return (
-    isLost(
-      area,
-      messages.flatMap((each) => each.area ?? []),
-    ) ||
-    isLost(
-      broadcast?.shapes,
-      messages.flatMap((each) => each.broadcast?.shapes ?? []),
-    )
-  )
+  const now = messages.flatMap((each) => each.area ?? [])
+  return broadcast !== undefined || (area ?? []).some((shape) => !liesWithin(shape, now))
 }
 
 /** The devices of those who are released hear of it, as they do of any ending. */

@@ -2,14 +2,28 @@
 
 import { DAY_MS } from '../../../core/time.ts'
 import { readLanguages } from '../../catalog/language.ts'
+import { PUBLIC_CHANNELS, type PublicChannel } from '../../model/action.ts'
 import type { DispatchSummary } from '../../model/dispatch.ts'
-import { BLANK, type Change, type Message, numbersOf, type Plan, UNADDRESSED } from '../../model/plan.ts'
-import { joined, narrowed, type Part } from '../../model/plan-parts.ts'
+import {
+  BLANK,
+  broadcastParts,
+  type Change,
+  isPublic,
+  type Message,
+  numbersOf,
+  type Plan,
+  UNADDRESSED,
+  type Withdrawal,
+} from '../../model/plan.ts'
+import { joined, narrowed, type Part, partOf } from '../../model/plan-parts.ts'
 import type { Database } from '../../store/index.ts'
+import { broadcastsAfter, withheldIn } from './broadcasts.ts'
+import { endedIn, isOnAir } from './difference.ts'
 import { devicesOf } from './drop-outs.ts'
+import { isWithin, onGround, type Piece, piecesOf, warnedPieces } from './ground.ts'
 import { loadSent, withForerunners } from './history.ts'
 import { type Taking, takeBack } from './take-back.ts'
-import { type Sent, toldBy } from './told.ts'
+import { type Sent, summaryOf, toldBy } from './told.ts'
 
 /** Taking a warning back outlives the warning, and is itself news for at least this long. */
 export const MIN_LIFETIME_MS = 3_600_000
@@ -37,24 +51,30 @@ export async function endingPlan(
 
   const settled = new Set<number>()
   const areas = new Set<string>()
+  const ground = PUBLIC_CHANNELS.map((channel) => ({ channel, settled: [] }))
   const parts: Part[] = []
   for (const sent of warned) {
-    const chosen = sent.plan.messages.map((message) => {
+    const named = sent.plan.messages.map((message) => {
+      if (message.broadcast) return undefined
       // Whoever was only told that the warning had moved elsewhere has yet to hear that it is over.
       if (message.withdraws && (message.withdraws === 'dropped' || kind === 'false-alarm')) return undefined
       const isNewArea = message.area !== undefined && !areas.has(JSON.stringify(message.area))
       areas.add(JSON.stringify(message.area))
-      const open = {
-        area: isNewArea ? message.area : undefined,
-        broadcast: sent === warned[0] ? message.broadcast : undefined,
-      }
-      const own = narrowed({ ...message, ...open }, (number) => !settled.has(number), true)
+      const area = isNewArea ? message.area : undefined
+      const own = narrowed({ ...message, area }, (number) => !settled.has(number), true)
       for (const number of numbersOf(message)) settled.add(number)
       return message.withdraws ? undefined : own
     })
-    if (!chosen.some(Boolean)) continue
+    const chosen = [named, ...ground.map((each) => groundToEnd(sent.plan, kind, each))].filter((each) =>
+      each.some(Boolean),
+    )
+    // With the whole history, the dispatch that warned such ground is among these too.
+    if (!history)
+      parts.push(...PUBLIC_CHANNELS.map((channel) => partOf(sent.plan, withheldIn(sent.plan, channel))))
+    if (chosen.length === 0) continue
     const summary = others.find(({ id }) => id === sent.id)
-    parts.push(takeBack(summary ? await loadSent(database, summary) : sent, chosen, { ...taking, languages }))
+    const addressed = summary ? await loadSent(database, summary) : sent
+    parts.push(...chosen.map((each) => takeBack(addressed, each, { ...taking, languages })))
   }
 
   const whole = parts.reduce(joined, { ...UNADDRESSED, messages: [] })
@@ -65,7 +85,7 @@ export async function endingPlan(
   const [newest] = current as [Sent]
   const { scope } = (warned.find(({ plan }) => plan.event.scope !== 'Public') ?? newest).plan.event
   const devices = devicesOf(sinceLastEnd(all).flatMap(({ plan }) => plan.signals))
-  return {
+  const plan = {
     ...BLANK,
     ...whole,
     messages: [...whole.messages, ...messages],
@@ -75,8 +95,32 @@ export async function endingPlan(
     lifetimeMs: remainingMs(references) + MIN_LIFETIME_MS,
     follows: heads.map(({ id }) => id),
     references: references.map(({ id }) => id),
-    difference: { atMs: Date.now(), changes, repeats, sameBroadcasts: false, sameSignals: [], idle: false },
   }
+  const atMs = Date.now()
+  const broadcasts = broadcastsAfter(plan, current, atMs)
+  const ended = endedIn(current, whole.messages, plan.references)
+  return {
+    ...plan,
+    routes: plan.routes.filter((route) => !isPublic(route) || isOnAir(route, plan, broadcasts)),
+    difference: { atMs, changes, repeats, broadcasts, ended, sameSignals: [], idle: false },
+  }
+}
+
+/** A dispatch's broadcasts, for the ground that no later one has `settled`, which it then settles itself. */
+function groundToEnd(
+  plan: Plan,
+  kind: Withdrawal,
+  { channel, settled }: { channel: PublicChannel; settled: Piece[] },
+): (Message | undefined)[] {
+  const chosen = plan.messages.map((message) =>
+    message.withdraws ? undefined : onGround(message, channel, (piece) => !isWithin(piece, settled)),
+  )
+  const over = broadcastParts(plan, channel).filter(({ message = -1, state }) => {
+    const { withdraws = 'dropped' } = plan.messages[message] ?? {}
+    return state === 'news' && withdraws !== 'dropped' && kind !== 'false-alarm'
+  })
+  settled.push(...warnedPieces(plan.messages, channel), ...over.flatMap((part) => piecesOf(part, channel)))
+  return chosen
 }
 
 export function remainingMs(dispatches: { expires: number }[]): number {
@@ -109,12 +153,10 @@ function endedBefore(shown: Sent[], before: Message[]): { messages: Message[]; c
     for (const number of numbers) settled.add(number)
     const message = told.message.withdraws && narrowed(told.message, (number) => numbers.has(number))
     if (!message) continue
-    const { template, responseType, withdraws, wordings } = message
-    const was = { template, responseType, withdraws, headline: wordings[0]?.headline ?? '' }
     changes.push({
       message: before.length + messages.length,
       numbers: [...numbers],
-      was,
+      was: summaryOf(message),
       same: { ...told.shown, renewed: true },
     })
     messages.push(message)

@@ -4,8 +4,16 @@ import { dispatchOfWarning } from '../../../core/wire/notice.ts'
 import { readLanguages } from '../../catalog/language.ts'
 import { escalatedIn } from '../../delivery/answers.ts'
 import { failedIn } from '../../delivery/failed.ts'
+import type { PublicChannel } from '../../model/action.ts'
 import type { DispatchSummary } from '../../model/dispatch.ts'
-import { idsOf, type Outline, type Plan, type PlannedEvent, UNADDRESSED } from '../../model/plan.ts'
+import {
+  type BroadcastId,
+  idsOf,
+  type Outline,
+  type Plan,
+  type PlannedEvent,
+  UNADDRESSED,
+} from '../../model/plan.ts'
 import { ownPart } from '../../model/plan-parts.ts'
 import type { Database } from '../../store/index.ts'
 import { listDispatches, type StoredDispatch } from '../stored/dispatches.ts'
@@ -70,13 +78,24 @@ export function originsOf({ difference }: Outline): string[] {
   ]
 }
 
+/** The earlier broadcasts that this plan leaves as they are. */
+export function carriersIn({ difference }: Outline): (BroadcastId & { channel: PublicChannel })[] {
+  return (difference?.broadcasts ?? []).flatMap(({ carrier, channel }) =>
+    carrier ? { ...carrier, channel } : [],
+  )
+}
+
 /** These dispatches, and then the earlier ones that a client may still be showing. */
 export async function withForerunners(database: Database, heads: Sent[]): Promise<DispatchSummary[]> {
   const shown = heads.flatMap(
     ({ plan }) => plan.difference?.changes.flatMap(({ same }) => same?.dispatch ?? []) ?? [],
   )
+  const aired = heads.flatMap(({ plan }) => carriersIn(plan).map(({ dispatch }) => dispatch))
   const earlier = heads.flatMap(({ plan }) => plan.references)
-  const ids = [...new Set([...heads.map(({ id }) => id), ...shown, ...earlier])].slice(0, MAX_REFERENCES)
+  const ids = [...new Set([...heads.map(({ id }) => id), ...aired, ...shown, ...earlier])].slice(
+    0,
+    MAX_REFERENCES,
+  )
   const all = await listDispatches(database, { ids, limit: MAX_REFERENCES })
   return all.filter(({ id, expires }) => expires > Date.now() || heads.some((head) => head.id === id))
 }

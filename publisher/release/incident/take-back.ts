@@ -44,7 +44,8 @@ export function takeBack({ plan, escalated }: Sent, chosen: (Message | undefined
   return {
     messages: part.messages.map(({ beginsMs: _, endMs: __, stale: ___, broadcast, ...message }) => ({
       ...message,
-      ...((partly || (kind === 'all-clear' && !broadcast)) && { urgency: 'Past', severity: 'Minor' }),
+      // A broadcast keeps its gravity, which chooses the identifier that phones listen to.
+      ...((partly || kind === 'all-clear') && !broadcast && { urgency: 'Past', severity: 'Minor' }),
       template: kind,
       rule: undefined,
       withdraws: kind,

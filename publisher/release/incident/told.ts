@@ -1,9 +1,20 @@
 // What each recipient was last told. An incident's latest dispatch holds it all, news or not.
 
+import { CERTAINTIES, SEVERITIES, URGENCIES } from '../../../core/cap/alert.ts'
+import { oneLine } from '../../../core/text/plain.ts'
 import { warningId } from '../../../core/wire/notice.ts'
 import { nodeCrypto } from '../../../node/crypto.ts'
-import { type Message, numbersOf, type Plan, type Shown } from '../../model/plan.ts'
+import {
+  type Change,
+  type Message,
+  numbersOf,
+  type Plan,
+  type Shown,
+  type Wording,
+} from '../../model/plan.ts'
 import { noticeTexts } from './sent-words.ts'
+
+const SCALES = { urgency: URGENCIES, severity: SEVERITIES, certainty: CERTAINTIES }
 
 /** A dispatch that went out. */
 export interface Sent {
@@ -60,4 +71,37 @@ export function isProtective({ responseType }: Pick<Message, 'responseType'>): b
 /** Whether anyone is still under a warning by this plan. */
 export function holdsAnything({ messages, withdraws }: Pick<Plan, 'messages' | 'withdraws'>): boolean {
   return !withdraws && (messages.length === 0 || messages.some((message) => !message.withdraws))
+}
+
+/** The same words, for the same time, and no graver. A language that only one of them has makes no difference. */
+export function saysNoMore(message: Message, before: Message, nowMs: number): boolean {
+  const pairs = message.wordings.flatMap((now) =>
+    before.wordings.filter(({ language }) => language === now.language).map((then) => [now, then] as const),
+  )
+  const begins = ({ beginsMs = 0 }: Message): number => Math.max(beginsMs, nowMs)
+  return (
+    pairs.length > 0 &&
+    pairs.every(([now, then]) => wordsOf(now) === wordsOf(then)) &&
+    !before.withdraws &&
+    begins(message) === begins(before) &&
+    !isGraver(message, before)
+  )
+}
+
+/** However its lines are broken. */
+export function wordsOf({ headline, instruction, description }: Wording): string {
+  return [headline, instruction, description].map(oneLine).join('\n')
+}
+
+/** On any of CAP's three scales. */
+export function isGraver(one: Message, other: Message): boolean {
+  return (Object.keys(SCALES) as (keyof typeof SCALES)[]).some((scale) => {
+    const levels: readonly string[] = SCALES[scale]
+    return levels.indexOf(one[scale]) < levels.indexOf(other[scale])
+  })
+}
+
+/** A message as a change names it. */
+export function summaryOf({ template, responseType, withdraws, wordings }: Message): Change['was'] {
+  return { template, responseType, withdraws, headline: wordings[0]?.headline ?? '' }
 }

@@ -10,6 +10,12 @@ const words = z.string().optional()
 const extra = z.object({
   /** Its place among the broadcasts of one dispatch. */
   number: z.int(),
+  /** The broadcast whose words these are. Under its serial number, no phone that had them sounds again. */
+  first: z.object({ dispatch: z.string(), number: z.int() }).optional(),
+  /** Set where some earlier broadcast goes on, whose message code this one then may not take. */
+  besideEarlier: z.boolean().optional(),
+  /** Set for an ending while the warning holds elsewhere. */
+  partly: z.boolean().optional(),
   /** The main language first. */
   wordings: z.array(
     z.object({
@@ -46,7 +52,9 @@ const extra = z.object({
 export type Extra = z.infer<typeof extra>
 
 /** What a plan wants every phone in an area to show. Only for alerts of Public scope. */
-export type CellOrder = Criticality & Pick<Delivery, 'eventCode'> & Omit<z.input<typeof extra>, 'number'>
+export type CellOrder = Criticality &
+  Pick<Delivery, 'eventCode'> &
+  Omit<z.input<typeof extra>, 'number'> & { number?: number }
 
 /**
  * One delivery for each order and each cell channel, since every carrier has its own subscribers.
@@ -66,7 +74,7 @@ export function cellDeliveries(
       address: 'phones in the area',
       words: { language, headline, instruction },
       ...{ status, urgency, severity, certainty, eventCode },
-      extra: parseOrRefuse(extra, { ...order, number }, 'cell broadcast'),
+      extra: parseOrRefuse(extra, { number, ...order }, 'cell broadcast'),
     }
     return names.length === 0 ? delivery : names.map((channel) => ({ ...delivery, channel }))
   })

@@ -63,6 +63,10 @@ export const osmoCbc: Driver = {
           throw url.refusal(
             'osmo-cbc cannot target an area, so every phone in the network would show this. To accept that, add whole-network=yes to its URL.',
           )
+        if (fit.extra.partly)
+          throw url.refusal(
+            'osmo-cbc cannot target an area, so this ending would also reach those who are still warned. They all get the last one.',
+          )
         const reach = 'osmo-cbc cannot target an area: every phone in the network gets the plain text'
         return {
           ...fit,
@@ -90,7 +94,7 @@ function connect(settings: Settings, context: GatewayContext): Gateway<CellFit> 
     },
     async send(job, signal) {
       const { texts, identifiers, extra } = job.fit
-      const serial = await serialFor(context.database, job.dispatch, extra.number)
+      const serial = await serialFor(context.database, job.dispatch, extra)
       const air = (broadcast: Broadcast): Promise<void> =>
         schedule.start(job, broadcast.identifier, messageFor(broadcast, serial), signal)
       // The text that every phone shows waits for nothing else.

@@ -1,8 +1,9 @@
 import { serialNumber } from '../../../../core/cbs/pages.ts'
 import { DAY_MS } from '../../../../core/time.ts'
 import type { DispatchHead } from '../../../model/delivery.ts'
-import { type Database, insertRows } from '../../../store/index.ts'
+import { type Database, insertRows, updateRows } from '../../../store/index.ts'
 import { Setback } from '../../gateway/driver.ts'
+import type { Extra } from './deliveries.ts'
 
 const CODES = 1024
 const LAST_REVISION = 15
@@ -31,19 +32,21 @@ declare module '../../../store/tables.ts' {
 export function serialFor(
   database: Database,
   dispatch: DispatchHead,
-  number: number,
+  { number: own, first, besideEarlier }: Pick<Extra, 'number' | 'first' | 'besideEarlier'>,
   nowMs = Date.now(),
 ): Promise<number> {
   return database.transaction().execute(async (transaction) => {
     await transaction.deleteFrom('cell_serials').where('kept_until', '<', nowMs).execute()
     const rows = await transaction.selectFrom('cell_serials').selectAll().execute()
-    const own = rows.find((row) => row.dispatch === dispatch.id && row.number === number)
-    if (own) return serialNumber(own.code, own.revision)
-    const { code, revision } = following(rows, dispatch.references ?? [], number) ?? fresh(rows)
+    const key = first ?? { dispatch: dispatch.id, number: own }
     const kept_until = Math.max(dispatch.expires, nowMs) + REMEMBERED_MS
-    await insertRows(transaction, 'cell_serials', [
-      { dispatch: dispatch.id, number, code, revision, kept_until },
-    ])
+    const known = rows.find((row) => row.dispatch === key.dispatch && row.number === key.number)
+    if (known && first && known.kept_until < kept_until)
+      await updateRows(transaction, 'cell_serials', key, { kept_until })
+    if (known) return serialNumber(known.code, known.revision)
+    const { code, revision } =
+      following(rows, besideEarlier ? [] : (dispatch.references ?? []), own) ?? fresh(rows)
+    await insertRows(transaction, 'cell_serials', [{ ...key, code, revision, kept_until }])
     return serialNumber(code, revision)
   })
 }

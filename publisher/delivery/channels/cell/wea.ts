@@ -72,7 +72,7 @@ function connect(settings: Settings, context: GatewayContext): Gateway<WeaFit> {
   return {
     async send(job, signal) {
       const { id, expires } = job.dispatch
-      const serial = await serialFor(context.database, job.dispatch, job.fit.extra.number)
+      const serial = await serialFor(context.database, job.dispatch, job.fit.extra)
       const alert = {
         ...headOf(job, sender),
         info: infosOf(job, serial, await codedForm(job, settings, context)),

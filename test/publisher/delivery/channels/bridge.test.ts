@@ -323,10 +323,10 @@ test('a serial number lasts over a restart, and none returns while a phone may r
   const chain = [dispatchOf()]
   while (chain.length < 20) chain.push(dispatchOf({ references: [chain.at(-1).id] }))
   const serials = []
-  for (const dispatch of chain) serials.push(await serialFor(database, dispatch, 0))
+  for (const dispatch of chain) serials.push(await serialFor(database, dispatch, { number: 0 }))
   expect(serials.map((serial) => serial & 15)).toEqual(chain.map((_, at) => at % 16))
   expect(new Set(serials).size).toBe(20)
-  expect(await serialFor(await newStore(path), chain[3], 0)).toBe(serials[3])
+  expect(await serialFor(await newStore(path), chain[3], { number: 0 })).toBe(serials[3])
 
   const taken = new Set(serials.map((serial) => (serial >> 4) & 1023))
   const rest = [...Array(1024).keys()].filter((code) => !taken.has(code))
@@ -338,8 +338,10 @@ test('a serial number lasts over a restart, and none returns while a phone may r
     kept_until: Date.now() + HOUR_MS,
   }))
   await database.insertInto('cell_serials').values(rows).execute()
-  await expect(serialFor(database, dispatchOf(), 0)).rejects.toThrow(/all 1024 message codes/)
-  expect(rest).toContain(((await serialFor(database, dispatchOf(), 0, Date.now() + 2 * HOUR_MS)) >> 4) & 1023)
+  await expect(serialFor(database, dispatchOf(), { number: 0 })).rejects.toThrow(/all 1024 message codes/)
+  expect(rest).toContain(
+    ((await serialFor(database, dispatchOf(), { number: 0 }, Date.now() + 2 * HOUR_MS)) >> 4) & 1023,
+  )
 })
 
 test('every carrier gets its own delivery, and with none the plan says so', () => {

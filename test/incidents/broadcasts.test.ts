@@ -1,0 +1,146 @@
+// An incident on cell broadcast, as stand-ins for the carriers' gateways get it.
+
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { capText } from '../support/cap-text.ts'
+import { capGatewayStandIn, osmoCbcStandIn } from '../support/cell-gateways.ts'
+import { startEoc } from '../support/eoc.ts'
+import { addSchools, broadcastsOf } from '../support/incidents.ts'
+
+// Ness City and Hill City, Kansas, are 100 km apart. The third circle overlaps the first, in the same county.
+const [NESS, HILL, BY_NESS] = ['38.45,-99.9 5', '39.36,-99.85 5', '38.45,-99.85 5']
+
+let eoc: Awaited<ReturnType<typeof startEoc>>
+
+beforeAll(async () => {
+  eoc = await startEoc()
+  await addSchools(
+    eoc,
+    'id,name,latitude,longitude\nness,Ness School,38.45,-99.9\nhill,Hill School,39.36,-99.85',
+  )
+  const text = 'action(X, broadcast(relay, [cell, radio], area)) :- fact(X, relayed, true).'
+  await eoc.call('PUT policies/air', { text }, eoc.admin)
+})
+afterAll(() => eoc.close())
+
+async function channel(name, url) {
+  expect((await eoc.call(`PUT channels/${name}`, { url }, eoc.admin)).code).toBe(200)
+  onTestFinished(() => eoc.call(`DELETE channels/${name}`, undefined, eoc.admin))
+}
+
+/** The nth alert of a chain, which names the one before it. */
+function send(chain, nth, msgType, circles, fields = {}) {
+  const sentAt = (each) =>
+    `${new Date(Date.now() - 600_000 + each * 60_000).toISOString().slice(0, 19)}-00:00`
+  const references = nth > 0 ? `office@example.org,${chain}${nth - 1},${sentAt(nth - 1)}` : undefined
+  const area = circles?.map((circle) => `<circle>${circle}</circle>`).join('') ?? null
+  const alert = capText({ identifier: chain + nth, sent: sentAt(nth), msgType, references, area, ...fields })
+  return eoc.call('POST events?confirm=true', Buffer.from(alert))
+}
+
+/** What a CAP gateway has been given and not been told to cancel. */
+function onAir({ requests }) {
+  const field = (body, name) => new RegExp(`<${name}>([^<]*)`).exec(body)?.[1]
+  const cancelled = requests.map(({ body }) => field(body, 'references')?.split(',')[1])
+  return requests
+    .filter(
+      ({ body }) => field(body, 'msgType') === 'Alert' && !cancelled.includes(field(body, 'identifier')),
+    )
+    .map(({ body }) => ({
+      words: /^[A-Z ]+:|^\w+/.exec(field(body, 'headline'))[0],
+      circles: [...body.matchAll(/<circle>([^<]*)/g)].map(([, circle]) => circle),
+      serial: /TocsinSerial<\/valueName>\s*<value>(\d+)/.exec(body)[1],
+    }))
+    .sort((a, b) => a.words.localeCompare(b.words))
+}
+
+test('an ending for one town is broadcast there alone, and the other keeps its serial number', async (context) => {
+  const gateway = await capGatewayStandIn(context)
+  await channel('carrier', gateway.url)
+  await send('a', 0, 'Alert', [NESS, HILL])
+  await expect.poll(() => onAir(gateway)).toMatchObject([{ words: 'Flood', circles: [NESS, HILL] }])
+  const [{ serial }] = onAir(gateway)
+
+  await send('a', 1, 'Cancel', [HILL])
+  await expect
+    .poll(() => onAir(gateway))
+    .toMatchObject([
+      { words: 'Flood', circles: [NESS], serial },
+      { words: 'NO LONGER APPLIES:', circles: [HILL] },
+    ])
+
+  // Phones there were told to stop, and remember the first serial number.
+  const { dispatch } = await send('a', 2, 'Update', [NESS, HILL])
+  await expect.poll(() => onAir(gateway).map(({ words }) => words)).toEqual(['Flood', 'Flood'])
+  const serialAt = (circle) => onAir(gateway).find(({ circles }) => circles.includes(circle)).serial
+  expect(serialAt(NESS)).toBe(serial)
+  expect(serialAt(HILL)).not.toBe(serial)
+
+  await eoc.call(`POST dispatches/${dispatch}/all-clear`, {})
+  await expect.poll(() => onAir(gateway)).toMatchObject([{ words: 'ALL CLEAR:', circles: [NESS, HILL] }])
+})
+
+test('an ending that would reach people who are still warned is held back until they are not', async () => {
+  const heard = async ({ dispatch }) =>
+    (await broadcastsOf(eoc, [dispatch]))
+      .filter(({ extra }) => !extra.first)
+      .map(({ kind, address, words, extra }) => {
+        const where = kind === 'radio' ? address : extra.shapes.map(({ center }) => center[0]).sort()
+        return `${kind} ${where} ${words.headline}`
+      })
+      .sort()
+  await send('b', 0, 'Alert', [NESS, BY_NESS])
+  const moved = await send('b', 1, 'Update', [NESS])
+  expect(await heard(moved)).toEqual([])
+  expect((await eoc.call(`GET plans/${moved.plan}`)).warnings).toContainEqual(
+    expect.stringContaining('is held back on cell'),
+  )
+  expect(await heard(await send('b', 2, 'Update', [HILL]))).toEqual([
+    'cell -99.85 Flood warning',
+    'cell -99.85,-99.9 NO LONGER APPLIES: Flood warning',
+    'radio 020065 Flood warning',
+    'radio 020135 NO LONGER APPLIES: Flood warning',
+  ])
+
+  await send('c', 0, 'Alert', [NESS, BY_NESS])
+  await send('c', 1, 'Update', [NESS])
+  expect(await heard(await send('c', 2, 'Cancel', [NESS, BY_NESS]))).toEqual([
+    'cell -99.85 NO LONGER APPLIES: Flood warning',
+    'cell -99.9 CANCELLED: Flood warning',
+    'radio 020135 CANCELLED: Flood warning',
+  ])
+})
+
+test('a gateway that cannot target an area never carries an ending for a part of it', async () => {
+  const centre = await osmoCbcStandIn()
+  await channel('centre', `${centre.url}?whole-network=yes&coded=no&hold=0`)
+  const shown = () => [...centre.active.values()]
+  await send('d', 0, 'Alert', [NESS, HILL])
+  await expect.poll(shown).toMatchObject([{ text: expect.stringMatching(/^Flood/) }])
+  const [{ serial }] = shown()
+  const { dispatch } = await send('d', 1, 'Cancel', [HILL])
+  const outcomes = async () =>
+    (await eoc.deliveries(dispatch))
+      .filter(({ kind }) => kind === 'cell')
+      .map(({ state, cause }) => [state, cause])
+  await expect.poll(outcomes).toEqual([
+    ['sent', null],
+    ['failed', expect.stringContaining('would also reach those who are still warned')],
+  ])
+  expect(shown()).toMatchObject([{ text: expect.stringMatching(/^Flood/), serial }])
+})
+
+test('an ending that is still queued outlasts the revisions and the cancellation that follow it', async () => {
+  await send('e', 0, 'Alert', [NESS, HILL])
+  const { dispatch } = await send('e', 1, 'Cancel', [HILL])
+  // As if every gateway were down.
+  const states = async () =>
+    (await eoc.deliveries(dispatch))
+      .filter(({ person, kind }) => person === 'phone-hill' || kind === 'radio')
+      .map(({ state }) => state)
+  await expect.poll(states).toEqual(['sent', 'sent', 'sent'])
+  const later = { state: 'queued', due: Date.now() + 3_600_000 }
+  await eoc.database.updateTable('deliveries').set(later).where('dispatch', '=', dispatch).execute()
+  await send('e', 2, 'Update', [NESS], { headline: 'Get out' })
+  await send('e', 3, 'Cancel', [NESS])
+  expect(await states()).toEqual(['queued', 'queued', 'queued'])
+})
