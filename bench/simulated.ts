@@ -12,7 +12,7 @@ const { values } = parseArgs({
   options: {
     out: { type: 'string', default: 'results' },
     only: { type: 'string', default: '' },
-    seeds: { type: 'string' },
+    seeds: { type: 'string', default: '5' },
     jobs: { type: 'string', default: String(availableParallelism()) },
   },
 })
@@ -25,7 +25,7 @@ const ALL = ['tocsin', 'crew', 'direct', 'gossipsub-chunked', 'gossipsub']
 const GOSSIP = ['gossipsub', 'gossipsub-chunked']
 const PLOTTED = 'lossy-degraded'
 
-const CASES: [name: string, scenario: Case, protocols?: string[], seeds?: number][] = [
+const CASES: [name: string, scenario: Case, protocols?: string[]][] = [
   ['ideal-broadband', { ...BROADBAND, tcp: 'ideal' }, ['tocsin', ...GOSSIP]],
   ['ideal-degraded', { ...DEGRADED, tcp: 'ideal' }, ['tocsin', ...GOSSIP]],
   ['lossy-broadband', { ...BROADBAND, loss: 0.01 }, ALL],
@@ -42,17 +42,17 @@ const CASES: [name: string, scenario: Case, protocols?: string[], seeds?: number
   ['punch-all', { nat: 1, punch: 1 }],
   ['punch-all-publisher-dead', { nat: 1, punch: 1, publisherDiesMs: 1000 }],
   ['punch-most', { nat: 1, punch: 0.7 }],
-  ['faults', { loss: 0.05, crash: 0.3, churn: 0.01 }, ['tocsin'], 20],
+  ['faults', { loss: 0.05, crash: 0.3, churn: 0.01 }],
   ['ten-thousand', { peers: 10_000 }],
 ]
 
 mkdirSync(values.out, { recursive: true })
 const options = { journal: join(values.out, 'runs.jsonl'), jobs: Number(values.jobs), onProgress: () => {} }
 
-for (const [name, scenario, protocols = ['tocsin'], usualSeeds = 5] of CASES) {
+for (const [name, scenario, protocols = ['tocsin']] of CASES) {
   const series = new Map<string, Run[]>()
   for (const protocol of protocols.filter((each) => new RegExp(values.only).test(`${name} ${each}`))) {
-    const seeds = Array.from({ length: Number(values.seeds ?? usualSeeds) }, (_, at) => at + 1)
+    const seeds = Array.from({ length: Number(values.seeds) }, (_, at) => at + 1)
     const runs = await sweep(
       seeds.map((seed) => parseScenario({ peers: 1000, bytes: 200_000, ...scenario, protocol, seed })),
       options,

@@ -100,9 +100,9 @@ test('a text that failed is tried again with a reissue, until it gets through', 
     .execute()
   const reissue = async (at) =>
     (await sendAndWait(`f${at}`, 'Update', `f${at - 1}`, { area: circles(VALLEY), expires: inHours(at) }))[1]
-  const nothing = { sms: [], email: [] }
+  const nothing = { sms: [], email: [], voice: [] }
   expect([await reissue(2), await reissue(3), await reissue(4)]).toEqual([
-    { sms: ['Flood warning'], email: [] },
+    { sms: ['Flood warning'], email: [], voice: [] },
     nothing,
     nothing,
   ])
