@@ -1,10 +1,11 @@
 import { resolve } from 'node:path'
 import { Client, type ClientOptions } from '../client/client.ts'
 import { endingOf } from '../client/endings.ts'
-import { alertNews, changeNews, wordsOf } from '../client/news.ts'
+import { alertNews, changeNews, questionNews, wordsOf } from '../client/news.ts'
 import { leaveAddress } from '../client/page/address.ts'
 import { type Page, servePage } from '../client/page/server.ts'
 import { showPopups, soundAlarms } from '../client/popups.ts'
+import type { Warning } from '../core/inbox.ts'
 import { formatContact } from '../node/addresses.ts'
 import { stopRequested } from './lifetime.ts'
 import type { DataOptions, JsonOptions } from './options.ts'
@@ -36,6 +37,11 @@ export async function runClient(options: RunOptions): Promise<void> {
   await stopped
 }
 
+/** With an empty list of choices, the answer is a number. */
+function askedIn({ question }: Warning): { question?: string; choices?: string[] } {
+  return question ? { question: question.text, choices: question.choices ?? [] } : {}
+}
+
 function reportEvents(client: Client, page: Page, options: JsonOptions): void {
   client.on('ready', () => {
     const addresses = formatContact(client.member.peer.contact)
@@ -46,7 +52,7 @@ function reportEvents(client: Client, page: Page, options: JsonOptions): void {
     )
   })
   client.on('alert', (warning) => {
-    const { dispatch, status, severity, texts } = warning
+    const { dispatch, status, severity, texts, question } = warning
     const { headline, instruction } = wordsOf(texts, client.languages)
     const organizations = client.member.identity.organizations
       .filter(({ number }) => warning.organizations.includes(number))
@@ -55,9 +61,23 @@ function reportEvents(client: Client, page: Page, options: JsonOptions): void {
     const ending = endingOf(warning)
     report(
       options,
-      { event: 'alert', dispatch, headline, instruction, status, severity, organizations, ending },
-      ['', title, body],
+      {
+        event: 'alert',
+        dispatch,
+        headline,
+        instruction,
+        status,
+        severity,
+        organizations,
+        ending,
+        ...askedIn(warning),
+      },
+      ['', title, body, ...(question ? [questionNews(warning, client.languages).title] : [])],
     )
+  })
+  client.on('question', (warning) => {
+    const { title, body } = questionNews(warning, client.languages)
+    report(options, { event: 'question', dispatch: warning.dispatch, ...askedIn(warning) }, ['', title, body])
   })
   client.on('details', ({ dispatch }, { letters, attachments }) => {
     const details = letters.flatMap((letter) => letter.details)

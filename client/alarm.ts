@@ -18,9 +18,10 @@ const TUNES = {
   Minor: { notesHz: [659], noteMs: 400, volume: 0.35, everyMs: 120_000 },
 }
 
-/** Lower and softer than any warning. Only good news ends on a rising chord. */
+/** Played once. An ending is lower and softer than any warning. Only good news ends on a rising chord. */
 const CHIMES = {
   'all-clear': { notesHz: [262, 330, 392, 523], noteMs: 380, volume: 0.3 },
+  question: { notesHz: [587, 0, 587, 740], noteMs: 200, volume: 0.5 },
   ending: { notesHz: [440, 392], noteMs: 380, volume: 0.3 },
 }
 
@@ -46,6 +47,8 @@ export function chimeFor(isGoodNews: boolean): Tune {
   const name = isGoodNews ? 'all-clear' : 'ending'
   return { name, ...CHIMES[name] }
 }
+
+export const QUESTION_CHIME: Tune = { name: 'question', ...CHIMES.question }
 
 /** A WAV file of 16-bit mono PCM. */
 export function waveOf({ notesHz, noteMs, volume }: Tune): Uint8Array<ArrayBuffer> {

@@ -3,6 +3,7 @@ import { concat } from '../core/bytes.ts'
 import type { LiveNotice } from '../core/overlay/catch-up.ts'
 import type { Chunk } from '../core/swarm/merkle.ts'
 import { DAY_MS } from '../core/time.ts'
+import { sealedAnswer } from '../core/wire/answer.ts'
 import { bulletin } from '../core/wire/bulletins.ts'
 import { bytes } from '../core/wire/cbor.ts'
 import { contact } from '../core/wire/link.ts'
@@ -17,6 +18,8 @@ export const MEMORY = {
   listen: z.array(z.string()),
   /** Others' receipts, which a relay holds for a publisher. */
   receipts: z.array(bytes),
+  /** Its own answers, oldest first, since it cannot read what it has sealed. */
+  answers: z.array(sealedAnswer.extend({ dispatch: z.string(), organization: z.number() })),
 }
 export type Memory = { [Name in keyof typeof MEMORY]: z.infer<(typeof MEMORY)[Name]> }
 

@@ -29,17 +29,28 @@ export interface Identity {
   enrolment: Enrolment
   membership: Membership
   organizations: Subscription['organizations']
+  /** What it seals for, so that only publishers can read it. */
+  replyKey?: Uint8Array
 }
 
 /** Refuses an enrolment that the pinned root does not vouch for, or that is another device's. */
 export function identityOf(url: string, key: Key, trust: Trust, enrolment: Enrolment): Identity {
   if (!sameBytes(enrolment.root, trust.root)) throw new Refusal(`${url}: now answers for another network`)
   const membership = openMembership(enrolment.membership, trust)
-  const { device, organizations } = openSubscription(enrolment.subscription, trust)
+  const { device, organizations, replyKey } = openSubscription(enrolment.subscription, trust)
   if (![device, membership.device].every((each) => sameBytes(each, key.publicKey))) {
     throw new Refusal(`${url}: gave the membership of another device`)
   }
-  return { url, key, box: boxFromSeed(key.seed, trust.crypto), trust, enrolment, membership, organizations }
+  return {
+    url,
+    key,
+    box: boxFromSeed(key.seed, trust.crypto),
+    trust,
+    enrolment,
+    membership,
+    organizations,
+    replyKey,
+  }
 }
 
 export function restoreIdentity(

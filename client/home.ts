@@ -1,15 +1,18 @@
 import type { WarningState } from '../core/inbox.ts'
 import type { OverlayEvent } from '../core/overlay/overlay.ts'
 import type { Standing } from '../core/overlay/standing.ts'
-import type { ReceiptKind } from '../core/wire/receipt.ts'
+import type { ReceiptKind, SealedKind } from '../core/wire/receipt.ts'
 import type { Platform } from '../node/platform.ts'
 import type { Archive } from './archive.ts'
 import type { Identity } from './device.ts'
 
+/** There may be many of a sealed kind, which a number tells apart. */
+export type KeptKind = ReceiptKind | `${SealedKind} ${number}`
+
 export interface KeptReceipt {
   dispatch: string
   organization: number
-  kind: ReceiptKind
+  kind: KeptKind
   /** The signed receipt, until a publisher has it. */
   data: Uint8Array | null
 }
@@ -21,7 +24,7 @@ export interface Ledger {
   setShown(warning: string, state: WarningState | undefined): void
   /** A receipt that is here already stays as it is. */
   addReceipts(receipts: KeptReceipt[]): void
-  receiptsFor(dispatch: string, kind: ReceiptKind): KeptReceipt[]
+  receiptsFor(dispatch: string, kind: KeptKind): KeptReceipt[]
   /** Oldest first. */
   unsent(limit: number): KeptReceipt[]
   markSent(receipts: KeptReceipt[]): void

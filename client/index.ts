@@ -33,6 +33,8 @@ export interface Warning extends Criticality {
   texts: NoticeText[]
   /** The dispatches that it updates. */
   references: string[]
+  /** With no `choices`, the answer is a number. With no `text`, the warning is the question. */
+  question?: { text?: string; choices?: string[] }
 }
 
 export interface Details {
@@ -41,6 +43,15 @@ export interface Details {
   /** Lists such as the nearest shelters. */
   lists: Detail[]
   attachments: { name: string; mediaType: string; size: number }[]
+}
+
+export interface HelpCall {
+  /** Default: true. */
+  help?: boolean
+  /** At most 200 characters. */
+  note?: string
+  /** Its id, where the warning is for several. */
+  organization?: string
 }
 
 export interface LoginOptions {
@@ -69,6 +80,8 @@ export interface ClientEvents {
   ready: []
   /** Comes once for each warning, restarts included. */
   alert: [Warning]
+  /** A warning that was told of has a question now, or its question is put again. */
+  question: [Warning]
   details: [Warning, Details]
   /** A warning that was told of has another `state` now. */
   changed: [Warning]
@@ -85,6 +98,13 @@ export interface WarningClient extends EventEmitter<ClientEvents> {
   warnings(): Warning[]
   /** Signs a receipt, and keeps it until a publisher has it. False when there is no such warning. */
   acknowledge(id: string): boolean
+  /**
+   * Answers its question with the place of a choice, from 0, or with a number. Throws a `Refusal` if that does not fit.
+   * `organization` is an id, and is needed where the warning is for several.
+   */
+  answer(id: string, value: number, organization?: string): void
+  /** Says "We need help", or with `help: false` takes that back. */
+  callForHelp(id: string, call?: HelpCall): void
   /** The bytes of a warning's attachment, once they are here. */
   attachment(id: string, index: number): Uint8Array | undefined
 }
@@ -119,14 +139,26 @@ export function createClient({ folder, listen, via, position }: ClientOptions): 
   })
   client.on('ready', () => events.emit('ready'))
   client.on('alert', (warning) => events.emit('alert', warningOf(warning, client)))
+  client.on('question', (warning) => events.emit('question', warningOf(warning, client)))
   client.on('changed', (warning) => events.emit('changed', warningOf(warning, client)))
   client.on('details', (warning, text) => events.emit('details', warningOf(warning, client), detailsOf(text)))
   client.on('connection', (connection) => events.emit('connection', connection))
+  // An unknown id becomes a number that no warning is for, and so is refused.
+  const numberOf = (id?: string): number | undefined =>
+    id === undefined
+      ? id
+      : (client.member.identity.organizations.find((each) => each.id === id)?.number ?? -1)
   return Object.assign(events, {
     start: () => client.start(),
     stop: () => client.stop(),
     warnings: () => client.warnings().map((warning) => warningOf(warning, client)),
     acknowledge: (id: string) => client.answer(id, 'acknowledged'),
+    answer(id: string, value: number, organization?: string) {
+      const question = client.warnings().find((each) => each.id === id)?.question?.id
+      client.reply(id, { question: question ?? 'none', value }, numberOf(organization))
+    },
+    callForHelp: (id: string, { help = true, note, organization }: HelpCall = {}) =>
+      client.reply(id, { help, note }, numberOf(organization)),
     attachment(id: string, index: number) {
       const warning = client.warnings().find((each) => each.id === id)
       return warning && client.attachmentOf(warning, index)?.data
@@ -136,7 +168,7 @@ export function createClient({ folder, listen, via, position }: ClientOptions): 
 
 /** Names each field, so that keys and inner numbers stay inside. */
 function warningOf(warning: InboxWarning, { member }: Client): Warning {
-  const { id, dispatch, state, status, urgency, severity, certainty, texts, references } = warning
+  const { id, dispatch, state, status, urgency, severity, certainty, texts, references, question } = warning
   const organizations = member.identity.organizations
     .filter(({ number }) => warning.organizations.includes(number))
     .map(({ id, name }) => ({ id, name }))
@@ -153,6 +185,7 @@ function warningOf(warning: InboxWarning, { member }: Client): Warning {
     organizations,
     texts,
     references,
+    ...(question && { question: { text: question.text, choices: question.choices } }),
   }
 }
 

@@ -35,6 +35,16 @@ export function alertNews(warning: Warning, all: Warning[], languages: readonly 
   return { title, body, urgent: warning.severity !== 'Minor' }
 }
 
+/** It names the warning as one that still holds, so that it reads neither as a new one nor as its end. */
+export function questionNews({ texts, question }: Warning, languages: readonly string[]): News {
+  const { reply, states } = phrasesFor(withOwnLanguage(languages))
+  return {
+    title: `${reply.question}: ${question?.text ?? question?.choices?.join(' / ') ?? reply.number}`,
+    body: `${states.live}: ${wordsOf(texts, languages).headline}`,
+    urgent: true,
+  }
+}
+
 /** The end of one warning must not read as the end of another, which may have the very same words. */
 function withDanger(news: News, all: Warning[], languages: readonly string[]): News {
   const [other] = dangersAmong(all)

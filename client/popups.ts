@@ -3,7 +3,7 @@ import { messageOf } from '../core/refusal.ts'
 import { notify } from './desktop/notify.ts'
 import { playTune } from './desktop/sound.ts'
 import { openInBrowser } from './desktop/window.ts'
-import { alertNews, changeNews, connectionNews, type News, threadOf } from './news.ts'
+import { alertNews, changeNews, connectionNews, type News, questionNews, threadOf } from './news.ts'
 import type { Page } from './page/server.ts'
 import type { Receiver } from './receiver.ts'
 import { soundWarnings } from './sounds.ts'
@@ -32,6 +32,10 @@ export function showPopups(client: Receiver, page: Page, warn: Warn): void {
   }
   client.on('alert', (warning) => {
     raise(threadOf(warning, client.warnings()), alertNews(warning, client.warnings(), client.languages))
+    bringToFront()
+  })
+  client.on('question', (warning) => {
+    raise(`${threadOf(warning, client.warnings())} question`, questionNews(warning, client.languages))
     bringToFront()
   })
   client.on('changed', (warning, before) => {

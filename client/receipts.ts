@@ -1,18 +1,21 @@
 import { backOffMs } from '../core/back-off.ts'
 import { HERE } from '../core/inbox.ts'
 import { jitter } from '../core/random.ts'
-import { messageOf } from '../core/refusal.ts'
+import { messageOf, Refusal } from '../core/refusal.ts'
+import { MAX_RECEIPT_BYTES } from '../core/wire/link.ts'
 import {
   MAX_RECEIPTS_PER_REQUEST,
   MAX_SPREAD_MS,
   type ReceiptKind,
   receiptKey,
+  type SealedKind,
   SPREAD_MS_EACH,
   signReceipt,
+  signSealedReceipt,
 } from '../core/wire/receipt.ts'
 import { base64 } from '../node/base64.ts'
 import { Routine } from '../node/routine.ts'
-import type { KeptReceipt } from './home.ts'
+import type { KeptKind, KeptReceipt } from './home.ts'
 import type { Member } from './member.ts'
 
 const MAX_RETRY_MS = 60_000
@@ -73,8 +76,22 @@ export class Receipts {
         data: organization === HERE ? null : signed(organization),
       })),
     )
-    this.#handing.runIn((delayMs * OVERLAY_SPREAD) % MAX_OVERLAY_SPREAD_MS)
-    this.#sending.runIn(delayMs + (this.#member.peer.receipts.hasWay ? OVERLAY_MS : 0))
+    this.#sendIn(delayMs)
+  }
+
+  /** Sends `words` that only publishers can read. `order` tells it from others of its kind, in `stateOf` too. */
+  addSealed(
+    { order, ...head }: { dispatch: string; organization: number; kind: SealedKind; order: number },
+    words: unknown,
+    replyKey: Uint8Array,
+  ): void {
+    const { home, identity } = this.#member
+    const sealing = { words, replyKey, seed: crypto.getRandomValues(new Uint8Array(32)) }
+    const data = signSealedReceipt({ ...head, at: Date.now() }, sealing, identity.trust, identity.key)
+    // A neighbour would shut this device out for a longer one.
+    if (data.length > MAX_RECEIPT_BYTES) throw new Refusal('that is too long to send. Use fewer words.')
+    home.ledger.addReceipts([{ ...head, kind: `${head.kind} ${order}`, data }])
+    this.#sendIn(0)
   }
 
   /** A publisher has signed that it has the receipts with these keys, which may be others'. */
@@ -90,7 +107,7 @@ export class Receipts {
   }
 
   /** `sent` once the publisher has a receipt of this kind for all these organizations. */
-  stateOf(dispatch: string, organizations: number[], kind: ReceiptKind): 'none' | 'queued' | 'sent' {
+  stateOf(dispatch: string, organizations: number[], kind: KeptKind): 'none' | 'queued' | 'sent' {
     const kept = this.#member.home.ledger.receiptsFor(dispatch, kind)
     const sent = new Map(kept.map(({ organization, data }) => [organization, data === null]))
     if (!organizations.every((number) => sent.has(number))) return 'none'
@@ -99,6 +116,11 @@ export class Receipts {
 
   async stop(): Promise<void> {
     await Promise.all([this.#sending.stop(), this.#handing.stop()])
+  }
+
+  #sendIn(delayMs: number): void {
+    this.#handing.runIn((delayMs * OVERLAY_SPREAD) % MAX_OVERLAY_SPREAD_MS)
+    this.#sending.runIn(delayMs + (this.#member.peer.receipts.hasWay ? OVERLAY_MS : 0))
   }
 
   #keyOf({ data }: KeptReceipt): number {

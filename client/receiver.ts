@@ -8,13 +8,14 @@ import {
   type WarningState,
 } from '../core/inbox.ts'
 import type { LiveNotice } from '../core/overlay/catch-up.ts'
-import { messageOf } from '../core/refusal.ts'
+import { messageOf, Refusal } from '../core/refusal.ts'
 import { oneLine } from '../core/text/plain.ts'
 import { type BundleText, readBundleText } from '../core/wire/bundle.ts'
 import { audienceOf, type Notice } from '../core/wire/notice.ts'
 import { MAX_SPREAD_MS } from '../core/wire/receipt.ts'
 import { LOCK_BYTES, unseal } from '../core/wire/seal.ts'
 import { Routine } from '../node/routine.ts'
+import { Answers } from './answers.ts'
 import { bytesOf } from './archive.ts'
 import { type Connection, connectionOf } from './connection.ts'
 import type { Home } from './home.ts'
@@ -37,6 +38,8 @@ export interface ClientEvents {
   ready: []
   /** A warning to pop up. Each comes once, restarts included. */
   alert: [Warning]
+  /** A warning that was shown has a question now, or its question is put again. */
+  question: [Warning]
   /** The tailored details and the map of a warning are here. */
   details: [Warning, BundleText]
   /** A warning that was shown has another state now, or a later cancellation. */
@@ -50,12 +53,15 @@ export interface ClientEvents {
 export class Receiver extends EventEmitter<ClientEvents> {
   readonly member: Member
   readonly receipts: Receipts
+  readonly answers: Answers
   readonly #warn: (warning: string) => void
   readonly #position: MemberOptions['position']
   readonly #language: string | undefined
   readonly #shown: Map<string, WarningState>
   /** The warnings that were shown and whose details are still to come. */
   readonly #awaited = new Set<string>()
+  /** By warning, the dispatch whose question was last told of. */
+  readonly #asked = new Map<string, string>()
   #inbox!: Inbox
   #organizations = new Set<number>()
   #reviewing: Routine | undefined
@@ -70,6 +76,7 @@ export class Receiver extends EventEmitter<ClientEvents> {
     this.#language = options.language
     this.member = new Member(home, options)
     this.receipts = new Receipts(this.member, options.warn)
+    this.answers = new Answers(this.member, this.receipts)
     this.#shown = home.ledger.shown()
     this.#openInbox()
   }
@@ -146,6 +153,14 @@ export class Receiver extends EventEmitter<ClientEvents> {
     return warning !== undefined
   }
 
+  /** Answers a warning's question, or calls for help. Whoever does has read it, so that acknowledges it too. */
+  reply(id: string, answer: unknown, organization?: number): void {
+    const warning = this.warnings().find((each) => each.id === id)
+    if (!warning) throw new Refusal('answer: there is no such warning', 'missing')
+    this.answers.give(warning, answer, organization)
+    this.answer(id, 'acknowledged')
+  }
+
   #react(event: MemberEvent): void {
     if (event.type === 'admitted' && !this.#ready) {
       this.#ready = true
@@ -209,6 +224,7 @@ export class Receiver extends EventEmitter<ClientEvents> {
   /** Tells of what is new. The screen comes before the disk: a repeat after a crash is the lesser fault. */
   #review(addressees?: number): void {
     const warnings = this.warnings()
+    for (const warning of warnings) if (this.#shown.has(warning.id)) this.#tellQuestion(warning, addressees)
     for (const warning of newsAmong(warnings, this.#shown)) {
       const { id, state, dispatch, organizations } = warning
       const before = this.#shown.get(id)
@@ -224,6 +240,7 @@ export class Receiver extends EventEmitter<ClientEvents> {
         this.#carryOn(() =>
           this.receipts.add(dispatch, organizations, 'delivered', spreadMs(addressees ?? 0, Math.random)),
         )
+      if (isNew) this.#tellQuestion(warning, addressees, { quietly: true })
     }
     for (const warning of warnings.filter(({ id, state }) => state === 'live' && this.#awaited.has(id))) {
       this.#carryOn(() => {
@@ -236,11 +253,24 @@ export class Receiver extends EventEmitter<ClientEvents> {
     this.emit('update')
   }
 
+  /** Once for each dispatch that puts it, which the receipt for that dispatch remembers over a restart. */
+  #tellQuestion(warning: Warning, addressees = 0, { quietly = false } = {}): void {
+    const { id, state, askedBy, organizations } = warning
+    if (!askedBy || state !== 'live' || this.#asked.get(id) === askedBy) return
+    this.#asked.set(id, askedBy)
+    this.#carryOn(() => {
+      if (this.receipts.stateOf(askedBy, organizations, 'delivered') !== 'none') return
+      if (!quietly) this.emit('question', warning)
+      this.receipts.add(askedBy, organizations, 'delivered', spreadMs(addressees, Math.random))
+    })
+  }
+
   #forgetAllBut(warnings: Warning[]): void {
     const known = new Set(warnings.map(({ id }) => id))
     for (const id of new Set(this.#shown.keys()).difference(known)) {
       this.#shown.delete(id)
       this.#awaited.delete(id)
+      this.#asked.delete(id)
       this.#carryOn(() => this.member.home.ledger.setShown(id, undefined))
     }
   }

@@ -14,6 +14,7 @@ import {
   type Status,
   warningId,
 } from './wire/notice.ts'
+import type { AskedQuestion } from './wire/question.ts'
 import type { Box } from './wire/seal.ts'
 
 /** The notices that are remembered. Those that expire first are forgotten first. */
@@ -42,6 +43,11 @@ export interface Warning extends Criticality {
   texts: NoticeText[]
   /** Set where it says that the danger has passed. */
   allClear?: true
+  question?: AskedQuestion
+  /** The dispatch that last put the question, if that came after the words. */
+  askedBy?: string
+  /** What answers are sealed for. The first release's publishers give none, and take no answers. */
+  replyKey?: Uint8Array
   /** The dispatches that it updates. */
   references: string[]
   /** Its latest cancellation, when that was sent, and its words where the reader can read them. */
@@ -152,7 +158,10 @@ function merged(versions: Warning[]): Warning {
   const latest = live[0] ?? newest
   const { sent, references } = newestFirst.at(-1) as Warning
   const organizations = [...new Set([latest, ...live].flatMap((each) => each.organizations))]
-  return { ...latest, sent, references, organizations }
+  const askedBy = newestFirst.find(
+    (each) => each.askedBy && each.question?.id === latest.question?.id,
+  )?.askedBy
+  return { ...latest, sent, references, organizations, ...(askedBy && { askedBy }) }
 }
 
 function warningOf(
@@ -161,8 +170,17 @@ function warningOf(
   successors: Entry[],
   nowMs: number,
 ): Warning {
-  const { status, sent, references, bundle } = notice
-  const { urgency, severity, certainty, texts, allClear, expires = notice.expires } = message.group
+  const { status, sent, references, bundle, replyKey } = notice
+  const {
+    urgency,
+    severity,
+    certainty,
+    texts,
+    allClear,
+    question,
+    asks,
+    expires = notice.expires,
+  } = message.group
   const { id, organizations } = message
   const warning = {
     id,
@@ -179,6 +197,9 @@ function warningOf(
     texts,
     organizations,
     ...(allClear && { allClear }),
+    ...(question && { question }),
+    ...(asks && { askedBy: notice.dispatch }),
+    ...(replyKey && { replyKey }),
   }
   const hadEnding = (number: number, { messages }: Entry): boolean =>
     messages.some((each) => each.group.continues && each.organizations.includes(number))

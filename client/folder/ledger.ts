@@ -1,6 +1,5 @@
 import type { WarningState } from '../../core/inbox.ts'
-import type { ReceiptKind } from '../../core/wire/receipt.ts'
-import type { KeptReceipt, Ledger } from '../home.ts'
+import type { KeptKind, KeptReceipt, Ledger } from '../home.ts'
 import type { Store } from './store.ts'
 
 const MAX_RECEIPTS = 100_000
@@ -31,7 +30,7 @@ export class SqliteLedger implements Ledger {
     })
   }
 
-  receiptsFor(dispatch: string, kind: ReceiptKind): KeptReceipt[] {
+  receiptsFor(dispatch: string, kind: KeptKind): KeptReceipt[] {
     return this.#store.all('select * from receipts where dispatch = ? and kind = ?', dispatch, kind)
   }
 

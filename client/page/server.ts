@@ -5,6 +5,10 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { createRequire } from 'node:module'
 import type { AddressInfo } from 'node:net'
 import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { z } from 'zod'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { parseJson } from '../../core/text/json.ts'
 import type { Receiver } from '../receiver.ts'
 import { isAnotherUser, isFromElsewhere } from './caller.ts'
 import { playerOf, safeTypeOf } from './media.ts'
@@ -13,6 +17,9 @@ import { viewOf } from './view.ts'
 const MAX_VIEWERS = 16
 const MAX_TICKETS = 16
 const REFRESH_MS = 1000
+const MAX_BODY_BYTES = 4096
+
+const reply = z.object({ answer: z.unknown(), organization: z.number().optional() })
 
 const HEADERS = {
   'cache-control': 'no-store',
@@ -133,6 +140,8 @@ function answerAboutWarning(
   if (warning && request.method === 'POST' && (part === 'seen' || part === 'acknowledged')) {
     return sendJson(response, { recorded: client.answer(warning.id, part) })
   }
+  if (warning && request.method === 'POST' && part === 'answer')
+    return takeAnswer(client, warning.id, request, response)
   const details = warning && part === 'details' && client.detailsOf(warning)
   if (details) return sendJson(response, details)
   const attachment = warning && part === 'attachments' && client.attachmentOf(warning, Number(index))
@@ -145,6 +154,24 @@ function answerAboutWarning(
   return response.end(attachment.data)
 }
 
+async function takeAnswer(
+  client: Receiver,
+  id: string,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<unknown> {
+  if (!(Number(request.headers['content-length']) <= MAX_BODY_BYTES)) return response.writeHead(413).end()
+  const body = await text(request)
+  try {
+    const { answer, organization } = parseOrRefuse(reply, parseJson(body, 'answer'), 'answer')
+    client.reply(id, answer, organization)
+    return sendJson(response, { recorded: true })
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error
+    return sendJson(response, { error: error.message }, 400)
+  }
+}
+
 async function sendFile(pathname: string, response: ServerResponse): Promise<unknown> {
   const [, name, extension = ''] =
     /^\/([a-z-]+\.(html|css|js|svg))$/.exec(pathname === '/' ? '/index.html' : pathname) ?? []
@@ -153,8 +180,8 @@ async function sendFile(pathname: string, response: ServerResponse): Promise<unk
   return response.writeHead(200, { 'content-type': `${FILE_TYPES[extension]}; charset=utf-8` }).end(content)
 }
 
-function sendJson(response: ServerResponse, value: unknown): unknown {
-  return response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(value))
+function sendJson(response: ServerResponse, value: unknown, status = 200): unknown {
+  return response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(value))
 }
 
 function isSame(a: string, b: string): boolean {

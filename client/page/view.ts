@@ -1,14 +1,18 @@
 import { earlierThan, HERE, type Warning } from '../../core/inbox.ts'
+import { answerableFor, type Given } from '../answers.ts'
 import type { Connection } from '../connection.ts'
 import { followedBy } from '../device.ts'
 import type { Receiver } from '../receiver.ts'
 
 const MAX_LISTED = 100
 
-export interface WarningView extends Omit<Warning, 'organizations' | 'bundle' | 'key'> {
+export interface WarningView extends Omit<Warning, 'organizations' | 'bundle' | 'key' | 'replyKey'> {
   /** `isPerson` marks the reader in their own right. */
   organizations: { number: number; name: string; isPerson: boolean }[]
   acknowledgement: 'none' | 'queued' | 'sent' | 'private'
+  /** The numbers of the organizations that it can be answered for, and what was last said for each. */
+  answerable: number[]
+  given: Given[]
   /** How much of the bundle is here, and how much of it this device fetches. */
   arrived: 'notice' | 'text' | 'media'
   wantedBytes: number
@@ -41,7 +45,7 @@ export function viewOf(client: Receiver): PageView {
     { number: HERE, name: 'where you are', isPerson: false },
   ]
   const warnings = all.slice(0, MAX_LISTED).map((whole): WarningView => {
-    const { bundle, key: _, organizations, ...warning } = whole
+    const { bundle, key: _, replyKey: __, organizations, ...warning } = whole
     const wantedBytes = bundle ? client.member.wantedBytes(bundle) : 0
     const has = (size = 0): boolean => bundle !== undefined && archive.hasBytes(bundle, size)
     const answer = client.receipts.stateOf(warning.dispatch, organizations, 'acknowledged')
@@ -50,6 +54,8 @@ export function viewOf(client: Receiver): PageView {
       organizations: readers.filter(({ number }) => organizations.includes(number)),
       acknowledgement:
         answer !== 'none' && organizations.every((number) => number === HERE) ? 'private' : answer,
+      answerable: answerableFor(whole),
+      given: whole.state === 'live' ? client.answers.givenTo(whole) : [],
       arrived: has(wantedBytes) ? 'media' : has(bundle?.textSize) ? 'text' : 'notice',
       wantedBytes,
       earlier: whole.references.length > 0 ? earlierThan(whole, all).map(({ id }) => id) : [],

@@ -1,7 +1,7 @@
 import { backOffMs } from '../back-off.ts'
 import { type Random, sample } from '../random.ts'
 import type { Trust } from '../wire/crypto.ts'
-import { MAX_RECEIPTS_PER_MESSAGE, type Send } from '../wire/link.ts'
+import { MAX_RECEIPTS_PER_MESSAGE, PLAIN_RECEIPT_BYTES, type Send } from '../wire/link.ts'
 import { openStored, receiptKey } from '../wire/receipt.ts'
 import { isHub, type Link, speaksPaths } from './link.ts'
 import type { Neighbours } from './neighbours.ts'
@@ -22,6 +22,11 @@ interface Held {
   data: Uint8Array
   /** The neighbour to tell once it is stored. None for one's own, or one from before a restart. */
   from: string | undefined
+}
+
+/** The room that it takes, in plain receipts. */
+function weightOf(data: Uint8Array): number {
+  return Math.max(1, Math.ceil(data.length / PLAIN_RECEIPT_BYTES))
 }
 
 export type ReceiptEvent =
@@ -53,6 +58,7 @@ export class ReceiptQueue {
   readonly #waiting = new Map<number, Held>()
   readonly #sent = new Map<number, Held>()
   readonly #counts = new Map<string, number>()
+  #weight = 0
   #next: Link | undefined
   #sendMs = Infinity
   #resend = { dueMs: Infinity, times: 0 }
@@ -86,11 +92,11 @@ export class ReceiptQueue {
       // It may come by another way than before, and word that it is stored must go back by that.
       if (known && from) this.#redirect(known, from.peer)
       if (known) continue
-      if (hasHadEnough || (from && this.size >= room)) this.dropped++
+      if (hasHadEnough || (from && this.#weight >= room)) this.dropped++
       else {
         // A copy, since the bytes may be part of a whole frame.
         this.#waiting.set(key, { data: Uint8Array.from(data), from: from?.peer })
-        this.#count(from?.peer, 1)
+        this.#count(from?.peer, weightOf(data))
       }
     }
     this.#sendMs = Math.min(this.#sendMs, nowMs + (from ? MERGE_MS : 0))
@@ -118,7 +124,7 @@ export class ReceiptQueue {
       const held = this.#waiting.get(key) ?? this.#sent.get(key)
       this.#waiting.delete(key)
       this.#sent.delete(key)
-      this.#count(held?.from, -1)
+      if (held) this.#count(held.from, -weightOf(held.data))
       return held ? [held.from] : []
     })
     if (this.#sent.size === 0) this.#resend = { dueMs: Infinity, times: 0 }
@@ -151,7 +157,11 @@ export class ReceiptQueue {
       this.#sendMs = Infinity
     }
     while (this.#next && this.#waiting.size > 0 && this.#sent.size < MAX_UNANSWERED) {
-      const batch = [...this.#waiting.entries().take(MAX_RECEIPTS_PER_MESSAGE)]
+      let room = MAX_RECEIPTS_PER_MESSAGE
+      const batch = [...this.#waiting.entries().take(room)].filter(([, { data }], at) => {
+        room -= weightOf(data)
+        return room >= 0 || at === 0
+      })
       for (const [key, held] of batch) {
         this.#waiting.delete(key)
         this.#sent.set(key, held)
@@ -180,12 +190,13 @@ export class ReceiptQueue {
   }
 
   #redirect(held: Held, peer: string): void {
-    this.#count(held.from, -1)
-    this.#count(peer, 1)
+    this.#count(held.from, -weightOf(held.data))
+    this.#count(peer, weightOf(held.data))
     held.from = peer
   }
 
   #count(peer: string | undefined, change: number): void {
+    this.#weight += change
     if (peer === undefined) return
     const count = (this.#counts.get(peer) ?? 0) + change
     if (count > 0) this.#counts.set(peer, count)

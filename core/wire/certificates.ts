@@ -88,6 +88,8 @@ const subscription = z.object({
   device: bytes32,
   organizations: z.array(z.object({ number: count, id: z.string(), name: z.string() })),
   issued: instant,
+  /** What a device seals for, so that only publishers can read it. */
+  replyKey: bytes32.optional(),
 })
 
 /** The other half of a membership, which stays on the device: the organizations whose warnings it shows. */

@@ -16,7 +16,9 @@ export const MAX_LIVE_NOTICES = 1024
 
 export const MAX_SIGNAL_LENGTH = 4096
 export const MAX_RECEIPTS_PER_MESSAGE = 64
-export const MAX_RECEIPT_BYTES = 320
+/** A plain receipt fits this. One with sealed words counts as so many plain ones as it is long. */
+export const PLAIN_RECEIPT_BYTES = 320
+export const MAX_RECEIPT_BYTES = 4 * PLAIN_RECEIPT_BYTES
 export const MAX_BEHIND = 64
 
 /** What a link runs on. */

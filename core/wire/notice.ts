@@ -7,6 +7,7 @@ import { bytes, bytes32, count, fromCbor, instant, toCbor } from './cbor.ts'
 import { type Authority, type Certified, openFromPublisher, signAsPublisher } from './certificates.ts'
 import { type Crypto, shortKey, type Trust } from './crypto.ts'
 import { decodeNumberSet, encodeNumberSet } from './number-set.ts'
+import { askedQuestion } from './question.ts'
 import { type Box, LOCK_BYTES, SEAL_BYTES, type Seal, unlock, unseal } from './seal.ts'
 
 export const MAX_NOTICE_BYTES = 16 * 1024
@@ -62,6 +63,9 @@ const group = z.object({
   allClear: z.literal(true).optional(),
   /** Set where these words end before their notice does. */
   expires: instant.optional(),
+  question: askedQuestion.optional(),
+  /** Set where words that continue come with a question which is new to these readers, or is put to them again. */
+  asks: z.literal(true).optional(),
 })
 
 const notice = z.object({
@@ -80,6 +84,8 @@ const notice = z.object({
   groups: z.array(group),
   sealed: z.object({ ephemeral: bytes32, locks: bytes, groups: bytes }).optional(),
   bundle: bundleHead.optional(),
+  /** What answers are sealed for. */
+  replyKey: bytes32.optional(),
   /** Set when the bundle is not a warning's but a file that peers are to keep, such as a codepage. */
   resource: z.object({ type: z.string(), name: z.string() }).optional(),
 })
@@ -166,7 +172,10 @@ function sealGroups(groups: Group[], seal: Seal, room: number): Content[] {
 function splitToFit(group: Group, room: number): Group[] {
   if (toCbor(group).length <= room) return [group]
   const audience = audienceOf(group)
-  if (toCbor([group.texts, group.area ?? []]).length > room - 1024 || audience.length < 2) {
+  if (
+    toCbor([group.texts, group.area ?? [], group.question ?? {}]).length > room - 1024 ||
+    audience.length < 2
+  ) {
     throw new Refusal(`"${group.texts[0]?.headline.slice(0, 60)}": the words do not fit a notice of 16 KiB`)
   }
   const middle = audience.length >>> 1

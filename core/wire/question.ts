@@ -9,3 +9,7 @@ export const question = z.object({
 })
 
 export type Question = z.infer<typeof question>
+
+/** A question as it goes out. Answers name its `id`, which revisions of the warning keep. */
+export const askedQuestion = question.extend({ id: z.string().regex(/^[\w-]{1,32}$/) })
+export type AskedQuestion = z.infer<typeof askedQuestion>

@@ -1,11 +1,15 @@
-import { z } from 'zod'
-import { bytes, bytes32, count, instant } from './cbor.ts'
+import { type ZodType, z } from 'zod'
+import { Refusal } from '../refusal.ts'
+import { bytes, bytes32, count, fromCbor, instant, toCbor } from './cbor.ts'
 import { type Authority, type Certified, openFromPublisher, signAsPublisher } from './certificates.ts'
 import { type Crypto, type Signer, shortKey, type Trust } from './crypto.ts'
 import { dispatchId } from './notice.ts'
+import { type Box, openSealed, sealFor } from './seal.ts'
 import { openSigned, sign } from './signed.ts'
 
 export const RECEIPT_KINDS = ['delivered', 'seen', 'acknowledged'] as const
+/** Receipts that carry words which only publishers can read. */
+export const SEALED_KINDS = ['answered'] as const
 /** Over HTTP, automatic receipts are spread over this long for each addressee, which is 200 a second at the publisher. */
 export const SPREAD_MS_EACH = 5
 export const MAX_SPREAD_MS = 10 * 60_000
@@ -17,12 +21,14 @@ const receipt = z.object({
   device: bytes32,
   dispatch: dispatchId,
   organization: count,
-  kind: z.enum(RECEIPT_KINDS),
+  kind: z.enum([...RECEIPT_KINDS, ...SEALED_KINDS]),
   at: instant,
+  sealed: bytes.optional(),
 })
 
 export type Receipt = z.infer<typeof receipt>
-export type ReceiptKind = Receipt['kind']
+export type ReceiptKind = (typeof RECEIPT_KINDS)[number]
+export type SealedKind = (typeof SEALED_KINDS)[number]
 
 export function signReceipt(value: Omit<Receipt, 'device'>, root: Uint8Array, device: Signer): Uint8Array {
   return sign('receipt', { ...value, device: device.publicKey }, root, device)
@@ -31,6 +37,42 @@ export function signReceipt(value: Omit<Receipt, 'device'>, root: Uint8Array, de
 /** Proves which device signed. Whether it may speak for the organization is the publisher's to check. */
 export function openReceipt(data: Uint8Array, trust: Trust): Receipt {
   return openSigned('receipt', receipt, data, trust, (value) => value.device)
+}
+
+type Sealing = Omit<Receipt, 'sealed'>
+
+function contextOf({ device, dispatch, organization, kind }: Sealing): Uint8Array {
+  return toCbor([device, dispatch, organization, kind])
+}
+
+/** A receipt with `words` sealed for the network's reply key. `seed` is 32 random bytes, used once. */
+export function signSealedReceipt(
+  value: Omit<Sealing, 'device'> & { kind: SealedKind },
+  { words, replyKey, seed }: { words: unknown; replyKey: Uint8Array; seed: Uint8Array },
+  { root, crypto }: Trust,
+  device: Signer,
+): Uint8Array {
+  const context = contextOf({ ...value, device: device.publicKey })
+  const sealed = sealFor(replyKey, { plain: toCbor(words), context, seed }, crypto)
+  return signReceipt({ ...value, sealed }, root, device)
+}
+
+/** Undefined if none of the boxes opens them, or they do not fit the schema. */
+export function sealedWordsOf<T>(
+  receipt: Receipt,
+  schema: ZodType<T>,
+  boxes: Box[],
+  crypto: Crypto,
+): T | undefined {
+  for (const box of boxes) {
+    const plain = receipt.sealed && openSealed(box, receipt.sealed, contextOf(receipt), crypto)
+    try {
+      if (plain) return fromCbor(schema, plain, 'receipt')
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+    }
+  }
+  return undefined
 }
 
 const stored = z.object({ signer: bytes, receipts: z.array(count).max(MAX_RECEIPTS_PER_STORED) })

@@ -11,6 +11,9 @@ export const LOCK_BYTES = TAG_BYTES + 32
 /** What sealing adds to a text: its nonce and its authenticator. */
 export const SEAL_BYTES = nacl.secretbox.nonceLength + nacl.secretbox.overheadLength
 
+/** For a key that seals one text. */
+const ONLY_NONCE = new Uint8Array(nacl.secretbox.nonceLength)
+
 const BASE_POINT = Uint8Array.from({ length: 32 }, (_, at) => (at === 0 ? 9 : 0))
 
 /** An X25519 key pair. */
@@ -119,4 +122,43 @@ export function unseal(sealed: Uint8Array, key: Uint8Array): Uint8Array {
     nacl.secretbox.open(sealed.subarray(nonceLength), sealed.subarray(0, nonceLength), key)
   if (!plain) throw new Refusal('seal: does not open with its key')
   return plain
+}
+
+/** What is sealed for a publisher is padded to a multiple of this, so that its length does not tell a call for help. */
+const PADDING_BYTES = 128
+
+/**
+ * Seals for the holder of one box key. `seed` is 32 random bytes, used once. It opens only with the same
+ * `context`, so that nobody can pass off another's sealed words as their own.
+ */
+export function sealFor(
+  reader: Uint8Array,
+  { plain, context, seed }: { plain: Uint8Array; context: Uint8Array; seed: Uint8Array },
+  crypto: Crypto,
+): Uint8Array {
+  const { secret, publicKey } = boxFromSeed(seed, crypto)
+  const key = derive(crypto, 'reply', crypto.x25519(secret, reader), publicKey, reader, context)
+  const padded = new Uint8Array(Math.ceil((plain.length + 1) / PADDING_BYTES) * PADDING_BYTES)
+  padded.set(plain)
+  padded[plain.length] = 0x80
+  return concat([publicKey, nacl.secretbox(padded, ONLY_NONCE, key)])
+}
+
+/** Undefined if it was sealed for another key or context, or is damaged. */
+export function openSealed(
+  box: Box,
+  sealed: Uint8Array,
+  context: Uint8Array,
+  crypto: Crypto,
+): Uint8Array | undefined {
+  const ephemeral = sealed.subarray(0, 32)
+  let shared: Uint8Array
+  try {
+    shared = crypto.x25519(box.secret, ephemeral)
+  } catch {
+    return undefined
+  }
+  const key = derive(crypto, 'reply', shared, ephemeral, box.publicKey, context)
+  const padded = nacl.secretbox.open(sealed.subarray(32), ONLY_NONCE, key)
+  return padded?.subarray(0, padded.lastIndexOf(0x80))
 }

@@ -12,7 +12,7 @@ import { lookUpPerson } from '../directory/people.ts'
 import { findUnreachable } from '../directory/reach.ts'
 import type { Caller } from '../model/roles.ts'
 import type { Database } from '../store/index.ts'
-import { batches, giveWay, insertNew, updateRows } from '../store/index.ts'
+import { batches, giveWay, insertNew, readReplyKey, updateRows } from '../store/index.ts'
 import { MAX_LISTED } from './users.ts'
 
 export const MEMBERSHIP_MS = 7 * DAY_MS
@@ -108,7 +108,10 @@ export async function certifyDevice(
       { device, role: 'member', relay, user, issued, expires: issued + MEMBERSHIP_MS },
       authority,
     ),
-    subscription: signSubscription({ device, organizations, issued }, authority),
+    subscription: signSubscription(
+      { device, organizations, issued, replyKey: await readReplyKey(database) },
+      authority,
+    ),
   }
 }
 

@@ -24,7 +24,7 @@ export type FirstReceipts = Partial<Record<ReceiptKind, number>>
 /** Storing one twice does no harm. */
 export async function storeReceipt(
   database: Database,
-  receipt: Receipt,
+  receipt: Receipt & { kind: ReceiptKind },
   person: string,
   data: Uint8Array,
 ): Promise<void> {

@@ -104,6 +104,7 @@ async function hastenAfterFailures(database: Database, nowMs: number): Promise<v
 
 /** Removes all that is kept about a dispatch that expired long ago. */
 export async function pruneDeliveries(database: Database, id: string, signal?: AbortSignal): Promise<void> {
+  await deleteSlowly(database, 'answers', 'id', id, signal)
   await deleteSlowly(database, 'receipts', 'organization', id, signal)
   await deleteSlowly(database, 'deliveries', 'id', id, signal)
   await deleteSlowly(database, 'outbox_contents', 'id', id, signal)

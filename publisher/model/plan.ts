@@ -37,6 +37,7 @@ export interface Outline {
   map: HazardMap
   /** What its recipients are asked. */
   question?: Question
+  asking?: Asking
   /** The media that someone else's alert links to. */
   resources?: { mediaType: string; reference: string }[]
   /** It stays live for this long after its release, and never past `notAfterMs`. */
@@ -64,6 +65,16 @@ export interface Outline {
   lastOrganization?: number
   warnings: string[]
   trace: Trace
+}
+
+/** How a plan came by its question, where that is not from its event. */
+export interface Asking {
+  /** That of the question which it keeps. */
+  id?: string
+  /** Set when it only keeps the question of the dispatch that it follows. */
+  carried?: true
+  /** Set when it is put again to those with these numbers. */
+  again?: { numbers: number[]; deputies: boolean }
 }
 
 export interface Difference {
@@ -116,6 +127,8 @@ export interface Change {
   same?: Shown & {
     /** Whether clients need the notice all the same, for its time or its details. */
     renewed: boolean
+    /** Set when its question is new to them, or is put to them again. That goes by every channel. */
+    asks?: true
   }
 }
 

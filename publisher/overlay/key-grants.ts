@@ -9,7 +9,7 @@ import { nodeCrypto } from '../../node/crypto.ts'
 import { base64 } from '../../node/private-file.ts'
 import type { InputFile } from '../model/event.ts'
 import type { Database, Installation, RootKey, Tables } from '../store/index.ts'
-import { adoptCertificate, advance, insertNew } from '../store/index.ts'
+import { adoptCertificate, advance, insertNew, replaceReplyKey } from '../store/index.ts'
 
 /** All that the root key ever signs. It holds no secret, so it can be carried over from an offline machine. */
 const keyGrant = z.object({
@@ -55,7 +55,7 @@ export async function installKeyGrant(
     : authority.signer.publicKey
   const rows = given.revocations.map((data) => ({ key: toHex(openRevocation(data, trust).key), data }))
   await database.transaction().execute(async (transaction) => {
-    await insertNew(transaction, 'revocations', rows)
+    if (await insertNew(transaction, 'revocations', rows)) await replaceReplyKey(transaction)
     const revoked = await listRevocations(transaction)
     if (revoked.length > MAX_REVOKED_KEYS)
       throw new Refusal(`a network can revoke ${MAX_REVOKED_KEYS} keys at most`)

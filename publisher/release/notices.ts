@@ -4,21 +4,26 @@ import type { Shape } from '../../core/geo/shape.ts'
 import { chunkBundle } from '../../core/swarm/merkle.ts'
 import { type Group, type NoticeHead, signNotices } from '../../core/wire/notice.ts'
 import { encodeNumberSet } from '../../core/wire/number-set.ts'
+import type { AskedQuestion } from '../../core/wire/question.ts'
 import { type BundleBytes, Seal } from '../../core/wire/seal.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import { readersByNumber } from '../accounts/devices.ts'
+import { askedIn } from '../model/answer.ts'
 import type { SignedDispatch } from '../model/dispatch.ts'
 import type { Change, Message, Outline } from '../model/plan.ts'
-import type { Installation } from '../store/index.ts'
+import { type Installation, readReplyKey } from '../store/index.ts'
 import { noticeTexts } from './incident/sent-words.ts'
 
 /** Who is at risk is sealed even in a public dispatch, in notices of its own after the open ones. */
 export async function signDispatch(
   { database, authority }: Installation,
-  { event, messages, difference }: Outline,
-  head: Omit<NoticeHead, 'bundle'>,
+  outline: Outline,
+  given: Omit<NoticeHead, 'bundle'>,
   plain: BundleBytes,
 ): Promise<Omit<SignedDispatch, 'dispatch'> & { packed: BundleBytes }> {
+  const { event, messages, difference } = outline
+  const head = { ...given, replyKey: await readReplyKey(database) }
+  const question = askedIn(outline)
   const isPublic = event.scope === 'Public'
   const needsReaders = !isPublic || messages.some(({ people }) => people.length > 0)
   const readers = needsReaders
@@ -33,7 +38,9 @@ export async function signDispatch(
   const withClient = ({ people }: Message): number[] => people.filter((number) => readers.has(number))
   const changes = Map.groupBy(difference?.changes ?? [], ({ message }) => message)
   const groupsTo = (readersOf: (message: Message) => { numbers: number[]; area?: Shape[] }): Group[] =>
-    messages.flatMap((message, at) => groupsOf(message, changes.get(at) ?? [], readersOf(message), head))
+    messages.flatMap((message, at) =>
+      groupsOf(message, changes.get(at) ?? [], readersOf(message), head, question),
+    )
   if (!isPublic) {
     const closed = seal()
     const packed = closed.closeBundle(plain)
@@ -72,6 +79,7 @@ function groupsOf(
   changes: Change[],
   { numbers, area }: { numbers: number[]; area?: Shape[] },
   head: Pick<NoticeHead, 'sent' | 'expires'>,
+  question: AskedQuestion | undefined,
 ): Group[] {
   const { urgency, severity, certainty, endMs = Infinity } = message
   const sameOf = new Map(
@@ -85,13 +93,23 @@ function groupsOf(
   const shapes = area?.map((shape) =>
     shape.type === 'circle' ? shape : { type: shape.type, ring: shape.ring.map(roundPosition) },
   )
-  return Array.from(audiences, ([continues, audience]) => ({
+  const parts = [...audiences].flatMap(([continues, all]) => {
+    const { asked = [], others = [] } = Object.groupBy(all, (n) => (sameOf.get(n)?.asks ? 'asked' : 'others'))
+    const withArea = shapes !== undefined && continues === open
+    return [
+      ...(asked.length > 0 ? [{ continues, audience: asked, asks: true, withArea: false }] : []),
+      ...(others.length > 0 || withArea ? [{ continues, audience: others, asks: false, withArea }] : []),
+    ]
+  })
+  return parts.map(({ continues, audience, asks, withArea }) => ({
     audience: encodeNumberSet(audience),
     urgency,
     severity,
     certainty,
     texts,
-    ...(shapes && continues === open && { area: shapes }),
+    ...(withArea && { area: shapes }),
+    ...(question && !message.withdraws && { question }),
+    ...(asks && { asks }),
     ...(continues && { continues }),
     ...(message.withdraws === 'all-clear' && { allClear: true as const }),
     ...(endMs < head.expires && { expires: endMs }),

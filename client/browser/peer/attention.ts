@@ -1,5 +1,5 @@
 import { type Tune, waveOf } from '../../alarm.ts'
-import { alertNews, changeNews, connectionNews, type News, threadOf } from '../../news.ts'
+import { alertNews, changeNews, connectionNews, type News, questionNews, threadOf } from '../../news.ts'
 import type { Receiver } from '../../receiver.ts'
 import { soundWarnings } from '../../sounds.ts'
 import { button, html } from '../screen/dom.ts'
@@ -12,6 +12,9 @@ export function callForAttention(receiver: Receiver, voiceNow: () => Voice): voi
       threadOf(warning, receiver.warnings()),
       alertNews(warning, receiver.warnings(), voiceNow().languages),
     ),
+  )
+  receiver.on('question', (warning) =>
+    raise(`${threadOf(warning, receiver.warnings())} question`, questionNews(warning, voiceNow().languages)),
   )
   receiver.on('changed', (warning, before) => {
     const news = changeNews(warning, before, receiver.warnings(), voiceNow().languages)

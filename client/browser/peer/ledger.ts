@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import { WARNING_STATES, type WarningState } from '../../../core/inbox.ts'
 import { bytes } from '../../../core/wire/cbor.ts'
-import { RECEIPT_KINDS, type ReceiptKind } from '../../../core/wire/receipt.ts'
-import type { KeptReceipt, Ledger } from '../../home.ts'
+import { RECEIPT_KINDS, SEALED_KINDS } from '../../../core/wire/receipt.ts'
+import type { KeptKind, KeptReceipt, Ledger } from '../../home.ts'
 import { put, take } from './shelf.ts'
 
 const MAX_RECEIPTS = 4096
@@ -12,7 +12,7 @@ const storedReceipts = z.array(
   z.object({
     dispatch: z.string(),
     organization: z.number(),
-    kind: z.enum(RECEIPT_KINDS),
+    kind: z.union([z.enum(RECEIPT_KINDS), z.templateLiteral([z.enum(SEALED_KINDS), ' ', z.number()])]),
     data: bytes.nullable(),
   }),
 )
@@ -41,7 +41,7 @@ export class BrowserLedger implements Ledger {
     this.#keep(receipts.filter((receipt) => !this.#receipts.has(nameOf(receipt))))
   }
 
-  receiptsFor(dispatch: string, kind: ReceiptKind): KeptReceipt[] {
+  receiptsFor(dispatch: string, kind: KeptKind): KeptReceipt[] {
     return [...this.#receipts.values()].filter((each) => each.dispatch === dispatch && each.kind === kind)
   }
 

@@ -32,5 +32,6 @@ export function sourceOf(receiver: Receiver): Source {
       await Promise.resolve()
       receiver.answer(id, kind)
     },
+    reply: async (id, answer, organization) => receiver.reply(id, answer, organization),
   }
 }

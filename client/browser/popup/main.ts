@@ -9,6 +9,8 @@ const source: Source = {
   details: async (id) => (await call(`warnings/${id}/details`, 'GET')).json(),
   attachmentUrl: (id, index) => urlOf(`warnings/${id}/attachments/${index}`),
   answer: async (id, kind) => void (await call(`warnings/${id}/${kind}`, 'POST')),
+  reply: async (id, answer, organization) =>
+    void (await call(`warnings/${id}/answer`, 'POST', JSON.stringify({ answer, organization }))),
 }
 let view: PageView | undefined
 
@@ -27,8 +29,8 @@ async function findSecret(): Promise<string> {
   return found
 }
 
-async function call(route: string, method: string): Promise<Response> {
-  const response = await fetch(urlOf(route), { method })
+async function call(route: string, method: string, body?: string): Promise<Response> {
+  const response = await fetch(urlOf(route), { method, body })
   if (!response.ok) throw new Error(`the client answered ${response.status}`)
   return response
 }

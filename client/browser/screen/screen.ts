@@ -1,4 +1,5 @@
 import { isRelief } from '../../../core/inbox.ts'
+import type { Answer } from '../../../core/wire/answer.ts'
 import type { BundleText } from '../../../core/wire/bundle.ts'
 import { dangersAmong, isGoodNews } from '../../endings.ts'
 import { troublesOf } from '../../news.ts'
@@ -7,6 +8,7 @@ import { directionOf, filled } from '../../phrases/phrases.ts'
 import { drawAttachments, drawDetails } from './details.ts'
 import { arrange, html, Parts } from './dom.ts'
 import { type Order, orderOf } from './order.ts'
+import { Reply } from './reply.ts'
 import { drawLanguageChoice, drawQuiet, languagesOf, linkText } from './status.ts'
 import { Voice } from './voice.ts'
 import { drawAnswer, drawEnded, drawFacts, drawWords, factsOf, toneOf } from './warning.ts'
@@ -18,6 +20,7 @@ export interface Source {
   details(id: string): Promise<BundleText | undefined>
   attachmentUrl(id: string, index: number): string | undefined
   answer(id: string, kind: 'seen' | 'acknowledged'): Promise<void>
+  reply(id: string, answer: Answer, organization: number): Promise<void>
 }
 
 export interface Scene {
@@ -38,6 +41,7 @@ export class Screen {
   /** Undefined while they are being fetched. */
   readonly #details = new Map<string, BundleText | undefined>()
   readonly #seen = new Set<string>()
+  readonly #replies = new Map<string, Reply>()
   #live = new Set<string>()
   /** The cancellation at the top of the page. */
   #withdrawnBy: string | undefined
@@ -159,6 +163,7 @@ export class Screen {
           html('div', {}, ...drawAnswer(warning, acknowledge, voice)),
         ),
       ]),
+      warning.answerable.length > 0 && this.#drawReply(warning),
       details
         ? this.#part(`${id} details`, organizations, () => drawDetails(warning, details, voice))
         : warning.wantedBytes > 0 &&
@@ -169,6 +174,17 @@ export class Screen {
         this.#part(`${id} files`, arrived, () => drawAttachments(warning, details.attachments, urlOf, voice)),
       earlier.length > 0 && this.#drawFold(`${id} earlier`, voice.phrases.earlier, earlier, view),
     ])
+  }
+
+  #drawReply(warning: WarningView): HTMLElement {
+    const reply = this.#replies.get(warning.id) ?? new Reply()
+    this.#replies.set(warning.id, reply)
+    return reply.draw(warning, {
+      parts: this.#parts,
+      voice: this.voice,
+      send: async (answer, organization) => this.#scene.source?.reply(warning.id, answer, organization),
+      redraw: () => this.show(this.#scene),
+    })
   }
 
   #drawFold(
@@ -211,7 +227,7 @@ export class Screen {
     if ((fresh >= 0 && wanted === 0) || this.#live.size > ids.size) scrollTo(0, 0)
     else if (fresh >= 0) document.querySelectorAll('article')[wanted]?.scrollIntoView()
     this.#live = ids
-    for (const kept of [this.#details, this.#seen])
+    for (const kept of [this.#details, this.#seen, this.#replies])
       for (const id of kept.keys()) if (!ids.has(id)) kept.delete(id)
     const { source, fault } = this.#scene
     if (!source || fault) return

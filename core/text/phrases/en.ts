@@ -43,6 +43,30 @@ export const en = {
     queued: 'Acknowledged. The sender will be told as soon as it can be reached.',
   },
   answerFailed: 'That was not recorded. Try again.',
+  reply: {
+    question: 'QUESTION',
+    number: 'Number',
+    send: 'Send',
+    yours: 'Your answer: {}.',
+    states: {
+      sent: 'The sender has it.',
+      queued: 'NOT SENT YET. It goes as soon as the sender can be reached.',
+    },
+    answerFor: 'Answer for',
+    chooseFirst: 'Nothing was sent. First choose whom you answer for.',
+    needHelp: 'We need help',
+    noLongerHelp: 'We no longer need help',
+    note: 'What do you need, and where?',
+    helpHint: 'If a life is in danger, also call your emergency number.',
+    help: {
+      sent: 'Your call for help has reached the operations centre.',
+      queued: 'Your call for help is NOT SENT YET. It goes as soon as it can. Phone if you can.',
+    },
+    noHelp: {
+      sent: 'The operations centre has been told that you no longer need help.',
+      queued: 'The operations centre will be told that you no longer need help.',
+    },
+  },
   moreLive: 'Warnings in force for you: {}. Read them all.',
   detailsComing: 'The map and details are on their way. Do not wait for them.',
   lists: {

@@ -45,6 +45,31 @@ export const es: typeof en = {
     queued: 'Confirmado. Se informará al remitente en cuanto sea posible.',
   },
   answerFailed: 'No se registró. Inténtelo de nuevo.',
+  reply: {
+    question: 'PREGUNTA',
+    number: 'Número',
+    send: 'Enviar',
+    yours: 'Su respuesta: {}.',
+    states: {
+      sent: 'El remitente ya la tiene.',
+      queued: 'AÚN NO SE HA ENVIADO. Saldrá en cuanto haya conexión con el remitente.',
+    },
+    answerFor: 'Responder por',
+    chooseFirst: 'No se envió nada. Elija primero por quién responde.',
+    needHelp: 'Necesitamos ayuda',
+    noLongerHelp: 'Ya no necesitamos ayuda',
+    note: '¿Qué necesitan y dónde?',
+    helpHint: 'Si hay vidas en peligro, llame también al número de emergencias.',
+    help: {
+      sent: 'Su petición de ayuda llegó al centro de operaciones.',
+      queued:
+        'Su petición de ayuda AÚN NO SE HA ENVIADO. Saldrá en cuanto sea posible. Llame por teléfono si puede.',
+    },
+    noHelp: {
+      sent: 'Se informó al centro de operaciones de que ya no necesitan ayuda.',
+      queued: 'Se informará al centro de operaciones de que ya no necesitan ayuda.',
+    },
+  },
   moreLive: 'Avisos vigentes para usted: {}. Léalos todos.',
   detailsComing: 'El mapa y los detalles están en camino. No los espere.',
   lists: {
