@@ -121,3 +121,11 @@ export function comesNear(one: Shape, other: Shape, km: number): boolean {
 export function marginOf(shape: Shape): number {
   return shape.type === 'polygon' ? (shape.marginKm ?? 0) : 0
 }
+
+/** A circle that holds all of it, and is quicker to test. */
+export function circleAround(shape: Shape): { center: Position; radiusKm: number } {
+  if (shape.type === 'circle') return { center: shape.center, radiusKm: shape.radiusKm }
+  const [west, south, east, north] = boxOf(outlineOf(shape))
+  const radiusKm = (Math.hypot(east - west, north - south) * KM_PER_DEGREE) / 2 + marginOf(shape)
+  return { center: [(west + east) / 2, (south + north) / 2], radiusKm }
+}

@@ -1,6 +1,6 @@
 import type { Area, NamedValue } from '../../core/cap/alert.ts'
 import { HOLE, shapesOf } from '../../core/cap/shapes.ts'
-import { liesWithin } from '../../core/geo/shape.ts'
+import { isCovered } from '../../core/geo/cut.ts'
 import { type Areas, schemeOf } from '../directory/areas/areas.ts'
 import type { AffectedArea } from '../model/event.ts'
 import { locate } from './locate.ts'
@@ -45,7 +45,7 @@ export function areaLeft(
     ...lost.map(({ shapes, holes = [] }) => ({ shapes, holes: [...holes, ...spared] })),
   ]
   const solid = except.flatMap(({ shapes, holes = [] }) => (holes.length === 0 ? shapes : []))
-  const shapes = own.shapes.filter((shape) => !liesWithin(shape, solid))
+  const shapes = own.shapes.filter((shape) => !isCovered(shape, solid))
   return shapes.length === 0 && own.shapes.length > 0 ? undefined : { ...own, shapes, except }
 }
 

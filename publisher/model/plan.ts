@@ -112,6 +112,10 @@ export interface BroadcastPart extends Pick<Broadcast, 'shapes' | 'locations'> {
   state: 'news' | 'remade' | 'stays' | 'off' | 'overtaken' | 'withheld'
   /** The broadcast that first brought these words here. */
   first?: BroadcastId
+  /** That one's, which chose its identifier. */
+  criticality?: Criticality
+  /** What an ending calls this ground. */
+  place?: string
   /** The one that stays. */
   carrier?: BroadcastId & { untilMs: number }
 }
@@ -226,6 +230,8 @@ export interface Broadcast {
   shapes: Shape[]
   /** SAME location codes, and the event code. */
   locations: string[]
+  /** What each location is called. */
+  names?: Record<string, string>
   eventCode?: string
 }
 

@@ -55,16 +55,18 @@ export function reportPlan(
     people: ids.size,
     unreachable: lost.map(({ id }) => id),
     channels: channelCounts(plan, channels),
-    warnings: [...withheldNotes(plan), ...plan.warnings],
+    warnings: warningsOf(plan),
   }
 }
 
-function withheldNotes({ difference, messages }: Plan): string[] {
-  return (difference?.broadcasts ?? []).flatMap(({ state, channel, message = -1 }) =>
+/** Its own, after one for each ending that cannot be broadcast yet. */
+export function warningsOf({ difference, messages, warnings }: Plan): string[] {
+  const held = (difference?.broadcasts ?? []).flatMap(({ state, channel, message = -1 }) =>
     state === 'withheld'
       ? `${quoted(messages[message]?.wordings[0]?.headline ?? '')} is held back on ${channel} where it could reach people who are still warned. That ground hears it once they no longer are.`
       : [],
   )
+  return [...new Set(held), ...warnings]
 }
 
 function earlierWords(changes: Change[]): MessageReport['was'] {

@@ -60,8 +60,12 @@ export class DeliveryWriter {
       })),
     )
     const aired = of('radio').flatMap((route) =>
-      this.#broadcastsOf(route, 'radio').flatMap(([number, { locations }]) =>
-        inHeaders(locations).map((address) => ({ ...this.#delivery(route), address, extra: { number } })),
+      this.#broadcastsOf(route, 'radio').flatMap(([number, { locations, place }]) =>
+        inHeaders(locations).map((address) => ({
+          ...this.#delivery(route, place),
+          address,
+          extra: { number },
+        })),
       ),
     )
     return [
@@ -77,11 +81,11 @@ export class DeliveryWriter {
     return parts.filter(([, part]) => part.message === this.#plan.texts[text]?.message && isMade(part))
   }
 
-  #delivery(route: Route): Delivery {
+  #delivery(route: Route, place?: string): Delivery {
     const { kind, address, organization, person, step, delayMs, unlessReceiptFor, wishes, withCap } = route
     const { message, site } = this.#partsOf(route)
     const { urgency, severity, certainty } = message
-    const words = this.#wordsOf(route)
+    const words = this.#wordsOf(route, place)
     const onPaper = site && (kind === 'email' || kind === 'fax')
     return {
       kind,
@@ -126,12 +130,12 @@ export class DeliveryWriter {
     }
   }
 
-  #wordsOf(route: Route): Words {
+  #wordsOf(route: Route, ground?: string): Words {
     const { text, message, site } = this.#partsOf(route)
     const isUpdate =
       !message.withdraws && this.#updated.has(route.organization ?? this.#people.get(route.person) ?? 0)
     // One person may decide for two organizations, and it is over for only one of them.
-    const place = message.withdraws && !this.#plan.withdraws ? site?.name : undefined
+    const place = ground ?? (message.withdraws && !this.#plan.withdraws ? site?.name : undefined)
     const key = `${route.text} ${isUpdate} ${place}`
     const words = this.#worded.get(key) ?? this.#words(text, message, isUpdate, place)
     this.#worded.set(key, words)
@@ -167,14 +171,18 @@ export class DeliveryWriter {
     return { ...whereAndWhen, ...now, sender }
   }
 
-  #cellOrder(route: Route, { shapes, locations, first }: BroadcastPart): Omit<CellOrder, 'number'> {
+  #cellOrder(
+    route: Route,
+    { shapes, locations, first, criticality, place }: BroadcastPart,
+  ): Omit<CellOrder, 'number'> {
     const { text, message } = this.#partsOf(route)
-    const { urgency, severity, certainty, category, responseType, broadcast } = message
+    const { category, responseType, broadcast } = message
+    const { urgency, severity, certainty } = criticality ?? message
     const wordings = message.wordings.map((wording) => ({
       ...wording,
       label: labelOf(this.#plan.event.status, this.#languages, wording.language),
       instruction: beginning(message, wording, this.#head.sent, message.timeZone) + wording.instruction,
-      origin: this.#originOf(text, message),
+      origin: { ...this.#originOf(text, message), ...(place && { place }) },
     }))
     const codes = locations.map((location) => `SAME:${location}`)
     const event = this.#plan.event.hazard

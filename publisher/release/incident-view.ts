@@ -28,7 +28,17 @@ export async function viewIncident(database: Database, id: string): Promise<Inci
       // Two warnings that were joined both hold, until the next dispatch.
       const holds = isCurrent && dispatch.state === 'live' && !same[0]?.message.withdraws
       const numbers = same.flatMap((each) => each.numbers).filter((number) => holds || !settled.has(number))
-      const isPublic = isCurrent && same.some((each) => each.public)
+      const { wordings } = (same[0] as Told).message
+      // One set of words has a message for each area and public channel.
+      const isPublic =
+        isCurrent &&
+        same.some((each) => each.public) &&
+        !instructions.some(
+          (each) =>
+            each.public &&
+            each.headline === wordings[0]?.headline &&
+            each.instruction === wordings[0].instruction,
+        )
       for (const number of numbers) settled.add(number)
       if (numbers.length > 0 || isPublic)
         instructions.push({

@@ -4,6 +4,7 @@ import { messageOf, Refusal } from '../../core/refusal.ts'
 import { KeyedQueue } from '../background/keyed-queue.ts'
 import type { Submission } from '../model/event.ts'
 import { idsOf, type Plan } from '../model/plan.ts'
+import { warningsOf } from '../planning/report.ts'
 import { cancelEarlier } from './cancel.ts'
 import { releaseEarlyWarning } from './fast.ts'
 import { noteAlert, withOtherAlerts } from './incident/alerts.ts'
@@ -103,7 +104,7 @@ async function revisionToDispatch(
   if (needless) return needless
 
   // Whether it waits for a person.
-  const { warnings } = draft.plan
+  const warnings = warningsOf(draft.plan)
   const stored = await propose(database, draft)
   const done = await releasedAlready(database, stored.id)
   if (done) return { result: 'released', ...done, warnings }

@@ -1,7 +1,8 @@
 // An incident on cell broadcast, as stand-ins for the carriers' gateways get it.
 
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
-import { capText } from '../support/cap-text.ts'
+import { coverageOf } from '../../core/geo/shape.ts'
+import { capText, geocode } from '../support/cap-text.ts'
 import { capGatewayStandIn, osmoCbcStandIn } from '../support/cell-gateways.ts'
 import { startEoc } from '../support/eoc.ts'
 import { addSchools, broadcastsOf } from '../support/incidents.ts'
@@ -53,6 +54,17 @@ function onAir({ requests }) {
     .sort((a, b) => a.words.localeCompare(b.words))
 }
 
+/** What sounds, and where: a circle by its longitude, and a polygon as such. */
+const heard = async ({ dispatch }) =>
+  (await broadcastsOf(eoc, [dispatch]))
+    .filter(({ extra }) => !extra.first)
+    .map(({ kind, address, words, extra }) => {
+      const where =
+        kind === 'radio' ? address : extra.shapes.map(({ center }) => center?.[0] ?? 'polygon').sort()
+      return `${kind} ${where} ${words.headline}`
+    })
+    .sort()
+
 test('an ending for one town is broadcast there alone, and the other keeps its serial number', async (context) => {
   const gateway = await capGatewayStandIn(context)
   await channel('carrier', gateway.url)
@@ -80,23 +92,13 @@ test('an ending for one town is broadcast there alone, and the other keeps its s
 })
 
 test('an ending that would reach people who are still warned is held back until they are not', async () => {
-  const heard = async ({ dispatch }) =>
-    (await broadcastsOf(eoc, [dispatch]))
-      .filter(({ extra }) => !extra.first)
-      .map(({ kind, address, words, extra }) => {
-        const where = kind === 'radio' ? address : extra.shapes.map(({ center }) => center[0]).sort()
-        return `${kind} ${where} ${words.headline}`
-      })
-      .sort()
   await send('b', 0, 'Alert', [NESS, BY_NESS])
   const moved = await send('b', 1, 'Update', [NESS])
   expect(await heard(moved)).toEqual([])
-  expect((await eoc.call(`GET plans/${moved.plan}`)).warnings).toContainEqual(
-    expect.stringContaining('is held back on cell'),
-  )
+  expect(moved.warnings).toContainEqual(expect.stringContaining('is held back on cell'))
   expect(await heard(await send('b', 2, 'Update', [HILL]))).toEqual([
     'cell -99.85 Flood warning',
-    'cell -99.85,-99.9 NO LONGER APPLIES: Flood warning',
+    'cell -99.9,polygon NO LONGER APPLIES: Flood warning',
     'radio 020065 Flood warning',
     'radio 020135 NO LONGER APPLIES: Flood warning',
   ])
@@ -104,8 +106,7 @@ test('an ending that would reach people who are still warned is held back until 
   await send('c', 0, 'Alert', [NESS, BY_NESS])
   await send('c', 1, 'Update', [NESS])
   expect(await heard(await send('c', 2, 'Cancel', [NESS, BY_NESS]))).toEqual([
-    'cell -99.85 NO LONGER APPLIES: Flood warning',
-    'cell -99.9 CANCELLED: Flood warning',
+    'cell -99.9,polygon CANCELLED: Flood warning',
     'radio 020135 CANCELLED: Flood warning',
   ])
 })
@@ -143,4 +144,62 @@ test('an ending that is still queued outlasts the revisions and the cancellation
   await send('e', 2, 'Update', [NESS], { headline: 'Get out' })
   await send('e', 3, 'Cancel', [NESS])
   expect(await states()).toEqual(['queued', 'queued', 'queued'])
+})
+
+const box = (west, east) =>
+  `<polygon>38.42,${west} 38.42,${east} 38.6,${east} 38.6,${west} 38.42,${west}</polygon>`
+
+test('radio warns a county that has no corner of the area, and ends it when its part is cancelled', async () => {
+  // From west to east: Lane, Ness and Rush. The county lines are near -100.25 and -99.58.
+  const warned = await send('f', 0, 'Alert', [], { area: box(-100.4, -99.4) })
+  expect(await heard(warned)).toContain('radio 020101,020135,020165 Flood warning')
+  const rush = await send('f', 1, 'Cancel', [], { area: geocode('SAME', '020165') })
+  expect(await heard(rush)).toEqual(['radio 020165 NO LONGER APPLIES: Flood warning'])
+  const [ending] = (await broadcastsOf(eoc, [rush.dispatch])).filter(({ kind }) => kind === 'radio')
+  expect(ending.words.instruction).toContain('(Rush')
+  await send('f', 2, 'Cancel', [], { area: box(-100.5, -99.8) })
+  expect((await send('f', 3, 'Cancel', [], { area: box(-100, -99.3) })).result).toBe('cancelled')
+})
+
+test('milder words that are sent again for their later end keep the identifier that phones know', async () => {
+  await send('g', 0, 'Alert', [NESS], { severity: 'Extreme' })
+  const expires = `${new Date(Date.now() + 5 * 3_600_000).toISOString().slice(0, 19)}-00:00`
+  const { dispatch } = await send('g', 1, 'Update', [NESS], { severity: 'Moderate', expires })
+  expect(await broadcastsOf(eoc, [dispatch])).toMatchObject([
+    { kind: 'cell', severity: 'Extreme', extra: { first: {} } },
+  ])
+})
+
+test('a phone in the isolation circle of a spill is told to leave, and not also to shelter', async () => {
+  const text = `action(X, broadcast(spill-shelter, cell, zone(downwind))) :- event(X, chemical).
+    action(X, broadcast(spill-evacuate, cell, zone(isolation))) :- event(X, chemical).`
+  await eoc.call('PUT policies/gas', { text }, eoc.admin)
+  const facts = { substance: 'chlorine', size: 'large', container: 'rail', windFrom: 270, windSpeed: 5 }
+  const spill = { id: 'leak', type: 'chemical', latitude: 38.45, longitude: -99.9, facts }
+  const aired = await broadcastsOf(eoc, [(await eoc.call('POST events?confirm=true', spill)).dispatch])
+  const toldAt = (position) =>
+    aired
+      .filter(({ extra }) => extra.shapes.some((shape) => coverageOf(shape)(position)))
+      .map(({ extra }) => extra.responseType)
+  // 300 m and 3 km downwind. The guidebook isolates 1,000 m around a rail car of chlorine.
+  expect([toldAt([-99.8966, 38.45]), toldAt([-99.866, 38.45])]).toEqual([[['Evacuate']], [['Shelter']]])
+})
+
+test('ground whose tornado ended beside a flood hears so when the flood ends', async () => {
+  const tornado = { event: 'Tornado', headline: 'Tornado warning', extra: '' }
+  const both = (fields) => {
+    const [, info] = /(<info>.*<\/info>)/s.exec(
+      capText({ ...tornado, ...fields, area: '<circle>38.45,-99.9 2</circle>' }),
+    )
+    return { area: `<circle>${NESS}</circle></area></info>${info.replace(/<\/area>\s*<\/info>/, '')}` }
+  }
+  expect(await heard(await send('h', 0, 'Alert', [], both({})))).toContain('cell -99.9 Tornado warning')
+  const over = await send('h', 1, 'Update', [], both({ responseType: 'AllClear' }))
+  expect(await heard(over)).toEqual([])
+  expect(await heard(await eoc.call(`POST dispatches/${over.dispatch}/all-clear`, {}))).toEqual([
+    'cell -99.9 ALL CLEAR: Flood warning',
+    'cell -99.9 ALL CLEAR: Tornado warning',
+    'radio 020135 ALL CLEAR: Flood warning',
+    'radio 020135 ALL CLEAR: Tornado warning',
+  ])
 })

@@ -1,7 +1,7 @@
 import type { NamedValue } from '../../../core/cap/alert.ts'
 import { boxOf } from '../../../core/geo/plane.ts'
-import type { Position } from '../../../core/geo/position.ts'
-import { coverageOf, outlineOf, type Shape } from '../../../core/geo/shape.ts'
+import { distanceKm, type Position } from '../../../core/geo/position.ts'
+import { circleAround, comesNear, coverageOf, outlineOf, type Shape } from '../../../core/geo/shape.ts'
 import type { AdminArea } from '../../api/index.ts'
 import type { AreaRecord, AreaRecords } from './record.ts'
 import { unitedStates, usCodesOf } from './united-states.ts'
@@ -32,6 +32,7 @@ export class Areas {
   readonly #tests = new Map<string, ((point: Position) => boolean)[]>()
   readonly #counties = new Map<string, string[]>()
   #all: AreaRecord[] | undefined
+  #circles: { county: AdminArea; shape: Shape; center: Position; radiusKm: number }[] | undefined
 
   constructor({ areas, codes }: AreaRecords = { areas: [], codes: [] }) {
     this.#imported = new Map(areas.map((area) => [area.code, area]))
@@ -78,6 +79,21 @@ export class Areas {
     return this.all()
       .filter((area) => this.contains(area, position))
       .sort((a, b) => this.sizeOf(a) - this.sizeOf(b))
+  }
+
+  countiesTouching(shapes: Shape[]): AdminArea[] {
+    this.#circles ??= this.all()
+      .filter(({ level }) => level === 'county')
+      .flatMap((county) => this.shapesOf(county).map((shape) => ({ county, shape, ...circleAround(shape) })))
+    const given = shapes.map((shape) => ({ shape, ...circleAround(shape) }))
+    const touched = this.#circles.filter((one) =>
+      given.some(
+        (other) =>
+          distanceKm(one.center, other.center) <= one.radiusKm + other.radiusKm &&
+          comesNear(one.shape, other.shape, 0),
+      ),
+    )
+    return [...new Set(touched.map(({ county }) => county))]
   }
 
   all(): AdminArea[] {

@@ -1,16 +1,12 @@
 import { byGravity } from '../../../core/cap/alert.ts'
-import { outlineOf } from '../../../core/geo/shape.ts'
-import { ADMINISTRATIVE } from '../../../core/same/header.ts'
 import { DAY_MS } from '../../../core/time.ts'
-import type { PublicChannel } from '../../model/action.ts'
 import type { HazardEvent } from '../../model/event.ts'
 import { BLANK, EARLY_WARNING, type Message, type Outline, type PlannedEvent } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
-import { ownEventCode } from '../policy/relayed-codes.ts'
 import { type Situation, zoneOf } from '../policy/situation.ts'
 import type { Targets } from '../targeting/find-targets.ts'
 import { personSites } from '../targeting/sites.ts'
-import type { Target } from '../targeting/targeting.ts'
+import { composeBroadcasts } from './broadcasts.ts'
 import { cautionsAbout } from './cautions.ts'
 import { compose } from './compose.ts'
 import { covering } from './covering.ts'
@@ -41,7 +37,7 @@ export function composeOutline(found: Targets, situation: Situation, knowledge: 
       ...compose(target, event, knowledge),
       area: target.ground && covering(target.ground.shapes),
     })),
-    ...aired.map((target) => broadcastOf(target, event, situation, knowledge)),
+    ...composeBroadcasts(aired, event, situation, knowledge),
   ]
   const minutes = Math.max(0, ...[...targets, ...aired].map(({ template }) => template?.lifetimeMinutes ?? 0))
   const lifetimeMs = situation.event.alert ? MAX_RELAY_MS : minutes * 60_000 || SIGNAL_LIFETIME_MS
@@ -114,32 +110,4 @@ function plannedEvent({ event, hazard }: Pick<Situation, 'event' | 'hazard'>): P
     network: event.facts.stage === 'early' ? EARLY_WARNING : event.network,
     references,
   }
-}
-
-function broadcastOf(
-  target: Target,
-  event: PlannedEvent,
-  situation: Situation,
-  knowledge: Knowledge,
-): Message {
-  const { shapes = [], codes = [] } = target.ground ?? {}
-  const channels = target.action.extras as PublicChannel[]
-  const { areas } = situation.directory
-  const touched = (): string[] => shapes.flatMap(outlineOf).flatMap((point) => areas.at(point)[0]?.code ?? [])
-  const named = new Set(codes.length > 0 ? codes : touched())
-  // A zone has no SAME code of its own, so it counts as its counties.
-  const inCounties = [...named].flatMap((code) =>
-    code.startsWith('FIPS:')
-      ? code
-      : areas.lineage(code).flatMap((area) => (area.level === 'county' ? area.code : [])),
-  )
-  const locations = [...new Set(inCounties)]
-    .flatMap((id) => /^FIPS:(\d{2}|\d{5})$/.exec(id)?.[1] ?? [])
-    .map((fips) => `0${fips}`.padEnd(6, '0'))
-  // A watch and a warning are one hazard to us, so someone else's alert never gets the hazard's code.
-  const eventCode = situation.event.alert
-    ? (ownEventCode(target.zones.flatMap(({ info }) => info ?? [])) ?? ADMINISTRATIVE)
-    : situation.hazard?.eventCode
-  const broadcast = { channels, shapes, locations, eventCode }
-  return { ...compose(target, event, knowledge, channels[0]), rule: target.action.rule, broadcast }
 }

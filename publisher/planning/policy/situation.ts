@@ -16,6 +16,8 @@ import { assessSpill } from './spill.ts'
 
 /** A piece of ground, with what the event means there. */
 export interface Zone extends Impact, Partial<Criticality> {
+  /** Ground within its shapes that `covers` leaves out. */
+  lost?: Shape[]
   name?: string
   shapes: Shape[]
   /** The administrative areas that it is, if it was given as such. */
@@ -148,6 +150,15 @@ export function endOf({ expires = '' }: Info): number {
   return Date.parse(expires)
 }
 
+/** The ground that later alerts have taken from each of these areas. */
+function lostByAll(areas: AffectedArea[]): Shape[] {
+  const [first = [], ...rest] = areas.map(({ except = [] }) =>
+    except.flatMap(({ shapes, holes = [] }) => (holes.length === 0 ? shapes : [])),
+  )
+  const others = rest.map((shapes) => new Set(shapes.map((shape) => JSON.stringify(shape))))
+  return first.filter((shape) => others.every((each) => each.has(JSON.stringify(shape))))
+}
+
 function zoneOfInfo(info: Info, areas: AffectedArea[]): Zone {
   const { urgency, severity, certainty } = info
   const parts = areas.map(({ shapes, holes, addressees, except = [] }) => ({
@@ -159,6 +170,7 @@ function zoneOfInfo(info: Info, areas: AffectedArea[]): Zone {
   return {
     name: [...new Set(areas.map(({ name }) => name))].join('; '),
     shapes: areas.flatMap(({ shapes }) => shapes),
+    lost: lostByAll(areas),
     codes: drawn ? [] : areas.flatMap(({ codes }) => codes),
     covers: (position, site) =>
       parts.some(

@@ -1,5 +1,4 @@
 import { byGravity, type Criticality } from '../../../core/cap/alert.ts'
-import type { Shape } from '../../../core/geo/shape.ts'
 import { objection, PUBLIC, RELAY, type RecipientCategory } from '../../catalog/catalog.ts'
 import type { Template } from '../../catalog/templates.ts'
 import type { Action, Test } from '../../model/action.ts'
@@ -28,7 +27,7 @@ export interface Target extends Choice {
   organizations: number[]
   people: number[]
   /** Where it holds for anyone at all. */
-  ground?: { shapes: Shape[]; codes: string[] }
+  ground?: Pick<Zone, 'shapes' | 'codes' | 'lost'>
 }
 
 /** The areas that concern a recipient, by index, each with the name that the recipient knows it by. */
@@ -228,12 +227,12 @@ export class Targeting {
     const ground = (this.#siteTests.groundOf(only) ?? []).map((zone, at) => ({ ...zone, at }))
     // Each language of an alert repeats its shapes.
     for (const same of Map.groupBy(ground, ({ shapes }) => JSON.stringify(shapes)).values()) {
-      const { shapes, codes } = same[0] as Zone
+      const { shapes, codes, lost } = same[0] as Zone
       const concern: Concern | undefined =
         only[0] === 'area' ? new Map(same.map(({ at }) => [at, undefined])) : undefined
       const target = this.#target(targets, choice, concern, category.vocabulary, this.#knowledge.timeZone)
       if (shapes.length > 0 && !objection(category, template?.name ?? RELAY, target.criticality)) {
-        target.ground = { shapes, codes }
+        target.ground = { shapes, codes, lost }
       }
     }
   }

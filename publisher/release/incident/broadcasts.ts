@@ -1,7 +1,3 @@
-// What goes on the air, as the difference between a plan and what each piece of ground was last told.
-
-import { fitArea, WEA_LIMITS } from '../../../core/cbs/fit-area.ts'
-import { comesNear, liesWithin, type Shape } from '../../../core/geo/shape.ts'
 import { PUBLIC_CHANNELS, type PublicChannel } from '../../model/action.ts'
 import {
   type Broadcast,
@@ -11,11 +7,9 @@ import {
   type Message,
   type Outline,
 } from '../../model/plan.ts'
-import { groundOf, isWithin, meets, overlap, type Piece, piecesOf } from './ground.ts'
-import { type Sent, saysNoMore, wordsOf } from './told.ts'
-
-/** A phone that cannot tell its own position shows whatever its mast carries. A guess at how far that is. */
-const CELL_REACH_KM = 3
+import { CELL_REACH_KM, endingParts } from './broadcast-endings.ts'
+import { beyond, groundOf, isWithin, meets, type Piece, piecesOf, warnedPieces } from './ground.ts'
+import { allWordsOf, type Sent, saysNoMore } from './told.ts'
 
 /** A part of an earlier dispatch, with what it left unsaid because it was its own. */
 interface Earlier extends Omit<BroadcastPart, 'first'>, Required<Pick<BroadcastPart, 'first'>> {
@@ -34,7 +28,7 @@ interface Placed {
 export function broadcastsAfter(plan: Outline, heads: Sent[], nowMs: number): BroadcastPart[] {
   return PUBLIC_CHANNELS.flatMap((channel) => {
     const earlier = heads.flatMap((head) => earlierIn(head, channel))
-    const parts = [...warnings(plan, channel, earlier, nowMs), ...endings(plan, channel)]
+    const parts = [...warnings(plan, channel, earlier, nowMs), ...endingParts(plan, channel)]
     const news = parts.filter(({ state }) => state === 'news').flatMap((part) => piecesOf(part, channel))
     // An ending may not have gone out yet, and is left to, until other words come to its ground.
     const onTheirWay = earlier.filter(
@@ -50,25 +44,51 @@ export function broadcastsAfter(plan: Outline, heads: Sent[], nowMs: number): Br
   })
 }
 
-/** The messages of the endings that a plan could not broadcast, each for the ground that has yet to hear it. */
-export function withheldIn(plan: Outline, channel: PublicChannel): (Message | undefined)[] {
-  const parts = broadcastParts(plan, channel).filter(({ state }) => state === 'withheld')
-  return plan.messages.map(({ group: _, ...message }, at) => {
-    const { shapes, locations } = parts.find((part) => part.message === at) ?? {}
-    if (!shapes || !locations) return undefined
-    return { ...message, broadcast: { ...message.broadcast, channels: [channel], shapes, locations } }
+/**
+ * Each of a dispatch's messages, for the ground where the plan neither goes on with it nor brings new words.
+ * Words that were there beside it do not sound again, and so tell nobody that it is over.
+ */
+export function leftBehind(
+  messages: (Message | undefined)[],
+  plan: Outline,
+  head: Outline,
+  channel: PublicChannel,
+  nowMs: number,
+): (Message | undefined)[] {
+  const alike = (now: Message, then: Message): boolean => airsNoMore(now, then, channel, nowMs)
+  const live = plan.messages.filter(({ broadcast, withdraws }) => broadcast && !withdraws)
+  const fresh = live.flatMap((now) => {
+    const had = head.messages.filter((then) => then.broadcast && alike(now, then))
+    return beyond(now, channel, warnedPieces(had, channel)) ?? []
   })
+  return messages.map((then) => {
+    if (!then?.broadcast) return undefined
+    return beyond(then, channel, warnedPieces([...fresh, ...live.filter((now) => alike(now, then))], channel))
+  })
+}
+
+/** A radio reads out no description. */
+function airsNoMore(now: Message, then: Message, channel: PublicChannel, nowMs: number): boolean {
+  const aired = (message: Message): Message =>
+    channel === 'radio'
+      ? { ...message, wordings: message.wordings.map((each) => ({ ...each, description: '' })) }
+      : message
+  return saysNoMore(aired(now), aired(then), nowMs)
 }
 
 function earlierIn({ id, plan, expires, failed }: Sent, channel: PublicChannel): Earlier[] {
   const keys = [...(failed ?? [])].filter((key) => key.startsWith(`${channel} `))
   return broadcastParts(plan, channel).map((part, number) => {
     const own = { dispatch: id, number }
+    const words = plan.messages[part.message ?? -1]
     return {
       ...part,
       first: part.first ?? own,
       carrier: isMade(part) ? { ...own, untilMs: expires } : part.carrier,
-      words: plan.messages[part.message ?? -1],
+      words,
+      criticality:
+        part.criticality ??
+        (words && { urgency: words.urgency, severity: words.severity, certainty: words.certainty }),
       pieces: piecesOf(part, channel),
       failed: keys.some((key) => channel === 'cell' || part.locations.every((each) => key.includes(each))),
     }
@@ -79,13 +99,18 @@ function warnings(plan: Outline, channel: PublicChannel, earlier: Earlier[], now
   const placed = plan.messages.flatMap((message, at): Placed[] => {
     if (message.withdraws || !message.broadcast?.channels.includes(channel)) return []
     const alike = earlier.filter(
-      ({ words, state }) => words && state !== 'overtaken' && saysNoMore(message, words, nowMs),
+      ({ words, state }) => words && state !== 'overtaken' && airsNoMore(message, words, channel, nowMs),
     )
-    return piecesOf(message.broadcast, channel).map((piece) => ({
-      message: at,
-      piece,
-      had: alike.find(({ pieces }) => isWithin(piece, pieces)),
-    }))
+    const origins = [...Map.groupBy(alike, ({ first }) => `${first.dispatch} ${first.number}`).values()]
+    return piecesOf(message.broadcast, channel).map((piece) => {
+      const parts = origins.find((each) =>
+        isWithin(
+          piece,
+          each.flatMap(({ pieces }) => pieces),
+        ),
+      )
+      return { message: at, piece, had: parts?.find(({ pieces }) => isWithin(piece, pieces)) ?? parts?.[0] }
+    })
   })
   soundAgainUnderOtherWords(placed, plan)
   return [...Map.groupBy(placed, ({ message }) => message)].flatMap(([at, own]) =>
@@ -97,7 +122,7 @@ function warnings(plan: Outline, channel: PublicChannel, earlier: Earlier[], now
           pieces.map(({ piece }) => piece),
           message.broadcast as Broadcast,
         )
-        const part = { channel, message: at, ...ground, first: had?.first }
+        const part = { channel, message: at, ...ground, first: had?.first, criticality: had?.criticality }
         if (!had) return { ...part, state: message.group === undefined ? 'news' : 'overtaken' }
         // A radio airs its words once, and has done so or soon will.
         if (channel === 'radio' && !had.failed) return { ...part, state: 'stays', carrier: had.carrier }
@@ -108,7 +133,7 @@ function warnings(plan: Outline, channel: PublicChannel, earlier: Earlier[], now
           nowMs + plan.lifetimeMs,
         )
         const lasts = (had.carrier?.untilMs ?? 0) > (nowMs + endMs) / 2
-        const isWhole = had.pieces.every((piece) => isWithin(piece, piecesOf(ground, channel)))
+        const isWhole = JSON.stringify(had.shapes) === JSON.stringify(ground.shapes)
         return lasts && isWhole && !had.failed
           ? { ...part, state: 'stays', carrier: had.carrier }
           : { ...part, state: 'remade' }
@@ -128,45 +153,4 @@ function soundAgainUnderOtherWords(placed: Placed[], { messages }: Outline): voi
       other.had = undefined
       if (isOwn(other)) sounding.push(other)
     }
-}
-
-/** The same words of ending go out as one, and only where nobody who is still warned could get them. */
-function endings({ messages }: Outline, channel: PublicChannel): BroadcastPart[] {
-  const own = [...messages.entries()].flatMap(([at, { broadcast, withdraws }]) =>
-    withdraws && broadcast?.channels.includes(channel) ? { at, broadcast } : [],
-  )
-  if (own.length === 0) return []
-  const live = messages.filter(({ withdraws }) => !withdraws)
-  const aired = live.flatMap(({ broadcast }) => broadcast ?? [])
-  const locations = aired.flatMap((each) => each.locations)
-  const shapes = aired.flatMap((each) => each.shapes)
-  const unaired = live.flatMap(({ area = [] }) => area).filter((shape) => !liesWithin(shape, shapes))
-  const warned = aired.flatMap((each) => piecesOf(each, channel))
-  const nearAny = (some: Shape[], others: Shape[]): boolean =>
-    some.some((shape) => others.some((other) => comesNear(shape, other, CELL_REACH_KM)))
-
-  return [...Map.groupBy(own, ({ at }) => allWordsOf(messages[at] as Message)).values()].flatMap((alike) => {
-    const whole = { shapes: alike.flatMap(({ broadcast }) => broadcast.shapes), locations: [] }
-    const pieces = alike.flatMap(({ broadcast }) => piecesOf(broadcast, channel))
-    let clear = pieces.filter(
-      (piece) =>
-        !warned.some((other) => meets(piece, other, CELL_REACH_KM)) &&
-        !nearAny(piece.shape ? [piece.shape] : whole.shapes, unaired),
-    )
-    // A gateway takes only a few plain shapes, and so may be given more ground than these.
-    const drawn = live.length > 0 ? clear.flatMap(({ shape }) => shape ?? []) : []
-    if (drawn.length > 0 && nearAny(fitArea(drawn, WEA_LIMITS).shapes, [...shapes, ...unaired])) clear = []
-    const part = { channel, message: alike[0]?.at }
-    const told = groundOf(clear, whole)
-    told.locations = told.locations.filter((one) => !locations.some((other) => overlap(one, other)))
-    const rest = pieces.filter((piece) => !clear.includes(piece))
-    return [
-      ...(clear.length > 0 ? [{ ...part, ...told, state: 'news' as const }] : []),
-      ...(rest.length > 0 ? [{ ...part, ...groundOf(rest, whole), state: 'withheld' as const }] : []),
-    ]
-  })
-}
-
-function allWordsOf({ wordings }: Message): string {
-  return wordings.map(wordsOf).join('\n')
 }

@@ -17,8 +17,8 @@ import {
   type Withdrawal,
 } from '../../model/plan.ts'
 import { joined, narrowed, type Part, partOf } from '../../model/plan-parts.ts'
-import { withheldIn } from './broadcasts.ts'
-import { isWithin, onGround, warnedPieces } from './ground.ts'
+import { withheldIn } from './broadcast-endings.ts'
+import { leftBehind } from './broadcasts.ts'
 import { takeBack } from './take-back.ts'
 import { isProtective, type Sent } from './told.ts'
 
@@ -44,15 +44,14 @@ export function withDropOuts(plan: Plan, heads: Sent[], languages: Language[], n
     signals.push(...own.flatMap((part) => signalsFor(part, head.plan.signals)))
     for (const channel of PUBLIC_CHANNELS) {
       if (broadcastParts(head.plan, channel).length === 0) continue
-      const warned = warnedPieces(plan.messages, channel)
-      const lostBy = (message?: Message): Message | undefined =>
-        message && onGround(message, channel, (piece) => !isWithin(piece, warned))
-      const lost = head.plan.messages.map((message) => (message.withdraws ? undefined : lostBy(message)))
+      const leftOf = (some: (Message | undefined)[]): (Message | undefined)[] =>
+        leftBehind(some, plan, head.plan, channel, nowMs)
+      const lost = leftOf(head.plan.messages.map((message) => (message.withdraws ? undefined : message)))
       parts.push(
         ...(isTheirWord
           ? [groundReleased(plan, head, lost, languages)]
           : chosenFor(plan, head, lost, languages, nowMs)),
-        partOf(head.plan, withheldIn(head.plan, channel).map(lostBy)),
+        partOf(head.plan, leftOf(withheldIn(head.plan, channel))),
       )
     }
   }

@@ -15,12 +15,13 @@ import {
   UNADDRESSED,
   type Withdrawal,
 } from '../../model/plan.ts'
-import { joined, narrowed, type Part, partOf } from '../../model/plan-parts.ts'
+import { joined, narrowed, type Part } from '../../model/plan-parts.ts'
 import type { Database } from '../../store/index.ts'
-import { broadcastsAfter, withheldIn } from './broadcasts.ts'
+import { withheldIn } from './broadcast-endings.ts'
+import { broadcastsAfter } from './broadcasts.ts'
 import { endedIn, isOnAir } from './difference.ts'
 import { devicesOf } from './drop-outs.ts'
-import { isWithin, onGround, type Piece, piecesOf, warnedPieces } from './ground.ts'
+import { beyond, type Piece, piecesOf } from './ground.ts'
 import { loadSent, withForerunners } from './history.ts'
 import { type Taking, takeBack } from './take-back.ts'
 import { type Sent, summaryOf, toldBy } from './told.ts'
@@ -65,12 +66,10 @@ export async function endingPlan(
       for (const number of numbersOf(message)) settled.add(number)
       return message.withdraws ? undefined : own
     })
-    const chosen = [named, ...ground.map((each) => groundToEnd(sent.plan, kind, each))].filter((each) =>
-      each.some(Boolean),
-    )
-    // With the whole history, the dispatch that warned such ground is among these too.
-    if (!history)
-      parts.push(...PUBLIC_CHANNELS.map((channel) => partOf(sent.plan, withheldIn(sent.plan, channel))))
+    const chosen = [
+      named,
+      ...ground.map((each) => groundToEnd(sent.plan, kind, each, current.includes(sent))),
+    ].filter((each) => each.some(Boolean))
     if (chosen.length === 0) continue
     const summary = others.find(({ id }) => id === sent.id)
     const addressed = summary ? await loadSent(database, summary) : sent
@@ -111,15 +110,18 @@ function groundToEnd(
   plan: Plan,
   kind: Withdrawal,
   { channel, settled }: { channel: PublicChannel; settled: Piece[] },
+  isInForce: boolean,
 ): (Message | undefined)[] {
-  const chosen = plan.messages.map((message) =>
-    message.withdraws ? undefined : onGround(message, channel, (piece) => !isWithin(piece, settled)),
+  const withheld = isInForce ? withheldIn(plan, channel) : []
+  const chosen = plan.messages.map((message, at) =>
+    message.withdraws ? withheld[at] : beyond(message, channel, settled),
   )
   const over = broadcastParts(plan, channel).filter(({ message = -1, state }) => {
     const { withdraws = 'dropped' } = plan.messages[message] ?? {}
     return state === 'news' && withdraws !== 'dropped' && kind !== 'false-alarm'
   })
-  settled.push(...warnedPieces(plan.messages, channel), ...over.flatMap((part) => piecesOf(part, channel)))
+  const told = [...over, ...chosen.flatMap((message) => message?.broadcast ?? [])]
+  settled.push(...told.flatMap((each) => piecesOf(each, channel)))
   return chosen
 }
 

@@ -27,9 +27,14 @@ export function takeBack({ plan, escalated }: Sent, chosen: (Message | undefined
   const { kind, languages, reason, endings = [], partly } = taking
   const { status } = plan.event
   const headlines = endings.flatMap((each) => each.headlines).map((each) => ({ language: 'en', ...each }))
-  const reword = <T extends Wording>(wording: T): T => {
-    const { label, instruction } = phrasesFor(languages, wording.language).withdrawals[kind]
-    const was = unstamped(wording, status, languages)
+  const reword = <T extends Wording>(wording: T, earlier?: Withdrawal): T => {
+    const { withdrawals } = phrasesFor(languages, wording.language)
+    const { label, instruction } = withdrawals[kind]
+    // An ending that was held back gives way to this one.
+    const was = unstamped(wording, status, languages).replace(
+      earlier ? `${withdrawals[earlier].label}: ` : '',
+      '',
+    )
     const theirs = inLanguageOf(headlines, wording.language)?.headline
     const why = reason ?? (theirs && !was.includes(theirs) ? theirs.replace(/[^.!?]$/, '$&.') : undefined)
     const words = {
@@ -50,14 +55,14 @@ export function takeBack({ plan, escalated }: Sent, chosen: (Message | undefined
       rule: undefined,
       withdraws: kind,
       responseType: [kind === 'all-clear' ? 'AllClear' : 'None'],
-      wordings: message.wordings.map(reword),
+      wordings: message.wordings.map((each) => reword(each, message.withdraws)),
       broadcast: broadcast && { ...broadcast, eventCode: ADMINISTRATIVE },
     })),
     recipients: part.recipients.map((each) => ({ ...each, lists: [] })),
     places: [],
     people: part.people,
     texts: part.texts.map((text) => ({
-      ...reword(text),
+      ...reword(text, part.messages[text.message]?.withdraws),
       whereAndWhen: { ...text.whereAndWhen, ...(place && { place: shorten(place, MAX_PLACE_LENGTH) }) },
     })),
     routes: routesTaken(part.routes, escalated),

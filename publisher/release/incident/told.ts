@@ -54,7 +54,9 @@ export function toldBy({ id, sent, expires, plan }: Sent): Told[] {
     })
     const quiet = new Set(continued.flatMap(({ numbers }) => numbers))
     const numbers = numbersOf(message).filter((number) => !quiet.has(number))
-    const isPublic = (message.area ?? message.broadcast) && !continued.some((each) => each.public)
+    const parts = plan.difference?.broadcasts?.filter((part) => part.message === at)
+    const isAired = message.broadcast && (parts?.some(({ state }) => state !== 'withheld') ?? true)
+    const isPublic = (message.area ?? isAired) && !continued.some((each) => each.public)
     return [
       ...continued,
       ...(numbers.length > 0 ? [{ message, shown: own, numbers }] : []),
@@ -89,7 +91,7 @@ export function saysNoMore(message: Message, before: Message, nowMs: number): bo
 }
 
 /** However its lines are broken. */
-export function wordsOf({ headline, instruction, description }: Wording): string {
+function wordsOf({ headline, instruction, description }: Wording): string {
   return [headline, instruction, description].map(oneLine).join('\n')
 }
 
@@ -104,4 +106,8 @@ export function isGraver(one: Message, other: Message): boolean {
 /** A message as a change names it. */
 export function summaryOf({ template, responseType, withdraws, wordings }: Message): Change['was'] {
   return { template, responseType, withdraws, headline: wordings[0]?.headline ?? '' }
+}
+
+export function allWordsOf({ wordings }: Message): string {
+  return wordings.map(wordsOf).join('\n')
 }

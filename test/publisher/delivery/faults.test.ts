@@ -107,7 +107,12 @@ test('a text that comes back after it was cancelled or revised is not sent again
   const [cancelled, revised] = [await store.send(texts(1)), await store.send(texts(1, 1))]
   for (const id of [cancelled, revised]) await store.reach(id, ['sent'])
   await store.withdraw(cancelled)
-  await withdrawAllBut(store.database, [revised], { organizations: [7], people: [], broadcasts: false })
+  await withdrawAllBut(store.database, [revised], {
+    organizations: [7],
+    people: [],
+    broadcasts: [],
+    signals: true,
+  })
   await store.reach(await store.send(texts(1, 1), { references: [revised] }), ['sent'])
   for (const { form } of api.taken.slice(0, 2)) await callBack(form.StatusCallback, failure(30002))
   for (const id of [cancelled, revised]) expect(await store.rows(id)).toMatchObject([{ state: 'failed' }])
