@@ -1,7 +1,6 @@
 // An ending is broadcast only where nobody who is still warned could get it. The rest of its ground waits.
 
 import { fitArea, WEA_LIMITS } from '../../../core/cbs/fit-area.ts'
-import { isCovered } from '../../../core/geo/cut.ts'
 import { comesNear, type Shape } from '../../../core/geo/shape.ts'
 import { shorten } from '../../../core/text/plain.ts'
 import type { PublicChannel } from '../../model/action.ts'
@@ -38,7 +37,8 @@ export function endingParts({ messages }: Outline, channel: PublicChannel): Broa
   const live = messages.filter(({ withdraws }) => !withdraws)
   const aired = live.flatMap(({ broadcast }) => broadcast ?? [])
   const [shapes, locations] = [aired.flatMap((each) => each.shapes), aired.flatMap((each) => each.locations)]
-  const unaired = live.flatMap(({ area = [] }) => area).filter((shape) => !isCovered(shape, shapes))
+  const templates = new Set(live.flatMap(({ broadcast, template }) => (broadcast ? template : [])))
+  const unaired = live.flatMap(({ area = [], template }) => (templates.has(template) ? [] : area))
   const warned = aired.flatMap((each) => piecesOf(each, channel))
   const ended = own.map((each): Ended => {
     const isHeld = (piece: Piece): boolean =>
