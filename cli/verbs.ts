@@ -40,6 +40,8 @@ export const VERBS: Record<string, [name: string, summary: string, load: Load][]
     ['move', 'Move the store from SQLite to PostgreSQL', () => import('./verbs/move.ts')],
   ],
   Warnings: [
+    ['say', 'Send a prepared message or your own words to those you pick', () => import('./verbs/say.ts')],
+    ['group', 'Keep groups of organizations to pick by one name', () => import('./verbs/group.ts')],
     ['plan', 'Show who would get what for an event, and send nothing', () => import('./verbs/plan.ts')],
     ['send', 'Hand an event to a publisher', () => import('./verbs/send.ts')],
     ['review', 'Read, question or discard a plan that is waiting', () => import('./verbs/review.ts')],

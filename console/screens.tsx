@@ -7,6 +7,7 @@ import { Registrations } from './people/registrations.tsx'
 import { link } from './place.ts'
 import { Conditions } from './prepare/conditions.tsx'
 import { Directory } from './prepare/directory.tsx'
+import { Groups } from './prepare/groups.tsx'
 import { Import } from './prepare/import.tsx'
 import { Policies, PolicyEditor } from './prepare/policies.tsx'
 import { TemplateEditor, Templates } from './prepare/templates.tsx'
@@ -24,6 +25,7 @@ import { Dispatches, Home } from './warning/home.tsx'
 import { NewWarning } from './warning/new-warning.tsx'
 import { Plan } from './warning/plan.tsx'
 import { Report } from './warning/report.tsx'
+import { Say } from './warning/say.tsx'
 
 interface Screen {
   /** The first part of its address. The second is its `id`. */
@@ -41,6 +43,7 @@ const ORGANIZATION: Screen = { at: 'organizations', show: (id) => <Organization 
 const OPERATOR_SCREENS: Screen[] = [
   { at: '', label: 'Home', show: () => <Home /> },
   { at: 'new', show: (id) => <NewWarning revises={id} /> },
+  { at: 'say', show: (id) => <Say first={id} /> },
   { at: 'plans', show: (id) => <Plan id={id} /> },
   { at: 'dispatches', label: 'Dispatches', show: (id) => (id ? <Dispatch id={id} /> : <Dispatches />) },
   { at: 'reports', show: (id) => <Report id={id} /> },
@@ -60,6 +63,7 @@ const OPERATOR_SCREENS: Screen[] = [
     show: (id) => (id ? <TemplateEditor name={id} /> : <Templates />),
   },
   { at: 'directory', label: 'Directory', section: 'Prepare', show: (id) => <Directory only={id} /> },
+  { at: 'groups', label: 'Groups', section: 'Prepare', show: () => <Groups /> },
   { at: 'import', adminOnly: true, show: () => <Import /> },
   { at: 'registrations', show: () => <Registrations /> },
   ORGANIZATION,

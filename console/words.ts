@@ -42,6 +42,7 @@ const NAMES: Record<string, string> = {
 export function named(name: string): string {
   if (Object.hasOwn(NAMES, name)) return NAMES[name] as string
   const words = name
+    .replace(/^say-/, '')
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .replace(/[-_]/g, ' ')
     .toLowerCase()

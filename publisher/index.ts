@@ -61,6 +61,7 @@ export const { addUser, addUsersLike } = lazy(() => import('./accounts/users.ts'
 export const { lookUpAreas } = lazy(() => import('./directory/areas/look-up.ts'))
 export const { clearCondition, currentConditions } = lazy(() => import('./directory/conditions.ts'))
 export const { confirmCode } = lazy(() => import('./directory/contact-codes.ts'))
+export const { listGroups, removeGroup, saveGroup } = lazy(() => import('./directory/groups.ts'))
 export const { exportDirectory } = lazy(() => import('./directory/export.ts'))
 export const { readImport } = lazy(() => import('./directory/import/read-import.ts'))
 export const { runImport } = lazy(() => import('./admin/run-import.ts'))

@@ -15,6 +15,7 @@ const LABELS: Record<string, string> = {
   shakemap: 'Earthquake ShakeMap',
   chlorine: 'Chlorine spill',
   tsunami: 'Tsunami',
+  lockdown: 'Lockdown of three schools',
 }
 
 /** The id that the early warning and the ShakeMap share. */

@@ -42,7 +42,7 @@ export function Decision({ plan }: { plan: PlanView }) {
         </Ask>
         {revisable && (
           <a className="button" href={link('new', id)}>
-            Change facts or area
+            {revisable.say ? 'Change words or recipients' : 'Change facts or area'}
           </a>
         )}
         {verb && (

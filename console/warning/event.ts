@@ -1,6 +1,6 @@
 import type { Position } from '../../core/geo/position.ts'
 import { outlineOf } from '../../core/geo/shape.ts'
-import type { Answer, PlanView } from '../../publisher/api/index.ts'
+import type { Answer, PlanView, SayInput } from '../../publisher/api/index.ts'
 import { call, type Fault, type Loading, path, useLoad } from '../api.ts'
 
 /** An area of Tocsin's JSON event. Shapes may also be CAP text. */
@@ -22,6 +22,14 @@ export interface OwnEvent {
   magnitude?: number
   areas?: Area[]
   facts?: Record<string, unknown>
+  question?: SayInput['question']
+  say?: Pick<SayInput, 'prepared' | 'text' | 'language' | 'severity' | 'minutes'> & { to: string[] }
+}
+
+/** What a form revises. */
+export interface Earlier {
+  plan: PlanView
+  event: OwnEvent
 }
 
 async function readOwnEvent(route: string): Promise<OwnEvent | null> {

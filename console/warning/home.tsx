@@ -18,6 +18,7 @@ import { link } from '../place.ts'
 import { useDirectory } from '../session.ts'
 import { figure, named, some, when } from '../words.ts'
 import { isInForce, stateOf } from './progress.ts'
+import { SayIt } from './say.tsx'
 
 const OFTEN = { everyMs: 2000 }
 const SELDOM = { everyMs: 5000 }
@@ -57,6 +58,7 @@ export function Home() {
   ]
   return (
     <Page title="Home" lead={dispatches.data && lead.join(' ')}>
+      <SayIt />
       <Scenarios />
       {waiting.length > 0 && (
         <Card title="Waiting for a decision">

@@ -89,7 +89,7 @@ export function MessageCard({ message, at, renderings = [], actions, children }:
           <p>{addressOf(message)}</p>
           <small>
             {severity} · {urgency}
-            {rule && ` · Chosen by the policy ${rule}`}
+            {rule && !message.template.match(/^(say-|typed words$)/) && ` · Chosen by the policy ${rule}`}
           </small>
         </div>
         {actions}

@@ -3,30 +3,22 @@ import type { Status } from '../../core/wire/notice.ts'
 import type { CatalogEntry, Condition, PlanView, Submitted } from '../../publisher/api/index.ts'
 import { call, path, useList, useLoad } from '../api.ts'
 import { usePosition } from '../map/position-field.tsx'
-import { Check, Field, Form, Select, Tiles, type Values } from '../parts/form.tsx'
+import { Field, Form, Select, Tiles, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'
-import { go } from '../place.ts'
 import { type KnownHazard, useHazards } from '../session.ts'
 import { named } from '../words.ts'
 import { AreaPicker, areasOf, type Drawing, type Tool } from './area-picker.tsx'
-import { type OwnEvent, useOwnEvent } from './event.ts'
+import { type Earlier, useOwnEvent } from './event.ts'
+import { Attachments, freshId, keptAttachments, openOutcome, StatusTiles } from './form-parts.tsx'
+import { Say } from './say.tsx'
 
 const FILE = 'a file'
-
-const MODES = [
-  { value: 'Exercise', label: 'EXERCISE', hint: 'A drill. Every message says so.', tone: 'exercise' },
-  { value: 'Actual', label: 'LIVE', hint: 'A real emergency. People will act.', tone: 'live' },
-]
-
-interface Earlier {
-  plan: PlanView
-  event: OwnEvent
-}
 
 export function NewWarning({ revises }: { revises: string }) {
   const hazards = useHazards()
   const plan = useLoad<PlanView>(revises ? path`plans/${revises}?details=false` : undefined)
   const event = useOwnEvent(plan.data)
+  if (plan.data && event.data?.say) return <Say earlier={{ plan: plan.data, event: event.data }} />
   const ready = !revises || event.data !== undefined
   return (
     <Loaded
@@ -59,12 +51,7 @@ function Choices({ hazards, earlier }: { hazards: KnownHazard[]; earlier?: Earli
     >
       {!earlier && (
         <Card>
-          <Tiles
-            legend="Is it real?"
-            options={MODES}
-            value={status}
-            onChange={(to) => setStatus(to as Status)}
-          />
+          <StatusTiles status={status} onChange={setStatus} />
           {status && <Tiles legend="What is happening?" options={options} value={name} onChange={setName} />}
         </Card>
       )}
@@ -83,13 +70,7 @@ async function handIn(event: File, status: Status, { files }: Values, kept: File
   form.append('event', event)
   for (const field of ['shakemap', 'attachment']) for (const file of files(field)) form.append(field, file)
   for (const file of kept) form.append('attachment', file)
-  const { plan, dispatch } = await call<Submitted>(
-    'POST',
-    `events?hold=true&exercise=${status === 'Exercise'}`,
-    form,
-  )
-  if (dispatch) go('dispatches', dispatch)
-  else go('plans', plan)
+  openOutcome(await call<Submitted>('POST', `events?hold=true&exercise=${status === 'Exercise'}`, form))
 }
 
 function FromFile({ status }: { status: Status }) {
@@ -115,23 +96,12 @@ function toolsFor({ model, name }: KnownHazard): Tool[] {
   return [...(name === 'earthquake' ? (['point'] as const) : []), 'circle', 'outline', 'named']
 }
 
-function keptAttachments({ data }: Values, plan?: PlanView): Promise<File[]> {
-  const kept = [...(plan?.attachments ?? []).entries()].filter(([at]) => data.has(`keep ${at}`))
-  return Promise.all(
-    kept.map(async ([at, { name, mediaType }]) => {
-      const response = await fetch(path`api/v1/plans/${plan?.plan ?? ''}/attachments/${at}`)
-      if (!response.ok) throw new Error(`The attachment ${name} could not be read. Untick it, or try again.`)
-      return new File([await response.blob()], name, { type: mediaType })
-    }),
-  )
-}
-
 function Facts({ hazard, status, earlier }: { hazard: KnownHazard; status: Status; earlier?: Earlier }) {
   const before = earlier?.event
   const tools = toolsFor(hazard)
   // One id for as long as the form is open, so that handing it in twice makes one warning.
   const [fresh] = useState(() => ({
-    id: `${hazard.name}-${crypto.getRandomValues(new BigUint64Array(1))[0]?.toString(36)}`,
+    id: freshId(hazard.name),
     time: new Date().toISOString(),
   }))
   const [place, setPlace] = useState(before?.place ?? '')
@@ -209,18 +179,7 @@ function Facts({ hazard, status, earlier }: { hazard: KnownHazard; status: Statu
           />
         )}
       </Card>
-      <Card>
-        <Field
-          label="Pictures, video or documents (optional)"
-          hint="They follow the words, which never wait for them."
-          type="file"
-          name="attachment"
-          multiple
-        />
-        {earlier?.plan.attachments.map(({ name }, at) => (
-          <Check key={[name, at].join()} label={`Keep ${name}`} name={`keep ${at}`} defaultChecked />
-        ))}
-      </Card>
+      <Attachments plan={earlier?.plan} />
     </Form>
   )
 }

@@ -1,9 +1,26 @@
 import { useState } from 'react'
 import type { Organization } from '../../publisher/api/index.ts'
 import { Button, Field } from '../parts/form.tsx'
-import { useDirectory } from '../session.ts'
+import { type Directory, useDirectory } from '../session.ts'
 
 const SHOWN = 5
+
+const plain = (text: string) =>
+  text
+    .normalize('NFD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .toLowerCase()
+    .trim()
+
+/** Those whose name has every word that was typed, with or without its accents. */
+export function matching(directory: Directory, typed: string): Organization[] {
+  const words = plain(typed).split(/\s+/).filter(Boolean)
+  if (words.length === 0) return []
+  return [...directory.values()].filter(({ name }) => {
+    const own = plain(name)
+    return words.every((word) => own.includes(word))
+  })
+}
 
 export function OrganizationSearch({
   label,
@@ -14,9 +31,7 @@ export function OrganizationSearch({
 }) {
   const directory = useDirectory()
   const [typed, setTyped] = useState('')
-  const words = typed.toLowerCase().split(/\s+/).filter(Boolean)
-  const matches = ({ name }: Organization) => words.every((word) => name.toLowerCase().includes(word))
-  const found = words.length > 0 ? [...directory.values()].filter(matches).slice(0, SHOWN) : []
+  const found = matching(directory, typed).slice(0, SHOWN)
   const choose = (chosen?: Organization) => {
     if (!chosen) return
     setTyped('')
@@ -45,9 +60,7 @@ export function OrganizationSearch({
           </span>
         </Button>
       ))}
-      {words.length > 0 && found.length === 0 && (
-        <small role="status">No organization has such a name.</small>
-      )}
+      {typed.trim() && found.length === 0 && <small role="status">No organization has such a name.</small>}
     </div>
   )
 }

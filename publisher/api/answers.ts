@@ -15,6 +15,7 @@ import * as feeds from './feeds.ts'
 import * as network from './network.ts'
 import * as overlay from './overlay.ts'
 import * as plans from './plans.ts'
+import * as say from './say.ts'
 import * as settings from './settings.ts'
 
 /** The status is the first of those named, unless the handler sets another. It is 200 where none is. */
@@ -37,6 +38,11 @@ export const ANSWERS = {
   'GET /events': z.object({ events: plans.pastEvent.array() }),
   'GET /events/:plan': z.object({ text, shakeMap: text.optional() }),
   'POST /previews': plans.eventPreview,
+  'POST /say': withStatus(plans.submitted, 201, 202),
+  'GET /prepared-messages': z.object({ messages: say.preparedMessage.array() }),
+  'GET /groups': z.object({ groups: say.group.array() }),
+  'PUT /groups/:name': say.group,
+  'DELETE /groups/:name': NOTHING,
   'GET /moves': z.object({ moves: z.record(plans.move, plans.moveRule) }),
   'GET /plans': z.object({ plans: plans.planListing.array() }),
   'GET /plans/:id': plans.planView,

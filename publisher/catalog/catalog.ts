@@ -7,6 +7,7 @@ import type { Hazard } from '../api/index.ts'
 import type { CatalogEntries, CatalogEntry } from '../model/catalog.ts'
 import { criticality } from '../model/fields.ts'
 import { type Language, parseLanguages } from './language.ts'
+import { withPrepared } from './prepared.ts'
 import { parseSubstances, type Substance } from './substance.ts'
 import { findTemplate, parseTemplate, type Template } from './templates.ts'
 
@@ -43,7 +44,7 @@ export function parseCatalog(catalog: CatalogEntries): Catalog {
       const place = `${kind} ${name}`
       return { ...parseOrRefuse(schema, parseJson(text, place), place), name }
     })
-  const templates = catalog.templates.map(({ name, text }) => parseTemplate(name, text))
+  const templates = withPrepared(catalog.templates).map(({ name, text }) => parseTemplate(name, text))
   const hazards = read('hazard', hazardFile, catalog.hazards)
   const categories = read('category', categoryFile, catalog.categories)
   for (const { name, messageTypes } of hazards) {

@@ -34,6 +34,13 @@ export class Directory {
     return this.#byParent.get(number) ?? []
   }
 
+  /** These and all that are part of them, each once. An id that nobody has is passed over. */
+  withParts(ids: string[]): Organization[] {
+    const found = new Set(ids.flatMap((id) => this.byId(id) ?? []))
+    for (const each of found) for (const part of this.partsOf(each)) found.add(part)
+    return [...found]
+  }
+
   ofType(type: string): Located[] {
     return this.located.filter((each) => each.type === type)
   }

@@ -1,18 +1,16 @@
 import type { FastifyRequest } from 'fastify'
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
-import { oneLine, shorten } from '../../core/text/plain.ts'
-import type { Attachment } from '../../core/wire/bundle.ts'
 import { catalogKind } from '../model/catalog.ts'
-import type { InputFile, Submission } from '../model/event.ts'
+import type { Submission } from '../model/event.ts'
 import { DROP_OUT_CHOICES } from '../model/plan.ts'
 import { isOperator, OPERATORS, OPERATORS_AND_SOURCES } from '../model/roles.ts'
 import { handIn } from '../release/hand-in.ts'
 import { listPastEvents, loadPastEvent } from '../release/past-events.ts'
 import { previewEvent } from '../release/preview.ts'
 import { allow, MAX_UPLOAD_BYTES, type Routes, takeRawBodies } from './context.ts'
+import { bodyOf, readForm } from './form.ts'
 
-const MAX_ATTACHMENTS = 32
 const FIELDS = ['event', 'shakemap', 'header', 'attachment', 'draft']
 
 const flag = z.stringbool().default(false)
@@ -79,29 +77,10 @@ async function readUpload(
   request: FastifyRequest,
   earlier?: Submission,
 ): Promise<{ submission: Submission; draft?: string }> {
-  const data = (request.body ?? Buffer.alloc(0)) as Buffer<ArrayBuffer>
-  const type = request.headers['content-type'] ?? ''
-  if (!/^multipart\/form-data/i.test(type))
-    return { submission: earlier ?? { event: { name: 'event', data } } }
-  const form = await new Response(data, { headers: { 'content-type': type } }).formData().catch(() => {
-    throw new Refusal('body: is not a well-formed multipart form')
-  })
-  const unknown = [...form.keys()].find((field) => !FIELDS.includes(field))
-  if (unknown)
-    throw new Refusal(`body: "${shorten(unknown, 40)}" is not one of the fields ${FIELDS.join(', ')}`)
-  const [[event] = [], [shakeMap] = [], [shakeMapHeader] = [], attachments = [], [draft] = []] =
-    await Promise.all(
-      FIELDS.map((field) => Promise.all(form.getAll(field).map((value) => readPart(field, value)))),
-    )
+  const parts = await readForm(request, FIELDS)
+  if (!parts) return { submission: earlier ?? { event: { name: 'event', data: bodyOf(request) } } }
+  const [[event] = [], [shakeMap] = [], [shakeMapHeader] = [], attachments = [], [draft] = []] = parts
   const submission = earlier ?? (event && { event, shakeMap, shakeMapHeader })
   if (!submission) throw new Refusal('body: the field "event" is missing')
-  if (attachments.length > MAX_ATTACHMENTS)
-    throw new Refusal(`a dispatch takes ${MAX_ATTACHMENTS} attachments at most`)
   return { submission: { ...submission, attachments }, draft: draft && new TextDecoder().decode(draft.data) }
-}
-
-async function readPart(field: string, value: File | string): Promise<InputFile & Attachment> {
-  const file = typeof value === 'string' ? new File([value], field) : value
-  const name = shorten(oneLine(file.name), 200) || field
-  return { name, mediaType: file.type.slice(0, 100) || 'application/octet-stream', data: await file.bytes() }
 }

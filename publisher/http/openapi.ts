@@ -9,7 +9,7 @@ const PARTS = ['params', 'querystring', 'body'] as const
 const FILE = { type: 'string', format: 'binary' }
 
 /** Routes that read their body themselves. */
-const UPLOADS = /^\/api\/v1\/(events|previews|imports\/:kind)$/
+const UPLOADS = /^\/api\/v1\/(events|say|previews|imports\/:kind)$/
 
 function toJson(schema: unknown, io: 'input' | 'output'): object {
   const json = z.toJSONSchema(schema as ZodType, {

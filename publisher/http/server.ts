@@ -21,6 +21,7 @@ import { answerOf, describeApi, statusesOf } from './openapi.ts'
 import { consolePages } from './pages.ts'
 import { peopleRoutes } from './people.ts'
 import { planRoutes } from './plans.ts'
+import { groupRoutes, sayRoutes } from './say.ts'
 import { settingRoutes } from './settings.ts'
 
 /** Each group has a scope of its own, and so may read its bodies in its own way. */
@@ -30,6 +31,8 @@ const ROUTES: Routes[] = [
   linkRoutes,
   directoryRoutes,
   eventRoutes,
+  sayRoutes,
+  groupRoutes,
   planRoutes,
   dispatchRoutes,
   catalogRoutes,

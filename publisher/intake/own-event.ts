@@ -4,9 +4,11 @@ import { faultsOf, polygonText } from '../../core/cap/shapes.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
+import { question } from '../../core/wire/question.ts'
 import { type Areas, parseGeocode } from '../directory/areas/areas.ts'
 import type { AffectedArea } from '../model/event.ts'
 import { criticality, policyWord } from '../model/fields.ts'
+import { said } from '../model/say.ts'
 import { eventId, latitude, longitude, magnitude } from './fields.ts'
 import type { EventFormat } from './format.ts'
 import { doubtFrom, locate } from './locate.ts'
@@ -52,7 +54,7 @@ const ownEvent = z
     id: eventId,
     type: policyWord,
     status: z.enum(STATUSES).default('Actual'),
-    scope: z.enum(SCOPES).default('Public'),
+    scope: z.enum(SCOPES).optional(),
     time: time.optional(),
     place: z.string().max(500).transform(oneLine).optional(),
     latitude: latitude.optional(),
@@ -64,6 +66,11 @@ const ownEvent = z
     references: z.array(eventId).max(MAX_FACTS).optional(),
     cancels: z.boolean().optional(),
     facts: factsOf(valueOrList),
+    question: question.strict().optional(),
+    say: said.optional(),
+  })
+  .refine(({ say, scope, areas }) => !say || (scope !== 'Public' && !areas), {
+    error: '"say" goes only to those whom it names, so it takes no "areas" and is never Public',
   })
   .refine((event) => (event.latitude === undefined) === (event.longitude === undefined), {
     error: 'give both "latitude" and "longitude", or neither',
@@ -88,7 +95,9 @@ export const ownJson: EventFormat = {
       id: event.id,
       hazard: event.type,
       status: event.status,
-      scope: event.scope,
+      scope: event.scope ?? (event.say ? 'Restricted' : 'Public'),
+      question: event.question,
+      say: event.say,
       timeMs: event.time === undefined ? undefined : Date.parse(event.time),
       place: event.place,
       position: longitude === undefined || latitude === undefined ? undefined : [longitude, latitude],

@@ -5,6 +5,7 @@ import type { Shape } from '../../core/geo/shape.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import type { Status } from '../../core/wire/notice.ts'
 import type { Question } from '../../core/wire/question.ts'
+import type { Said } from './say.ts'
 
 export type FactValue = string | number | boolean
 
@@ -69,6 +70,8 @@ export interface HazardEvent {
   /** Why a person must look before anything is released, such as an unknown geocode. */
   doubt?: string
   question?: Question
+  /** Set when an operator has chosen words and recipients. No policy then has a say. */
+  say?: Said
   /** The seismic network that reports an earthquake. */
   network?: string
   /** Its source's count of its revisions, where it has one. */

@@ -6,6 +6,7 @@ import { findMerging } from './compose/merging.ts'
 import type { Mention } from './policy/engine.ts'
 import type { Knowledge } from './policy/knowledge.ts'
 import type { Situation } from './policy/situation.ts'
+import { pickedOutcome } from './say.ts'
 
 /** Someone else's alert goes to whoever is in its area, with no rule to say so. */
 const RELAYING: Action = {
@@ -31,11 +32,9 @@ export function checkMention({ rule, kind, names, extras }: Mention, { templates
 }
 
 /** Policies may add signals and broadcasts to someone else's alert, but not change its words. */
-export function runPolicies(
-  situation: Situation,
-  { policies, catalog }: Knowledge,
-  onlyFast: boolean,
-): RuleOutcome[] {
+export function runPolicies(situation: Situation, knowledge: Knowledge, onlyFast: boolean): RuleOutcome[] {
+  const { policies, catalog } = knowledge
+  if (situation.event.say) return onlyFast ? [] : [pickedOutcome(situation.event.say, knowledge)]
   const relayed = situation.event.alert !== undefined
   const outcomes = policies.run(situation, onlyFast).map((outcome): RuleOutcome => {
     const actions = outcome.actions.filter(

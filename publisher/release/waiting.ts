@@ -3,6 +3,7 @@
 import { DAY_MS } from '../../core/time.ts'
 import { isEmpty, type Plan } from '../model/plan.ts'
 import { ownPart } from '../model/plan-parts.ts'
+import { PICKED } from '../model/say.ts'
 import { type Database, readSettings } from '../store/index.ts'
 import { incidentOf } from './incident/links.ts'
 import { bringsNoWords, isEnding, type Revision } from './incident/revision.ts'
@@ -69,6 +70,8 @@ export async function whyItWaits(
   if (isEdited && bringsNoWords(revision) && hasNewWords(plan))
     return because("it would undo an operator's edit")
   if (operator) return undefined
+  if (plan.messages.some(({ rule }) => rule === PICKED))
+    return because('no policy chose its words and recipients')
   if (takenBack && (history[0]?.state === 'final' || !alert || (await saysItAgain(database, plan, history))))
     return because('its last warning was taken back')
   const reason = secondPersonReason(plan, await readSettings(database))

@@ -5,6 +5,7 @@ import type { Addressing, Outline, Recipient } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import { ownEventCode } from '../policy/relayed-codes.ts'
 import type { Situation } from '../policy/situation.ts'
+import { unknownPicks } from '../say.ts'
 
 const MAX_NAMED = 10
 const PATHS = { cell: 'cell broadcast', radio: 'emergency radio' }
@@ -20,8 +21,9 @@ export function cautionsAbout(
   const idle = outline.signals.filter(({ devices }) => devices.length === 0)
   return [
     ...faults.map(({ rule, cause }) => `${rule}: ${cause}`),
-    ...(situation.event.alert ? [] : unknownHazard(outline, knowledge)),
+    ...(situation.event.alert || situation.event.say ? [] : unknownHazard(outline, knowledge)),
     ...situation.warnings,
+    ...(situation.event.say ? unknownPicks(situation.event.say, situation.directory) : []),
     ...doubtsAbout(situation, outline, knowledge.nowMs),
     ...aboutRelaying(outline, situation),
     ...idle.map(({ command, rule }) => `${rule}: no organization has a device for the signal "${command}".`),

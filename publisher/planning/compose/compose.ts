@@ -42,9 +42,11 @@ export function compose(
     rule: action.rule,
     category: [template.category],
     responseType: [template.responseType],
-    wordings: languagesOf(template, { vocabulary, channel }).map((language) =>
-      wordsFor(template, { language, vocabulary, channel, timeZone }, shared, event, knowledge.catalog),
-    ),
+    wordings: target.typed
+      ? [stamp(target.typed, event.status, knowledge.catalog.languages)]
+      : languagesOf(template, { vocabulary, channel }).map((language) =>
+          wordsFor(template, { language, vocabulary, channel, timeZone }, shared, event, knowledge.catalog),
+        ),
   }
 }
 

@@ -69,7 +69,9 @@ export function assess(
   },
 ): Situation {
   const { directory, catalog, conditions, configured, nowMs } = known
-  const hazard = findHazard(catalog.hazards, event.hazard, event.alert !== undefined)
+  // A lockdown goes to whoever decides for an intruder.
+  const name = event.say?.prepared === 'lockdown' ? 'intruder' : event.hazard
+  const hazard = findHazard(catalog.hazards, name, event.alert !== undefined)
   const base = {
     event,
     directory,

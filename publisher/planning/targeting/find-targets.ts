@@ -3,6 +3,7 @@ import type { Action, ActionKind, RuleOutcome } from '../../model/action.ts'
 import type { Outline, Signal } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import type { Situation } from '../policy/situation.ts'
+import { saidChoice } from '../say.ts'
 import { byPriority, type Choice, type Target, Targeting } from './targeting.ts'
 
 /** Who each action of the rules is for. */
@@ -14,12 +15,14 @@ export interface Targets extends Pick<Outline, 'signals' | 'fast' | 'trace'> {
 export function findTargets(rules: RuleOutcome[], situation: Situation, knowledge: Knowledge): Targets {
   const actions = rules.flatMap((rule) => rule.actions)
   const ofKind = (wanted: ActionKind): Action[] => actions.filter(({ kind }) => kind === wanted)
-  const choiceOf = (action: Action): Choice => ({
-    action,
-    template: situation.event.alert
-      ? undefined
-      : findTemplate(knowledge.catalog.templates, action.name, action.rule),
-  })
+  const { say, alert } = situation.event
+  const choiceOf = (action: Action): Choice => {
+    if (say) return { action, ...saidChoice(say, knowledge) }
+    return {
+      action,
+      template: alert ? undefined : findTemplate(knowledge.catalog.templates, action.name, action.rule),
+    }
+  }
   const targeting = new Targeting(situation, knowledge)
   const choices = ofKind('message').map(choiceOf).sort(byPriority)
   const traceOf = (action: Action) => targeting.traces.get(action) ?? []

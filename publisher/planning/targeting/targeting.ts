@@ -2,7 +2,7 @@ import { byGravity, type Criticality } from '../../../core/cap/alert.ts'
 import { objection, PUBLIC, RELAY, type RecipientCategory } from '../../catalog/catalog.ts'
 import type { Template } from '../../catalog/templates.ts'
 import type { Action, Test } from '../../model/action.ts'
-import type { ActionTrace, Scene } from '../../model/plan.ts'
+import type { ActionTrace, Scene, Wording } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import type { Situation, Zone } from '../policy/situation.ts'
 import { rollUp } from './roll-up.ts'
@@ -15,6 +15,8 @@ export const OBJECTED = 128
 export interface Choice {
   action: Action
   template?: Template
+  /** An operator's words, in place of the template's. */
+  typed?: Wording
 }
 
 /** Those who get the very same words. */
@@ -96,7 +98,9 @@ export class Targeting {
       let verdict = verdicts.get(key)
       if (verdict === undefined) {
         const target = this.#target(targets, choice, concern, category.vocabulary, timeZone)
-        const cause = objection(category, template?.name ?? RELAY, target.criticality)
+        // A category filters what policies send. Whoever an operator picks is told.
+        const cause =
+          !this.#situation.event.say && objection(category, template?.name ?? RELAY, target.criticality)
         if (cause && !objections.includes(cause)) objections.push(cause)
         verdict = cause ? Math.min(255, OBJECTED + objections.indexOf(cause)) : target
         verdicts.set(key, verdict)
