@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander'
 import { SEVERITIES } from '../../core/cap/alert.ts'
-import type { SayInput, Submitted } from '../../publisher/index.ts'
+import type { PlanPreview, Released, SayInput } from '../../publisher/index.ts'
 import { examples, repeated } from '../options.ts'
 import { report, warn } from '../output.ts'
 import { type PickOptions, picksOf, takesPicks } from '../picks.ts'
@@ -66,7 +66,7 @@ export function define(command: Command): void {
       const body = new FormData()
       body.append('say', JSON.stringify(given))
       await addAttachments(body, options.attach)
-      const answer = await callRemote<Submitted>(options, 'say', { body })
+      const answer = await callRemote<PlanPreview & Released>(options, 'say', { body })
       report(options, answer, [...planText(answer), '', outcomeText(answer, options)])
       answer.warnings.forEach(warn)
     })

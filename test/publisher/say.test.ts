@@ -158,7 +158,7 @@ test('on a network that the released program founded, its client shows and ackno
     const { dispatch } = JSON.parse(stdout)
     const alert = await client.event('alert', { dispatch })
     expect(JSON.stringify(alert)).toContain(headline)
-    expect((await callPage(client, `warnings/${encodeURIComponent(alert.id)}/acknowledge`, 'POST')).ok).toBe(
+    expect((await callPage(client, `warnings/${encodeURIComponent(alert.id)}/acknowledged`, 'POST')).ok).toBe(
       true,
     )
     await expect
