@@ -35,6 +35,7 @@ export const VERBS: Record<string, [name: string, summary: string, load: Load][]
   ],
   'Keeping it running': [
     ['doctor', 'Check keys, clock, ports, gateways, policies and clients', () => import('./verbs/doctor.ts')],
+    ['drill', 'Schedule drills and silent tests, and see who they reached', () => import('./verbs/drill.ts')],
     ['backup', 'Write the store and the keys to one file, while running', () => import('./verbs/backup.ts')],
     ['restore', 'Fill a new data folder from a backup', () => import('./verbs/restore.ts')],
     ['move', 'Move the store from SQLite to PostgreSQL', () => import('./verbs/move.ts')],

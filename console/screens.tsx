@@ -7,6 +7,7 @@ import { Registrations } from './people/registrations.tsx'
 import { link } from './place.ts'
 import { Conditions } from './prepare/conditions.tsx'
 import { Directory } from './prepare/directory.tsx'
+import { Drills } from './prepare/drills.tsx'
 import { Groups } from './prepare/groups.tsx'
 import { Import } from './prepare/import.tsx'
 import { Policies, PolicyEditor } from './prepare/policies.tsx'
@@ -64,6 +65,7 @@ const OPERATOR_SCREENS: Screen[] = [
   },
   { at: 'directory', label: 'Directory', section: 'Prepare', show: (id) => <Directory only={id} /> },
   { at: 'groups', label: 'Groups', section: 'Prepare', show: () => <Groups /> },
+  { at: 'drills', label: 'Drills', section: 'Prepare', show: () => <Drills /> },
   { at: 'import', adminOnly: true, show: () => <Import /> },
   { at: 'registrations', show: () => <Registrations /> },
   ORGANIZATION,

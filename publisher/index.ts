@@ -28,6 +28,8 @@ export const { addPublisherFolder, checkUnused, createInstallation, machineTimeZ
   () => import('./admin/init.ts'),
 )
 export const { jsonLog, textLog } = lazy(() => import('./admin/log.ts'))
+export const { listDrills, removeDrill, saveDrill } = lazy(() => import('./admin/drills/schedule.ts'))
+export const { reportDrills } = lazy(() => import('./admin/drills/report.ts'))
 export const { moveStore } = lazy(() => import('./admin/move.ts'))
 export const { restore } = lazy(() => import('./admin/restore.ts'))
 export const { listingOf } = lazy(() => import('./feeds/listing.ts'))

@@ -2,6 +2,7 @@
 
 import { messageOf } from '../core/refusal.ts'
 import type { Contact } from '../core/wire/link.ts'
+import { runDrills } from './admin/drills/run.ts'
 import type { Log } from './admin/log.ts'
 import { Metrics } from './admin/metrics.ts'
 import { upkeep } from './background/upkeep.ts'
@@ -74,6 +75,7 @@ export async function startPublisher(
 
   const outbox = run(await Outbox.start(installation, warn, (dispatch) => attachmentsOf(database, dispatch)))
   const poller = run(new Poller({ database, warn, submit: submitFromFeed.bind(null, services) }))
+  run(upkeep(warn, 'Scheduled drills cannot be run', UPKEEP_EVERY_MS, () => runDrills(services)))
   const metrics = new Metrics(services)
 
   const api = createApi({ ...services, outbox, poller, metrics }, options.routes, { https: tls, trustProxy })

@@ -15,6 +15,7 @@ import type { Group } from '../map/marks.ts'
 import { Card, Empty, Health, Loaded, Mode, Page } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { link } from '../place.ts'
+import { DrillFaults } from '../prepare/drills.tsx'
 import { useDirectory } from '../session.ts'
 import { figure, named, some, when } from '../words.ts'
 import { isInForce, stateOf } from './progress.ts'
@@ -234,6 +235,7 @@ function ReadinessCard() {
                 <small>Nobody would be warned of: {unwarnedHazards.map(named).join(', ')}.</small>
               </li>
             )}
+            <DrillFaults />
             {applied > 0 && (
               <li>
                 <Health good={false}>

@@ -110,7 +110,7 @@ function Recipients({ plan, message, at, onAsk }: OneMessage & { onAsk(id: strin
     ...message.people.map((id) => ({ id, name: id, person: true })),
   ]
   return (
-    <details>
+    <details open={plan.event.scope !== 'Public' && rows.length <= 10}>
       <summary>Who gets it, and why</summary>
       <Table
         of={`recipients of message ${at + 1}`}

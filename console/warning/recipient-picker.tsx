@@ -53,6 +53,8 @@ export function RecipientPicker({ picks, onPick, groups = [], searchRef }: Picke
     .filter((term) => term.trim())
     .map((term) => ({ term: term.trim(), found: matching(directory, term) }))
   const offered = [...new Set(searches.flatMap(({ found }) => found.slice(0, SHOWN)))]
+  const isReached = new Set(reached)
+  const unpicked = searches.filter(({ found }) => !found.some((each) => isReached.has(each)))
   // A name that fits several stays in the field, since a guess could warn the wrong school.
   const takeCertain = () => {
     add(searches.flatMap(({ found }) => (found.length === 1 ? found.map(({ id }) => id) : [])))
@@ -129,6 +131,11 @@ export function RecipientPicker({ picks, onPick, groups = [], searchRef }: Picke
           </Button>
         )}
       </div>
+      {reached.length > 0 && unpicked.length > 0 && (
+        <p className="note caution">
+          Typed, and not picked: {unpicked.map(({ term }) => `“${term}”`).join(', ')}.
+        </p>
+      )}
       {picks.organizations.length > 0 && (
         <ul className="list" aria-label="Picked">
           {picks.organizations.slice(-MAX_LISTED).map((id) => (

@@ -71,6 +71,9 @@ export function Say({ first, earlier }: { first?: string; earlier?: Earlier }) {
       status={status}
       lead="It goes only to those you pick, and not before you have seen the preview."
     >
+      {earlier && (
+        <p className="note">This starts from what was said, so edits that were made to its plan are lost.</p>
+      )}
       <Form action="Preview" submit={submit}>
         <Card title="To whom">
           <RecipientPicker picks={picks} onPick={setPicks} groups={groups} searchRef={search} />

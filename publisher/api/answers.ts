@@ -11,6 +11,7 @@ import * as catalog from './catalog.ts'
 import * as channels from './channels.ts'
 import * as directory from './directory.ts'
 import * as dispatches from './dispatches.ts'
+import * as drills from './drills.ts'
 import * as feeds from './feeds.ts'
 import * as network from './network.ts'
 import * as overlay from './overlay.ts'
@@ -43,6 +44,10 @@ export const ANSWERS = {
   'GET /groups': z.object({ groups: say.group.array() }),
   'PUT /groups/:name': say.group,
   'DELETE /groups/:name': NOTHING,
+  'GET /drills': z.object({ drills: drills.drill.array() }),
+  'PUT /drills/:name': drills.drill,
+  'DELETE /drills/:name': NOTHING,
+  'GET /drill-report': drills.drillReport,
   'GET /moves': z.object({ moves: z.record(plans.move, plans.moveRule) }),
   'GET /plans': z.object({ plans: plans.planListing.array() }),
   'GET /plans/:id': plans.planView,

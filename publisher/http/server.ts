@@ -12,6 +12,7 @@ import type { Api, ApiServices, Routes } from './context.ts'
 import { deviceRoutes } from './devices.ts'
 import { directoryRoutes } from './directory.ts'
 import { dispatchRoutes } from './dispatches.ts'
+import { drillRoutes } from './drills.ts'
 import { eventRoutes } from './events.ts'
 import { feedRoutes, publicFeedRoutes } from './feeds.ts'
 import { linkRoutes } from './links.ts'
@@ -33,6 +34,7 @@ const ROUTES: Routes[] = [
   eventRoutes,
   sayRoutes,
   groupRoutes,
+  drillRoutes,
   planRoutes,
   dispatchRoutes,
   catalogRoutes,

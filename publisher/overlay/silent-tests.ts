@@ -11,7 +11,7 @@ import { countClients } from '../accounts/devices.ts'
 import type { SilentTest, Times } from '../api/index.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
 import type { Database, Installation } from '../store/index.ts'
-import { insertNew, record, updateRows } from '../store/index.ts'
+import { findRow, insertNew, record, updateRows } from '../store/index.ts'
 import { listPublishers } from './publishers.ts'
 
 const PREFIX = 'silent-'
@@ -107,6 +107,19 @@ export async function readSilentTest(database: Database, id: string): Promise<Si
   }
   const times = { heardMs: timesOf('heard'), answeredMs: timesOf('received') }
   return { id, sent, clients, answered: answers.length, spreadMs: spreadMsFor(clients), ...times }
+}
+
+/** When it was sent, and when each device's answer was stored. */
+export async function silentAnswers(
+  database: Database,
+  id: string,
+): Promise<{ sent: number | null; received: Map<string, number> }> {
+  const test = await findRow(database, 'silent_tests', { id })
+  const answers = await database.selectFrom('silent_answers').selectAll().where('test', '=', id).execute()
+  return {
+    sent: test?.sent ?? null,
+    received: new Map(answers.map(({ device, received }) => [device, received])),
+  }
 }
 
 /** Asks for a test and waits for its answers. Undefined if no publisher is running to send it. */

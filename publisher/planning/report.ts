@@ -3,7 +3,7 @@ import type { MessageReport, PlanReport } from '../api/index.ts'
 import { channelFor } from '../delivery/channels/channels.ts'
 import type { ChannelKind } from '../model/delivery.ts'
 import { type Change, detailsOf, type Plan } from '../model/plan.ts'
-import { notesOnPicked } from './say.ts'
+import { notesOnPicked } from './policy/say.ts'
 
 export function reportPlan(
   plan: Plan,

@@ -5,8 +5,8 @@ import { type Action, PUBLIC_CHANNELS, type PublicChannel, type RuleOutcome } fr
 import { findMerging } from './compose/merging.ts'
 import type { Mention } from './policy/engine.ts'
 import type { Knowledge } from './policy/knowledge.ts'
+import { pickedOutcome } from './policy/say.ts'
 import type { Situation } from './policy/situation.ts'
-import { pickedOutcome } from './say.ts'
 
 /** Someone else's alert goes to whoever is in its area, with no rule to say so. */
 const RELAYING: Action = {

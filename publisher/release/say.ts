@@ -27,7 +27,7 @@ export async function say(
     id: updates === undefined ? (id ?? `say-${randomUUID()}`) : await eventOf(database, updates, status),
     type: SAID_HAZARD,
     status,
-    place: placeOf(names, ids.length),
+    place: placeOf(names),
     question,
     say: { ...words, to: ids },
   }
@@ -39,9 +39,9 @@ export async function say(
 }
 
 /** Every text message has it. A list that was cut short would seem to leave its reader's school out. */
-function placeOf(names: string[], count: number): string {
+function placeOf(names: string[]): string {
   const all = names.join(', ')
-  return names.length === 1 || all.length <= MAX_PLACE_LENGTH ? all : `${count} sites`
+  return names.length === 1 || all.length <= MAX_PLACE_LENGTH ? all : 'several sites'
 }
 
 async function eventOf(database: Database, id: string, status: SayInput['status']): Promise<string> {

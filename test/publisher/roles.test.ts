@@ -31,7 +31,7 @@ const ADMITTED = [
     POST registrations/*/approval, DELETE registrations/*, GET people/*, PUT people/*, DELETE people/*,
     POST people/*/test, POST people/*/verification, POST people/*/contacts/*/code, GET organizations/*/plan,
     PUT organizations/*/plan, GET organizations/*/members, DELETE organizations/*/members/*,
-    POST say, GET prepared-messages, GET groups, PUT groups/*, DELETE groups/*,
+    POST say, GET prepared-messages, GET groups, PUT groups/*, DELETE groups/*, GET drills, PUT drills/*, DELETE drills/*, GET drill-report,
     POST organizations/*/invitations`,
   ],
   [

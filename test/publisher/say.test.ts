@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest'
 import { playStep, readSteps, surprises } from '../../cli/demo/scenarios.ts'
 import { readCatalog, saveEntry } from '../../publisher/catalog/entries.ts'
 import { tocsin } from '../support/cli.ts'
-import { callPage, deploy, EXAMPLE_PLACES, runClient } from '../support/deployment.ts'
+import { callPage, deploy, EXAMPLE_PLACES, pageView, runClient } from '../support/deployment.ts'
 import { startEoc } from '../support/eoc.ts'
 import { scratch } from '../support/folders.ts'
 import { releasedBin } from '../support/released.ts'
@@ -158,9 +158,8 @@ test('on a network that the released program founded, its client shows and ackno
     const { dispatch } = JSON.parse(stdout)
     const alert = await client.event('alert', { dispatch })
     expect(JSON.stringify(alert)).toContain(headline)
-    expect((await callPage(client, `warnings/${encodeURIComponent(alert.id)}/acknowledged`, 'POST')).ok).toBe(
-      true,
-    )
+    const { id } = (await pageView(client)).warnings.find((each) => JSON.stringify(each).includes(headline))
+    expect((await callPage(client, `warnings/${id}/acknowledged`, 'POST')).ok).toBe(true)
     await expect
       .poll(
         async () =>

@@ -4,8 +4,8 @@ import { DAY_MS } from '../../../core/time.ts'
 import type { Addressing, Outline, Recipient } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import { ownEventCode } from '../policy/relayed-codes.ts'
+import { unknownPicks } from '../policy/say.ts'
 import type { Situation } from '../policy/situation.ts'
-import { unknownPicks } from '../say.ts'
 
 const MAX_NAMED = 10
 const PATHS = { cell: 'cell broadcast', radio: 'emergency radio' }

@@ -2,8 +2,8 @@ import { findTemplate } from '../../catalog/templates.ts'
 import type { Action, ActionKind, RuleOutcome } from '../../model/action.ts'
 import type { Outline, Signal } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
+import { saidChoice } from '../policy/say.ts'
 import type { Situation } from '../policy/situation.ts'
-import { saidChoice } from '../say.ts'
 import { byPriority, type Choice, type Target, Targeting } from './targeting.ts'
 
 /** Who each action of the rules is for. */

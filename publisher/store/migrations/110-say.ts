@@ -13,7 +13,6 @@ export async function up({ schema }: Kysely<unknown>): Promise<void> {
     .addColumn('name', 'text', key)
     .addColumn('definition', 'text', required)
     .addColumn('due', 'bigint')
-    .addColumn('author', 'text', required)
     .execute()
   await schema
     .createTable('drill_runs')
@@ -21,7 +20,7 @@ export async function up({ schema }: Kysely<unknown>): Promise<void> {
     .addColumn('drill', 'text', required)
     .addColumn('kind', 'text', required)
     .addColumn('due', 'bigint', required)
-    .addColumn('started', 'bigint', required)
+    .addColumn('ends', 'bigint', required)
     .addColumn('state', 'text', required)
     .addColumn('subject', 'text')
     .addColumn('note', 'text')

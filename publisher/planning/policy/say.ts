@@ -1,15 +1,15 @@
 // What an operator says takes the place of the policies: one action, for those who were picked.
 
-import { inLanguageOf } from '../../core/text/language.ts'
-import { counted, oneLine, quoted, shorten } from '../../core/text/plain.ts'
-import { findPrepared } from '../catalog/prepared.ts'
-import type { Template } from '../catalog/templates.ts'
-import type { Directory } from '../directory/directory.ts'
-import type { Action, RuleOutcome } from '../model/action.ts'
-import type { Plan, Wording } from '../model/plan.ts'
-import { isOwn } from '../model/plan-parts.ts'
-import { PICKED, type Said } from '../model/say.ts'
-import type { Knowledge } from './policy/knowledge.ts'
+import { inLanguageOf } from '../../../core/text/language.ts'
+import { counted, oneLine, quoted, shorten } from '../../../core/text/plain.ts'
+import { findPrepared } from '../../catalog/prepared.ts'
+import type { Template } from '../../catalog/templates.ts'
+import type { Directory } from '../../directory/directory.ts'
+import type { Action, RuleOutcome } from '../../model/action.ts'
+import type { Plan, Wording } from '../../model/plan.ts'
+import { isOwn } from '../../model/plan-parts.ts'
+import { PICKED, type Said } from '../../model/say.ts'
+import type { Knowledge } from './knowledge.ts'
 
 /** CAP suggests this for a headline. */
 const MAX_HEADLINE_LENGTH = 160
