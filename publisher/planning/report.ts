@@ -60,14 +60,15 @@ export function reportPlan(
   }
 }
 
-/** Its own, after one for each ending that cannot be broadcast yet. */
-export function warningsOf({ difference, messages, warnings }: Plan): string[] {
+/** Its own, after one for each ending that cannot be broadcast yet, and those on who was picked. */
+export function warningsOf(plan: Plan): string[] {
+  const { difference, messages, warnings } = plan
   const held = (difference?.broadcasts ?? []).flatMap(({ state, channel, message = -1 }) =>
     state === 'withheld'
       ? `${quoted(messages[message]?.wordings[0]?.headline ?? '')} is held back on ${channel} where it could reach people who are still warned. That ground hears it once they no longer are.`
       : [],
   )
-  return [...new Set(held), ...warnings]
+  return [...new Set(held), ...notesOnPicked(plan), ...warnings]
 }
 
 function earlierWords(changes: Change[]): MessageReport['was'] {

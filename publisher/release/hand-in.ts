@@ -2,7 +2,6 @@ import { messageOf, Refusal } from '../../core/refusal.ts'
 import type { Submitted } from '../api/index.ts'
 import type { Submission } from '../model/event.ts'
 import { type Caller, isOperator } from '../model/roles.ts'
-import { notesOnPicked } from '../planning/policy/say.ts'
 import { offersToJoin } from './incident/joining.ts'
 import { keepEvent } from './past-events.ts'
 import { submit } from './pipeline.ts'
@@ -32,7 +31,6 @@ export async function handIn(
     warn(`The event was not kept: ${messageOf(error)}`),
   )
   const report = await previewPlan(installation, stored, false)
-  outcome.warnings.unshift(...notesOnPicked(stored.plan))
   if (operator && !stored.plan.fast)
     outcome.warnings.push(...(await offersToJoin(installation.database, stored.plan, outcome.dispatch)))
   if (outcome.dispatch && overlay.peer.neighbours.length === 0)
