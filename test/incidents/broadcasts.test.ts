@@ -65,6 +65,17 @@ const heard = async ({ dispatch }) =>
     })
     .sort()
 
+async function soundsAt({ dispatch }, positions) {
+  const aired = (await broadcastsOf(eoc, [dispatch])).filter(
+    ({ kind, extra }) => kind === 'cell' && !extra.first,
+  )
+  return positions.map((position) =>
+    aired
+      .filter(({ extra }) => extra.shapes.some((shape) => coverageOf(shape)(position)))
+      .map(({ words }) => words.headline),
+  )
+}
+
 test('an ending for one town is broadcast there alone, and the other keeps its serial number', async (context) => {
   const gateway = await capGatewayStandIn(context)
   await channel('carrier', gateway.url)
@@ -195,11 +206,43 @@ test('ground whose tornado ended beside a flood hears so when the flood ends', a
   }
   expect(await heard(await send('h', 0, 'Alert', [], both({})))).toContain('cell -99.9 Tornado warning')
   const over = await send('h', 1, 'Update', [], both({ responseType: 'AllClear' }))
-  expect(await heard(over)).toEqual([])
+  expect(await heard(over)).toEqual([expect.stringMatching(/^cell .* Flood warning$/)])
+  expect(
+    await soundsAt(over, [
+      [-99.9, 38.45],
+      [-99.9, 38.485],
+    ]),
+  ).toEqual([['Flood warning'], []])
   expect(await heard(await eoc.call(`POST dispatches/${over.dispatch}/all-clear`, {}))).toEqual([
     'cell -99.9 ALL CLEAR: Flood warning',
     'cell -99.9 ALL CLEAR: Tornado warning',
     'radio 020135 ALL CLEAR: Flood warning',
     'radio 020135 ALL CLEAR: Tornado warning',
   ])
+})
+
+test('a warning that grows sounds on its new ground alone, and graver words within it have their own', async () => {
+  const places = [
+    [-99.9, 38.5],
+    [-99.7, 38.5],
+    [-99.3, 38.5],
+  ]
+  await send('i', 0, 'Alert', [], { area: box(-100, -99.5) })
+  const grown = await send('i', 1, 'Update', [], { area: box(-100, -99.2) })
+  expect(await soundsAt(grown, places)).toEqual([[], [], ['Flood warning']])
+  const [, emergency] = /(<info>.*)<\/area>/s.exec(
+    capText({ severity: 'Extreme', headline: 'Get out', area: '<circle>38.5,-99.7 3</circle>' }),
+  )
+  const nested = await send('i', 2, 'Update', [], { area: `${box(-100, -99.2)}</area></info>${emergency}` })
+  expect(await soundsAt(nested, places)).toEqual([[], ['Get out'], []])
+  const eased = await send('i', 3, 'Update', [], { area: box(-100, -99.2) })
+  expect(await soundsAt(eased, places)).toEqual([[], ['Flood warning'], []])
+})
+
+test('a county is cancelled out of an alert that has both a polygon and codes', async () => {
+  await send('j', 0, 'Alert', [], {
+    area: box(-100, -99.4) + geocode('SAME', '020135') + geocode('SAME', '020165'),
+  })
+  const rush = await send('j', 1, 'Cancel', [], { area: geocode('SAME', '020165') })
+  expect(await heard(rush)).toEqual(['radio 020165 NO LONGER APPLIES: Flood warning'])
 })

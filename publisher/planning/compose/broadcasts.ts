@@ -1,3 +1,4 @@
+import { byGravity } from '../../../core/cap/alert.ts'
 import { isCovered, without } from '../../../core/geo/cut.ts'
 import type { Shape } from '../../../core/geo/shape.ts'
 import { ADMINISTRATIVE } from '../../../core/same/header.ts'
@@ -10,21 +11,21 @@ import type { Situation } from '../policy/situation.ts'
 import { byPriority, type Target } from '../targeting/targeting.ts'
 import { compose } from './compose.ts'
 
-/** A phone gets one of our instructions, by priority, as an organization does. Someone else's may each be of another hazard. */
+/** A phone gets one instruction for a hazard, by priority, as an organization does. */
 export function composeBroadcasts(
   targets: Target[],
   event: PlannedEvent,
   situation: Situation,
   knowledge: Knowledge,
 ): Message[] {
-  const sorted = targets.toSorted(byPriority)
+  const sorted = targets.toSorted((a, b) => byPriority(a, b) || byGravity(a.criticality, b.criticality))
   const isByCell = ({ action }: Target): boolean => action.extras.includes('cell')
   return sorted.flatMap((target, at) => {
     const channels = target.action.extras as PublicChannel[]
     const { shapes: whole = [], codes = [], lost = [] } = target.ground ?? {}
     const ahead = sorted
       .slice(0, isByCell(target) ? at : 0)
-      .filter((other) => isByCell(other) && other.template?.name !== target.template?.name)
+      .filter((other) => isByCell(other) && overrides(other, target))
     const taken = [...lost, ...ahead.flatMap(({ ground }) => ground?.shapes ?? [])]
     const shapes = whole.flatMap((shape) => without(shape, taken))
     if (shapes.length === 0) return []
@@ -36,6 +37,13 @@ export function composeBroadcasts(
     const broadcast = { channels, shapes, locations: Object.keys(names).sort(), names, eventCode }
     return { ...compose(target, event, knowledge, channels[0]), rule: target.action.rule, broadcast }
   })
+}
+
+/** Given that it is not behind in priority. Someone else's alert may be of several hazards, which all hold. */
+function overrides(one: Target, other: Target): boolean {
+  const hazardOf = ({ zones }: Target): string | undefined => zones[0]?.info?.event
+  const isGraver = byGravity(one.criticality, other.criticality) < 0
+  return one.template?.name !== other.template?.name || (isGraver && hazardOf(one) === hazardOf(other))
 }
 
 /** The SAME codes with their names: of the areas that are named, or else of every county that the shapes touch. */

@@ -1,4 +1,5 @@
 import type { Criticality, Info } from '../../../core/cap/alert.ts'
+import { overlaps } from '../../../core/geo/cut.ts'
 import type { Position } from '../../../core/geo/position.ts'
 import { intensityAt } from '../../../core/geo/shakemap.ts'
 import { coverageOf, type Shape } from '../../../core/geo/shape.ts'
@@ -155,7 +156,9 @@ export function endOf({ expires = '' }: Info): number {
 /** The ground that later alerts have taken from each of these areas. */
 function lostByAll(areas: AffectedArea[]): Shape[] {
   const [first = [], ...rest] = areas.map(({ except = [] }) =>
-    except.flatMap(({ shapes, holes = [] }) => (holes.length === 0 ? shapes : [])),
+    except.flatMap(({ shapes, holes = [] }) =>
+      shapes.filter((shape) => !holes.some((hole) => overlaps(shape, hole))),
+    ),
   )
   const others = rest.map((shapes) => new Set(shapes.map((shape) => JSON.stringify(shape))))
   return first.filter((shape) => others.every((each) => each.has(JSON.stringify(shape))))

@@ -1,3 +1,6 @@
+import { byGravity } from '../../../core/cap/alert.ts'
+import { without } from '../../../core/geo/cut.ts'
+import type { Shape } from '../../../core/geo/shape.ts'
 import { PUBLIC_CHANNELS, type PublicChannel } from '../../model/action.ts'
 import {
   type Broadcast,
@@ -8,8 +11,11 @@ import {
   type Outline,
 } from '../../model/plan.ts'
 import { CELL_REACH_KM, endingParts } from './broadcast-endings.ts'
-import { beyond, groundOf, isWithin, meets, type Piece, piecesOf, warnedPieces } from './ground.ts'
+import { beyond, groundOf, isWithin, meets, type Piece, piecesOf, shapesOf, warnedPieces } from './ground.ts'
 import { allWordsOf, type Sent, saysNoMore } from './told.ts'
+
+/** Each is a broadcast of its own. Ground that had its words from a later one than these sounds again. */
+const MAX_ORIGINS = 3
 
 /** A part of an earlier dispatch, with what it left unsaid because it was its own. */
 interface Earlier extends Omit<BroadcastPart, 'first'>, Required<Pick<BroadcastPart, 'first'>> {
@@ -96,21 +102,22 @@ function earlierIn({ id, plan, expires, failed }: Sent, channel: PublicChannel):
 }
 
 function warnings(plan: Outline, channel: PublicChannel, earlier: Earlier[], nowMs: number): BroadcastPart[] {
+  // Where other words end now, those that go on there sound again, or the last word would be one that no longer holds.
+  const owed = shapesOf(earlier.flatMap(({ state, pieces }) => (state === 'withheld' ? pieces : [])))
+  const ending = plan.messages
+    .flatMap(({ withdraws, broadcast }) =>
+      withdraws && broadcast?.channels.includes('cell') ? broadcast.shapes : [],
+    )
+    .flatMap((shape) => without(shape, owed))
   const placed = plan.messages.flatMap((message, at): Placed[] => {
     if (message.withdraws || !message.broadcast?.channels.includes(channel)) return []
     const alike = earlier.filter(
       ({ words, state }) => words && state !== 'overtaken' && airsNoMore(message, words, channel, nowMs),
     )
     const origins = [...Map.groupBy(alike, ({ first }) => `${first.dispatch} ${first.number}`).values()]
-    return piecesOf(message.broadcast, channel).map((piece) => {
-      const parts = origins.find((each) =>
-        isWithin(
-          piece,
-          each.flatMap(({ pieces }) => pieces),
-        ),
-      )
-      return { message: at, piece, had: parts?.find(({ pieces }) => isWithin(piece, pieces)) ?? parts?.[0] }
-    })
+    return piecesOf(message.broadcast, channel)
+      .flatMap((piece) => divided(piece, origins, ending))
+      .map((each) => ({ ...each, message: at }))
   })
   soundAgainUnderOtherWords(placed, plan)
   return [...Map.groupBy(placed, ({ message }) => message)].flatMap(([at, own]) =>
@@ -142,7 +149,24 @@ function warnings(plan: Outline, channel: PublicChannel, earlier: Earlier[], now
   )
 }
 
-/** Where other words are about to sound on the same ground, they must not be the last that it hears. */
+/** A piece as what has had its words, from each of their `origins`, and what has not. */
+function divided(piece: Piece, origins: Earlier[][], ending: Shape[]): Omit<Placed, 'message'>[] {
+  const partFor = (own: Piece, parts: Earlier[]): Earlier | undefined =>
+    parts.find(({ pieces }) => isWithin(own, pieces))
+  if (!piece.shape) return [{ piece, had: partFor(piece, origins.flat()) }]
+  let rest = [piece.shape]
+  const known = origins.slice(0, MAX_ORIGINS).flatMap((parts) => {
+    const had = shapesOf(parts.flatMap(({ pieces }) => pieces)).flatMap((shape) => without(shape, ending))
+    const split = rest.map((shape) => ({ shape, left: without(shape, had) }))
+    rest = split.flatMap(({ left }) => left)
+    return split
+      .flatMap(({ shape, left }) => without(shape, left))
+      .map((shape) => ({ piece: { ...piece, shape }, had: partFor({ ...piece, shape }, parts) ?? parts[0] }))
+  })
+  return [...known, ...rest.map((shape) => ({ piece: { ...piece, shape } }))]
+}
+
+/** Where other words that are no graver are about to sound on the same ground, they must not be the last that it hears. */
 function soundAgainUnderOtherWords(placed: Placed[], { messages }: Outline): void {
   const words = messages.map(allWordsOf)
   const isOwn = ({ message }: Placed): boolean => messages[message]?.group === undefined
@@ -150,6 +174,8 @@ function soundAgainUnderOtherWords(placed: Placed[], { messages }: Outline): voi
   for (const { message, piece } of sounding)
     for (const other of placed) {
       if (!other.had || words[other.message] === words[message] || !meets(piece, other.piece)) continue
+      const [theirs, own] = [messages[message], messages[other.message]] as [Message, Message]
+      if (isOwn(other) && byGravity(theirs, own) < 0) continue
       other.had = undefined
       if (isOwn(other)) sounding.push(other)
     }
