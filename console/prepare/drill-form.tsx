@@ -14,7 +14,7 @@ export const REPEATS = {
   day: 'Every day',
   weekday: 'Monday to Friday',
   week: 'Every week',
-  month: 'Every month, on that weekday',
+  month: 'Monthly, same weekday',
 }
 
 export function DrillForm({ drill, all, onClose }: { drill?: Drill; all: Drill[]; onClose(): void }) {

@@ -185,6 +185,8 @@ function Facts({ hazard, status, earlier }: { hazard: KnownHazard; status: Statu
 }
 
 const SPILL_HINTS: Record<string, string> = {
+  substance: 'A name, a UN number, or “unknown”.',
+  fire: 'Whether a tank is in a fire.',
   size: 'Small is up to 208 litres.',
   container: 'If not known, the worst is assumed.',
   period: 'If not known, it follows from the sun.',

@@ -53,6 +53,7 @@ export function RecipientPicker({ picks, onPick, groups = [], searchRef }: Picke
     .filter((term) => term.trim())
     .map((term) => ({ term: term.trim(), found: matching(directory, term) }))
   const offered = [...new Set(searches.flatMap(({ found }) => found.slice(0, SHOWN)))]
+  const lostGroups = picks.groups.filter((name) => !groups.some((each) => each.name === name))
   const isReached = new Set(reached)
   const unpicked = searches.filter(({ found }) => !found.some((each) => isReached.has(each)))
   // A name that fits several stays in the field, since a guess could warn the wrong school.
@@ -117,6 +118,14 @@ export function RecipientPicker({ picks, onPick, groups = [], searchRef }: Picke
           ))}
         </fieldset>
       )}
+      {lostGroups.map((name) => (
+        <Check
+          key={name}
+          label={`${name} (no such group is saved)`}
+          checked
+          onChange={() => onPick({ ...picks, groups: toggled(picks.groups, name) })}
+        />
+      ))}
       <details onToggle={({ currentTarget }) => setMapped(currentTarget.open)}>
         <summary>Pick on the map</summary>
         {mapped && <OnTheMap reached={reached} onToggle={toggle} onAdd={add} />}

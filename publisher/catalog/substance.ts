@@ -1,9 +1,11 @@
 import { z } from 'zod'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
-import { shorten } from '../../core/text/plain.ts'
+import { editsBetween } from '../../core/text/edits.ts'
 
 /** The rows of the guidebook's Table 3. `cylinders` is several small ones or a single ton cylinder. */
 export const CONTAINERS = ['rail', 'truck', 'nurseTank', 'tonCylinders', 'cylinders'] as const
+
+const MAX_NEAR = 5
 
 const metres = z.number().positive().max(20_000)
 const km = z.number().positive().max(100)
@@ -66,7 +68,7 @@ export function parseSubstances(json: unknown, place: string): Substance[] {
 }
 
 /** By name or UN number, from the newest edition that has it. */
-export function findSubstance(substances: Substance[], wanted: string, place: string): Substance {
+export function findSubstance(substances: Substance[], wanted: string, place: string): Substance | undefined {
   const key = wanted.trim().toLowerCase()
   const id = Number(/^(?:un)?\s*(\d{4})$/.exec(key)?.[1])
   const matches = substances.filter(
@@ -74,18 +76,34 @@ export function findSubstance(substances: Substance[], wanted: string, place: st
   )
   const newest = Math.max(...matches.map(({ edition }) => edition))
   const [found, ...others] = matches.filter(({ edition }) => edition === newest)
-  if (!found) {
-    const alike = [...new Set(substances.map(({ name }) => name))].filter(
-      (name) => name[0]?.toLowerCase() === key[0],
-    )
-    const hint = alike.length > 0 ? `Is it ${alike.slice(0, 5).join(' or ')}? ` : ''
-    throw new Refusal(
-      `${place}: no distances are known for "${shorten(wanted, 60)}". ${hint}An admin can add a table with "tocsin substance save".`,
-    )
-  }
+  if (!found) return undefined
   const reach = ({ small, large, containers }: Substance): string =>
     JSON.stringify([small, large, containers])
   const rival = others.find((other) => reach(other) !== reach(found))
   if (rival) throw new Refusal(`${place}: "${wanted}" may be "${found.name}" or "${rival.name}". Name one.`)
   return found
+}
+
+/** The substances whose name, alias or UN number is a slip away from this, or holds it or a word of it. Nearest first. */
+export function nearSubstances(substances: Substance[], wanted: string): string[] {
+  const key = wanted
+    .trim()
+    .toLowerCase()
+    .replace(/^un\s*(?=\d)/, '')
+    .slice(0, 64)
+  const words = [key, ...key.split(/[\s,]+/)].filter((word) => word.length >= 3)
+  const costOf = (name: string): number => {
+    const slips = (word: string): number => editsBetween(word, name)
+    if (slips(key) <= key.length / 3) return slips(key)
+    const isPart = words.some((word) => name.toLowerCase().includes(word) || slips(word) <= word.length / 4)
+    return isPart ? key.length + slips(key) : Infinity
+  }
+  const near = substances
+    .map(({ id, name, aliases, label = {} }) => ({
+      name,
+      cost: Math.min(...[name, String(id), ...aliases, ...Object.values(label)].map(costOf)),
+    }))
+    .filter(({ cost }) => cost < Infinity)
+    .sort((a, b) => a.cost - b.cost)
+  return [...new Set(near.map(({ name }) => name))].slice(0, MAX_NEAR)
 }

@@ -1,3 +1,4 @@
+import { editsBetween } from '../../../core/text/edits.ts'
 import { quoted } from '../../../core/text/plain.ts'
 import type { CatalogEntry } from '../../model/catalog.ts'
 
@@ -16,19 +17,4 @@ export function unnamedType(type: string, policies: CatalogEntry[]): string | un
   const [nearest] = [...new Set(named)].sort((a, b) => editsBetween(type, a) - editsBetween(type, b))
   const hint = nearest ? ` The nearest that one names is ${quoted(nearest)}.` : ''
   return `no policy names the type ${quoted(type)}, so every rule that asks for a type passes it over.${hint}`
-}
-
-/** Levenshtein's distance, whatever the case. */
-function editsBetween(one: string, other: string): number {
-  const [a, b] = [one.toLowerCase(), other.toLowerCase().slice(0, 64)]
-  let above = Array.from({ length: b.length + 1 }, (_, at) => at)
-  for (const [done, letter] of [...a].entries()) {
-    const row = [done + 1]
-    for (const [at, against] of [...b].entries()) {
-      const [kept = 0, dropped = 0, added = 0] = [above[at], above[at + 1], row[at]]
-      row.push(Math.min(kept + Number(letter !== against), dropped + 1, added + 1))
-    }
-    above = row
-  }
-  return above[b.length] ?? 0
 }

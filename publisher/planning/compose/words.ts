@@ -47,7 +47,7 @@ export function wordsFor(
   event: PlannedEvent,
   { languages, hazards, substances }: Catalog,
 ): Wording {
-  const { substance, windFrom } = message.scene.facts
+  const { substance, windFrom, wayOut } = message.scene.facts
   const hazard = hazards.find(({ name }) => name === event.hazard)
   const spilt = substances.find(({ name, label }) => label && name.toLowerCase() === substance)
   const wording = fillTemplate(template, reader, (language) => {
@@ -58,7 +58,7 @@ export function wordsFor(
     return {
       ...valuesOf(message.scene),
       ...(spilt && { substance: labelIn(spilt, language) ?? substance }),
-      ...(typeof windFrom === 'number' && windWords(windFrom, phrases)),
+      ...(typeof windFrom === 'number' && windWords(windFrom, wayOut, phrases)),
       areas: message.scene.areas.map((area) => ({ ...valuesOf(area), name: area.name })),
       area: areaIn(message, event, language) || undefined,
       place: event.place || undefined,
@@ -77,10 +77,12 @@ function labelIn(thing: { label?: Record<string, string> } | undefined, wanted: 
   return inLanguageOf(labels, wanted)?.label
 }
 
-function windWords(fromDegrees: number, { compass, language }: Language): object {
+function windWords(fromDegrees: number, wayOut: unknown, { compass, language }: Language): object {
   const point = (turn: number): string => compass.at((Math.round(fromDegrees / 45) + turn) % 8) ?? ''
   const either = new Intl.ListFormat([language, 'en'], { type: 'disjunction' })
-  return { upwind: point(0), downwind: point(4), crosswind: either.format([point(2), point(6)]) }
+  const ways =
+    typeof wayOut === 'number' ? [compass.at(Math.round(wayOut / 45) % 8) ?? ''] : [point(2), point(6)]
+  return { upwind: point(0), downwind: point(4), crosswind: either.format(ways) }
 }
 
 /** An empty fact would leave a gap in a sentence, so it counts as none. */

@@ -98,6 +98,7 @@ export function assess(
       : undefined
   return {
     ...base,
+    event: spill?.doubt ? { ...event, doubt: spill.doubt } : event,
     areas,
     facts: { ...event.facts, ...spill?.facts },
     messageType: areas.length > 0 ? messageTypeOf(event, hazard) : undefined,

@@ -5,6 +5,7 @@ import type { Action, Test } from '../../model/action.ts'
 import type { ActionTrace, Scene, Wording } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import type { Situation, Zone } from '../policy/situation.ts'
+import { wayOut } from '../policy/spill.ts'
 import { rollUp } from './roll-up.ts'
 import { addressees, type PersonSite, personSites, type Site, SiteTests } from './sites.ts'
 
@@ -93,11 +94,12 @@ export class Targeting {
       if (this.#taken[site.number]) continue
       const concern = this.#concernOf(sites, start, end)
       const [category, timeZone] = [this.#categoryOf(site), this.#timeZoneOf(site)]
-      const isPlain = !concern && timeZone === this.#knowledge.timeZone
-      const key = isPlain ? category : `${category.name}\n${timeZone}\n${concern ? [...concern] : ''}`
+      const way = this.#wayOut(site, template)
+      const isPlain = !concern && way === undefined && timeZone === this.#knowledge.timeZone
+      const key = isPlain ? category : `${category.name}\n${timeZone}\n${way}\n${concern ? [...concern] : ''}`
       let verdict = verdicts.get(key)
       if (verdict === undefined) {
-        const target = this.#target(targets, choice, concern, category.vocabulary, timeZone)
+        const target = this.#target(targets, choice, concern, category.vocabulary, timeZone, way)
         // A category filters what policies send. Whoever an operator picks is told.
         const cause =
           !this.#situation.event.say && objection(category, template?.name ?? RELAY, target.criticality)
@@ -169,6 +171,13 @@ export class Targeting {
     return own ?? (this.#categories.get(PUBLIC) as RecipientCategory)
   }
 
+  /** Only for an organization that is to leave a spill. A person may be anywhere by now. */
+  #wayOut(site: Site, template?: Template): number | undefined {
+    const { event, facts, zones } = this.#situation
+    if (template?.responseType !== 'Evacuate' || !zones.has('isolation') || !('id' in site)) return undefined
+    return event.position && site.position && wayOut(event.position, Number(facts.windFrom), site.position)
+  }
+
   #timeZoneOf(site: Site): string {
     const { roster, timeZone } = this.#knowledge
     return ('id' in site ? roster.arrangements.get(site.number) : site)?.timeZone ?? timeZone
@@ -199,11 +208,12 @@ export class Targeting {
     concern: Concern | undefined,
     vocabulary: string,
     timeZone: string,
+    way?: number,
   ): Target {
     const { areas } = this.#situation
     // Someone who is told of an event from outside all its areas hears of the whole.
     const own: Concern = concern ?? new Map(areas.map((_, at) => [at, undefined]))
-    const key = JSON.stringify([choice.template && [vocabulary, timeZone], [...own]])
+    const key = JSON.stringify([choice.template && [vocabulary, timeZone, way], [...own]])
     const known = targets.get(key)
     if (known) return known
     const zones = Array.from(own, ([at, name]) => {
@@ -211,6 +221,7 @@ export class Targeting {
       return { ...area, name: name ?? area.name }
     })
     const rolled = rollUp(zones, this.#situation, choice.template ?? UNKNOWN)
+    if (way !== undefined) rolled.scene.facts = { ...rolled.scene.facts, wayOut: way }
     const reader = choice.template
       ? { vocabulary, timeZone }
       : { vocabulary, timeZone: this.#knowledge.timeZone }

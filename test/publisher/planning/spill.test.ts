@@ -50,6 +50,40 @@ test.for([
   expect(es.headline).toContain('cloro')
 })
 
+test('each school is sent across the wind on its own side of the leak', () => {
+  const places = Object.entries({ above: [0.2, 0.1], below: [-0.3, -0.2], level: [0.3, 0] })
+  const { messages } = planFor(spill(), { places: places.map(([id, km]) => ({ id, position: at(...km) })) })
+  const ways = messages.flatMap(({ organizations, texts }) =>
+    organizations.map((id) => [id, texts[0].instruction.split(',')[0]]),
+  )
+  expect(Object.fromEntries(ways)).toEqual({
+    above: 'Go north',
+    below: 'Go south',
+    level: 'Go north or south',
+  })
+})
+
+test.for([
+  ['chlorin', 'Is it Chlorine'],
+  ['amonia gas', 'Is it Ammonia'],
+  ['UN 1018', 'Chlorine'],
+  ['custard', '"custard". An admin'],
+])('%s gets the distance for unidentified cargo, and waits for a person', ([substance, hint]) => {
+  const places = Object.entries({ inside: [0.099, 0], outside: [0.101, 0] })
+  const { who, plan } = planFor(spill({ substance }), {
+    places: places.map(([id, km]) => ({ id, position: at(...km) })),
+  })
+  expect(who).toEqual({ inside: 'spill-evacuate' })
+  expect(plan.doubtful).toBe(true)
+  expect(plan.warnings.join(' ')).toContain(hint)
+})
+
+test('an unknown substance in a burning tank is isolated for half a mile', () => {
+  const { messages, plan } = planFor(spill({ substance: 'unknown', fire: 'yes' }))
+  expect(messages[0].texts[0].instruction).toContain('2640 feet (800 m)')
+  expect(plan.doubtful).toBe(false)
+})
+
 test('a hospital beyond the plume gives way to farther ones that can be reached without crossing it', () => {
   const hospitals = Object.entries({
     beyond: [5.7, 0],
@@ -96,7 +130,6 @@ test.for([
 
 test.for([
   [{ windFrom: undefined }, /"windFrom": is not known/],
-  [{ substance: 'custard' }, /no distances are known for "custard"/],
   [{ size: 'huge' }, /"size" must be one of small, large/],
   [{ container: 'nurseTank' }, /"container" is one of rail, truck/],
 ])('%o stops the plan', ([facts, cause]) => {
