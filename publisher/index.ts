@@ -48,7 +48,8 @@ export const { readInbox } = lazy(() => import('./delivery/channels/inbox.ts'))
 export const { webhookPublicKey } = lazy(() => import('./delivery/channels/webhook.ts'))
 export const { sendCode, staleContacts } = lazy(() => import('./delivery/contacts.ts'))
 export const { deliveriesCsv } = lazy(() => import('./delivery/csv.ts'))
-export const { setUpChannel, tryChannel } = lazy(() => import('./delivery/set-up.ts'))
+export const { setUpChannel } = lazy(() => import('./delivery/set-up.ts'))
+export const { tryChannel } = lazy(() => import('./admin/try-channel.ts'))
 export const { clientsListen, isOpen, setClientsListen, setOpen } = lazy(
   () => import('./overlay/bulletins.ts'),
 )

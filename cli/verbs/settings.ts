@@ -12,7 +12,7 @@ type Options = LocalOptions & Partial<Record<(typeof SETTINGS)[number], string>>
 export function define(command: Command): void {
   local(command)
     .option('--time-zone <zone>', 'for recipients who have none of their own')
-    .option('--country <code>', 'for imported phone numbers with no country code, such as MX')
+    .option('--country <code>', 'for phone numbers with no country code, such as MX')
     .option(
       '--second-person-severity <severity>',
       'live warnings this grave or graver take two people; or "off"',

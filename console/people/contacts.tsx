@@ -19,7 +19,7 @@ export function Contacts({ person: { id, contacts } }: { person: Person }) {
       <Field
         label="Number or address"
         name="address"
-        hint="Give a number with its country code, like +1 909 555 0100."
+        hint="A number from abroad needs its country code, like +1 909 555 0100."
         required
       />
     </Ask>

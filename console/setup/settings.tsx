@@ -64,7 +64,7 @@ export function Settings() {
                 defaultValue={timeZone}
               />
               <Field
-                label="Country of imported phone numbers"
+                label="Country of phone numbers"
                 name="country"
                 hint="Two letters, like US or MX. For numbers with no country code."
                 defaultValue={country ?? 'US'}

@@ -1,14 +1,16 @@
 import type { Position } from './position.ts'
+import { crosses, type FlatRing, side, sweepForCrossing } from './sweep.ts'
+
+export type { FlatRing }
 
 /** Each repair searches the ring again. Real rings cross themselves a few times at most. */
 const MAX_CROSSINGS = 64
 /** Pairs that all searches together may try for each coordinate, which keeps a hostile ring from costing its square. */
 const MAX_TRIES_PER_NUMBER = 250
+/** The same for the sweeps that take over, all together. It allows four of the largest ring. */
+const MAX_SWEPT_NUMBERS = 800_000
 /** How far apart the two corners that replace a crossing are set: about 10 cm. */
 const GAP_DEGREES = 1e-6
-
-/** Longitudes and latitudes in turn, closed, with longitudes that never jump. */
-export type FlatRing = number[]
 
 /**
  * A ring that covers the same ground and does not cross itself: the same array if it never did,
@@ -17,27 +19,19 @@ export type FlatRing = number[]
 export function untangle(ring: FlatRing): FlatRing | undefined {
   const budget = { tries: (ring.length + 4 * MAX_CROSSINGS) * MAX_TRIES_PER_NUMBER }
   let current = ring
+  let swept = 0
   for (let repairs = 0; repairs <= MAX_CROSSINGS; repairs++) {
-    const crossing = findCrossing(current, budget)
+    let crossing = findCrossing(current, budget)
+    // Long thin spikes have boxes that all meet, whether or not they cross.
+    if (crossing === 'too many' && swept < MAX_SWEPT_NUMBERS) {
+      swept += current.length
+      crossing = sweepForCrossing(current)
+    }
     if (crossing === 'none') return current
     if (crossing === 'too many') return undefined
     current = uncross(current, ...crossing)
   }
   return undefined
-}
-
-/** Which side of the edge that starts at `edge` the point at `point` lies on. Zero within rounding. */
-function side(ring: FlatRing, edge: number, point: number): number {
-  const x = ring[edge] as number
-  const y = ring[edge + 1] as number
-  const area =
-    ((ring[edge + 2] as number) - x) * ((ring[point + 1] as number) - y) -
-    ((ring[edge + 3] as number) - y) * ((ring[point] as number) - x)
-  return Math.abs(area) < 1e-16 ? 0 : area
-}
-
-function crosses(ring: FlatRing, a: number, b: number): boolean {
-  return side(ring, a, b) * side(ring, a, b + 2) < 0 && side(ring, b, a) * side(ring, b, a + 2) < 0
 }
 
 /** Halves the ring into runs of edges, and compares only runs whose boxes meet. */

@@ -3,6 +3,7 @@ import { positionOnEarth } from '../../core/geo/position-schema.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import type { Registration } from '../api/index.ts'
+import { networkCountry, normalAddress } from '../directory/addresses.ts'
 import { savePlaces } from '../directory/import/save-places.ts'
 import { readOrganizationPlan } from '../directory/organization-plan.ts'
 import { lookUpOrganization } from '../directory/organizations.ts'
@@ -47,9 +48,11 @@ declare module '../store/tables.ts' {
 
 export async function register(
   database: Database,
-  { password, ...given }: z.infer<typeof application>,
+  { password, contact, ...rest }: z.infer<typeof application>,
   origin: string,
 ): Promise<void> {
+  const address = normalAddress(contact.channel, contact.address, await networkCountry(database))
+  const given = { ...rest, contact: { ...contact, address } }
   await database
     .deleteFrom('registrations')
     .where('created', '<', Date.now() - LIFETIME_MS)

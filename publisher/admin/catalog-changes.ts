@@ -1,4 +1,6 @@
 import { Refusal } from '../../core/refusal.ts'
+import { labelFallbacks, parseCatalog } from '../catalog/catalog.ts'
+import { tryTemplate } from '../catalog/sample.ts'
 import { type CatalogChange, withChange, withLineFeeds } from '../catalog/change.ts'
 import { readCatalog, saveEntry } from '../catalog/entries.ts'
 import { type Planner, withPlanner } from '../planning/planner.ts'
@@ -10,11 +12,18 @@ export async function checkChange(
   planner: Planner,
   change: CatalogChange,
 ): Promise<string[]> {
-  const { kind, name, shownAs = name } = change
-  return planner.check(
-    withChange(await readCatalog(database), change),
-    kind === 'policy' ? shownAs : undefined,
-  )
+  const { kind, name, text, shownAs = name } = change
+  const catalog = withChange(await readCatalog(database), change)
+  const tried = kind === 'template' && text !== null ? tryTemplate(name, text) : []
+  const doubts = await planner.check(catalog, kind === 'policy' ? shownAs : undefined)
+  if (kind !== 'hazard' && kind !== 'template') return doubts
+  const { hazards, templates } = parseCatalog(catalog)
+  const untranslated = hazards.flatMap((hazard) => {
+    const own = templates.filter((each) => hazard.messageTypes.includes(each.name))
+    const concerned = kind === 'hazard' ? (hazard.name === name ? own : []) : own.filter((it) => it.name === name)
+    return concerned.flatMap((template) => labelFallbacks(hazard, template))
+  })
+  return [...new Set([...tried, ...doubts, ...untranslated])]
 }
 
 /** Stores the change only if the whole catalog still loads with it. Without a `running` planner, it starts one. */

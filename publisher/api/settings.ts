@@ -11,7 +11,7 @@ export const country = z
 export const settingsInput = z.strictObject({
   /** That of whoever has none of their own. */
   timeZone: timeZone.optional(),
-  /** That of imported phone numbers with no country code. By default US. */
+  /** That of phone numbers with no country code. By default US. */
   country: country.nullable().optional(),
   /** A live warning of this severity or worse needs a second person. Null turns that off. */
   secondPersonSeverity: z.enum(SEVERITIES).nullable().optional(),

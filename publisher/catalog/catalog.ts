@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { CERTAINTIES, type Criticality, SEVERITIES, URGENCIES } from '../../core/cap/alert.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
+import { inLanguageOf } from '../../core/text/language.ts'
 import { hazardFile, names } from '../api/catalog.ts'
 import type { Hazard } from '../api/index.ts'
 import type { CatalogEntries, CatalogEntry } from '../model/catalog.ts'
@@ -9,7 +10,7 @@ import { criticality } from '../model/fields.ts'
 import { type Language, parseLanguages } from './language.ts'
 import { withPrepared } from './prepared.ts'
 import { parseSubstances, type Substance } from './substance.ts'
-import { findTemplate, parseTemplate, type Template } from './templates.ts'
+import { findTemplate, parseTemplate, placeholdersOf, type Template } from './templates.ts'
 
 /** The category of whoever has no other, and its vocabulary, which is a template's own `texts`. */
 export const PUBLIC = 'public'
@@ -68,6 +69,17 @@ export function findHazard(hazards: Hazard[], name: string, relayed: boolean): H
   const words = name.toLowerCase()
   return hazards.find((hazard) =>
     [hazard.name, ...hazard.aliases].some((it) => words.includes(it.toLowerCase())),
+  )
+}
+
+/** Where a template would name a hazard in a language that it has no label in. */
+export function labelFallbacks({ name, label }: Hazard, template: Template): string[] {
+  const labels = Object.keys(label).map((language) => ({ language }))
+  const lacking = template.texts.filter(
+    (text) => !inLanguageOf(labels, text.language) && placeholdersOf({ ...template, texts: [text] }).includes('hazard'),
+  )
+  return lacking.map(
+    ({ language }) => `The hazard "${name}" has no label in ${language}, so that text calls it "${name}".`,
   )
 }
 

@@ -1,4 +1,4 @@
-import { Liquid, type Template as Parsed } from 'liquidjs'
+import { Context, Liquid, type Template as Parsed } from 'liquidjs'
 import { z } from 'zod'
 import { CATEGORIES, RESPONSE_TYPES } from '../../core/cap/alert.ts'
 import { messageOf, parseOrRefuse, Refusal } from '../../core/refusal.ts'
@@ -8,6 +8,7 @@ import { oneLine } from '../../core/text/plain.ts'
 import { CHANNEL_KINDS } from '../model/delivery.ts'
 import { criticality, languageTag } from '../model/fields.ts'
 import type { Wording } from '../model/plan.ts'
+import type { Budget } from './budget.ts'
 
 // A placeholder with no value is an error, though a template may ask whether there is one.
 // An empty `templates` keeps include and render away from the file system.
@@ -17,8 +18,6 @@ const liquid = new Liquid({
   lenientIf: true,
   templates: {},
   parseLimit: 20_000,
-  renderLimit: 1000,
-  memoryLimit: 1_000_000,
 })
 
 const words = z.string().trim().min(1).max(4000)
@@ -120,11 +119,15 @@ export function fillTemplate(
   template: Template,
   reader: Reader,
   valuesIn: (language: string) => object,
+  budget: Budget,
 ): Wording {
   const { language, parts } = chooseText(template, reader)
   const values = valuesIn(language)
-  const fill = (parsed: Parsed[]): string =>
-    atTemplate(template.name, (): string => liquid.renderSync(parsed, values)).trim()
+  const limits = { ...budget.limits(), liquid } as unknown as ConstructorParameters<typeof Context>[3]
+  const fill = (parsed: Parsed[]): string => {
+    const context = new Context(values, liquid.options, { sync: true }, limits)
+    return atTemplate(template.name, (): string => liquid.renderSync(parsed, context)).trim()
+  }
   const [headline, instruction] = [oneLine(fill(parts.headline)), fill(parts.instruction)]
   if (!headline || !instruction)
     throw new Refusal(`template ${template.name}: its ${language} text came out empty`)

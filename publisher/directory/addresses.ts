@@ -2,16 +2,24 @@ import { type CountryCode, type PhoneNumber, parsePhoneNumberFromString } from '
 import { Refusal } from '../../core/refusal.ts'
 import { quoted } from '../../core/text/plain.ts'
 import type { ChannelKind } from '../model/delivery.ts'
+import { type Database, readSettings } from '../store/index.ts'
 
 export const E164 = /^\+[1-9]\d{6,14}$/
 /** One mailbox, with nothing that a header or an SMTP command would read as more. */
 const MAILBOX = /^[^\s\p{Cc}<>()[\]\\,;:@"]{1,64}@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)*$/u
 const MAX_ADDRESS_LENGTH = 2000
 
+export const isPhone = (kind: ChannelKind): boolean => kind === 'sms' || kind === 'voice' || kind === 'fax'
+
+/** That of every number that is typed with no country code. */
+export async function networkCountry(database: Database): Promise<CountryCode> {
+  return ((await readSettings(database)).country ?? 'US') as CountryCode
+}
+
 /** An address as it is stored, or a refusal. A number without a country code is read as one of `country`. */
 export function normalAddress(kind: ChannelKind, text: string, country: CountryCode = 'US'): string {
   if (text.length > MAX_ADDRESS_LENGTH) throw new Refusal(`${quoted(text)} is too long for an address`)
-  if (kind === 'sms' || kind === 'voice' || kind === 'fax') return phoneNumber(text, country)
+  if (isPhone(kind)) return phoneNumber(text, country)
   if (kind === 'email') return mailbox(text)
   return kind === 'webhook' ? webAddress(text) : text.trim()
 }

@@ -5,6 +5,7 @@ import type { Person } from '../api/index.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import type { Tables } from '../store/index.ts'
 import { advance, batches, type Database, insertNew, listOf, record, upsert } from '../store/index.ts'
+import { networkCountry, normalAddress } from './addresses.ts'
 import { Areas } from './areas/areas.ts'
 import { allAreaRecords } from './areas/store.ts'
 import { type PersonInput, personInput } from './person.ts'
@@ -66,6 +67,9 @@ export async function savePeople(
   inputs: PersonInput[],
 ): Promise<{ added: number; updated: number }> {
   const checked = inputs.map((input) => parseOrRefuse(personInput, input, `person ${input.id}`))
+  const country = await networkCountry(database)
+  for (const contact of checked.flatMap(({ contacts = [] }) => contacts))
+    contact.address = normalAddress(contact.channel, contact.address, country)
   const unique = [...new Map(checked.map((input) => [input.id, input])).values()]
   let added = 0
   for (const batch of batches(unique)) {

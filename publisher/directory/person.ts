@@ -1,9 +1,7 @@
 import { z } from 'zod'
-import { messageOf } from '../../core/refusal.ts'
 import { hazardName, preferences } from '../api/directory.ts'
 import { CONTACT_CHANNELS } from '../model/directory.ts'
 import { line } from '../model/fields.ts'
-import { normalAddress } from './addresses.ts'
 
 /** In a duty, every hazard that has no duties of its own at that organization. */
 export const ANY_HAZARD = '*'
@@ -11,16 +9,8 @@ export const ANY_HAZARD = '*'
 export const MAX_CONTACTS = 10
 export const MAX_DUTIES = 2000
 
-export const contactInput = z
-  .object({ channel: z.enum(CONTACT_CHANNELS), address: z.string().trim().max(254) })
-  .transform(({ channel, address }, context) => {
-    try {
-      return { channel, address: normalAddress(channel, address) }
-    } catch (error) {
-      context.issues.push({ code: 'custom', input: address, path: ['address'], message: messageOf(error) })
-      return z.NEVER
-    }
-  })
+/** The address is as it was typed. Reading it takes the network's country. */
+export const contactInput = z.object({ channel: z.enum(CONTACT_CHANNELS), address: z.string().trim().max(254) })
 
 export const profileInput = preferences.extend({
   name: line.optional(),

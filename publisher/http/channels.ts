@@ -4,8 +4,9 @@ import { markDelivery } from '../delivery/answers.ts'
 import { listChannels, removeChannel } from '../delivery/channels/channels.ts'
 import { readInbox } from '../delivery/channels/inbox.ts'
 import { webhookPublicKey } from '../delivery/channels/webhook.ts'
-import { channelTrial, setUpChannel, tryChannel } from '../delivery/set-up.ts'
+import { channelTrial, setUpChannel } from '../delivery/set-up.ts'
 import { ADMINS, OPERATORS, OPERATORS_AND_MANAGERS } from '../model/roles.ts'
+import { tryChannel } from '../admin/try-channel.ts'
 import { allow, type Routes } from './context.ts'
 
 const MAX_FORM_BYTES = 64 * 1024

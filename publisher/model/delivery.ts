@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import type { SameMessage } from '../../core/same/header.ts'
 import type { Criticality } from '../../core/cap/alert.ts'
 import type { Position } from '../../core/geo/position.ts'
 import type { HazardMap } from '../../core/wire/bundle.ts'
@@ -49,6 +50,8 @@ export interface Delivery extends Criticality {
   signal?: { device: string; command: string }
   /** The SAME event code, such as EQW. Without one, radio sends CEM, a civil emergency message. */
   eventCode?: string
+  /** That of a relayed alert. Without one, radio sends the channel's own. */
+  originator?: SameMessage['originator']
   /** Whatever else a channel of this kind needs. */
   extra?: unknown
 }

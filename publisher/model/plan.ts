@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import type { SameMessage } from '../../core/same/header.ts'
 import { type Category, type Criticality, type ResponseType, SCOPES } from '../../core/cap/alert.ts'
 import type { Position } from '../../core/geo/position.ts'
 import { anyPosition as position } from '../../core/geo/position-schema.ts'
@@ -233,6 +234,7 @@ export interface Broadcast {
   /** What each location is called. */
   names?: Record<string, string>
   eventCode?: string
+  originator?: SameMessage['originator']
 }
 
 export const wording = z.object({

@@ -106,6 +106,7 @@ export class DeliveryWriter {
       cap: withCap ? writeAlert(this.alert(route)) : undefined,
       position: onPaper ? site.position : undefined,
       eventCode: message.broadcast?.eventCode,
+      originator: message.broadcast?.originator,
     }
   }
 

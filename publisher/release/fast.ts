@@ -11,6 +11,7 @@ import { isOlder, sameEarthquake } from './incident/earthquakes.ts'
 import { dispatchesOf, following, inForce } from './incident/history.ts'
 import { incidentOf } from './incident/links.ts'
 import { checkMove, planSubject } from './moves.ts'
+import { warningsOf } from './preview.ts'
 import { MAX_ATTEMPTS, partlySent, type Services, send, tooManyAttempts, whyUnsendable } from './release.ts'
 import { draftPlan, loadOutline } from './stored/plans.ts'
 import type { Outcome, Submitter } from './submitter.ts'
@@ -45,7 +46,8 @@ export async function releaseEarlyWarning(
   const { dispatch, repeated } = released
   const stored =
     dispatch && !repeated ? await finishDispatch(services, dispatch).catch(partlySent(dispatch)) : undefined
-  return { result: 'released', ...released, stored, warnings: outline.warnings }
+  const warnings = await warningsOf(database, { ...(stored?.plan ?? outline), warnings: outline.warnings })
+  return { result: 'released', ...released, stored, warnings }
 }
 
 /** What the fast policies make of an event, as a part of its incident. */

@@ -3,13 +3,15 @@ import { type CatalogChange, withChange } from '../catalog/change.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import { readLanguages } from '../catalog/language.ts'
 import { listChannels, loadChannels, previewDelivery } from '../delivery/channels/channels.ts'
+import { findOptOuts, OPTED_OUT } from '../delivery/opt-outs.ts'
+import { cannotBeTexted } from '../planning/compose/cautions.ts'
 import { shownAddress } from '../directory/addresses.ts'
 import type { Delivery } from '../model/delivery.ts'
 import type { Submission } from '../model/event.ts'
-import type { Route } from '../model/plan.ts'
+import type { Plan, Route } from '../model/plan.ts'
 import { explainTo } from '../planning/explain.ts'
 import { reportPlan } from '../planning/report.ts'
-import type { Installation } from '../store/index.ts'
+import type { Database, Installation } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { DeliveryWriter, signalDeliveries } from './deliveries.ts'
 import type { Services } from './release.ts'
@@ -34,12 +36,15 @@ export async function previewRoutes(
   const channels = await loadChannels(database)
   const writer = new DeliveryWriter(plan, head, await readLanguages(database))
   const ids = new Map(plan.recipients.map(({ number, id }) => [number, id]))
+  const optOuts = await findOptOuts(database, textedBy(routes.map(([, route]) => route)))
   const show = (delivery: Delivery, route?: number): DeliveryPreview => {
     const { kind, person, step = 0, delayMs = 0, words, signal, organization = 0 } = delivery
     const turn = { route, kind, organization: ids.get(organization), person, step, delayMs, words, signal }
+    const preview = previewDelivery(channels, delivery, head.msgType)
+    const isStopped = kind === 'sms' && preview.state === 'ready' && optOuts.has(delivery.address)
     return {
       ...turn,
-      ...previewDelivery(channels, delivery, head.msgType),
+      ...(isStopped ? { state: 'refused' as const, cause: OPTED_OUT } : preview),
       address: shownAddress(kind, delivery.address),
     }
   }
@@ -51,14 +56,24 @@ export async function previewRoutes(
   ]
 }
 
+const textedBy = (routes: Route[]): string[] => routes.flatMap(({ kind, address }) => (kind === 'sms' ? address : []))
+
+/** A fast plan's people are worked out after its warnings were stored, so who replied STOP is added when it is shown. */
+export async function warningsOf(database: Database, plan: Plan): Promise<string[]> {
+  if (!plan.fast) return plan.warnings
+  const optedOut = new Set((await findOptOuts(database)).keys())
+  return [...new Set([...plan.warnings, ...cannotBeTexted(plan, { optedOut })])]
+}
+
 /** A plan's report, with the very payload of each public channel. */
 export async function previewPlan(
   installation: Installation,
   stored: Previewed,
   withDetails: boolean,
 ): Promise<PlanPreview> {
+  const warnings = await warningsOf(installation.database, stored.plan)
   return {
-    ...reportPlan(stored.plan, await listChannels(installation.database), withDetails),
+    ...reportPlan({ ...stored.plan, warnings }, await listChannels(installation.database), withDetails),
     broadcasts: await previewRoutes(installation, stored, ({ kind }) => kind === 'cell' || kind === 'radio'),
   }
 }

@@ -26,7 +26,7 @@ import { essentials, labelled } from '../gateway/phrases.ts'
 const MAX_SPEECH_BYTES = 110 * SAMPLE_RATE_HZ * 2
 const WAV_HEADER_BYTES = 44
 
-type RadioFit = Fit & Pick<SameMessage, 'event' | 'locations'>
+type RadioFit = Fit & Pick<SameMessage, 'originator' | 'event' | 'locations'>
 
 interface Station extends Pick<SameMessage, 'originator' | 'sender'> {
   folder: string
@@ -50,6 +50,7 @@ export const radio: Driver = {
           address: locations.join(),
           text: essentials(delivery),
           notes: [`SAME event ${event}`],
+          originator: delivery.originator ?? station.originator,
           event,
           locations,
         }

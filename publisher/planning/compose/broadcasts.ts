@@ -6,7 +6,7 @@ import type { Areas } from '../../directory/areas/areas.ts'
 import type { PublicChannel } from '../../model/action.ts'
 import type { Message, PlannedEvent } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
-import { ownEventCode } from '../policy/relayed-codes.ts'
+import { ownEventCode, ownOriginator } from '../policy/relayed-codes.ts'
 import type { Situation } from '../policy/situation.ts'
 import { byPriority, type Target } from '../targeting/targeting.ts'
 import { compose } from './compose.ts'
@@ -30,11 +30,19 @@ export function composeBroadcasts(
     const shapes = whole.flatMap((shape) => without(shape, taken))
     if (shapes.length === 0) return []
     const names = locationsOf(situation.directory.areas, codes, shapes, lost)
+    const infos = target.zones.flatMap(({ info }) => info ?? [])
     // A watch and a warning are one hazard to us, so someone else's alert never gets the hazard's code.
     const eventCode = situation.event.alert
-      ? (ownEventCode(target.zones.flatMap(({ info }) => info ?? [])) ?? ADMINISTRATIVE)
+      ? (ownEventCode(infos) ?? ADMINISTRATIVE)
       : situation.hazard?.eventCode
-    const broadcast = { channels, shapes, locations: Object.keys(names).sort(), names, eventCode }
+    const broadcast = {
+      channels,
+      shapes,
+      locations: Object.keys(names).sort(),
+      names,
+      eventCode,
+      originator: ownOriginator(infos),
+    }
     return { ...compose(target, event, knowledge, channels[0]), rule: target.action.rule, broadcast }
   })
 }

@@ -1,6 +1,7 @@
 import { ADMINISTRATIVE } from '../../../core/same/header.ts'
 import { counted, quoted } from '../../../core/text/plain.ts'
 import { DAY_MS } from '../../../core/time.ts'
+import { labelFallbacks } from '../../catalog/catalog.ts'
 import type { Addressing, Outline, Recipient } from '../../model/plan.ts'
 import type { Knowledge } from '../policy/knowledge.ts'
 import { ownEventCode } from '../policy/relayed-codes.ts'
@@ -34,6 +35,7 @@ export function cautionsAbout(
       ? ['An area has too many parts for a notice, so clients cannot match themselves to it.']
       : []),
     ...unreviewed(outline, knowledge),
+    ...untranslated(outline, knowledge),
   ]
 }
 
@@ -97,6 +99,13 @@ function unreviewed({ messages }: Outline, { catalog }: Knowledge): string[] {
   return notes.length > 0 ? [`Not yet reviewed by a fluent reader: ${[...new Set(notes)].join(', ')}.`] : []
 }
 
+function untranslated({ event, messages }: Outline, { catalog }: Knowledge): string[] {
+  const hazard = catalog.hazards.find(({ name }) => name === event.hazard)
+  const used = new Set(messages.map(({ template }) => template))
+  const templates = catalog.templates.filter(({ name }) => used.has(name))
+  return hazard ? [...new Set(templates.flatMap((template) => labelFallbacks(hazard, template)))] : []
+}
+
 /** A lost minus sign puts a warning on another continent, where its plan looks like any other. */
 export function nobodyIn({ messages }: Outline, { recipients, people }: Addressing): string[] {
   return messages.length > 0 && recipients.length + people.length === 0
@@ -104,7 +113,10 @@ export function nobodyIn({ messages }: Outline, { recipients, people }: Addressi
     : []
 }
 
-export function cannotBeTexted({ routes, people }: Addressing, { optedOut }: Knowledge): string[] {
+export function cannotBeTexted(
+  { routes, people }: Addressing,
+  { optedOut }: Pick<Knowledge, 'optedOut'>,
+): string[] {
   const stopped = routes.filter(({ kind, address }) => kind === 'sms' && optedOut.has(address))
   if (stopped.length === 0) return []
   const ids = new Set(stopped.map(({ person }) => person))

@@ -4,6 +4,7 @@ import { withoutMarkup } from '../../../core/text/markup.ts'
 import type { Origin } from '../../../core/text/origin.ts'
 import { oneLine } from '../../../core/text/plain.ts'
 import type { Status } from '../../../core/wire/notice.ts'
+import { Budget, PLAN_STEPS } from '../../catalog/budget.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
 import { type Language, phrasesFor } from '../../catalog/language.ts'
 import { fillTemplate, type Reader, type Template } from '../../catalog/templates.ts'
@@ -11,6 +12,9 @@ import type { Impact, Message, PlannedEvent, Wording } from '../../model/plan.ts
 
 const MAX_FORMATS = 500
 const formats = new Map<string, Intl.DateTimeFormat>()
+
+/** Each plan makes its own event, which so stands for it. */
+const budgets = new WeakMap<PlannedEvent, Budget>()
 
 type Facts = Pick<Message, 'scene' | 'urgency' | 'severity' | 'certainty'>
 
@@ -50,7 +54,7 @@ export function wordsFor(
   const { substance, windFrom, wayOut } = message.scene.facts
   const hazard = hazards.find(({ name }) => name === event.hazard)
   const spilt = substances.find(({ name, label }) => label && name.toLowerCase() === substance)
-  const wording = fillTemplate(template, reader, (language) => {
+  const valuesIn = (language: string): object => {
     const phrases = phrasesFor(languages, language)
     const time = (timeMs?: number): string | undefined =>
       timeMs === undefined ? undefined : timeIn(timeMs, language, reader.timeZone)
@@ -68,8 +72,10 @@ export function wordsFor(
       severity: phrases.severity[message.severity],
       certainty: phrases.certainty[message.certainty],
     }
-  })
-  return stamp(wording, event.status, languages)
+  }
+  const budget = budgets.get(event) ?? new Budget(PLAN_STEPS)
+  budgets.set(event, budget)
+  return stamp(fillTemplate(template, reader, valuesIn, budget), event.status, languages)
 }
 
 function labelIn(thing: { label?: Record<string, string> } | undefined, wanted: string): string | undefined {

@@ -1,6 +1,7 @@
 // What someone else's alert says about being broadcast, by the conventions of IPAWS and the NWS.
 
 import type { Info, NamedValue } from '../../../core/cap/alert.ts'
+import { ORIGINATORS, type SameMessage } from '../../../core/same/header.ts'
 import type { PublicChannel } from '../../model/action.ts'
 
 /** What the NWS writes where an alert has no code. */
@@ -20,6 +21,11 @@ export function ownEventCode(infos: Info[]): string | undefined {
   return infos
     .flatMap(({ eventCode }) => valuesOf(eventCode, 'SAME'))
     .find((code) => /^[A-Z]{3}$/.test(code) && code !== FILLER)
+}
+
+export function ownOriginator(infos: Info[]): SameMessage['originator'] | undefined {
+  const named = infos.flatMap(({ parameter }) => valuesOf(parameter, 'EAS-ORG'))
+  return named.flatMap((name) => ORIGINATORS.filter((code) => code === name))[0]
 }
 
 export function blockedChannels(infos: Info[]): PublicChannel[] {

@@ -7,7 +7,7 @@ import { at, circle, email, planFor, sms, voice } from '../../support/planning.t
 const RELAYING = 'action(X, broadcast(relay, [cell, radio], area)).'
 const broadcastsOf = ({ plan }) => plan.messages.flatMap(({ broadcast }) => broadcast ?? [])
 
-function alert(event, code, blocks = []) {
+function alert(event, code, blocks = [], originator = '') {
   const pair = (tag, name, value) => `<${tag}><valueName>${name}</valueName><value>${value}</value></${tag}>`
   return Buffer.from(`<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>1</identifier>
     <sender>weather.example.org</sender><sent>${new Date().toISOString().slice(0, 19)}-00:00</sent>
@@ -15,6 +15,7 @@ function alert(event, code, blocks = []) {
     <event>${event}</event><urgency>Expected</urgency><severity>Severe</severity><certainty>Likely</certainty>
     ${code ? pair('eventCode', 'SAME', code) : ''}<headline>${event}</headline>
     ${blocks.map((path) => pair('parameter', 'BLOCKCHANNEL', path)).join('')}
+    ${originator && pair('parameter', 'EAS-ORG', originator)}
     <area><areaDesc>Irvine</areaDesc><circle>33.68,-117.79 3</circle></area></info></alert>`)
 }
 
@@ -29,6 +30,19 @@ test.for([
   const planned = planFor(alert(event, code), { policy: RELAYING })
   expect(broadcastsOf(planned).map(({ eventCode }) => eventCode)).toEqual([aired])
   expect(planned.warnings.some((each) => each.includes('no SAME event code'))).toBe(aired === 'ADR')
+})
+
+// The four originators are those of 47 CFR 11.31(d).
+test.for([
+  ['WXR', 'WXR'],
+  [' pep ', 'PEP'],
+  ['NWS', undefined],
+  ['', undefined],
+])('a relayed alert whose EAS-ORG is "%s" goes to radio with the originator %s', ([given, originator]) => {
+  const { plan } = planFor(alert('Tornado Warning', 'TOR', [], given), { policy: RELAYING })
+  const writer = new DeliveryWriter(plan, { msgType: 'Alert', senderName: 'EOC', sent: Date.now() }, [])
+  const aired = writer.deliveries(plan.routes, []).filter(({ kind }) => kind === 'radio')
+  expect(aired.map((each) => each.originator)).toEqual([originator])
 })
 
 // Ipaws1Profile.java in github.com/google/cap-library recommends the geocode.

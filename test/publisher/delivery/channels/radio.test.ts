@@ -16,7 +16,7 @@ test('multimon-ng decodes the audio, a drill never has a real code, and cancelle
   const id = await store.send(
     [
       delivery('radio', '006071,06059', '--help Leave the area now.', { eventCode: 'EVI' }),
-      delivery('radio', '', 'Leave.', { eventCode: 'EVI', status: 'Exercise' }),
+      delivery('radio', '', 'Leave.', { eventCode: 'EVI', originator: 'WXR', status: 'Exercise' }),
     ],
     { sent },
   )
@@ -34,7 +34,7 @@ test('multimon-ng decodes the audio, a drill never has a real code, and cancelle
     ]
   }
   expect(heard(real)).toEqual(['EAS: ZCZC-CIV-EVI-006071-006059+0600-3662305-KEOC/FM -', 'EAS: NNNN'])
-  expect(heard(drill)).toEqual(['EAS: ZCZC-CIV-DMO-006037+0600-3662305-KEOC/FM -', 'EAS: NNNN'])
+  expect(heard(drill)).toEqual(['EAS: ZCZC-WXR-DMO-006037+0600-3662305-KEOC/FM -', 'EAS: NNNN'])
   expect(store.warnings).toEqual([])
 
   await store.withdraw(id)
