@@ -2,14 +2,19 @@ import type { ReactNode } from 'react'
 import type { Identity } from '../publisher/api/index.ts'
 import { Empty, Page } from './parts/page.tsx'
 import { MyOrganizations, Organization } from './people/organization.tsx'
+import { People, PersonPage } from './people/people.tsx'
 import { Profile } from './people/profile.tsx'
 import { Registrations } from './people/registrations.tsx'
 import { link } from './place.ts'
+import { CATEGORIES } from './prepare/categories.tsx'
 import { Conditions } from './prepare/conditions.tsx'
 import { Directory } from './prepare/directory.tsx'
 import { Drills } from './prepare/drills.tsx'
+import { Entries } from './prepare/entries.tsx'
 import { Groups } from './prepare/groups.tsx'
+import { HAZARDS } from './prepare/hazards.tsx'
 import { Import } from './prepare/import.tsx'
+import { LANGUAGES } from './prepare/languages.tsx'
 import { Policies, PolicyEditor } from './prepare/policies.tsx'
 import { TemplateEditor, Templates } from './prepare/templates.tsx'
 import { Wizard } from './prepare/wizard.tsx'
@@ -63,9 +68,28 @@ const OPERATOR_SCREENS: Screen[] = [
     section: 'Prepare',
     show: (id) => (id ? <TemplateEditor name={id} /> : <Templates />),
   },
+  { at: 'hazards', label: 'Hazards', section: 'Prepare', show: (id) => <Entries kind={HAZARDS} name={id} /> },
+  {
+    at: 'categories',
+    label: 'Categories',
+    section: 'Prepare',
+    show: (id) => <Entries kind={CATEGORIES} name={id} />,
+  },
+  {
+    at: 'languages',
+    label: 'Languages',
+    section: 'Prepare',
+    show: (id) => <Entries kind={LANGUAGES} name={id} />,
+  },
   { at: 'directory', label: 'Directory', section: 'Prepare', show: (id) => <Directory only={id} /> },
   { at: 'groups', label: 'Groups', section: 'Prepare', show: () => <Groups /> },
   { at: 'drills', label: 'Drills', section: 'Prepare', show: () => <Drills /> },
+  {
+    at: 'people',
+    label: 'People',
+    section: 'Prepare',
+    show: (id) => (id ? <PersonPage id={id} /> : <People />),
+  },
   { at: 'import', adminOnly: true, show: () => <Import /> },
   { at: 'registrations', show: () => <Registrations /> },
   ORGANIZATION,

@@ -18,18 +18,21 @@ export const DirectoryContext = createContext<Directory | undefined>(undefined)
 const NONE: Directory = new Map()
 export const useDirectory = () => useContext(DirectoryContext) ?? NONE
 
-export async function readOrganizations(route: string): Promise<Organization[]> {
-  let all: Organization[] = []
+/** All of a list that comes in pages, under the name of its route. */
+export async function readPages<Item extends { number: number }>(route: string): Promise<Item[]> {
+  let all: Item[] = []
   for (let more = true; more; ) {
-    const page = await call<Answer<'GET /organizations'>>(
+    const page = await call<Record<string, Item[]>>(
       'GET',
       `${route}?limit=${PAGE}&after=${all.at(-1)?.number ?? 0}`,
     )
-    all = all.concat(page.organizations)
-    more = page.organizations.length === PAGE
+    all = all.concat(page[route] ?? [])
+    more = page[route]?.length === PAGE
   }
   return all
 }
+
+export const readOrganizations = readPages<Organization>
 
 export const useMapSettings = () => useLoad<Answer<'GET /map'>>('map').data ?? {}
 

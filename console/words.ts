@@ -62,3 +62,5 @@ export function typedValue(text: string): string | number | boolean {
   if (text === 'true' || text === 'false') return text === 'true'
   return /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text
 }
+
+export const linesOf = (text: string) => text.split('\n').flatMap((line) => line.trim() || [])

@@ -68,6 +68,7 @@ export const { listGroups, removeGroup, saveGroup } = lazy(() => import('./direc
 export const { exportDirectory } = lazy(() => import('./directory/export.ts'))
 export const { readImport } = lazy(() => import('./directory/import/read-import.ts'))
 export const { runImport } = lazy(() => import('./admin/run-import.ts'))
+export const { editDirectory } = lazy(() => import('./admin/edit-directory.ts'))
 export const { undoImport } = lazy(() => import('./admin/undo-import.ts'))
 export const { listImports } = lazy(() => import('./directory/import/journal.ts'))
 export const { importPlaces } = lazy(() => import('./directory/import/save-places.ts'))
@@ -75,9 +76,7 @@ export const { readOrganizationPlan, saveOrganizationPlan } = lazy(
   () => import('./directory/organization-plan.ts'),
 )
 export const { allOrganizations } = lazy(() => import('./directory/organizations.ts'))
-export const { findPerson, removePerson, savePeople, savePerson } = lazy(
-  () => import('./directory/people.ts'),
-)
+export const { findPerson, savePeople, savePerson } = lazy(() => import('./directory/people.ts'))
 export const { addCodepage, listCodepages, removeCodepage } = lazy(() => import('./catalog/codepages.ts'))
 export const { entryHistory, readCatalog, readEntry } = lazy(() => import('./catalog/entries.ts'))
 export const { readAudit, verifyAudit } = lazy(() => import('./store/audit.ts'))

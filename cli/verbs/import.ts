@@ -177,7 +177,9 @@ async function undo(
   const { import: undone, loginsRestored, devicesRestored, dryRun } = result
   for (const { id, cause } of result.kept) warn(`${quoted(id)} stays as it is: ${cause}`)
   report(options, result, [
-    `Undid import ${undone.number}, of ${undone.kind} from ${undone.file}.`,
+    undone.kind === 'edit'
+      ? `Undid "${undone.file}".`
+      : `Undid import ${undone.number}, of ${undone.kind} from ${undone.file}.`,
     ...changeLines(result.changes, dryRun),
     ...(loginsRestored > 0
       ? [`Gave back ${counted(loginsRestored, 'login')} and ${counted(devicesRestored, 'device')}.`]

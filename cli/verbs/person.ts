@@ -1,20 +1,19 @@
 import { type Command, Option } from 'commander'
 import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { parseDecimal } from '../../core/text/plain.ts'
 import type { Contact, Person, PersonInput } from '../../publisher/index.ts'
 import {
   COMMAND_LINE,
   CONTACT_CHANNELS,
   confirmCode,
   findPerson,
-  removePerson,
   STALE_AFTER_DAYS,
   savePerson,
   sendCode,
   staleContacts,
 } from '../../publisher/index.ts'
-import { databaseOf, installationOf, removing } from '../installation.ts'
+import { CONFIRM, DRY_RUN, defineMove, type EditOptions, parsePlace, runEdit } from '../edit-directory.ts'
+import { databaseOf, installationOf } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table } from '../output.ts'
 
@@ -59,9 +58,16 @@ export function define(command: Command): void {
     const person = await findPerson(await databaseOf(options), id)
     report(options, person, personText(person))
   })
-  verb('remove <id>', 'Forget a person, with their duties.').action(
-    removing(removePerson, (id) => `Removed "${id}".`),
-  )
+  defineMove(verb('move <id>', "Take a person's duties and login to another organization."))
+  verb('merge <id>', 'Give their contacts and duties to another person, and remove them.')
+    .requiredOption('--into <id>', 'the one who stays')
+    .option(...CONFIRM)
+    .action((id: string, options: EditOptions & { into: string }) =>
+      runEdit(options, { action: 'merge person', id, into: options.into }, true),
+    )
+  verb('remove <id>', 'Remove a person, with their duties and login.')
+    .option(...DRY_RUN)
+    .action((id: string, options: EditOptions) => runEdit(options, { action: 'remove person', id }))
   defineVerification(verb)
 }
 
@@ -105,15 +111,6 @@ function parseContact(text: string): Address {
   if (!channel)
     throw new Refusal(`Write it like sms:+19095550100. The channels are ${CONTACT_CHANNELS.join(', ')}.`)
   return { channel, address: text.slice(channel.length + 1) }
-}
-
-function parsePlace(text: string): Position | 'none' {
-  if (text === 'none') return text
-  const [latitude, longitude, ...rest] = text.split(',').map(parseDecimal)
-  if (latitude === undefined || longitude === undefined || rest.length > 0 || Math.abs(latitude) > 90) {
-    throw new Refusal('Write it like 34.06,-117.65, latitude first.')
-  }
-  return [longitude, latitude]
 }
 
 function personText(person: Person): string[] {

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import { addUser, revokeUser, USER_ROLES, type UserRole } from '../../publisher/index.ts'
+import { defineMove } from '../edit-directory.ts'
 import { databaseOf, installationOf } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs, repeated } from '../options.ts'
 import { report } from '../output.ts'
@@ -22,6 +23,8 @@ export function define(command: Command): void {
       await addUser(database, { name, role, organizations, password: await readPassword(name, 'new') })
       report(options, { user: name, role, organizations }, `Added the ${role} "${name}".`)
     })
+
+  defineMove(verb('move <name>', 'Take a user, with their duties and devices, to another organization.'))
 
   verb(
     'revoke <name>',

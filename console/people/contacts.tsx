@@ -6,7 +6,8 @@ import { Card, Health } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'
 import { named } from '../words.ts'
 
-export function Contacts({ person: { id, contacts } }: { person: Person }) {
+/** With `theirs`, it speaks to an operator about someone else. */
+export function Contacts({ person: { id, contacts }, theirs }: { person: Person; theirs?: boolean }) {
   const save = (all: { channel: string; address: string }[]) =>
     call('PUT', path`people/${id}`, { contacts: all })
   const adding = (
@@ -30,7 +31,7 @@ export function Contacts({ person: { id, contacts } }: { person: Person }) {
         of="contacts"
         rows={contacts.map((contact, at) => ({ ...contact, at }))}
         keyOf={({ channel, address }) => `${channel} ${address}`}
-        empty="None yet. Add a mobile number, for when you are away from your computer."
+        empty={`None yet. Add a mobile number${theirs ? '' : ', for when you are away from your computer'}.`}
         columns={{
           'Tried in this order': ({ channel, address }) => noted(address, named(channel)),
           State: ({ verifiedMs }) => (
@@ -56,7 +57,7 @@ export function Contacts({ person: { id, contacts } }: { person: Person }) {
                         done="A code is on its way."
                         run={() => call('POST', path`people/${id}/contacts/${at}/code`)}
                       >
-                        Send me a code
+                        Send {theirs ? 'them' : 'me'} a code
                       </Act>
                     </div>
                     <Field

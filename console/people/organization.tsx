@@ -8,11 +8,13 @@ import { Act, Field } from '../parts/form.tsx'
 import { Card, Health, Loaded, Page } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'
 import { HERE, link } from '../place.ts'
-import { useDirectory, useSession } from '../session.ts'
+import { PlaceEdits } from '../prepare/place-edits.tsx'
+import { isOperator, useDirectory, useSession } from '../session.ts'
 import { named, some } from '../words.ts'
 import { Duties } from './duties.tsx'
 import { InForce } from './in-force.tsx'
 import { UserName } from './log-in.tsx'
+import { Dialler, Sirens } from './sirens.tsx'
 import { Whereabouts } from './whereabouts.tsx'
 
 export function MyOrganizations() {
@@ -38,6 +40,7 @@ export function MyOrganizations() {
 
 export function Organization({ id, above }: { id: string; above?: ReactNode }) {
   const known = useDirectory().get(id)
+  const mayEdit = isOperator(useSession())
   const members = useLoad<Answer<'GET /organizations/:id/members'>>(path`organizations/${id}/members`, {
     everyMs: 10_000,
   })
@@ -47,6 +50,7 @@ export function Organization({ id, above }: { id: string; above?: ReactNode }) {
       reading
       title={known?.name ?? 'Organization'}
       lead={known && [named(known.type), known.address].filter(Boolean).join(' · ')}
+      actions={mayEdit && known && <PlaceEdits place={known} />}
     >
       {above}
       <FarOff position={known?.position} />
@@ -55,7 +59,13 @@ export function Organization({ id, above }: { id: string; above?: ReactNode }) {
           <>
             <People id={id} members={members} plan={plan.data} />
             <Loaded from={plan}>
-              {(stored) => members.length > 0 && <Duties id={id} stored={stored} members={members} />}
+              {(stored) => (
+                <>
+                  {members.length > 0 && <Duties id={id} stored={stored} members={members} />}
+                  <Dialler id={id} stored={stored} />
+                  <Sirens id={id} stored={stored} />
+                </>
+              )}
             </Loaded>
           </>
         )}
@@ -125,7 +135,11 @@ function People({ id, members, plan }: { id: string; members: Member[]; plan?: O
         search={({ name }) => name}
         empty="Nobody here would get a warning. Invite a decision maker."
         columns={{
-          Person: ({ name, role }) => noted(name, role ? named(role) : 'No login'),
+          Person: ({ id, name, role }) =>
+            noted(
+              isOperator(session) ? <a href={link('people', id)}>{name}</a> : name,
+              role ? named(role) : 'No login',
+            ),
           'Reached by': reachOf,
           ' Actions': (each) => (
             <>

@@ -147,7 +147,9 @@ function AreaName({ code }: { code: string }) {
   return areas?.find((each) => each.code === code)?.name ?? code
 }
 
-function Places({ person }: { person: Person }) {
+/** With `theirs`, it speaks to an operator about someone else. */
+export function Places({ person, theirs }: { person: Person; theirs?: boolean }) {
+  const [my, My] = theirs ? ['their', 'Their'] : ['my', 'My']
   const [home, work] = [usePosition(person.home), usePosition(person.work)]
   const [placing, setPlacing] = useState('home')
   const [areas, setAreas] = useState(person.areas ?? [])
@@ -165,11 +167,12 @@ function Places({ person }: { person: Person }) {
       areas,
     })
   return (
-    <Card title="My places">
-      <Form action="Save my places" done="Saved." submit={save}>
+    <Card title={`${My} places`}>
+      <Form action={`Save ${my} places`} done="Saved." submit={save}>
         <p className="muted">
-          Optional. You are also warned when one of these is at risk. The operations centre can see them, and
-          your manager cannot.
+          {theirs
+            ? 'Optional. They are also warned when one of these is at risk.'
+            : 'Optional. You are also warned when one of these is at risk. The operations centre can see them, and your manager cannot.'}
         </p>
         <div className="fields">
           <PositionField label="Home" of={home} />
@@ -183,12 +186,12 @@ function Places({ person }: { person: Person }) {
               value={placing}
               onChange={setPlacing}
               options={[
-                { value: 'home', label: 'My home' },
-                { value: 'work', label: 'My work' },
+                { value: 'home', label: `${My} home` },
+                { value: 'work', label: `${My} work` },
               ]}
             />
             <MapView
-              label="Map of my places"
+              label={`Map of ${my} places`}
               groups={groups}
               steady
               focus={(placing === 'home' ? home : work).typed}
@@ -196,7 +199,7 @@ function Places({ person }: { person: Person }) {
             />
           </div>
         </details>
-        <h3>Whole areas that I want to hear about</h3>
+        <h3>Whole areas that {theirs ? 'they' : 'I'} want to hear about</h3>
         {areas.map((code) => (
           <div key={code} className="row spread">
             <AreaName code={code} />

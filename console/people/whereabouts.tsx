@@ -1,4 +1,4 @@
-import { useMemo } from 'react'
+import { useMemo, useState } from 'react'
 import type { Organization } from '../../publisher/api/index.ts'
 import { call, path } from '../api.ts'
 import { MapView } from '../map/map.tsx'
@@ -11,6 +11,12 @@ import { isOperator, useSession } from '../session.ts'
 /** A manager may only look, since the position decides which warnings an organization can read. */
 export function Whereabouts({ organization: { id, name, position } }: { organization: Organization }) {
   const place = usePosition(position)
+  const [stored, setStored] = useState(textOf(position))
+  // It can also be moved elsewhere, and saving here must not then move it back.
+  if (stored !== textOf(position)) {
+    setStored(textOf(position))
+    place.type(textOf(position))
+  }
   const mayMove = isOperator(useSession())
   const groups = useMemo(
     (): Group[] => [{ label: name, mark: 'square', spots: [{ name, position: place.position }] }],

@@ -10,6 +10,7 @@ import { noted, Table } from '../parts/table.tsx'
 import { go, link } from '../place.ts'
 import { DirectoryContext, useIsAdmin } from '../session.ts'
 import { named, some } from '../words.ts'
+import { AddPlace } from './place-edits.tsx'
 
 export function Directory({ only }: { only: string }) {
   const directory = use(DirectoryContext)
@@ -29,6 +30,7 @@ export function Directory({ only }: { only: string }) {
   }, [directory, type, lacking, unreachable])
   const actions = (
     <>
+      <AddPlace />
       <a className="button" href={link('registrations')}>
         Registrations
       </a>

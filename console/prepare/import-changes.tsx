@@ -11,7 +11,7 @@ export function Changes({ changes }: { changes: ImportChange[] }) {
       of="changes"
       rows={Object.keys(ACTIONS).flatMap((wanted) => changes.filter(({ action }) => action === wanted))}
       step={10}
-      keyOf={({ id }) => id}
+      keyOf={({ id, name }) => `${id} ${name}`}
       search={({ id, name, action, fields }) =>
         [id, name, ACTIONS[action], ...fields.map(changeText)].join(' ')
       }

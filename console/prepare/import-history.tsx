@@ -17,7 +17,7 @@ export function ImportHistory({ onUndone }: { onUndone(): void }) {
   }
   return (
     <>
-      <Card title="Earlier imports">
+      <Card title="Earlier imports and edits">
         <Table
           of="imports"
           rows={useList<PastImport>('imports')}
@@ -25,7 +25,7 @@ export function ImportHistory({ onUndone }: { onUndone(): void }) {
           keyOf={({ number }) => String(number)}
           empty="There is no import to undo."
           columns={{
-            File: ({ file, kind }) => noted(file, kind),
+            File: ({ file, kind }) => noted(file, kind === 'edit' ? 'by hand' : kind),
             When: ({ created, author }) => noted(when(created), author),
             Did: ({ added, changed, removed }) =>
               `${figure(added)} added, ${figure(changed)} changed, ${figure(removed)} removed`,
@@ -40,7 +40,9 @@ export function ImportHistory({ onUndone }: { onUndone(): void }) {
       {report && (
         <Undoing report={report}>
           <Act tone="primary" run={() => undo(report.import.number, `partly=${report.kept.length > 0}`)}>
-            {report.kept.length > 0 ? 'Undo the rest' : 'Undo the import'}
+            {report.kept.length > 0
+              ? 'Undo the rest'
+              : `Undo the ${report.import.kind === 'edit' ? 'edit' : 'import'}`}
           </Act>
           <Button onClick={() => setReport(undefined)}>Keep it</Button>
         </Undoing>

@@ -285,8 +285,10 @@ function Save({ name, text }: { name: string; text: string }) {
       <Act
         key={text}
         tone="primary"
-        done="Saved. New warnings use these words."
-        run={() => call('PUT', path`templates/${name}`, { text })}
+        run={async () => {
+          const { warnings } = await call<{ warnings: string[] }>('PUT', path`templates/${name}`, { text })
+          return ['Saved. New warnings use these words.', ...warnings].join(' ')
+        }}
       >
         Save the template
       </Act>

@@ -24,10 +24,12 @@ export function sweepForCrossing(ring: FlatRing): [number, number] | 'none' {
   const events: { point: number; edge: number; enters: boolean }[] = []
   for (let edge = 0; edge + 2 < ring.length; edge += 2) {
     const way = order(edge, edge + 2)
-    if (way !== 0) events.push({ point: edge, edge, enters: way < 0 }, { point: edge + 2, edge, enters: way > 0 })
+    if (way !== 0)
+      events.push({ point: edge, edge, enters: way < 0 }, { point: edge + 2, edge, enters: way > 0 })
   }
   events.sort((a, b) => order(a.point, b.point) || Number(a.enters) - Number(b.enters))
-  const above = (edge: number, point: number): number => -Math.sign(order(edge, edge + 2)) * side(ring, edge, point)
+  const above = (edge: number, point: number): number =>
+    -Math.sign(order(edge, edge + 2)) * side(ring, edge, point)
 
   /** The edges that the line cuts, from south to north. */
   const line = new Int32Array(ring.length / 2)

@@ -1,8 +1,8 @@
 import { Refusal } from '../../core/refusal.ts'
 import { labelFallbacks, parseCatalog } from '../catalog/catalog.ts'
-import { tryTemplate } from '../catalog/sample.ts'
 import { type CatalogChange, withChange, withLineFeeds } from '../catalog/change.ts'
 import { readCatalog, saveEntry } from '../catalog/entries.ts'
+import { tryTemplate } from '../catalog/sample.ts'
 import { type Planner, withPlanner } from '../planning/planner.ts'
 import { type Database, readCounter, record } from '../store/index.ts'
 
@@ -20,7 +20,8 @@ export async function checkChange(
   const { hazards, templates } = parseCatalog(catalog)
   const untranslated = hazards.flatMap((hazard) => {
     const own = templates.filter((each) => hazard.messageTypes.includes(each.name))
-    const concerned = kind === 'hazard' ? (hazard.name === name ? own : []) : own.filter((it) => it.name === name)
+    const concerned =
+      kind === 'hazard' ? (hazard.name === name ? own : []) : own.filter((it) => it.name === name)
     return concerned.flatMap((template) => labelFallbacks(hazard, template))
   })
   return [...new Set([...tried, ...doubts, ...untranslated])]

@@ -1,6 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
 import { counted, quoted } from '../../core/text/plain.ts'
-import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
 import {
   type EndedLogins,
   loginsOf,
@@ -8,13 +7,12 @@ import {
   restoreLogins,
 } from '../accounts/leavers.ts'
 import type { UndoReport } from '../api/index.ts'
+import { PERSON, type State } from '../directory/import/directory-records.ts'
+import type { Edit } from '../directory/import/edits.ts'
 import { forgetImport, readKeptImport } from '../directory/import/journal.ts'
 import { type Hold, revert } from '../directory/import/undo.ts'
-import { numbersOf } from '../model/plan.ts'
-import { inForce } from '../release/incident/history.ts'
-import { listDispatches } from '../release/stored/dispatches.ts'
-import { loadOutline } from '../release/stored/plans.ts'
 import { type Database, record, tryOut } from '../store/index.ts'
+import { heldByWarnings, warnedNumbers } from './warned.ts'
 
 export interface Undo {
   /** By default the latest import. */
@@ -32,8 +30,15 @@ export function undoImport(
 ): Promise<UndoReport> {
   return tryOut(database, dryRun, async (transaction) => {
     const { entry, logins, edits } = await readKeptImport(transaction, number)
-    const hold = await holdOf(transaction, entry.kind === 'people' ? edits.map(({ id }) => id) : [])
-    const { changes, kept } = await revert(transaction, entry.kind, edits, hold)
+    const prefix = entry.kind === 'edit' ? PERSON : ''
+    const people = entry.kind === 'people' || prefix ? edits.filter(({ id }) => id.startsWith(prefix)) : []
+    const hold = await holdOf(
+      transaction,
+      people.map(({ id }) => id.slice(prefix.length)),
+      prefix,
+    )
+    const held = (all: Edit<unknown>[]) => heldByWarnings(transaction, prefix ? (all as Edit<State>[]) : [])
+    const { changes, kept } = await revert(transaction, entry.kind, edits, hold, held)
     if (kept[0] && !partly && !dryRun) {
       throw new Refusal(
         `import ${entry.number} was not undone, because ${counted(kept.length, 'record')} must stay, such as ${quoted(kept[0].id)}: ${kept[0].cause}. Undo later imports first, or add --partly to undo the rest. --dry-run lists all.`,
@@ -51,15 +56,11 @@ export function undoImport(
 }
 
 /** Whoever was told to act must stay until they have been told to stop. */
-async function holdOf(database: Database, people: string[]): Promise<Hold> {
-  const warned = new Set<number>()
-  const carried = await listDispatches(database, { liveAtMs: Date.now(), limit: MAX_LIVE_NOTICES })
-  for (const { plan } of inForce(carried)) {
-    for (const number of (await loadOutline(database, plan)).messages.flatMap(numbersOf)) warned.add(number)
-  }
+async function holdOf(database: Database, people: string[], prefix: string): Promise<Hold> {
+  const warned = await warnedNumbers(database)
   const invited = await organizationsWithInvitations(database)
   const logins = await loginsOf(database, people)
-  const users = new Set(logins.flatMap(({ name, revoked }) => (revoked === null ? name : [])))
+  const users = new Set(logins.flatMap(({ name, revoked }) => (revoked === null ? prefix + name : [])))
   return ({ id, number }) => {
     if (warned.has(number)) return 'it is under a warning in force'
     if (invited.has(number)) return 'someone is invited to it'

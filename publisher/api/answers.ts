@@ -103,6 +103,8 @@ export const ANSWERS = {
   'GET /following': z.object({ organizations: directory.followable.array() }),
   'PUT /following': z.object({ organizations: directory.followable.array() }),
   'GET /areas': z.object({ areas: directory.adminArea.array() }),
+  'POST /directory-edits': directory.editReport,
+  'GET /people/:id/organizations': z.object({ organizations: z.object({ id: text, name: text }).array() }),
   'POST /imports/:kind': directory.importReport,
   'GET /imports': z.object({ imports: directory.pastImport.array() }),
   'DELETE /imports/:number': directory.undoReport,

@@ -1,7 +1,17 @@
 import { z } from 'zod'
 import { positionOnEarth as position } from '../../core/geo/position-schema.ts'
 import { contact, IMPORT_KINDS } from '../model/directory.ts'
-import { count, flag, instant, languageTag, line, text, texts, timeZone } from '../model/fields.ts'
+import {
+  count,
+  flag,
+  instant,
+  languageTag,
+  line,
+  policyWord,
+  text,
+  texts,
+  timeZone,
+} from '../model/fields.ts'
 
 export const preferences = z.strictObject({
   language: languageTag.optional(),
@@ -49,6 +59,8 @@ const word = z.string().regex(/^\w[\w-]{0,63}$/, 'must be one word')
 const url = z.string().max(2000)
 const ids = z.array(z.string().max(200))
 
+export const MAX_DEVICES = 50
+
 export const organizationPlan = z.strictObject({
   /** By hazard, or "*" for all that are not named. Deputies are tried in order. */
   duties: z
@@ -63,7 +75,7 @@ export const organizationPlan = z.strictObject({
   /** Sirens, radios and machines, each with the signals that it obeys. */
   devices: z
     .array(z.strictObject({ name: word, url, signals: z.array(word).min(1).max(20) }))
-    .max(50)
+    .max(MAX_DEVICES)
     .default([]),
 })
 
@@ -112,7 +124,8 @@ export const importReport = z.object({
 
 export const pastImport = z.object({
   number: count,
-  kind: z.enum(IMPORT_KINDS),
+  /** An `edit` was made by hand, and has what it did as its `file`. */
+  kind: z.enum([...IMPORT_KINDS, 'edit']),
   file: text,
   author: text,
   created: instant,
@@ -131,6 +144,41 @@ export const undoReport = z.object({
   devicesRestored: count,
 })
 
+const id = z.string().min(1).max(300)
+const placeFields = z.strictObject({
+  name: line.optional(),
+  type: policyWord.optional(),
+  position: position.optional(),
+  /** Null takes it away, as it does the parent. */
+  address: line.nullable().optional(),
+  parent: id.nullable().optional(),
+  chemicals: z.array(line).max(200).optional(),
+})
+
+/** One edit by hand. What is left out stays as it was. */
+export const directoryEdit = z.discriminatedUnion('action', [
+  placeFields.extend({ action: z.literal('add organization'), id: line, name: line, type: policyWord }),
+  placeFields.extend({ action: z.literal('change organization'), id }),
+  z.strictObject({ action: z.literal('merge organization'), id, into: id }),
+  z.strictObject({ action: z.literal('remove organization'), id }),
+  z.strictObject({ action: z.literal('add person'), id: line, name: line, organization: id.optional() }),
+  z.strictObject({ action: z.literal('move person'), id, from: id.optional(), to: id }),
+  z.strictObject({ action: z.literal('merge person'), id, into: id }),
+  z.strictObject({ action: z.literal('remove person'), id }),
+])
+
+export const editReport = importReport
+  .pick({ number: true, dryRun: true, changes: true, loginsEnded: true, devicesRevoked: true })
+  .extend({
+    /** Stands for these changes. Sent with the edit, it has any others refused. */
+    digest: text,
+    notes: texts,
+    /** In a dry run: who is under a warning, for whose ending the edit must wait. */
+    held: texts,
+  })
+
+export type DirectoryEdit = z.infer<typeof directoryEdit>
+export type EditReport = z.infer<typeof editReport>
 export type Person = z.infer<typeof person>
 export type FailingContact = z.infer<typeof failingContact>
 export type StaleContact = z.infer<typeof staleContact>

@@ -76,7 +76,9 @@ export function findHazard(hazards: Hazard[], name: string, relayed: boolean): H
 export function labelFallbacks({ name, label }: Hazard, template: Template): string[] {
   const labels = Object.keys(label).map((language) => ({ language }))
   const lacking = template.texts.filter(
-    (text) => !inLanguageOf(labels, text.language) && placeholdersOf({ ...template, texts: [text] }).includes('hazard'),
+    (text) =>
+      !inLanguageOf(labels, text.language) &&
+      placeholdersOf({ ...template, texts: [text] }).includes('hazard'),
   )
   return lacking.map(
     ({ language }) => `The hazard "${name}" has no label in ${language}, so that text calls it "${name}".`,

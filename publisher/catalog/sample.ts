@@ -21,7 +21,11 @@ function valuesFor(template: Template, source: string, valueFor: (name: string) 
 }
 
 function fillOne(template: Template, text: Text, values: object, budget: Budget) {
-  const reader = { language: text.language, vocabulary: text.vocabulary ?? '', channel: text.channel ?? 'client' }
+  const reader = {
+    language: text.language,
+    vocabulary: text.vocabulary ?? '',
+    channel: text.channel ?? 'client',
+  }
   return fillTemplate({ ...template, texts: [text] }, reader, () => values, budget)
 }
 

@@ -1,7 +1,6 @@
-import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { Organization } from '../model/directory.ts'
-import { advance, type Database, findRow, listOf, record, type Tables, updateRows } from '../store/index.ts'
+import { type Database, findRow, listOf, type Tables } from '../store/index.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {
@@ -97,14 +96,4 @@ export async function namesOf(
 export async function countOrganizations(database: Database, afterNumber = 0): Promise<number> {
   const counting = database.selectFrom('organizations').select(({ fn }) => fn.countAll().as('count'))
   return Number((await counting.where('number', '>', afterNumber).executeTakeFirstOrThrow()).count)
-}
-
-export function relocate(database: Database, id: string, position: Position, by: string): Promise<void> {
-  return database.transaction().execute(async (transaction) => {
-    const [longitude, latitude] = position
-    if (!(await updateRows(transaction, 'organizations', { id }, { longitude, latitude })))
-      throw new Refusal(`there is no organization "${id}"`, 'missing')
-    await advance(transaction, 'directory')
-    await record(transaction, by, 'move organization', id, { position })
-  })
 }

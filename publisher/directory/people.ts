@@ -124,15 +124,6 @@ export function savePerson(database: Database, input: PersonInput, by: string): 
   })
 }
 
-/** Forgets a person, with their duties. */
-export function removePerson(database: Database, id: string, by: string): Promise<void> {
-  return database.transaction().execute(async (transaction) => {
-    const { number } = await findPerson(transaction, id)
-    await deletePeople(transaction, [number])
-    await record(transaction, by, 'remove person', id)
-  })
-}
-
 /** A batch of them at most. */
 export async function deletePeople(transaction: Database, numbers: number[]): Promise<void> {
   for (const table of ['duties', 'contact_checks', 'list_members'] as const)

@@ -10,7 +10,10 @@ export const MAX_CONTACTS = 10
 export const MAX_DUTIES = 2000
 
 /** The address is as it was typed. Reading it takes the network's country. */
-export const contactInput = z.object({ channel: z.enum(CONTACT_CHANNELS), address: z.string().trim().max(254) })
+export const contactInput = z.object({
+  channel: z.enum(CONTACT_CHANNELS),
+  address: z.string().trim().max(254),
+})
 
 export const profileInput = preferences.extend({
   name: line.optional(),

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { tryChannel } from '../admin/try-channel.ts'
 import { answerPage, openTicket, PAGE_HEADERS } from '../delivery/answer-page.ts'
 import { markDelivery } from '../delivery/answers.ts'
 import { listChannels, removeChannel } from '../delivery/channels/channels.ts'
@@ -6,7 +7,6 @@ import { readInbox } from '../delivery/channels/inbox.ts'
 import { webhookPublicKey } from '../delivery/channels/webhook.ts'
 import { channelTrial, setUpChannel } from '../delivery/set-up.ts'
 import { ADMINS, OPERATORS, OPERATORS_AND_MANAGERS } from '../model/roles.ts'
-import { tryChannel } from '../admin/try-channel.ts'
 import { allow, type Routes } from './context.ts'
 
 const MAX_FORM_BYTES = 64 * 1024

@@ -7,10 +7,10 @@ import { acceptInvitation, findInvitation, invite, listMembers, removeMember } f
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
 import { checkManages } from '../accounts/permissions.ts'
 import { application, approve, decline, listRegistrations, register } from '../accounts/registration.ts'
+import { editDirectory } from '../admin/edit-directory.ts'
 import { storedChannels } from '../delivery/channels/channels.ts'
 import { follow, followable } from '../directory/following.ts'
 import { MAX_ORGANIZATIONS_PER_USER } from '../directory/membership.ts'
-import { relocate } from '../directory/organizations.ts'
 import { OPERATORS, OPERATORS_AND_MANAGERS, PEOPLE } from '../model/roles.ts'
 import { warningsInForce } from '../release/in-force.ts'
 import { handOverSession } from './browser.ts'
@@ -45,7 +45,10 @@ export const registrationRoutes: Routes = (api, { installation: { database } }) 
 
   const moving = { params: z.object({ id: name }), body: z.strictObject({ position: positionOnEarth }) }
   api.put('/organizations/:id/position', allow(OPERATORS, moving), async ({ params, body, caller }) => {
-    await relocate(database, params.id, body.position, caller.name)
+    await editDirectory(database, {
+      edit: { action: 'change organization', ...params, ...body },
+      by: caller.name,
+    })
     return body
   })
 }

@@ -1,12 +1,13 @@
 import { z } from 'zod'
 import { checkCategory, checkDuties, checkManages, checkSelf, overseenBy } from '../accounts/permissions.ts'
-import { organizationPlan } from '../api/directory.ts'
+import { editDirectory } from '../admin/edit-directory.ts'
+import { directoryEdit, organizationPlan } from '../api/directory.ts'
 import type { Person } from '../api/index.ts'
 import { sendCode, staleContacts } from '../delivery/contacts.ts'
 import { confirmCode } from '../directory/contact-codes.ts'
-import { colleaguesOf } from '../directory/membership.ts'
+import { colleaguesOf, subscriptionOf } from '../directory/membership.ts'
 import { readOrganizationPlan, saveOrganizationPlan } from '../directory/organization-plan.ts'
-import { findPerson, listPeople, removePerson, savePerson } from '../directory/people.ts'
+import { findPerson, listPeople, savePerson } from '../directory/people.ts'
 import { profileInput } from '../directory/person.ts'
 import { STALE_AFTER_DAYS } from '../model/directory.ts'
 import { isOperator, OPERATORS, OPERATORS_AND_MANAGERS, PEOPLE } from '../model/roles.ts'
@@ -45,9 +46,26 @@ export const peopleRoutes: Routes = (api, services) => {
     return savePerson(database, { ...body, ...params }, caller.name)
   })
 
-  api.delete('/people/:id', allow(OPERATORS, { params }), ({ params, caller }) =>
-    removePerson(database, params.id, caller.name),
+  api.delete('/people/:id', allow(OPERATORS, { params }), async ({ params, caller }) => {
+    await editDirectory(database, { edit: { action: 'remove person', ...params }, by: caller.name })
+  })
+
+  const editing = {
+    querystring: z.strictObject({
+      dryRun: z.stringbool().default(false),
+      digest: z.string().max(100).optional(),
+    }),
+    body: directoryEdit,
+  }
+  api.post('/directory-edits', allow(OPERATORS, editing), ({ query, body, caller }) =>
+    editDirectory(database, { ...query, edit: body, by: caller.name }),
   )
+
+  api.get('/people/:id/organizations', allow(OPERATORS, { params }), async ({ params }) => {
+    const own = await findPerson(database, params.id)
+    const all = (await subscriptionOf(database, own.id)).filter(({ number }) => number !== own.number)
+    return { organizations: all.map(({ id, name }) => ({ id, name })) }
+  })
 
   const byContact = allow(PEOPLE, { params: params.extend({ contact: z.coerce.number().int().min(0) }) })
   api.post('/people/:id/contacts/:contact/code', byContact, async ({ params, caller }) => {

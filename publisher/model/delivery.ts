@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import type { SameMessage } from '../../core/same/header.ts'
 import type { Criticality } from '../../core/cap/alert.ts'
 import type { Position } from '../../core/geo/position.ts'
+import type { SameMessage } from '../../core/same/header.ts'
 import type { HazardMap } from '../../core/wire/bundle.ts'
 import type { Notice, Status } from '../../core/wire/notice.ts'
 import { text } from './fields.ts'

@@ -1,4 +1,5 @@
 import type { PlanView, Rendering } from '../api/index.ts'
+import { findOptOuts } from '../delivery/opt-outs.ts'
 import { type Installation, readSettings } from '../store/index.ts'
 import { offersToJoin } from './incident/joining.ts'
 import { type Actor, openMoves, planSubject, secondPersonReason } from './moves.ts'
@@ -47,7 +48,12 @@ export async function viewPlan(
 
 export async function renderingsOf(installation: Installation, stored: StoredPlan): Promise<Rendering[]> {
   const { routes, texts } = stored.plan
-  const alike = Map.groupBy(routes, ({ kind, text }) => `${kind} ${text}`)
+  const optOuts = await findOptOuts(installation.database)
+  // A number that replied STOP must not stand for those that will get the text.
+  const alike = Map.groupBy(
+    routes,
+    ({ kind, text, address }) => `${kind} ${text} ${kind === 'sms' && optOuts.has(address)}`,
+  )
   const counts = new Map(Array.from(alike.values(), (same) => [same[0], same.length]))
   const firsts = await previewRoutes(installation, stored, (route) => counts.has(route))
   return firsts.map((preview) => {

@@ -4,11 +4,11 @@ import { readCatalog } from '../catalog/entries.ts'
 import { readLanguages } from '../catalog/language.ts'
 import { listChannels, loadChannels, previewDelivery } from '../delivery/channels/channels.ts'
 import { findOptOuts, OPTED_OUT } from '../delivery/opt-outs.ts'
-import { cannotBeTexted } from '../planning/compose/cautions.ts'
 import { shownAddress } from '../directory/addresses.ts'
 import type { Delivery } from '../model/delivery.ts'
 import type { Submission } from '../model/event.ts'
 import type { Plan, Route } from '../model/plan.ts'
+import { cannotBeTexted } from '../planning/compose/cautions.ts'
 import { explainTo } from '../planning/explain.ts'
 import { reportPlan } from '../planning/report.ts'
 import type { Database, Installation } from '../store/index.ts'
@@ -56,7 +56,8 @@ export async function previewRoutes(
   ]
 }
 
-const textedBy = (routes: Route[]): string[] => routes.flatMap(({ kind, address }) => (kind === 'sms' ? address : []))
+const textedBy = (routes: Route[]): string[] =>
+  routes.flatMap(({ kind, address }) => (kind === 'sms' ? address : []))
 
 /** A fast plan's people are worked out after its warnings were stored, so who replied STOP is added when it is shown. */
 export async function warningsOf(database: Database, plan: Plan): Promise<string[]> {

@@ -32,7 +32,7 @@ const ADMITTED = [
     POST people/*/test, POST people/*/verification, POST people/*/contacts/*/code, GET organizations/*/plan,
     PUT organizations/*/plan, GET organizations/*/members, DELETE organizations/*/members/*,
     POST say, GET prepared-messages, GET groups, PUT groups/*, DELETE groups/*, GET drills, PUT drills/*, DELETE drills/*, GET drill-report,
-    POST organizations/*/invitations`,
+    POST organizations/*/invitations, POST directory-edits, GET people/*/organizations`,
   ],
   [
     [...OPERATORS, 'source'],

@@ -67,15 +67,16 @@ export async function forgetOldImports(database: Database): Promise<void> {
   for (const { number } of all) if (!kept.has(number)) await forgetImport(database, number)
 }
 
-/** Those that can be undone, newest first. */
-export function listImports(database: Database): Promise<PastImport[]> {
-  return database
+/** Those that can be undone, newest first. Edits by hand are counted apart, so that they push out no import. */
+export async function listImports(database: Database): Promise<PastImport[]> {
+  const recent = database
     .selectFrom('imports')
     .select(['number', 'kind', 'file', 'author', 'created', 'added', 'changed', 'removed'])
     .where('created', '>', Date.now() - KEPT_DAYS * DAY_MS)
     .orderBy('number', 'desc')
     .limit(KEPT_IMPORTS)
-    .execute()
+  const byHand = await recent.where('kind', '=', 'edit').execute()
+  return byHand.concat(await recent.where('kind', '!=', 'edit').execute()).sort((a, b) => b.number - a.number)
 }
 
 /** That import, or else the latest. */

@@ -53,7 +53,10 @@ export const placeRecords: Records<PlaceState> = {
     for (const { id, before, after } of edits) {
       const use = before && !after && uses.get(before.number)
       if (use) found.set(id, use)
-      if (after?.parentId && all.get(after.parentId)?.number !== after.parent)
+      if (
+        after?.parentId &&
+        (planned.get(after.parentId) ?? all.get(after.parentId))?.number !== after.parent
+      )
         found.set(id, `its parent ${quoted(after.parentId)} is gone`)
     }
     for (const [id, now] of all) {

@@ -1,9 +1,9 @@
 import { Refusal } from '../../../core/refusal.ts'
-import type { ImportReport } from '../../api/index.ts'
+import type { ImportReport, PastImport } from '../../api/index.ts'
 import { readCatalog } from '../../catalog/entries.ts'
-import type { ImportKind } from '../../model/directory.ts'
 import type { Database } from '../../store/index.ts'
 import { areaRecords, codeRecords } from './area-records.ts'
+import { directoryRecords } from './directory-records.ts'
 import type { Edit, Records } from './edits.ts'
 import type { ImportOptions } from './options.ts'
 import { personRecords } from './person-records.ts'
@@ -15,12 +15,13 @@ import { planChemicals, planPlaces } from './plan-places.ts'
 import { unnamedType } from './policy-types.ts'
 import type { Imported } from './read-import.ts'
 
-export const RECORDS: Record<ImportKind, Records<unknown>> = {
+export const RECORDS: Record<PastImport['kind'], Records<unknown>> = {
   places: placeRecords,
   people: personRecords,
   chemicals: placeRecords,
   areas: areaRecords,
   codes: codeRecords,
+  edit: directoryRecords,
 }
 
 export interface ImportPlan extends Pick<ImportReport, 'question'> {

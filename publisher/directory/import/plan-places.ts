@@ -71,7 +71,7 @@ export async function planPlaces(
   return [...parents.added.map((after) => ({ id: after.id, after })), ...edits]
 }
 
-function blankPlace(number: number, id: string, type: string, name: string): PlaceState {
+export function blankPlace(number: number, id: string, type: string, name: string): PlaceState {
   const empty = { longitude: null, latitude: null, address: null, county: null, parent: null, parentId: null }
   return { number, id, type, name, ...empty, chemicals: '[]' }
 }

@@ -1,5 +1,4 @@
-import type { ImportChange, UndoReport } from '../../api/index.ts'
-import type { ImportKind } from '../../model/directory.ts'
+import type { ImportChange, PastImport, UndoReport } from '../../api/index.ts'
 import type { Database, Tables } from '../../store/index.ts'
 import { describe, type Edit } from './edits.ts'
 import { digestOf } from './journal.ts'
@@ -11,9 +10,10 @@ export type Hold = (record: { id: string; number: number }) => string | undefine
 /** Puts back what an import replaced, except where that would lose something newer. */
 export async function revert(
   transaction: Database,
-  kind: ImportKind,
+  kind: PastImport['kind'],
   journal: Tables['import_edits'][],
   hold: Hold,
+  held?: (edits: Edit<unknown>[]) => Promise<Map<string, string>>,
 ): Promise<{ changes: ImportChange[]; kept: UndoReport['kept'] }> {
   const records = RECORDS[kind]
   const now = await records.read(
@@ -34,7 +34,9 @@ export async function revert(
     kept.set(id, cause)
     return []
   })
-  for (const [id, cause] of (await records.obstacles?.(transaction, possible)) ?? []) kept.set(id, cause)
+  for (const [id, cause] of (await held?.(possible)) ?? []) kept.set(id, cause)
+  const free = possible.filter(({ id }) => !kept.has(id))
+  for (const [id, cause] of (await records.obstacles?.(transaction, free)) ?? []) kept.set(id, cause)
   const edits = possible.filter(({ id }) => !kept.has(id))
   await records.write(transaction, edits)
   return {

@@ -118,16 +118,21 @@ test('a text that comes back after it was cancelled or revised is not sent again
   for (const id of [cancelled, revised]) expect(await store.rows(id)).toMatchObject([{ state: 'failed' }])
 })
 
-// https://www.twilio.com/docs/api/errors/21408
-test('a region that is not enabled at Twilio goes to the standby, and the operator is told', async () => {
-  const standby = await standIn()
-  const answer = ({ form }) => (form.To.startsWith('+44') ? refusal(21408) : CREATED)
-  const { store } = await withTwilio('twilio', '', answer, { standby: kannelUrl(standby) })
-  const id = await store.send([delivery('sms', '+447400123456'), ...texts(5)])
-  await store.reach(id, all(6, 'sent'))
-  expect((await store.rows(id)).map(({ channel }) => channel)).toEqual(['standby', ...all(5, 'twilio')])
-  expect(store.warnings).toEqual([expect.stringMatching(/not allowed to send to some recipients: .*21408/)])
-})
+// https://www.twilio.com/docs/api/errors/21408, /21659 and /21703
+test.for([21408, 21659, 21703])(
+  'a region that Twilio bars with %i goes to the standby, and the operator is told',
+  async (code) => {
+    const standby = await standIn()
+    const answer = ({ form }) => (form.To.startsWith('+44') ? refusal(code) : CREATED)
+    const { store } = await withTwilio('twilio', '', answer, { standby: kannelUrl(standby) })
+    const id = await store.send([delivery('sms', '+447400123456'), ...texts(5)])
+    await store.reach(id, all(6, 'sent'))
+    expect((await store.rows(id)).map(({ channel }) => channel)).toEqual(['standby', ...all(5, 'twilio')])
+    expect(store.warnings).toEqual([
+      expect.stringMatching(`not allowed to send to some recipients: .*${code}`),
+    ])
+  },
+)
 
 // https://www.twilio.com/docs/api/errors/21211
 test("numbers that Twilio refuses use none of the channel's rate", async () => {
@@ -186,6 +191,7 @@ test('refused recipients never rest a channel, and a late fault outlasts the nex
   expect([health.fault, pace.room(0, 63_000)]).toEqual([undefined, 10])
 })
 
+// HTTP_PROXY and NO_PROXY: https://nodejs.org/api/http.html#built-in-proxy-support
 test('a gateway is called through the proxy in the environment', async () => {
   const proxy = await standIn()
   const { data } = await outboxStore({ sms: kannelUrl({ host: 'kannel.invalid:13013' }) })

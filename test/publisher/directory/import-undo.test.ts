@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest'
 import { allAreaRecords } from '../../../publisher/directory/areas/store.ts'
 import { forgetOldImports, listImports } from '../../../publisher/directory/import/journal.ts'
 import { findOrganizations } from '../../../publisher/directory/organizations.ts'
-import { removePerson, savePerson } from '../../../publisher/directory/people.ts'
+import { deletePeople, findPerson, savePerson } from '../../../publisher/directory/people.ts'
 import { list, twoSchools } from '../../support/lists.ts'
 
 const SEED = 21
@@ -138,8 +138,8 @@ test('an undo leaves what has changed since, and goes on only when told to', asy
   const { database, people, rows, undo, exports } = await twoSchools()
   await people('id,name\nann,Ann\nbob,Bob\ncy,Cy\nprincipal-north,Head\n')
   await savePerson(database, { id: 'ann', language: 'es' }, 'test')
-  await removePerson(database, 'cy', 'test')
-  await removePerson(database, 'principal-north', 'test')
+  for (const id of ['cy', 'principal-north'])
+    await deletePeople(database, [(await findPerson(database, id)).number])
   const before = await exports()
   const kept = [
     { id: 'ann', cause: 'it has been changed since' },

@@ -176,6 +176,7 @@ test('an Actual alert in the envelope of an exercise is an exercise', async () =
   expect([a1.result, await feed.dispatches()]).toMatchObject(['waiting', [{ status: 'Exercise' }]])
 })
 
+// src/htdocs/fdsn.php and summary.php in github.com/usgs/earthquake-event-ws
 test.for([
   [
     'is listed as deleted, with null for all else',

@@ -25,6 +25,7 @@ test('Atom and RSS are followed page by page, with links relative to their own p
   expect([taken(feed), feed.count('/a')]).toEqual([['a', 'b', 'c', 'd'], 1])
 })
 
+// The pages of /alerts: assets/openapi.yaml in github.com/weather-gov/api
 test("the National Weather Service's GeoJSON is followed to its empty page, and to each alert's CAP", async () => {
   const feed = await follow({ '/alerts/a': alert('a'), '/alerts/b': alert('b') })
   const list = (cursor, ...ids) =>

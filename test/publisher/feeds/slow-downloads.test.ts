@@ -44,6 +44,7 @@ test('slow links hold up neither the other alerts nor the next poll, and are fet
   await expect.poll(async () => (await listFeeds(feed.database))[0].state).toBe('ok')
 })
 
+// The summary feeds are worldwide: https://earthquake.usgs.gov/earthquakes/feed/v1.0/geojson.php
 test('a slow ShakeMap holds up no other earthquake, and cannot bring back its own once that is deleted', async () => {
   const [far, near] = [quake('far', { mag: 8 }), quake('near', { mag: 6.6 })]
   const feed = await follow(

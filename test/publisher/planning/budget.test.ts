@@ -13,12 +13,16 @@ test.for([
   '{% if depth > 2 %}{% for i in (1..500000) %}{% endfor %}{% endif %}',
   '{% unless depth %}{% for i in (1..500000) %}{% endfor %}{% endunless %}',
 ])('a template with %s is refused when it is tried', (loop) => {
-  expect(() => tried(`Move to higher ground.${loop}`)).toThrow(/^template flood-warning: takes too many steps/)
+  expect(() => tried(`Move to higher ground.${loop}`)).toThrow(
+    /^template flood-warning: takes too many steps/,
+  )
 })
 
 test('the starter templates pass their trial, and one that may come out empty is only questioned', () => {
   expect(STARTER.templates.flatMap(({ name, text }) => tryTemplate(name, text))).toEqual([])
-  expect(tried('{% if size == "small" %}Stay in.{% endif %}')).toEqual([expect.stringMatching(/came out empty/)])
+  expect(tried('{% if size == "small" %}Stay in.{% endif %}')).toEqual([
+    expect.stringMatching(/came out empty/),
+  ])
 })
 
 test('renderings that each would pass share one budget, and the next plan has its own', () => {
