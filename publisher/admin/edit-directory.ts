@@ -28,6 +28,7 @@ import { digestOf, forgetOldImports, keepImport } from '../directory/import/jour
 import { organizationNumber } from '../directory/organizations.ts'
 import { reserveNumbers } from '../directory/people.ts'
 import { type Database, record, tryOut } from '../store/index.ts'
+import { listDrills } from './drills/schedule.ts'
 import { heldByWarnings } from './warned.ts'
 
 export interface EditRequest {
@@ -113,6 +114,9 @@ async function followUp(transaction: Database, edit: DirectoryEdit, edits: Plann
   if (edit.action === 'merge organization' || edit.action === 'remove organization') {
     const to = 'into' in edit ? await numberOf(edit.into) : undefined
     const invited = await moveInvitations(transaction, await numberOf(edit.id), to)
+    for (const { name, organizations } of await listDrills(transaction))
+      if (organizations?.includes(edit.id))
+        notes.push(`The drill ${quoted(name)} names ${quoted(edit.id)}, and fails until it is changed.`)
     if (invited.length > 0 && to === undefined)
       notes.push(`The invitations of ${invited.join(', ')} end, and an undo does not bring them back.`)
   }

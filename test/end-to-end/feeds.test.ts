@@ -6,6 +6,7 @@ import { openDatabase } from '../../publisher/store/database.ts'
 import { capText, geocode } from '../support/cap-text.ts'
 import { PASSWORD, tocsin } from '../support/cli.ts'
 import { deploy } from '../support/deployment.ts'
+import { scratch } from '../support/folders.ts'
 import { webServer } from '../support/web-server.ts'
 import { xmllint } from '../support/xmllint.ts'
 
@@ -204,4 +205,16 @@ test('a revised earthquake updates its dispatch, even under another id', async (
   expect(await network.api('feeds/usgs', put)).toMatchObject({ release: 'operator' })
   await network.api('feeds/usgs', { method: 'DELETE', headers: admin })
   expect(await network.api('feeds')).toEqual({ feeds: [] })
+})
+
+// None of 101 cancellations was among the active alerts: pull 121 of github.com/seevee/cap_alerts
+test("whoever follows the NWS's active alerts is told that they hold no cancellations", async () => {
+  const env = { TOCSIN_DATA: scratch() }
+  await tocsin(['init'], { env })
+  // No publisher runs, so nothing is fetched.
+  const { stderr } = await tocsin(
+    ['feed', 'add', 'nws', 'https://api.weather.gov/alerts/active.atom?area=CA'],
+    { env },
+  )
+  expect(stderr).toMatch(/lists no cancellations.*alerts\?area=/)
 })

@@ -61,6 +61,7 @@ export async function planSaving(transaction: Database, edit: Saving): Promise<P
     ...(parent !== undefined && under(parent === null ? undefined : placeIn(known, parent))),
     ...(chemicals && { chemicals: JSON.stringify([...new Set(chemicals)]) }),
   }
+  const [after] = await wholePlaces(transaction, [place])
   const others = [...known.values()].filter((each) => each.id !== id).map(positionOf)
   const notes = [
     position &&
@@ -72,7 +73,7 @@ export async function planSaving(transaction: Database, edit: Saving): Promise<P
     !before && !position && 'It has no position, so it is warned only about its parts.',
   ]
   return {
-    edits: [editOf(before, { arrangements: null, follows: [], ...before, place })],
+    edits: [editOf(before, after)],
     notes: notes.filter((note) => typeof note === 'string'),
   }
 }
@@ -113,6 +114,7 @@ export async function planMerge(database: Database, id: string, into: string): P
     ...(inherits && { parent: old.parent, parentId: old.parentId }),
     chemicals: JSON.stringify([...new Set([own, old].flatMap(({ chemicals }) => JSON.parse(chemicals)))]),
   }
+  const groups = [...new Set([...kept.groups, ...gone.groups])].sort()
   const followers = gone.follows.filter(({ followed }) => followed)
   const follows = sortedFollows([
     ...new Map([...kept.follows, ...followers].map((it) => [it.user_name, it])).values(),
@@ -123,7 +125,7 @@ export async function planMerge(database: Database, id: string, into: string): P
   return {
     edits: [
       editOf(gone, undefined),
-      editOf(kept, { place, follows, arrangements: joined(kept.arrangements, gone.arrangements) }),
+      editOf(kept, { place, groups, follows, arrangements: joined(kept.arrangements, gone.arrangements) }),
       ...(await partsMoved(database, known, id, own)),
       ...people.map((each) =>
         editOf(

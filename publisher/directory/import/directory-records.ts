@@ -1,8 +1,9 @@
 // An edit by hand may change places and people at once, so its list of edits holds both.
 
 import { quoted } from '../../../core/text/plain.ts'
-import { advance, batches, type Database, insertRows } from '../../store/index.ts'
+import { advance, batches, type Database, findRow, insertRows, updateRows } from '../../store/index.ts'
 import { shownAddress } from '../addresses.ts'
+import { listGroups } from '../groups.ts'
 import type { Arrangements } from '../organization-plan.ts'
 import type { Edit, Records } from './edits.ts'
 import { type PersonState, personRecords } from './person-records.ts'
@@ -13,6 +14,8 @@ export interface WholePlace {
   place: PlaceState
   arrangements: Arrangements | null
   follows: { user_name: string; followed: 0 | 1 }[]
+  /** The sorted names of the groups that it is in. A group keeps the id of one that is removed, and shows it as missing. */
+  groups: string[]
 }
 
 export type State = WholePlace | PersonState
@@ -46,6 +49,7 @@ const rowsOf = (edits: Edit<WholePlace>[]): Edit<PlaceState>[] =>
 
 export async function wholePlaces(database: Database, places: PlaceState[]): Promise<WholePlace[]> {
   const whole: WholePlace[] = []
+  const groups = await listGroups(database)
   for (const some of batches(places)) {
     const numbers = some.map(({ number }) => number)
     const plans = await database
@@ -58,6 +62,9 @@ export async function wholePlaces(database: Database, places: PlaceState[]): Pro
     for (const place of some) {
       whole.push({
         place,
+        groups: groups
+          .flatMap(({ name, organizations }) => (organizations.includes(place.id) ? name : []))
+          .sort(),
         arrangements: JSON.parse(
           plans.find(({ organization }) => organization === place.number)?.arrangements ?? 'null',
         ),
@@ -126,6 +133,7 @@ export const directoryRecords: Records<State> = {
       follows.map((each) => ({ ...each, organization: place.number })),
     )
     await insertRows(transaction, 'follows', choices)
+    for (const { before, after } of places) if (before && after) await regroup(transaction, before, after)
     await advance(transaction, 'people')
   },
 
@@ -135,6 +143,7 @@ export const directoryRecords: Records<State> = {
     const { dialler, devices = [], timeZone, escalateAfterMinutes } = state.arrangements ?? {}
     const own = {
       type: [state.place.type],
+      groups: state.groups,
       dialler: [dialler && shownAddress('webhook', dialler.url)],
       sirens: devices.map(({ name }) => name),
       'time zone': [timeZone],
@@ -168,6 +177,19 @@ export const directoryRecords: Records<State> = {
     }
     return causes
   },
+}
+
+async function regroup(
+  transaction: Database,
+  before: WholePlace,
+  { place, groups }: WholePlace,
+): Promise<void> {
+  for (const name of new Set(before.groups).symmetricDifference(new Set(groups))) {
+    const row = await findRow(transaction, 'organization_groups', { name })
+    const others = (JSON.parse(row?.members ?? '[]') as string[]).filter((id) => id !== place.id)
+    const members = JSON.stringify(groups.includes(name) ? [...others, place.id] : others)
+    await updateRows(transaction, 'organization_groups', { name }, { members })
+  }
 }
 
 /** The ids of where someone has a duty or logs in. */

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { invite } from '../../../publisher/accounts/members.ts'
 import { insertUser, userNames } from '../../../publisher/accounts/users.ts'
 import { editDirectory } from '../../../publisher/admin/edit-directory.ts'
+import { listGroups, saveGroup } from '../../../publisher/directory/groups.ts'
 import { listImports } from '../../../publisher/directory/import/journal.ts'
 import { organizationsOf } from '../../../publisher/directory/membership.ts'
 import { readOrganizationPlan, saveOrganizationPlan } from '../../../publisher/directory/organization-plan.ts'
@@ -9,7 +10,8 @@ import { lookUpOrganization } from '../../../publisher/directory/organizations.t
 import { findPerson, savePerson } from '../../../publisher/directory/people.ts'
 import { twoSchools } from '../../support/lists.ts'
 
-const TABLES = 'organizations people duties user_organizations organization_plans follows users list_members'
+const TABLES =
+  'organizations people duties user_organizations organization_plans follows users list_members organization_groups'
 const siren = (url) => ({ name: 'siren', url, signals: ['alarm'] })
 
 /** North has a part, a dialler, a siren, a login and someone of its own for floods. South has a siren of the same name. */
@@ -33,6 +35,7 @@ async function district() {
     devices: [siren('https://south.example.org/')],
   }
   await saveOrganizationPlan(database, 'south', south, 'test')
+  await saveGroup(database, 'Coast', { organizations: ['north'] }, 'test')
   const text = (row) => JSON.stringify({ ...row, profile: undefined, ...JSON.parse(row.profile ?? '{}') })
   const dump = () =>
     Promise.all(
@@ -80,6 +83,7 @@ test('after a merge of places, everyone is rung for what they were, and every si
     dialler: { url: 'https://dialler.example.org/secret' },
     devices: [siren('https://south.example.org/'), { name: 'siren-2', url: 'https://north.example.org/' }],
   })
+  expect((await listGroups(database))[0].organizations).toContain('south')
   const { number } = await lookUpOrganization(database, 'south')
   expect((await lookUpOrganization(database, 'annex')).parent).toBe(number)
   expect(await database.selectFrom('invitations').selectAll().execute()).toMatchObject([
