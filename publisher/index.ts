@@ -76,7 +76,9 @@ export const { readOrganizationPlan, saveOrganizationPlan } = lazy(
   () => import('./directory/organization-plan.ts'),
 )
 export const { allOrganizations } = lazy(() => import('./directory/organizations.ts'))
-export const { findPerson, savePeople, savePerson } = lazy(() => import('./directory/people.ts'))
+export const { findPerson, forgetPerson, savePeople, savePerson } = lazy(
+  () => import('./directory/people.ts'),
+)
 export const { addCodepage, listCodepages, removeCodepage } = lazy(() => import('./catalog/codepages.ts'))
 export const { entryHistory, readCatalog, readEntry } = lazy(() => import('./catalog/entries.ts'))
 export const { readAudit, verifyAudit } = lazy(() => import('./store/audit.ts'))

@@ -7,13 +7,14 @@ import {
   CONTACT_CHANNELS,
   confirmCode,
   findPerson,
+  forgetPerson,
   STALE_AFTER_DAYS,
   savePerson,
   sendCode,
   staleContacts,
 } from '../../publisher/index.ts'
 import { CONFIRM, DRY_RUN, defineMove, type EditOptions, parsePlace, runEdit } from '../edit-directory.ts'
-import { databaseOf, installationOf } from '../installation.ts'
+import { databaseOf, installationOf, removing } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../options.ts'
 import { report, table } from '../output.ts'
 
@@ -65,9 +66,13 @@ export function define(command: Command): void {
     .action((id: string, options: EditOptions & { into: string }) =>
       runEdit(options, { action: 'merge person', id, into: options.into }, true),
     )
-  verb('remove <id>', 'Remove a person, with their duties and login.')
-    .option(...DRY_RUN)
-    .action((id: string, options: EditOptions) => runEdit(options, { action: 'remove person', id }))
+  const forget = removing(forgetPerson, (id) => `Removed "${id}". A login of that name stays.`)
+  verb('remove <id>', 'Forget a person, with their duties.')
+    .option('--login', 'end their login and devices too, as an edit that can be undone')
+    .addOption(new Option(...DRY_RUN).implies({ login: true }))
+    .action((id: string, options: EditOptions & { login?: boolean }) =>
+      options.login ? runEdit(options, { action: 'remove person', id }) : forget(id, options),
+    )
   defineVerification(verb)
 }
 

@@ -124,6 +124,14 @@ export function savePerson(database: Database, input: PersonInput, by: string): 
   })
 }
 
+/** Their login and devices stay, so a warning that they are under still ends for them. */
+export function forgetPerson(database: Database, id: string, by: string): Promise<void> {
+  return database.transaction().execute(async (transaction) => {
+    await deletePeople(transaction, [(await findPerson(transaction, id)).number])
+    await record(transaction, by, 'remove person', id)
+  })
+}
+
 /** A batch of them at most. */
 export async function deletePeople(transaction: Database, numbers: number[]): Promise<void> {
   for (const table of ['duties', 'contact_checks', 'list_members'] as const)

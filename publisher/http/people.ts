@@ -7,7 +7,7 @@ import { sendCode, staleContacts } from '../delivery/contacts.ts'
 import { confirmCode } from '../directory/contact-codes.ts'
 import { colleaguesOf, subscriptionOf } from '../directory/membership.ts'
 import { readOrganizationPlan, saveOrganizationPlan } from '../directory/organization-plan.ts'
-import { findPerson, listPeople, savePerson } from '../directory/people.ts'
+import { findPerson, forgetPerson, listPeople, savePerson } from '../directory/people.ts'
 import { profileInput } from '../directory/person.ts'
 import { STALE_AFTER_DAYS } from '../model/directory.ts'
 import { isOperator, OPERATORS, OPERATORS_AND_MANAGERS, PEOPLE } from '../model/roles.ts'
@@ -46,9 +46,9 @@ export const peopleRoutes: Routes = (api, services) => {
     return savePerson(database, { ...body, ...params }, caller.name)
   })
 
-  api.delete('/people/:id', allow(OPERATORS, { params }), async ({ params, caller }) => {
-    await editDirectory(database, { edit: { action: 'remove person', ...params }, by: caller.name })
-  })
+  api.delete('/people/:id', allow(OPERATORS, { params }), ({ params, caller }) =>
+    forgetPerson(database, params.id, caller.name),
+  )
 
   const editing = {
     querystring: z.strictObject({

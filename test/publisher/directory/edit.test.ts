@@ -7,7 +7,7 @@ import { listImports } from '../../../publisher/directory/import/journal.ts'
 import { organizationsOf } from '../../../publisher/directory/membership.ts'
 import { readOrganizationPlan, saveOrganizationPlan } from '../../../publisher/directory/organization-plan.ts'
 import { lookUpOrganization } from '../../../publisher/directory/organizations.ts'
-import { findPerson, savePerson } from '../../../publisher/directory/people.ts'
+import { findPerson, forgetPerson, savePerson } from '../../../publisher/directory/people.ts'
 import { twoSchools } from '../../support/lists.ts'
 
 const TABLES =
@@ -168,4 +168,13 @@ test('edits by hand push no import out of the history', async () => {
   for (let count = 0; count < 101; count++)
     await edit({ action: 'change organization', id: 'annex', name: `Annex ${count}` })
   expect((await listImports(database)).slice(100).map(({ kind }) => kind)).toEqual(['people', 'places'])
+})
+
+test("the first release's removal of a person leaves their login", async () => {
+  const { database } = await district()
+  const before = await userNames(database)
+  await forgetPerson(database, 'principal-north', 'test')
+  await expect(findPerson(database, 'principal-north')).rejects.toThrow(/principal-north/)
+  expect(before).toContain('principal-north')
+  expect(await userNames(database)).toEqual(before)
 })
