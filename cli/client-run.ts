@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import { Client, type ClientOptions } from '../client/client.ts'
 import { endingOf } from '../client/endings.ts'
-import { alertNews, changeNews, questionNews, wordsOf } from '../client/news.ts'
+import { alarmNews, alertNews, changeNews, questionNews, wordsOf } from '../client/news.ts'
 import { leaveAddress } from '../client/page/address.ts'
 import { type Page, servePage } from '../client/page/server.ts'
 import { showPopups, soundAlarms } from '../client/popups.ts'
@@ -78,6 +78,15 @@ function reportEvents(client: Client, page: Page, options: JsonOptions): void {
   client.on('question', (warning) => {
     const { title, body } = questionNews(warning, client.languages)
     report(options, { event: 'question', dispatch: warning.dispatch, ...askedIn(warning) }, ['', title, body])
+  })
+  client.on('alarm', (alarm) => {
+    const { id, state, kind, note, status, by, organization } = alarm
+    const { title, body } = alarmNews(alarm, client.languages)
+    report(options, { event: 'alarm', id, state, kind, note, status, by, organization: organization.name }, [
+      '',
+      title,
+      body,
+    ])
   })
   client.on('details', ({ dispatch }, { letters, attachments }) => {
     const details = letters.flatMap((letter) => letter.details)

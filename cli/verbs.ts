@@ -74,6 +74,7 @@ export const VERBS: Record<string, [name: string, summary: string, load: Load][]
       'Keep who decides for which hazard, diallers and sirens',
       () => import('./verbs/organization.ts'),
     ],
+    ['list', "Keep an organization's own lists of staff and parents", () => import('./verbs/list.ts')],
     [
       'settings',
       'Set the time zone, and when a second person is needed',

@@ -8,6 +8,7 @@ import { bulletin } from '../core/wire/bulletins.ts'
 import { bytes } from '../core/wire/cbor.ts'
 import { contact } from '../core/wire/link.ts'
 import type { BundleHead } from '../core/wire/notice.ts'
+import { passedOn } from '../core/wire/passing-on.ts'
 
 /** How long a warning to this device's own organizations stays in its history after it has expired. */
 export const HISTORY_MS = 30 * DAY_MS
@@ -20,6 +21,17 @@ export const MEMORY = {
   receipts: z.array(bytes),
   /** Its own answers, oldest first, since it cannot read what it has sealed. */
   answers: z.array(sealedAnswer.extend({ dispatch: z.string(), organization: z.number() })),
+  /** Those of its own circles, with whether a publisher has each and the state in which its alarm was last shown. */
+  circulars: z.array(
+    z.object({
+      id: z.string(),
+      data: bytes,
+      popsUp: z.boolean(),
+      stored: z.boolean(),
+      told: z.enum(['live', 'withdrawn', 'expired', 'distrusted']).optional(),
+    }),
+  ),
+  passedOn: z.array(passedOn),
 }
 export type Memory = { [Name in keyof typeof MEMORY]: z.infer<(typeof MEMORY)[Name]> }
 

@@ -6,10 +6,14 @@ import {
   type Warning,
   type WarningState,
 } from '../core/inbox.ts'
+import { schoolPhrases } from '../core/text/phrases/schools.ts'
+import type { SchoolPhrases } from '../core/text/phrases/schools-en.ts'
+import type { AlarmInput } from '../core/wire/circular.ts'
 import type { NoticeText } from '../core/wire/notice.ts'
 import type { Connection } from './connection.ts'
 import { dangersAmong, hasLapsed } from './endings.ts'
-import { type Phrases, phrasesFor } from './phrases/phrases.ts'
+import { filled, type Phrases, phrasesFor } from './phrases/phrases.ts'
+import type { Raised } from './raised.ts'
 
 /** What a notification says. */
 export interface News {
@@ -41,6 +45,24 @@ export function questionNews({ texts, question }: Warning, languages: readonly s
   return {
     title: `${reply.question}: ${question?.text ?? question?.choices?.join(' / ') ?? reply.number}`,
     body: `${states.live}: ${wordsOf(texts, languages).headline}`,
+    urgent: true,
+  }
+}
+
+export function alarmTitle({ kind, status }: AlarmInput, { kinds, exercise }: SchoolPhrases): string {
+  return status === 'Actual' ? kinds[kind] : `${exercise}: ${kinds[kind]}`
+}
+
+/** Its sender comes first, so that it is never taken for the operations centre's. */
+export function alarmNews(alarm: Raised, languages: readonly string[]): News {
+  const phrases = schoolPhrases(...withOwnLanguage(languages))
+  const { by, state, note, organization } = alarm
+  const title = `${filled(phrases.from, by)}: ${alarmTitle(alarm, phrases)}`
+  if (state !== 'live')
+    return { title: filled(phrases.states[state], by), body: title, urgent: state !== 'expired', calm: true }
+  return {
+    title,
+    body: [organization.name, note, phrases.notCentre].filter(Boolean).join('\n'),
     urgent: true,
   }
 }

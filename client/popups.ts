@@ -3,7 +3,15 @@ import { messageOf } from '../core/refusal.ts'
 import { notify } from './desktop/notify.ts'
 import { playTune } from './desktop/sound.ts'
 import { openInBrowser } from './desktop/window.ts'
-import { alertNews, changeNews, connectionNews, type News, questionNews, threadOf } from './news.ts'
+import {
+  alarmNews,
+  alertNews,
+  changeNews,
+  connectionNews,
+  type News,
+  questionNews,
+  threadOf,
+} from './news.ts'
 import type { Page } from './page/server.ts'
 import type { Receiver } from './receiver.ts'
 import { soundWarnings } from './sounds.ts'
@@ -43,9 +51,17 @@ export function showPopups(client: Receiver, page: Page, warn: Warn): void {
     if (news) raise(threadOf(warning, client.warnings()), news)
     if (warning.state === 'live' && !isRelief(warning)) bringToFront()
   })
+  client.on('alarm', (alarm) => {
+    if (alarm.isFromHere) return
+    raise(alarm.id, alarmNews(alarm, client.languages))
+    if (alarm.state === 'live') bringToFront()
+  })
   client.on('connection', (connection) => raise('connection', connectionNews(connection, client.languages)))
   // After a restart, a warning that still waits would otherwise sound with no window to answer it in.
-  client.once('update', () => !client.unacknowledged().every(isRelief) && bringToFront())
+  client.once('update', () => {
+    const isWaiting = client.colleagues.alarms().some(({ sounds }) => sounds)
+    if (isWaiting || !client.unacknowledged().every(isRelief)) bringToFront()
+  })
 }
 
 /** Plays the client's sounds on this computer. Returns how to stop. */

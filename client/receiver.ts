@@ -17,9 +17,12 @@ import { LOCK_BYTES, unseal } from '../core/wire/seal.ts'
 import { Routine } from '../node/routine.ts'
 import { Answers } from './answers.ts'
 import { bytesOf } from './archive.ts'
+import { Colleagues } from './colleagues.ts'
 import { type Connection, connectionOf } from './connection.ts'
 import type { Home } from './home.ts'
 import { Member, type MemberEvent, type MemberOptions } from './member.ts'
+import { PassingOnDesk } from './passing-on.ts'
+import type { Raised } from './raised.ts'
 import { Receipts, spreadMs } from './receipts.ts'
 
 const REVIEW_EVERY_MS = 5000
@@ -44,6 +47,8 @@ export interface ClientEvents {
   details: [Warning, BundleText]
   /** A warning that was shown has another state now, or a later cancellation. */
   changed: [warning: Warning, before: WarningState]
+  /** One of an organization's own people has raised an alarm, or it has another state now. Never from a publisher. */
+  alarm: [Raised]
   connection: [Connection]
   /** Anything that a page would show may be different. */
   update: []
@@ -54,6 +59,8 @@ export class Receiver extends EventEmitter<ClientEvents> {
   readonly member: Member
   readonly receipts: Receipts
   readonly answers: Answers
+  readonly colleagues: Colleagues
+  readonly passingOn: PassingOnDesk
   readonly #warn: (warning: string) => void
   readonly #position: MemberOptions['position']
   readonly #language: string | undefined
@@ -77,6 +84,17 @@ export class Receiver extends EventEmitter<ClientEvents> {
     this.member = new Member(home, options)
     this.receipts = new Receipts(this.member, options.warn)
     this.answers = new Answers(this.member, this.receipts)
+    const reviewSoon = (): void => this.#reviewing?.runIn(0)
+    this.passingOn = new PassingOnDesk(this.member, () => this.emit('update'), options.warn)
+    this.colleagues = new Colleagues({
+      member: this.member,
+      warn: options.warn,
+      languages: () => this.languages,
+      onChange: (content) => {
+        if (content?.type === 'passed on') this.passingOn.heardOf(content.about)
+        reviewSoon()
+      },
+    })
     this.#shown = home.ledger.shown()
     this.#openInbox()
   }
@@ -84,6 +102,8 @@ export class Receiver extends EventEmitter<ClientEvents> {
   async start(): Promise<void> {
     await this.member.join((event) => this.#react(event))
     this.receipts.start()
+    this.colleagues.start()
+    this.#carryOn(() => this.passingOn.start())
     for (const { id, bundle } of this.warnings()) {
       if (this.#shown.has(id) && bundle && !this.member.archive.hasBytes(bundle, bundle.textSize))
         this.#awaited.add(id)
@@ -93,7 +113,12 @@ export class Receiver extends EventEmitter<ClientEvents> {
   }
 
   async stop(): Promise<void> {
-    await Promise.all([this.#reviewing?.stop(), this.receipts.stop()])
+    await Promise.all([
+      this.#reviewing?.stop(),
+      this.receipts.stop(),
+      this.colleagues.stop(),
+      this.passingOn.stop(),
+    ])
     await this.member.stop()
   }
 
@@ -113,12 +138,13 @@ export class Receiver extends EventEmitter<ClientEvents> {
 
   /** The live warnings that were shown and still wait for the reader, the gravest first. */
   unacknowledged(): Warning[] {
-    return this.warnings().filter(
+    const waiting = this.warnings().filter(
       ({ id, state, dispatch, organizations }) =>
         state === 'live' &&
         this.#shown.has(id) &&
         this.receipts.stateOf(dispatch, organizations, 'acknowledged') === 'none',
     )
+    return waiting.filter((warning) => !this.colleagues.acknowledgementsOf(warning).elsewhere)
   }
 
   /** The map and this device's letters, once they are here. */
@@ -149,6 +175,7 @@ export class Receiver extends EventEmitter<ClientEvents> {
   answer(id: string, kind: 'seen' | 'acknowledged'): boolean {
     const warning = this.warnings().find((each) => each.id === id)
     if (warning) this.receipts.add(warning.dispatch, warning.organizations, kind, 0)
+    if (warning && kind === 'acknowledged') this.colleagues.acknowledge(warning)
     this.emit('update')
     return warning !== undefined
   }
@@ -170,6 +197,8 @@ export class Receiver extends EventEmitter<ClientEvents> {
     if (event.type === 'stored') this.#carryOn(() => this.receipts.stored(event.receipts))
     if (event.type === 'expired') this.#doubtClock()
     if (event.type === 'renewed') this.#openInbox()
+    if (event.type === 'renewed') this.colleagues.renewed()
+    if (event.type === 'circular') this.colleagues.take(event.data)
     if (event.type === 'notices') this.#take(event.notices)
     else if (!['chunk', 'signal', 'receipts'].includes(event.type)) this.#reviewing?.runIn(0)
   }
@@ -248,6 +277,9 @@ export class Receiver extends EventEmitter<ClientEvents> {
         if (details && this.#awaited.delete(warning.id)) this.emit('details', warning, details)
       })
     }
+    this.#carryOn(() => {
+      for (const alarm of this.colleagues.news()) this.emit('alarm', alarm)
+    })
     this.#forgetAllBut(warnings)
     this.#watchConnection()
     this.emit('update')

@@ -15,7 +15,11 @@ export function soundWarnings(receiver: Receiver, play: (tune: Tune) => () => vo
   }
   // The chime waits for the update, which first stops the alarm of the warning that has ended.
   const follow = (): void => {
-    alarm.soundFor(receiver.unacknowledged().filter((warning) => !isRelief(warning)))
+    const raised = receiver.colleagues.alarms().filter(({ sounds }) => sounds)
+    alarm.soundFor([
+      ...receiver.unacknowledged().filter((warning) => !isRelief(warning)),
+      ...raised.map(({ id, status }) => ({ id, status, severity: 'Extreme' as const })),
+    ])
     if (chime) alarm.chime(chime)
     chime = undefined
   }

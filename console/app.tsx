@@ -6,6 +6,7 @@ import icon from './icon.svg'
 import { Menu } from './menu.tsx'
 import { Dialog } from './parts/dialog.tsx'
 import { Guard, Loaded } from './parts/page.tsx'
+import { Alarms } from './people/alarms.tsx'
 import { Invitation, LogIn, LogInForm } from './people/log-in.tsx'
 import { Register } from './people/register.tsx'
 import { usePlace } from './place.ts'
@@ -87,6 +88,7 @@ function Inside({ session, network }: { session: Identity; network: Answer<'GET 
             <Menu key={address} place={place} />
             <main>
               <Disconnected />
+              {['admin', 'operator'].includes(session.role) && <Alarms />}
               <Guard key={address}>{screenAt(place, session)}</Guard>
             </main>
           </div>

@@ -15,6 +15,8 @@ export const enrolment = z.object({
   urls: z.array(z.string().max(2000)).max(16).optional(),
   /** The language that the device's user has chosen. */
   language: z.string().max(35).optional(),
+  /** What it needs to speak with its organizations' other devices, sealed to it. */
+  circles: base64.optional(),
   peers: z.array(contact).max(64),
 })
 

@@ -1,4 +1,5 @@
 import { multiaddr } from '@multiformats/multiaddr'
+import type { Fate } from '../core/overlay/circulars.ts'
 import type { Now } from '../core/overlay/clock.ts'
 import type { NeighbourSettings } from '../core/overlay/neighbours.ts'
 import { Overlay, type OverlayEvent, type OverlayOptions } from '../core/overlay/overlay.ts'
@@ -188,6 +189,16 @@ export class PortablePeer {
   /** For a publisher: sends its signed word that receipts are stored back to where they came from. */
   confirmReceipts(stored: Uint8Array): void {
     this.#tell((overlay) => overlay.receipts.stored(stored, performance.now()))
+  }
+
+  /** Asks for the circulars of these circles, in place of any before. */
+  joinCircles(circles: number[]): void {
+    this.#tell((overlay) => overlay.circulars.join(circles, performance.now()))
+  }
+
+  /** Starts a circular on its way, or offers one from before a restart. */
+  circulate(circular: Uint8Array): Fate {
+    return this.#tell((overlay) => overlay.circulars.take(undefined, circular, this.networkMs))
   }
 
   learn(contacts: Contact[], source: 'pinned' | 'hearsay'): void {

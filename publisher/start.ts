@@ -7,15 +7,20 @@ import type { Log } from './admin/log.ts'
 import { Metrics } from './admin/metrics.ts'
 import { upkeep } from './background/upkeep.ts'
 import { Outbox } from './delivery/outbox.ts'
+import { acknowledgedSince } from './delivery/tallies.ts'
 import { forgetOldImports } from './directory/import/journal.ts'
 import { Poller, submitFromFeed } from './feeds/poller.ts'
 import type { Routes } from './http/context.ts'
 import { cannotListen, originOf, serveMetrics, watchRequests } from './http/listening.ts'
 import { createApi } from './http/server.ts'
+import type { PublisherCirculars } from './overlay/circulars.ts'
 import { PublisherPeer } from './overlay/peer.ts'
 import { Planner } from './planning/planner.ts'
+import { planAlarms } from './release/alarm-plans.ts'
+import { receiveAlarm } from './release/alarms.ts'
 import { finishAbandoned } from './release/finish.ts'
 import { adoptDispatches } from './release/incident/adopt.ts'
+import { dropStalePassedOn } from './release/pass-on.ts'
 import { prune } from './release/prune.ts'
 import { recordReceipts } from './release/receipts.ts'
 import type { Services } from './release/release.ts'
@@ -55,7 +60,13 @@ export async function startPublisher(
 
   const dispatches = storedDispatches(database)
   const onReceipts = recordReceipts.bind(null, database)
-  const overlay = run(await PublisherPeer.start(installation, { ...options, dispatches, onReceipts }))
+  const onAlarm = (circulars: PublisherCirculars, data: Uint8Array): void =>
+    void receiveAlarm(database, circulars, data).catch((error) =>
+      warn(`An alarm was not stored: ${messageOf(error)}`),
+    )
+  const overlay = run(
+    await PublisherPeer.start(installation, { ...options, dispatches, onReceipts, onAlarm }),
+  )
   const planner = run(new Planner(database))
   const adopting = adoptDispatches(database).catch((error) =>
     warn(`Some warnings in force were not made part of their incidents: ${messageOf(error)}`),
@@ -71,6 +82,16 @@ export async function startPublisher(
   run(upkeep(warn, 'Old dispatches were not pruned', PRUNE_EVERY_MS, pruneOld)).runIn(FIRST_PRUNE_MS)
   run(upkeep(warn, 'Old imports were not forgotten', PRUNE_EVERY_MS, () => forgetOldImports(database))).runIn(
     FIRST_PRUNE_MS,
+  )
+
+  const tellColleagues = (signal: AbortSignal) =>
+    overlay.circulars.tellAcknowledgements(acknowledgedSince.bind(null, database), signal)
+  run(upkeep(warn, 'An alarm has no plan yet', UPKEEP_EVERY_MS, () => planAlarms(services)))
+  run(upkeep(warn, 'Colleagues are not told who has acknowledged', UPKEEP_EVERY_MS, tellColleagues))
+  run(
+    upkeep(warn, 'Stale messages to lists are not dropped', UPKEEP_EVERY_MS, () =>
+      dropStalePassedOn(database),
+    ),
   )
 
   const outbox = run(await Outbox.start(installation, warn, (dispatch) => attachmentsOf(database, dispatch)))

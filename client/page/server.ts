@@ -12,12 +12,13 @@ import { parseJson } from '../../core/text/json.ts'
 import type { Receiver } from '../receiver.ts'
 import { isAnotherUser, isFromElsewhere } from './caller.ts'
 import { playerOf, safeTypeOf } from './media.ts'
+import { act } from './school.ts'
 import { viewOf } from './view.ts'
 
 const MAX_VIEWERS = 16
 const MAX_TICKETS = 16
 const REFRESH_MS = 1000
-const MAX_BODY_BYTES = 4096
+const MAX_BODY_BYTES = 8192
 
 const reply = z.object({ answer: z.unknown(), organization: z.number().optional() })
 
@@ -100,6 +101,8 @@ export async function servePage(client: Receiver): Promise<Page> {
     if (kind === 'ticket' && isPost && tickets.includes(given)) return redeem(given, request, response)
     if (!isSame(given, secret)) return response.writeHead(403).end()
     if (kind === 'tickets' && isPost) return sendJson(response, { url: ticketUrl() })
+    if (kind === 'school' && isPost)
+      return takeJson(request, response, 'request', (body) => act(client, body).then(() => viewOf(client)))
     if (kind === 'window' && isPost) {
       isBehind = rest[0] === 'behind'
       return response.writeHead(204).end()
@@ -141,7 +144,11 @@ function answerAboutWarning(
     return sendJson(response, { recorded: client.answer(warning.id, part) })
   }
   if (warning && request.method === 'POST' && part === 'answer')
-    return takeAnswer(client, warning.id, request, response)
+    return takeJson(request, response, 'answer', async (body) => {
+      const { answer, organization } = parseOrRefuse(reply, body, 'answer')
+      client.reply(warning.id, answer, organization)
+      return { recorded: true }
+    })
   const details = warning && part === 'details' && client.detailsOf(warning)
   if (details) return sendJson(response, details)
   const attachment = warning && part === 'attachments' && client.attachmentOf(warning, Number(index))
@@ -154,18 +161,16 @@ function answerAboutWarning(
   return response.end(attachment.data)
 }
 
-async function takeAnswer(
-  client: Receiver,
-  id: string,
+async function takeJson(
   request: IncomingMessage,
   response: ServerResponse,
+  what: string,
+  work: (body: unknown) => Promise<unknown>,
 ): Promise<unknown> {
   if (!(Number(request.headers['content-length']) <= MAX_BODY_BYTES)) return response.writeHead(413).end()
   const body = await text(request)
   try {
-    const { answer, organization } = parseOrRefuse(reply, parseJson(body, 'answer'), 'answer')
-    client.reply(id, answer, organization)
-    return sendJson(response, { recorded: true })
+    return sendJson(response, await work(parseJson(body, what)))
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     return sendJson(response, { error: error.message }, 400)

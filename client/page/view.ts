@@ -2,7 +2,9 @@ import { earlierThan, HERE, type Warning } from '../../core/inbox.ts'
 import { answerableFor, type Given } from '../answers.ts'
 import type { Connection } from '../connection.ts'
 import { followedBy } from '../device.ts'
+import type { Acknowledgements } from '../raised.ts'
 import type { Receiver } from '../receiver.ts'
+import { type SchoolView, schoolViewOf } from './school.ts'
 
 const MAX_LISTED = 100
 
@@ -10,6 +12,8 @@ export interface WarningView extends Omit<Warning, 'organizations' | 'bundle' | 
   /** `isPerson` marks the reader in their own right. */
   organizations: { number: number; name: string; isPerson: boolean }[]
   acknowledgement: 'none' | 'queued' | 'sent' | 'private'
+  /** Who else has, as far as this device has heard. */
+  acknowledged: Acknowledgements
   /** The numbers of the organizations that it can be answered for, and what was last said for each. */
   answerable: number[]
   given: Given[]
@@ -30,6 +34,7 @@ export interface PageView {
   nowMs: number
   connection: Connection
   warnings: WarningView[]
+  school: SchoolView
 }
 
 export function viewOf(client: Receiver): PageView {
@@ -54,6 +59,8 @@ export function viewOf(client: Receiver): PageView {
       organizations: readers.filter(({ number }) => organizations.includes(number)),
       acknowledgement:
         answer !== 'none' && organizations.every((number) => number === HERE) ? 'private' : answer,
+      acknowledged:
+        whole.state === 'live' ? client.colleagues.acknowledgementsOf(whole) : { by: [], elsewhere: false },
       answerable: answerableFor(whole),
       given: whole.state === 'live' ? client.answers.givenTo(whole) : [],
       arrived: has(wantedBytes) ? 'media' : has(bundle?.textSize) ? 'text' : 'notice',
@@ -68,5 +75,6 @@ export function viewOf(client: Receiver): PageView {
     nowMs: client.member.peer.networkMs,
     connection: client.connection,
     warnings,
+    school: schoolViewOf(client, all.slice(0, MAX_LISTED)),
   }
 }

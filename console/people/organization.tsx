@@ -14,6 +14,7 @@ import { named, some } from '../words.ts'
 import { Duties } from './duties.tsx'
 import { InForce } from './in-force.tsx'
 import { UserName } from './log-in.tsx'
+import { FromTheSchool } from './own-lists.tsx'
 import { Dialler, Sirens } from './sirens.tsx'
 import { Whereabouts } from './whereabouts.tsx'
 
@@ -70,6 +71,7 @@ export function Organization({ id, above }: { id: string; above?: ReactNode }) {
           </>
         )}
       </Loaded>
+      <FromTheSchool key={`own ${id}`} id={id} plan={plan.data} />
       {known?.position && <Whereabouts key={id} organization={known} />}
     </Page>
   )

@@ -8,6 +8,7 @@ import type { BundleHead } from '../wire/notice.ts'
 import type { Dial } from './address-book.ts'
 import { Admission } from './admission.ts'
 import { CatchUp, type LiveNotice } from './catch-up.ts'
+import { type CircularEvent, Circulars } from './circulars.ts'
 import type { Now } from './clock.ts'
 import { costOf } from './costs.ts'
 import { Gauge } from './gauge.ts'
@@ -28,6 +29,7 @@ export type OverlayEvent =
   | NoticeEvent
   | TopologyEvent
   | ReceiptEvent
+  | CircularEvent
   | { type: 'bulletin'; bulletin: Bulletin }
   | { type: 'misbehaved'; peer: string; cause: string }
   | { type: 'woke' }
@@ -66,6 +68,7 @@ export interface OverlayOptions extends TopologySettings {
 export class Overlay {
   readonly topology: Topology
   readonly receipts: ReceiptQueue
+  readonly circulars: Circulars
   readonly #admission: Admission
   readonly #gauge: Gauge
   readonly #catchUp: CatchUp
@@ -136,6 +139,7 @@ export class Overlay {
     })
     const receiptOptions = { trust, standing, neighbours, status, random, send, emit, isHub, isPublisher }
     this.receipts = new ReceiptQueue(receiptOptions)
+    this.circulars = new Circulars(receiptOptions)
   }
 
   get neighbours(): string[] {
@@ -242,6 +246,7 @@ export class Overlay {
       this.#swarm.poll(steadyMs),
       this.topology.poll(steadyMs),
       this.receipts.poll(steadyMs, wallMs),
+      this.circulars.poll(steadyMs, () => this.networkMs(now)),
       this.#catchUp.poll(steadyMs, this.#gauge.isBusy, (peer) => effects.sends.has(peer)),
       this.#notices.poll(steadyMs, () => dialler.isBusy || neighbours.pending.size > 0),
     )
@@ -290,6 +295,8 @@ export class Overlay {
     else if (message.type === 'bulletin') this.post(peer, { kind: message.kind, data: message.data }, now)
     else if (message.type === 'receipts') this.receipts.add(link, message.receipts, now.steadyMs)
     else if (message.type === 'stored') this.receipts.stored(message.data, now.steadyMs)
+    else if (message.type === 'circles') this.circulars.asked(link, message, now.steadyMs)
+    else if (message.type === 'circular') this.#takeCircular(link, message.data, now)
     else if (message.type === 'ping') this.#gauge.pinged(peer, message, now)
     else if (message.type === 'pong') {
       this.#gauge.ponged(peer, message, now.steadyMs)
@@ -304,6 +311,12 @@ export class Overlay {
     const live = this.#notices.take(from, data, now.steadyMs, this.networkMs(now))
     if (!live) this.#blaming(from, 1, now, () => {})
     return live
+  }
+
+  /** So does a circular that is over, or beyond its sender's limit. At an honest pace that shuts nobody out. */
+  #takeCircular(from: Link, data: Uint8Array, now: Now): void {
+    const fate = this.circulars.take(from, data, this.networkMs(now))
+    if (fate === 'over' || fate === 'too many') this.#blaming(from.peer, 0.25, now, () => {})
   }
 
   #greet(link: Link, { wallMs }: Now): void {
@@ -328,12 +341,15 @@ export class Overlay {
     this.#catchUp.linked(peer, place !== 'mesh')
   }
 
-  #described({ peer }: Link, nowMs: number): void {
-    this.#swarm.linked(peer)
+  #described(link: Link, nowMs: number): void {
+    this.#swarm.linked(link.peer)
+    this.circulars.described(link, nowMs)
     this.receipts.changed(nowMs)
   }
 
-  #left({ peer }: Link, nowMs: number): void {
+  #left(link: Link, nowMs: number): void {
+    const { peer } = link
+    this.circulars.left(link, nowMs)
     this.#admission.forget(peer)
     this.#gauge.unlinked(peer)
     this.#catchUp.unlinked(peer)
@@ -349,6 +365,7 @@ export class Overlay {
       if (link) this.topology.refuse(link, cause, now.steadyMs)
     }
     this.#notices.prune(this.networkMs(now))
+    this.circulars.prune(this.networkMs(now))
   }
 }
 

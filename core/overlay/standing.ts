@@ -91,7 +91,10 @@ export class Standing {
   }
 
   /** Why a membership is no longer good, if it is not. */
-  faultOf({ device, issued, expires, signerKey }: Certified<Membership>, nowMs: number): string | undefined {
+  faultOf(
+    { device, issued, expires, signerKey }: Certified<Pick<Membership, 'device' | 'issued' | 'expires'>>,
+    nowMs: number,
+  ): string | undefined {
     if (this.#roll?.revoked.has(deviceTag(device))) return 'the device was revoked'
     if (
       this.isRevoked(signerKey) &&

@@ -53,6 +53,12 @@ function masked(key: Uint8Array, mask: Uint8Array): Uint8Array {
   return mask.map((byte, at) => byte ^ (key[at] ?? 0))
 }
 
+/** The nonce follows from key and text, so no two texts share one. */
+export function closeWith(plain: Uint8Array, key: Uint8Array, crypto: Crypto): Uint8Array {
+  const nonce = derive(crypto, 'nonce', key, plain).subarray(0, nacl.secretbox.nonceLength)
+  return concat([nonce, nacl.secretbox(plain, nonce, key)])
+}
+
 /** The sender's side, for one dispatch. */
 export class Seal {
   readonly #crypto: Crypto
@@ -83,10 +89,8 @@ export class Seal {
     })
   }
 
-  /** The nonce follows from key and text, so no two texts share one. */
   close(plain: Uint8Array): Uint8Array {
-    const nonce = derive(this.#crypto, 'nonce', this.#key, plain).subarray(0, nacl.secretbox.nonceLength)
-    return concat([nonce, nacl.secretbox(plain, nonce, this.#key)])
+    return closeWith(plain, this.#key, this.#crypto)
   }
 
   /** Text and media are sealed apart, so that the text can be read before the media has come. */

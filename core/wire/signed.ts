@@ -19,6 +19,12 @@ export type Purpose =
   | 'roll'
   | 'revocation'
   | 'codepage'
+  | 'circles'
+  | 'pass'
+  | 'badge'
+  | 'circular'
+  | 'statement'
+  | 'passing-on'
 
 const envelope = z.tuple([z.literal(VERSION), bytes, bytes])
 

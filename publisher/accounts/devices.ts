@@ -1,18 +1,22 @@
+import { randomBytes } from 'node:crypto'
 import { fromHex, toHex, utf8 } from '../../core/bytes.ts'
 import type { Position } from '../../core/geo/position.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { type Authority, signMembership, signSubscription } from '../../core/wire/certificates.ts'
 import type { CheckIn, Connectivity } from '../../core/wire/check-in.ts'
+import { lockCircles } from '../../core/wire/circular.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import type { DeviceListing, Readiness } from '../api/index.ts'
 import { followedBy, numbersFollowedBy } from '../directory/following.ts'
 import { audiencesOf } from '../directory/membership.ts'
+import { lettingAlarmsPopUp } from '../directory/organization-plan.ts'
 import { lookUpPerson } from '../directory/people.ts'
 import { findUnreachable } from '../directory/reach.ts'
 import type { Caller } from '../model/roles.ts'
 import type { Database } from '../store/index.ts'
 import { batches, giveWay, insertNew, readReplyKey, updateRows } from '../store/index.ts'
+import { circlesFor } from './circles.ts'
 import { MAX_LISTED } from './users.ts'
 
 export const MEMBERSHIP_MS = 7 * DAY_MS
@@ -81,7 +85,7 @@ export async function certifyDevice(
   database: Database,
   { device, connectivity, position }: CheckIn,
   authority: Authority,
-): Promise<{ membership: Uint8Array; subscription: Uint8Array; language?: string }> {
+): Promise<{ membership: Uint8Array; subscription: Uint8Array; language?: string; circles?: Uint8Array }> {
   const issued = Date.now()
   const row = await database
     .updateTable('devices')
@@ -93,16 +97,22 @@ export async function certifyDevice(
     })
     .where('key', '=', toHex(device))
     .where('revoked', 'is', null)
-    .returning(['user_name', 'token_name', 'follows'])
+    .returning(['user_name', 'token_name', 'follows', 'box'])
     .executeTakeFirst()
   if (!row) throw new Refusal('this device was revoked or is not known. Log in again.', 'unauthenticated')
   const organizations = row.user_name === null ? [] : await followedBy(database, row.user_name)
   const user = row.user_name ?? row.token_name ?? ''
-  const follows = digestOf(organizations.map(({ number }) => number))
+  const numbers = organizations.map(({ number }) => number)
+  const follows = digestOf(numbers, await lettingAlarmsPopUp(database, numbers))
   if (follows !== row.follows) await updateRows(database, 'devices', { key: toHex(device) }, { follows })
   const relay = row.user_name === null || undefined
+  const circles = relay
+    ? []
+    : await circlesFor(database, { device, user, issued, expires: issued + MEMBERSHIP_MS }, authority)
+  const lock = { reader: fromHex(row.box), seed: randomBytes(32) }
 
   return {
+    circles: relay ? undefined : lockCircles(circles, lock, authority, nodeCrypto),
     language: (await lookUpPerson(database, row.user_name ?? ''))?.language,
     membership: signMembership(
       { device, role: 'member', relay, user, issued, expires: issued + MEMBERSHIP_MS },
@@ -115,23 +125,25 @@ export async function certifyDevice(
   }
 }
 
-function digestOf(numbers: number[]): string {
-  return toHex(nodeCrypto.sha256(utf8([...new Set(numbers)].sort().join())).subarray(0, 8))
+function digestOf(numbers: number[], poppingUp: Set<number>): string {
+  const marked = [...new Set(numbers)].sort().map((number) => (poppingUp.has(number) ? `${number}!` : number))
+  return toHex(nodeCrypto.sha256(utf8(marked.join())).subarray(0, 8))
 }
 
-/** Those that would be given other organizations if they checked in now, the last seen first. One that is not running will do so at its start. */
+/** Those that would be given other organizations, or another word on their alarms, if they checked in now, the last seen first. One that is not running will do so at its start. */
 export async function outdatedDevices(database: Database): Promise<Uint8Array[]> {
   const recent = devicesInUse(database)
     .where('seen', '>', Date.now() - 2 * ONLINE_MS)
     .where('follows', 'is not', null)
   const clients = recent.select(['key', 'user_name', 'follows']).where('user_name', 'is not', null)
   const outdated: Uint8Array[] = []
+  const poppingUp = await lettingAlarmsPopUp(database)
   for (const devices of batches(await clients.orderBy('seen', 'desc').execute())) {
     const numbers = await numbersFollowedBy(database, [
       ...new Set(devices.flatMap(({ user_name }) => user_name ?? [])),
     ])
     for (const { key, user_name, follows } of devices)
-      if (digestOf(numbers.get(user_name ?? '') ?? []) !== follows) outdated.push(fromHex(key))
+      if (digestOf(numbers.get(user_name ?? '') ?? [], poppingUp) !== follows) outdated.push(fromHex(key))
     await giveWay(database)
   }
   return outdated

@@ -26,6 +26,7 @@ import {
 import { describe, isChange, tally } from '../directory/import/edits.ts'
 import { digestOf, forgetOldImports, keepImport } from '../directory/import/journal.ts'
 import { organizationNumber } from '../directory/organizations.ts'
+import { countLists } from '../directory/own-lists.ts'
 import { reserveNumbers } from '../directory/people.ts'
 import { type Database, record, tryOut } from '../store/index.ts'
 import { listDrills } from './drills/schedule.ts'
@@ -117,6 +118,10 @@ async function followUp(transaction: Database, edit: DirectoryEdit, edits: Plann
     for (const { name, organizations } of await listDrills(transaction))
       if (organizations?.includes(edit.id))
         notes.push(`The drill ${quoted(name)} names ${quoted(edit.id)}, and fails until it is changed.`)
+    for (const { name } of await countLists(transaction, await numberOf(edit.id)))
+      notes.push(
+        `Its list ${quoted(name)} and that list's opt-outs do not move, and nothing can be passed on to it any more.`,
+      )
     if (invited.length > 0 && to === undefined)
       notes.push(`The invitations of ${invited.join(', ')} end, and an undo does not bring them back.`)
   }

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { positionOnEarth } from '../../core/geo/position-schema.ts'
 import { XLSX_MEDIA_TYPE } from '../../core/text/spreadsheet.ts'
+import { passedOn, passingOnState } from '../../core/wire/passing-on.ts'
 import { enrolment } from '../../node/enrolment.ts'
 import { openedLink } from '../../node/https-link.ts'
 import { CATALOG_LISTS, type CatalogEntries, catalogEntry } from '../model/catalog.ts'
@@ -17,6 +18,7 @@ import * as network from './network.ts'
 import * as overlay from './overlay.ts'
 import * as plans from './plans.ts'
 import * as say from './say.ts'
+import * as schools from './schools.ts'
 import * as settings from './settings.ts'
 
 /** The status is the first of those named, unless the handler sets another. It is 200 where none is. */
@@ -163,6 +165,20 @@ export const ANSWERS = {
   'GET /feeds/:name': feeds.feedView,
   'PUT /feeds/:name': feeds.feedStatus,
   'DELETE /feeds/:name': z.object({ removed: text }),
+
+  'POST /alarms': z.object({ stored: flag }),
+  'GET /alarms': z.object({ alarms: schools.raisedAlarm.array() }),
+  'PUT /alarms/:id/taken': NOTHING,
+  'POST /passing-on': passingOnState,
+  'GET /organizations/:id/lists': z.object({
+    entries: schools.shownListEntry.array(),
+    passed: passedOn.array(),
+  }),
+  'POST /organizations/:id/lists/:list': schools.listChange,
+  'POST /organizations/:id/lists/:list/removals': NOTHING,
+  'DELETE /organizations/:id/lists/:list': NOTHING,
+  'GET /opt-outs/:ticket': file('text/html'),
+  'POST /opt-outs/:ticket': file('text/html'),
 
   'GET /conditions': z.object({ conditions: condition.array() }),
   'POST /conditions': condition.extend({ warnings: texts }),

@@ -70,6 +70,8 @@ export const organizationPlan = z.strictObject({
   /** How long each step waits for an acknowledgement. */
   escalateAfterMinutes: z.number().min(0.01).max(1440).optional(),
   timeZone: timeZone.optional(),
+  /** Whether an alarm that one of its people raises pops up on its own clients too. By default it does not. */
+  alarmsPopUp: z.boolean().optional(),
   /** Its own system, which gets the message first. */
   dialler: z.strictObject({ url, format: z.enum(['cap', 'edxl']).default('cap') }).optional(),
   /** Sirens, radios and machines, each with the signals that it obeys. */

@@ -16,7 +16,7 @@ export const PAGE_HEADERS = {
   'x-robots-tag': 'noindex',
 }
 
-const STYLE = `body { font: 20px/1.4 sans-serif; max-width: 32em; margin: 2em auto; padding: 0 1em }
+export const PAGE_STYLE = `body { font: 20px/1.4 sans-serif; max-width: 32em; margin: 2em auto; padding: 0 1em }
 p { white-space: pre-line } button { font: inherit; font-weight: bold; padding: .8em 1.4em }`
 
 /** The id of the delivery that a ticket is for. */
@@ -47,7 +47,7 @@ export async function answerPage(database: Database, id: string): Promise<string
 <html lang="${escapeXml(language)}">
 <meta name="viewport" content="width=device-width">
 <title>${title}</title>
-<style>${STYLE}</style>
+<style>${PAGE_STYLE}</style>
 <main dir="auto">
 <h1>${title}</h1>
 <p>${escapeXml(live ? instruction : phrases.over)}</p>

@@ -6,6 +6,7 @@ import type { Database, Tables } from '../store/index.ts'
 import { batches } from '../store/index.ts'
 import type { Report, Result } from './gateway/driver.ts'
 import { isAcknowledgement, wishIn } from './gateway/phrases.ts'
+import { setOptedOut } from './list-opt-outs.ts'
 import { optIn, optOut } from './opt-outs.ts'
 import { takeBack } from './rebuffs.ts'
 
@@ -61,6 +62,8 @@ export async function recordReport(
 ): Promise<string | undefined> {
   if ('optedOut' in report) {
     await optOut(database, { address: report.optedOut, channel, source: 'refusal' })
+  } else if ('leavesLists' in report) {
+    await setOptedOut(database, report.leavesLists, true)
   } else if ('reply' in report) {
     const { from: address, reply, wish = wishIn(reply) } = report
     if (wish === 'stop') await optOut(database, { address, channel, source: 'reply' })

@@ -87,8 +87,10 @@ function firstWith(firsts: Map<string, string>, key: string, id: string): string
   return firsts.get(key) ?? id
 }
 
-/** Real before drill, then signals, then by severity and urgency. */
-function priorityOf({ status, signal, severity, urgency }: Delivery): number {
+/** Real before drill, then signals, then by severity and urgency. What an organization passes on comes after all that. */
+function priorityOf({ status, signal, severity, urgency, passedOnBy }: Delivery): number {
   const gravity = SEVERITIES.indexOf(severity) * 10 + URGENCIES.indexOf(urgency)
-  return (status === 'Actual' ? 0 : 1000) + (signal ? 0 : 100) + gravity
+  return (
+    (passedOnBy === undefined ? 0 : 2000) + (status === 'Actual' ? 0 : 1000) + (signal ? 0 : 100) + gravity
+  )
 }

@@ -2,7 +2,7 @@ import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { organizationPlan } from '../api/directory.ts'
 import type { OrganizationPlan } from '../api/index.ts'
 import { readCatalog } from '../catalog/entries.ts'
-import { advance, type Database, deleteRows, findRow, record, upsert } from '../store/index.ts'
+import { advance, type Database, deleteRows, findRow, listOf, record, upsert } from '../store/index.ts'
 import { webAddress } from './addresses.ts'
 import { organizationNumber } from './organizations.ts'
 import { findPerson } from './people.ts'
@@ -36,6 +36,18 @@ export async function readOrganizationPlan(database: Database, id: string): Prom
   return { duties: Object.fromEntries(duties), devices: [], ...JSON.parse(stored?.arrangements ?? '{}') }
 }
 
+/** The numbers of those, among these or all, that let an alarm pop up on their own clients. */
+export async function lettingAlarmsPopUp(database: Database, among?: number[]): Promise<Set<number>> {
+  const rows = await database
+    .selectFrom('organization_plans')
+    .select('organization')
+    // Within a JSON string these quotes would be escaped.
+    .where('arrangements', 'like', '%"alarmsPopUp":true%')
+    .$if(among !== undefined, (query) => query.where('organization', 'in', listOf(database, among ?? [])))
+    .execute()
+  return new Set(rows.map(({ organization }) => organization))
+}
+
 /** Replaces the whole plan. `place` is what a fault in it is said to be in. */
 export function saveOrganizationPlan(
   database: Database,
@@ -47,7 +59,10 @@ export function saveOrganizationPlan(
   const plan = parseOrRefuse(organizationPlan, given, place)
   return database.transaction().execute(async (transaction) => {
     await replacePlan(transaction, id, plan)
-    await record(transaction, by, 'save organization plan', id, { duties: plan.duties })
+    await record(transaction, by, 'save organization plan', id, {
+      duties: plan.duties,
+      alarmsPopUp: plan.alarmsPopUp,
+    })
   })
 }
 

@@ -23,6 +23,7 @@ import { consolePages } from './pages.ts'
 import { peopleRoutes } from './people.ts'
 import { planRoutes } from './plans.ts'
 import { groupRoutes, sayRoutes } from './say.ts'
+import { alarmRoutes, listUploadRoutes, ownListRoutes } from './schools.ts'
 import { settingRoutes } from './settings.ts'
 
 /** Each group has a scope of its own, and so may read its bodies in its own way. */
@@ -41,6 +42,9 @@ const ROUTES: Routes[] = [
   registrationRoutes,
   memberRoutes,
   followingRoutes,
+  alarmRoutes,
+  ownListRoutes,
+  listUploadRoutes,
   networkRoutes,
   peopleRoutes,
   settingRoutes,

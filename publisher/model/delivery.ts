@@ -32,6 +32,8 @@ export interface Delivery extends Criticality {
   /** The organization's number. Only a delivery that has one asks to be acknowledged. */
   organization?: number
   person?: string
+  /** The number of the organization that passes it on to its own lists. It then goes last, and can be opted out of. */
+  passedOnBy?: number
   words: Words
   status: Status
   /** Step 0 goes whoever has answered. A later step goes only while nobody at the organization has acknowledged. */

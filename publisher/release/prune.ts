@@ -5,8 +5,10 @@ import { forgetExpiredSessions } from '../accounts/credentials.ts'
 import { pruneDeliveries } from '../delivery/sweep.ts'
 import { MAX_RELAY_MS } from '../planning/compose/outline.ts'
 import { type Database, deleteRows, deleteSlowly, PAUSE_MS, record } from '../store/index.ts'
+import { forgetOldAlarms } from './alarms.ts'
 import { pruneAlerts } from './incident/alerts.ts'
 import { pruneEarthquakes } from './incident/earthquakes.ts'
+import { forgetOldPassedOn } from './pass-on.ts'
 
 /**
  * Removes the bulk of each dispatch that expired more than `keepDays` ago, and the plans of that age that
@@ -31,6 +33,8 @@ export async function prune(database: Database, keepDays: number, signal?: Abort
   const overMs = Math.min(beforeMs, Date.now() - 2 * MAX_RELAY_MS)
   await pruneAlerts(database, overMs)
   await pruneEarthquakes(database, overMs)
+  await forgetOldAlarms(database, overMs)
+  await forgetOldPassedOn(database, beforeMs, signal)
   await forgetExpiredSessions(database)
   return old.length
 }

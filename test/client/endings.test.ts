@@ -63,6 +63,7 @@ test('an ending sounds once, never over an alarm, and as good news only when not
     let live = [warning('Gas')]
     const receiver = Object.assign(new EventEmitter(), {
       warnings: () => live,
+      colleagues: { alarms: () => [] },
       unacknowledged: () => live.filter(({ acknowledged }) => !acknowledged),
     })
     const stop = soundWarnings(receiver, ({ name }) => {

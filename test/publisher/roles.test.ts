@@ -32,7 +32,9 @@ const ADMITTED = [
     POST people/*/test, POST people/*/verification, POST people/*/contacts/*/code, GET organizations/*/plan,
     PUT organizations/*/plan, GET organizations/*/members, DELETE organizations/*/members/*,
     POST say, GET prepared-messages, GET groups, PUT groups/*, DELETE groups/*, GET drills, PUT drills/*, DELETE drills/*, GET drill-report,
-    POST organizations/*/invitations, POST directory-edits, GET people/*/organizations`,
+    POST directory-edits, GET people/*/organizations,
+    POST organizations/*/invitations, GET alarms, PUT alarms/*/taken, GET organizations/*/lists, POST organizations/*/lists/*,
+    POST organizations/*/lists/*/removals, DELETE organizations/*/lists/*`,
   ],
   [
     [...OPERATORS, 'source'],
@@ -51,15 +53,16 @@ const ADMITTED = [
     [...EVERY_ROLE, 'nobody'],
     `GET openapi.json, GET network, GET map, GET health, GET ready, GET codepages,
     POST sessions, POST registrations, POST invitations/look-up, POST invitations/acceptance, POST check-ins, POST receipts,
-    POST links, POST links/*, GET links/*`,
+    POST alarms, POST passing-on, POST links, POST links/*, GET links/*`,
   ],
 ]
 
 /** They carry a proof of their own or are the public feed, so a role must make no difference. */
-const SAME_FOR_ALL = /^(answers\/|channels\/\*\/callbacks\/|alerts|public|cap)/
+const SAME_FOR_ALL = /^(answers\/|opt-outs\/|channels\/\*\/callbacks\/|alerts|public|cap)/
 
 /** Well-formed bodies, so that only the caller can be what is refused. */
 const BODIES = {
+  'POST organizations/*/lists/*/removals': { address: '+19095550100' },
   'PUT users/*/password': { password: 'short' },
   'PUT organizations/*/position': { position: [-117.6, 34] },
   'POST people/*/verification': { code: '000000' },

@@ -1,5 +1,13 @@
 import { type Tune, waveOf } from '../../alarm.ts'
-import { alertNews, changeNews, connectionNews, type News, questionNews, threadOf } from '../../news.ts'
+import {
+  alarmNews,
+  alertNews,
+  changeNews,
+  connectionNews,
+  type News,
+  questionNews,
+  threadOf,
+} from '../../news.ts'
 import type { Receiver } from '../../receiver.ts'
 import { soundWarnings } from '../../sounds.ts'
 import { button, html } from '../screen/dom.ts'
@@ -20,6 +28,10 @@ export function callForAttention(receiver: Receiver, voiceNow: () => Voice): voi
     const news = changeNews(warning, before, receiver.warnings(), voiceNow().languages)
     if (news) void raise(threadOf(warning, receiver.warnings()), news)
   })
+  receiver.on(
+    'alarm',
+    (alarm) => !alarm.isFromHere && raise(alarm.id, alarmNews(alarm, voiceNow().languages)),
+  )
   receiver.on('connection', (connection) =>
     raise('connection', connectionNews(connection, voiceNow().languages)),
   )

@@ -1,5 +1,6 @@
 import type { Warning } from '../../../core/inbox.ts'
 import { safeTypeOf } from '../../page/media.ts'
+import { act } from '../../page/school.ts'
 import type { Receiver } from '../../receiver.ts'
 import type { Source } from '../screen/screen.ts'
 
@@ -32,6 +33,7 @@ export function sourceOf(receiver: Receiver): Source {
       await Promise.resolve()
       receiver.answer(id, kind)
     },
+    act: (deed) => act(receiver, deed),
     reply: async (id, answer, organization) => receiver.reply(id, answer, organization),
   }
 }

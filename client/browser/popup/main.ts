@@ -11,6 +11,14 @@ const source: Source = {
   answer: async (id, kind) => void (await call(`warnings/${id}/${kind}`, 'POST')),
   reply: async (id, answer, organization) =>
     void (await call(`warnings/${id}/answer`, 'POST', JSON.stringify({ answer, organization }))),
+  async act(deed) {
+    const response = await fetch(urlOf('school'), { method: 'POST', body: JSON.stringify(deed) })
+    const answer = await response.json()
+    if (!response.ok) throw new Error(answer.error)
+    // The stream may be behind this answer.
+    view = answer as PageView
+    screen.show({ view, source })
+  },
 }
 let view: PageView | undefined
 

@@ -2,13 +2,15 @@ import { isRelief } from '../../../core/inbox.ts'
 import type { Answer } from '../../../core/wire/answer.ts'
 import type { BundleText } from '../../../core/wire/bundle.ts'
 import { dangersAmong, isGoodNews } from '../../endings.ts'
-import { troublesOf } from '../../news.ts'
+import { alarmNews, troublesOf } from '../../news.ts'
+import type { Deed } from '../../page/school.ts'
 import type { PageView, WarningView } from '../../page/view.ts'
 import { directionOf, filled } from '../../phrases/phrases.ts'
 import { drawAttachments, drawDetails } from './details.ts'
 import { arrange, html, Parts } from './dom.ts'
 import { type Order, orderOf } from './order.ts'
 import { Reply } from './reply.ts'
+import { School } from './school.ts'
 import { drawLanguageChoice, drawQuiet, languagesOf, linkText } from './status.ts'
 import { Voice } from './voice.ts'
 import { drawAnswer, drawEnded, drawFacts, drawWords, factsOf, toneOf } from './warning.ts'
@@ -21,6 +23,8 @@ export interface Source {
   attachmentUrl(id: string, index: number): string | undefined
   answer(id: string, kind: 'seen' | 'acknowledged'): Promise<void>
   reply(id: string, answer: Answer, organization: number): Promise<void>
+  /** Raises, withdraws or passes on. A refusal says why not. */
+  act(deed: Deed): Promise<void>
 }
 
 export interface Scene {
@@ -42,6 +46,8 @@ export class Screen {
   readonly #details = new Map<string, BundleText | undefined>()
   readonly #seen = new Set<string>()
   readonly #replies = new Map<string, Reply>()
+  readonly #school = new School(this.#parts, () => this.show(this.#scene))
+  #liveAlarms = new Set<string>()
   #live = new Set<string>()
   /** The cancellation at the top of the page. */
   #withdrawnBy: string | undefined
@@ -63,12 +69,16 @@ export class Screen {
     const live = order ? [...order.first, ...order.last] : []
     const [withdrawn] = order?.top ?? []
     const lead = dangersAmong(live)[0]?.texts ?? withdrawn?.cancellation ?? live[0]?.texts
-    document.title = lead ? this.voice.words(lead).headline : 'Tocsin'
+    const alarms = view?.school.alarms.filter(({ state }) => state === 'live') ?? []
+    const title = lead ? this.voice.words(lead).headline : 'Tocsin'
+    document.title = alarms[0] ? alarmNews(alarms[0], this.voice.languages).title : title
     arrange(document.body, [this.#drawHeader(), this.#drawMain(live, order), this.#drawFooter()])
     this.#parts.sweep()
     this.#follow(live)
     if (withdrawn && withdrawn.cancelledBy !== this.#withdrawnBy) scrollTo(0, 0)
     this.#withdrawnBy = withdrawn?.cancelledBy
+    if (alarms.some(({ id }) => !this.#liveAlarms.has(id))) scrollTo(0, 0)
+    this.#liveAlarms = new Set(alarms.map(({ id }) => id))
   }
 
   /** A part that is drawn again when `from` or the language changes. */
@@ -127,17 +137,28 @@ export class Screen {
     const inForce = live.filter((warning) => !isRelief(warning) && warning.status !== 'Test').length
     const isSure = !fault && !connecting && view.connection.state === 'connected'
     const othersHold = inForce > 0 && this.#text('others', 'p', 'prompt', voice.phrases.othersHold)
+    const school = this.#school
+    const act = async (deed: Deed): Promise<void> => this.#scene.source?.act(deed)
+    school.set({ view: view.school, nowMs: view.nowMs, voice, act })
+    const alarms = school.alarms(({ state }) => state === 'live')
+    const endings = [...top, ...withdrawn, ...past].flatMap(({ id, texts }) =>
+      school.passingOn(id, voice.words(texts).headline),
+    )
     return this.#box('main', 'main', {}, [
+      ...alarms,
       top.length > 0 && this.#drawEnded('top', top, view, 'withdrawn'),
       top.length > 0 && othersHold,
       own,
       inForce > 1 && this.#text('count', 'p', 'count', filled(voice.phrases.moreLive, inForce)),
-      live.length === 0 &&
+      live.length + alarms.length === 0 &&
         this.#part('quiet', [view.organizations, isSure], () => drawQuiet(view, isSure, voice)),
       ...first.map((warning) => this.#drawLive(warning, view)),
       withdrawn.length > 0 && this.#drawEnded('withdrawn', withdrawn, view, 'withdrawn'),
       withdrawn.length > 0 && top.length === 0 && othersHold,
       ...last.map((warning) => this.#drawLive(warning, view)),
+      ...endings,
+      ...school.alarms(({ state }) => state !== 'live'),
+      school.raising(),
       past.length > 0 && this.#drawFold('history', voice.phrases.history, past, view),
     ])
   }
@@ -151,7 +172,8 @@ export class Screen {
     const { source } = this.#scene
     const acknowledge = async (): Promise<void> => source?.answer(id, 'acknowledged')
     const urlOf = (index: number): string | undefined => source?.attachmentUrl(id, index)
-    const isGood = isGoodNews(warning, warnings)
+    const isAlarmed = view.school.alarms.some(({ state, status }) => state === 'live' && status === 'Actual')
+    const isGood = isGoodNews(warning, warnings) && !isAlarmed
     const dangers = isRelief(warning) ? dangersAmong(warnings).map(({ texts }) => texts) : []
     return this.#box(id, 'article', { class: toneOf(warning, isGood) }, [
       this.#part(`${id} words`, [earlier.length, severity, isGood, dangers], () =>
@@ -163,7 +185,9 @@ export class Screen {
           html('div', {}, ...drawAnswer(warning, acknowledge, voice)),
         ),
       ]),
+      this.#school.acknowledgements(warning),
       warning.answerable.length > 0 && this.#drawReply(warning),
+      ...this.#school.passingOn(id),
       details
         ? this.#part(`${id} details`, organizations, () => drawDetails(warning, details, voice))
         : warning.wantedBytes > 0 &&

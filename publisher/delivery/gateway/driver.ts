@@ -110,6 +110,8 @@ export type Report =
   | { delivery: string; state: 'acknowledged' | 'picked up' | 'machine'; cause?: string }
   | { from: string; reply: string /** As the gateway itself has understood it. */; wish?: 'stop' | 'start' }
   | { optedOut: string }
+  /** Its reader wants nothing more that this organization passes on. */
+  | { leavesLists: Delivery }
 
 export interface GatewayContext {
   database: Database

@@ -36,6 +36,10 @@ export function ticketFor(delivery: string, secretFor: SecretFor): string {
   return `${delivery}.${secretFor('answer', delivery).slice(0, PROOF_LENGTH)}`
 }
 
+export function optOutLink(publisher: string, delivery: string, secretFor: SecretFor): string {
+  return `${publisher}/api/v1/opt-outs/${ticketFor(delivery, secretFor)}`
+}
+
 export function answerLink(publisher: string, delivery: string, secretFor: SecretFor): string {
   return `${publisher}/api/v1/answers/${ticketFor(delivery, secretFor)}`
 }

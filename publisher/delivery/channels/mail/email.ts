@@ -3,7 +3,7 @@ import { messageOf } from '../../../../core/refusal.ts'
 import { oneLine } from '../../../../core/text/plain.ts'
 import { mailbox } from '../../../directory/addresses.ts'
 import type { AttachmentsOf, Driver, GatewayContext, Job } from '../../gateway/driver.ts'
-import { answerLink, asksForAnswer, publisherOf } from '../../gateway/links.ts'
+import { answerLink, asksForAnswer, optOutLink, publisherOf } from '../../gateway/links.ts'
 import { letterHtml, letterText, MAP_ID, subjectOf, wholeText } from './letter.ts'
 import type { MapImage } from './map-image.ts'
 import { MAIL_LIMITS, relayOf } from './relay.ts'
@@ -56,7 +56,9 @@ async function compose(
     attachments.unshift({ filename: 'map.png', content: map.png, contentType: 'image/png', cid: MAP_ID })
   if (cap)
     attachments.push({ filename: 'alert.xml', content: Buffer.from(cap), contentType: 'application/cap+xml' })
+  const wayOut = publisher && delivery.passedOnBy ? optOutLink(publisher, id, context.secretFor) : undefined
   const letter = {
+    wayOut,
     delivery,
     dispatch,
     link:
@@ -72,7 +74,14 @@ async function compose(
     html: letterHtml(letter),
     attachments,
     priority: delivery.status === 'Actual' && delivery.urgency === 'Immediate' ? 'high' : 'normal',
-    headers: { 'Content-Language': oneLine(words.language) },
+    headers: {
+      'Content-Language': oneLine(words.language),
+      // RFC 8058: a mail program may then offer it with one click.
+      ...(wayOut && {
+        'List-Unsubscribe': `<${wayOut}>`,
+        'List-Unsubscribe-Post': 'List-Unsubscribe=One-Click',
+      }),
+    },
   }
 }
 

@@ -1,3 +1,4 @@
+import { schoolPhrases } from '../../../../core/text/phrases/schools.ts'
 import { oneLine } from '../../../../core/text/plain.ts'
 import { escapeXml } from '../../../../core/text/xml.ts'
 import type { Delivery, DispatchHead } from '../../../model/delivery.ts'
@@ -10,6 +11,8 @@ export interface Letter {
   dispatch: DispatchHead
   /** Where it is acknowledged. */
   link?: string
+  /** Where its reader opts out of an organization's list. */
+  wayOut?: string
   /** What the picture shows. */
   mapCaption?: string
   remarks: string[]
@@ -26,7 +29,7 @@ export function wholeText(delivery: Delivery): string {
 export function letterText(letter: Letter): string {
   const { delivery, link, remarks } = letter
   const answer = link ? [`${phrasesIn(delivery.words.language).acknowledge}:\n${link}`] : []
-  return `${[wholeText(delivery), ...answer, ...remarks, signature(letter)].join('\n\n')}\n`
+  return `${[wholeText(delivery), ...answer, ...remarks, signature(letter)].join('\n\n')}\n${letter.wayOut ? `\n${optOutWords(letter)}:\n${letter.wayOut}\n` : ''}`
 }
 
 export function letterHtml(letter: Letter): string {
@@ -45,9 +48,14 @@ export function letterHtml(letter: Letter): string {
     paragraph(mapCaption, 'font-size:13px'),
     paragraph(description),
     ...[...remarks, signature(letter)].map((text) => paragraph(text, 'font-size:13px;color:#555')),
+    letter.wayOut && `<p><a href="${escapeXml(letter.wayOut)}">${escapeXml(optOutWords(letter))}</a></p>`,
   ]
   const body = `<body style="font:16px/1.4 sans-serif;max-width:600px">\n${parts.filter(Boolean).join('\n')}\n</body>`
   return `<!doctype html>\n<html lang="${escapeXml(language)}">${body}</html>\n`
+}
+
+function optOutWords({ delivery, dispatch }: Letter): string {
+  return schoolPhrases(delivery.words.language).optOut.replace('{}', () => dispatch.senderName)
 }
 
 function isEnding({ delivery, dispatch }: Letter): boolean {
@@ -58,5 +66,5 @@ function signature(letter: Letter): string {
   const { delivery, dispatch } = letter
   const until = `${new Date(dispatch.expires).toISOString().slice(0, 16).replace('T', ' ')} UTC`
   const validity = `\n${phrasesIn(delivery.words.language).until} ${until}`
-  return dispatch.senderName + (isEnding(letter) ? '' : validity)
+  return dispatch.senderName + (isEnding(letter) || delivery.passedOnBy ? '' : validity)
 }

@@ -2,6 +2,7 @@ import { type CountryCode, isSupportedCountry } from 'libphonenumber-js'
 import { Refusal } from '../../../../core/refusal.ts'
 import { preferGsm } from '../../../../core/sms/alphabet.ts'
 import { type Segments, segment } from '../../../../core/sms/segments.ts'
+import { schoolPhrases } from '../../../../core/text/phrases/schools.ts'
 import type { Fit } from '../../../api/index.ts'
 import { phoneNumber } from '../../../directory/addresses.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
@@ -22,8 +23,9 @@ export function smsFitter(url: ChannelUrl, takesReplies: boolean): ChannelSender
   return (delivery, msgType) => {
     const { language, short } = delivery.words
     const prompt = takesReplies && asksForAnswer(delivery, msgType) ? `\n${phrasesIn(language).reply}` : ''
+    const wayOut = takesReplies && delivery.passedOnBy ? `\n${schoolPhrases(language).replyStop}` : ''
     const notes: string[] = []
-    let body = prepare(essentials(delivery) + prompt)
+    let body = prepare(essentials(delivery) + prompt + wayOut)
     if (body.parts.length > preferredParts && short) {
       notes.push(`the short form, since the full text takes ${body.parts.length} parts`)
       body = prepare(labelled(short, delivery) + prompt)

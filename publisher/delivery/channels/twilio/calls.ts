@@ -1,4 +1,5 @@
 import { messageOf, Refusal } from '../../../../core/refusal.ts'
+import { schoolPhrases } from '../../../../core/text/phrases/schools.ts'
 import { escapeXml } from '../../../../core/text/xml.ts'
 import type { Fit } from '../../../api/index.ts'
 import { phoneNumber } from '../../../directory/addresses.ts'
@@ -106,6 +107,7 @@ interface Call {
 
 /** The words up to three times, for someone who picked up late. A key counts only within `Gather`, so all is in there. */
 function script({ id, delivery, fit }: Call, api: TwilioApi): string {
+  if (delivery.passedOnBy) return passedOnScript({ id, delivery, fit }, api)
   const { language } = delivery.words
   const phrases = phrasesIn(language)
   const prompt = fit.asks ? say(phrases.press, phrases.language) : ''
@@ -117,6 +119,26 @@ function script({ id, delivery, fit }: Call, api: TwilioApi): string {
       : readings
   const fitting = Math.floor((MAX_TWIML_LENGTH - twiml(around('')).length) / reading.length)
   return around(reading.repeat(Math.min(Math.max(fitting, 1), MAX_READINGS)))
+}
+
+/** Twice, and then how to opt out. */
+function passedOnScript({ id, delivery, fit }: Call, api: TwilioApi): string {
+  const { language, pressToOptOut } = schoolPhrases(delivery.words.language)
+  const [once, action] = [`${say(fit.spoken, language)}<Pause length="2"/>`, api.callbackUrl('opt-out', id)]
+  const readings = once.length < MAX_SPOKEN_LENGTH / 2 ? once.repeat(2) : once
+  if (!action) return readings
+  return `<Gather numDigits="1" finishOnKey="" action="${escapeXml(action)}">${readings}${say(pressToOptOut, language)}</Gather>`
+}
+
+async function optOut(id: string, { deliveryOf, report }: GatewayContext): Promise<string> {
+  const found = await deliveryOf(id)
+  if (!found) return ''
+  await report({ leavesLists: found.delivery })
+  const { language, optedOut } = schoolPhrases(found.delivery.words.language)
+  return say(
+    optedOut.replace('{}', () => found.dispatch.senderName),
+    language,
+  )
 }
 
 async function scriptAgain(id: string, api: TwilioApi, { deliveryOf }: GatewayContext): Promise<string> {
@@ -133,6 +155,8 @@ async function answer(
 ): Promise<string> {
   const { report } = context
   const [delivery, language] = [query.get('about') ?? '', query.get('language') ?? 'en']
+  if (event === 'opt-out')
+    return form.get('Digits') === '9' ? optOut(delivery, context) : scriptAgain(delivery, api, context)
   if (event === 'key') {
     // Any key cuts the reading short.
     if (form.get('Digits') !== '1') return scriptAgain(delivery, api, context)
