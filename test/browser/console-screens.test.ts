@@ -185,14 +185,19 @@ test('a policy with a misspelt hazard is saved only at the second asking', async
 test('words that two messages share are edited in both', async (context) => {
   const page = await stage.open(context, 'admin')
   await stage.eoc.call('POST conditions', { name: 'windFrom', value: 0 })
-  const { plan } = await stage.eoc.call('POST events?hold=true', readFileSync('examples/chlorine-spill.json'))
+  const { plan, messages } = await stage.eoc.call(
+    'POST events?hold=true',
+    readFileSync('examples/chlorine-spill.json'),
+  )
   await stage.visit(page, `plans/${plan}`)
-  await press(page, 'Edit words of message 1')
-  await page.getByLabel('Headline').first().fill('Gas: get out')
+  // Those who must leave are each told their own way, so it is the order to shelter that is shared.
+  const at = messages.findIndex(({ template }) => template === 'spill-shelter')
+  await press(page, `Edit words of message ${at + 1}`)
+  await page.getByLabel('Headline').first().fill('Gas: stay in')
   await page.getByLabel('Leave out Spanish').check()
   await expectAccessible(page)
   await press(page, 'Save the words')
-  await expect.poll(() => page.getByText(/Gas: get out$/).count()).toBe(2)
+  await expect.poll(() => page.getByText(/Gas: stay in$/).count()).toBe(2)
   expect((await stage.eoc.call(`GET plans/${plan}`)).warnings.join()).not.toMatch(/Check the edit/)
 })
 

@@ -5,6 +5,12 @@ const stage = useConsole()
 const SCHOOLS = ['ontario-school-04', 'ontario-school-11', 'irvine-school-02']
 const NAMES = 'ontario school 04, ontario school 11, irvine school 02'
 
+/** The directory may still be loading when the names have been typed. */
+async function pickFound(page) {
+  await page.getByRole('group', { name: 'Found' }).getByRole('checkbox').first().waitFor()
+  await page.keyboard.press('Enter')
+}
+
 async function sentTo(page) {
   await page.waitForURL(/#\/dispatches\/./)
   const { organizations, status, headline } = await stage.eoc.call(
@@ -36,7 +42,7 @@ test('on a phone, three named schools are locked down from Home in 8 clicks and 
   await press(page, 'Update')
   await page.getByRole('link', { name: 'Change words or recipients' }).click()
   await page.getByRole('searchbox').fill('ontario school 12')
-  await page.keyboard.press('Enter')
+  await pickFound(page)
   await page.getByRole('radio', { name: 'Your own words' }).click()
   await page.getByLabel('Your words').fill('Police are here. <b>Stay</b> locked in.')
   await page.getByText('Ask a question, or attach a file').click()
@@ -71,7 +77,8 @@ test('the same is done by keyboard alone', async (context) => {
   }
   await tabTo('link', 'Lockdown', 'Enter')
   await page.locator('input[type=search]:focus').waitFor()
-  await page.keyboard.type(`${NAMES}, ontario school 2\n`)
+  await page.keyboard.type(`${NAMES}, ontario school 2`)
+  await pickFound(page)
   expect(await page.getByRole('searchbox').inputValue()).toBe('ontario school 2')
   await tabTo('radio', /^EXERCISE/, 'Space')
   for (const name of ['Preview', 'Send EXERCISE', 'Yes, send it now']) await tabTo('button', name, 'Enter')
@@ -96,7 +103,7 @@ test('a group is made on the map, changed, picked and removed', async (context) 
   await press(page, 'Change Whole county')
   await press(page, 'Remove all')
   await page.getByRole('searchbox').fill(NAMES)
-  await page.keyboard.press('Enter')
+  await pickFound(page)
   await expectAccessible(page)
   await press(page, 'Save')
   await expect.poll(members).toEqual(SCHOOLS)
@@ -121,7 +128,7 @@ test('a drill is scheduled, and its report says who was not reached', async (con
   await page.getByLabel('First run').fill('2099-01-13T10:00')
   await page.getByLabel('Repeats').selectOption('month')
   await page.getByRole('searchbox').fill(NAMES)
-  await page.keyboard.press('Enter')
+  await pickFound(page)
   await expectAccessible(page)
   await press(page, 'Save')
   await page.getByText(/Tuesday, January 13, 2099 at 10:00/).waitFor()
