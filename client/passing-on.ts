@@ -140,10 +140,14 @@ export function passablesAmong(
   })
   const ofAlarms = alarms.flatMap(({ id, state, status, organization }) => {
     const subject = { shownWith: id, organizations: [organization.number], isExercise: status !== 'Actual' }
-    if (state === 'live') return passable({ ...subject, about: id, prepared: DANGERS }, [], undefined)
-    return state === 'withdrawn'
-      ? passable({ ...subject, about: endingOf(id), prepared: ['withdrawn'] }, [id], 'ending').filter(wasTold)
-      : []
+    // An alarm may expire while its lockdown lasts, and those who were told of it are still owed news.
+    if (state !== 'withdrawn')
+      return passable({ ...subject, about: id, prepared: DANGERS }, [], undefined).filter(
+        ({ passed }) => state === 'live' || passed.length > 0,
+      )
+    return passable({ ...subject, about: endingOf(id), prepared: ['withdrawn'] }, [id], 'ending').filter(
+      wasTold,
+    )
   })
   return [...ofAlarms, ...ofWarnings]
 }

@@ -47,7 +47,7 @@ export const { exampleUrls } = lazy(() => import('./delivery/channels/drivers.ts
 export const { readInbox } = lazy(() => import('./delivery/channels/inbox.ts'))
 export const { webhookPublicKey } = lazy(() => import('./delivery/channels/webhook.ts'))
 export const { sendCode, staleContacts } = lazy(() => import('./delivery/contacts.ts'))
-export const { showLists, uploadList } = lazy(() => import('./delivery/list-opt-outs.ts'))
+export const { optBackIn, showLists, uploadList } = lazy(() => import('./delivery/list-opt-outs.ts'))
 export const { removeFromList } = lazy(() => import('./directory/own-lists.ts'))
 export const { deliveriesCsv } = lazy(() => import('./delivery/csv.ts'))
 export const { setUpChannel } = lazy(() => import('./delivery/set-up.ts'))

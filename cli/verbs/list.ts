@@ -1,7 +1,14 @@
 import type { Command } from 'commander'
 import { utf8 } from '../../core/bytes.ts'
 import { counted } from '../../core/text/plain.ts'
-import { COMMAND_LINE, type InputFile, removeFromList, showLists, uploadList } from '../../publisher/index.ts'
+import {
+  COMMAND_LINE,
+  type InputFile,
+  optBackIn,
+  removeFromList,
+  showLists,
+  uploadList,
+} from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
 import { databaseOf } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs } from '../options.ts'
@@ -38,6 +45,12 @@ export function define(command: Command): void {
     .action(async (id: string, list: string, file: string, options: LocalOptions & { replace?: boolean }) =>
       save(id, list, await readInput(file, MAX_FILE_BYTES), options),
     )
+  verb('opt-in <organization> <address>', 'Undo an opt-out of calls or mail, when its holder asks.').action(
+    async (id: string, address: string, options: LocalOptions) => {
+      await optBackIn(await databaseOf(options), id, address, COMMAND_LINE)
+      report(options, { address }, `${address} gets what is passed on again.`)
+    },
+  )
   verb('remove <organization> <list> [address]', 'Remove one address, or else the whole list.').action(
     async (organization: string, list: string, address: string | undefined, options: LocalOptions) => {
       await removeFromList(await databaseOf(options), { organization, list, address, by: COMMAND_LINE })

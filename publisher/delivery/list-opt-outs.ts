@@ -6,7 +6,7 @@ import { type ListUpload, saveList } from '../directory/import/save-own-list.ts'
 import { organizationNumber } from '../directory/organizations.ts'
 import { entriesOf, keyOfEntry } from '../directory/own-lists.ts'
 import type { Delivery } from '../model/delivery.ts'
-import { type Database, deleteRows, findRow, insertNew } from '../store/index.ts'
+import { type Database, deleteRows, findRow, insertNew, record } from '../store/index.ts'
 import { findOptOuts } from './opt-outs.ts'
 
 declare module '../store/tables.ts' {
@@ -28,6 +28,19 @@ function rowOf({ passedOnBy, kind, address }: Delivery): {
 export async function setOptedOut(database: Database, delivery: Delivery, isOut: boolean): Promise<void> {
   if (isOut) await insertNew(database, 'list_opt_outs', [{ ...rowOf(delivery), since: Date.now() }])
   else await deleteRows(database, 'list_opt_outs', rowOf(delivery))
+}
+
+/** For someone who pressed the key by mistake and says so. A STOP is undone only by the number's own START. */
+export function optBackIn(database: Database, id: string, address: string, by: string): Promise<void> {
+  return database.transaction().execute(async (transaction) => {
+    const match = { organization: await organizationNumber(transaction, id), address: address.toLowerCase() }
+    if (!(await deleteRows(transaction, 'list_opt_outs', match)))
+      throw new Refusal(
+        `"${address}" has not opted out of calls or mail. Write it as the list does. After a STOP, it must reply START.`,
+        'missing',
+      )
+    await record(transaction, by, 'opt back in', id)
+  })
 }
 
 export async function hasOptedOut(database: Database, delivery: Delivery): Promise<boolean> {

@@ -5,7 +5,7 @@ import { viewOf } from '../../client/page/view.ts'
 import { toHex } from '../../core/bytes.ts'
 import { markDelivery, recordReport } from '../../publisher/delivery/answers.ts'
 import { startEoc } from '../support/eoc.ts'
-import { capAlert } from '../support/screens.ts'
+import { capAlert, release } from '../support/screens.ts'
 import { FLOODED } from '../support/warnings.ts'
 
 const [SCHOOL] = FLOODED
@@ -154,6 +154,25 @@ test('a warning is passed on once to each address, behind the warning itself, an
   expect(passables(desk)).toMatchObject([{ owed: 'ending' }])
   await passOn(about, { prepared: 'over' }, { lists: ['staff'] })
   expect(passables(desk)).toMatchObject([{ owed: undefined }])
+})
+
+test('those who were told of a warning are owed its update', async () => {
+  const first = capAlert('river', [['en', 'River rising', 'Go upstairs.']])
+  const dispatch = await release(eoc, first.xml)
+  await expect.poll(() => passables(stage.desk).map(({ about }) => about.split('.')[0])).toContain(dispatch)
+  const { about } = passables(stage.desk).find((each) => each.about.startsWith(dispatch))
+  await passOn(about, { prepared: 'shelter' })
+  const update = await release(
+    eoc,
+    capAlert('river-2', [['en', 'Levee broken', 'Leave now.']], { updates: first.reference }).xml,
+  )
+  await expect
+    .poll(() => passables(stage.phone).filter(({ owed }) => owed))
+    .toMatchObject([{ owed: 'update', earlier: [{ about }] }])
+  await eoc.call(`POST dispatches/${update}/cancel`, {})
+  await expect
+    .poll(() => passables(stage.phone).filter(({ owed }) => owed))
+    .toMatchObject([{ owed: 'ending' }])
 })
 
 test('an exercise stays marked in own words, and a STOP is shown and outlasts a new upload', async () => {
