@@ -55,7 +55,7 @@ async function measure(page: Page, url: string, count: number): Promise<Record<s
       await page.getByLabel('Search organizations').fill(`Site ${count - 1}`)
       await page.getByRole('link', { name: `Site ${count - 1}` }).waitFor()
     }),
-    'open a dispatch': await open(`dispatches/${dispatch}`, 'Sent only'),
+    'open a dispatch': await open(`dispatches/${dispatch}`, 'Who to phone'),
     'zoom its map': await zoomMs(page),
   }
 }

@@ -57,6 +57,12 @@ export const VERBS: Record<string, [name: string, summary: string, load: Load][]
     ['all-clear', 'Tell everyone under a warning that the danger has passed', retraction('all-clear')],
     ['status', 'Show dispatches and who has answered', () => import('./verbs/status.ts')],
     [
+      'ask',
+      'Put a question to everyone under a warning, or ask the silent again',
+      () => import('./verbs/ask.ts'),
+    ],
+    ['answers', 'Sum the answers to a warning, and list calls for help', () => import('./verbs/answers.ts')],
+    [
       'condition',
       'Keep local conditions: wind, closed roads, full shelters',
       () => import('./verbs/condition.ts'),

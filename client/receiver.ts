@@ -292,7 +292,7 @@ export class Receiver extends EventEmitter<ClientEvents> {
     this.#asked.set(id, askedBy)
     this.#carryOn(() => {
       if (this.receipts.stateOf(askedBy, organizations, 'delivered') !== 'none') return
-      if (!quietly) this.emit('question', warning)
+      if (!quietly && warning.question) this.emit('question', warning)
       this.receipts.add(askedBy, organizations, 'delivered', spreadMs(addressees, Math.random))
     })
   }

@@ -11,7 +11,8 @@ import { Invitation, LogIn, LogInForm } from './people/log-in.tsx'
 import { Register } from './people/register.tsx'
 import { usePlace } from './place.ts'
 import { screenAt } from './screens.tsx'
-import { DirectoryContext, readOrganizations, SessionContext } from './session.ts'
+import { DirectoryContext, isOperator, readOrganizations, SessionContext } from './session.ts'
+import { OpenCalls } from './warning/help.tsx'
 import { when } from './words.ts'
 
 /** Also how soon a screen that asks for nothing else learns that the publisher is gone. */
@@ -89,6 +90,7 @@ function Inside({ session, network }: { session: Identity; network: Answer<'GET 
             <main>
               <Disconnected />
               {['admin', 'operator'].includes(session.role) && <Alarms />}
+              {isOperator(session) && <OpenCalls />}
               <Guard key={address}>{screenAt(place, session)}</Guard>
             </main>
           </div>

@@ -8,7 +8,11 @@ import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 export function define(command: Command): void {
   talksToPublisher(command)
     .argument('<dispatch>')
-    .addOption(new Option('--csv', 'print a row for each delivery, for a spreadsheet').conflicts('json'))
+    .addOption(
+      new Option('--csv', 'print a row for each delivery and each client, for a spreadsheet').conflicts(
+        'json',
+      ),
+    )
     .addHelpText(
       'after',
       examples('tocsin deliveries DISPATCH --to http://127.0.0.1:7470 --csv > deliveries.csv'),
@@ -18,7 +22,7 @@ export function define(command: Command): void {
         options,
         `dispatches/${encodeURIComponent(dispatch)}/deliveries`,
       )
-      if (options.csv) process.stdout.write(await deliveriesCsv(found.deliveries))
+      if (options.csv) process.stdout.write(await deliveriesCsv(found))
       else report(options, found, describe(found))
     })
 }

@@ -1,6 +1,11 @@
 import type { Command } from 'commander'
 import { RECEIPT_KINDS } from '../../core/wire/receipt.ts'
-import type { DispatchListing, PlanListing, Progress } from '../../publisher/index.ts'
+import {
+  type DispatchListing,
+  type PlanListing,
+  type Progress,
+  RECIPIENT_STATES,
+} from '../../publisher/index.ts'
 import { report, table, timeText } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 
@@ -42,7 +47,18 @@ async function showOne(id: string, options: RemoteOptions): Promise<void> {
   const { organizations } = dispatch
   const counts = RECEIPT_KINDS.map((kind) => `${organizations.filter((each) => each[kind]).length} ${kind}`)
   const rows = organizations.map((each) => {
-    return [each.id, each.name, each.template, RECEIPT_KINDS.findLast((kind) => each[kind]) ?? 'no receipt']
+    // A publisher of the first release gives no state.
+    const state = each.state ?? RECEIPT_KINDS.findLast((kind) => each[kind]) ?? 'no receipt'
+    return [each.id, each.name, each.template, each.needsHelp ? `${state}, NEEDS HELP` : state]
   })
-  report(options, dispatch, [...table(rows), '', `Of ${organizations.length}: ${counts.join(', ')}.`])
+  const lacking = RECIPIENT_STATES.slice(0, RECIPIENT_STATES.indexOf('delivered')).flatMap((state) => {
+    const count = organizations.filter((each) => each.state === state).length
+    return count > 0 ? `${count} ${state}` : []
+  })
+  report(options, dispatch, [
+    ...table(rows),
+    '',
+    `Of ${organizations.length}: ${counts.join(', ')}.`,
+    ...(lacking.length > 0 ? [`Without it: ${lacking.join(', ')}.`] : []),
+  ])
 }

@@ -11,6 +11,10 @@ export const MARKS = {
   cross: { path: 'M-3-9h6v6h6v6h-6v6h-6v-6h-6v-6h6Z', fill: '#71399b' },
   wedge: { path: 'M0 9L9-7H-9Z', fill: '#0b6b73' },
   bar: { path: 'M-9-4h18v8h-18Z', fill: '#4a4f55' },
+  burst: {
+    path: 'M0-10L2.500-5L8.500-7L6-1.500L10 3L4 4L4 10L0 5.500L-4 10L-4 4L-10 3L-6-1.500L-8.500-7L-2.500-5Z',
+    fill: '#e0007a',
+  },
   star: { path: 'M0-10L3-3L10 0L3 3L0 10L-3 3L-10 0L-3-3Z', fill: '#111a22' },
 } as const
 

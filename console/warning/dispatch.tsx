@@ -18,10 +18,13 @@ import { noted, Table } from '../parts/table.tsx'
 import { go, link } from '../place.ts'
 import { useDirectory } from '../session.ts'
 import { figure, named, when } from '../words.ts'
+import { Answers } from './answers.tsx'
 import { Curve } from './curve.tsx'
 import { Incident, OfferToJoin } from './incident.tsx'
 import { Words } from './message.tsx'
+import { usePhoneNote } from './phone-note.tsx'
 import { deliveredAt, groupsByStage, hasAnswered, isInForce, stageOf, stateOf } from './progress.ts'
+import { AskButtons } from './question.tsx'
 
 type DispatchAndPlan = { dispatch: DispatchView; plan?: PlanView }
 type Reopened = Answer<'POST /dispatches/:id/update'>
@@ -68,7 +71,6 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
   const { id, status, headline, sent, expires, releasedBy, replacedBy } = dispatch
   const plan = useLoad<PlanView>(path`plans/${dispatch.plan}?details=false`).data
   const incident = useLoad<IncidentView>(path`dispatches/${id}/incident`, { everyMs: 3000 })
-  const unstaffed = plan?.messages.reduce((sum, { nobodyToReach }) => sum + nobodyToReach.length, 0) ?? 0
   return (
     <Page
       title={headline}
@@ -93,11 +95,8 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
         <a href={link('reports', id)}>After-action report</a>
       </div>
       <Totals dispatch={dispatch} />
-      {unstaffed > 0 && (
-        <p className="note caution">
-          {figure(unstaffed)} of them had nobody on duty to reach when this was sent.
-        </p>
-      )}
+      {isInForce(dispatch) && <AskButtons dispatch={dispatch} />}
+      <Answers dispatch={dispatch} />
       <Loaded from={incident}>{(whole) => <Incident id={id} incident={whole} />}</Loaded>
       <div className="split">
         <ProgressMap dispatch={dispatch} plan={plan} />
@@ -164,12 +163,18 @@ export function Totals({ dispatch: { organizations, pruned, msgType } }: { dispa
     )
   const acknowledged = organizations.filter((each) => each.acknowledged).length
   const delivered = organizations.filter(deliveredAt).length
+  const lacking = Map.groupBy(
+    organizations.filter((each) => !deliveredAt(each) && !each.answer),
+    (each) => stageOf(each).label,
+  )
   const totals = {
-    'Organizations sent to': organizations.length,
+    Organizations: organizations.length,
+    ...Object.fromEntries(Array.from(lacking, ([label, own]) => [label, own.length]).sort()),
     Delivered: delivered,
-    ...(msgType === 'Cancel'
-      ? { 'Not delivered': organizations.length - delivered }
-      : { Acknowledged: acknowledged, 'Not acknowledged': organizations.length - acknowledged }),
+    ...(msgType !== 'Cancel' && {
+      Acknowledged: acknowledged,
+      'Not acknowledged': organizations.length - acknowledged,
+    }),
   }
   return <Figures counts={totals} />
 }
@@ -217,7 +222,9 @@ export function ByChannel({ id }: { id: string }) {
 
 function Calls({ dispatch, plan }: DispatchAndPlan) {
   const { id, organizations, msgType } = dispatch
-  const answered = msgType === 'Cancel' ? 'confirmed delivery' : 'acknowledged'
+  const answered =
+    msgType === 'Cancel' ? 'confirmed delivery' : dispatch.question ? 'answered' : 'acknowledged'
+  const note = usePhoneNote(dispatch)
   const calls = useList<Call>(path`dispatches/${id}/calls`).data
   const people = useMemo(() => new Map(calls?.map((each) => [each.organization, each.people])), [calls])
   const silent = useMemo(() => {
@@ -241,7 +248,8 @@ function Calls({ dispatch, plan }: DispatchAndPlan) {
       </div>
     )) ?? <span className="muted">{calls ? 'Nobody on duty' : '…'}</span>
   return (
-    <Card title="Who to phone">
+    <Card title="Who to phone" actions={organizations.length > 0 && note.opener()}>
+      {note.dialog}
       <p className="muted">These have not {answered}. Those with the gravest message come first.</p>
       <Table
         of="organizations to phone"
@@ -260,7 +268,11 @@ function Calls({ dispatch, plan }: DispatchAndPlan) {
             </span>
           ),
           Phone: (each) => phones(each.id),
-          ' More': (each) => <PopupLink {...each} />,
+          ' More': (each) => (
+            <>
+              {note.opener(each)} <PopupLink {...each} />
+            </>
+          ),
         }}
       />
     </Card>

@@ -14,6 +14,7 @@ import { DropOuts } from './drop-outs.tsx'
 import { change, Edit, isEditable, type OneMessage } from './edit.tsx'
 import { GroupMap, MessageCard } from './message.tsx'
 import { OrganizationSearch } from './organization-search.tsx'
+import { PlanQuestion } from './question.tsx'
 import { Why } from './why.tsx'
 
 const CLOSED: Record<string, string> = {
@@ -74,6 +75,7 @@ function Preview({ plan }: { plan: PlanView }) {
               <Recipients plan={plan} message={message} at={at} onAsk={setAsked} />
             </MessageCard>
           ))}
+          <PlanQuestion plan={plan} />
         </div>
         <div className="stack">
           <GroupMap messages={messages} map={plan.map} />

@@ -1,6 +1,7 @@
 import type { DispatchListing, DispatchView, Progress, State } from '../../publisher/api/index.ts'
 import type { Group } from '../map/marks.ts'
 import type { Directory } from '../session.ts'
+import { figure } from '../words.ts'
 
 const STATES: Partial<Record<State, string>> = {
   live: 'In force',
@@ -28,22 +29,48 @@ export function deliveredAt({ delivered, seen, acknowledged }: Progress): number
 }
 
 /** A cancellation has no button, so its delivery is all the answer that there is. */
-export const hasAnswered = ({ msgType }: DispatchView, each: Progress) =>
-  Boolean(msgType === 'Cancel' ? deliveredAt(each) : each.acknowledged)
+export function hasAnswered({ msgType }: DispatchView, each: Progress): boolean {
+  if (each.asked) return each.answer !== undefined
+  return Boolean(msgType === 'Cancel' ? deliveredAt(each) : each.acknowledged)
+}
 
-const STAGES = [
-  { label: 'Sent', mark: 'triangle' },
-  { label: 'Delivered', mark: 'diamond' },
-  { label: 'Acknowledged', mark: 'disc' },
-] as const
+type Stage = Omit<Group, 'spots'>
 
-export const stageOf = (each: Progress) => STAGES[each.acknowledged ? 2 : deliveredAt(each) ? 1 : 0]
+/** The worst first, which is drawn on top. */
+const STAGES: Record<Progress['state'], Stage> = {
+  'nobody to reach': { label: 'Nobody to reach', mark: 'bar' },
+  failed: { label: 'Failed', mark: 'square' },
+  'not yet delivered': { label: 'Not yet delivered', mark: 'triangle' },
+  delivered: { label: 'Delivered', mark: 'diamond' },
+  seen: { label: 'Seen', mark: 'wedge' },
+  acknowledged: { label: 'Acknowledged', mark: 'disc' },
+  answered: { label: 'Answered', mark: 'cross' },
+}
+
+export const NEEDS_HELP: Stage = { label: 'Needs help', mark: 'burst' }
+
+export const stageOf = ({ state }: Progress) => STAGES[state]
+
+/** A call for help hides any other state. Only the groups that have anyone are given. */
+export function groupsBy(
+  organizations: Progress[],
+  directory: Directory,
+  { stages, stage }: { stages: Stage[]; stage(each: Progress): Stage | undefined },
+): Group[] {
+  const grouped = Map.groupBy(organizations, (each) => (each.needsHelp ? NEEDS_HELP : stage(each)))
+  return [NEEDS_HELP, ...stages].flatMap((each) => {
+    const spots = grouped.get(each)?.map((one) => directory.get(one.id) ?? one)
+    return spots ? { ...each, spots } : []
+  })
+}
 
 export function groupsByStage(organizations: Progress[], directory: Directory): Group[] {
-  const grouped = Map.groupBy(organizations, stageOf)
-  return STAGES.toReversed().map((stage) => ({
-    ...stage,
-    label: stage.label === 'Acknowledged' ? stage.label : `${stage.label} only`,
-    spots: (grouped.get(stage) ?? []).map((each) => directory.get(each.id) ?? each),
-  }))
+  return groupsBy(organizations, directory, { stages: Object.values(STAGES), stage: stageOf }).map((group) =>
+    ['Delivered', 'Seen'].includes(group.label) ? { ...group, label: `${group.label} only` } : group,
+  )
+}
+
+/** What an organization last answered, in words. */
+export function answerOf({ question }: DispatchView, { answer }: Progress): string | undefined {
+  return answer && (question?.choices?.[answer.value] ?? figure(answer.value))
 }

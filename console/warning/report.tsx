@@ -5,10 +5,11 @@ import { Card, Loaded, Page, Terms } from '../parts/page.tsx'
 import { Table } from '../parts/table.tsx'
 import { link } from '../place.ts'
 import { named, span, when } from '../words.ts'
+import { Answers } from './answers.tsx'
 import { Curve } from './curve.tsx'
 import { ByChannel, ProgressMap, Totals } from './dispatch.tsx'
 import { audienceOf, Words } from './message.tsx'
-import { deliveredAt, stateOf } from './progress.ts'
+import { deliveredAt, stageOf, stateOf } from './progress.ts'
 
 export function Report({ id }: { id: string }) {
   return (
@@ -61,6 +62,7 @@ function Sheet({ dispatch }: { dispatch: DispatchView }) {
         <Terms className="fields" of={Object.entries(facts)} />
       </Card>
       <Totals dispatch={dispatch} />
+      <Answers dispatch={dispatch} isReport />
       <ProgressMap dispatch={dispatch} plan={plan} />
       <Card title="Delivery curve">
         <Curve dispatch={dispatch} />
@@ -109,6 +111,7 @@ function Sheet({ dispatch }: { dispatch: DispatchView }) {
           columns={{
             Organization: ({ name }) => name,
             Message: ({ template }) => named(template),
+            State: (each) => stageOf(each).label,
             Delivered: (each) => after(deliveredAt(each)),
             Acknowledged: ({ acknowledged }) => after(acknowledged),
           }}

@@ -14,6 +14,7 @@ import * as directory from './directory.ts'
 import * as dispatches from './dispatches.ts'
 import * as drills from './drills.ts'
 import * as feeds from './feeds.ts'
+import * as heard from './heard.ts'
 import * as network from './network.ts'
 import * as overlay from './overlay.ts'
 import * as plans from './plans.ts'
@@ -75,6 +76,12 @@ export const ANSWERS = {
   'GET /dispatches/:id/envelopes/:route': file('application/xml'),
   'GET /dispatches/:id/deliveries': channels.deliveryReport,
   'GET /dispatches/:id/deliveries.csv': file('text/csv'),
+  'GET /dispatches/:id/answers': heard.heard,
+  'POST /dispatches/:id/answers': NOTHING,
+  'POST /dispatches/:id/ask': withStatus(plans.released, 201, 202),
+  'POST /dispatches/:id/ask-again': created(plans.released),
+  'GET /help': z.object({ calls: heard.helpCall.array() }),
+  'POST /help/:id/take': NOTHING,
   'GET /warnings': z.object({ warnings: dispatches.ownWarning.array() }),
   'GET /alerts.atom': withStatus(file('application/atom+xml'), 200, 304),
   'GET /alerts/:file': file('application/cap+xml'),

@@ -43,6 +43,11 @@ export const deliveryLine = z.object({
   cause: text.nullable(),
 })
 
+/** One device's receipts for one recipient, and when each reached the publisher. */
+export const receiptLine = deliveryLine
+  .pick({ organization: true, name: true, person: true, delivered: true, acknowledged: true })
+  .extend({ device: text, seen: instant.nullable() })
+
 export const deliveryReport = z.object({
   dispatch: text,
   /** `channel` is null for those that no gateway has been offered. */
@@ -52,10 +57,12 @@ export const deliveryReport = z.object({
     .object({ id: text, name: text, acknowledged: flag, counts: z.partialRecord(kind, counts) })
     .array(),
   deliveries: deliveryLine.array(),
+  receipts: receiptLine.array(),
 })
 
 export type ChannelSummary = z.infer<typeof channelSummary>
 export type Fit = z.infer<typeof fit>
 export type InboxMessage = z.infer<typeof inboxMessage>
 export type DeliveryLine = z.infer<typeof deliveryLine>
+export type ReceiptLine = z.infer<typeof receiptLine>
 export type DeliveryReport = z.infer<typeof deliveryReport>

@@ -1,7 +1,10 @@
 import { z } from 'zod'
+import { askedQuestion } from '../../core/wire/question.ts'
+import { RECIPIENT_STATES } from '../model/answer.ts'
 import { dispatchSummary } from '../model/dispatch.ts'
 import { count, criticality, flag, instant, status, text, texts } from '../model/fields.ts'
 import { WITHDRAWALS, wording } from '../model/plan.ts'
+import { givenAnswer } from './heard.ts'
 import { move, state } from './plans.ts'
 
 export const dispatchListing = dispatchSummary.extend({
@@ -18,13 +21,21 @@ export const progress = z.object({
   id: text,
   name: text,
   template: text,
+  state: z.enum(RECIPIENT_STATES),
   delivered: first,
   seen: first,
   acknowledged: first,
+  /** Set where it is asked the dispatch's question, which whoever is told an ending is not. */
+  asked: flag.optional(),
+  /** The last of anyone there. */
+  answer: givenAnswer.optional(),
+  /** Someone there has called for help, and has not taken that back. */
+  needsHelp: flag.optional(),
 })
 
 export const dispatchView = dispatchListing.extend({
   organizations: progress.array(),
+  question: askedQuestion.optional(),
   moves: move.array(),
   pruned: instant.optional(),
 })

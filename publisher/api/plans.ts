@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { detail, hazardMap } from '../../core/wire/bundle.ts'
+import { question } from '../../core/wire/question.ts'
 import { CHANNEL_KINDS, words } from '../model/delivery.ts'
 import { DISPATCH_STATES } from '../model/dispatch.ts'
 import { count, criticality, flag, instant, status, text, texts } from '../model/fields.ts'
@@ -101,6 +102,9 @@ export const planView = planPreview.extend({
   secondPerson: text.optional(),
   /** What the caller may do with it now. */
   moves: move.array(),
+  question: question.optional(),
+  /** Set when the question is that of the dispatch which it follows. */
+  keepsQuestion: flag.optional(),
   map: hazardMap,
   /** Says so when the local wind is no longer that of the map. */
   windShift: text.optional(),

@@ -1,16 +1,17 @@
 // What comes back: delivery reports, replies and acknowledgements. They may repeat and come in any order.
 
-import { type Expression, type ExpressionBuilder, type ExpressionWrapper, type SqlBool, sql } from 'kysely'
-import type { DeliveryState } from '../model/delivery.ts'
+import { type ExpressionBuilder, type ExpressionWrapper, type SqlBool, sql } from 'kysely'
 import type { Database, Tables } from '../store/index.ts'
 import { batches } from '../store/index.ts'
 import type { Report, Result } from './gateway/driver.ts'
-import { isAcknowledgement, wishIn } from './gateway/phrases.ts'
+import { wishIn } from './gateway/phrases.ts'
 import { setOptedOut } from './list-opt-outs.ts'
+import { isOrRidesWith, markDelivery } from './marks.ts'
 import { optIn, optOut } from './opt-outs.ts'
 import { takeBack } from './rebuffs.ts'
+import { answerDelivery, recordReply } from './replies.ts'
 
-/** Whether anyone at a delivery's organization has acknowledged its dispatch, by any channel or by a client. */
+/** Whether anyone at a delivery's organization has acknowledged its dispatch, by any channel, by a client or to an operator. */
 export function organizationAcknowledged(
   row: ExpressionBuilder<Tables, 'deliveries'>,
 ): ExpressionWrapper<Tables, 'deliveries', SqlBool> {
@@ -26,7 +27,13 @@ export function organizationAcknowledged(
     .whereRef('receipts.dispatch', '=', 'deliveries.dispatch')
     .whereRef('receipts.organization', '=', 'deliveries.organization')
     .where('receipts.kind', '=', 'acknowledged')
-  return row.or([row.exists(byChannel), row.exists(byClient)])
+  const byPhone = row
+    .selectFrom('answers')
+    .select('answers.id')
+    .whereRef('answers.dispatch', '=', 'deliveries.dispatch')
+    .whereRef('answers.organization', '=', 'deliveries.organization')
+    .where('answers.kind', '=', 'acknowledged')
+  return row.or([row.exists(byChannel), row.exists(byClient), row.exists(byPhone)])
 }
 
 /** Whether a delivery that has not gone out need not: a later step by an acknowledgement, or by its own person's receipt. */
@@ -68,7 +75,9 @@ export async function recordReport(
     const { from: address, reply, wish = wishIn(reply) } = report
     if (wish === 'stop') await optOut(database, { address, channel, source: 'reply' })
     if (wish === 'start') await optIn(database, address)
-    if (isAcknowledgement(reply)) await acknowledgeLatest(database, address)
+    await recordReply(database, { ...report, wish })
+  } else if ('answer' in report) {
+    await answerDelivery(database, report.delivery, report.answer, 'voice')
   } else if ('delivery' in report) {
     await recordResult(database, channel, report.delivery, report)
     return report.delivery
@@ -92,7 +101,7 @@ async function recordResult(
   database: Database,
   channel: string,
   id: string,
-  result: Omit<Result, 'state'> & Pick<Extract<Report, { delivery: string }>, 'state'>,
+  result: Omit<Result, 'state'> & Pick<Extract<Report, { delivery: string; state: string }>, 'state'>,
 ): Promise<void> {
   const { state, rebuff, cause = 'the gateway gave no cause' } = result
   if (state === 'delivered' || state === 'acknowledged') return markDelivery(database, id, state)
@@ -109,10 +118,6 @@ async function recordResult(
     .where('channel', '=', channel)
     .where('state', 'in', ['sending', 'sent'])
     .execute()
-}
-
-function isOrRidesWith(id: string): (row: ExpressionBuilder<Tables, 'deliveries'>) => Expression<SqlBool> {
-  return (row) => row('id', '=', id).or('rides_with', '=', id)
 }
 
 /** Ties a gateway's references to their deliveries. */
@@ -143,28 +148,6 @@ export async function expectParts(
   }
 }
 
-export async function markDelivery(
-  database: Database,
-  id: string,
-  state: 'delivered' | 'acknowledged',
-  unless: DeliveryState[] = ['acknowledged'],
-): Promise<void> {
-  const nowMs = Date.now()
-  await database
-    .updateTable('deliveries')
-    .where(isOrRidesWith(id))
-    .set({
-      state,
-      cause: null,
-      due: null,
-      sent: sql`coalesce(sent, ${nowMs})`,
-      delivered: sql`coalesce(delivered, ${nowMs})`,
-      acknowledged: state === 'acknowledged' ? nowMs : undefined,
-    })
-    .where('state', 'not in', unless)
-    .execute()
-}
-
 async function addUpParts(database: Database, channel: string, delivery: string): Promise<void> {
   const parts = await database
     .selectFrom('delivery_parts')
@@ -177,18 +160,4 @@ async function addUpParts(database: Database, channel: string, delivery: string)
     await recordResult(database, channel, delivery, { state: 'failed', cause, rebuff })
   } else if (parts.length > 0 && parts.every(({ state }) => state === 'delivered'))
     await markDelivery(database, delivery, 'delivered')
-}
-
-/** A reply does not say what it answers, so it counts only for the last dispatch that was texted to that number. */
-async function acknowledgeLatest(database: Database, from: string): Promise<void> {
-  const texted = database
-    .selectFrom('deliveries')
-    .where('address', '=', from)
-    .where('kind', '=', 'sms')
-    .where('organization', 'is not', null)
-    .where('state', 'in', ['sent', 'delivered', 'acknowledged'])
-  const latest = await texted.select('dispatch').orderBy('sent', 'desc').limit(1).executeTakeFirst()
-  if (!latest) return
-  for (const { id } of await texted.select('id').where('dispatch', '=', latest.dispatch).execute())
-    await markDelivery(database, id, 'acknowledged')
 }

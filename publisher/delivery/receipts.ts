@@ -63,5 +63,11 @@ export async function firstReceipts(
     .where((row) => row('delivered', 'is not', null).or('acknowledged', 'is not', null))
   for (const row of await reported.execute())
     for (const kind of ['delivered', 'acknowledged'] as const) note(row.organization, kind, row[kind])
+  const noted = database
+    .selectFrom('answers')
+    .select(['organization', 'received'])
+    .where('kind', '=', 'acknowledged')
+  for (const row of await noted.where('dispatch', '=', dispatch).execute())
+    note(row.organization, 'acknowledged', row.received)
   return firsts
 }

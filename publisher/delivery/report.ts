@@ -1,4 +1,4 @@
-import type { DeliveryLine, DeliveryReport } from '../api/index.ts'
+import type { DeliveryLine, DeliveryReport, ReceiptLine } from '../api/index.ts'
 import { shownAddress } from '../directory/addresses.ts'
 import { namesOf } from '../directory/organizations.ts'
 import type { DeliveryState } from '../model/delivery.ts'
@@ -44,7 +44,42 @@ export async function reportDeliveries(database: Database, dispatch: string): Pr
     channels: byChannel(deliveries),
     organizations: byOrganization(deliveries, acknowledged),
     deliveries,
+    receipts: await receiptLines(database, dispatch),
   }
+}
+
+async function receiptLines(database: Database, dispatch: string): Promise<ReceiptLine[]> {
+  const rows = await database
+    .selectFrom('receipts')
+    .select(['organization', 'device', 'person', 'kind', 'received'])
+    .where('dispatch', '=', dispatch)
+    .orderBy('organization')
+    .orderBy('device')
+    .execute()
+  const places = await namesOf(database, [...new Set(rows.map((row) => row.organization))])
+  const lines = new Map<string, ReceiptLine>()
+  for (const { organization, device, person, kind, received } of rows) {
+    const { id = null, name = null } = places.get(organization) ?? {}
+    const key = `${organization} ${device}`
+    const blank = { organization: id, name, person, device, delivered: null, seen: null, acknowledged: null }
+    lines.set(key, { ...blank, ...lines.get(key), [kind]: received })
+  }
+  return [...lines.values()]
+}
+
+/** By organization, whether any of a dispatch's deliveries to it may still arrive, or has. One with none is left out. */
+export async function hopesIn(database: Database, dispatch: string): Promise<Map<number, boolean>> {
+  const rows = await database
+    .selectFrom('deliveries')
+    .select(['organization', 'state'])
+    .distinct()
+    .where('dispatch', '=', dispatch)
+    .execute()
+  const hopes = new Map<number, boolean>()
+  for (const { organization, state } of rows)
+    if (organization !== null)
+      hopes.set(organization, hopes.get(organization) || !['failed', 'expired', 'withdrawn'].includes(state))
+  return hopes
 }
 
 function count(lines: DeliveryLine[]): Counts {

@@ -1,17 +1,19 @@
 import { z } from 'zod'
 import { tryChannel } from '../admin/try-channel.ts'
-import { answerPage, openTicket, PAGE_HEADERS } from '../delivery/answer-page.ts'
-import { markDelivery } from '../delivery/answers.ts'
+import { answerPage, openTicket, PAGE_HEADERS, takeForm } from '../delivery/answer-page.ts'
 import { listChannels, removeChannel } from '../delivery/channels/channels.ts'
 import { readInbox } from '../delivery/channels/inbox.ts'
 import { webhookPublicKey } from '../delivery/channels/webhook.ts'
 import { channelTrial, setUpChannel } from '../delivery/set-up.ts'
 import { ADMINS, OPERATORS, OPERATORS_AND_MANAGERS } from '../model/roles.ts'
+import { grouped } from '../store/index.ts'
 import { allow, type Routes } from './context.ts'
 
 const MAX_FORM_BYTES = 64 * 1024
 
 const params = z.object({ name: z.string().max(100) })
+
+const formOf = (body: unknown) => new URLSearchParams(typeof body === 'string' ? body : '')
 
 export const channelRoutes: Routes = (api, { installation, warn }) => {
   const { database } = installation
@@ -51,9 +53,9 @@ export const answerRoutes: Routes = (api, { installation: { database }, outbox }
     method: ['GET', 'POST'],
     url: '/answers/:ticket',
     ...allow('anyone', { params: z.object({ ticket: z.string().max(100) }) }),
-    async handler({ method, params }, reply) {
+    async handler({ method, params, body }, reply) {
       const id = openTicket(params.ticket, outbox.secretFor)
-      if (method === 'POST') await markDelivery(database, id, 'acknowledged')
+      if (method === 'POST') await grouped(database, (inner) => takeForm(inner, id, formOf(body)))
       const page = await answerPage(database, id)
       return reply.headers(PAGE_HEADERS).send(page)
     },
@@ -65,7 +67,7 @@ export const answerRoutes: Routes = (api, { installation: { database }, outbox }
     ...allow('anyone', { params: params.extend({ event: z.string().max(100) }) }),
     async handler({ params, url, body, headers }, reply) {
       const query = new URLSearchParams(url.replace(/^[^?]*/, ''))
-      const form = new URLSearchParams(typeof body === 'string' ? body : '')
+      const form = formOf(body)
       const answer = await outbox.callback(params.name, { event: params.event, url, query, form, headers })
       return reply.type(answer?.type ?? 'text/plain').send(answer?.body ?? '')
     },

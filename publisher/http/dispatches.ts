@@ -60,8 +60,8 @@ export const dispatchRoutes: Routes = (api, services) => {
   api.get('/dispatches/:id/deliveries', reporting, ({ params }) => dispatchDeliveries(database, params.id))
 
   api.get('/dispatches/:id/deliveries.csv', reporting, async ({ params }, reply) => {
-    const { deliveries } = await dispatchDeliveries(database, params.id)
+    const report = await dispatchDeliveries(database, params.id)
     reply.header('content-disposition', 'attachment; filename="deliveries.csv"')
-    return reply.type('text/csv; charset=utf-8').send(deliveriesCsv(deliveries))
+    return reply.type('text/csv; charset=utf-8').send(deliveriesCsv(report))
   })
 }

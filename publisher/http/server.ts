@@ -15,6 +15,7 @@ import { dispatchRoutes } from './dispatches.ts'
 import { drillRoutes } from './drills.ts'
 import { eventRoutes } from './events.ts'
 import { feedRoutes, publicFeedRoutes } from './feeds.ts'
+import { heardRoutes } from './heard.ts'
 import { linkRoutes } from './links.ts'
 import { followingRoutes, memberRoutes, registrationRoutes } from './membership.ts'
 import { networkRoutes } from './network.ts'
@@ -38,6 +39,7 @@ const ROUTES: Routes[] = [
   drillRoutes,
   planRoutes,
   dispatchRoutes,
+  heardRoutes,
   catalogRoutes,
   registrationRoutes,
   memberRoutes,

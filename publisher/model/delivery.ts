@@ -4,6 +4,7 @@ import type { Position } from '../../core/geo/position.ts'
 import type { SameMessage } from '../../core/same/header.ts'
 import type { HazardMap } from '../../core/wire/bundle.ts'
 import type { Notice, Status } from '../../core/wire/notice.ts'
+import type { AskedQuestion } from '../../core/wire/question.ts'
 import { text } from './fields.ts'
 
 export const CHANNEL_KINDS = ['sms', 'email', 'voice', 'fax', 'webhook', 'radio', 'cell'] as const
@@ -35,6 +36,7 @@ export interface Delivery extends Criticality {
   /** The number of the organization that passes it on to its own lists. It then goes last, and can be opted out of. */
   passedOnBy?: number
   words: Words
+  question?: AskedQuestion
   status: Status
   /** Step 0 goes whoever has answered. A later step goes only while nobody at the organization has acknowledged. */
   step?: number

@@ -14,9 +14,9 @@ export function partOf(whole: Part, chosen: (Message | undefined)[]): Part {
   )
   const persons = new Set(people.filter(({ organization }) => organization === undefined).map(({ id }) => id))
   const textAt = renumbering(whole.texts, ({ message }) => messageAt.has(message))
-  const isKept = ({ organization, person, text, kind }: Route): boolean => {
+  const isKept = ({ organization, person, text, kind, asks }: Route): boolean => {
     const message = chosen[whole.texts[text]?.message ?? -1]
-    if (!message) return false
+    if (!message || asks) return false
     if (organization !== undefined) return numbers.has(organization)
     return person === undefined
       ? (message.broadcast?.channels.some((each) => each === kind) ?? false)
@@ -73,10 +73,11 @@ export function narrowed(
   return own.audience.length + own.people.length > 0 || (withArea && (area || broadcast)) ? own : undefined
 }
 
-/** The plan as its policies made it: without those who dropped out, and with every route still to be sent. */
+/** The plan as its policies made it: without those who dropped out or a question that it only keeps, and with every route still to be sent. */
 export function ownPart(plan: Plan): Plan {
   if (plan.withdraws) return plan
-  const { difference: _, earlierRoutes, ...rest } = plan
+  const { difference: _, earlierRoutes, keepsQuestion, ...whole } = plan
+  const rest = keepsQuestion ? { ...whole, question: undefined } : whole
   const signals = plan.signals.filter(({ withdraws }) => !withdraws)
   if (!earlierRoutes?.length && plan.messages.every(isOwn)) return { ...rest, signals }
   return {

@@ -38,6 +38,8 @@ export interface Outline {
   map: HazardMap
   /** What its recipients are asked. */
   question?: Question
+  /** Set when the question is that of the dispatch which it follows. */
+  keepsQuestion?: true
   asking?: Asking
   /** The media that someone else's alert links to. */
   resources?: { mediaType: string; reference: string }[]
@@ -68,13 +70,11 @@ export interface Outline {
   trace: Trace
 }
 
-/** How a plan came by its question, where that is not from its event. */
+/** A plan that is there to ask, and changes neither words nor ends. */
 export interface Asking {
-  /** That of the question which it keeps. */
-  id?: string
-  /** Set when it only keeps the question of the dispatch that it follows. */
-  carried?: true
-  /** Set when it is put again to those with these numbers. */
+  /** The end of the dispatch that it follows. */
+  untilMs: number
+  /** Set when it is for those with these numbers, who have not answered. */
   again?: { numbers: number[]; deputies: boolean }
 }
 
@@ -88,6 +88,8 @@ export interface Difference {
   broadcasts: BroadcastPart[]
   /** Whoever an earlier dispatch told that it is over, and this one tells nothing. Their texts may still be queued. */
   ended: { dispatch: string; numbers: number[] }[]
+  /** The earlier dispatches that asked about words which had gone out before, newest first. */
+  askedBy?: string[]
   /** The signals that are not given again, each as "organization device command". */
   sameSignals: string[]
   /** Set when sending it would change nothing for anyone. */
@@ -285,6 +287,7 @@ export interface Reached {
   language?: string
   message: number
   organization?: number
+  deputy?: true
   /** They have a device, so the overlay carries it to them. */
   hasClient: boolean
   /** The richest thing that their client will show, when it is online. */
@@ -308,6 +311,8 @@ export interface Route
   text: number
   step: number
   withCap?: boolean
+  /** It only asks about words that went before, and is no part of any later plan. */
+  asks?: true
 }
 
 /** What each rule did, kept so that a plan can explain itself after the rules have changed. */

@@ -132,7 +132,9 @@ class Router {
     for (const [rank, people] of ranks.entries()) {
       let next = first
       for (const person of people) {
-        const { media } = this.#reach(message, person, organization)
+        const reached = this.#reach(message, person, organization)
+        if (rank > 0) reached.deputy = true
+        const { media } = reached
         // A client shows the warning at once, so by a later turn it has had its chance.
         const steps = stepsOf(
           person,

@@ -28,7 +28,7 @@ export async function alertHeadOf(
     })),
   )
   const sent = as?.sent ?? Date.now()
-  const own = Math.min(sent + plan.lifetimeMs, plan.notAfterMs ?? Infinity)
+  const own = Math.min(sent + plan.lifetimeMs, plan.notAfterMs ?? Infinity, plan.asking?.untilMs ?? Infinity)
   // What is said to those who dropped out must last as long as the warning that they had.
   const outlasts = plan.messages.every(isOwn) ? 0 : sent + remainingMs(references)
   return {
@@ -37,7 +37,7 @@ export async function alertHeadOf(
     sender: `tocsin.${toHex(authority.root)}`,
     senderName: name,
     sent,
-    expires: as?.expires ?? Math.max(own, outlasts),
+    expires: as?.expires ?? (plan.asking ? own : Math.max(own, outlasts)),
     earlier,
     attachments,
   }

@@ -7,6 +7,7 @@ import type { Language } from '../catalog/language.ts'
 import { type CellOrder, cellDeliveries } from '../delivery/channels/cell/deliveries.ts'
 import { phrasesIn } from '../delivery/gateway/phrases.ts'
 import type { PublicChannel } from '../model/action.ts'
+import { askedIn } from '../model/answer.ts'
 import type { Delivery, DispatchHead, Words } from '../model/delivery.ts'
 import {
   type BroadcastPart,
@@ -39,11 +40,13 @@ export class DeliveryWriter {
 
   /** Those who had other words of this incident, which these take the place of. */
   readonly #updated: Set<number>
+  readonly #question: Delivery['question']
   readonly #worded = new Map<string, Words>()
 
   constructor(plan: Plan, head: AlertHead, languages: Language[]) {
     this.#plan = plan
     this.#head = head
+    this.#question = askedIn(plan)
     this.#languages = languages
     this.#sites = new Map(plan.recipients.map((recipient) => [recipient.number, recipient]))
     this.#people = new Map(plan.people.map(({ id, number }) => [id, number]))
@@ -99,6 +102,7 @@ export class DeliveryWriter {
       words: onPaper
         ? { ...words, description: describedWith(words.description ?? '', detailsOf(this.#plan, site)) }
         : words,
+      question: person === undefined || message.withdraws ? undefined : this.#question,
       urgency,
       severity,
       certainty,
@@ -137,23 +141,26 @@ export class DeliveryWriter {
       !message.withdraws && this.#updated.has(route.organization ?? this.#people.get(route.person) ?? 0)
     // One person may decide for two organizations, and it is over for only one of them.
     const place = ground ?? (message.withdraws && !this.#plan.withdraws ? site?.name : undefined)
-    const key = `${route.text} ${isUpdate} ${place}`
-    const words = this.#worded.get(key) ?? this.#words(text, message, isUpdate, place)
+    const { update, stillHolds, question } = phrasesIn(text.language)
+    const reminder = this.#question ? `${question}. ${stillHolds}` : stillHolds
+    const prefix = route.asks ? reminder : isUpdate ? update : undefined
+    const key = `${route.text} ${prefix} ${place}`
+    const words = this.#worded.get(key) ?? this.#words(text, message, prefix, place)
     this.#worded.set(key, words)
     return words
   }
 
   /** However short, a text says who sends it, and where and when it holds. */
-  #words(text: RoutedText, message: Message, isUpdate: boolean, place?: string): Words {
+  #words(text: RoutedText, message: Message, prefix?: string, place?: string): Words {
     const { language, instruction, description } = text
     const { status } = this.#plan.event
     const origin = originText({ ...this.#originOf(text, message), ...(place && { place }) })
     const begins = beginning(message, text, this.#head.sent, text.timeZone ?? message.timeZone)
     const updated = {
       ...text,
-      headline: `${phrasesIn(language).update}: ${unstamped(text, status, this.#languages)}`,
+      headline: `${prefix}: ${unstamped(text, status, this.#languages)}`,
     }
-    const { headline } = isUpdate ? stamp(updated, status, this.#languages) : text
+    const { headline } = prefix ? stamp(updated, status, this.#languages) : text
     const lead = shorten(headline, MAX_SHORT_HEADLINE).replace(/[^.!?…]$/u, '$&.')
     return {
       language,

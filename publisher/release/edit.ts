@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, oneLine, quoted } from '../../core/text/plain.ts'
+import { question } from '../../core/wire/question.ts'
 import { type Language, readLanguages } from '../catalog/language.ts'
 import { languageTag } from '../model/fields.ts'
 import { DROP_OUT_CHOICES, type Message, type Plan } from '../model/plan.ts'
@@ -40,14 +41,19 @@ export const planEdit = z
     changes: z.array(change).max(200).default([]),
     /** What those who drop out are told, by their message's `group`, or "*" for all. */
     dropOuts: z.record(z.string().max(64), z.enum(DROP_OUT_CHOICES)).optional(),
+    /** Null takes the plan's own question away. */
+    question: question.nullable().optional(),
   })
-  .refine(({ changes, dropOuts }) => changes.length > 0 || dropOuts, 'give "changes" or "dropOuts"')
+  .refine(
+    ({ changes, dropOuts, question }) => changes.length > 0 || dropOuts || question !== undefined,
+    'give "changes", "dropOuts" or "question"',
+  )
 
 /** Any edit voids a confirmation, and bars the editor from being the second person. */
 export async function editPlan(
   { installation: { database }, planner }: Services,
   stored: StoredPlan,
-  { digest, changes, dropOuts: chosen = {} }: z.infer<typeof planEdit>,
+  { digest, changes, dropOuts: chosen = {}, question: asked }: z.infer<typeof planEdit>,
   actor: Actor,
 ): Promise<StoredPlan> {
   const state = checkMove('edit', actor, planSubject(stored))
@@ -60,6 +66,9 @@ export async function editPlan(
   if (unknown !== undefined) throw new Refusal(`dropOuts: the plan has no group ${quoted(unknown)}`)
   const dropOuts = { ...(!chosen['*'] && stored.plan.dropOuts), ...chosen }
   const own = { ...ownPart(stored.plan), dropOuts: Object.keys(dropOuts).length > 0 ? dropOuts : undefined }
+  if (asked !== undefined) own.question = asked ?? undefined
+  // With other words or readers it is a revision like any other.
+  if (changes.length > 0 || own.asking?.again || Object.keys(chosen).length > 0) own.asking = undefined
   const languages = await readLanguages(database)
   const messages: (Message | undefined)[] = [...own.messages]
   for (const each of changes) {

@@ -106,8 +106,11 @@ export function openMoves(actor: Actor, subject: Subject, twoPeople = false): Mo
 export function secondPersonReason(plan: Plan, settings: Settings): string | undefined {
   const { secondPersonSeverity: severity, secondPersonAudience: audience } = settings
   if (plan.event.status !== 'Actual' || plan.withdraws) return undefined
+  const { repeats = [], changes = [] } = plan.difference ?? {}
+  const hasNewQuestion = (at: number): boolean =>
+    !plan.asking?.again && changes.some(({ message, same }) => message === at && same?.asks)
   const own = plan.messages.filter(
-    ({ withdraws }, at) => !withdraws && !plan.difference?.repeats.includes(at),
+    ({ withdraws }, at) => !withdraws && (!repeats.includes(at) || hasNewQuestion(at)),
   )
   const grave =
     severity && own.find((message) => SEVERITIES.indexOf(message.severity) <= SEVERITIES.indexOf(severity))

@@ -36,6 +36,8 @@ export async function viewPlan(
     secondPerson,
     moves,
     ...report,
+    question: plan.question,
+    keepsQuestion: plan.keepsQuestion,
     map: plan.map,
     windShift: await windShiftSince(database, plan),
     attachments: stored.attachments.map(({ name, mediaType, data }) => ({

@@ -1,15 +1,14 @@
 // How far a dispatch has come.
 
 import type { Call, DeliveryReport, DispatchView } from '../api/index.ts'
-import { firstReceipts } from '../delivery/receipts.ts'
 import { reportDeliveries } from '../delivery/report.ts'
 import { namesOf } from '../directory/organizations.ts'
 import { callsAt } from '../directory/reach.ts'
+import { askedIn } from '../model/answer.ts'
 import type { Database } from '../store/index.ts'
-import { unchangedIn } from './incident/difference.ts'
-import { originsOf } from './incident/history.ts'
 import { listingOf, withWithdrawal } from './listing.ts'
 import { type Actor, dispatchSubject, openMoves } from './moves.ts'
+import { standingsIn } from './standings.ts'
 import { findDispatch } from './stored/dispatches.ts'
 import { loadOutline } from './stored/plans.ts'
 
@@ -17,17 +16,11 @@ export async function dispatchProgress(database: Database, id: string, actor: Ac
   const dispatch = await findDispatch(database, id)
   const recipients = await recipientsOf(database, id)
   const names = await namesOf(database, [...recipients.keys()])
-  const receipts = await firstReceipts(database, id)
-  // Whoever had the words before answers the dispatch that brought them.
   const outline = await loadOutline(database, dispatch.plan)
-  for (const origin of originsOf(outline)) {
-    const earlier = await firstReceipts(database, origin)
-    for (const number of unchangedIn(outline, origin))
-      receipts.set(number, { ...receipts.get(number), ...earlier.get(number) })
-  }
+  const standings = await standingsIn(database, dispatch, outline)
   const organizations = [...recipients].flatMap(([number, template]) => {
-    const named = names.get(number)
-    return named ? { ...named, template, ...receipts.get(number) } : []
+    const [named, standing] = [names.get(number), standings.get(number)]
+    return named && standing ? { ...named, template, ...standing } : []
   })
   const own = database.selectFrom('dispatches').select('pruned').where('id', '=', id)
   const { pruned } = await own.executeTakeFirstOrThrow()
@@ -39,6 +32,7 @@ export async function dispatchProgress(database: Database, id: string, actor: Ac
   return {
     ...listing,
     organizations,
+    question: askedIn(outline),
     ...(pruned && { pruned }),
     moves,
   }

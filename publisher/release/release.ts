@@ -135,6 +135,12 @@ async function broughtUpToDate(database: Database, stored: StoredPlan): Promise<
   if (stored.plan.withdraws) return stored
   const heads = inForce(await dispatchesOf(database, stored.plan.event))
   if (String(heads.map(({ id }) => id)) === String(stored.plan.follows)) return stored
+  // Its words are those of a dispatch that has been replaced, and must not come back.
+  if (stored.plan.asking)
+    throw new Refusal(
+      'nothing was sent: the warning has changed since. Ask on its latest dispatch.',
+      'conflict',
+    )
   const plan = await following(database, stored.plan, heads)
   const { digest } = await hashesOf(plan, stored.attachments)
   const same = digest === stored.digest

@@ -1,10 +1,16 @@
 import { Refusal } from '../../core/refusal.ts'
-import { idsOf } from '../model/plan.ts'
+import { idsOf, type Plan, type PlannedEvent } from '../model/plan.ts'
 import { type Database, record } from '../store/index.ts'
 import { following, incidentAround, inForce } from './incident/history.ts'
 import { shareEvent } from './past-events.ts'
 import { findDispatch } from './stored/dispatches.ts'
 import { addPlan, draftPlan, loadPlan, openPlans, packPlan } from './stored/plans.ts'
+
+/** What was decided for a dispatch's drop-outs is no decision for its revision's, which keeps whatever is asked by then. */
+export function operatorsCopy(plan: Plan, event: PlannedEvent): Plan {
+  const unasked = { question: undefined, keepsQuestion: undefined, asking: undefined }
+  return { ...plan, ...unasked, event, fast: false, dropOuts: undefined, endings: undefined }
+}
 
 /** Makes a waiting copy of a dispatch's plan, to be edited and sent in its place. Returns the plan's id. */
 export async function reopen(database: Database, id: string, by: string): Promise<string> {
@@ -14,9 +20,11 @@ export async function reopen(database: Database, id: string, by: string): Promis
   const { plan, attachments } = await loadPlan(database, dispatch.plan)
   if (plan.withdraws) throw new Refusal('an all-clear cannot be updated. Send the event again.', 'conflict')
   const { event, dispatches } = await incidentAround(database, dispatch)
-  // It is an operator's revision now, and what was decided for the last one's drop-outs is no decision for its own.
-  const copy = { ...plan, event, fast: false, dropOuts: undefined, endings: undefined }
-  const draft = await draftPlan(await following(database, copy, inForce(dispatches)), attachments, by)
+  const draft = await draftPlan(
+    await following(database, operatorsCopy(plan, event), inForce(dispatches)),
+    attachments,
+    by,
+  )
   const packed = await packPlan(draft.plan)
   return database.transaction().execute(async (transaction) => {
     // A newer revision, or a colleague's update, must be looked at and not pushed aside.

@@ -126,7 +126,8 @@ async function retireEarlier(
     await withdrawOutdated(database, stored.plan)
   }
   await acceptAlerts(database, stored.plan, stored.author)
-  if (!outlineOnly) await supersedePlans(database, event)
+  // A revision that waits is as true after a question as before it.
+  if (!outlineOnly && !stored.plan.asking) await supersedePlans(database, event)
 }
 
 /** Words that still hold go on escalating, and endings go on their way, in the queue of the dispatch that brought them. */
@@ -135,7 +136,7 @@ async function withdrawOutdated(database: Database, plan: Outline): Promise<void
   const unchanged = withdraws ? new Set<number>() : unchangedIn(plan)
   const [broadcasts, ended] = [carriersIn(plan), difference?.ended ?? []]
   const holding = new Set([
-    ...(unchanged.size > 0 ? [...follows, ...originsOf(plan)] : []),
+    ...(unchanged.size > 0 ? [...follows, ...originsOf(plan), ...(difference?.askedBy ?? [])] : []),
     ...[...broadcasts, ...ended].map(({ dispatch }) => dispatch),
   ])
   await withdraw(

@@ -93,7 +93,7 @@ test("the Irvine spill goes from the form through a second approver to a client'
     .getByText(/false alarm/i)
     .first()
     .waitFor()
-  await second.getByText('Not delivered').waitFor()
+  await second.locator('.figures').getByText('Nobody to reach').waitFor()
   await second.getByText('Delivered only (1)').waitFor()
   await page.getByText(/Sent .* · Withdrawn /).waitFor()
   await expectUsable(page, 'false-alarm')

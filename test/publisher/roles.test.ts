@@ -24,6 +24,8 @@ const ADMITTED = [
     PATCH plans/*, POST plans/*/release, GET plans/*/deliveries, GET plans/*/renderings, GET plans/*/strategy,
     GET plans/*/explanations/*, GET plans/*/attachments/*, GET dispatches, GET dispatches/*, GET dispatches/*/calls,
     GET dispatches/*/incident, POST dispatches/*/join, GET dispatches/*/timeline, PUT organizations/*/position,
+    GET dispatches/*/answers, POST dispatches/*/answers, POST dispatches/*/ask, POST dispatches/*/ask-again,
+    GET help, POST help/*/take,
     POST dispatches/*/update, GET dispatches/*/envelopes/*, GET dispatches/*/deliveries,
     GET dispatches/*/deliveries.csv, GET policies, GET templates, ${CATALOG.map((kind) => `GET ${kind}/*/versions`)},
     GET settings, GET audit, GET audit/verification, GET exports/*, GET feeds, GET feeds/*, GET channels, GET inbox,

@@ -23,7 +23,7 @@ export async function kannelPorts(): Promise<Record<'admin' | 'box' | 'smsc' | '
 type Ports = Awaited<ReturnType<typeof kannelPorts>>
 
 /** The sendsms user is not set up for long texts, which Kannel would therefore cut. */
-function configuration(ports: Ports, service: string): string {
+function configuration(ports: Ports, service: string, smsbox: string): string {
   return `group = core
 admin-port = ${ports.admin}
 admin-interface = "127.0.0.1"
@@ -45,6 +45,7 @@ group = smsbox
 bearerbox-host = "127.0.0.1"
 sendsms-port = ${ports.sendsms}
 sendsms-interface = "127.0.0.1"
+${smsbox}
 
 group = sendsms-user
 username = eoc
@@ -62,9 +63,9 @@ export interface Kannel {
   stop(): void
 }
 
-export async function startKannel(folder: string, ports: Ports, service = ''): Promise<Kannel> {
+export async function startKannel(folder: string, ports: Ports, service = '', smsbox = ''): Promise<Kannel> {
   const file = join(folder, 'kannel.conf')
-  writeFileSync(file, configuration(ports, service))
+  writeFileSync(file, configuration(ports, service, smsbox))
   const children: ReturnType<typeof spawn>[] = []
   const stop = (): void => {
     for (const child of children) child.kill('SIGKILL')
@@ -81,7 +82,7 @@ export async function startKannel(folder: string, ports: Ports, service = ''): P
   children.push(spawn('/usr/sbin/bearerbox', ['-v', '4', file], { stdio: 'ignore' }))
   await until(status, /FAKE:/)
   children.push(spawn('/usr/sbin/smsbox', ['-v', '4', file], { stdio: 'ignore' }))
-  const centre = spawn(FAKESMSC, ['-H', '127.0.0.1', '-r', String(ports.smsc)])
+  const centre = spawn(FAKESMSC, ['-H', '127.0.0.1', '-r', String(ports.smsc), '-i', '0.01'])
   children.push(centre)
   const received: string[] = []
   centre.stdout.resume()

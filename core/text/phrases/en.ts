@@ -127,14 +127,31 @@ export const en = {
 /** The few words that SMS, mail and calls add to a warning. */
 export const enChannels = {
   language: 'en',
-  reply: 'Reply OK to acknowledge.',
-  press: 'Press 1 to acknowledge.',
+  reply: 'Reply OK to acknowledge, or SOS and a note for help.',
+  press: 'Press 1 to acknowledge, or 9 if you need help.',
   acknowledge: 'Acknowledge this warning',
   acknowledged: 'Acknowledged. Thank you.',
   until: 'Valid until',
   over: 'This warning has expired, or has been updated or cancelled.',
   update: 'UPDATE',
   begins: 'Begins {}.',
+  stillHolds: 'STILL IN FORCE',
+  question: 'QUESTION',
+  replyToQuestion: 'Reply with one number, or SOS and a note for help.',
+  pressFor: 'For {}, press',
+  pressForNumber: 'Press 1 to answer with a number.',
+  enterNumber: 'Enter the number, and then press the pound key.',
+  pressForHelp: 'Press 9 if you need help.',
+  sayNote: 'Say what you need, and where.',
+  answer: 'Answer, or call for help',
+  yours: 'Your answer: {}.',
+  number: 'Number',
+  send: 'Send',
+  answerFor: 'Answer for',
+  needHelp: 'We need help',
+  noLongerHelp: 'We no longer need help',
+  note: 'What do you need, and where?',
+  helpCalled: 'Your call for help has reached the operations centre.',
 }
 
 export type ChannelPhrases = typeof enChannels

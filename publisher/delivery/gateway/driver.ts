@@ -1,5 +1,6 @@
 // What a kind of gateway implements. A new one is one file and one line in drivers.ts.
 
+import type { Answer } from '../../../core/wire/answer.ts'
 import type { Authority } from '../../../core/wire/certificates.ts'
 import type { Fit } from '../../api/index.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../../model/delivery.ts'
@@ -104,11 +105,21 @@ export interface Result {
   rebuff?: Rebuff
 }
 
+export interface Reply {
+  from: string
+  reply: string
+  /** As the gateway itself has understood it. */
+  wish?: 'stop' | 'start'
+  /** When the gateway got it, which may be long before it could hand it over. */
+  atMs?: number
+}
+
 /** What a gateway hears after sending. A call is `picked up` by anyone or anything, and then found to be a `machine`. */
 export type Report =
   | (({ delivery: string } | { reference: string }) & Result)
   | { delivery: string; state: 'acknowledged' | 'picked up' | 'machine'; cause?: string }
-  | { from: string; reply: string /** As the gateway itself has understood it. */; wish?: 'stop' | 'start' }
+  | { delivery: string; answer: Answer }
+  | Reply
   | { optedOut: string }
   /** Its reader wants nothing more that this organization passes on. */
   | { leavesLists: Delivery }

@@ -27,11 +27,14 @@ export function callbackPath(channel: string, event: string): string {
   return `/api/v1/channels/${channel}/callbacks/${event}`
 }
 
-export function asksForAnswer({ organization }: Delivery, msgType: DispatchHead['msgType']): boolean {
-  return organization !== undefined && msgType !== 'Cancel'
+export function asksForAnswer(
+  { organization, question }: Delivery,
+  msgType: DispatchHead['msgType'],
+): boolean {
+  return (organization ?? question) !== undefined && msgType !== 'Cancel'
 }
 
-/** Whoever holds it may acknowledge this one delivery. */
+/** Whoever holds it may answer this one delivery. */
 export function ticketFor(delivery: string, secretFor: SecretFor): string {
   return `${delivery}.${secretFor('answer', delivery).slice(0, PROOF_LENGTH)}`
 }

@@ -7,7 +7,7 @@ import { esChannels } from '../../../core/text/phrases/es.ts'
 import { frChannels } from '../../../core/text/phrases/fr.ts'
 import { ruChannels } from '../../../core/text/phrases/ru.ts'
 import { taChannels } from '../../../core/text/phrases/ta.ts'
-import { asSentence } from '../../../core/text/plain.ts'
+import { asSentence, oneLine } from '../../../core/text/plain.ts'
 import type { Delivery } from '../../model/delivery.ts'
 
 const PHRASES = [enChannels, esChannels, frChannels, deChannels, ruChannels, taChannels]
@@ -22,7 +22,7 @@ export function phrasesIn(language: string): ChannelPhrases {
   return phrases ? { ...phrases, language } : enChannels
 }
 
-function plainReply(reply: string): string {
+export function plainReply(reply: string): string {
   const words = reply.normalize('NFKC').toLowerCase()
   return words.replace(/[\s.,!¡"']+/g, ' ').trim()
 }
@@ -50,4 +50,15 @@ export function essentials(delivery: Delivery): string {
   const { headline, instruction } = delivery.words
   const lead = labelled(headline, delivery)
   return [instruction ? asSentence(lead) : lead, instruction].filter(Boolean).join('\n')
+}
+
+/** The question as it is written, with a numbered line for each choice. */
+export function questionLines({ question, words }: Pick<Delivery, 'question' | 'words'>): string[] {
+  if (!question) return []
+  const { text, choices = [] } = question
+  const label = phrasesIn(words.language).question
+  return [
+    ...(text ? [`${label}: ${oneLine(text)}`] : []),
+    ...choices.map((choice, at) => `${at + 1} = ${oneLine(choice)}`),
+  ]
 }

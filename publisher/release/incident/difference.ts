@@ -16,6 +16,7 @@ import {
   type Shown,
   type Signal,
 } from '../../model/plan.ts'
+import { askerFor, askersAmong, askingRoutes, numbersAsked } from './asking.ts'
 import { broadcastsAfter } from './broadcasts.ts'
 import { isGraver, type Sent, saysNoMore, summaryOf, type Told, toldBy } from './told.ts'
 
@@ -26,29 +27,41 @@ export function compared(plan: Plan, heads: Sent[], atMs: number): Plan {
   const toldOf = new Map<number, Told[]>()
   for (const each of told)
     for (const number of each.numbers) toldOf.set(number, [...(toldOf.get(number) ?? []), each])
+  const isAsked = askerFor(plan)
   const changes = plan.messages.flatMap((message, at) => {
     const alike = new Set(
       told.filter(
         (each) => each.shown.untilMs > atMs && !message.withdraws && saysNoMore(message, each.message, atMs),
       ),
     )
-    const changeFrom = (last: Told, numbers: number[]): Change => {
+    const changeFrom = (last: Told, numbers: number[], asks = false): Change => {
       const { message: before, shown } = last
       const renewed =
+        asks ||
         numbers.length === 0 ||
-        (message.endMs ?? plan.notAfterMs) !== shown.untilMs ||
+        (message.endMs ?? plan.asking?.untilMs ?? plan.notAfterMs) !== shown.untilMs ||
         isGraver(before, message) ||
         numbers.some((number) => (toldOf.get(number)?.length ?? 0) > 1)
       const was = summaryOf(before)
-      return { message: at, numbers, was, same: alike.has(last) ? { ...shown, renewed } : undefined }
+      return {
+        message: at,
+        numbers,
+        was,
+        same: alike.has(last) ? { ...shown, renewed, ...(asks && { asks }) } : undefined,
+      }
     }
+    const changesFrom = (last: Told, numbers: number[]): Change[] =>
+      Array.from(
+        Map.groupBy(numbers, (number) => alike.has(last) && isAsked(number, last)),
+        ([asks, some]) => changeFrom(last, some, asks),
+      )
     const named = Map.groupBy(numbersOf(message), (number) => {
       const all = toldOf.get(number) ?? []
       return all.find((each) => alike.has(each)) ?? all.find((each) => !each.message.withdraws) ?? all[0]
     })
     const open = message.area && [...alike].find((each) => each.public && each.message.area)
     return [
-      ...[...named].flatMap(([before, numbers]) => (before ? changeFrom(before, numbers) : [])),
+      ...[...named].flatMap(([before, numbers]) => (before ? changesFrom(before, numbers) : [])),
       ...(open ? [{ ...changeFrom(open, []), public: true as const }] : []),
     ]
   })
@@ -82,11 +95,21 @@ export function compared(plan: Plan, heads: Sent[], atMs: number): Plan {
     changes.every((each) => each.public || !each.same?.renewed) &&
     publicPartOf(plan.messages) === publicPartOf(before)
   const ended = endedIn(heads, plan.messages, plan.references)
+  const askedBy = askersAmong(heads)
   return {
     ...plan,
-    routes,
+    routes: routes.concat(askingRoutes(plan, heads, numbersAsked(changes), routes)),
     earlierRoutes,
-    difference: { atMs, changes, repeats, broadcasts, ended, sameSignals, idle },
+    difference: {
+      atMs,
+      changes,
+      repeats,
+      broadcasts,
+      ended,
+      sameSignals,
+      idle,
+      ...(askedBy.length > 0 && { askedBy }),
+    },
   }
 }
 

@@ -18,6 +18,7 @@ import { ownPart } from '../../model/plan-parts.ts'
 import type { Database } from '../../store/index.ts'
 import { listDispatches, type StoredDispatch } from '../stored/dispatches.ts'
 import { loadOutline, loadPlan } from '../stored/plans.ts'
+import { withQuestionKept } from './asking.ts'
 import { compared } from './difference.ts'
 import { withDropOuts } from './drop-outs.ts'
 import { withIncident } from './links.ts'
@@ -68,7 +69,9 @@ export async function loadSent(
   const carriers = [id, ...originsOf(plan)]
   // A dispatch between these may have tried an address again.
   const failed = await failedIn(database, [...carriers, ...plan.references])
-  return { id, sent, expires, plan, escalated: await escalatedIn(database, carriers), failed }
+  // A deputy who was only asked has had the words too.
+  const escalated = await escalatedIn(database, [...carriers, ...(plan.difference?.askedBy ?? [])])
+  return { id, sent, expires, plan, escalated, failed }
 }
 
 /** The dispatches that first brought words which this plan leaves as they are. */
@@ -111,5 +114,6 @@ export async function following(
   if (heads.length === 0) return own
   const sent = await Promise.all(heads.map((head) => loadSent(database, head, only)))
   const references = (await withForerunners(database, sent)).map(({ id }) => id)
-  return compared(withDropOuts({ ...own, references }, sent, await readLanguages(database), atMs), sent, atMs)
+  const successor = withQuestionKept({ ...own, references }, sent)
+  return compared(withDropOuts(successor, sent, await readLanguages(database), atMs), sent, atMs)
 }

@@ -4,6 +4,7 @@ import { CERTAINTIES, SEVERITIES, URGENCIES } from '../../../core/cap/alert.ts'
 import { oneLine } from '../../../core/text/plain.ts'
 import { warningId } from '../../../core/wire/notice.ts'
 import { nodeCrypto } from '../../../node/crypto.ts'
+import { askedIn } from '../../model/answer.ts'
 import {
   type Change,
   type Message,
@@ -35,11 +36,14 @@ export interface Told {
   numbers: number[]
   /** Set for whoever is in its area. */
   public?: true
+  /** The id of what they were asked with it. */
+  question?: string
 }
 
 export function toldBy({ id, sent, expires, plan }: Sent): Told[] {
   const changes = Map.groupBy(plan.difference?.changes ?? [], ({ message }) => message)
-  return plan.messages.flatMap((message, at) => {
+  const question = askedIn(plan)?.id
+  const all = plan.messages.flatMap((message, at): Told[] => {
     const own: Shown = {
       warning: warningId(id, noticeTexts(message, sent), nodeCrypto),
       dispatch: id,
@@ -47,7 +51,7 @@ export function toldBy({ id, sent, expires, plan }: Sent): Told[] {
     }
     const continued = (changes.get(at) ?? []).flatMap(({ same, numbers, public: isPublic }): Told[] => {
       if (!same) return []
-      const { renewed, ...shown } = same
+      const { renewed, asks: _, ...shown } = same
       return [
         { message, numbers, public: isPublic, shown: renewed ? { ...own, warning: shown.warning } : shown },
       ]
@@ -63,6 +67,7 @@ export function toldBy({ id, sent, expires, plan }: Sent): Told[] {
       ...(isPublic ? [{ message, shown: own, numbers: [], public: true as const }] : []),
     ]
   })
+  return question ? all.map((told) => ({ ...told, question })) : all
 }
 
 /** Whether it tells people to do something, which they will go on doing until they hear otherwise. */

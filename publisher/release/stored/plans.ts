@@ -74,7 +74,17 @@ export async function hashesOf(
   attachments: Attachment[],
 ): Promise<Pick<StoredPlan, 'digest' | 'contentHash'>> {
   const { references: _, ...event } = plan.event
-  const { messages: own, recipients, signals, map, places, alerts, dropOuts } = ownPart(plan)
+  const {
+    messages: own,
+    recipients,
+    signals,
+    map,
+    places,
+    alerts,
+    dropOuts,
+    question,
+    asking,
+  } = ownPart(plan)
   const lists = recipients.filter(({ lists }) => lists.length > 0).map((each) => each.lists)
   const content = await hashOf({
     event,
@@ -85,6 +95,8 @@ export async function hashesOf(
     lists,
     ...(alerts && { alerts }),
     ...(dropOuts && { dropOuts }),
+    ...(question && { question }),
+    ...(asking && { asking }),
   })
   const { texts, routes } = plan
   for (const { name, data } of attachments) content.update(JSON.stringify([name, data.length])).update(data)

@@ -2,14 +2,14 @@ import { schoolPhrases } from '../../../../core/text/phrases/schools.ts'
 import { oneLine } from '../../../../core/text/plain.ts'
 import { escapeXml } from '../../../../core/text/xml.ts'
 import type { Delivery, DispatchHead } from '../../../model/delivery.ts'
-import { essentials, labelled, phrasesIn } from '../../gateway/phrases.ts'
+import { essentials, labelled, phrasesIn, questionLines } from '../../gateway/phrases.ts'
 
 export const MAP_ID = 'map@tocsin'
 
 export interface Letter {
   delivery: Delivery
   dispatch: DispatchHead
-  /** Where it is acknowledged. */
+  /** Where it is answered. */
   link?: string
   /** Where its reader opts out of an organization's list. */
   wayOut?: string
@@ -23,12 +23,22 @@ export function subjectOf(delivery: Delivery): string {
 }
 
 export function wholeText(delivery: Delivery): string {
-  return [essentials(delivery).replace('\n', '\n\n'), delivery.words.description].filter(Boolean).join('\n\n')
+  const parts = [
+    essentials(delivery).replace('\n', '\n\n'),
+    questionLines(delivery).join('\n'),
+    delivery.words.description,
+  ]
+  return parts.filter(Boolean).join('\n\n')
+}
+
+function linkWords({ question, words }: Delivery): string {
+  const { answer, acknowledge, needHelp } = phrasesIn(words.language)
+  return question ? answer : `${acknowledge} / ${needHelp}`
 }
 
 export function letterText(letter: Letter): string {
   const { delivery, link, remarks } = letter
-  const answer = link ? [`${phrasesIn(delivery.words.language).acknowledge}:\n${link}`] : []
+  const answer = link ? [`${linkWords(delivery)}:\n${link}`] : []
   return `${[wholeText(delivery), ...answer, ...remarks, signature(letter)].join('\n\n')}\n${letter.wayOut ? `\n${optOutWords(letter)}:\n${letter.wayOut}\n` : ''}`
 }
 
@@ -42,8 +52,8 @@ export function letterHtml(letter: Letter): string {
   const parts = [
     `<h1 dir="auto" style="font-size:24px;color:${colour}">${escapeXml(subjectOf(delivery))}</h1>`,
     paragraph(instruction, 'font-size:19px'),
-    link &&
-      `<p><a href="${escapeXml(link)}" style="${button}">${escapeXml(phrasesIn(language).acknowledge)}</a></p>`,
+    paragraph(questionLines(delivery).join('\n'), 'font-size:19px;font-weight:bold'),
+    link && `<p><a href="${escapeXml(link)}" style="${button}">${escapeXml(linkWords(delivery))}</a></p>`,
     mapCaption && `<img src="cid:${MAP_ID}" alt="${escapeXml(mapCaption)}" style="max-width:100%">`,
     paragraph(mapCaption, 'font-size:13px'),
     paragraph(description),

@@ -8,7 +8,7 @@ import { phoneNumber } from '../../../directory/addresses.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
 import type { ChannelSender } from '../../gateway/driver.ts'
 import { asksForAnswer } from '../../gateway/links.ts'
-import { essentials, labelled, phrasesIn } from '../../gateway/phrases.ts'
+import { essentials, labelled, phrasesIn, questionLines } from '../../gateway/phrases.ts'
 
 /** The more parts, the likelier that one is late, and a handset shows none until it has all. A guess. */
 const PREFERRED_PARTS = 3
@@ -22,9 +22,12 @@ export function smsFitter(url: ChannelUrl, takesReplies: boolean): ChannelSender
   const preferredParts = url.number('parts', PREFERRED_PARTS, 1, MAX_PARTS)
   return (delivery, msgType) => {
     const { language, short } = delivery.words
-    const prompt = takesReplies && asksForAnswer(delivery, msgType) ? `\n${phrasesIn(language).reply}` : ''
     const wayOut = takesReplies && delivery.passedOnBy ? `\n${schoolPhrases(language).replyStop}` : ''
-    const notes: string[] = []
+    const how = phrasesIn(language)[delivery.question ? 'replyToQuestion' : 'reply']
+    const asks = takesReplies && asksForAnswer(delivery, msgType)
+    const prompt = ['', ...questionLines(delivery), ...(asks ? [how] : [])].join('\n')
+    const notes =
+      delivery.question && !asks ? ['no reply can answer the question, since the channel takes none'] : []
     let body = prepare(essentials(delivery) + prompt + wayOut)
     if (body.parts.length > preferredParts && short) {
       notes.push(`the short form, since the full text takes ${body.parts.length} parts`)

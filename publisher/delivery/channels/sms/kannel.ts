@@ -70,7 +70,10 @@ class Kannel implements Gateway<SmsFit> {
       '  keyword = default',
       '  catch-all = true',
       '  max-messages = 0',
-      `  get-url = "${this.#callbackUrl('reply', '')}&from=%p&text=%b&coding=%c"`,
+      `  get-url = "${this.#callbackUrl('reply', '')}&from=%p&text=%b&coding=%c&at=%T"`,
+      '  # And to its smsbox group, so that replies wait while the publisher is down:',
+      '  # http-request-retry = 8640',
+      '  # http-queue-delay = 10',
     ]
   }
 
@@ -94,7 +97,12 @@ class Kannel implements Gateway<SmsFit> {
     const status = Number(query.get('status'))
     if (event === 'reply') {
       const reply = query.get('coding') === '2' ? ucs2Parameter(url, 'text') : (query.get('text') ?? '')
-      await this.#context.report({ from: replierOf(this.#settings.url, query.get('from') ?? ''), reply })
+      const atMs = /^\d{10}$/.test(query.get('at') ?? '') ? Number(query.get('at')) * 1000 : undefined
+      await this.#context.report({
+        from: replierOf(this.#settings.url, query.get('from') ?? ''),
+        reply,
+        atMs,
+      })
     } else if (status === DELIVERED) {
       await this.#context.report(reportOn(part, { state: 'delivered' }))
     } else if (status === UNDELIVERED || status === REFUSED) {

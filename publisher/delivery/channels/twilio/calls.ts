@@ -16,15 +16,14 @@ import { asksForAnswer } from '../../gateway/links.ts'
 import { essentials, labelled, phrasesIn } from '../../gateway/phrases.ts'
 import { countryOf } from '../sms/fit.ts'
 import { type Account, readAccount, TwilioApi, twiml } from './account.ts'
+import { gather, isGathered, promptOf, respond } from './keys.ts'
 import { localeFor, say } from './speech.ts'
 
 const MAX_TWIML_LENGTH = 4000
-/** Of which the rest is markup, the prompt and our own URL. */
-const MAX_SPOKEN_LENGTH = 3200
+/** With the prompt. The rest is markup and our own URL. */
+const MAX_SPOKEN_LENGTH = 3300
 const MAX_READINGS = 3
 const RING_S = 45
-/** After the last reading. Twilio's own 5 s are short for someone who must find the keypad. */
-const WAIT_FOR_KEY_S = 10
 const MAY_STILL_RING_MS = 180_000
 
 interface CallFit extends Fit {
@@ -55,11 +54,12 @@ function fitCall(delivery: Delivery, asks: boolean): Omit<CallFit, 'address'> {
   const { language, short } = delivery.words
   const whole = essentials(delivery)
   const forms = short ? [whole, labelled(short, delivery)] : [whole]
-  const spoken = forms.find((text) => escapeXml(text).length <= MAX_SPOKEN_LENGTH)
+  const spoken = forms.find((text) => escapeXml(text + promptOf(delivery)).length <= MAX_SPOKEN_LENGTH)
   if (!spoken) throw new Refusal('the text is too long for a call. Give it a short form.')
   const notes = spoken === whole ? [] : ['the short form, since the full text is too long for a call']
+  if (delivery.question && !asks) notes.push('no question, since the channel has no "callback"')
   if (!localeFor(language)) notes.push(`there is no voice for "${language}", so an English one reads it`)
-  return { spoken, asks, notes, text: asks ? `${spoken}\n${phrasesIn(language).press}` : spoken }
+  return { spoken, asks, notes, text: asks ? `${spoken}\n${promptOf(delivery)}` : spoken }
 }
 
 function connect(account: Account, from: string, context: GatewayContext): Gateway<CallFit> {
@@ -105,18 +105,14 @@ interface Call {
   fit: Omit<CallFit, 'address'>
 }
 
-/** The words up to three times, for someone who picked up late. A key counts only within `Gather`, so all is in there. */
+/** The words up to three times, for someone who picked up late. All is in `Gather`, so a key counts at any moment. */
 function script({ id, delivery, fit }: Call, api: TwilioApi): string {
   if (delivery.passedOnBy) return passedOnScript({ id, delivery, fit }, api)
   const { language } = delivery.words
   const phrases = phrasesIn(language)
-  const prompt = fit.asks ? say(phrases.press, phrases.language) : ''
+  const prompt = fit.asks ? say(promptOf(delivery), phrases.language) : ''
   const reading = `${say(fit.spoken, language)}${prompt}<Pause length="2"/>`
-  const action = escapeXml(`${api.callbackUrl('key', id)}&language=${encodeURIComponent(language)}`)
-  const around = (readings: string): string =>
-    fit.asks
-      ? `<Gather numDigits="1" finishOnKey="" timeout="${WAIT_FOR_KEY_S}" action="${action}">${readings}</Gather>`
-      : readings
+  const around = (readings: string): string => (fit.asks ? gather('key', readings, { id, api }) : readings)
   const fitting = Math.floor((MAX_TWIML_LENGTH - twiml(around('')).length) / reading.length)
   return around(reading.repeat(Math.min(Math.max(fitting, 1), MAX_READINGS)))
 }
@@ -148,21 +144,17 @@ async function scriptAgain(id: string, api: TwilioApi, { deliveryOf }: GatewayCo
   return script({ id, delivery, fit: fitCall(delivery, asksForAnswer(delivery, dispatch.msgType)) }, api)
 }
 
-async function answer(
-  { event, query, form }: Callback,
-  api: TwilioApi,
-  context: GatewayContext,
-): Promise<string> {
+async function answer(request: Callback, api: TwilioApi, context: GatewayContext): Promise<string> {
+  const { event, query, form } = request
   const { report } = context
-  const [delivery, language] = [query.get('about') ?? '', query.get('language') ?? 'en']
+  const delivery = query.get('about') ?? ''
   if (event === 'opt-out')
     return form.get('Digits') === '9' ? optOut(delivery, context) : scriptAgain(delivery, api, context)
-  if (event === 'key') {
+  if (isGathered(event)) {
+    const found = await context.deliveryOf(delivery)
+    const next = found && (await respond(request, { id: delivery, delivery: found.delivery, api }, report))
     // Any key cuts the reading short.
-    if (form.get('Digits') !== '1') return scriptAgain(delivery, api, context)
-    await report({ delivery, state: 'acknowledged' })
-    const phrases = phrasesIn(language)
-    return say(phrases.acknowledged, phrases.language)
+    return next ?? scriptAgain(delivery, api, context)
   }
   const [status, answeredBy] = [form.get('CallStatus') ?? '', form.get('AnsweredBy') ?? '']
   if (answeredBy === 'fax') {

@@ -32,7 +32,7 @@ test('a plan sees the exact words, the short form of a long text, and a kind wit
   expect(preview('sms', { instruction: 'Go up.', short: 'Up!' })).toMatchObject({
     state: 'ready',
     address: '+19095550100',
-    text: 'Flood.\nGo up.\nReply OK to acknowledge.',
+    text: 'Flood.\nGo up.\nReply OK to acknowledge, or SOS and a note for help.',
     segments: 1,
   })
   const instruction = 'a'.repeat(600)

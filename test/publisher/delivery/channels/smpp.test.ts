@@ -97,7 +97,9 @@ test('it binds again after a lost connection, and a reply acknowledges the last 
   ])
   await store.reach(second, ['sent'])
   expect(centre.binds).toBe(2)
-  expect(centre.taken[1].short_message.message).toBe('Incendio\nResponda OK para confirmar.')
+  expect(centre.taken[1].short_message.message).toBe(
+    'Incendio\nResponda OK para confirmar, o SOS y una nota para pedir ayuda.',
+  )
 
   await centre.deliver({ source_addr: numbered(1).slice(1), source_addr_ton: 1, short_message: 'Sí' })
   expect([...(await store.rows(first)), ...(await store.rows(second))]).toMatchObject([

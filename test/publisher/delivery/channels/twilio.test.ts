@@ -18,7 +18,7 @@ test('only a callback that Twilio signed counts, and a late one undoes nothing',
   expect(form).toMatchObject({
     To: '+19095550100',
     From: '+19095550199',
-    Body: `${AWKWARD.replace('\r', '')}\nReply OK to acknowledge.`,
+    Body: `${AWKWARD.replace('\r', '')}\nReply OK to acknowledge, or SOS and a note for help.`,
   })
   expect(Number(form.ValidityPeriod)).toBeLessThanOrEqual(3600)
 
@@ -72,7 +72,7 @@ test("a call speaks the person's language, and only the key 1 acknowledges, at a
   expect([say.text, say.attributes.language, prompt.text]).toEqual([
     `${AWKWARD}.\nSalga ya.`,
     'es-US',
-    'Pulse 1 para confirmar.',
+    'Pulse 1 para confirmar, o 9 si necesita ayuda.',
   ])
 
   await callBack(form.StatusCallback, { CallStatus: 'completed' })
@@ -96,4 +96,44 @@ test('an unanswered call brings the next step forward, and a cancellation stops 
   await expect
     .poll(() => api.taken[2])
     .toMatchObject({ path: '/2010-04-01/Accounts/AC123/Calls/CA1.json', form: { Status: 'canceled' } })
+})
+
+test('a call takes a choice, a number, and a call for help with what is then said', async () => {
+  const { api, store, callBack } = await setUp('twilio+voice')
+  const questions = [
+    { id: 'a', text: 'Is everyone inside?', choices: ['Yes', 'No & <worse>'] },
+    { id: 'b', text: 'How many are injured?' },
+  ]
+  const id = await store.send(
+    questions.map((question, at) =>
+      delivery('voice', numbered(at), 'Flood', { organization: at + 1, question }),
+    ),
+  )
+  await store.reach(id, ['sent', 'sent'])
+  const gatherIn = (twiml) => parseXml(twiml).root.children.find(({ name }) => name === 'Gather')
+  const [choice, number] = [0, 1].map((at) =>
+    gatherIn(api.taken.find(({ form }) => form.To === numbered(at)).form.Twiml),
+  )
+  const press = async (gather, form) => (await callBack(gather.attributes.action, form)).text()
+  expect(choice.children[1].text).toBe(
+    'Is everyone inside? For Yes, press 1. For No & <worse>, press 2. Press 9 if you need help.',
+  )
+  expect(await press(choice, { Digits: '3' })).toContain('Flood')
+  expect(await press(choice, { Digits: '2' })).toContain('Your answer: No &amp;')
+  expect(await press(gatherIn(await press(number, { Digits: '1' })), { Digits: '9' })).toContain(
+    'Your answer: 9.',
+  )
+  await press(gatherIn(await press(number, { Digits: '9' })), { SpeechResult: 'A boat' })
+  const rows = await store.database
+    .selectFrom('answers')
+    .selectAll()
+    .orderBy('organization')
+    .orderBy('given')
+    .execute()
+  expect(rows.map(({ organization, kind, value, note }) => [organization, kind, value ?? note])).toEqual([
+    [1, 'value', 1],
+    [2, 'value', 9],
+    [2, 'help', null],
+    [2, 'help', 'A boat'],
+  ])
 })
