@@ -21,8 +21,8 @@ export const MEMORY = {
   receipts: z.array(bytes),
   /** Its own answers, oldest first, since it cannot read what it has sealed. */
   answers: z.array(sealedAnswer.extend({ dispatch: z.string(), organization: z.number() })),
-  /** Those of its own circles, with whether a publisher has each and the state in which its alarm was last shown. */
-  circulars: z.array(
+  /** Those of its own topics, with whether a publisher has each and the state in which its alarm was last shown. */
+  internalMessages: z.array(
     z.object({
       id: z.string(),
       data: bytes,

@@ -5,12 +5,12 @@ import { messageOf, parseOrRefuse, Refusal } from '../core/refusal.ts'
 import { schoolPhrases } from '../core/text/phrases/schools.ts'
 import { oneLine } from '../core/text/plain.ts'
 import { DAY_MS } from '../core/time.ts'
-import { alarmInput, type Content, kindOf } from '../core/wire/circular.ts'
+import { alarmInput, type Content, kindOf } from '../core/wire/internal-message.ts'
 import { base64 } from '../node/base64.ts'
 import { Routine } from '../node/routine.ts'
-import { circlesOf, type Heard, hear, type OwnCircle, say } from './circles.ts'
 import type { Member } from './member.ts'
 import { type Acknowledgements, acknowledgementsOf, alarmsAmong, type Raised, type Reader } from './raised.ts'
+import { type Heard, hear, type OwnTopic, say, topicsOf } from './topics.ts'
 
 /** At about 1 KB each, these fit a browser's local storage beside the notices. Receipts go first. */
 const MAX_KEPT = 500
@@ -30,7 +30,7 @@ export interface ColleaguesOptions {
 
 /** What a device and the others of its organizations tell each other: alarms, and who has acknowledged what. */
 export class Colleagues {
-  circles: OwnCircle[] = []
+  topics: OwnTopic[] = []
   readonly #options: ColleaguesOptions
   readonly #heard = new Map<string, Heard>()
   /** The alarms and withdrawals that a publisher has answered for. */
@@ -52,13 +52,13 @@ export class Colleagues {
         failures === 1 && warn(`An alarm is kept for the operations centre: ${messageOf(error)}`),
     })
     this.#carryOn(() => {
-      const kept = member.archive.recall('circulars')
+      const kept = member.archive.recall('internalMessages')
       this.#stored = new Set(kept.flatMap(({ id, stored }) => (stored ? id : [])))
       this.#told = new Map(kept.flatMap(({ id, told }) => (told ? [[id, told]] : [])))
       this.renewed()
       for (const { data, popsUp } of kept) {
         this.#carryOn(() => {
-          const heard = hear(data, this.circles, member)
+          const heard = hear(data, this.topics, member)
           if (heard) this.#heard.set(heard.id, { ...heard, popsUp })
           member.peer.circulate(data)
         })
@@ -74,14 +74,14 @@ export class Colleagues {
   renewed(): void {
     const { member } = this.#options
     this.#carryOn(() => {
-      this.circles = circlesOf(member)
-      member.peer.joinCircles(this.circles.map(({ circle }) => circle))
+      this.topics = topicsOf(member)
+      member.peer.joinTopics(this.topics.map(({ topic }) => topic))
     })
   }
 
   take(data: Uint8Array): void {
     this.#carryOn(() => {
-      const heard = hear(data, this.circles, this.#options.member)
+      const heard = hear(data, this.topics, this.#options.member)
       if (!heard || this.#heard.has(heard.id)) return
       this.#heard.set(heard.id, heard)
       this.#options.onChange(heard.content)
@@ -115,52 +115,52 @@ export class Colleagues {
   /** Returns its id. */
   raise(organization: number, given: unknown): string {
     const { note, ...alarm } = parseOrRefuse(alarmInput, given, 'alarm')
-    const circle = this.circles.find((each) => each.organization === organization && each.name !== undefined)
-    if (!circle) throw new Refusal('you may only raise an alarm for your own organizations', 'forbidden')
-    if (!this.#reader().isTrusted(circle.own) || this.#options.member.needsLogin)
+    const topic = this.topics.find((each) => each.organization === organization && each.name !== undefined)
+    if (!topic) throw new Refusal('you may only raise an alarm for your own organizations', 'forbidden')
+    if (!this.#reader().isTrusted(topic.own) || this.#options.member.needsLogin)
       throw new Refusal('this device was revoked or has lapsed. Log in again.', 'unauthenticated')
-    return this.#say({ type: 'alarm', ...alarm, note: oneLine(note) }, circle)
+    return this.#say({ type: 'alarm', ...alarm, note: oneLine(note) }, topic)
   }
 
   withdraw(id: string): void {
-    const { alarm, circle } = this.#find(id)
+    const { alarm, topic } = this.#find(id)
     if (!alarm.isOwn) throw new Refusal('only whoever raised an alarm can withdraw it', 'forbidden')
-    if (alarm.state !== 'withdrawn') this.#say({ type: 'withdrawal', about: id }, circle)
+    if (alarm.state !== 'withdrawn') this.#say({ type: 'withdrawal', about: id }, topic)
   }
 
   see(id: string): void {
-    const { alarm, circle } = this.#find(id)
-    if (alarm.sounds) this.#say({ type: 'acknowledged', about: id }, circle)
+    const { alarm, topic } = this.#find(id)
+    if (alarm.sounds) this.#say({ type: 'acknowledged', about: id }, topic)
   }
 
   /** Tells each of the warning's organizations, or failing that the user's other devices. A position is nobody's business. */
   acknowledge({ id, organizations }: Warning): void {
     const { device } = this.#reader()
-    const isSaid = ({ content, badge }: Heard): boolean =>
-      content.type === 'acknowledged' && content.about === id && sameBytes(badge.device, device)
+    const isSaid = ({ content, credential }: Heard): boolean =>
+      content.type === 'acknowledged' && content.about === id && sameBytes(credential.device, device)
     if (organizations.every((number) => number === HERE) || this.#heard.values().some(isSaid)) return
-    const concerned = this.circles.filter(({ organization }) => organizations.includes(organization))
-    for (const circle of concerned.length > 0 ? concerned : this.circles.slice(-1))
-      this.#carryOn(() => this.#say({ type: 'acknowledged', about: id }, circle))
+    const concerned = this.topics.filter(({ organization }) => organizations.includes(organization))
+    for (const topic of concerned.length > 0 ? concerned : this.topics.slice(-1))
+      this.#carryOn(() => this.#say({ type: 'acknowledged', about: id }, topic))
   }
 
-  #find(id: string): { alarm: Raised; circle: OwnCircle } {
+  #find(id: string): { alarm: Raised; topic: OwnTopic } {
     const alarm = this.alarms().find((each) => each.id === id)
-    const circle = this.circles.find(({ organization }) => organization === alarm?.organization.number)
-    if (!alarm || !circle) throw new Refusal('there is no such alarm', 'missing')
-    return { alarm, circle }
+    const topic = this.topics.find(({ organization }) => organization === alarm?.organization.number)
+    if (!alarm || !topic) throw new Refusal('there is no such alarm', 'missing')
+    return { alarm, topic }
   }
 
-  #say(content: Content, circle: OwnCircle): string {
+  #say(content: Content, topic: OwnTopic): string {
     const { member, languages } = this.#options
-    const data = say(content, circle, member)
+    const data = say(content, topic, member)
     const fate = member.peer.circulate(data)
     // Anything else must take effect here and reach the publisher, even if no peer would carry it.
     if (fate !== 'held' && content.type === 'alarm')
       throw new Refusal(schoolPhrases(...languages()).tooMany, 'throttled')
     this.take(data)
     if (kindOf(content) !== 'receipt') this.#sending?.runIn(0)
-    return (hear(data, this.circles, member) as Heard).id
+    return (hear(data, this.topics, member) as Heard).id
   }
 
   #reader(): Reader {
@@ -170,8 +170,8 @@ export class Colleagues {
       user: identity.membership.user,
       device: identity.key.publicKey,
       nowMs,
-      nameOf: (number) => this.circles.find(({ organization }) => organization === number)?.name,
-      isTrusted: (badge) => peer.standing.faultOf(badge, nowMs) === undefined,
+      nameOf: (number) => this.topics.find(({ organization }) => organization === number)?.name,
+      isTrusted: (credential) => peer.standing.faultOf(credential, nowMs) === undefined,
       isStored: (id) => this.#stored.has(id),
     }
   }
@@ -182,9 +182,9 @@ export class Colleagues {
     const stored = new Set(heard.flatMap(({ content }) => (content.type === 'stored' ? content.about : [])))
     const { publicKey } = this.#options.member.identity.key
     return heard.filter(
-      ({ id, content, badge }) =>
+      ({ id, content, credential }) =>
         kindOf(content) !== 'receipt' &&
-        sameBytes(badge.device, publicKey) &&
+        sameBytes(credential.device, publicKey) &&
         !stored.has(id) &&
         !this.#stored.has(id),
     )
@@ -197,7 +197,7 @@ export class Colleagues {
     for (const { id, data } of this.#unsent().reverse()) {
       try {
         await member.publishers.call(member.identity, 'alarms', {
-          body: { circular: base64.encode(data) },
+          body: { internalMessage: base64.encode(data) },
           signal,
         })
         this.#stored.add(id)
@@ -221,7 +221,7 @@ export class Colleagues {
       for (const kept of [this.#heard, this.#stored, this.#told]) kept.delete(heard.id)
     }
     archive.remember(
-      'circulars',
+      'internalMessages',
       Array.from(this.#heard.values(), ({ id, data, popsUp }) => ({
         id,
         data,
@@ -232,7 +232,7 @@ export class Colleagues {
     )
   }
 
-  /** One unreadable circular, or a full disk, must not hold up the others. */
+  /** One unreadable internal message, or a full disk, must not hold up the others. */
   #carryOn(work: () => unknown): void {
     try {
       work()

@@ -8,7 +8,7 @@ import {
 } from '../core/inbox.ts'
 import { schoolPhrases } from '../core/text/phrases/schools.ts'
 import type { SchoolPhrases } from '../core/text/phrases/schools-en.ts'
-import type { AlarmInput } from '../core/wire/circular.ts'
+import type { AlarmInput } from '../core/wire/internal-message.ts'
 import type { NoticeText } from '../core/wire/notice.ts'
 import type { Connection } from './connection.ts'
 import { dangersAmong, hasLapsed } from './endings.ts'

@@ -1,7 +1,12 @@
 import { sameBytes } from '../core/bytes.ts'
 import type { Warning } from '../core/inbox.ts'
-import { type AlarmInput, type Badge, CIRCULAR_LIMITS, type Content } from '../core/wire/circular.ts'
-import type { Heard } from './circles.ts'
+import {
+  type AlarmInput,
+  type Content,
+  type Credential,
+  INTERNAL_MESSAGE_LIMITS,
+} from '../core/wire/internal-message.ts'
+import type { Heard } from './topics.ts'
 
 /** An alarm that one of an organization's own people raised. */
 export interface Raised extends AlarmInput {
@@ -26,7 +31,7 @@ export interface Reader {
   device: Uint8Array
   nowMs: number
   nameOf(organization: number): string | undefined
-  isTrusted(badge: Badge): boolean
+  isTrusted(credential: Credential): boolean
   /** Whether a publisher has answered that it has this alarm or withdrawal. */
   isStored(id: string): boolean
 }
@@ -42,38 +47,38 @@ function saying(heard: Heard[], type: Content['type'], about: string): Heard[] {
   return heard.filter(({ content }) => content.type === type && 'about' in content && content.about === about)
 }
 
-function speakerOf({ content, badge }: Heard): { user: string; name: string } {
-  return (content.type === 'acknowledged' && content.by) || badge
+function speakerOf({ content, credential }: Heard): { user: string; name: string } {
+  return (content.type === 'acknowledged' && content.by) || credential
 }
 
-/** Follows from the set of circulars alone, so their order cannot matter. Live ones first, and each the newest first. */
+/** Follows from the set of internal messages alone, so their order cannot matter. Live ones first, and each the newest first. */
 export function alarmsAmong(heard: Heard[], reader: Reader): Raised[] {
-  const trusted = heard.filter(({ badge }) => reader.isTrusted(badge))
-  const alarms = heard.flatMap(({ id, at, badge, content, popsUp }): Raised[] => {
-    const [isOwn, name] = [badge.user === reader.user, reader.nameOf(badge.organization)]
+  const trusted = heard.filter(({ credential }) => reader.isTrusted(credential))
+  const alarms = heard.flatMap(({ id, at, credential, content, popsUp }): Raised[] => {
+    const [isOwn, name] = [credential.user === reader.user, reader.nameOf(credential.organization)]
     if (content.type !== 'alarm' || name === undefined || !(popsUp || isOwn)) return []
-    const own = trusted.filter((each) => each.badge.organization === badge.organization)
+    const own = trusted.filter((each) => each.credential.organization === credential.organization)
     // Were it anyone's to withdraw, one stolen device could silence a true alarm.
-    const withdrawal = saying(own, 'withdrawal', id).find((each) => each.badge.user === badge.user)
+    const withdrawal = saying(own, 'withdrawal', id).find((each) => each.credential.user === credential.user)
     const latest = withdrawal?.id ?? id
     const isTaken = !withdrawal && saying(own, 'taken', id).length > 0
     const isStored = reader.isStored(latest) || saying(own, 'stored', latest).length > 0
     const seen = saying(own, 'acknowledged', id).map(speakerOf)
-    const hasExpired = at + CIRCULAR_LIMITS.alarm.lifetimeMs <= reader.nowMs
+    const hasExpired = at + INTERNAL_MESSAGE_LIMITS.alarm.lifetimeMs <= reader.nowMs
     const state = withdrawal
       ? 'withdrawn'
       : hasExpired
         ? 'expired'
-        : reader.isTrusted(badge)
+        : reader.isTrusted(credential)
           ? 'live'
           : 'distrusted'
     const { kind, note, status } = content
     return [
       {
         ...{ id, at, kind, note, status, isOwn, popsUp, state },
-        organization: { number: badge.organization, name },
-        by: badge.name,
-        isFromHere: sameBytes(badge.device, reader.device),
+        organization: { number: credential.organization, name },
+        by: credential.name,
+        isFromHere: sameBytes(credential.device, reader.device),
         centre: isTaken ? 'taken' : isStored ? 'stored' : 'waiting',
         seenBy: [...new Set(seen.map((each) => each.name))],
         // Whoever raised it may be hiding, so their devices make no sound.
@@ -91,15 +96,15 @@ export function acknowledgementsOf(
   reader: Reader,
 ): Acknowledgements {
   const trusted = heard.filter(
-    ({ badge }) => reader.isTrusted(badge) && !sameBytes(badge.device, reader.device),
+    ({ credential }) => reader.isTrusted(credential) && !sameBytes(credential.device, reader.device),
   )
-  const isHere = ({ badge }: Heard): boolean => organizations.includes(badge.organization)
+  const isHere = ({ credential }: Heard): boolean => organizations.includes(credential.organization)
   const isOwn = (each: Heard): boolean => speakerOf(each).user === reader.user
   const [byClient, byChannel] = [
     saying(trusted, 'acknowledged', id),
     saying(trusted, 'acknowledged', dispatch),
   ]
-  const answered = byChannel.filter(isOwn).map(({ badge }) => badge.organization)
+  const answered = byChannel.filter(isOwn).map(({ credential }) => credential.organization)
   const colleagues = [...byClient, ...byChannel].filter((each) => isHere(each) && !isOwn(each))
   return {
     by: [...new Set(colleagues.map((each) => speakerOf(each).name))],

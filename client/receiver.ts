@@ -198,7 +198,7 @@ export class Receiver extends EventEmitter<ClientEvents> {
     if (event.type === 'expired') this.#doubtClock()
     if (event.type === 'renewed') this.#openInbox()
     if (event.type === 'renewed') this.colleagues.renewed()
-    if (event.type === 'circular') this.colleagues.take(event.data)
+    if (event.type === 'internalMessage') this.colleagues.take(event.data)
     if (event.type === 'notices') this.#take(event.notices)
     else if (!['chunk', 'signal', 'receipts'].includes(event.type)) this.#reviewing?.runIn(0)
   }

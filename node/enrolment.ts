@@ -16,7 +16,7 @@ export const enrolment = z.object({
   /** The language that the device's user has chosen. */
   language: z.string().max(35).optional(),
   /** What it needs to speak with its organizations' other devices, sealed to it. */
-  circles: base64.optional(),
+  topics: base64.optional(),
   peers: z.array(contact).max(64),
 })
 

@@ -1,6 +1,6 @@
 import { multiaddr } from '@multiformats/multiaddr'
-import type { Fate } from '../core/overlay/circulars.ts'
 import type { Now } from '../core/overlay/clock.ts'
+import type { Fate } from '../core/overlay/internal-messages.ts'
 import type { NeighbourSettings } from '../core/overlay/neighbours.ts'
 import { Overlay, type OverlayEvent, type OverlayOptions } from '../core/overlay/overlay.ts'
 import { messageOf } from '../core/refusal.ts'
@@ -191,14 +191,14 @@ export class PortablePeer {
     this.#tell((overlay) => overlay.receipts.stored(stored, performance.now()))
   }
 
-  /** Asks for the circulars of these circles, in place of any before. */
-  joinCircles(circles: number[]): void {
-    this.#tell((overlay) => overlay.circulars.join(circles, performance.now()))
+  /** Asks for the internal messages of these topics, in place of any before. */
+  joinTopics(topics: number[]): void {
+    this.#tell((overlay) => overlay.internalMessages.join(topics, performance.now()))
   }
 
-  /** Starts a circular on its way, or offers one from before a restart. */
-  circulate(circular: Uint8Array): Fate {
-    return this.#tell((overlay) => overlay.circulars.take(undefined, circular, this.networkMs))
+  /** Starts an internal message on its way, or offers one from before a restart. */
+  circulate(internalMessage: Uint8Array): Fate {
+    return this.#tell((overlay) => overlay.internalMessages.take(undefined, internalMessage, this.networkMs))
   }
 
   learn(contacts: Contact[], source: 'pinned' | 'hearsay'): void {

@@ -13,7 +13,7 @@ import { Poller, submitFromFeed } from './feeds/poller.ts'
 import type { Routes } from './http/context.ts'
 import { cannotListen, originOf, serveMetrics, watchRequests } from './http/listening.ts'
 import { createApi } from './http/server.ts'
-import type { PublisherCirculars } from './overlay/circulars.ts'
+import type { PublisherInternalMessages } from './overlay/internal-messages.ts'
 import { PublisherPeer } from './overlay/peer.ts'
 import { Planner } from './planning/planner.ts'
 import { planAlarms } from './release/alarm-plans.ts'
@@ -60,8 +60,8 @@ export async function startPublisher(
 
   const dispatches = storedDispatches(database)
   const onReceipts = recordReceipts.bind(null, database)
-  const onAlarm = (circulars: PublisherCirculars, data: Uint8Array): void =>
-    void receiveAlarm(database, circulars, data).catch((error) =>
+  const onAlarm = (internalMessages: PublisherInternalMessages, data: Uint8Array): void =>
+    void receiveAlarm(database, internalMessages, data).catch((error) =>
       warn(`An alarm was not stored: ${messageOf(error)}`),
     )
   const overlay = run(
@@ -85,7 +85,7 @@ export async function startPublisher(
   )
 
   const tellColleagues = (signal: AbortSignal) =>
-    overlay.circulars.tellAcknowledgements(acknowledgedSince.bind(null, database), signal)
+    overlay.internalMessages.tellAcknowledgements(acknowledgedSince.bind(null, database), signal)
   run(upkeep(warn, 'An alarm has no plan yet', UPKEEP_EVERY_MS, () => planAlarms(services)))
   run(upkeep(warn, 'Colleagues are not told who has acknowledged', UPKEEP_EVERY_MS, tellColleagues))
   run(

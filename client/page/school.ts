@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { Warning } from '../../core/inbox.ts'
 import { parseOrRefuse } from '../../core/refusal.ts'
-import { alarmInput } from '../../core/wire/circular.ts'
+import { alarmInput } from '../../core/wire/internal-message.ts'
 import { type PassingOnState, passingOn } from '../../core/wire/passing-on.ts'
 import { type Passable, passablesAmong } from '../passing-on.ts'
 import type { Raised } from '../raised.ts'
@@ -29,7 +29,7 @@ export function schoolViewOf(
   { colleagues, passingOn: { state } }: Receiver,
   warnings: Warning[],
 ): SchoolView {
-  const organizations = colleagues.circles.flatMap(({ organization: number, name, own }) =>
+  const organizations = colleagues.topics.flatMap(({ organization: number, name, own }) =>
     name === undefined ? [] : { number, name, popsUp: own.popsUp },
   )
   const alarms = colleagues.alarms()

@@ -10,7 +10,7 @@ const COSTS: Partial<Record<LinkMessage['type'], number>> = {
   status: 4,
   notice: 2,
   stored: 0.25,
-  circular: 0.1,
+  internalMessage: 0.1,
 }
 /** A neighbour passes on what others send, and must not be shut out for their eagerness. */
 const RELAYED_COST = 0.1

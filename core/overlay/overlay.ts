@@ -8,10 +8,10 @@ import type { BundleHead } from '../wire/notice.ts'
 import type { Dial } from './address-book.ts'
 import { Admission } from './admission.ts'
 import { CatchUp, type LiveNotice } from './catch-up.ts'
-import { type CircularEvent, Circulars } from './circulars.ts'
 import type { Now } from './clock.ts'
 import { costOf } from './costs.ts'
 import { Gauge } from './gauge.ts'
+import { type InternalMessageEvent, InternalMessages } from './internal-messages.ts'
 import type { Check } from './introductions.ts'
 import { Leaves } from './leaves.ts'
 import { isMesh, type Link, type Way } from './link.ts'
@@ -29,7 +29,7 @@ export type OverlayEvent =
   | NoticeEvent
   | TopologyEvent
   | ReceiptEvent
-  | CircularEvent
+  | InternalMessageEvent
   | { type: 'bulletin'; bulletin: Bulletin }
   | { type: 'misbehaved'; peer: string; cause: string }
   | { type: 'woke' }
@@ -68,7 +68,7 @@ export interface OverlayOptions extends TopologySettings {
 export class Overlay {
   readonly topology: Topology
   readonly receipts: ReceiptQueue
-  readonly circulars: Circulars
+  readonly internalMessages: InternalMessages
   readonly #admission: Admission
   readonly #gauge: Gauge
   readonly #catchUp: CatchUp
@@ -139,7 +139,7 @@ export class Overlay {
     })
     const receiptOptions = { trust, standing, neighbours, status, random, send, emit, isHub, isPublisher }
     this.receipts = new ReceiptQueue(receiptOptions)
-    this.circulars = new Circulars(receiptOptions)
+    this.internalMessages = new InternalMessages(receiptOptions)
   }
 
   get neighbours(): string[] {
@@ -246,7 +246,7 @@ export class Overlay {
       this.#swarm.poll(steadyMs),
       this.topology.poll(steadyMs),
       this.receipts.poll(steadyMs, wallMs),
-      this.circulars.poll(steadyMs, () => this.networkMs(now)),
+      this.internalMessages.poll(steadyMs, () => this.networkMs(now)),
       this.#catchUp.poll(steadyMs, this.#gauge.isBusy, (peer) => effects.sends.has(peer)),
       this.#notices.poll(steadyMs, () => dialler.isBusy || neighbours.pending.size > 0),
     )
@@ -295,8 +295,8 @@ export class Overlay {
     else if (message.type === 'bulletin') this.post(peer, { kind: message.kind, data: message.data }, now)
     else if (message.type === 'receipts') this.receipts.add(link, message.receipts, now.steadyMs)
     else if (message.type === 'stored') this.receipts.stored(message.data, now.steadyMs)
-    else if (message.type === 'circles') this.circulars.asked(link, message, now.steadyMs)
-    else if (message.type === 'circular') this.#takeCircular(link, message.data, now)
+    else if (message.type === 'topics') this.internalMessages.asked(link, message, now.steadyMs)
+    else if (message.type === 'internalMessage') this.#takeInternalMessage(link, message.data, now)
     else if (message.type === 'ping') this.#gauge.pinged(peer, message, now)
     else if (message.type === 'pong') {
       this.#gauge.ponged(peer, message, now.steadyMs)
@@ -313,9 +313,9 @@ export class Overlay {
     return live
   }
 
-  /** So does a circular that is over, or beyond its sender's limit. At an honest pace that shuts nobody out. */
-  #takeCircular(from: Link, data: Uint8Array, now: Now): void {
-    const fate = this.circulars.take(from, data, this.networkMs(now))
+  /** So does an internal message that is over, or beyond its sender's limit. At an honest pace that shuts nobody out. */
+  #takeInternalMessage(from: Link, data: Uint8Array, now: Now): void {
+    const fate = this.internalMessages.take(from, data, this.networkMs(now))
     if (fate === 'over' || fate === 'too many') this.#blaming(from.peer, 0.25, now, () => {})
   }
 
@@ -343,13 +343,13 @@ export class Overlay {
 
   #described(link: Link, nowMs: number): void {
     this.#swarm.linked(link.peer)
-    this.circulars.described(link, nowMs)
+    this.internalMessages.described(link, nowMs)
     this.receipts.changed(nowMs)
   }
 
   #left(link: Link, nowMs: number): void {
     const { peer } = link
-    this.circulars.left(link, nowMs)
+    this.internalMessages.left(link, nowMs)
     this.#admission.forget(peer)
     this.#gauge.unlinked(peer)
     this.#catchUp.unlinked(peer)
@@ -365,7 +365,7 @@ export class Overlay {
       if (link) this.topology.refuse(link, cause, now.steadyMs)
     }
     this.#notices.prune(this.networkMs(now))
-    this.circulars.prune(this.networkMs(now))
+    this.internalMessages.prune(this.networkMs(now))
   }
 }
 

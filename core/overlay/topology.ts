@@ -100,7 +100,7 @@ export class Topology {
     const listed = isUnlisted?.() ? [] : addresses()
     const features: (Feature | false | undefined)[] = [
       'paths',
-      'circulars',
+      'internalMessages',
       this.callers ? 'leaves' : this.status.hasWayToHub && 'connected',
       answersStun?.() && 'stun',
     ]

@@ -20,7 +20,7 @@ export const MAX_RECEIPTS_PER_MESSAGE = 64
 export const PLAIN_RECEIPT_BYTES = 320
 export const MAX_RECEIPT_BYTES = 4 * PLAIN_RECEIPT_BYTES
 export const MAX_BEHIND = 64
-export const MAX_CIRCLES_PER_MESSAGE = 1024
+export const MAX_TOPICS_PER_MESSAGE = 1024
 
 /** What a link runs on. */
 export const PATHS = ['tcp', 'websocket', 'webrtc', 'https'] as const
@@ -36,9 +36,9 @@ export type Need = (typeof NEEDS)[number]
 /**
  * `paths`: it speaks the messages from `status` on. `leaves`: it will say what place the reader has.
  * `stun`: it answers STUN at its TCP port's number. `connected`: it has a way to a hub already.
- * `circulars`: it speaks `circles` and `circular`.
+ * `internalMessages`: it speaks `topics` and `internalMessage`.
  */
-export type Feature = 'paths' | 'leaves' | 'stun' | 'connected' | 'circulars'
+export type Feature = 'paths' | 'leaves' | 'stun' | 'connected' | 'internalMessages'
 
 const peer = z.string().max(100)
 const addresses = z.array(z.string().max(MAX_ADDRESS_LENGTH)).max(MAX_ADDRESSES)
@@ -61,7 +61,7 @@ const caller = z.object({
   company,
   behind,
 })
-const circles = z.array(count).max(MAX_CIRCLES_PER_MESSAGE)
+const topics = z.array(count).max(MAX_TOPICS_PER_MESSAGE)
 const noticeKeys = z.array(count).max(MAX_LIVE_NOTICES)
 const chunks = bytes.transform((data) => decodeNumberSet(data, MAX_BUNDLE_BYTES / MIN_CHUNK_BYTES))
 
@@ -129,9 +129,9 @@ const MESSAGES = {
   /** From a hub to a publisher: who has called it, changed or gone since it last said so on this link. */
   callers: { limit: count, changed: z.array(caller), gone: z.array(deviceTag) },
 
-  /** The circles whose circulars the writer wants from now on, and no longer. */
-  circles: { added: circles, gone: circles },
-  circular: { data: bytes },
+  /** The topics whose internal messages the writer wants from now on, and no longer. */
+  topics: { added: topics, gone: topics },
+  internalMessage: { data: bytes },
 }
 
 type Messages = typeof MESSAGES

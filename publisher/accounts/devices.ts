@@ -5,7 +5,7 @@ import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { type Authority, signMembership, signSubscription } from '../../core/wire/certificates.ts'
 import type { CheckIn, Connectivity } from '../../core/wire/check-in.ts'
-import { lockCircles } from '../../core/wire/circular.ts'
+import { lockTopics } from '../../core/wire/internal-message.ts'
 import { nodeCrypto } from '../../node/crypto.ts'
 import type { DeviceListing, Readiness } from '../api/index.ts'
 import { followedBy, numbersFollowedBy } from '../directory/following.ts'
@@ -16,7 +16,7 @@ import { findUnreachable } from '../directory/reach.ts'
 import type { Caller } from '../model/roles.ts'
 import type { Database } from '../store/index.ts'
 import { batches, giveWay, insertNew, readReplyKey, updateRows } from '../store/index.ts'
-import { circlesFor } from './circles.ts'
+import { topicsFor } from './topics.ts'
 import { MAX_LISTED } from './users.ts'
 
 export const MEMBERSHIP_MS = 7 * DAY_MS
@@ -85,7 +85,7 @@ export async function certifyDevice(
   database: Database,
   { device, connectivity, position }: CheckIn,
   authority: Authority,
-): Promise<{ membership: Uint8Array; subscription: Uint8Array; language?: string; circles?: Uint8Array }> {
+): Promise<{ membership: Uint8Array; subscription: Uint8Array; language?: string; topics?: Uint8Array }> {
   const issued = Date.now()
   const row = await database
     .updateTable('devices')
@@ -106,13 +106,13 @@ export async function certifyDevice(
   const follows = digestOf(numbers, await lettingAlarmsPopUp(database, numbers))
   if (follows !== row.follows) await updateRows(database, 'devices', { key: toHex(device) }, { follows })
   const relay = row.user_name === null || undefined
-  const circles = relay
+  const topics = relay
     ? []
-    : await circlesFor(database, { device, user, issued, expires: issued + MEMBERSHIP_MS }, authority)
+    : await topicsFor(database, { device, user, issued, expires: issued + MEMBERSHIP_MS }, authority)
   const lock = { reader: fromHex(row.box), seed: randomBytes(32) }
 
   return {
-    circles: relay ? undefined : lockCircles(circles, lock, authority, nodeCrypto),
+    topics: relay ? undefined : lockTopics(topics, lock, authority, nodeCrypto),
     language: (await lookUpPerson(database, row.user_name ?? ''))?.language,
     membership: signMembership(
       { device, role: 'member', relay, user, issued, expires: issued + MEMBERSHIP_MS },

@@ -22,15 +22,15 @@ const name = z.string().max(200)
 const params = z.object({ id: name })
 
 export const alarmRoutes: Routes = (api, { installation: { database }, overlay }) => {
-  api.post('/alarms', allow('anyone', { body: z.object({ circular: base64 }) }), async ({ body }) => {
-    await receiveAlarm(database, overlay.circulars, body.circular)
+  api.post('/alarms', allow('anyone', { body: z.object({ internalMessage: base64 }) }), async ({ body }) => {
+    await receiveAlarm(database, overlay.internalMessages, body.internalMessage)
     return { stored: true }
   })
 
   api.get('/alarms', allow(OPERATORS), async () => ({ alarms: await listAlarms(database) }))
 
   api.put('/alarms/:id/taken', allow(OPERATORS, { params }), ({ params, caller }) =>
-    takeAlarm(database, overlay.circulars, params.id, caller.name),
+    takeAlarm(database, overlay.internalMessages, params.id, caller.name),
   )
 }
 

@@ -9,16 +9,16 @@ import { type BundleHead, openNotice, signAgain } from '../../core/wire/notice.t
 import { nodeCrypto } from '../../node/crypto.ts'
 import { Peer } from '../../node/peer.ts'
 import type { Routine } from '../../node/routine.ts'
-import { CircleKeys } from '../accounts/circles.ts'
 import { MEMBERSHIP_MS } from '../accounts/devices.ts'
+import { TopicKeys } from '../accounts/topics.ts'
 import { upkeep } from '../background/upkeep.ts'
 import type { Payload, SignedDispatch } from '../model/dispatch.ts'
 import type { Installation, Serving } from '../store/index.ts'
 import { readCounter, readKeys } from '../store/index.ts'
 import { currentBulletins } from './bulletins.ts'
 import { ChangedDevices } from './changed-devices.ts'
-import { PublisherCirculars } from './circulars.ts'
 import { SignedCodepages } from './codepages.ts'
+import { PublisherInternalMessages } from './internal-messages.ts'
 import { listRevocations } from './key-grants.ts'
 import { CALL_IN_EVERY_MS, Publishers } from './publishers.ts'
 import { type ReceiptListener, storeArrivedReceipts } from './receipts.ts'
@@ -36,7 +36,7 @@ export interface PublisherPeerOptions
   dispatches: StoredDispatches
   onReceipts: ReceiptListener
   /** An alarm or a withdrawal has come by the overlay. */
-  onAlarm(circulars: PublisherCirculars, data: Uint8Array): void
+  onAlarm(internalMessages: PublisherInternalMessages, data: Uint8Array): void
   warn(warning: string): void
 }
 
@@ -52,7 +52,7 @@ export class PublisherPeer {
   readonly peer: Peer
   readonly publishers: Publishers
   readonly codepages: SignedCodepages
-  readonly circulars: PublisherCirculars
+  readonly internalMessages: PublisherInternalMessages
   /** The proxies whose word on a caller's address is believed. */
   readonly trustProxy: string[] | undefined
   /** Of the last dispatch that it released itself. */
@@ -71,8 +71,8 @@ export class PublisherPeer {
 
   static async start(installation: Installation, options: PublisherPeerOptions): Promise<PublisherPeer> {
     const { listen, announce, trustProxy, maxCallers = HUB.maxCallers, onReceipts, warn } = options
-    const keys = await CircleKeys.load(installation.database)
-    const made = Promise.withResolvers<PublisherCirculars>()
+    const keys = await TopicKeys.load(installation.database)
+    const made = Promise.withResolvers<PublisherInternalMessages>()
     let storing: Routine | undefined
     const peer = await Peer.start({
       key: installation.peerKey,
@@ -87,12 +87,12 @@ export class PublisherPeer {
       onEvent(event) {
         if (event.type === 'misbehaved') warn(`Dropped ${event.peer}, which ${event.cause}`)
         if (event.type === 'receipts') storing?.runIn(0)
-        if (event.type === 'circular')
-          void made.promise.then((circulars) => options.onAlarm(circulars, event.data))
+        if (event.type === 'internalMessage')
+          void made.promise.then((internalMessages) => options.onAlarm(internalMessages, event.data))
       },
     })
     const overlay = new PublisherPeer(installation, peer, keys, options)
-    made.resolve(overlay.circulars)
+    made.resolve(overlay.internalMessages)
     await overlay.#follow().catch(async (error) => {
       await peer.stop()
       throw error
@@ -128,13 +128,13 @@ export class PublisherPeer {
   private constructor(
     installation: Installation,
     peer: Peer,
-    keys: CircleKeys,
+    keys: TopicKeys,
     { dispatches, trustProxy }: PublisherPeerOptions,
   ) {
     this.trustProxy = trustProxy
     this.#dispatches = dispatches
     this.codepages = new SignedCodepages(installation, peer)
-    this.circulars = new PublisherCirculars(installation, peer, keys)
+    this.internalMessages = new PublisherInternalMessages(installation, peer, keys)
     this.#installation = installation
     this.peer = peer
     this.publishers = new Publishers(installation, peer)

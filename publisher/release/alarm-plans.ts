@@ -1,7 +1,7 @@
 import { utf8 } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { enSchools } from '../../core/text/phrases/schools-en.ts'
-import { CIRCULAR_LIMITS } from '../../core/wire/circular.ts'
+import { INTERNAL_MESSAGE_LIMITS } from '../../core/wire/internal-message.ts'
 import { namesOf } from '../directory/organizations.ts'
 import { SAID_HAZARD } from '../model/say.ts'
 import { findRow, type Tables, updateRows } from '../store/index.ts'
@@ -36,7 +36,7 @@ async function planOf(services: Services, alarm: Alarm): Promise<{ plan: string 
   const { id, organization, kind, note, name, user_name, status, raised } = alarm
   if (await findRow(database, 'alarm_withdrawals', { alarm: id, user_name }))
     return { unplanned: 'it was withdrawn before it came' }
-  if (raised + CIRCULAR_LIMITS.alarm.lifetimeMs < Date.now())
+  if (raised + INTERNAL_MESSAGE_LIMITS.alarm.lifetimeMs < Date.now())
     return { unplanned: 'it had expired when it came' }
   const place = (await namesOf(database, [organization])).get(organization)
   if (!place) return { unplanned: 'its organization is no longer in the directory' }

@@ -4,12 +4,12 @@ import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
-import type { AlarmInput, Statement } from '../../core/wire/circular.ts'
+import type { AlarmInput, Statement } from '../../core/wire/internal-message.ts'
 import { userOfDevice } from '../accounts/devices.ts'
 import type { RaisedAlarm } from '../api/index.ts'
 import { subscriptionOf } from '../directory/membership.ts'
 import { namesOf } from '../directory/organizations.ts'
-import type { PublisherCirculars } from '../overlay/circulars.ts'
+import type { PublisherInternalMessages } from '../overlay/internal-messages.ts'
 import { type Database, findRow, insertNew, record, updateRows } from '../store/index.ts'
 
 /** Counted as they arrive, since a device dates its own. Carriers let far fewer through at a time. */
@@ -40,14 +40,14 @@ declare module '../store/tables.ts' {
 /** Stores an alarm or a withdrawal, by whichever way and however often it comes, and tells its organization so. */
 export async function receiveAlarm(
   database: Database,
-  circulars: PublisherCirculars,
+  internalMessages: PublisherInternalMessages,
   data: Uint8Array,
 ): Promise<void> {
-  const statement = circulars.read(data)
-  const { id, badge, content } = statement
+  const statement = internalMessages.read(data)
+  const { id, credential, content } = statement
   const isNew = await database.transaction().execute(async (transaction) => {
-    const { user, name, organization } = badge
-    if ((await userOfDevice(transaction, toHex(badge.device))) !== user)
+    const { user, name, organization } = credential
+    if ((await userOfDevice(transaction, toHex(credential.device))) !== user)
       throw new Refusal(
         `an alarm of ${name} came from a device that was revoked or is not known`,
         'forbidden',
@@ -59,14 +59,14 @@ export async function receiveAlarm(
       throw new Refusal(`${name} raised an alarm for an organization that is not theirs`, 'forbidden')
     if (content.type === 'alarm') return storeAlarm(transaction, statement, content, place.id)
     if (content.type === 'withdrawal') return storeWithdrawal(transaction, user, content.about)
-    throw new Refusal('circular: is no alarm')
+    throw new Refusal('internal message: is no alarm')
   })
-  if (isNew) circulars.tell(badge.organization, { type: 'stored', about: id })
+  if (isNew) internalMessages.tell(credential.organization, { type: 'stored', about: id })
 }
 
 async function storeAlarm(
   transaction: Database,
-  { id, at, badge: { organization, user, name, device: key } }: Statement,
+  { id, at, credential: { organization, user, name, device: key } }: Statement,
   { kind, note, status }: AlarmInput,
   place: string,
 ): Promise<boolean> {
@@ -127,7 +127,7 @@ export async function listAlarms(database: Database): Promise<RaisedAlarm[]> {
 /** An operator says that they are seeing to it, which the organization is told. */
 export async function takeAlarm(
   database: Database,
-  circulars: PublisherCirculars,
+  internalMessages: PublisherInternalMessages,
   id: string,
   by: string,
 ): Promise<void> {
@@ -137,7 +137,7 @@ export async function takeAlarm(
     await updateRows(transaction, 'alarms', { id }, { taken: Date.now(), taken_by: by })
     await record(transaction, by, 'take alarm', id)
   })
-  circulars.tell(alarm.organization, { type: 'taken', about: id })
+  internalMessages.tell(alarm.organization, { type: 'taken', about: id })
 }
 
 /** The audit log keeps who raised what. One that no operator has seen stays. */

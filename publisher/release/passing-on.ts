@@ -1,7 +1,7 @@
 import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { DAY_MS } from '../../core/time.ts'
-import { MAX_CIRCLES } from '../../core/wire/circular.ts'
+import { MAX_TOPICS } from '../../core/wire/internal-message.ts'
 import type { PassedOn, PassingOnRequest, PassingOnState } from '../../core/wire/passing-on.ts'
 import { userOfDevice } from '../accounts/devices.ts'
 import { tallyDeliveries } from '../delivery/tallies.ts'
@@ -43,12 +43,12 @@ export async function answerDevice(
   if (Math.abs(at - Date.now()) > MAX_AGE_MS)
     throw new Refusal("this device's clock is wrong. Check its date and time.")
   const subscription = await subscriptionOf(database, user)
-  const places = subscription.slice(0, -1).slice(0, MAX_CIRCLES)
+  const places = subscription.slice(0, -1).slice(0, MAX_TOPICS)
   if (send) {
     const place = places.find(({ number }) => number === send.organization)
     if (!place) throw new Refusal('you may only pass on to the lists of your own organizations', 'forbidden')
     await passOn(installation, send, { user, name: subscription.at(-1)?.name ?? user, place })
-    overlay.circulars.tell(place.number, { type: 'passed on', about: send.id })
+    overlay.internalMessages.tell(place.number, { type: 'passed on', about: send.id })
   }
   const state: PassingOnState = { organizations: [], passed: [] }
   for (const { number, id } of places) {

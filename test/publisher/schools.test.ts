@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { say } from '../../client/circles.ts'
 import { viewOf } from '../../client/page/view.ts'
+import { say } from '../../client/topics.ts'
 import { toHex } from '../../core/bytes.ts'
 import { recordReport } from '../../publisher/delivery/answers.ts'
 import { markDelivery } from '../../publisher/delivery/marks.ts'
@@ -32,7 +32,7 @@ beforeAll(async () => {
     ['deputy', 'deputy'],
   ])
     stage[name] = (await eoc.client(user)).client
-  stage.number = stage.desk.colleagues.circles[0].organization
+  stage.number = stage.desk.colleagues.topics[0].organization
 })
 afterAll(() => eoc.close())
 
@@ -217,7 +217,7 @@ test('an alarm pops up only once the organization allows it, and not from someon
   const { code: _, ...plan } = await eoc.call(`GET organizations/${SCHOOL}/plan`)
   await eoc.call(`PUT organizations/${SCHOOL}/plan`, { ...plan, alarmsPopUp: true }, stage.manager)
   await expect
-    .poll(() => [desk, phone, deputy].map((each) => each.colleagues.circles[0].own.popsUp))
+    .poll(() => [desk, phone, deputy].map((each) => each.colleagues.topics[0].own.popsUp))
     .toEqual([true, true, true])
   const loud = phone.colleagues.raise(number, ALARM)
   await expect.poll(() => deputy.colleagues.alarms()).toMatchObject([{ id: loud, sounds: true }])
@@ -226,8 +226,9 @@ test('an alarm pops up only once the organization allows it, and not from someon
   await expect
     .poll(() => deputy.colleagues.alarms())
     .toMatchObject([{ id: loud, state: 'distrusted', sounds: false }])
-  const handIn = (data) => eoc.call('POST alarms', { circular: Buffer.from(data).toString('base64') }, 'none')
-  const signedBy = ({ colleagues, member }) => say({ type: 'alarm', ...ALARM }, colleagues.circles[0], member)
+  const handIn = (data) =>
+    eoc.call('POST alarms', { internalMessage: Buffer.from(data).toString('base64') }, 'none')
+  const signedBy = ({ colleagues, member }) => say({ type: 'alarm', ...ALARM }, colleagues.topics[0], member)
   expect(await handIn(signedBy(phone))).toMatchObject({ code: 403 })
 
   const kept = signedBy(deputy)

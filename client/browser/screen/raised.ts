@@ -1,5 +1,5 @@
 import type { SchoolPhrases } from '../../../core/text/phrases/schools-en.ts'
-import type { AlarmInput, AlarmKind } from '../../../core/wire/circular.ts'
+import type { AlarmInput, AlarmKind } from '../../../core/wire/internal-message.ts'
 import { ALARM_KINDS, MAX_ALARM_NOTE } from '../../../core/wire/school-limits.ts'
 import { alarmTitle } from '../../news.ts'
 import type { Deed, SchoolView } from '../../page/school.ts'

@@ -1,4 +1,4 @@
-import type { AlarmKind } from '../../wire/circular.ts'
+import type { AlarmKind } from '../../wire/internal-message.ts'
 import type { PreparedWords } from '../../wire/passing-on.ts'
 
 /** For alarms and passing on. `{}` stands for a name or a number. */

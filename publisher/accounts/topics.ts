@@ -4,26 +4,26 @@ import { createHmac, randomBytes } from 'node:crypto'
 import { toHex } from '../../core/bytes.ts'
 import { shorten } from '../../core/text/plain.ts'
 import type { Authority } from '../../core/wire/certificates.ts'
-import { type Circle, MAX_CIRCLES, signBadge, signPass } from '../../core/wire/circular.ts'
 import { shortKey } from '../../core/wire/crypto.ts'
+import { MAX_TOPICS, signCredential, signPermit, type Topic } from '../../core/wire/internal-message.ts'
 import { keyFromSeed } from '../../node/crypto.ts'
 import { peopleAt, subscriptionOf } from '../directory/membership.ts'
 import { lettingAlarmsPopUp } from '../directory/organization-plan.ts'
 import { type Database, readSetting, settleSetting } from '../store/index.ts'
 
-const SETTING = 'circle-secret'
-/** With the rest of a circular, a longer name might not fit. */
+const SETTING = 'topic-secret'
+/** With the rest of an internal message, a longer name might not fit. */
 const MAX_NAME = 100
 
-type Holder = Omit<Parameters<typeof signBadge>[0], 'organization'>
+type Holder = Omit<Parameters<typeof signCredential>[0], 'organization'>
 
 /** All follows from one secret in the store, so every publisher of it gives the same. */
-export class CircleKeys {
+export class TopicKeys {
   readonly #secret: string
 
-  static async load(database: Database): Promise<CircleKeys> {
+  static async load(database: Database): Promise<TopicKeys> {
     const known = await readSetting(database, SETTING)
-    return new CircleKeys(
+    return new TopicKeys(
       known ?? (await settleSetting(database, SETTING, randomBytes(32).toString('base64url'))),
     )
   }
@@ -32,26 +32,29 @@ export class CircleKeys {
     this.#secret = secret
   }
 
-  circleOf(organization: number): number {
-    return shortKey(this.#derive('circle', organization))
+  topicOf(organization: number): number {
+    return shortKey(this.#derive('topic', organization))
   }
 
-  secretOf(circle: number): Uint8Array {
-    return this.#derive('secret', circle)
+  secretOf(topic: number): Uint8Array {
+    return this.#derive('secret', topic)
   }
 
-  /** A device's pass names the same key at every renewal, or renewing would lift its limits. */
-  admit(organization: number, holder: Holder, authority: Authority): Omit<Circle, 'colleagues'> {
+  /** A device's permit names the same key at every renewal, or renewing would lift its limits. */
+  admit(organization: number, holder: Holder, authority: Authority): Omit<Topic, 'colleagues'> {
     const { device, issued, expires } = holder
-    const circle = this.circleOf(organization)
-    const seed = this.#derive('sender', circle, toHex(device))
+    const topic = this.topicOf(organization)
+    const seed = this.#derive('sender', topic, toHex(device))
     return {
       organization,
-      circle,
-      secret: this.secretOf(circle),
+      topic,
+      secret: this.secretOf(topic),
       seed,
-      pass: signPass({ key: keyFromSeed(seed).publicKey, circle, issued, expires }, authority),
-      badge: signBadge({ ...holder, name: shorten(holder.name, MAX_NAME), organization }, authority),
+      permit: signPermit({ key: keyFromSeed(seed).publicKey, topic, issued, expires }, authority),
+      credential: signCredential(
+        { ...holder, name: shorten(holder.name, MAX_NAME), organization },
+        authority,
+      ),
     }
   }
 
@@ -61,21 +64,21 @@ export class CircleKeys {
 }
 
 /** One for each of the first organizations that the user answers for, and last the user's own. */
-export async function circlesFor(
+export async function topicsFor(
   database: Database,
   holder: Omit<Holder, 'name' | 'popsUp'>,
   authority: Authority,
-): Promise<Circle[]> {
+): Promise<Topic[]> {
   const subscription = await subscriptionOf(database, holder.user)
   const person = subscription.at(-1)
   if (person?.id !== holder.user) return []
-  const keys = await CircleKeys.load(database)
+  const keys = await TopicKeys.load(database)
   const numbers = subscription
     .slice(0, -1)
-    .slice(0, MAX_CIRCLES)
+    .slice(0, MAX_TOPICS)
     .map(({ number }) => number)
   const poppingUp = await lettingAlarmsPopUp(database, numbers)
-  const circles: Circle[] = []
+  const topics: Topic[] = []
   for (const number of [...numbers, person.number]) {
     const people = number === person.number ? [person] : await peopleAt(database, [number])
     const admitted = keys.admit(
@@ -83,7 +86,7 @@ export async function circlesFor(
       { ...holder, name: person.name, popsUp: poppingUp.has(number) },
       authority,
     )
-    circles.push({ ...admitted, colleagues: people.map(({ id }) => id) })
+    topics.push({ ...admitted, colleagues: people.map(({ id }) => id) })
   }
-  return circles
+  return topics
 }

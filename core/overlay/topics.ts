@@ -1,43 +1,43 @@
-import { type LinkMessage, MAX_CIRCLES_PER_MESSAGE, type Send } from '../wire/link.ts'
+import { type LinkMessage, MAX_TOPICS_PER_MESSAGE, type Send } from '../wire/link.ts'
 import { isHub, isWithinSite, type Link } from './link.ts'
 import type { Neighbours } from './neighbours.ts'
 import { hopsOf, type Status } from './status.ts'
 
-/** How many circles a neighbour may ask for: a member for itself and those behind it, a hub for all its callers. */
+/** How many topics a neighbour may ask for: a member for itself and those behind it, a hub for all its callers. */
 const MAX_ASKED = { member: 1024, hub: 200_000 }
 /** Changes that come together go out together. A hub's are many. */
 const TELL_AFTER_MS = { member: 50, hub: 500 }
 
-export interface CirclesOptions {
+export interface TopicsOptions {
   neighbours: Neighbours
   status: Status
   send: Send
   isHub: boolean
 }
 
-export function carriesCirculars({ features, state }: Link): boolean {
-  return state === 'neighbour' && features.includes('circulars')
+export function carriesInternalMessages({ features, state }: Link): boolean {
+  return state === 'neighbour' && features.includes('internalMessages')
 }
 
 /**
- * Who wants the circulars of which circle. A member asks its site for its own circles, and whoever is nearer
+ * Who wants the internal messages of which topic. A member asks its site for its own topics, and whoever is nearer
  * to a hub for those of the members behind it too. A hub asks the other hubs for those of its callers.
  */
-export class Circles {
+export class Topics {
   own: ReadonlySet<number> = new Set()
-  readonly #options: CirclesOptions
+  readonly #options: TopicsOptions
   readonly #asked = new Map<Link, Set<number>>()
   readonly #askers = new Map<number, Set<Link>>()
   readonly #told = new WeakMap<Link, ReadonlySet<number>>()
   #tellMs = Infinity
   #hops = -1
 
-  constructor(options: CirclesOptions) {
+  constructor(options: TopicsOptions) {
     this.#options = options
   }
 
-  askersOf(circle: number): Iterable<Link> {
-    return this.#askers.get(circle) ?? []
+  askersOf(topic: number): Iterable<Link> {
+    return this.#askers.get(topic) ?? []
   }
 
   isAbove(link: Link): boolean {
@@ -49,17 +49,17 @@ export class Circles {
     this.#tellMs = Math.min(this.#tellMs, nowMs + TELL_AFTER_MS[this.#options.isHub ? 'hub' : 'member'])
   }
 
-  /** Returns the circles that it has not asked for before. */
-  receive(link: Link, { added, gone }: LinkMessage<'circles'>, nowMs: number): number[] {
+  /** Returns the topics that it has not asked for before. */
+  receive(link: Link, { added, gone }: LinkMessage<'topics'>, nowMs: number): number[] {
     const asked = this.#asked.get(link) ?? new Set()
     this.#asked.set(link, asked)
     this.changed(nowMs)
-    for (const circle of gone) this.#drop(link, circle)
+    for (const topic of gone) this.#drop(link, topic)
     const room = MAX_ASKED[isHub(link) ? 'hub' : 'member'] - asked.size
-    const fresh = added.filter((circle) => !asked.has(circle)).slice(0, room)
-    for (const circle of fresh) {
-      asked.add(circle)
-      this.#askers.set(circle, (this.#askers.get(circle) ?? new Set<Link>()).add(link))
+    const fresh = added.filter((topic) => !asked.has(topic)).slice(0, room)
+    for (const topic of fresh) {
+      asked.add(topic)
+      this.#askers.set(topic, (this.#askers.get(topic) ?? new Set<Link>()).add(link))
     }
     this.changed(nowMs)
     return fresh
@@ -67,7 +67,7 @@ export class Circles {
 
   left(link: Link, nowMs: number): void {
     this.changed(nowMs)
-    for (const circle of this.#asked.get(link) ?? []) this.#drop(link, circle)
+    for (const topic of this.#asked.get(link) ?? []) this.#drop(link, topic)
     this.#asked.delete(link)
   }
 
@@ -83,11 +83,11 @@ export class Circles {
       const all = new Set(this.own)
       for (const [link, asked] of this.#asked)
         if (hopsOf(link) > status.hops)
-          for (const circle of asked) if (all.size < MAX_ASKED[amHub ? 'hub' : 'member']) all.add(circle)
+          for (const topic of asked) if (all.size < MAX_ASKED[amHub ? 'hub' : 'member']) all.add(topic)
       return all
     }
     for (const link of neighbours.near) {
-      if (!carriesCirculars(link)) continue
+      if (!carriesInternalMessages(link)) continue
       if (amHub ? isHub(link) : this.isAbove(link)) {
         below ??= gather()
         this.#tell(link, below)
@@ -96,20 +96,20 @@ export class Circles {
     return Infinity
   }
 
-  #tell(link: Link, circles: ReadonlySet<number>): void {
+  #tell(link: Link, topics: ReadonlySet<number>): void {
     const before = this.#told.get(link) ?? new Set<number>()
-    const [added, gone] = [[...circles.difference(before)], [...before.difference(circles)]]
-    this.#told.set(link, circles)
+    const [added, gone] = [[...topics.difference(before)], [...before.difference(topics)]]
+    this.#told.set(link, topics)
     while (added.length + gone.length > 0) {
-      const some = { gone: gone.splice(0, MAX_CIRCLES_PER_MESSAGE) }
-      const adding = gone.length > 0 ? [] : added.splice(0, MAX_CIRCLES_PER_MESSAGE)
-      this.#options.send(link.peer, { type: 'circles', added: adding, ...some })
+      const some = { gone: gone.splice(0, MAX_TOPICS_PER_MESSAGE) }
+      const adding = gone.length > 0 ? [] : added.splice(0, MAX_TOPICS_PER_MESSAGE)
+      this.#options.send(link.peer, { type: 'topics', added: adding, ...some })
     }
   }
 
-  #drop(link: Link, circle: number): void {
-    this.#asked.get(link)?.delete(circle)
-    const askers = this.#askers.get(circle)
-    if (askers?.delete(link) && askers.size === 0) this.#askers.delete(circle)
+  #drop(link: Link, topic: number): void {
+    this.#asked.get(link)?.delete(topic)
+    const askers = this.#askers.get(topic)
+    if (askers?.delete(link) && askers.size === 0) this.#askers.delete(topic)
   }
 }

@@ -1,18 +1,18 @@
 import { setImmediate } from 'node:timers/promises'
 import { Refusal } from '../../core/refusal.ts'
 import { shorten } from '../../core/text/plain.ts'
+import type { Trust } from '../../core/wire/crypto.ts'
 import {
   type Content,
-  openCircular,
-  readCircular,
+  openInternalMessage,
+  readInternalMessage,
   type Statement,
-  signCircular,
-} from '../../core/wire/circular.ts'
-import type { Trust } from '../../core/wire/crypto.ts'
+  signInternalMessage,
+} from '../../core/wire/internal-message.ts'
 import { keyFromSeed, nodeCrypto } from '../../node/crypto.ts'
 import type { Peer } from '../../node/peer.ts'
-import type { CircleKeys } from '../accounts/circles.ts'
 import { MEMBERSHIP_MS } from '../accounts/devices.ts'
+import type { TopicKeys } from '../accounts/topics.ts'
 import { lookUpPerson } from '../directory/people.ts'
 import type { Installation } from '../store/index.ts'
 
@@ -26,16 +26,16 @@ interface Acknowledgement {
   person: string
 }
 
-/** The publisher in every organization's circle: it reads their alarms, and tells them what it knows. */
-export class PublisherCirculars {
+/** The publisher in every organization's topic: it reads their alarms, and tells them what it knows. */
+export class PublisherInternalMessages {
   readonly #installation: Installation
   readonly #peer: Peer
-  readonly #keys: CircleKeys
+  readonly #keys: TopicKeys
   readonly #trust: Trust
   #lookedMs = Date.now()
   #told = new Set<string>()
 
-  constructor(installation: Installation, peer: Peer, keys: CircleKeys) {
+  constructor(installation: Installation, peer: Peer, keys: TopicKeys) {
     this.#installation = installation
     this.#peer = peer
     this.#keys = keys
@@ -43,12 +43,16 @@ export class PublisherCirculars {
   }
 
   read(data: Uint8Array): Statement {
-    const circular = openCircular(data, this.#trust)
-    const statement = readCircular(circular, this.#keys.secretOf(circular.pass.circle), this.#trust)
-    if (this.#keys.circleOf(statement.badge.organization) !== circular.pass.circle)
-      throw new Refusal("circular: is in another organization's circle", 'forbidden')
-    const fault = this.#peer.standing.faultOf(statement.badge, Date.now())
-    if (fault) throw new Refusal(`circular: ${fault}`, 'forbidden')
+    const internalMessage = openInternalMessage(data, this.#trust)
+    const statement = readInternalMessage(
+      internalMessage,
+      this.#keys.secretOf(internalMessage.permit.topic),
+      this.#trust,
+    )
+    if (this.#keys.topicOf(statement.credential.organization) !== internalMessage.permit.topic)
+      throw new Refusal("internalMessage: is in another organization's topic", 'forbidden')
+    const fault = this.#peer.standing.faultOf(statement.credential, Date.now())
+    if (fault) throw new Refusal(`internalMessage: ${fault}`, 'forbidden')
     return statement
   }
 
@@ -56,13 +60,13 @@ export class PublisherCirculars {
     const { authority, name } = this.#installation
     const at = Date.now()
     const holder = { device: authority.signer.publicKey, user: '', name, popsUp: false, publisher: true }
-    const circle = this.#keys.admit(
+    const topic = this.#keys.admit(
       organization,
       { ...holder, issued: at, expires: at + MEMBERSHIP_MS },
       authority,
     )
-    const signers = { device: authority.signer, sender: keyFromSeed(circle.seed) }
-    this.#peer.circulate(signCircular({ content, at }, circle, signers, this.#trust))
+    const signers = { device: authority.signer, sender: keyFromSeed(topic.seed) }
+    this.#peer.circulate(signInternalMessage({ content, at }, topic, signers, this.#trust))
   }
 
   /** Tells each organization's clients who has acknowledged by another channel since the last call. */
