@@ -60,7 +60,10 @@ export const { installKeyGrant, readKeyGrant, signKeyGrant, writeKeyGrant } = la
   () => import('./overlay/key-grants.ts'),
 )
 export const { runSilentTest } = lazy(() => import('./overlay/silent-tests.ts'))
-export const { addToken, removeToken, startSession } = lazy(() => import('./accounts/credentials.ts'))
+export const { addToken, listTokens, removeToken, setPassword, startSession } = lazy(
+  () => import('./accounts/credentials.ts'),
+)
+export const { liftLockOut, listLockOuts } = lazy(() => import('./accounts/lock-outs.ts'))
 export const { listDevices } = lazy(() => import('./accounts/devices.ts'))
 export const { revokeDevice, revokeUser } = lazy(() => import('./accounts/revocation.ts'))
 export const { addUser, addUsersLike } = lazy(() => import('./accounts/users.ts'))

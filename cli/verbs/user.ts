@@ -1,6 +1,14 @@
 import { type Command, Option } from 'commander'
 import { counted } from '../../core/text/plain.ts'
-import { addUser, revokeUser, USER_ROLES, type UserRole } from '../../publisher/index.ts'
+import {
+  addUser,
+  liftLockOut,
+  listLockOuts,
+  revokeUser,
+  setPassword,
+  USER_ROLES,
+  type UserRole,
+} from '../../publisher/index.ts'
 import { defineMove } from '../edit-directory.ts'
 import { databaseOf, installationOf } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs, repeated } from '../options.ts'
@@ -23,6 +31,30 @@ export function define(command: Command): void {
       await addUser(database, { name, role, organizations, password: await readPassword(name, 'new') })
       report(options, { user: name, role, organizations }, `Added the ${role} "${name}".`)
     })
+
+  verb(
+    'password <name>',
+    "Set a user's password, from a prompt or TOCSIN_PASSWORD. It ends their sessions and lock-outs.",
+  ).action(async (name: string, options: LocalOptions) => {
+    await setPassword(await databaseOf(options), { name, password: await readPassword(name, 'new') })
+    report(options, { user: name }, `Set the password of "${name}". Their devices go on getting warnings.`)
+  })
+
+  verb('locked', 'Show who is locked out after wrong passwords.').action(async (options: LocalOptions) => {
+    const lockOuts = await listLockOuts(await databaseOf(options))
+    const lines = lockOuts.map(
+      ({ user, source, expires }) =>
+        `${user ?? 'Every user'}, from ${source}, until ${new Date(expires).toISOString()}`,
+    )
+    report(options, { lockOuts }, lines.length > 0 ? lines : 'Nobody is locked out.')
+  })
+
+  verb('unlock <name>', 'Lift the lock-out of a user or of an address.').action(
+    async (name: string, options: LocalOptions) => {
+      await liftLockOut(await databaseOf(options), name)
+      report(options, { unlocked: name }, `Lifted the lock-out of "${name}".`)
+    },
+  )
 
   defineMove(verb('move <name>', 'Take a user, with their duties and devices, to another organization.'))
 

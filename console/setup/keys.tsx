@@ -3,9 +3,9 @@ import type { Answer, TokenListing } from '../../publisher/api/index.ts'
 import { call, path, useList, useLoad } from '../api.ts'
 import { Copy } from '../parts/copy.tsx'
 import { Ask, Remove } from '../parts/dialog.tsx'
-import { Field, Select, type Values } from '../parts/form.tsx'
+import { Field, Select, Text, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page, Terms } from '../parts/page.tsx'
-import { Table } from '../parts/table.tsx'
+import { noted, Table } from '../parts/table.tsx'
 import { DeviceTable } from '../people/devices.tsx'
 import { useIsAdmin } from '../session.ts'
 import { named, when } from '../words.ts'
@@ -51,15 +51,38 @@ export function Keys() {
 
 function Tokens() {
   const [secret, setSecret] = useState<string>()
-  const add = async ({ text }: Values) =>
-    setSecret(
-      (await call<Answer<'POST /tokens'>>('POST', 'tokens', { name: text('name'), role: text('role') }))
-        .token,
-    )
+  const add = async ({ text, number }: Values) => {
+    const list = (name: string, between: RegExp) =>
+      text(name) ? text(name).split(between).filter(Boolean) : undefined
+    const terms = {
+      days: number('days'),
+      hazards: list('hazards', /[\s,]+/),
+      areas: list('areas', /\s*[;\n]\s*/),
+    }
+    const body = { name: text('name'), role: text('role'), ...terms }
+    setSecret((await call<Answer<'POST /tokens'>>('POST', 'tokens', body)).token)
+  }
   const adding = (
     <Ask opener="New token" action="Create" submit={add}>
       <Field label="Name" name="name" hint="One word, for the program that will use it." required />
       <Select label="It may" name="role" options={ROLES} />
+      <Field
+        label="Days until it expires"
+        name="days"
+        type="number"
+        min={1}
+        hint="Leave it empty for never."
+      />
+      <Field
+        label="Only these hazards"
+        name="hazards"
+        hint="Such as: chemical, flood. Leave it empty for all."
+      />
+      <Text
+        label="Only these areas"
+        name="areas"
+        hint="One a line: a geocode like FIPS:06059, or a circle in km like 33.71,-117.78 15. A warning that would reach further waits for an operator."
+      />
     </Ask>
   )
   return (
@@ -80,7 +103,11 @@ function Tokens() {
         columns={{
           Token: ({ name }) => name,
           Role: ({ role }) => named(role),
+          Limits: ({ hazards, areas }) =>
+            noted(hazards?.join(', ') ?? 'Any hazard', areas?.join('; ') ?? 'Anywhere'),
           Made: ({ created }) => when(created),
+          Expires: ({ expires }) =>
+            !expires ? 'Never' : expires > Date.now() ? when(expires) : <strong>Expired</strong>,
           ' Actions': ({ name }) => (
             <Remove
               name={name}

@@ -1,14 +1,14 @@
 import { useState } from 'react'
-import type { Organization, UserListing } from '../../publisher/api/index.ts'
+import type { LockOut, Organization, UserListing } from '../../publisher/api/index.ts'
 import { call, path, useList } from '../api.ts'
 import { Remove } from '../parts/dialog.tsx'
-import { Form, Select, type Values } from '../parts/form.tsx'
+import { Act, Form, Select, type Values } from '../parts/form.tsx'
 import { Card, Page } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'
 import { ChangePassword, NewPassword, UserName } from '../people/log-in.tsx'
 import { useSession } from '../session.ts'
 import { OrganizationSearch } from '../warning/organization-search.tsx'
-import { named } from '../words.ts'
+import { named, when } from '../words.ts'
 
 const ROLES = {
   operator: 'Sends, approves and cancels warnings.',
@@ -17,10 +17,13 @@ const ROLES = {
   'decision-maker': "Gets one organization's warnings.",
 }
 
+const LOCK_OUTS_EVERY_MS = 10_000
+
 export function Users() {
   const session = useSession()
   return (
     <Page title="Users" lead="Who can log in. Managers invite their own decision makers.">
+      <LockOuts />
       <div className="split">
         <Card>
           <Table
@@ -50,6 +53,34 @@ export function Users() {
         <NewUser />
       </div>
     </Page>
+  )
+}
+
+function LockOuts() {
+  const rows = useList<LockOut>('lock-outs', { everyMs: LOCK_OUTS_EVERY_MS })
+  if (rows.data?.length === 0 || !(rows.data ?? rows.fault)) return null
+  return (
+    <Card title="Locked out after wrong passwords">
+      <Table
+        of="lock-outs"
+        rows={rows}
+        step={5}
+        keyOf={({ user, source, expires }) => `${user} ${source} ${expires}`}
+        empty="Nobody is locked out."
+        columns={{
+          User: ({ user, source }) => noted(user ?? 'Every user', `From ${source}`),
+          Until: ({ expires }) => when(expires),
+          ' Actions': ({ user, source }) => (
+            <Act
+              label={`Lift the lock-out of ${user ?? source}`}
+              run={() => call('DELETE', path`lock-outs/${user ?? source}`)}
+            >
+              Lift
+            </Act>
+          ),
+        }}
+      />
+    </Card>
   )
 }
 

@@ -1,7 +1,9 @@
 import { hash, randomBytes } from 'node:crypto'
-import { Refusal } from '../../core/refusal.ts'
-import type { Session } from '../api/index.ts'
-import { type Caller, COMMAND_LINE, type Role, type TokenRole } from '../model/roles.ts'
+import { z } from 'zod'
+import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { DAY_MS } from '../../core/time.ts'
+import type { Session, TokenListing } from '../api/index.ts'
+import { type Caller, COMMAND_LINE, type Limits, limits, type Role, type TokenRole } from '../model/roles.ts'
 import {
   type Database,
   deleteRows,
@@ -10,22 +12,31 @@ import {
   insertNew,
   insertRows,
   record,
-  type Tables,
   updateRows,
 } from '../store/index.ts'
+import { forgetGuesses } from './lock-outs.ts'
 import { hashPassword, verifyPassword } from './passwords.ts'
 import { revokeDevices } from './revocation.ts'
+import { checkLimitsExist } from './token-limits.ts'
 import { checkName } from './users.ts'
 
 /** One shift. */
 const SESSION_MS = 12 * 3_600_000
 const MAX_SESSIONS_PER_USER = 20
+const MAX_TOKEN_DAYS = 3650
 
 declare module '../store/tables.ts' {
   interface Tables {
-    /** Secrets are stored as their SHA-256. */
+    /** Secrets are stored as their SHA-256. `limits` is JSON. */
     sessions: { hash: string; user_name: string; expires: number }
-    tokens: { hash: string; name: string; role: TokenRole; created: number }
+    tokens: {
+      hash: string
+      name: string
+      role: TokenRole
+      created: number
+      expires: number | null
+      limits: string | null
+    }
   }
 }
 
@@ -33,24 +44,48 @@ export function newSecret(): string {
   return `tocsin_${randomBytes(32).toString('base64url')}`
 }
 
+export const tokenTerms = limits.extend({ days: z.number().positive().max(MAX_TOKEN_DAYS).optional() })
+
 /** Returns the token, which is not stored and cannot be shown again. */
 export async function addToken(
   database: Database,
   name: string,
   role: TokenRole,
   by = COMMAND_LINE,
+  terms: z.input<typeof tokenTerms> = {},
 ): Promise<string> {
   checkName(name)
-  const secret = newSecret()
-  const row = { hash: hash('sha256', secret), name, role, created: Date.now() }
+  const { days, ...given } = parseOrRefuse(tokenTerms, terms, `token ${name}`)
+  const isLimited = Boolean(given.hazards ?? given.areas)
+  if (isLimited && role === 'relay')
+    throw new Refusal('a relay sends no warning of its own, so its token takes no hazards or areas')
+  if (isLimited) await checkLimitsExist(database, given)
+  const [secret, created] = [newSecret(), Date.now()]
+  const expires = days === undefined ? null : created + Math.round(days * DAY_MS)
+  const row = {
+    hash: hash('sha256', secret),
+    name,
+    role,
+    created,
+    expires,
+    limits: isLimited ? JSON.stringify(given) : null,
+  }
   if (!(await insertNew(database, 'tokens', [row])))
     throw new Refusal(`there is already a token "${name}"`, 'conflict')
-  await record(database, by, 'add token', name, { role })
+  await record(database, by, 'add token', name, { role, days, ...given })
   return secret
 }
 
-export function listTokens(database: Database): Promise<Omit<Tables['tokens'], 'hash'>[]> {
-  return database.selectFrom('tokens').select(['name', 'role', 'created']).orderBy('name').execute()
+function limitsOf({ limits }: { limits: string | null }): Limits | undefined {
+  return limits === null ? undefined : JSON.parse(limits)
+}
+
+export async function listTokens(database: Database): Promise<TokenListing[]> {
+  const rows = await database.selectFrom('tokens').selectAll().orderBy('name').execute()
+  return rows.map((row) => {
+    const { name, role, created, expires } = row
+    return { name, role, created, expires: expires ?? undefined, ...limitsOf(row) }
+  })
 }
 
 /** The relays that joined with it are revoked too. */
@@ -81,11 +116,11 @@ export async function openSession(database: Database, name: string, password: st
   return grouped(database, (inner) => startSession(inner, user))
 }
 
-/** Ends the user's sessions, all but that of `keptSecret`. Their devices go on getting warnings. */
+/** Lifts the user's lock-outs, and ends their sessions, all but that of `keptSecret`. Their devices go on getting warnings. */
 export async function setPassword(
   database: Database,
-  { name, password, keptSecret }: { name: string; password: string; keptSecret: string },
-  by: string,
+  { name, password, keptSecret = '' }: { name: string; password: string; keptSecret?: string },
+  by = COMMAND_LINE,
 ): Promise<void> {
   const hashed = await hashPassword(password)
   await database.transaction().execute(async (transaction) => {
@@ -97,6 +132,7 @@ export async function setPassword(
       .where('hash', '!=', hash('sha256', keptSecret))
       .execute()
     await deleteRows(transaction, 'invitations', { user_name: name })
+    await forgetGuesses(transaction, name)
     await record(transaction, by, 'set password', name)
   })
 }
@@ -134,7 +170,12 @@ export async function forgetExpiredSessions(database: Database): Promise<void> {
 export async function identify(database: Database, secret: string): Promise<Caller> {
   const digest = hash('sha256', secret)
   const token = await findRow(database, 'tokens', { hash: digest })
-  if (token) return { kind: 'token', name: token.name, role: token.role }
+  if (token?.expires && token.expires <= Date.now())
+    throw new Refusal(
+      `the token "${token.name}" expired at ${new Date(token.expires).toISOString()}. Have an admin make a new one.`,
+      'unauthenticated',
+    )
+  if (token) return { kind: 'token', name: token.name, role: token.role, limits: limitsOf(token) }
   const user = await database
     .selectFrom('sessions')
     .innerJoin('users', 'name', 'user_name')

@@ -1,51 +1,52 @@
 import { Refusal } from '../../core/refusal.ts'
+import { type Database, grouped } from '../store/index.ts'
+import { isKnownBrowser } from './known-browsers.ts'
+import { type Allowance, checkNotLockedOut, countGuess } from './lock-outs.ts'
 
-/** Each login costs a password hash, so only this many may wait for one. */
+/** Each login costs a password hash, so only this many may wait for one. Known browsers have as many places again. */
 const MAX_AT_ONCE = 256
-const WINDOW_MS = 15 * 60_000
-const MAX_TRACKED = 100_000
-/** Wrong passwords in a window. Counted by address as well, so that a stranger cannot lock an operator out. */
-const MAX_FOR_USER_AT_ADDRESS = 10
+/** Wrong passwords in a window. Never counted by name alone, so that a stranger cannot lock an operator out. */
+const MAX_FOR_USER = 10
 const MAX_AT_ADDRESS = 500
+
+/** Where a login comes from. `browser` is its cookie, if it has one. */
+export interface Origin {
+  address: string
+  browser?: string
+}
 
 /** Slows the guessing of passwords. Logins that succeed are never held against an address. */
 export class LoginLimit {
-  /** Oldest first. */
-  readonly #failures = new Map<string, { count: number; untilMs: number }>()
-  #waiting = 0
+  readonly #database: Database
+  readonly #waiting = { known: 0, unknown: 0 }
 
-  async attempt<T>(user: string, address: string, login: () => Promise<T>): Promise<T> {
-    const limits = new Map([
-      [`${address} ${user}`, MAX_FOR_USER_AT_ADDRESS],
-      [address, MAX_AT_ADDRESS],
-    ])
-    this.#check(limits)
-    if (this.#waiting >= MAX_AT_ONCE) throw new Refusal('too many logins at once. Try again shortly.', 'busy')
-    this.#waiting++
+  constructor(database: Database) {
+    this.#database = database
+  }
+
+  async attempt<T>(user: string, { address, browser }: Origin, login: () => Promise<T>): Promise<T> {
+    const isKnown = browser !== undefined && (await isKnownBrowser(this.#database, user, browser))
+    const allowances: Allowance[] = isKnown
+      ? [{ user, source: 'a known browser', mark: browser, guesses: MAX_FOR_USER }]
+      : [
+          { user, source: address, guesses: MAX_FOR_USER },
+          { source: address, guesses: MAX_AT_ADDRESS },
+        ]
+    await checkNotLockedOut(this.#database, allowances)
+    const queue = isKnown ? 'known' : 'unknown'
+    if (this.#waiting[queue] >= MAX_AT_ONCE)
+      throw new Refusal('too many logins at once. Try again shortly.', 'busy')
+    this.#waiting[queue]++
     const [outcome] = await Promise.allSettled([login()])
-    this.#waiting--
+    this.#waiting[queue]--
     // Checked again, or guesses sent all at once would each get their answer.
-    this.#check(limits)
-    if (outcome.status === 'fulfilled') return outcome.value
-    for (const key of limits.keys()) this.#count(key)
-    throw outcome.reason
-  }
-
-  #check(limits: Map<string, number>): void {
-    for (const [key, { untilMs }] of this.#failures) {
-      if (untilMs > Date.now() && this.#failures.size < MAX_TRACKED) break
-      this.#failures.delete(key)
-    }
-    for (const [key, limit] of limits) {
-      const { count = 0, untilMs = 0 } = this.#failures.get(key) ?? {}
-      if (count < limit) continue
-      const minutes = Math.ceil((untilMs - Date.now()) / 60_000)
-      throw new Refusal(`too many wrong passwords. Try again in ${minutes} min.`, 'throttled')
-    }
-  }
-
-  #count(key: string): void {
-    const { count = 0, untilMs = Date.now() + WINDOW_MS } = this.#failures.get(key) ?? {}
-    this.#failures.set(key, { count: count + 1, untilMs })
+    const refusal = await grouped(this.#database, async (inner) => {
+      const [check] = await Promise.allSettled([checkNotLockedOut(inner, allowances)])
+      if (check.status === 'rejected') return check
+      if (outcome.status === 'rejected') await countGuess(inner, allowances)
+    })
+    if (refusal) throw refusal.reason
+    if (outcome.status === 'rejected') throw outcome.reason
+    return outcome.value
   }
 }

@@ -10,6 +10,7 @@ import { counted } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { isLoopback } from '../../node/addresses.ts'
 import { proxyFor } from '../../node/proxy.ts'
+import { listTokens } from '../accounts/credentials.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import { readChannel, storedChannels } from '../delivery/channels/channels.ts'
 import { failingContacts } from '../delivery/failing-contacts.ts'
@@ -54,6 +55,7 @@ const CHECKS: Record<string, Check> = {
   ports,
   network,
   tls,
+  tokens,
   gateways,
   contacts,
   feeds,
@@ -197,6 +199,17 @@ async function* tls(_: Installation, serving: Serving): AsyncIterable<Verdict> {
   if (days < 0) yield ['problem', 'the certificate has expired. Renew it and restart.']
   else
     yield [days < RENEW_WITHIN_DAYS ? 'note' : 'ok', `the certificate lasts another ${counted(days, 'day')}`]
+}
+
+async function* tokens({ database }: Installation): AsyncIterable<Verdict> {
+  for (const { name, role, expires = Infinity } of await listTokens(database)) {
+    const days = Math.ceil((expires - Date.now()) / DAY_MS)
+    // A relay needs its token only to join, and removing that would revoke it.
+    if (role === 'relay' || days > RENEW_WITHIN_DAYS) continue
+    yield days > 0
+      ? ['note', `"${name}" expires within ${counted(days, 'day')}. Give its program a new one.`]
+      : ['problem', `"${name}" has expired, so its program can warn nobody. Replace it, or remove it.`]
+  }
 }
 
 async function* gateways({ database }: Installation): AsyncIterable<Verdict> {

@@ -91,6 +91,7 @@ async function resume(database: Database): Promise<Omit<RestoreReport, 'name'>> 
     .executeTakeFirstOrThrow()
   await database.deleteFrom('instalments').execute()
   await database.deleteFrom('sessions').execute()
+  await database.deleteFrom('login_failures').execute()
   await database.updateTable('publishers').set({ stopped: Date.now() }).execute()
   await record(database, COMMAND_LINE, 'restore', 'the store')
   const held = await listDispatches(database, { liveAtMs: Date.now(), limit: 1000 })

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { anyPosition as position } from '../../core/geo/position-schema.ts'
 import { contact } from '../model/directory.ts'
 import { count, flag, instant, text, texts } from '../model/fields.ts'
-import { caller, TOKEN_ROLES, USER_ROLES } from '../model/roles.ts'
+import { caller, limits, TOKEN_ROLES, USER_ROLES } from '../model/roles.ts'
 
 const userRole = z.enum(USER_ROLES)
 const textOrNull = text.nullable()
@@ -11,7 +11,16 @@ const textOrNull = text.nullable()
 export const session = z.object({ token: text.optional(), role: caller.shape.role, expires: instant })
 export const identity = caller.extend({ organizations: z.object({ id: text, name: text }).array() })
 export const userListing = z.object({ name: text, role: userRole, created: instant, organizations: texts })
-export const tokenListing = z.object({ name: text, role: z.enum(TOKEN_ROLES), created: instant })
+export const tokenListing = z.object({
+  name: text,
+  role: z.enum(TOKEN_ROLES),
+  created: instant,
+  expires: instant.optional(),
+  ...limits.shape,
+})
+
+/** With no user it holds for every name at that address. */
+export const lockOut = z.object({ user: textOrNull, source: text, expires: instant })
 
 export const deviceListing = z.object({
   key: text,
@@ -47,5 +56,6 @@ export type Identity = z.infer<typeof identity>
 export type UserListing = z.infer<typeof userListing>
 export type TokenListing = z.infer<typeof tokenListing>
 export type DeviceListing = z.infer<typeof deviceListing>
+export type LockOut = z.infer<typeof lockOut>
 export type Member = z.infer<typeof member>
 export type Registration = z.infer<typeof registration>

@@ -126,6 +126,8 @@ export const ANSWERS = {
   'POST /users': created(z.object({ user: text })),
   'PUT /users/:name/password': NOTHING,
   'DELETE /users/:name': NOTHING,
+  'GET /lock-outs': z.object({ lockOuts: accounts.lockOut.array() }),
+  'DELETE /lock-outs/:name': NOTHING,
   'GET /tokens': z.object({ tokens: accounts.tokenListing.array() }),
   'POST /tokens': created(z.object({ token: text })),
   'DELETE /tokens/:name': NOTHING,

@@ -50,6 +50,14 @@ export async function allOrganizations(database: Database): Promise<Organization
   return (await database.selectFrom('organizations').selectAll().orderBy('number').execute()).map(fromRow)
 }
 
+export async function organizationsNumbered(database: Database, numbers: number[]): Promise<Organization[]> {
+  const rows = database
+    .selectFrom('organizations')
+    .selectAll()
+    .where('number', 'in', listOf(database, numbers))
+  return (await rows.execute()).map(fromRow)
+}
+
 export async function findOrganizations(
   database: Database,
   filter: OrganizationFilter,

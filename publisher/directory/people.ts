@@ -51,6 +51,11 @@ export async function idsOfPeople(database: Database, numbers: number[]): Promis
   return (await people.execute()).map(({ id }) => id)
 }
 
+export async function peopleNumbered(database: Database, numbers: number[]): Promise<Person[]> {
+  const people = database.selectFrom('people').selectAll().where('number', 'in', listOf(database, numbers))
+  return (await people.execute()).map(personFromRow)
+}
+
 /** In order of number. */
 export async function listPeople(
   database: Database,

@@ -5,11 +5,14 @@ import {
   checkPassword,
   closeSession,
   listTokens,
-  openSession,
   removeToken,
   setPassword,
+  startSession,
+  tokenTerms,
 } from '../accounts/credentials.ts'
 import { listDevices } from '../accounts/devices.ts'
+import { rememberBrowser } from '../accounts/known-browsers.ts'
+import { liftLockOut, listLockOuts } from '../accounts/lock-outs.ts'
 import { LoginLimit } from '../accounts/login-limit.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
 import { checkOwnsDevice } from '../accounts/permissions.ts'
@@ -17,7 +20,8 @@ import { revokeDevice, revokeUser } from '../accounts/revocation.ts'
 import { addUser, listUsers, newUser } from '../accounts/users.ts'
 import { organizationsOf } from '../directory/membership.ts'
 import { ADMINS, isOperator, PEOPLE, TOKEN_ROLES } from '../model/roles.ts'
-import { COOKIE_SCOPE, handOverSession, SESSION_COOKIE } from './browser.ts'
+import { grouped } from '../store/index.ts'
+import { COOKIE_SCOPE, handOverSession, markBrowser, originOfLogin, SESSION_COOKIE } from './browser.ts'
 import { allow, type Routes } from './context.ts'
 
 const name = z.string().max(100)
@@ -25,13 +29,22 @@ const password = z.string().max(MAX_PASSWORD_LENGTH)
 const params = z.object({ name })
 
 export const accountRoutes: Routes = (api, { installation: { database } }) => {
-  const logins = new LoginLimit()
+  const logins = new LoginLimit(database)
 
   const login = z.object({ user: name, password })
   api.post('/sessions', allow('anyone', { body: login }), async (request, reply) => {
     const { user, password } = request.body
-    const session = await logins.attempt(user, request.ip, () => openSession(database, user, password))
-    return handOverSession(request, reply, session)
+    const proven = await logins.attempt(user, originOfLogin(request), () =>
+      checkPassword(database, user, password),
+    )
+    const answer = handOverSession(
+      request,
+      reply,
+      await grouped(database, (inner) => startSession(inner, proven)),
+    )
+    const mark = markBrowser(request, reply)
+    if (mark) await grouped(database, (inner) => rememberBrowser(inner, user, mark))
+    return answer
   })
 
   api.get('/session', allow([...PEOPLE, ...TOKEN_ROLES]), async ({ caller }) => {
@@ -51,16 +64,25 @@ export const accountRoutes: Routes = (api, { installation: { database } }) => {
 
   const change = { params, body: z.object({ password, current: password.default('') }) }
   api.put('/users/:name/password', allow(PEOPLE, change), async (request) => {
-    const { params, body, caller, ip, secret: keptSecret } = request
+    const { params, body, caller, secret: keptSecret } = request
     if (caller.kind === 'user' && caller.name === params.name)
-      await logins.attempt(caller.name, ip, () => checkPassword(database, caller.name, body.current))
+      await logins.attempt(caller.name, originOfLogin(request), () =>
+        checkPassword(database, caller.name, body.current),
+      )
     else if (caller.role !== 'admin') throw new Refusal('you may only change your own password', 'forbidden')
     await setPassword(database, { name: params.name, password: body.password, keptSecret }, caller.name)
   })
 
-  const token = z.object({ name, role: z.enum(TOKEN_ROLES) })
-  api.post('/tokens', allow(ADMINS, { body: token }), async ({ body, caller }) => ({
-    token: await addToken(database, body.name, body.role, caller.name),
+  api.get('/lock-outs', allow(ADMINS), async () => ({ lockOuts: await listLockOuts(database) }))
+
+  api.delete('/lock-outs/:name', allow(ADMINS, { params }), ({ params, caller }) =>
+    liftLockOut(database, params.name, caller.name),
+  )
+
+  // Strict, since a misspelt limit would otherwise give a token with none.
+  const token = tokenTerms.extend({ name, role: z.enum(TOKEN_ROLES) })
+  api.post('/tokens', allow(ADMINS, { body: token }), async ({ body: { name, role, ...terms }, caller }) => ({
+    token: await addToken(database, name, role, caller.name, terms),
   }))
 
   api.delete('/tokens/:name', allow(ADMINS, { params }), ({ params, caller }) =>

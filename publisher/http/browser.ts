@@ -1,9 +1,15 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { Refusal } from '../../core/refusal.ts'
+import { newSecret } from '../accounts/credentials.ts'
+import type { Origin } from '../accounts/login-limit.ts'
 import type { Answer, Session } from '../api/index.ts'
 
 export const SESSION_COOKIE = 'tocsin_session'
 export const COOKIE_SCOPE = { path: '/api/v1', httpOnly: true, sameSite: 'strict' } as const
+
+const BROWSER_COOKIE = 'tocsin_browser'
+/** The longest that browsers keep a cookie. */
+const BROWSER_COOKIE_S = 400 * 86_400
 
 /** No other site can make a browser send this, since the publisher allows no cross-origin request. */
 const CONSOLE_HEADER = 'x-tocsin-console'
@@ -44,8 +50,27 @@ export function handOverSession(
 ): Answer<'POST /sessions'> {
   if (!isFromConsole(request)) return session
   const { token, ...rest } = session
-  const secure = request.protocol === 'https' || request.headers.origin?.startsWith('https:') === true
   const maxAge = Math.round((session.expires - Date.now()) / 1000)
-  reply.setCookie(SESSION_COOKIE, token, { ...COOKIE_SCOPE, secure, maxAge })
+  reply.setCookie(SESSION_COOKIE, token, { ...COOKIE_SCOPE, secure: isSecure(request), maxAge })
   return rest
+}
+
+function isSecure({ protocol, headers }: FastifyRequest): boolean {
+  return protocol === 'https' || headers.origin?.startsWith('https:') === true
+}
+
+export function originOfLogin({ ip, headers, server }: FastifyRequest): Origin {
+  return { address: ip, browser: server.parseCookie(headers.cookie ?? '')[BROWSER_COOKIE] }
+}
+
+/** Gives the console's browser a lasting cookie, or renews the one that it has. Returns its value. */
+export function markBrowser(request: FastifyRequest, reply: FastifyReply): string | undefined {
+  if (!isFromConsole(request)) return undefined
+  const mark = originOfLogin(request).browser || newSecret()
+  reply.setCookie(BROWSER_COOKIE, mark, {
+    ...COOKIE_SCOPE,
+    secure: isSecure(request),
+    maxAge: BROWSER_COOKIE_S,
+  })
+  return mark
 }

@@ -14,11 +14,19 @@ export const OPERATORS_AND_MANAGERS: Role[] = [...OPERATORS, 'manager']
 export const OPERATORS_AND_SOURCES: Role[] = [...OPERATORS, 'source']
 export const PEOPLE: Role[] = ['admin', 'operator', 'manager', 'decision-maker']
 
+const MAX_LIMITS = 50
+const limit = z.string().trim().min(1).max(200).array().min(1).max(MAX_LIMITS).optional()
+
+/** What a token may warn of, and where. What is left out is not limited. */
+export const limits = z.strictObject({ hazards: limit, areas: limit })
+export type Limits = z.infer<typeof limits>
+
 /** Who is asking: a user with a session, or a program with a token. */
 export const caller = z.object({
   kind: z.enum(['user', 'token']),
   name: text,
   role: z.enum([...USER_ROLES, ...TOKEN_ROLES]),
+  limits: limits.optional(),
 })
 export type Caller = z.infer<typeof caller>
 

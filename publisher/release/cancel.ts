@@ -10,6 +10,7 @@ import { endingPlan } from './incident/ending.ts'
 import { incidentAround, inForce } from './incident/history.ts'
 import { incidentOf, JOINED, noteDeletion, withIncident } from './incident/links.ts'
 import { isEnding, type Revision } from './incident/revision.ts'
+import { checkLimits } from './limits.ts'
 import { type Actor, checkMove, dispatchSubject, MOVES, openMoves } from './moves.ts'
 import { NOT_IN_FORCE, OVERTAKEN } from './needless.ts'
 import { propose } from './proposal.ts'
@@ -56,6 +57,7 @@ export async function retract(
       [],
       actor.name,
     )
+    await checkLimits(database, actor, stored.plan)
     const sent = await send(services, { stored, move, by: actor.name, waiting: false })
     if (sent) return { dispatch: sent, plan: stored.id, repeated: false }
   }

@@ -10,6 +10,7 @@ import { noteAlert, withOtherAlerts } from './incident/alerts.ts'
 import { isOlder, sameEarthquake } from './incident/earthquakes.ts'
 import { dispatchesOf, following, inForce } from './incident/history.ts'
 import { incidentOf } from './incident/links.ts'
+import { excessInIncident } from './limits.ts'
 import { checkMove, planSubject } from './moves.ts'
 import { warningsOf } from './preview.ts'
 import { MAX_ATTEMPTS, partlySent, type Services, send, tooManyAttempts, whyUnsendable } from './release.ts'
@@ -31,7 +32,7 @@ export async function releaseEarlyWarning(
   submission: Submission,
   submitter: Submitter,
 ): Promise<Outcome | undefined> {
-  const { by, mode } = submitter
+  const { by, mode, limits } = submitter
   const { database } = services.installation
   const { event, shakeMap, attachments = [] } = submission
   if (mode === 'hold' || shakeMap || event.data.length > MAX_FAST_BYTES) return undefined
@@ -40,7 +41,11 @@ export async function releaseEarlyWarning(
     if (!(error instanceof Refusal)) throw error
   })
   if (!outline?.fast || outline.doubtful || whyUnsendable(outline, Date.now())) return undefined
-  const sending = revisions.run(idsOf(outline.event), () => sendNotice(services, outline, attachments, by))
+  const sending = revisions.run(idsOf(outline.event), async () =>
+    limits && (await excessInIncident(database, limits, outline))
+      ? undefined
+      : sendNotice(services, outline, attachments, by),
+  )
   const released = await ahead(database, sending)
   if (!released) return undefined
   const { dispatch, repeated } = released

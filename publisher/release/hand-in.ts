@@ -22,6 +22,7 @@ export async function handIn(
   const { stored: atHand, ...outcome } = await submit(services, submission, {
     by: caller.name,
     operator,
+    limits: caller.limits,
     ...wishes,
   })
   if (outcome.plan === undefined) throw new Refusal(outcome.warnings.join(' '))

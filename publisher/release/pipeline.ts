@@ -11,6 +11,7 @@ import { noteAlert, withOtherAlerts } from './incident/alerts.ts'
 import { noteEarthquake } from './incident/earthquakes.ts'
 import { noteLinks, withIncident } from './incident/links.ts'
 import { pastOf, type Revision } from './incident/revision.ts'
+import { checkHazard, heldToLimits } from './limits.ts'
 import { ifNeedless } from './needless.ts'
 import { draftRevision, propose } from './proposal.ts'
 import { confirmPlan, releasedAlready, type Services } from './release.ts'
@@ -60,7 +61,7 @@ async function eventToDispatch(
   const release = async (revision: Revision): Promise<Outcome> =>
     afterEarlyWarning && revision.plan.fast
       ? nothing('nothing more was sent: only fast policies apply')
-      : revisionToDispatch(services, revision, submitter)
+      : revisionToDispatch(services, revision, await heldToLimits(database, revision.plan, submitter))
 
   // Someone else's alert is planned together with the rest of its incident.
   const alert = await noteAlert(database, submission, submitter)
@@ -78,6 +79,7 @@ async function eventToDispatch(
   }
 
   const planned = await planOf(submission)
+  checkHazard(submitter, planned)
   await noteLinks(database, planned.event, submitter.by)
   await noteEarthquake(database, planned.event)
   const event = await withIncident(database, planned.event, submitter.by)

@@ -7,6 +7,7 @@ import type { Planner } from '../planning/planner.ts'
 import { type Database, type Installation, readSettings, record, withConsequence } from '../store/index.ts'
 import { forgetAlerts } from './incident/alerts.ts'
 import { dispatchesOf, following, inForce } from './incident/history.ts'
+import { checkLimits } from './limits.ts'
 import { type Actor, checkMove, planSubject, secondPersonReason } from './moves.ts'
 import { type Release, storeAndSign } from './store-and-sign.ts'
 import { listDispatches } from './stored/dispatches.ts'
@@ -97,6 +98,7 @@ async function advancePlan(
     const unsendable = whyUnsendable(stored.plan, Date.now())
     if (unsendable) throw new Refusal(unsendable)
     stored = await broughtUpToDate(database, stored)
+    await checkLimits(database, actor, stored.plan)
     if (move === 'confirm') {
       const confirmed: StoredPlan = { ...stored, state: 'confirmed', confirmedBy: actor.name }
       await changePlan(database, stored, confirmed, actor, move)
@@ -110,6 +112,7 @@ async function advancePlan(
 
 export async function discardPlan(database: Database, stored: StoredPlan, actor: Actor): Promise<void> {
   const state = checkMove('discard', actor, planSubject(stored))
+  if (stored.author !== actor.name) await checkLimits(database, actor, stored.plan)
   await changePlan(database, stored, { ...stored, state }, actor, 'discard')
   await forgetAlerts(database, stored.plan, stored.author)
 }

@@ -1,5 +1,6 @@
 import type { Released } from '../api/index.ts'
 import type { DropOutChoice } from '../model/plan.ts'
+import type { Limits } from '../model/roles.ts'
 import type { Actor } from './moves.ts'
 import type { StoredPlan } from './stored/plans.ts'
 
@@ -12,11 +13,13 @@ export interface Submitter {
   operator?: Actor
   /** What an operator has said to whoever drops out of our own revision. */
   dropOuts?: DropOutChoice
+  /** Those of its token. */
+  limits?: Limits
 }
 
 /** Where no operator hands it in, the publisher acts for the source. */
-export function actorOf({ by, operator }: Submitter): Actor {
-  return operator ?? { kind: 'token', name: by, role: 'policy' }
+export function actorOf({ by, operator, limits }: Submitter): Actor {
+  return operator ?? { kind: 'token', name: by, role: 'policy', limits }
 }
 
 export interface Outcome extends Partial<Released> {

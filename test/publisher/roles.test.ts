@@ -15,6 +15,7 @@ const ADMITTED = [
   [
     ['admin'],
     `GET users, POST users, DELETE users/*, GET tokens, POST tokens, DELETE tokens/*, DELETE devices/*,
+    GET lock-outs, DELETE lock-outs/*,
     PUT users/*/password, PATCH settings, PUT map, POST imports/*, GET imports, DELETE imports/*, PUT feeds/*, DELETE feeds/*, PUT channels/*, DELETE channels/*,
     POST channels/*/test, POST codepages, DELETE codepages/*, ${CATALOG.map((kind) => `PUT ${kind}/*, DELETE ${kind}/*`)}`,
   ],

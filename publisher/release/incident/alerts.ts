@@ -5,6 +5,7 @@ import type { Status } from '../../../core/wire/notice.ts'
 import { identifyAlert } from '../../intake/intake.ts'
 import type { AlertIdentity, InputFile, Submission } from '../../model/event.ts'
 import type { Outline } from '../../model/plan.ts'
+import type { Limits } from '../../model/roles.ts'
 import { type Database, findRow, listOf, upsert } from '../../store/index.ts'
 import { findDispatch } from '../stored/dispatches.ts'
 import { loadOutline } from '../stored/plans.ts'
@@ -42,7 +43,7 @@ declare module '../../store/tables.ts' {
 export async function noteAlert(
   database: Database,
   submission: Submission,
-  { by, mode }: Author,
+  { by, mode, limits }: Author & { limits?: Limits },
 ): Promise<AlertIdentity | undefined> {
   const alert = submission.shakeMap ? undefined : await identifyAlert(submission)
   if (!alert) return undefined
@@ -52,7 +53,8 @@ export async function noteAlert(
   await database.transaction().execute(async (transaction) => {
     const known = await findRow(transaction, 'alerts', key)
     const wasAccepted = known?.accepted === 1 && Buffer.compare(known.data, data) === 0
-    const accepted = Number(mode === 'confirm' || wasAccepted)
+    // A limited token's alert counts for others only once its plan has been judged and released.
+    const accepted = Number((mode === 'confirm' && !limits) || wasAccepted)
     const row = { ...key, accepted, sent: sentMs, received: Date.now(), name, data }
     await upsert(transaction, 'alerts', ['event', 'status', 'author'], [row])
     await noteLinks(
