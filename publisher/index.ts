@@ -33,6 +33,7 @@ export const { listDrills, removeDrill, saveDrill } = lazy(() => import('./admin
 export const { reportDrills } = lazy(() => import('./admin/drills/report.ts'))
 export const { moveStore } = lazy(() => import('./admin/move.ts'))
 export const { restore } = lazy(() => import('./admin/restore.ts'))
+export const { capCertificate, readCapKey, setCapKey } = lazy(() => import('./store/cap-key.ts'))
 export const { listingOf } = lazy(() => import('./feeds/listing.ts'))
 export const { fetchFeed } = lazy(() => import('./feeds/fetch.ts'))
 export const { listFeeds, removeFeed, saveFeed, showFeed } = lazy(() => import('./feeds/sources.ts'))

@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander'
 import { SEVERITIES } from '../../core/cap/alert.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { counted, parseDecimal, shorten } from '../../core/text/plain.ts'
+import { readCertificates } from '../../node/certificates.ts'
 import type { FeedStatus } from '../../publisher/index.ts'
 import {
   COMMAND_LINE,
@@ -28,6 +29,8 @@ type AddOptions = LocalOptions & {
   maxAge?: number
   minSeverity?: string
   event?: string[]
+  signedBy?: string[]
+  signerName?: string[]
 }
 
 export function define(command: Command): void {
@@ -60,6 +63,16 @@ export function define(command: Command): void {
       'take only alerts with this event or event code, where * is any text (repeatable)',
       repeated(String),
     )
+    .option(
+      '--signed-by <file>',
+      'hold whatever is not signed under this certificate or authority (repeatable)',
+      repeated(String),
+    )
+    .option(
+      '--signer-name <name>',
+      "the common name that the signer's certificate must have (repeatable)",
+      repeated(String),
+    )
     .addHelpText(
       'after',
       examples(
@@ -88,7 +101,10 @@ async function add(name: string, url: string, options: AddOptions): Promise<void
   const { release, every: everySeconds, allowPrivate, minMagnitude, maxAge: maxAgeHours } = options
   const { database } = await installationOf(options)
   const limits = { minMagnitude, maxAgeHours, minSeverity: options.minSeverity, events: options.event }
-  const settings = { url, release, everySeconds, allowPrivate, ...limits }
+  const files = await Promise.all((options.signedBy ?? []).map((path) => readInput(path)))
+  const signedBy = files.flatMap((file) => readCertificates(file.data, file.name)).join('') || undefined
+  const signers = { signedBy, signerNames: options.signerName }
+  const settings = { url, release, everySeconds, allowPrivate, ...limits, ...signers }
   const feed = await saveFeed(database, name, settings, COMMAND_LINE)
   const fate = release === 'policy' ? 'is released with no operator' : 'waits for an operator'
   if (LACKS_CANCELLATIONS.test(url))
@@ -155,9 +171,19 @@ function statusLines(feeds: FeedStatus[]): string[] {
   ]
 }
 
-function limitLines({ name, minSeverity, events = [] }: FeedStatus): string[] {
+function limitLines({
+  name,
+  minSeverity,
+  events = [],
+  signers = [],
+  signerNames = [],
+}: FeedStatus): string[] {
   const limits = [minSeverity && `${minSeverity} or graver`, events.join(', ')].filter(Boolean)
-  return limits.length > 0 ? [`${name}: takes only ${limits.join('; ')}`] : []
+  const named = signerNames.length > 0 ? `, if named ${signerNames.join(' or ')}` : ''
+  return [
+    ...(limits.length > 0 ? [`${name}: takes only ${limits.join('; ')}`] : []),
+    ...signers.map((subject) => `${name}: trusts signatures under ${subject}${named}`),
+  ]
 }
 
 function parseNumber(text: string): number {

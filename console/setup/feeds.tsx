@@ -26,6 +26,8 @@ function save({ text, optional, number }: Values): Promise<unknown> {
     minMagnitude: number('minMagnitude'),
     minSeverity: optional('minSeverity'),
     events: optional('events')?.split(/\s*\n\s*/),
+    signedBy: optional('signedBy'),
+    signerNames: optional('signerNames')?.split(/\s*\n\s*/),
   })
 }
 
@@ -63,6 +65,16 @@ export function Feeds() {
         name="events"
         hint="One a line, such as Tornado Warning, TOR or * Warning. Whatever ends or revises a warning is always taken."
       />
+      <Text
+        label="Require a signature under"
+        name="signedBy"
+        hint="Certificates in PEM, of the signer or its authority. Anything else then waits for an operator."
+      />
+      <Text
+        label="Only these signers"
+        name="signerNames"
+        hint="Common names, one a line. Without them, anyone whom that authority certifies is trusted."
+      />
     </Ask>
   )
   return (
@@ -79,7 +91,11 @@ export function Feeds() {
               noted(<Health good={state === 'ok' || state === 'new'}>{STATES[state]}</Health>, fault),
             'Last read': ({ succeeded }) => (succeeded ? when(succeeded) : 'Never'),
             Takes: limitsOf,
-            'A new alert': ({ release }) => RELEASES[release],
+            'A new alert': ({ release, signers, signerNames }) =>
+              noted(
+                RELEASES[release],
+                signers && `Must be signed by ${(signerNames?.length ? signerNames : signers).join(' or ')}`,
+              ),
             ' Actions': ({ name }) =>
               admin && (
                 <Remove

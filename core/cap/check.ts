@@ -5,11 +5,15 @@ import { quoted } from '../text/plain.ts'
 import { type Complain, type Complaints, validate } from '../text/schema.ts'
 import { childrenNamed, localName, namespaceOf, readXml, textAt, type XmlElement } from '../text/xml.ts'
 import { checkAtom, checkRss } from './check-feed.ts'
+import { checkIpaws } from './check-ipaws.ts'
 import { checkRules } from './check-rules.ts'
 import { findAlerts } from './read.ts'
 import { CAP_SCHEMAS, versionOf } from './schema.ts'
 
 const MAX_FINDINGS = 1000
+
+export const PROFILES = { ipaws: checkIpaws }
+export type Profile = keyof typeof PROFILES
 
 export interface Finding {
   line: number
@@ -19,7 +23,7 @@ export interface Finding {
 }
 
 /** Checks an alert, an EDXL-DE envelope or a feed strictly. XML signatures are not verified. */
-export function checkCap(input: Uint8Array | string): Finding[] {
+export function checkCap(input: Uint8Array | string, { profile }: { profile?: Profile } = {}): Finding[] {
   const findings: Finding[] = []
   try {
     const { text, warning } = typeof input === 'string' ? { text: input } : decodeText(input, '')
@@ -33,7 +37,9 @@ export function checkCap(input: Uint8Array | string): Finding[] {
         if (findings.length < MAX_FINDINGS * (level === 'error' ? 1 : 0.5))
           findings.push({ line: file.lineOf(element), level, message })
       }
-    checkDocument(file.root, { error: note('error'), advise: note('advice') })
+    const complaints = { error: note('error'), advise: note('advice') }
+    checkDocument(file.root, complaints)
+    if (profile) for (const alert of findAlerts(file.root)) PROFILES[profile](alert, complaints)
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     findings.push(errorFrom(error.message))

@@ -19,6 +19,7 @@ import { listFeeds } from '../feeds/sources.ts'
 import { listRevocations } from '../overlay/key-grants.ts'
 import { listPublishers, networkSeenBy } from '../overlay/publishers.ts'
 import { withPlanner } from '../planning/planner.ts'
+import { capCertificate } from '../store/cap-key.ts'
 import type { Endpoint, Installation, Serving } from '../store/index.ts'
 import {
   CONFIG_FILE,
@@ -249,6 +250,12 @@ async function* contacts({ database }: Installation): AsyncIterable<Verdict> {
 }
 
 async function* feeds({ database }: Installation): AsyncIterable<Verdict> {
+  const signer = await capCertificate(database)
+  if (signer && !signer.inDate)
+    yield [
+      'problem',
+      'The certificate that signs CAP has expired. Give another with "tocsin cap certificate set".',
+    ]
   for (const { name, state, fault } of await listFeeds(database))
     yield [state === 'failing' ? 'problem' : state === 'ok' ? 'ok' : 'note', `${name}: ${fault ?? state}`]
 }

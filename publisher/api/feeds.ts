@@ -19,10 +19,16 @@ export const feedSettings = z.strictObject({
   minSeverity: z.enum(SEVERITIES).exclude(['Unknown']).optional(),
   /** If given, only alerts with one of these as their `event` or an `eventCode`. `*` stands for any text. */
   events: z.array(z.string().trim().min(1).max(100)).max(200).optional(),
+  /** Certificates in PEM, of signers or of their authorities. What none of them vouches for waits for an operator. */
+  signedBy: z.string().min(1).max(65_536).optional(),
+  /** If given, the signer's common name must be one of these too. */
+  signerNames: z.array(z.string().trim().min(1).max(200)).max(50).optional(),
 })
 
 export const feedStatus = feedSettings.extend({
   name: text,
+  /** The subjects of `signedBy`. */
+  signers: text.array().optional(),
   /** `degraded` is a feed that answers, but some of whose entries fail. */
   state: z.enum(['new', 'ok', 'degraded', 'failing', 'late']),
   fault: text.nullable(),

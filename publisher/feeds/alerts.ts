@@ -63,13 +63,18 @@ function groundKeyOf(alert: Gathered, id: string): string {
   return `ground ${keyOf(alert, id)}`
 }
 
-function submissionOf({ file, entry }: Gathered): Submission {
-  return { event: file, exercise: entry.inDrill }
+/** One that was not trusted is taken again once the feed has its signer's certificate. */
+function revisionOf({ file, signing }: Gathered): string {
+  return hash('sha256', file.data) + (signing?.trusted === false ? ' not trusted' : '')
+}
+
+function submissionOf({ file, entry, signing }: Gathered): Submission {
+  return { event: file, exercise: entry.inDrill, signing }
 }
 
 /** The end of a drill reaches only those whom an operator let it reach. */
-function needsOperator({ isRelay, isDrill, onlyEnds }: Gathered): boolean {
-  return isRelay || (isDrill && !onlyEnds)
+function needsOperator({ isRelay, isDrill, onlyEnds, signing }: Gathered): boolean {
+  return signing?.trusted === false || isRelay || (isDrill && !onlyEnds)
 }
 
 /** An Update replaces what it names everywhere, so it tells whoever it leaves out that the warning no longer applies. */
@@ -84,19 +89,19 @@ async function mayShrink({ history }: Round, alert: Gathered): Promise<boolean> 
 }
 
 async function whyIgnored(round: Round, alert: Gathered): Promise<string | undefined> {
-  const { status, msgType, file } = alert
+  const { status, msgType } = alert
   if (status === 'Draft' || status === 'System') return `its status is ${status}`
   if (msgType === 'Ack' || msgType === 'Error') return `its msgType is ${msgType}`
   if (alert.hazards.length === 0 && msgType !== 'Cancel') return 'it has no <info>'
   const known = await round.history.revisionOf(keyOf(alert, alert.id))
   if (known === REPLACED) return 'a later alert replaces it'
-  return known === hash('sha256', file.data) ? 'it was seen before' : undefined
+  return known === revisionOf(alert) ? 'it was seen before' : undefined
 }
 
 /** Also one that is outside the limits: it may be the end or the downgrade of an alert that has yet to come. */
 async function note(round: Round, alert: Gathered): Promise<Pick<Noted, 'identity' | 'outside'>> {
   const outside = whyOutside(round.feed, alert)
-  if (!outside && !alert.onlyEnds) {
+  if (!outside && !alert.onlyEnds && alert.signing?.trusted !== false) {
     const ground = alert.ground.length > MAX_GROUND ? '' : alert.ground.join(' ')
     await round.history.setRevision([groundKeyOf(alert, alert.id)], ground)
   }
@@ -123,7 +128,7 @@ async function take(round: Round, alert: Noted, batch: Noted[]): Promise<Handled
   const outcome: Handled = batch.some(speaksForIt)
     ? { result: 'ignored', note: 'a later alert replaces it' }
     : await round.submit(submissionOf(alert), needsOperator(alert))
-  await round.history.setRevision([keyOf(alert, alert.id)], hash('sha256', alert.file.data))
+  await round.history.setRevision([keyOf(alert, alert.id)], revisionOf(alert))
   const told = alert.isAlone ? { ...outcome, note: `${ALONE} ${outcome.note ?? ''}` } : outcome
   return alert.isDrill ? withDrillNote(told, round.feed) : told
 }

@@ -15,8 +15,9 @@ export interface PollerOptions extends Pick<PollContext, 'database' | 'warn'> {
   submit(feed: Feed, submission: Submission): Promise<Handled>
 }
 
-export function submitterOf(feed: Feed): Submitter {
-  return { by: authorOf(feed), mode: feed.release === 'policy' ? 'confirm' : 'hold' }
+export function submitterOf(feed: Feed, { signing }: Submission): Submitter {
+  const mayRelease = feed.release === 'policy' && (!feed.signedBy || signing?.trusted)
+  return { by: authorOf(feed, signing), mode: mayRelease ? 'confirm' : 'hold' }
 }
 
 /** A feed for as long as this publisher has a poll of it under way. Further polls begin on time beside a slow one. */
@@ -88,7 +89,7 @@ export class Following {
       warn,
       submit: async (submission, needsOperator) => submit(await this.#asSet(needsOperator), submission),
       note: async (submission, needsOperator) =>
-        noteAlert(database, submission, submitterOf(await this.#asSet(needsOperator))),
+        noteAlert(database, submission, submitterOf(await this.#asSet(needsOperator), submission)),
       signal: this.#signal,
       underway: this.#underway,
       onRead,

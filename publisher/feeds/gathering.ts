@@ -111,8 +111,8 @@ export class Gathering {
     const { name, data } = embedded
       ? { name: `${this.#round.feed.name} entry.xml`, data: Buffer.from(embedded) }
       : await this.#round.download(link ?? '', LINK)
-    const summary = await summaryOfAlert({ name, data })
-    return { ...summary, isDrill: summary.isDrill || inDrill, entry, file: { name, data } }
+    const { signed = data, ...summary } = await summaryOfAlert({ name, data }, this.#round.feed)
+    return { ...summary, isDrill: summary.isDrill || inDrill, entry, file: { name, data: signed } }
   }
 
   #takeReady(): Batch {

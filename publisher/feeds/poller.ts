@@ -20,7 +20,11 @@ export async function submitFromFeed(
   feed: Feed,
   submission: Submission,
 ): Promise<Handled> {
-  const { result, plan, dispatch, warnings } = await submit(services, submission, submitterOf(feed))
+  const { result, plan, dispatch, warnings } = await submit(
+    services,
+    submission,
+    submitterOf(feed, submission),
+  )
   return { result, plan, dispatch, note: warnings.join(' ') }
 }
 

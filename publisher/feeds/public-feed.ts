@@ -8,7 +8,7 @@ import type { Status } from '../../core/wire/notice.ts'
 import type { DispatchSummary } from '../model/dispatch.ts'
 import { publicAlert } from '../release/documents.ts'
 import { listDispatches } from '../release/stored/dispatches.ts'
-import type { Installation } from '../store/index.ts'
+import { type Installation, readCapKey, signedCap } from '../store/index.ts'
 import { digestOf } from './history.ts'
 
 const MAX_ENTRIES = 1000
@@ -20,6 +20,7 @@ interface Published {
   xml: string
   title: string
   summary: string
+  signed?: { certificates?: string; xml: Promise<string> }
 }
 
 /** The live Public alerts as Atom, each linked to its CAP document. Anyone may read both. */
@@ -52,7 +53,13 @@ export class PublicFeed {
     const [dispatch] = await listDispatches(this.#installation.database, { ids: [id], limit: 1 })
     const alert = dispatch && dispatch.expires + GRACE_MS > Date.now() && (await this.#published(id))
     if (!alert) throw new Refusal('there is no such public alert, or it has expired', 'missing')
-    return alert.xml
+    const key = await readCapKey(this.#installation.database)
+    if (!alert.signed || alert.signed.certificates !== key?.certificates)
+      alert.signed = { certificates: key?.certificates, xml: signedCap(alert.xml, key) }
+    return alert.signed.xml.catch((error) => {
+      alert.signed = undefined
+      throw error
+    })
   }
 
   #published(id: string): Promise<Published | undefined> {

@@ -2,6 +2,7 @@ import type { FeedEntry } from '../../core/cap/feed.ts'
 import { messageOf } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import type { GuardedRequest } from '../../node/guarded-fetch.ts'
+import { UNSIGNED } from '../intake/signing.ts'
 import type { AlertIdentity, Submission } from '../model/event.ts'
 import type { Database } from '../store/index.ts'
 import { fetchLink } from './fetch.ts'
@@ -39,7 +40,9 @@ export type Round = ReturnType<typeof roundOf>
 
 /** `base` is where the feed was found. */
 export function roundOf(feed: Feed, context: PollContext, base: string) {
-  const { database, signal, submit, note, warn, underway = new Underway() } = context
+  const { database, signal, note, warn, underway = new Underway() } = context
+  const submit: PollContext['submit'] = (submission, needsOperator) =>
+    context.submit(feed.signedBy ? { signing: UNSIGNED, ...submission } : submission, needsOperator)
   const history = new FeedHistory(database, feed.name)
   const entries = new ListedEntries(feed, history, underway.entries)
   const fail = async (entry: FeedEntry, error: unknown): Promise<void> => {

@@ -1,8 +1,10 @@
 import { z } from 'zod'
 import { backOffMs } from '../../core/back-off.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { readCertificates, subjectOf } from '../../node/certificates.ts'
 import { feedSettings } from '../api/feeds.ts'
 import type { FeedSettings, FeedStatus } from '../api/index.ts'
+import type { Signing } from '../model/event.ts'
 import { type Database, deleteRows, findRow, record, type Tables, upsert } from '../store/index.ts'
 import { FeedHistory } from './history.ts'
 
@@ -42,8 +44,9 @@ export function feedFromRow({ settings, ...row }: Tables['feeds']): Feed {
 }
 
 /** The name under which a feed hands events in. */
-export function authorOf({ name }: Pick<Feed, 'name'>): string {
-  return `feed ${name}`
+export function authorOf({ name }: Pick<Feed, 'name'>, signing?: Signing): string {
+  // Under another name, a forgery can neither replace a true alert's copy nor join its incident to another.
+  return signing?.trusted === false ? `feed ${name} (not trusted)` : `feed ${name}`
 }
 
 /** The first retry comes at the usual time. */
@@ -60,6 +63,10 @@ export async function saveFeed(
 ): Promise<FeedStatus> {
   parseOrRefuse(feedName, name, "the feed's name")
   const settings = parseOrRefuse(feedSettings, given, `feed ${name}`)
+  // Only the certificates are kept, in case a private key was pasted with them.
+  settings.signedBy &&= readCertificates(settings.signedBy, `feed ${name}: signedBy`).join('')
+  if (settings.signerNames?.length && !settings.signedBy)
+    throw new Refusal(`feed ${name}: anyone can sign under any name. Give the authority's certificate too.`)
   const fresh = {
     settings: JSON.stringify(settings),
     due: Date.now(),
@@ -116,7 +123,8 @@ export async function showFeed(database: Database, name: string, limit: number) 
 
 function statusOf(feed: Feed): FeedStatus {
   const { etag: _etag, modified: _modified, ...shown } = feed
-  return { ...shown, url: shownUrl(feed.url), state: stateOf(feed) }
+  const signers = feed.signedBy ? readCertificates(feed.signedBy, feed.name).map(subjectOf) : undefined
+  return { ...shown, url: shownUrl(feed.url), signers, state: stateOf(feed) }
 }
 
 function stateOf({ failures, due, fault, checked }: Feed): FeedStatus['state'] {

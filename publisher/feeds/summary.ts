@@ -4,11 +4,14 @@ import { findAlerts, readAlert } from '../../core/cap/read.ts'
 import { referencesOf } from '../../core/cap/references.ts'
 import { HOLE } from '../../core/cap/shapes.ts'
 import { Refusal } from '../../core/refusal.ts'
+import { alertTexts } from '../../node/xml-signature.ts'
 import { offThread } from '../background/off-thread.ts'
 import { saysItIsOver } from '../intake/alert-parts.ts'
 import { capEventId } from '../intake/cap-alert.ts'
 import { openDocument } from '../intake/intake.ts'
-import type { InputFile } from '../model/event.ts'
+import { judgeSigning, type Signers } from '../intake/signing.ts'
+import type { InputFile, Signing } from '../model/event.ts'
+import { SIGNING_COST } from '../store/index.ts'
 import { digestOf } from './history.ts'
 
 /** What decides an alert's turn, and whether it has one. */
@@ -26,16 +29,28 @@ export interface AlertSummary extends Pick<Alert, 'status' | 'msgType'> {
   isDrill: boolean
   /** A Tocsin network passed it on. Two networks that follow each other would do so for ever. */
   isRelay: boolean
+  signing?: Signing
+  /** The signed alert alone, where it came wrapped in something that is not signed. */
+  signed?: Uint8Array
 }
 
 /** An alert that has been downloaded. */
 export type Gathered = AlertSummary & { entry: FeedEntry; file: InputFile }
 
-export function summaryOfAlert({ name, data }: InputFile): Promise<AlertSummary> {
-  return offThread({ module: import.meta.url, bytes: data.length }, readAlertSummary, { name, data })
+export function summaryOfAlert(
+  { name, data }: InputFile,
+  { signedBy, signerNames }: Signers,
+): Promise<AlertSummary> {
+  const bytes = data.length * (signedBy ? SIGNING_COST : 1)
+  return offThread(
+    { module: import.meta.url, bytes },
+    readAlertSummary,
+    { name, data },
+    { signedBy, signerNames },
+  )
 }
 
-export function readAlertSummary(file: InputFile): AlertSummary {
+export function readAlertSummary(file: InputFile, signers: Signers = {}): AlertSummary {
   // Its repairs are told when it is planned.
   const document = openDocument(file, () => {})
   const xml = document && 'xml' in document ? document.xml : undefined
@@ -47,7 +62,15 @@ export function readAlertSummary(file: InputFile): AlertSummary {
   const ends = (each: Info): boolean =>
     saysItIsOver(each) ||
     (msgType === 'Update' && each.urgency === 'Past' && Date.parse(each.expires ?? '') <= sentMs)
+  const [text = '', ...others] = signers.signedBy ? alertTexts(file.data, file.name) : []
+  if (others.length > 0)
+    throw new Refusal(`${file.name}: holds ${others.length + 1} alerts, and may hold one`)
+  const signing = signers.signedBy ? judgeSigning(text, signers) : undefined
+  // A drill's envelope must stay around its alert.
+  const isWrapped = element !== xml.root && !isDrillEnvelope(xml.root)
   return {
+    signing,
+    signed: signing?.trusted && isWrapped ? Buffer.from(text) : undefined,
     id: capEventId(alert),
     status,
     msgType,

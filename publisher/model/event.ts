@@ -88,6 +88,13 @@ export interface InputFile {
   data: Uint8Array
 }
 
+/** What became of a feed's demand for a signature. */
+export interface Signing {
+  trusted: boolean
+  /** For the operator: who signed, or what is wrong. */
+  note: string
+}
+
 /** The files that someone hands in for one event. */
 export interface Submission {
   event: InputFile
@@ -96,6 +103,8 @@ export interface Submission {
   shakeMapHeader?: InputFile
   /** Marks a real event as a drill. Nothing can mark a drill as real. */
   exercise?: boolean
+  /** Set by a feed that requires a signer. */
+  signing?: Signing
   /** For someone else's alert: the others of its incident, and which ids revise which. */
   incident?: { alerts: InputFile[]; links: { event: string; earlier: string }[] }
   /** Pictures and documents that go along with the warning. */

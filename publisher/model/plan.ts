@@ -41,6 +41,8 @@ export interface Outline {
   /** Set when the question is that of the dispatch which it follows. */
   keepsQuestion?: true
   asking?: Asking
+  /** SAME codes for its CAP, with the locations by `groundKey`. They are no part of what makes two plans the same. */
+  same?: Pick<Broadcast, 'eventCode' | 'originator'> & { locations: Record<string, string[]> }
   /** The media that someone else's alert links to. */
   resources?: { mediaType: string; reference: string }[]
   /** It stays live for this long after its release, and never past `notAfterMs`. */

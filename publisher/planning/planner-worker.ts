@@ -4,6 +4,7 @@ import { parseCatalog } from '../catalog/catalog.ts'
 import { Directory } from '../directory/directory.ts'
 import { Roster } from '../directory/roster.ts'
 import { readEvent } from '../intake/intake.ts'
+import { describeSignatures } from '../intake/signing.ts'
 import type { HazardEvent, Submission } from '../model/event.ts'
 import { type Outline, type Plan, UNADDRESSED } from '../model/plan.ts'
 import { address } from './address.ts'
@@ -39,6 +40,12 @@ function planned(submission: Submission, make: (event: HazardEvent) => Plan): Pl
   return { ...plan, warnings: [...new Set([...warnings, ...plan.warnings])] }
 }
 
+/** Verifying is slow, so the fast path leaves it to the feed that requires it. */
+function withSigners({ signing, event }: Submission, plan: Plan): Plan {
+  const notes = signing ? [signing.note] : plan.alerts ? describeSignatures(event) : []
+  return { ...plan, warnings: [...notes, ...plan.warnings] }
+}
+
 /** Runs the fast path on made-up early warnings, so that the first real one finds it compiled. */
 function rehearse(): undefined {
   const position = knowledge.directory.located[0]?.position ?? [0, 0]
@@ -67,7 +74,11 @@ function rehearse(): undefined {
 }
 
 const TASKS = {
-  plan: (submission: Submission) => planned(submission, (event) => makePlan(event, knowledge)),
+  plan: (submission: Submission) =>
+    withSigners(
+      submission,
+      planned(submission, (event) => makePlan(event, knowledge)),
+    ),
   sequel: (submission: Submission) =>
     planned(submission, (event) => makePlan(event, knowledge, 'unless fast')),
   outline: (submission: Submission) =>

@@ -12,6 +12,7 @@ import {
   type Recipient,
   type Wording,
 } from '../model/plan.ts'
+import { eventCodesOf, geocodesOf } from './same-codes.ts'
 
 /** What all the CAP documents of one dispatch share. */
 export interface AlertHead extends Pick<DispatchHead, 'msgType' | 'senderName' | 'sent' | 'expires'> {
@@ -47,12 +48,8 @@ export function* writeLetters(plan: Plan, head: AlertHead): Iterable<Letter> {
   }
 }
 
-export function alertFor(
-  { event, withdraws }: Outline,
-  messages: Message[],
-  head: AlertHead,
-  to: Addressee,
-): Alert {
+export function alertFor(plan: Outline, messages: Message[], head: AlertHead, to: Addressee): Alert {
+  const { event, withdraws } = plan
   const { number, id = '' } = to
   const suffix = number === undefined ? '' : `.${number}`
   const references = head.earlier
@@ -81,8 +78,9 @@ export function alertFor(
     note: withdraws === 'false-alarm' ? 'The referenced warning was a false alarm.' : undefined,
     references: references.join(' ') || undefined,
     info: messages.flatMap((message) => {
-      const area = [to.site ? siteArea(to.site) : groundArea(message, event.place ?? event.hazard)]
-      return infosFor(message, to).map((info) => ({ ...info, ...shared, area }))
+      const area = [to.site ? siteArea(to.site) : groundArea(plan, message)]
+      const eventCode = eventCodesOf(plan, message)
+      return infosFor(message, to).map((info) => ({ ...info, ...shared, eventCode, area }))
     }),
   }
 }
@@ -90,7 +88,7 @@ export function alertFor(
 function infosFor(
   message: Message,
   { wordings = message.wordings, details = [] }: Addressee,
-): Omit<Info, 'event' | 'resource' | 'area'>[] {
+): Omit<Info, 'event' | 'eventCode' | 'resource' | 'area'>[] {
   const { urgency, severity, certainty, responseType, scene } = message
 
   const facts = message.template === 'relay' || message.withdraws ? [] : Object.entries(scene.facts)
@@ -104,7 +102,6 @@ function infosFor(
     urgency,
     severity,
     certainty,
-    eventCode: [],
     onset: scene.onsetMs && !message.withdraws ? capTime(scene.onsetMs) : undefined,
     headline,
     description: describedWith(description, details) || undefined,
@@ -122,15 +119,16 @@ function siteArea({ id, name, position }: Recipient): Area {
   return { areaDesc: name, polygon: [], circle, geocode: [{ valueName: 'tocsin:organization', value: id }] }
 }
 
-function groundArea({ scene, area, broadcast }: Message, place: string): Area {
+function groundArea(plan: Outline, message: Message): Area {
+  const { scene, area, broadcast } = message
   const shapes = broadcast?.shapes ?? area ?? []
   return {
-    areaDesc: scene.areas.map(({ name }) => name).join('; ') || place,
+    areaDesc: scene.areas.map(({ name }) => name).join('; ') || (plan.event.place ?? plan.event.hazard),
     polygon: shapes.flatMap((shape) => (shape.type === 'polygon' ? polygonText(shape.ring) : [])),
     circle: shapes.flatMap((shape) =>
       shape.type === 'circle' ? circleText(shape.center, shape.radiusKm) : [],
     ),
-    geocode: [],
+    geocode: geocodesOf(plan, message),
   }
 }
 

@@ -117,7 +117,9 @@ export async function cancelEarlier(
   const kind = news.length > 0 && news.every((each) => each.kind === 'all-clear') ? 'all-clear' : 'cancel'
   const ending = await endingPlan(database, heads, { kind, endings: news })
   const event = { ...ending.event, references: revision.ids.filter((id) => id !== ending.event.id) }
-  const stored = await propose(database, await draftPlan({ ...ending, event, alerts, endings }, [], by))
+  const notes = [...warnings.filter((each) => each !== CANCELS_EARLIER), ...ending.warnings]
+  const draft = await draftPlan({ ...ending, event, alerts, endings, warnings: notes }, [], by)
+  const stored = await propose(database, draft)
   const doubt = standing
     ? `${WAITS} another report of this incident still stands.`
     : doubtAbout(revision, heads)

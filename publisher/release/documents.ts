@@ -7,6 +7,7 @@ import type { Installation } from '../store/index.ts'
 import { alertHeadOf } from './alert-head.ts'
 import { alertFor } from './alerts.ts'
 import { DeliveryWriter } from './deliveries.ts'
+import { withIpawsProfile } from './same-codes.ts'
 import { findDispatch } from './stored/dispatches.ts'
 import { loadPlan } from './stored/plans.ts'
 
@@ -21,7 +22,10 @@ export async function publicAlert(installation: Installation, id: string): Promi
     ({ withdraws, audience, broadcast }) =>
       (plan.withdraws || !withdraws) && (audience.length > 0 || broadcast),
   )
-  return alertFor(plan, open.length > 0 ? open : rest, await alertHeadOf(installation, stored, dispatch), {})
+  // EAS equipment reads only the first <info> of its language.
+  rest.sort((a, b) => Number(!a.broadcast) - Number(!b.broadcast))
+  const head = await alertHeadOf(installation, stored, dispatch)
+  return withIpawsProfile(alertFor(plan, open.length > 0 ? open : rest, head, {}), plan)
 }
 
 /** One of a dispatch's deliveries, by its place among the plan's routes, as CAP inside EDXL-DE with its address. */

@@ -1,6 +1,7 @@
 // What the other folders may use of the store.
 
 export * from './audit.ts'
+export * from './cap-key.ts'
 export * from './config.ts'
 export * from './copy.ts'
 export * from './database.ts'

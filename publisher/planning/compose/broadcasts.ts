@@ -55,7 +55,12 @@ function overrides(one: Target, other: Target): boolean {
 }
 
 /** The SAME codes with their names: of the areas that are named, or else of every county that the shapes touch. */
-function locationsOf(areas: Areas, codes: string[], shapes: Shape[], lost: Shape[]): Record<string, string> {
+export function locationsOf(
+  areas: Areas,
+  codes: string[],
+  shapes: Shape[],
+  lost: Shape[],
+): Record<string, string> {
   // A zone has no SAME code of its own, so it counts as its counties.
   const named = codes.flatMap((code) =>
     code.startsWith('FIPS:')

@@ -11,6 +11,7 @@ import { cautionsAbout } from './cautions.ts'
 import { compose } from './compose.ts'
 import { covering } from './covering.ts'
 import { drawHazardMap } from './hazard-map.ts'
+import { sameCodesOf } from './same-codes.ts'
 
 /** The longest that someone else's alert may live. */
 export const MAX_RELAY_MS = 7 * DAY_MS
@@ -44,6 +45,8 @@ export function composeOutline(found: Targets, situation: Situation, knowledge: 
 
   const withheld =
     broadcasts.filter(({ action }) => !action.extras.every(mayAir)).length + (isLive ? 0 : signals.length)
+  // Finding counties takes too long for an early warning.
+  const grounds = fast ? [] : targets.map(({ ground }, at) => ({ ground, area: messages[at]?.area }))
   const outline: Outline = {
     ...BLANK,
     event,
@@ -52,6 +55,7 @@ export function composeOutline(found: Targets, situation: Situation, knowledge: 
       .sort(byGravity),
     signals: isLive ? signals : [],
     map: drawHazardMap(situation),
+    same: sameCodesOf(situation, grounds),
     lifetimeMs,
     // An early warning that comes after the shaking is a false one.
     notAfterMs: fast && isLive && event.timeMs !== undefined ? event.timeMs + lifetimeMs : situation.endMs,

@@ -5,6 +5,7 @@ import { fitArea, overshootText, WEA_LIMITS } from '../../../../core/cbs/fit-are
 import { weaHandling } from '../../../../core/cbs/identifiers.ts'
 import type { Shape } from '../../../../core/geo/shape.ts'
 import { DAY_MS } from '../../../../core/time.ts'
+import { readCapKey, signedCap } from '../../../store/index.ts'
 import type { ChannelUrl } from '../../gateway/channel-url.ts'
 import type { Driver, Gateway, GatewayContext, Job } from '../../gateway/driver.ts'
 import { eventCodeOf } from '../../gateway/event-code.ts'
@@ -67,8 +68,10 @@ function headersOf(url: ChannelUrl): Record<string, string> {
 /** An update is a Cancel and then a new Alert, so that old words stop even if the new ones are refused. */
 function connect(settings: Settings, context: GatewayContext): Gateway<WeaFit> {
   const { endpoint, headers, sender } = settings
-  const post = (alert: Alert, signal: AbortSignal): Promise<number> =>
-    callGateway(endpoint, { method: 'POST', headers, body: writeAlert(alert), signal })
+  const post = async (alert: Alert, signal: AbortSignal): Promise<number> => {
+    const body = await signedCap(writeAlert(alert), await readCapKey(context.database))
+    return callGateway(endpoint, { method: 'POST', headers, body, signal })
+  }
   return {
     async send(job, signal) {
       const { id, expires } = job.dispatch
