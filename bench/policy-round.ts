@@ -14,11 +14,13 @@ import { addToken } from '../publisher/accounts/credentials.ts'
 import { addUser } from '../publisher/accounts/users.ts'
 import { createInstallation } from '../publisher/admin/init.ts'
 import { savePeople } from '../publisher/directory/people.ts'
+import { listFeeds, removeFeed, saveFeed, showFeed } from '../publisher/feeds/sources.ts'
 import { Planner } from '../publisher/planning/planner.ts'
 import { startPublisher } from '../publisher/start.ts'
 import { advance, type Database } from '../publisher/store/database.ts'
 import { type Installation, openInstallation } from '../publisher/store/installation.ts'
 import { batches } from '../publisher/store/rows.ts'
+import { shakeAlertText, startActiveMq, stompSender, unusedPort } from './brokers.ts'
 
 const PASSWORD = 'only for a benchmark'
 const PLAN_ROUNDS = 3
@@ -205,9 +207,42 @@ async function timeBesideSlowWork({ database }: Installation, { client, post }: 
   return result
 }
 
+/** The same ShakeAlert message by HTTP and through ActiveMQ, in turns, from its sending to the client's pop-up. */
+async function timeStream({ database }: Installation, { client, post }: Stage): Promise<object> {
+  const topic = '/topic/eew.sys.gm-contour.data'
+  await using broker = await startActiveMq(root, await unusedPort())
+  const settings = { url: `stomp://127.0.0.1:${broker.port}`, topics: [topic], release: 'policy' }
+  await saveFeed(database, 'shakealert', settings, 'benchmark')
+  while ((await listFeeds(database))[0]?.state !== 'ok') await sleep(50)
+  const { socket, send } = await stompSender(broker.port)
+  const timesMs = { http: [] as number[], stomp: [] as number[] }
+  for (let request = 0; request <= requests; request++) {
+    for (const way of ['http', 'stomp'] as const) {
+      const id = `${way}-${request}`
+      const body = shakeAlertText(id)
+      const shown = once(client, 'alert', { signal: AbortSignal.timeout(60_000) })
+      const startMs = performance.now()
+      const answered = way === 'http' ? post('events', body) : send(topic, body)
+      await shown
+      if (request > 0) timesMs[way].push(performance.now() - startMs)
+      await answered
+      if (way === 'stomp')
+        while (!(await showFeed(database, 'shakealert', 1)).entries[0]?.title.includes(`${id},`))
+          await sleep(10)
+      await post('previews', '{"id":"a","type":"a"}')
+    }
+  }
+  socket.destroy()
+  await removeFeed(database, 'shakealert', 'benchmark')
+  const [httpP50Ms, stompP50Ms] = [percentile(timesMs.http, 0.5), percentile(timesMs.stomp, 0.5)]
+  const tails = { httpP90Ms: percentile(timesMs.http, 0.9), stompP90Ms: percentile(timesMs.stomp, 0.9) }
+  return { organizations: size, requests, httpP50Ms, stompP50Ms, ...tails, ratio: stompP50Ms / httpP50Ms }
+}
+
 async function measure(installation: Installation, folder: string): Promise<object> {
   if (mode === 'plan') return timePlans(installation)
   await using stage = await setStage(installation, folder)
+  if (mode === 'stream') return await timeStream(installation, stage)
   return await (mode === 'fast' ? timeFastPolicy(stage) : timeBesideSlowWork(installation, stage))
 }
 

@@ -28,6 +28,9 @@ const rounded = (result: Record<string, number>): object =>
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}`)
 const wanted = (round: string): boolean => (values.only ?? round) === round
 if (wanted('fast')) console.log('fast policy', rounded(await measure('fast', size, values.requests)))
+// It needs Debian's activemq, so it runs only when asked for.
+if (values.only === 'stream')
+  console.log('ShakeAlert', rounded(await measure('stream', size, values.requests)))
 if (wanted('beside'))
   for (const each of [size, 10 * size])
     console.log('beside slow work', rounded(await measure('beside', each)))

@@ -1,3 +1,4 @@
+import { text } from 'node:stream/consumers'
 import { type Command, Option } from 'commander'
 import { SEVERITIES } from '../../core/cap/alert.ts'
 import { Refusal } from '../../core/refusal.ts'
@@ -29,6 +30,9 @@ type AddOptions = LocalOptions & {
   maxAge?: number
   minSeverity?: string
   event?: string[]
+  topic?: string[]
+  archive?: string
+  silence?: number
   signedBy?: string[]
   signerName?: string[]
 }
@@ -37,7 +41,7 @@ export function define(command: Command): void {
   const verb = localVerbs(command)
   verb(
     'add <name> <url>',
-    'Follow Atom, RSS, EDXL-DE, or the GeoJSON of USGS or the NWS, or set a feed anew. A running publisher picks it up.',
+    'Follow Atom, RSS, EDXL-DE, the GeoJSON of USGS or the NWS, or a stream by MQTT, STOMP or NAADS, or set a feed anew. A running publisher picks it up.',
   )
     .addOption(
       new Option('--release <by>', 'who releases what it brings')
@@ -73,12 +77,20 @@ export function define(command: Command): void {
       "the common name that the signer's certificate must have (repeatable)",
       repeated(String),
     )
+    .option('--topic <name>', 'what to subscribe to at a broker (repeatable)', repeated(String))
+    .option('--archive <url>', 'where NAADS keeps the alerts that were missed')
+    .option(
+      '--silence <seconds>',
+      'connect anew when a stream sends no message for this long',
+      parsed(parseNumber),
+    )
     .addHelpText(
       'after',
       examples(
         'tocsin feed add nws "https://api.weather.gov/alerts?area=CA&status=actual" --min-severity Severe',
         'tocsin feed add storms https://example.org/alerts.atom --event "Tornado *" --event FFW',
         'tocsin feed add usgs https://earthquake.usgs.gov/earthquakes/feed/v1.0/summary/2.5_day.geojson --release policy',
+        'tocsin feed add shakealert stomps://USER:PASSWORD@broker.example.org --topic /topic/eew.sys.gm-contour.data --topic /topic/eew.sys.ha.data --release policy',
       ),
     )
     .action(add)
@@ -97,24 +109,26 @@ export function define(command: Command): void {
   verb('read <file-or-url>', "List a feed's entries. Follows no link and sends nothing.").action(read)
 }
 
-async function add(name: string, url: string, options: AddOptions): Promise<void> {
+async function add(name: string, address: string, options: AddOptions): Promise<void> {
+  const url = address === '-' ? (await text(process.stdin)).trim() : address
   const { release, every: everySeconds, allowPrivate, minMagnitude, maxAge: maxAgeHours } = options
   const { database } = await installationOf(options)
   const limits = { minMagnitude, maxAgeHours, minSeverity: options.minSeverity, events: options.event }
   const files = await Promise.all((options.signedBy ?? []).map((path) => readInput(path)))
   const signedBy = files.flatMap((file) => readCertificates(file.data, file.name)).join('') || undefined
   const signers = { signedBy, signerNames: options.signerName }
-  const settings = { url, release, everySeconds, allowPrivate, ...limits, ...signers }
+  const stream = { topics: options.topic, archive: options.archive, silenceSeconds: options.silence }
+  const settings = { ...stream, url, release, everySeconds, allowPrivate, ...limits, ...signers }
   const feed = await saveFeed(database, name, settings, COMMAND_LINE)
   const fate = release === 'policy' ? 'is released with no operator' : 'waits for an operator'
   if (LACKS_CANCELLATIONS.test(url))
     warn(
       'The NWS lists no cancellations among its active alerts. Follow https://api.weather.gov/alerts?area=… instead.',
     )
-  report(options, feed, [
-    `The publisher polls ${name} every ${feed.everySeconds} s. What it brings ${fate}.`,
-    ...limitLines(feed),
-  ])
+  if (/^(mqtt|stomp):\/\/[^/]*@/i.test(url))
+    warn('The password will travel in the clear. Use mqtts:// or stomps:// if the broker has TLS.')
+  const how = /^http/i.test(url) ? `polls ${name} every ${feed.everySeconds} s` : `stays connected to ${name}`
+  report(options, feed, [`The publisher ${how}. What it brings ${fate}.`, ...limitLines(feed)])
 }
 
 async function show(name: string, options: LocalOptions): Promise<void> {
@@ -186,8 +200,8 @@ function limitLines({
   ]
 }
 
-function parseNumber(text: string): number {
-  const value = parseDecimal(text)
+function parseNumber(given: string): number {
+  const value = parseDecimal(given)
   if (value === undefined) throw new Refusal('Give a number.')
   return value
 }

@@ -21,6 +21,8 @@ const SEVERITIES = { '': 'Any', Moderate: 'Moderate', Severe: 'Severe', Extreme:
 function save({ text, optional, number }: Values): Promise<unknown> {
   return call('PUT', path`feeds/${text('name')}`, {
     url: text('url'),
+    topics: optional('topics')?.split(/\s*\n\s*/),
+    archive: optional('archive'),
     release: text('release'),
     everySeconds: number('everySeconds'),
     minMagnitude: number('minMagnitude'),
@@ -51,8 +53,15 @@ export function Feeds() {
         label="Address"
         name="url"
         type="url"
-        hint="An Atom or RSS feed of CAP alerts, the NWS's list of alerts, or a USGS earthquake feed."
+        hint="An Atom or RSS feed of CAP alerts, the NWS's list of alerts, a USGS earthquake feed, or a stream: mqtts://, stomps:// or naads://."
         required
+      />
+      <Text label="Topics" name="topics" hint="For MQTT and STOMP only. One a line." />
+      <Field
+        label="Archive"
+        name="archive"
+        type="url"
+        hint="For NAADS only: where missed alerts are fetched."
       />
       <Select label="A new alert" name="release" options={Object.entries(RELEASES)} />
       <div className="fields">
@@ -86,7 +95,7 @@ export function Feeds() {
           keyOf={({ name }) => name}
           empty="No feed is set up. An admin can add the weather service's alerts, or the USGS earthquakes."
           columns={{
-            Feed: ({ name, url }) => noted(name, <code>{url}</code>),
+            Feed: ({ name, url, topics = [] }) => noted(name, <code>{[url, ...topics].join(' ')}</code>),
             State: ({ state, fault }) =>
               noted(<Health good={state === 'ok' || state === 'new'}>{STATES[state]}</Health>, fault),
             'Last read': ({ succeeded }) => (succeeded ? when(succeeded) : 'Never'),

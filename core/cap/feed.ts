@@ -13,6 +13,8 @@ export interface FeedEntry {
   embedded?: string
   /** As written, so it may be relative. */
   link?: string
+  /** The checksum of what is behind the link, by the name of its hash. */
+  integrity?: { method: string; value: string }
   /** It came in an EDXL-DE envelope that is not Actual. */
   inDrill?: boolean
 }

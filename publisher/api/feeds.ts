@@ -3,7 +3,24 @@ import { SEVERITIES } from '../../core/cap/alert.ts'
 import { count, instant, text } from '../model/fields.ts'
 
 export const feedSettings = z.strictObject({
-  url: z.url({ protocol: /^https?$/, error: 'must start with http:// or https://' }).max(2000),
+  url: z
+    .url({
+      protocol: /^((http|mqtt|stomp)s?|naads)$/,
+      error: 'must start with http://, https://, mqtt://, mqtts://, stomp://, stomps:// or naads://',
+    })
+    .max(2000),
+  /** What to subscribe to at a broker. */
+  topics: z
+    .array(z.string().regex(/^[^\p{Cc}]{1,500}$/u, 'must be one line of up to 500 characters'))
+    .max(50)
+    .optional(),
+  /** Where NAADS keeps the alerts that its heartbeats name. */
+  archive: z
+    .url({ protocol: /^https?$/, error: 'must start with http:// or https://' })
+    .max(2000)
+    .optional(),
+  /** A stream that sends no message for this long is taken for dead. */
+  silenceSeconds: z.number().min(1).max(86_400).optional(),
   /** `policy` sends with no person, unless something is in doubt. */
   release: z.enum(['policy', 'operator']).default('operator'),
   everySeconds: z.number().min(1).max(86_400).default(60),

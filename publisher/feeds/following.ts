@@ -7,6 +7,7 @@ import type { Handled } from './history.ts'
 import { poll } from './poll.ts'
 import { type PollContext, Underway } from './round.ts'
 import { authorOf, type Feed, feedFromRow } from './sources.ts'
+import { isStream } from './streams/settings.ts'
 
 /** Polls of one feed that may be waiting for downloads. At the usual pace the slowest ShakeMap outlasts eight. */
 const MAX_POLLS = 10
@@ -20,7 +21,7 @@ export function submitterOf(feed: Feed, { signing }: Submission): Submitter {
   return { by: authorOf(feed, signing), mode: mayRelease ? 'confirm' : 'hold' }
 }
 
-/** A feed for as long as this publisher has a poll of it under way. Further polls begin on time beside a slow one. */
+/** A feed for as long as this publisher has a poll of it under way. Further polls begin on time beside a slow one. A stream is one poll that lasts. */
 export class Following {
   readonly #options: PollerOptions
   readonly #settings: string
@@ -60,7 +61,8 @@ export class Following {
   }
 
   async pollAgainIfDue(): Promise<void> {
-    if (!(await this.#isUnchanged()) || this.#signal.aborted || this.#isReading) return
+    if (!(await this.#isUnchanged()) || this.#signal.aborted || this.#isReading || isStream(this.#feed))
+      return
     if (this.isPolling && this.#polls < MAX_POLLS && this.#dueMs <= Date.now()) this.#begin()
   }
 
@@ -68,8 +70,8 @@ export class Following {
     const { name, everySeconds } = this.#feed
     const report = (error: unknown): void => this.#options.warn(`Feed ${name}: ${messageOf(error)}`)
     this.#polls++
-    this.#isReading = true
-    this.#dueMs = Date.now() + 1000 * everySeconds
+    this.#isReading = !isStream(this.#feed)
+    this.#dueMs = Date.now() + (this.#isReading ? 1000 * everySeconds : 0)
     this.#poll(++this.#begun)
       .catch(report)
       .then(async () => {
@@ -84,7 +86,7 @@ export class Following {
     const onRead = (): void => {
       if (number === this.#begun) this.#isReading = false
     }
-    const { due, ...changes } = await poll(this.#feed, {
+    const context: PollContext = {
       database,
       warn,
       submit: async (submission, needsOperator) => submit(await this.#asSet(needsOperator), submission),
@@ -93,15 +95,25 @@ export class Following {
       signal: this.#signal,
       underway: this.#underway,
       onRead,
-    })
+    }
+    if (isStream(this.#feed)) {
+      const { Stream } = await import('./stream.ts')
+      return new Stream(this.#feed, context, (state) => this.#store(state)).follow()
+    }
+    const { due, ...changes } = await poll(this.#feed, context)
     if (number === this.#begun) this.#dueMs = due
     onRead()
     if (number < this.#stored || changes.checked === undefined) return
-    const { name, failures } = this.#feed
     this.#stored = number
+    await this.#store(changes)
+  }
+
+  async #store(changes: Partial<Tables['feeds']>): Promise<void> {
+    const { database, warn } = this.#options
+    const { name, failures } = this.#feed
     this.#feed = { ...this.#feed, ...changes }
     if (!(await updateRows(database, 'feeds', { name, settings: this.#settings }, changes))) return
-    if (changes.failures === 1) warn(`Feed ${name} is failing: ${changes.fault}`)
+    if (changes.failures === 1 && failures !== 1) warn(`Feed ${name} is failing: ${changes.fault}`)
     if (changes.failures === 0 && failures > 0) warn(`Feed ${name} works again.`)
   }
 

@@ -4,6 +4,7 @@ import type { FeedEntry } from '../../core/cap/feed.ts'
 import { quoted } from '../../core/text/plain.ts'
 import { Lanes } from './lanes.ts'
 import type { Round } from './round.ts'
+import { isIntact } from './streams/wis2.ts'
 import { type Gathered, summaryOfAlert } from './summary.ts'
 
 const LINK = { timeoutMs: 10_000, maxBytes: 16 * 2 ** 20 }
@@ -111,6 +112,8 @@ export class Gathering {
     const { name, data } = embedded
       ? { name: `${this.#round.feed.name} entry.xml`, data: Buffer.from(embedded) }
       : await this.#round.download(link ?? '', LINK)
+    if (!embedded && !isIntact(data, entry.integrity))
+      throw new Error(`${name}: does not have the checksum that was announced`)
     const { signed = data, ...summary } = await summaryOfAlert({ name, data }, this.#round.feed)
     return { ...summary, isDrill: summary.isDrill || inDrill, entry, file: { name, data: signed } }
   }

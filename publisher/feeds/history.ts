@@ -1,13 +1,15 @@
 import { hash } from 'node:crypto'
 import { oneLine, shorten } from '../../core/text/plain.ts'
 import { DAY_MS } from '../../core/time.ts'
-import { batches, type Database, type Tables, upsert } from '../store/index.ts'
+import { batches, type Database, deleteRows, type Tables, upsert } from '../store/index.ts'
 
 /** An entry is forgotten this long after the feed last listed it, and an event this long after its last revision. */
 const KEEP_MS = 90 * DAY_MS
 /** Starts the key of an earthquake that is watched for its deletion. No digest has a space. */
 const WATCHED = 'watched '
 const MAX_WATCHED = 200
+/** Starts the key of a stream's entry that has not been dealt with. */
+const OWED = 'owed '
 
 export interface Handled {
   /** `ignored` never reached the policies. `nothing` did, and concerns nobody. */
@@ -120,14 +122,35 @@ export class FeedHistory {
     for (const some of batches(entry ? earlier : keys)) await own.where('key', 'in', some).execute()
   }
 
-  async watched(): Promise<string[]> {
+  watched(): Promise<string[]> {
+    return this.#kept(WATCHED, MAX_WATCHED)
+  }
+
+  /** Keeps an entry that its feed will not list again. With no `entry`, forgets it. */
+  async owe(key: string, entry?: string): Promise<void> {
+    const row = { feed: this.#feed, key: OWED + key }
+    if (entry)
+      await upsert(
+        this.#database,
+        'feed_events',
+        ['feed', 'key'],
+        [{ ...row, revision: entry, handled: Date.now() }],
+      )
+    else await deleteRows(this.#database, 'feed_events', row)
+  }
+
+  owed(limit: number): Promise<string[]> {
+    return this.#kept(OWED, limit)
+  }
+
+  async #kept(prefix: string, limit: number): Promise<string[]> {
     const rows = await this.#database
       .selectFrom('feed_events')
       .select('revision')
       .where('feed', '=', this.#feed)
-      .where('key', 'like', `${WATCHED}%`)
+      .where('key', 'like', `${prefix}%`)
       .orderBy('handled', 'desc')
-      .limit(MAX_WATCHED)
+      .limit(limit)
       .execute()
     return rows.map(({ revision }) => revision)
   }

@@ -3,6 +3,10 @@ import { counted } from '../../core/text/plain.ts'
 import { digestOf, type FeedHistory, type Handled } from './history.ts'
 import { type Feed, retryMs } from './sources.ts'
 
+export function keyOf({ id, updated, embedded }: FeedEntry): string {
+  return digestOf(id, updated, embedded)
+}
+
 /** The entries that one poll found, and which of them are its to handle. */
 export class ListedEntries {
   readonly #feed: Feed
@@ -20,7 +24,7 @@ export class ListedEntries {
 
   /** Those that are new or due for another try, and that no other poll has. */
   async claim<Entry extends FeedEntry>(entries: Entry[]): Promise<Entry[]> {
-    const byKey = new Map(entries.map((entry) => [digestOf(entry.id, entry.updated, entry.embedded), entry]))
+    const byKey = new Map(entries.map((entry) => [keyOf(entry), entry]))
     // Before the history is read, which another poll may add to meanwhile.
     const free = [...byKey].filter(([key]) => !this.#listed.has(key) && !this.#owners.has(key))
     for (const [key] of free) this.#owners.set(key, this)

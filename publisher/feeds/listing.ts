@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { type FeedEntry, nextPageOf, readFeed } from '../../core/cap/feed.ts'
+import type { Position } from '../../core/geo/position.ts'
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import { offThread } from '../background/off-thread.ts'
@@ -13,6 +14,7 @@ export interface QuakeEntry extends FeedEntry {
   /** Every id that it has had. */
   ids: string[]
   magnitude?: number
+  position?: Position
   timeMs: number
   isDeleted: boolean
   /** The feature as the feed gave it, which stands in for a detail that it does not link to. */
@@ -48,6 +50,9 @@ const quake = z.object({
       .extend({ mag: z.number().nullable(), time: z.number() })
       .transform((known) => ({ ...known, isDeleted: false })),
   ]),
+})
+const located = z.object({
+  geometry: z.object({ coordinates: z.tuple([z.number(), z.number()], z.unknown()) }),
 })
 /** The National Weather Service's summary of an alert. Its address gives CAP to whoever asks for that. */
 const nwsAlert = z.object({
@@ -110,8 +115,10 @@ function readQuakes(features: unknown[], name: string, warn: Warn): QuakeEntry[]
       warn(`${name}: feature ${at + 1} is not a USGS event`)
       return []
     }
+    const point = located.safeParse(feature).data?.geometry.coordinates
     return {
       id,
+      position: point && [point[0], point[1]],
       ids: [...new Set([id, ...(properties.ids?.match(/[^,]+/g) ?? [])])],
       title: oneLine(properties.title ?? id),
       updated: `${properties.updated ?? properties.mag}${properties.isDeleted ? ' deleted' : ''}`,

@@ -49,6 +49,6 @@ async function readAndTake(feed: Feed, context: PollContext): Promise<Partial<Fe
   return { etag: validator('etag'), modified: validator('last-modified'), fault: faultLine(faults) || null }
 }
 
-function faultLine(text: string): string {
+export function faultLine(text: string): string {
   return shorten(oneLine(text), 500)
 }

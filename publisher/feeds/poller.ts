@@ -6,7 +6,8 @@ import type { Services } from '../release/release.ts'
 import { type Tables, updateRows } from '../store/index.ts'
 import { Following, type PollerOptions, submitterOf } from './following.ts'
 import type { Handled } from './history.ts'
-import type { Feed } from './sources.ts'
+import { type Feed, feedFromRow } from './sources.ts'
+import { isStream } from './streams/settings.ts'
 
 const TICK_MS = 500
 /** Feeds whose first page is being read. */
@@ -56,13 +57,22 @@ export class Poller {
     const busy = new Map(this.#running)
     for (const row of await soon.orderBy('due').execute()) {
       if (busy.get(row.name)?.isPolling) await this.#lease(row)
-      else if (!busy.has(row.name) && row.due <= Date.now() && this.#hasRoom() && (await this.#lease(row))) {
+      else if (
+        !busy.has(row.name) &&
+        row.due <= Date.now() &&
+        this.#hasRoomFor(row) &&
+        (await this.#lease(row))
+      ) {
         const following = new Following(row, this.#options, signal)
         this.#running.set(row.name, following)
         following.ended.then(() => this.#running.delete(row.name))
       }
     }
     for (const following of busy.values()) if (this.#hasRoom()) await following.pollAgainIfDue()
+  }
+
+  #hasRoomFor(row: Tables['feeds']): boolean {
+    return isStream(feedFromRow(row)) || this.#hasRoom()
   }
 
   #hasRoom(): boolean {

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { messageOf, parseOrRefuse } from '../../core/refusal.ts'
 import { parseJson } from '../../core/text/json.ts'
+import { distanceFromPlaces } from '../directory/nearness.ts'
 import type { InputFile } from '../model/event.ts'
 import { isDrillMap, withDrillNote } from './drills.ts'
 import { StatusError } from './fetch.ts'
@@ -38,7 +39,7 @@ const detail = z.object({
   }),
 })
 
-/** Follows each new or revised earthquake to its detail and its ShakeMap, side by side and the largest first. */
+/** Follows each new or revised earthquake to its detail and its ShakeMap, side by side and the nearest first. */
 export async function takeQuakes(round: Round, listed: QuakeEntry[]): Promise<void> {
   const { minMagnitude, maxAgeHours } = round.feed
   const entries = await round.entries.claim([...listed, ...(await vanished(round, listed))])
@@ -46,7 +47,7 @@ export async function takeQuakes(round: Round, listed: QuakeEntry[]): Promise<vo
     isOld(round, entry) ? 'old' : 'recent',
   )
   const [small, wanted]: [QuakeEntry[], QuakeEntry[]] = [[], []]
-  for (const entry of recent.sort((a, b) => (b.magnitude ?? -9) - (a.magnitude ?? -9))) {
+  for (const entry of recent) {
     const isSmall = !entry.isDeleted && (entry.magnitude ?? -9) < minMagnitude
     const isUnderway = entry.ids.some((id) => round.underway.quakes.has(id))
     // One that is revised down still revises what was said about it.
@@ -55,11 +56,21 @@ export async function takeQuakes(round: Round, listed: QuakeEntry[]): Promise<vo
   }
   const lanes = new Lanes(QUAKES)
   const results = await Promise.allSettled([
-    ...wanted.map((entry) => takeInTurn(round, entry, lanes)),
+    ...(await nearestFirst(round, wanted)).map((entry) => takeInTurn(round, entry, lanes)),
     round.entries.settle(small, { result: 'ignored', note: `its magnitude is below ${minMagnitude}` }),
     round.entries.settle(old, { result: 'ignored', note: `it is more than ${maxAgeHours} hours old` }),
   ])
   for (const result of results) if (result.status === 'rejected') throw result.reason
+}
+
+/** One with no position may be near. Of two that are as near, the larger is first. */
+async function nearestFirst({ database }: Round, entries: QuakeEntry[]): Promise<QuakeEntry[]> {
+  if (entries.length < 2) return entries
+  const distanceKm = await distanceFromPlaces(database)
+  return entries
+    .map((entry) => ({ entry, km: entry.position ? distanceKm(entry.position) : 0 }))
+    .sort((a, b) => a.km - b.km || (b.entry.magnitude ?? -9) - (a.entry.magnitude ?? -9))
+    .map(({ entry }) => entry)
 }
 
 function isOld({ feed }: Round, { timeMs, isDeleted }: QuakeEntry): boolean {

@@ -7,6 +7,7 @@ import type { FeedSettings, FeedStatus } from '../api/index.ts'
 import type { Signing } from '../model/event.ts'
 import { type Database, deleteRows, findRow, record, type Tables, upsert } from '../store/index.ts'
 import { FeedHistory } from './history.ts'
+import { checkStreamSettings } from './streams/settings.ts'
 
 const MAX_FEEDS = 200
 /** A feed is late when this long has passed since it was due. No publisher is polling it, then. */
@@ -63,6 +64,7 @@ export async function saveFeed(
 ): Promise<FeedStatus> {
   parseOrRefuse(feedName, name, "the feed's name")
   const settings = parseOrRefuse(feedSettings, given, `feed ${name}`)
+  checkStreamSettings(settings, `feed ${name}`)
   // Only the certificates are kept, in case a private key was pasted with them.
   settings.signedBy &&= readCertificates(settings.signedBy, `feed ${name}: signedBy`).join('')
   if (settings.signerNames?.length && !settings.signedBy)
@@ -85,7 +87,7 @@ export async function saveFeed(
       .where('feed', '=', name)
       .where('result', 'in', ['ignored', 'failed'])
       .execute()
-    await record(transaction, by, 'save feed', name, { ...settings, url: shownUrl(settings.url) })
+    await record(transaction, by, 'save feed', name, { ...settings, ...shownAddresses(settings) })
   })
   return statusOf(await findFeed(database, name))
 }
@@ -124,7 +126,7 @@ export async function showFeed(database: Database, name: string, limit: number) 
 function statusOf(feed: Feed): FeedStatus {
   const { etag: _etag, modified: _modified, ...shown } = feed
   const signers = feed.signedBy ? readCertificates(feed.signedBy, feed.name).map(subjectOf) : undefined
-  return { ...shown, url: shownUrl(feed.url), signers, state: stateOf(feed) }
+  return { ...shown, ...shownAddresses(feed), signers, state: stateOf(feed) }
 }
 
 function stateOf({ failures, due, fault, checked }: Feed): FeedStatus['state'] {
@@ -132,6 +134,10 @@ function stateOf({ failures, due, fault, checked }: Feed): FeedStatus['state'] {
   if (Date.now() > due + LATE_MS) return 'late'
   if (checked === null) return 'new'
   return fault ? 'degraded' : 'ok'
+}
+
+function shownAddresses({ url, archive }: FeedSettings): Pick<FeedSettings, 'url' | 'archive'> {
+  return { url: shownUrl(url), archive: archive && shownUrl(archive) }
 }
 
 /** Without its password, and without the values of parameters that look like keys. */

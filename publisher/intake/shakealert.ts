@@ -6,9 +6,18 @@ import { childrenNamed, findElements, localName, textAt } from '../../core/text/
 import type { AffectedArea, HazardEvent } from '../model/event.ts'
 import { eventId, latitude, longitude, magnitude, numberAt, timeAt } from './fields.ts'
 import type { EventFormat } from './format.ts'
+import { readShakeAlertGrid } from './shakealert-grid.ts'
 import { MAX_MMI } from './shakemap-raster.ts'
 
 const intensity = z.number().min(0).max(MAX_MMI)
+
+/** The gridded product for the whole West Coast is some hundreds of kilobytes. */
+const MAX_MESSAGE_BYTES = 2 * 2 ** 20
+
+/** By a glance at its start, for those who must not wait for it to be read. */
+export function isShakeAlert(data: Uint8Array): boolean {
+  return data.length <= MAX_MESSAGE_BYTES && Buffer.from(data.subarray(0, 256)).includes('<event_message')
+}
 
 export const shakeAlert: EventFormat = {
   description: 'a ShakeAlert message',
@@ -38,7 +47,9 @@ export const shakeAlert: EventFormat = {
       const shape = parsePolygon(textAt(contour, 'polygon') ?? '', file.placeOf(contour))
       return { name: `Intensity ${mmi} or more`, shapes: [shape], codes: [], facts: { intensity: mmi } }
     })
-    if (areas.length === 0) warn(`${file.name}: has no intensity polygons. Subscribe to the contour product.`)
+    const [grid] = findElements(file.root, 'gmmap_pred')
+    if (areas.length === 0 && !grid)
+      warn(`${file.name}: has no intensity polygons. Subscribe to the contour product.`)
     const likelihood = parseDecimal(textAt(core, 'likelihood'))
     return {
       ...head,
@@ -53,6 +64,7 @@ export const shakeAlert: EventFormat = {
       likelihoods:
         likelihood !== undefined && likelihood >= 0 ? { magnitude: Math.min(likelihood, 1) } : undefined,
       areas,
+      ...(grid && { shakeMap: readShakeAlertGrid(file, grid) }),
     }
   },
 }

@@ -2,6 +2,7 @@ import { Refusal } from '../../core/refusal.ts'
 import type { Attachment } from '../../core/wire/bundle.ts'
 import type { Released } from '../api/index.ts'
 import { KeyedQueue } from '../background/keyed-queue.ts'
+import { isShakeAlert } from '../intake/shakealert.ts'
 import type { Submission } from '../model/event.ts'
 import { idsOf, type Plan } from '../model/plan.ts'
 import { ahead } from '../store/index.ts'
@@ -35,7 +36,8 @@ export async function releaseEarlyWarning(
   const { by, mode, limits } = submitter
   const { database } = services.installation
   const { event, shakeMap, attachments = [] } = submission
-  if (mode === 'hold' || shakeMap || event.data.length > MAX_FAST_BYTES) return undefined
+  if (mode === 'hold' || shakeMap || (event.data.length > MAX_FAST_BYTES && !isShakeAlert(event.data)))
+    return undefined
   // The full plan meets the same fault, and says so.
   const outline = await ahead(database, outlineOf(services, submission, submitter)).catch((error) => {
     if (!(error instanceof Refusal)) throw error

@@ -136,3 +136,29 @@ describe('after an alert for two counties', () => {
     expect([(await polling).state, feed.count('/slow')]).toEqual(['ok', 1])
   })
 })
+
+test('of several earthquakes the nearest is taken first, and not the largest', async () => {
+  const far = ['a', 'b', 'c', 'd'].map((id) => ({
+    ...quake(id, { mag: 8 }),
+    geometry: { coordinates: [142, 38, 10] },
+  }))
+  const near = quake('near', { mag: 5 })
+  const maps = Object.fromEntries(far.map((each) => [`/${each.id}`, heldBack(JSON.stringify(each))]))
+  const feed = await follow({ ...maps, '/feed': collection(...far, near), '/near': JSON.stringify(near) })
+  const school = {
+    number: 1,
+    id: 's',
+    type: 'school',
+    name: 'S',
+    longitude: -117.6,
+    latitude: 34,
+    chemicals: '[]',
+  }
+  await feed.database.insertInto('organizations').values(school).execute()
+  const polled = feed.once()
+  // Four are fetched at once.
+  await expect.poll(() => feed.requests.length).toBeGreaterThan(4)
+  expect(feed.requests.slice(1, 5).map(({ path }) => path)).toContain('/near')
+  for (const page of Object.values(maps)) page.open()
+  await polled
+})
