@@ -33,9 +33,9 @@ export function define(command: Command): void {
     'hospitals.csv --type hospital --where STATUS=OPEN',
     'schools.xlsx --type school --parent District --parent-type schooldistrict --dry-run',
   ])
-    .requiredOption(
+    .option(
       '--type <type>',
-      'what they are: school, hospital, shelter, chemicalplant, or a word of your own',
+      'what they are: school, hospital, shelter, chemicalplant, or a word of your own. An export needs none',
     )
     .option('--name <column>', 'the column of names')
     .option('--latitude <column>', 'the column of latitudes, if it is not found')

@@ -12,7 +12,7 @@ import { CONFIRM, DRY_RUN, type EditOptions, parsePlace, runEdit } from '../edit
 import { readUtf8 } from '../files.ts'
 import { databaseOf, installationOf } from '../installation.ts'
 import { examples, type LocalOptions, localVerbs, parsed, repeated } from '../options.ts'
-import { report } from '../output.ts'
+import { report, warn } from '../output.ts'
 
 export function define(command: Command): void {
   const verb = localVerbs(command)
@@ -33,7 +33,8 @@ export function define(command: Command): void {
     .action(async (id: string, file: string, options: LocalOptions) => {
       const { database } = await installationOf(options)
       const { name, text } = await readUtf8(file, MAX_ENTRY_BYTES)
-      await saveOrganizationPlan(database, id, parseJson(text, name), COMMAND_LINE, name)
+      const remarks = await saveOrganizationPlan(database, id, parseJson(text, name), COMMAND_LINE, name)
+      remarks.forEach(warn)
       report(options, { organization: id }, `Saved the plan of "${id}".`)
     })
 }

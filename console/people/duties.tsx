@@ -1,6 +1,7 @@
 import { useState } from 'react'
 import type { Member, OrganizationPlan } from '../../publisher/api/index.ts'
 import { call, path } from '../api.ts'
+import { Dialog } from '../parts/dialog.tsx'
 import { Button, Field, Form, Select, type Values } from '../parts/form.tsx'
 import { Card } from '../parts/page.tsx'
 import { useHazards } from '../session.ts'
@@ -25,6 +26,7 @@ function ranksOf({ duties }: OrganizationPlan): Ranks {
 export function Duties({ id, stored, members }: { id: string; stored: OrganizationPlan; members: Member[] }) {
   const hazards = useHazards().data ?? []
   const [draft, setDraft] = useState<Ranks>()
+  const [asked, setAsked] = useState<{ leaving: Member[]; store(): Promise<void> }>()
   const ranks = draft ?? ranksOf(stored)
   const titleOf = (hazard: string) =>
     hazard === ANY
@@ -43,15 +45,26 @@ export function Duties({ id, stored, members }: { id: string; stored: Organizati
         .sort((a, b) => a.rank - b.rank)
       const those = (deputy: boolean) =>
         named.filter(({ rank }) => rank > 0 === deputy).map((each) => each.id)
-      if (those(false).length === 0) throw new Error(`${titleOf(hazard)}: choose someone who decides.`)
+      if (those(false).length === 0)
+        throw new Error(
+          `${titleOf(hazard)}: choose someone who decides. Nobody else does, so nothing was saved.`,
+        )
       return [[hazard, { deciders: those(false), deputies: those(true) }]]
     })
-    await call('PUT', path`organizations/${id}/plan`, {
-      ...stored,
-      duties: Object.fromEntries(duties),
-      escalateAfterMinutes: number('minutes'),
-    })
-    setDraft(undefined)
+    const store = async () => {
+      await call('PUT', path`organizations/${id}/plan`, {
+        ...stored,
+        duties: Object.fromEntries(duties),
+        escalateAfterMinutes: number('minutes'),
+      })
+      setDraft(undefined)
+      setAsked(undefined)
+    }
+    const isIn = (all: Ranks, { id }: Member) => [...all.values()].some((own) => own.get(id))
+    const leaving = members.filter((each) => isIn(ranksOf(stored), each) && !isIn(ranks, each))
+    if (leaving.length > 0) return setAsked({ leaving, store })
+    await store()
+    return 'Saved.'
   }
   const others = hazards.filter(({ name }) => !ranks.has(name))
   return (
@@ -62,7 +75,7 @@ export function Duties({ id, stored, members }: { id: string; stored: Organizati
           shows only on computers that are on.
         </p>
       )}
-      <Form action="Save who decides" done="Saved." submit={save}>
+      <Form action="Save who decides" submit={save}>
         <p className="muted">
           Every warning pops up at once on everyone's computer. This sets whose phone and mail are tried:
           first those who decide and then, while nobody acknowledges, each deputy in turn.
@@ -112,6 +125,20 @@ export function Duties({ id, stored, members }: { id: string; stored: Organizati
           />
         </div>
       </Form>
+      {asked && (
+        <Dialog title="End these duties?" onClose={() => setAsked(undefined)}>
+          <Form action="End the duties" tone="danger" submit={asked.store}>
+            {asked.leaving.map(({ id, name, role }) => (
+              <p key={id}>
+                {name} is no longer rung or mailed for this organization.{' '}
+                {role
+                  ? 'If they log in for it, its warnings still show on their computer.'
+                  : 'They leave this page, and an operator can put them back with “Add a duty”.'}
+              </p>
+            ))}
+          </Form>
+        </Dialog>
+      )}
     </Card>
   )
 }

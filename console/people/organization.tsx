@@ -11,6 +11,7 @@ import { HERE, link } from '../place.ts'
 import { PlaceEdits } from '../prepare/place-edits.tsx'
 import { isOperator, useDirectory, useSession } from '../session.ts'
 import { named, some } from '../words.ts'
+import { AddDuty } from './add-duty.tsx'
 import { Duties } from './duties.tsx'
 import { InForce } from './in-force.tsx'
 import { UserName } from './log-in.tsx'
@@ -97,7 +98,7 @@ function effectOfRemoving(id: string, plan?: OrganizationPlan): string {
     .filter(([, { deciders }]) => deciders.join() === id)
     .map(([hazard]) => (hazard === '*' ? 'hazards in general' : named(hazard).toLowerCase()))
   const gap =
-    alone.length > 0 ? ` Only they decide on ${alone.join(', ')}, so check “Who decides” afterwards.` : ''
+    alone.length > 0 ? ` Nobody else decides on ${alone.join(', ')}, so check “Who decides” afterwards.` : ''
   return `They lose their duties here and this organization's warnings at once.${gap}`
 }
 
@@ -121,7 +122,15 @@ function People({ id, members, plan }: { id: string; members: Member[]; plan?: O
     </Ask>
   )
   return (
-    <Card title="People" actions={inviting}>
+    <Card
+      title="People"
+      actions={
+        <div className="row">
+          {isOperator(session) && <AddDuty organization={id} />}
+          {inviting}
+        </div>
+      }
+    >
       {Array.from(invited, ([user, { name, url }]) => (
         <Fragment key={user}>
           <p className="note good" role="status">

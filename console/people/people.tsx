@@ -6,12 +6,11 @@ import { noted, Table } from '../parts/table.tsx'
 import { go, link } from '../place.ts'
 import { Choice, type Choosable } from '../prepare/choices.tsx'
 import { EditButton } from '../prepare/directory-edit.tsx'
-import { readPages, useDirectory } from '../session.ts'
+import { useDirectory } from '../session.ts'
 import { languageName, named, some } from '../words.ts'
+import { AddDuty, usePeople } from './add-duty.tsx'
 import { Contacts } from './contacts.tsx'
 import { Places } from './profile.tsx'
-
-const usePeople = () => useLoad('people', { read: readPages<Person> })
 
 export function People() {
   const people = usePeople()
@@ -142,7 +141,15 @@ function Posts({ person: { id, name }, own }: { person: Person; own: Choosable[]
     </EditButton>
   )
   return (
-    <Card title="Organizations" actions={moving}>
+    <Card
+      title="Organizations"
+      actions={
+        <div className="row">
+          <AddDuty person={id} />
+          {moving}
+        </div>
+      }
+    >
       {own.length === 0 && <Empty>They belong to none.</Empty>}
       {own.map((each) => (
         <a key={each.id} href={link('organizations', each.id)}>

@@ -1,9 +1,11 @@
-import type { OrganizationPlan } from '../../publisher/api/index.ts'
-import { call, path } from '../api.ts'
+import { unsentSignals } from '../../core/text/signals.ts'
+import type { CatalogEntry, OrganizationPlan } from '../../publisher/api/index.ts'
+import { call, path, useList } from '../api.ts'
 import { Ask, Remove } from '../parts/dialog.tsx'
 import { Field, Select, type Values } from '../parts/form.tsx'
 import { Card, Empty } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'
+import { isOperator, useSession } from '../session.ts'
 
 type Device = OrganizationPlan['devices'][number]
 
@@ -65,7 +67,17 @@ export function Dialler({ id, stored: { dialler } }: { id: string; stored: Organ
   )
 }
 
+function UnsentSignals({ devices }: { devices: Device[] }) {
+  const policies = useList<CatalogEntry>('policies').data
+  return (policies ? unsentSignals(devices, policies) : []).map((remark) => (
+    <p key={remark} className="note caution">
+      {remark}
+    </p>
+  ))
+}
+
 export function Sirens({ id, stored }: { id: string; stored: OrganizationPlan }) {
+  const readsPolicies = isOperator(useSession())
   const form = (old?: Device) => ({
     action: 'Save the siren',
     submit: ({ text }: Values) =>
@@ -105,6 +117,7 @@ export function Sirens({ id, stored }: { id: string; stored: OrganizationPlan })
   })
   return (
     <Card title="Sirens and machines" actions={<Ask opener="Add a siren" {...form()} />}>
+      {readsPolicies && <UnsentSignals devices={stored.devices} />}
       <Table
         of="sirens"
         rows={stored.devices}

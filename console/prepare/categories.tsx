@@ -100,6 +100,7 @@ export const CATEGORIES: EntryKind<File> = {
   lead: 'Kinds of recipient: which messages each takes, and in whose words.',
   naming: { label: 'Name', hint: 'One word, like rescue.', pattern: '\\w[\\w.\\-]{0,63}' },
   effect: 'Whoever is in it then counts as the public.',
+  fallback: 'public',
   titleOf: named,
   columns: {
     Organizations: ({ organizationTypes = [] }) => organizationTypes.map(named).join(', ') || 'None by type',

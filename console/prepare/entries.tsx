@@ -21,6 +21,8 @@ export interface EntryKind<File> {
   naming: { label: string; hint: string; pattern: string }
   /** What removing one does. */
   effect: string
+  /** The entry that the others fall back on, which is not offered for removal. */
+  fallback?: string
   titleOf(name: string): string
   columns: Record<string, (file: File) => ReactNode>
   /** With no file, for a new entry. */
@@ -64,13 +66,14 @@ export function Entries<File>({ kind, name }: { kind: EntryKind<File>; name: str
             [named(one)]: ({ name }: CatalogEntry) => <a href={link(list, name)}>{titleOf(name)}</a>,
             ...Object.fromEntries(own),
             ...(isAdmin && {
-              ' Actions': ({ name }: CatalogEntry) => (
-                <Remove
-                  name={titleOf(name)}
-                  effect={kind.effect}
-                  run={() => call('DELETE', list + path`/${name}`)}
-                />
-              ),
+              ' Actions': ({ name }: CatalogEntry) =>
+                name !== kind.fallback && (
+                  <Remove
+                    name={titleOf(name)}
+                    effect={kind.effect}
+                    run={() => call('DELETE', list + path`/${name}`)}
+                  />
+                ),
             }),
           }}
         />
@@ -118,6 +121,13 @@ function Editor<File>({ kind, name, all }: { kind: EntryKind<File>; name: string
   )
 }
 
+/** With the name itself where two would read the same. */
+export function namedAmong(name: string, all: string[]): string {
+  return all.some((other) => other !== name && named(other) === named(name))
+    ? `${named(name)} (${name})`
+    : named(name)
+}
+
 /** Any number of a few names. */
 export function Checks({
   legend,
@@ -137,7 +147,7 @@ export function Checks({
         {[...new Set([...chosen, ...among])].map((each) => (
           <Check
             key={each}
-            label={named(each)}
+            label={namedAmong(each, among)}
             name={name}
             value={each}
             defaultChecked={chosen.includes(each)}

@@ -5,7 +5,7 @@ import { useList } from '../api.ts'
 import { Button, Check, Field, Select, Text, type Values } from '../parts/form.tsx'
 import { Health } from '../parts/page.tsx'
 import { languageName, linesOf, named } from '../words.ts'
-import { allOf, Checks, type EntryKind, useNames } from './entries.tsx'
+import { allOf, Checks, type EntryKind, namedAmong, useNames } from './entries.tsx'
 
 type File = Pick<Hazard, 'label' | 'messageTypes'> &
   Partial<Omit<Hazard, 'name' | 'attributes'>> & { attributes?: Record<string, Fact> }
@@ -72,7 +72,7 @@ function Fields({
         hint="For an event that names no message type."
         required
         options={[...new Set([usual, ...templates])].map(
-          (name) => [name, name ? named(name) : 'Choose…'] as const,
+          (name) => [name, name ? namedAmong(name, templates) : 'Choose…'] as const,
         )}
       />
       <Checks legend="Other templates" name="others" among={templates} chosen={others} />

@@ -38,7 +38,8 @@ const OPTIONS: Record<string, Record<string, string>> = {
 
 /** The headings that a column can be read as. */
 const MEANINGS: Record<string, string[]> = {
-  places: ['id', 'name', 'address', 'city', 'chemicals'],
+  places: ['id', 'name', 'latitude', 'longitude', 'address', 'city', 'chemicals'],
+  chemicals: ['id', 'chemical'],
   people: [
     ...['id', 'name', 'first name', 'last name', 'mobile', 'phone', 'email', 'fax', 'language', 'time zone'],
     ...['category', 'organization', 'hazard', 'rank', 'areas', 'home latitude', 'home longitude'],
@@ -54,6 +55,11 @@ interface Upload {
 }
 
 type Run = Upload & { report: ImportReport }
+/** A file that lacks a column which it needs, with the headings that it has. */
+type Unmatched = Upload & { columns: string[] }
+
+const NO_COLUMN =
+  /^(.*: has no column ".*?)(?:Name it with --\w+\. |, or name their columns with --.*?\. )Its columns are: (.*)$/s
 
 async function send(upload: Upload, more: Record<string, string>): Promise<Run> {
   const { kind, file, options, matches } = upload
@@ -66,17 +72,41 @@ export function Import() {
   const types = [...useDirectory().values()].map(({ type }) => type)
   const [kind, setKind] = useState('places')
   const [run, setRun] = useState<Run>()
+  const [unmatched, setUnmatched] = useState<Unmatched>()
+  const [isUntried, setUntried] = useState(false)
+  const forget = () => {
+    setRun(undefined)
+    setUnmatched(undefined)
+  }
+  const dryRun = async (upload: Upload) => {
+    try {
+      setRun(await send(upload, { dryRun: 'true' }))
+      setUnmatched(undefined)
+      setUntried(false)
+    } catch (error) {
+      const [, cause, columns] = NO_COLUMN.exec((error as Error).message) ?? []
+      if (!cause || !columns || !MEANINGS[upload.kind]) throw error
+      if (!run)
+        setUnmatched({
+          ...upload,
+          columns: columns.split(', ').filter((each) => each && !each.endsWith('…')),
+        })
+      throw new Error(
+        `${cause.replace(/\.? ?$/, '.')} Match one by hand below, or name it under “Columns and filter”.`,
+      )
+    }
+  }
   const tryOut = async ({ data, files }: Values) => {
     const file = files('file')[0] as File
     const given = [...data].flatMap(([name, value]) =>
       typeof value === 'string' && value.trim() ? [[name, value.trim()]] : [],
     )
-    setRun(await send({ kind, file, options: given, matches: new Map() }, { dryRun: 'true' }))
+    await dryRun({ kind, file, options: given, matches: run?.matches ?? new Map() })
   }
   const question = run?.report.question
   return (
     <Page reading title="Import" lead="A dry run shows what would change. Nothing does until you say so.">
-      <div onChange={() => setRun(undefined)}>
+      <div onChange={forget}>
         <Card>
           <Form action="Dry run" submit={tryOut}>
             <div className="fields">
@@ -85,8 +115,7 @@ export function Import() {
                 <Field
                   label="Type of place"
                   name="type"
-                  hint="One word, like school or hospital."
-                  required
+                  hint="One word, like school or hospital. Tocsin's own export needs none."
                   suggest={['school', 'hospital', 'shelter', 'chemicalplant', ...types]}
                 />
               )}
@@ -117,21 +146,34 @@ export function Import() {
           </Form>
         </Card>
       </div>
+      {unmatched && (
+        <Card>
+          <Matching upload={unmatched} unused={unmatched.columns} open onMatch={dryRun} />
+        </Card>
+      )}
       {run && (
         <ImportResult report={run.report}>
-          <Matching
-            run={run}
-            onMatch={async (matches) => setRun(await send({ ...run, matches }, { dryRun: 'true' }))}
-          />
-          <div className="row">
-            <Act
-              tone={question ? 'danger' : 'primary'}
-              run={async () => setRun(await send(run, { allowRemovals: String(question?.removals ?? 0) }))}
-            >
-              Import {run.file.name}
-              {question && ', with these removals'}
-            </Act>
+          <div onChange={() => setUntried(true)}>
+            <Matching
+              upload={run}
+              unused={run.report.ignoredColumns}
+              open={run.matches.size > 0}
+              onMatch={dryRun}
+            />
           </div>
+          {isUntried ? (
+            <p className="note caution">Try with these columns first, to see what they change.</p>
+          ) : (
+            <div className="row">
+              <Act
+                tone={question ? 'danger' : 'primary'}
+                run={async () => setRun(await send(run, { allowRemovals: String(question?.removals ?? 0) }))}
+              >
+                Import {run.file.name}
+                {question && ', with these removals'}
+              </Act>
+            </div>
+          )}
         </ImportResult>
       )}
       <ImportHistory onUndone={() => setRun(undefined)} />
@@ -139,17 +181,24 @@ export function Import() {
   )
 }
 
+interface MatchingProps {
+  upload: Upload
+  unused: string[]
+  open: boolean
+  onMatch(upload: Upload): Promise<void>
+}
+
 /** Offers each column that was not used, and each that has been matched already. */
-function Matching({ run, onMatch }: { run: Run; onMatch(matches: Run['matches']): Promise<void> }) {
-  const columns = [...new Set([...run.matches.keys(), ...run.report.ignoredColumns])]
-  const meanings = MEANINGS[run.kind]
+function Matching({ upload, unused, open, onMatch }: MatchingProps) {
+  const columns = [...new Set([...upload.matches.keys(), ...unused])]
+  const meanings = MEANINGS[upload.kind]
   if (!meanings || columns.length === 0) return null
   const submit = ({ data }: Values) => {
     const chosen = columns.map((column, at): [string, string] => [column, String(data.get(`column${at}`))])
-    return onMatch(new Map(chosen.filter(([, meaning]) => meaning)))
+    return onMatch({ ...upload, matches: new Map(chosen.filter(([, meaning]) => meaning)) })
   }
   return (
-    <details open={run.matches.size > 0}>
+    <details open={open}>
       <summary>Match columns by hand</summary>
       <Form action="Try with these columns" submit={submit}>
         <div className="fields">
@@ -159,7 +208,7 @@ function Matching({ run, onMatch }: { run: Run; onMatch(matches: Run['matches'])
               label={column}
               name={`column${at}`}
               options={[['', 'Not used'], ...meanings]}
-              defaultValue={run.matches.get(column) ?? ''}
+              defaultValue={upload.matches.get(column) ?? ''}
             />
           ))}
         </div>

@@ -77,6 +77,7 @@ export const LANGUAGES: EntryKind<File> = {
   lead: 'The words that Tocsin itself adds to messages. A warning is translated in its template.',
   naming: { label: 'Language tag', hint: 'Like vi or zh-Hant.', pattern: '[A-Za-z]{2,3}(-[A-Za-z0-9]+)*' },
   effect: 'Its readers then get these words, such as the all-clear, in English.',
+  fallback: 'en',
   titleOf: languageName,
   columns: {
     Review: ({ unreviewed }) => (

@@ -221,6 +221,7 @@ export async function countClients(database: Database, sinceMs: number): Promise
 
 export async function readReadiness(
   database: Database,
+  served: readonly string[],
 ): Promise<Pick<Readiness, 'clients' | 'organizations' | 'unreachable'>> {
   const devices = await devicesInUse(database)
     .select(['user_name', 'seen'])
@@ -228,5 +229,8 @@ export async function readReadiness(
     .execute()
   const withClient = new Set(devices.map((device) => device.user_name))
   const online = devices.filter(({ seen }) => seen > Date.now() - ONLINE_MS).length
-  return { clients: { enrolled: devices.length, online }, ...(await findUnreachable(database, withClient)) }
+  return {
+    clients: { enrolled: devices.length, online },
+    ...(await findUnreachable(database, withClient, served)),
+  }
 }

@@ -9,6 +9,7 @@ import { directoryEdit } from '../api/directory.ts'
 import type { DirectoryEdit, EditReport } from '../api/index.ts'
 import type { Planned } from '../directory/edit/duties.ts'
 import {
+  planDuty,
   planMove,
   planNewPerson,
   planPersonMerge,
@@ -98,6 +99,8 @@ function plan(transaction: Database, edit: DirectoryEdit, roles: Roles): Promise
       return planRemoval(transaction, edit.id)
     case 'add person':
       return planNewPerson(transaction, edit)
+    case 'add duty':
+      return planDuty(transaction, edit)
     case 'move person':
       return planMove(transaction, edit, roles)
     case 'merge person':

@@ -2,14 +2,16 @@ import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { quoted } from '../../core/text/plain.ts'
 import { type EndedLogins, endLogins, loginsOf } from '../accounts/leavers.ts'
 import type { ImportChange, ImportReport } from '../api/index.ts'
-import { describe, isChange, tally } from '../directory/import/edits.ts'
+import { describe, type Edit, isChange, tally } from '../directory/import/edits.ts'
 import { forgetOldImports, keepImport } from '../directory/import/journal.ts'
 import { type ImportOptions, importOptions } from '../directory/import/options.ts'
+import type { PersonState } from '../directory/import/person-records.ts'
 import { planImport, RECORDS } from '../directory/import/plan-import.ts'
 import { type Imported, readOffThread } from '../directory/import/read-import.ts'
 import type { ImportKind } from '../model/directory.ts'
 import type { InputFile } from '../model/event.ts'
 import { type Database, readSettings, record, tryOut } from '../store/index.ts'
+import { watchPeople } from './import-effects.ts'
 
 export interface Import {
   kind: ImportKind
@@ -57,6 +59,7 @@ async function apply(transaction: Database, read: Imported, { kind, file, option
   }
   // A release waits for this transaction, and the next edition of a list is mostly the same.
   const edits = [...implied, ...listed].filter(isChange)
+  const effects = await watchPeople(transaction, kind === 'people' ? (edits as Edit<PersonState>[]) : [])
   await RECORDS[kind].write(transaction, edits)
   const changes = edits.map((edit) => describe(RECORDS[kind], edit))
   const logins = kind === 'people' ? await loginsToEnd(transaction, changes, read.warnings) : undefined
@@ -69,6 +72,7 @@ async function apply(transaction: Database, read: Imported, { kind, file, option
     loginsEnded: logins?.users.length ?? 0,
     devicesRevoked: logins ? await endLogins(transaction, logins) : 0,
   }
+  for (const warning of await effects()) read.warnings.push(warning)
   const entry = {
     kind,
     file: file.name,

@@ -164,6 +164,7 @@ export const directoryEdit = z.discriminatedUnion('action', [
   z.strictObject({ action: z.literal('merge organization'), id, into: id }),
   z.strictObject({ action: z.literal('remove organization'), id }),
   z.strictObject({ action: z.literal('add person'), id: line, name: line, organization: id.optional() }),
+  z.strictObject({ action: z.literal('add duty'), id, organization: id, rank: z.int().min(0).max(9) }),
   z.strictObject({ action: z.literal('move person'), id, from: id.optional(), to: id }),
   z.strictObject({ action: z.literal('merge person'), id, into: id }),
   z.strictObject({ action: z.literal('remove person'), id }),

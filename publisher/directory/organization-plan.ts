@@ -1,4 +1,5 @@
 import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
+import { unsentSignals } from '../../core/text/signals.ts'
 import { organizationPlan } from '../api/directory.ts'
 import type { OrganizationPlan } from '../api/index.ts'
 import { readCatalog } from '../catalog/entries.ts'
@@ -48,14 +49,14 @@ export async function lettingAlarmsPopUp(database: Database, among?: number[]): 
   return new Set(rows.map(({ organization }) => organization))
 }
 
-/** Replaces the whole plan. `place` is what a fault in it is said to be in. */
+/** Replaces the whole plan. `place` is what a fault in it is said to be in. Returns remarks on it. */
 export function saveOrganizationPlan(
   database: Database,
   id: string,
   given: unknown,
   by: string,
   place = 'plan',
-): Promise<void> {
+): Promise<string[]> {
   const plan = parseOrRefuse(organizationPlan, given, place)
   return database.transaction().execute(async (transaction) => {
     await replacePlan(transaction, id, plan)
@@ -63,6 +64,7 @@ export function saveOrganizationPlan(
       duties: plan.duties,
       alarmsPopUp: plan.alarmsPopUp,
     })
+    return unsentSignals(plan.devices, (await readCatalog(transaction)).policies)
   })
 }
 

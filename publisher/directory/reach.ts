@@ -3,21 +3,26 @@ import { type Database, listOf } from '../store/index.ts'
 import { personFromRow } from './people.ts'
 import { ANY_HAZARD } from './person.ts'
 
-/** How many organizations there are, and the ids of those with no client, no contact of anyone on duty and no dialler. */
+/**
+ * How many organizations there are, and the ids of those with no client, no contact of anyone on duty and no dialler.
+ * A contact or a dialler counts only if its kind of channel is among those `served`.
+ */
 export async function findUnreachable(
   database: Database,
   withClient: ReadonlySet<string | null>,
+  served: readonly string[],
 ): Promise<{ organizations: number; unreachable: string[] }> {
   const duties = database.selectFrom('duties').innerJoin('people', 'number', 'person')
   const reachable = new Set<number>()
   for (const row of await duties.select(['organization', 'number', 'id', 'profile']).execute()) {
-    if (withClient.has(row.id) || personFromRow(row).contacts.length > 0) reachable.add(row.organization)
+    if (withClient.has(row.id) || personFromRow(row).contacts.some(({ channel }) => served.includes(channel)))
+      reachable.add(row.organization)
   }
   for (const row of await database.selectFrom('user_organizations').selectAll().execute()) {
     if (withClient.has(row.user_name)) reachable.add(row.organization)
   }
   for (const row of await database.selectFrom('organization_plans').selectAll().execute()) {
-    if (JSON.parse(row.arrangements).dialler) reachable.add(row.organization)
+    if (served.includes('webhook') && JSON.parse(row.arrangements).dialler) reachable.add(row.organization)
   }
   const all = await database.selectFrom('organizations').select(['number', 'id']).orderBy('number').execute()
 

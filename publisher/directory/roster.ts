@@ -10,11 +10,11 @@ export interface RosterData {
   arrangements: [organization: number, Arrangements][]
   /** Each user with the organizations that they were added for. */
   members: Tables['user_organizations'][]
-  /** The names of all who can log in. */
-  users: string[]
+  /** Where a user departs from following just their own organizations. */
+  follows: Tables['follows'][]
 }
 
-export async function readRoster(database: Database, users: string[]): Promise<RosterData> {
+export async function readRoster(database: Database): Promise<RosterData> {
   const plans = await database.selectFrom('organization_plans').selectAll().execute()
 
   return {
@@ -22,7 +22,7 @@ export async function readRoster(database: Database, users: string[]): Promise<R
     duties: await database.selectFrom('duties').selectAll().orderBy('person').execute(),
     arrangements: plans.map(({ organization, arrangements }) => [organization, JSON.parse(arrangements)]),
     members: await database.selectFrom('user_organizations').selectAll().execute(),
-    users,
+    follows: await database.selectFrom('follows').selectAll().execute(),
   }
 }
 
@@ -33,10 +33,10 @@ export class Roster {
   readonly #byId: Map<string, Person>
   readonly #byNumber: Map<number, Person>
   readonly #duties: Map<number, Tables['duties'][]>
-  readonly #followed: Set<number>
-  readonly #users: Set<string>
+  readonly #members: Map<number, RosterData['members']>
+  readonly #follows: Map<number, RosterData['follows']>
 
-  constructor({ people, duties, arrangements, members, users }: RosterData) {
+  constructor({ people, duties, arrangements, members, follows }: RosterData) {
     this.people = people
     this.arrangements = new Map(arrangements)
     this.#byId = new Map(people.map((person) => [person.id, person]))
@@ -45,8 +45,8 @@ export class Roster {
       duties.toSorted((a, b) => a.rank - b.rank),
       ({ organization }) => organization,
     )
-    this.#followed = new Set(members.map(({ organization }) => organization))
-    this.#users = new Set(users)
+    this.#members = Map.groupBy(members, ({ organization }) => organization)
+    this.#follows = Map.groupBy(follows, ({ organization }) => organization)
   }
 
   byId(id: string): Person | undefined {
@@ -73,10 +73,17 @@ export class Roster {
     return ranks
   }
 
-  isStaffed(organization: number, hazard: string): boolean {
-    if (this.#followed.has(organization) || this.arrangements.get(organization)?.dialler) return true
-    return this.ranksAt(organization, hazard).some((people) =>
-      people.some(({ id, contacts }) => contacts.length > 0 || this.#users.has(id)),
+  /** The ids of those whose client, if they have one, shows its warnings. `parent` is what it is a part of. */
+  followersOf(organization: number, parent?: number | null): string[] {
+    const membersOf = (number: number) => (this.#members.get(number) ?? []).map(({ user_name }) => user_name)
+    const followers = new Set(membersOf(organization))
+    for (const { user_name, followed } of this.#follows.get(organization) ?? []) {
+      if (!followed) followers.delete(user_name)
+      else if (membersOf(parent ?? -1).includes(user_name)) followers.add(user_name)
+    }
+    const onDuty = (this.#duties.get(organization) ?? []).flatMap(
+      ({ person }) => this.byNumber(person)?.id ?? [],
     )
+    return [...followers, ...onDuty]
   }
 }

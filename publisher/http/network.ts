@@ -3,6 +3,7 @@ import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { readReadiness } from '../accounts/devices.ts'
 import { whyNotReady } from '../admin/health.ts'
+import { servedKinds } from '../delivery/channels/channels.ts'
 import { failingContacts } from '../delivery/failing-contacts.ts'
 import { OPERATORS } from '../model/roles.ts'
 import { listRevocations } from '../overlay/key-grants.ts'
@@ -31,7 +32,7 @@ export const networkRoutes: Routes = (api, services) => {
   api.get('/publishers', allow(OPERATORS), async () => ({ publishers: await listPublishers(database) }))
 
   api.get('/readiness', allow(OPERATORS), async () => ({
-    ...(await readReadiness(database)),
+    ...(await readReadiness(database, await servedKinds(database))),
     neighbours: overlay.peer.neighbours.length,
     reachable: currentReach(installation, overlay.peer).reachable,
     failingContacts: await failingContacts(database),

@@ -42,12 +42,15 @@ export function address(
   for (const [at, { audience }] of outline.messages.entries())
     for (const number of audience) messageOf.set(number, at)
   const recipients: Recipient[] = []
-  for (const { number, id, name, position } of knowledge.directory.all) {
+  for (const { number, id, name, position, parent } of knowledge.directory.all) {
     const message = messageOf.get(number)
     if (message === undefined) continue
-    const staffed = knowledge.roster.isStaffed(number, hazard)
-    recipients.push({ number, id, name, position, lists: lists.get(number) ?? [], staffed })
+    const first = router.routes.length
     router.toOrganization(message, number, knowledge.roster.ranksAt(number, hazard))
+    const staffed =
+      router.routes.slice(first).some((route) => canGo(route, knowledge)) ||
+      knowledge.roster.followersOf(number, parent).some((user) => router.hasClient(user))
+    recipients.push({ number, id, name, position, lists: lists.get(number) ?? [], staffed })
   }
   for (const [at, { people, broadcast }] of outline.messages.entries()) {
     for (const person of people.flatMap((number) => knowledge.roster.byNumber(number) ?? []))
@@ -57,6 +60,10 @@ export function address(
     }
   }
   return { recipients, places: [], people: router.people, texts: router.texts, routes: router.routes }
+}
+
+function canGo({ kind, address }: Route, { served, optedOut }: Knowledge): boolean {
+  return served.includes(kind) && !(kind === 'sms' && optedOut.has(address))
 }
 
 /** A number that replied STOP takes no turn from a contact that works. It goes beside the first, so that its failure is seen. */
@@ -109,6 +116,10 @@ class Router {
     const keys = outline.messages.map(({ wordings: [own] }) => `${own?.headline}\n${own?.instruction}`)
     const byWords = new Map(keys.map((key) => [key, new Set<number>()]))
     this.#told = keys.map((key) => byWords.get(key) as Set<number>)
+  }
+
+  hasClient(user: string): boolean {
+    return this.#devices.has(user)
   }
 
   /** Its dialler, then each channel of those who decide, then each rank of deputies. */

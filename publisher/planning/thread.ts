@@ -1,10 +1,9 @@
 import { Refusal } from '../../core/refusal.ts'
 import { Thread } from '../../node/thread.ts'
 import { readDevices } from '../accounts/devices.ts'
-import { userNames } from '../accounts/users.ts'
 import { fromSlices } from '../background/slices.ts'
 import { readCatalog } from '../catalog/entries.ts'
-import { configuredKinds } from '../delivery/channels/channels.ts'
+import { configuredKinds, servedKinds } from '../delivery/channels/channels.ts'
 import { findOptOuts } from '../delivery/opt-outs.ts'
 import type { AreaRecords } from '../directory/areas/record.ts'
 import { allAreaRecords } from '../directory/areas/store.ts'
@@ -23,7 +22,7 @@ export interface News {
   directory?: { organizations: Organization[]; areas: AreaRecords }
   roster?: RosterData
   catalog?: CatalogEntries
-  context: Pick<Knowledge, 'conditions' | 'devices' | 'configured' | 'optedOut' | 'timeZone'>
+  context: Pick<Knowledge, 'conditions' | 'devices' | 'configured' | 'served' | 'optedOut' | 'timeZone'>
 }
 
 export type Task = 'plan' | 'sequel' | 'outline' | 'address' | 'check' | 'unwarned' | 'rehearse'
@@ -80,13 +79,14 @@ export class PlanningThread {
       directory: lacks('directory')
         ? { organizations: await allOrganizations(database), areas: await allAreaRecords(database) }
         : undefined,
-      roster: lacks('people') ? await readRoster(database, await userNames(database)) : undefined,
+      roster: lacks('people') ? await readRoster(database) : undefined,
       catalog: catalog ?? (lacks('kit') ? await readCatalog(database) : undefined),
       context: {
         conditions: await currentConditions(database),
         devices: await readDevices(database, task === 'outline' ? 'located' : undefined),
         configured: await configuredKinds(database),
         // An outline has no routes, and an early warning waits for it.
+        served: task === 'outline' ? [] : await servedKinds(database),
         optedOut: new Set(task === 'outline' ? [] : (await findOptOuts(database)).keys()),
         timeZone: (await readSettings(database)).timeZone,
       },

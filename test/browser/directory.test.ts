@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { listRegistrations } from '../../publisher/accounts/registration.ts'
+import { runImport } from '../../publisher/admin/run-import.ts'
 import { readEntry } from '../../publisher/catalog/entries.ts'
 import { recordReport } from '../../publisher/delivery/answers.ts'
 import { sendCode } from '../../publisher/delivery/contacts.ts'
@@ -140,6 +141,11 @@ test('nobody is taken from under a warning before its ending, and a verb then mo
     expect((await edit(wanted, '?dryRun=true')).held[0]).toMatch(/under the warning "River rising"/)
     expect((await edit(wanted)).code).toBe(409)
   }
+  const sync = async (organization, dryRun) => {
+    const file = { name: 'staff.csv', data: Buffer.from(`id,name,organization\nhead,Head,${organization}`) }
+    return runImport(eoc.database, { kind: 'people', file, options: { sync: 'staff' }, dryRun, by: 'test' })
+  }
+  expect((await sync('high', true)).warnings.join()).toMatch(/"River rising" at a place that they leave/)
   await eoc.call(`POST dispatches/${dispatch}/all-clear`, {})
   const run = (...args) => tocsin([...args, '--data', eoc.installation.folder])
   expect((await run('user', 'move', 'head', '--to', 'high')).stdout).toContain('member of low → high')
@@ -199,4 +205,42 @@ test("a fast plan says who replied STOP, and shows that text alone as one that w
   ])
   const { renderings } = await eoc.call(`GET plans/${plan}/renderings`)
   expect(renderings.filter(({ state }) => state === 'refused')).toMatchObject([{ count: 1 }])
+})
+
+test('a list with no id column is matched by hand and tried, and a duty is added and ended after a question', async () => {
+  await place('east', [-117.5, 34.1])
+  const page = await stage.open(await stage.newContext(), 'admin')
+  await page.setViewportSize({ width: 1280, height: 720 })
+  await stage.visit(page, 'import')
+  await page.getByLabel('The file holds').selectOption('people')
+  const buffer = Buffer.from('Nr,Wer,Handy\nk1,Kai,+19095550181\nk2,Kim,+19095550182')
+  await page.getByLabel('File', { exact: true }).setInputFiles({ name: 'odd.csv', mimeType: 'text/csv', buffer })
+  await press(page, 'Dry run')
+  await page.getByText('has no column "id". Match one by hand').waitFor()
+  for (const [column, meaning] of [['Nr', 'id'], ['Wer', 'name']]) await page.getByLabel(column, { exact: true }).selectOption(meaning)
+  await press(page, 'Try with these columns')
+  const importing = page.getByRole('button', { name: 'Import odd.csv' })
+  await importing.waitFor()
+  await page.getByLabel('Handy').selectOption('mobile')
+  await importing.waitFor({ state: 'detached' })
+  await press(page, 'Try with these columns')
+  await importing.click()
+  await page.getByRole('heading', { name: 'Imported' }).waitFor()
+  expect((await asAdmin('GET people/k1')).contacts).toMatchObject([{ address: '+19095550181' }])
+
+  await edit({ action: 'add duty', id: 'k2', organization: 'east', rank: 0 })
+  await stage.visit(page, 'organizations/east')
+  await press(page, 'Add a duty')
+  await choose(page, 'Person', 'k1')
+  await goThrough(page, 'Add the duty')
+  const deciders = async () => (await asAdmin('GET organizations/east/plan')).duties['*'].deciders
+  await expect.poll(deciders).toEqual(['k1', 'k2'])
+  await expect.poll(() => page.getByLabel('Kai', { exact: true }).inputValue()).toBe('0')
+  await page.getByLabel('Kai', { exact: true }).selectOption('No duty')
+  await press(page, 'Save who decides')
+  await page.getByText('Kai is no longer rung').waitFor()
+  await page.screenshot({ path: '/tmp/lists-shot.png' })
+  expect(await deciders()).toEqual(['k1', 'k2'])
+  await press(page, 'End the duties')
+  await expect.poll(deciders).toEqual(['k2'])
 })

@@ -75,7 +75,7 @@ export function planFor(event, world = {}) {
     })),
     arrangements: Object.entries(arrangements).map(([id, each]) => [numberOf(id), { devices: [], ...each }]),
     members: [],
-    users: [],
+    follows: [],
   })
   const data = Buffer.isBuffer(event) ? event : Buffer.from(JSON.stringify({ id: 'e', ...event }))
   const knowledge = {
@@ -86,6 +86,7 @@ export function planFor(event, world = {}) {
     conditions: [],
     devices: [],
     configured: [],
+    served: ['sms', 'email', 'voice', 'fax', 'push', 'webhook'],
     optedOut: new Set(),
     timeZone: 'UTC',
     nowMs: Date.now(),

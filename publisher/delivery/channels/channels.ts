@@ -146,6 +146,11 @@ export async function configuredKinds(database: Database): Promise<ChannelKind[]
   return [...new Set(real.map(({ kind }) => kind))]
 }
 
+/** The kinds that have any channel, an inbox included. */
+export async function servedKinds(database: Database): Promise<ChannelKind[]> {
+  return [...new Set((await storedChannels(database)).map(({ kind }) => kind))]
+}
+
 /** In order of rank. One that cannot be read is left out, so that it never stops a plan. */
 export async function loadChannels(database: Database): Promise<Channel[]> {
   const rows = await storedChannels(database)

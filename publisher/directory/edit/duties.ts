@@ -73,10 +73,9 @@ export async function gapsLeftBy(
   const people = await statesAt(database, [...new Set(own.map(({ organization }) => organization))])
   const others = people.flatMap((each) => (each.person.id === person.id ? [] : each.duties))
   const covered = new Set(others.filter(({ rank }) => rank === 0).map(dutyKey))
-  return own
-    .filter((duty) => !covered.has(dutyKey(duty)))
-    .map(
-      ({ organization, hazard }) =>
-        `Nobody else decides at ${quoted(organization)}${hazard === ANY_HAZARD ? '' : ` for ${hazard}`}. Check who decides there.`,
-    )
+  return own.filter((duty) => !covered.has(dutyKey(duty))).map(gapNote)
+}
+
+export function gapNote({ organization, hazard }: Duty): string {
+  return `Nobody else decides at ${quoted(organization)}${hazard === ANY_HAZARD ? '' : ` for ${hazard}`}. Check who decides there.`
 }

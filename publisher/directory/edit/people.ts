@@ -9,7 +9,7 @@ import { editOf, placesOf } from '../import/directory-records.ts'
 import type { PersonState } from '../import/person-records.ts'
 import { organizationNumber } from '../organizations.ts'
 import { lookUpPerson, reserveNumbers } from '../people.ts'
-import { ANY_HAZARD, MAX_CONTACTS } from '../person.ts'
+import { ANY_HAZARD, MAX_CONTACTS, MAX_DUTIES } from '../person.ts'
 import {
   carried,
   gapsLeftBy,
@@ -38,6 +38,33 @@ export async function planNewPerson(
   const person = { name, contacts: [], number: await reserveNumbers(transaction, 1), id }
   const duties = organization === undefined ? [] : decidingAt(organization)
   return { edits: [editOf(undefined, { person, duties, memberOf: [], lists: [] })], notes: [] }
+}
+
+/** For every hazard that has no duties of its own there. Their other duties stay. */
+export async function planDuty(
+  database: Database,
+  { id, organization, rank }: Of<'add duty'>,
+): Promise<Planned> {
+  const state = await personState(database, id)
+  const apart = hazardsAt(await statesAt(database, [organization]), organization)
+  const others = state.duties.filter(
+    (duty) => duty.organization !== organization || duty.hazard !== ANY_HAZARD,
+  )
+  if (others.length < state.duties.length)
+    throw new Refusal(
+      `${quoted(id)} already has a duty at ${quoted(organization)}. Change it under "Who decides" there.`,
+      'conflict',
+    )
+  if (others.length >= MAX_DUTIES)
+    throw new Refusal(`a person can have ${MAX_DUTIES} duties. Remove one first.`)
+  const notes = Array.from(
+    apart,
+    (hazard) => `This duty does not cover ${hazard}, which has its own people there.`,
+  )
+  return {
+    edits: [editOf(state, withDuties(state, [...others, { organization, hazard: ANY_HAZARD, rank }]))],
+    notes: [...notes, ...listNotes(state)],
+  }
 }
 
 /** Someone with no place yet starts at the new one as a new user of their role would. */

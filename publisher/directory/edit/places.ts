@@ -139,6 +139,14 @@ export async function planMerge(database: Database, id: string, into: string): P
       ),
     ],
     notes: [
+      ...(old.type === own.type
+        ? []
+        : [
+            `Policies choose by type, so the people of ${quoted(old.name)} now get the messages for a ${own.type}, and no longer those for a ${old.type}.`,
+          ]),
+      ...(old.longitude !== null && own.longitude !== null && old.type !== own.type
+        ? [`They are warned by the position of ${quoted(own.name)}.`]
+        : []),
       ...(diallers.size > 1 ? [`Both have a dialler. That of ${quoted(old.name)} is no longer called.`] : []),
       ...(await mentionsOf(database, id)),
     ],

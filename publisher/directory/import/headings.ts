@@ -45,6 +45,9 @@ export const PERSON_HEADINGS = {
   workY: ['work latitude'],
 }
 
+/** Read as `organization` only beside a rank. Alone they say where staff work, and would make all of them decide. */
+export const WORKPLACE_HEADINGS = ['school id', 'school', 'school name', 'campus', 'site', 'building']
+
 /** Only words that leave it the person's own: "Supervisor phone" and "Emergency contact phone" are someone else's. */
 const WHOSE =
   'work|office|business|home|personal|private|primary|secondary|alternate|alt|other|direct|main|staff|employee|contact|day|daytime|evening'

@@ -29,6 +29,14 @@ export function sortedDuties(duties: Iterable<Duty>): Duty[] {
   return [...duties].sort((a, b) => (dutyKey(a) < dutyKey(b) ? -1 : 1))
 }
 
+/** Each place where all duties end, with where the person goes: a new place, or else one that they keep. */
+export function transfersOf(before: Duty[], after: Duty[]): { from: string; to?: string }[] {
+  const placesIn = (duties: Duty[]) => new Set(duties.map(({ organization }) => organization))
+  const [old, now] = [placesIn(before), placesIn(after)]
+  const gained = [...now.difference(old)]
+  return Array.from(old.difference(now), (from, at) => ({ from, to: gained[at] ?? gained[0] ?? [...now][0] }))
+}
+
 export const personRecords: Records<PersonState> = {
   async read(database, ids) {
     const states = new Map<string, PersonState>()

@@ -36,11 +36,12 @@ export async function planImport(
   transaction: Database,
   read: Imported,
   file: string,
-  { type, parent, parentType, sync }: ImportOptions,
+  { type: given, parent, parentType, sync }: ImportOptions,
 ): Promise<ImportPlan> {
   if (sync !== undefined && read.kind !== 'people') throw new Refusal('only a list of people can be synced')
   switch (read.kind) {
     case 'places': {
+      const type = given ?? read.places[0]?.type
       if (!type) throw new Refusal('say with "type" what the places are, such as school')
       if (!parent !== !parentType) throw new Refusal('"parent" and "parentType" go together')
       const edits = await planPlaces(transaction, read, { file, type, parentType })

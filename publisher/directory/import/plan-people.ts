@@ -12,7 +12,15 @@ import { reserveNumbers } from '../people.ts'
 import { ANY_HAZARD, MAX_CONTACTS, MAX_DUTIES } from '../person.ts'
 import type { Edit } from './edits.ts'
 import { questioner } from './far-positions.ts'
-import { type Duty, dutyKey, type PersonState, personRecords, sortedDuties } from './person-records.ts'
+import { placeFinder } from './find-places.ts'
+import {
+  type Duty,
+  dutyKey,
+  type PersonState,
+  personRecords,
+  sortedDuties,
+  transfersOf,
+} from './person-records.ts'
 import { allPlaceStates, positionOf } from './place-records.ts'
 import type { ListedPerson, Part, PeopleList } from './read-people.ts'
 
@@ -56,11 +64,18 @@ export async function planPeople(
     const after = {
       person: { ...withDetails(old.person, listed, empties), contacts },
       duties: sortedDuties(duties),
-      memberOf: old.memberOf,
+      memberOf: movedLogin(old, duties),
       lists: sync === undefined ? old.lists : [...new Set([...old.lists, sync])].sort(),
     }
     return { id, line, before, after }
   })
+}
+
+/** A login goes with its duty. With nowhere to go it stays, so that an empty cell silences no client. */
+function movedLogin({ memberOf, duties }: PersonState, after: Duty[]): string[] {
+  if (memberOf.length === 0) return memberOf
+  const moves = new Map(transfersOf(duties, after).map(({ from, to }) => [from, to]))
+  return [...new Set(memberOf.map((place) => moves.get(place) ?? place))].sort()
 }
 
 /** A spreadsheet drops leading zeros, and the person would then be listed twice. */
@@ -101,6 +116,8 @@ async function checkAgainstDirectory(
     ),
     [...places.values()].map(positionOf).filter((position) => position !== undefined),
   )
+  const findPlaces = placeFinder(places)
+  const told = new Set<string>()
   for (const person of people) {
     const { details } = person
     const note = (key: keyof typeof headings, cause: string, line = person.line) =>
@@ -121,15 +138,27 @@ async function checkAgainstDirectory(
         position && String(position) !== String(known.get(person.id)?.person[part]) && question(position)
       if (doubt) note(`${part}X`, doubt)
     }
-    person.duties = person.duties.filter(({ line, organization, hazard = ANY_HAZARD }) => {
-      const cause = `there is no organization ${quoted(organization)}. Import it first.`
-      if (places.size === 0) throw new Refusal(`${file} line ${line}: ${cause}`)
+    person.duties = person.duties.flatMap((duty) => {
+      const { line, hazard = ANY_HAZARD } = duty
       if (!hazards.has(hazard))
         note('hazard', `there is no hazard ${quoted(hazard)}, so this duty is never called on`, line)
-      if (places.has(organization)) return true
-      note('organization', `not used: ${cause}`, line)
-      if (!person.unread.includes('duties')) person.unread.push('duties')
-      return false
+      return findPlaces(duty.organization).flatMap(({ text, ids: [id, other] }) => {
+        if (id !== undefined && other === undefined) {
+          if (id !== text && !told.has(text))
+            note('organization', `${quoted(text)} was read as ${quoted(id)}`, line)
+          told.add(text)
+          return { ...duty, organization: id }
+        }
+        const cause = other
+          ? `${quoted(text)} could be ${quoted(id ?? '')} or ${quoted(other)}. Give its id.`
+          : `there is no organization ${quoted(text)}. Import it first.`
+        // A list that only happens to have a column of schools is still good for its contacts.
+        if (places.size === 0 && /^\W*org/i.test(headings.organization ?? ''))
+          throw new Refusal(`${file} line ${line}: ${cause}`)
+        note('organization', `not used: ${cause}`, line)
+        if (!person.unread.includes('duties')) person.unread.push('duties')
+        return []
+      })
     })
   }
 }
@@ -162,7 +191,14 @@ function mergedContacts(
     const successor = fresh.findIndex(({ channel }) => channel === contact.channel)
     return successor < 0 ? [] : fresh.splice(successor, 1)
   })
-  return [...kept, ...fresh]
+  // So a number that one night's file lacked comes back to the turn that it had.
+  const turns = new Map(Array.from(given.keys(), (key, at) => [key, at + 1]))
+  for (const contact of fresh) {
+    const turn = empties(contact.channel) && kept.length < MAX_CONTACTS && turns.get(keyOf(contact))
+    const at = turn ? kept.findIndex((each) => (turns.get(keyOf(each)) ?? 0) > turn) : -1
+    kept.splice(at < 0 ? kept.length : at, 0, contact)
+  }
+  return kept
 }
 
 /** A file with no column of hazards says only where someone works, and so leaves what was arranged there. */

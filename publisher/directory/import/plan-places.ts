@@ -7,9 +7,10 @@ import type { Database } from '../../store/index.ts'
 import { reserveNumbers } from '../people.ts'
 import type { Edit } from './edits.ts'
 import { questioner } from './far-positions.ts'
+import { linkParents } from './link-parents.ts'
 import { allPlaceStates, type PlaceState, positionOf } from './place-records.ts'
 import type { ChemicalList } from './read-import.ts'
-import type { PlaceList, PlaceRecord } from './read-places.ts'
+import { type PlaceList, type PlaceRecord, TYPE } from './read-places.ts'
 
 type Parent = NonNullable<PlaceRecord['parent']>
 type Known = Map<string, PlaceState>
@@ -31,36 +32,39 @@ export async function planPlaces(
 ): Promise<Edit<PlaceState>[]> {
   const { type, parentType } = request
   for (const word of [type, parentType]) {
-    if (word !== undefined && !/^[a-z]\w{0,63}$/.test(word))
+    if (word !== undefined && !TYPE.test(word))
       throw new Refusal(
         `the type "${word}" must be one word that starts with a small letter, as policies write it`,
       )
   }
+  // An export of one type may be imported as another. In one of several, each place keeps its own.
+  const isMixed = new Set(list.places.map((place) => place.type)).size > 1
+  const typeOf = (place: PlaceRecord): string => (isMixed && place.type) || type
   // Taking the counter first keeps another writer from adding a place between the reading and the numbering.
   const first = await reserveNumbers(transaction, 0)
   const known = await allPlaceStates(transaction)
-  const clashOf = clashFinder(known, type, list.hasIds)
+  const clashOf = clashFinder(known, typeOf, list.hasIds)
   const places = list.places.filter((place) => {
     const cause = clashOf(place)
     if (cause) list.skipped.push({ line: place.line, cause })
     return !cause
   })
   const question = questioner(
-    places.map(({ position }) => position),
+    places.map(({ position }) => position).filter((position) => position !== undefined),
     [...known.values()].map(positionOf).filter((position) => position !== undefined),
   )
   let number = first
   const parents = parentFinder(known, places, request, () => number++)
-  const edits = places.map(({ id, name, line, position, address, chemicals, parent }): Edit<PlaceState> => {
+  const edits = places.map((place): Edit<PlaceState> => {
+    const { id, name, line, position, address, chemicals, parent } = place
     const before = known.get(id)
-    const doubt = question(position)
+    const doubt = position && question(position)
     if (doubt) list.notes.push({ line, column: 'position', cause: doubt })
     const above = parent && parentType ? parents.find(parent, parentType) : undefined
     const after = {
-      ...(before ?? blankPlace(number++, id, type, name)),
+      ...(before ?? blankPlace(number++, id, typeOf(place), name)),
       name,
-      longitude: position[0],
-      latitude: position[1],
+      ...(position && { longitude: position[0], latitude: position[1] }),
       ...(address && { address }),
       ...(chemicals && { chemicals: JSON.stringify(chemicals) }),
       ...(above && { parent: above.number, parentId: above.id }),
@@ -68,6 +72,7 @@ export async function planPlaces(
     return { id, line, before, after }
   })
   await reserveNumbers(transaction, number - first)
+  if (!parentType) return linkParents(edits, places, known, list.notes)
   return [...parents.added.map((after) => ({ id: after.id, after })), ...edits]
 }
 
@@ -79,22 +84,27 @@ export function blankPlace(number: number, id: string, type: string, name: strin
 /** Gives why a row must not be taken for the place that its id names. */
 function clashFinder(
   known: Known,
-  type: string,
+  typeOf: (place: PlaceRecord) => string,
   hasIds: boolean,
 ): (place: PlaceRecord) => string | undefined {
   const unpadded = new Map([...known.values()].map((state) => [state.id.replace(/^0+/, ''), state]))
-  return ({ id, name, position }) => {
+  return (place) => {
+    const { id, name, position, parent } = place
+    const type = typeOf(place)
     const old = known.get(id)
     // A spreadsheet drops leading zeros, and the place would then be listed twice.
     const padded = old ? undefined : unpadded.get(id)
     if (padded?.name === name)
       return `the id ${quoted(id)} is ${quoted(padded.id)} without its leading zeros. Format the column as text.`
     if (old && old.type !== type)
-      return `the id ${quoted(id)} already belongs to the ${old.type} ${quoted(old.name)}`
+      return `the id ${quoted(id)} already belongs to the ${old.type} ${quoted(old.name)}. If that type is wrong, undo the import that added it, or change it on its page or with "tocsin organization set".`
     const was = old && !hasIds ? positionOf(old) : undefined
-    const km = was ? distanceKm(was, position) : 0
-    if (km <= SAME_PLACE_KM) return undefined
-    return `there is already a ${type} ${quoted(name)}, ${Math.round(km)} km away. Add a column "id", with a new id for another place or ${quoted(id)} to move that one.`
+    const km = was && position ? distanceKm(was, position) : 0
+    const above = hasIds ? undefined : known.get(old?.parentId ?? '')
+    const isElsewhere = above && parent && above.name.toLowerCase() !== parent.name.toLowerCase()
+    if (km <= SAME_PLACE_KM && !isElsewhere) return undefined
+    const where = km > SAME_PLACE_KM ? `${Math.round(km)} km away` : `in ${quoted(above?.name ?? '')}`
+    return `there is already a ${type} ${quoted(name)}, ${where}. Add a column "id", with a new id for another place or ${quoted(id)} to move that one.`
   }
 }
 

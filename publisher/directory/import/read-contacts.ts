@@ -18,17 +18,30 @@ export function addressesIn(
 ): (string | undefined)[] {
   const text = cells.attempt(column, () => cells.exact(column))
   if (text === UNREAD) return [undefined]
+  if (channel === 'sms' && text?.match(LABELS)?.some((label) => /home|work|office/i.test(label)))
+    cells.note(column, `all of ${quoted(text)} is taken for texts, which a landline does not get`)
   const items = channel === 'email' ? mailboxesIn(text ?? '') : numbersIn(text ?? '', country)
   return items
     .filter((item) => !isEmpty(item))
     .map((item) => {
       const address = cells.attempt(column, () =>
         channel === 'email'
-          ? mailbox(item)
+          ? mailboxOf(item, (cause) => cells.note(column, cause))
           : numberOf(item, channel, country, (cause) => cells.note(column, cause)),
       )
       return address === UNREAD ? undefined : address
     })
+}
+
+const LABEL = '(?:cell|mobile|home|work|office|personal|main)'
+/** As in "555-0100 (cell)" and "home: 555-0101". Other remarks, such as "(old)", leave a number unread. */
+const LABELS = new RegExp(`\\(${LABEL}\\)|\\b${LABEL}\\b:?`, 'gi')
+
+function mailboxOf(text: string, note: (cause: string) => void): string {
+  const address = mailbox(text)
+  if (!/@.*\./.test(address))
+    note(`${quoted(address)} has no ending such as .org, so mail to it will likely fail`)
+  return address
 }
 
 const partsOf = (text: string, between: RegExp): string[] => text.split(between).map((part) => part.trim())
@@ -47,7 +60,13 @@ function mailboxesIn(text: string): string[] {
 /** A slash or a comma may also stand within one number, as in 030/123456 or "555-0100, ext. 12". */
 function numbersIn(text: string, country: CountryCode): string[] {
   const isNumber = (part: string): boolean => parsePhoneNumberFromString(part, country)?.isValid() ?? false
-  return partsOf(text, /;(?! ?ext)|\||&| or | and /i).flatMap((item) => {
+  const items = partsOf(text, /;(?! ?ext)|\||&| or | and /i).flatMap((item) => {
+    const labelled = partsOf(item, LABELS)
+      .map((part) => part.replace(/^[,/\s]+|[,/\s]+$/g, ''))
+      .filter(Boolean)
+    return labelled.length > 0 && labelled.every(isNumber) && item.search(LABELS) >= 0 ? labelled : item
+  })
+  return items.flatMap((item) => {
     if (E164.test(item)) return item
     const parts = partsOf(item, /[,/]/)
     if (parts.length > 1) return isNumber(item) && !parts.slice(1).some(isNumber) ? item : parts
@@ -66,9 +85,18 @@ function numberOf(
   country: CountryCode,
   note: (cause: string) => void,
 ): string {
-  if (E164.test(text)) return text
   const number = typedNumber(text, country)
-  const isNational = !/^\D*(\+|00)/.test(text)
+  if (
+    /^\+1?0+$/.test(number?.number ?? text) ||
+    (number && !number.isValid() && /^(\d)\1+$/.test(number.nationalNumber))
+  )
+    throw new Refusal(`${quoted(text)} is a placeholder, and not a phone number`)
+  if (E164.test(text)) return text
+  // Two zeros lead abroad only if a country code follows them.
+  const isAbroad =
+    text.replace(/\D/g, '').startsWith(`00${number?.countryCallingCode ?? ''}`) &&
+    !number?.nationalNumber.startsWith('00')
+  const isNational = !/^\D*\+/.test(text) && !isAbroad
   if (!number || (isNational && !number.isValid())) {
     throw new Refusal(
       isNational

@@ -8,7 +8,7 @@ import type { Contact, ContactChannel } from '../../model/directory.ts'
 import { line as oneLine, timeZone } from '../../model/fields.ts'
 import { type Cells, UNREAD } from './cells.ts'
 import { chooseColumn, findColumn, type Table } from './columns.ts'
-import { channelOf, PERSON_HEADINGS, PERSON_ID_HEADINGS } from './headings.ts'
+import { channelOf, PERSON_HEADINGS, PERSON_ID_HEADINGS, simplify, WORKPLACE_HEADINGS } from './headings.ts'
 import { languageOf } from './language-names.ts'
 import type { ImportOptions } from './options.ts'
 import { addressesIn, type ContactColumn } from './read-contacts.ts'
@@ -89,6 +89,13 @@ export function readPeople(table: Table, named: ImportOptions): PeopleList {
     } else if (!addRow(first, person, cells, at)) return skip(`repeats line ${first.line}`)
   })
   if (contactsAt.length === 0) rest.warnings.push(`${table.name}: has no column sms, email, voice or fax`)
+  const workplace = table.readAs.find((heading) =>
+    WORKPLACE_HEADINGS.map(simplify).includes(simplify(heading)),
+  )
+  if (workplace && at.organization === undefined)
+    rest.warnings.push(
+      `${table.name}: nobody gets a duty, since ${quoted(workplace)} has no column "rank" beside it. Add one, or match it to "organization" if all these people decide there.`,
+    )
   const headings = Object.fromEntries(Object.entries(at).map(([key, column]) => [key, table.header[column]]))
   const nameless = rest.skipped.length - skippedIds.length
   return { people: [...people.values()], parts, headings, skippedIds, nameless, ...rest }
@@ -101,6 +108,7 @@ function columnsOf(table: Table, named: ImportOptions): Columns {
       key === 'name' && named.name ? chooseColumn(table, key, named.name, []) : findColumn(table, usual),
     ]),
   )
+  if (at.rank !== undefined) at.organization ??= findColumn(table, WORKPLACE_HEADINGS)
   const needs = [
     ['homeX', 'homeY'],
     ['homeY', 'homeX'],

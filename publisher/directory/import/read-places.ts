@@ -7,12 +7,19 @@ import { PLACE_HEADINGS as HEADINGS, simplify } from './headings.ts'
 import type { ImportOptions } from './options.ts'
 import { type Leftovers, takeRows } from './take-rows.ts'
 
+export const TYPE = /^[a-z]\w{0,63}$/
+/** By these a file is known as Tocsin's own export. In other lists, a column "type" means something else. */
+const EXPORT_HEADINGS = ['id', 'type', 'parent', 'parent county']
+
 /** What is undefined stays as it was. */
 export interface PlaceRecord {
   line: number
   id: string
   name: string
-  position: Position
+  /** Only in an export may it be missing, as a district's is. */
+  position?: Position
+  /** Only an export gives it. */
+  type?: string
   address?: string
   chemicals?: string[]
   /** The county tells apart two parents of one name. */
@@ -35,11 +42,12 @@ export function readPlaces(table: Table, columns: ImportOptions): PlaceList {
     const place = readRow(cells, row)
     if (typeof place === 'string') return place
     const first = places.get(place.id)
+    const earlier = first?.line === place.line ? 'earlier in the file' : `on line ${first?.line}`
     if (!first) places.set(place.id, place)
     else if (first.name !== place.name || String(first.position) !== String(place.position)) {
-      return `the id ${quoted(place.id)} is that of another place, on line ${first.line}. Name a column of unique ids with --id.`
+      return `the id ${quoted(place.id)} is that of another place, ${earlier}. Name a column of unique ids with --id.`
     } else if (first.chemicals) first.chemicals.push(...(place.chemicals ?? []))
-    else return `repeats line ${first.line}`
+    else return first.line === place.line ? `repeats ${quoted(place.id)}` : `repeats line ${first.line}`
   })
   for (const place of places.values()) place.chemicals &&= [...new Set(place.chemicals)]
   rest.warnings.push(...closedSites(table, rows))
@@ -60,13 +68,15 @@ function rowReader(
 ): (cells: Cells, row: Row) => PlaceRecord | string {
   const nameAt = chooseColumn(table, 'name', named.name, HEADINGS.name)
   if (!named.latitude && !named.longitude) requireCoordinates(table)
+  const isExport = EXPORT_HEADINGS.every((heading) => table.readAs.includes(heading))
   const at = {
+    type: isExport ? findColumn(table, ['type']) : undefined,
     latitude: chooseColumn(table, 'latitude', named.latitude, HEADINGS.latitude),
     longitude: chooseColumn(table, 'longitude', named.longitude, HEADINGS.longitude),
-    parent: optionalColumn(table, named.parent, []),
+    parent: optionalColumn(table, named.parent, isExport ? ['parent'] : []),
     street: findColumn(table, HEADINGS.street),
     city: findColumn(table, HEADINGS.city),
-    county: named.parent ? findColumn(table, HEADINGS.county) : undefined,
+    county: named.parent || isExport ? findColumn(table, HEADINGS.county) : undefined,
     chemical: findColumn(table, HEADINGS.chemical),
   }
   return (cells, { line }) => {
@@ -74,7 +84,11 @@ function rowReader(
     const id = idAt === undefined ? name : cells.exact(idAt)
     if (!name || !id) return name ? 'has no id' : 'has no name'
     const position = cells.position(at.longitude, at.latitude)
-    if (!position) return 'has no coordinates'
+    const type = cells.text(at.type)
+    // With `parent` named, parents are made from that column and not from their own rows.
+    if (!position && (!type || named.parent)) return 'has no coordinates'
+    if (type && !TYPE.test(type))
+      return `the type ${quoted(type)} is not one word that starts with a small letter`
     const [street, city, parent, county] = [at.street, at.city, at.parent, at.county].map((column) => {
       const text = cells.attempt(column, () => cells.text(column))
       return text === UNREAD ? undefined : text
@@ -86,6 +100,7 @@ function rowReader(
       line,
       id,
       name,
+      type,
       position,
       address: [street, city].filter(Boolean).join(', ') || undefined,
       chemicals: chemicals === UNREAD ? undefined : chemicals,

@@ -16,6 +16,8 @@ export interface Knowledge {
   devices: DeviceContext[]
   /** The kinds of channel that have a real gateway. */
   configured: ChannelKind[]
+  /** The kinds that have any channel, an inbox included. */
+  served: ChannelKind[]
   /** The phone numbers that have replied STOP. */
   optedOut: ReadonlySet<string>
   /** That of whoever has none of their own. */
