@@ -207,17 +207,23 @@ test("a fast plan says who replied STOP, and shows that text alone as one that w
   expect(renderings.filter(({ state }) => state === 'refused')).toMatchObject([{ count: 1 }])
 })
 
-test('a list with no id column is matched by hand and tried, and a duty is added and ended after a question', async () => {
+test('a list with no id column is matched by hand and tried, and a duty is added and ended after a question', async (context) => {
   await place('east', [-117.5, 34.1])
-  const page = await stage.open(await stage.newContext(), 'admin')
+  const page = await stage.open(context, 'admin')
   await page.setViewportSize({ width: 1280, height: 720 })
   await stage.visit(page, 'import')
   await page.getByLabel('The file holds').selectOption('people')
   const buffer = Buffer.from('Nr,Wer,Handy\nk1,Kai,+19095550181\nk2,Kim,+19095550182')
-  await page.getByLabel('File', { exact: true }).setInputFiles({ name: 'odd.csv', mimeType: 'text/csv', buffer })
+  await page
+    .getByLabel('File', { exact: true })
+    .setInputFiles({ name: 'odd.csv', mimeType: 'text/csv', buffer })
   await press(page, 'Dry run')
   await page.getByText('has no column "id". Match one by hand').waitFor()
-  for (const [column, meaning] of [['Nr', 'id'], ['Wer', 'name']]) await page.getByLabel(column, { exact: true }).selectOption(meaning)
+  for (const [column, meaning] of [
+    ['Nr', 'id'],
+    ['Wer', 'name'],
+  ])
+    await page.getByLabel(column, { exact: true }).selectOption(meaning)
   await press(page, 'Try with these columns')
   const importing = page.getByRole('button', { name: 'Import odd.csv' })
   await importing.waitFor()
@@ -239,7 +245,6 @@ test('a list with no id column is matched by hand and tried, and a duty is added
   await page.getByLabel('Kai', { exact: true }).selectOption('No duty')
   await press(page, 'Save who decides')
   await page.getByText('Kai is no longer rung').waitFor()
-  await page.screenshot({ path: '/tmp/lists-shot.png' })
   expect(await deciders()).toEqual(['k1', 'k2'])
   await press(page, 'End the duties')
   await expect.poll(deciders).toEqual(['k2'])

@@ -75,7 +75,9 @@ test('a dialler or a contact with no channel reaches nobody, and a signal that n
   const { database } = await withDi()
   const url = 'https://school.example.org/'
   const plan = { dialler: { url }, devices: [{ name: 'bell', url, signals: ['alarm', 'alrm'] }] }
-  expect(await saveOrganizationPlan(database, 'north', plan, 'test')).toEqual([expect.stringContaining('"alrm"')])
+  expect(await saveOrganizationPlan(database, 'north', plan, 'test')).toEqual([
+    expect.stringContaining('"alrm"'),
+  ])
   expect(unsentSignals(plan.devices, [{ text: 'action(X, signal(S, (a))).' }])).toEqual([])
   const lost = async (served) => (await findUnreachable(database, new Set(), served)).unreachable
   expect(await lost(['webhook'])).toEqual(['south', 'west'])
@@ -86,7 +88,10 @@ test('someone gets a duty at a second school, and keeps the first', async () => 
   const { database, rows } = await withDi()
   const edit = { action: 'add duty', id: 'di', organization: 'north', rank: 1 }
   await editDirectory(database, { edit, by: 'test' })
-  expect(await rows('people', 'di')).toMatchObject([{ organization: 'north', rank: 1 }, { organization: 'west', rank: 0 }])
+  expect(await rows('people', 'di')).toMatchObject([
+    { organization: 'north', rank: 1 },
+    { organization: 'west', rank: 0 },
+  ])
   await expect(editDirectory(database, { edit, by: 'test' })).rejects.toThrow('already has a duty')
 })
 
@@ -95,17 +100,28 @@ const DISTRICTS = { parent: 'District', parentType: 'schooldistrict' }
 test("with no ids, a school does not land on another district's of the same name next door", async () => {
   const { places, rows } = await twoSchools()
   await places('name,lat,lon,District\nRoosevelt,34.04,-117.62,Hill', DISTRICTS)
-  const { skipped } = await places('name,lat,lon,District\nRoosevelt,34.035,-117.618,Vale\nAdams,34,-117.6,Vale', DISTRICTS)
+  const { skipped } = await places(
+    'name,lat,lon,District\nRoosevelt,34.035,-117.618,Vale\nAdams,34,-117.6,Vale',
+    DISTRICTS,
+  )
   expect(skipped).toEqual([{ line: 2, cause: expect.stringContaining('"Roosevelt", in "Hill"') }])
   expect(await rows('places', 'Roosevelt')).toMatchObject([{ parent: 'Hill', latitude: 34.04 }])
 })
 
 test('an export of places comes back with its types, districts and parents', async () => {
   const { database, places, exports } = await twoSchools()
-  await places('id,name,lat,lon,District,County\nnorth,N,34,-117,Union,Kern\nb,B,34.1,-117,Union,Inyo', DISTRICTS)
+  await places(
+    'id,name,lat,lon,District,County\nnorth,N,34,-117,Union,Kern\nb,B,34.1,-117,Union,Inyo',
+    DISTRICTS,
+  )
   await places('name,lat,lon\nGym,34,-117.6', { type: 'shelter' })
   const sorted = (json) => JSON.parse(String(json)).sort((a, b) => a.id.localeCompare(b.id))
-  for (const [format, options] of [['csv', {}], ['xlsx', { type: 'school' }], ['json', {}], ['geojson', {}]]) {
+  for (const [format, options] of [
+    ['csv', {}],
+    ['xlsx', { type: 'school' }],
+    ['json', {}],
+    ['geojson', {}],
+  ]) {
     const other = await emptyStore()
     const { data } = await exportDirectory(database, { kind: 'places', format })
     expect(await other.load('places', data, options), format).toMatchObject({ skipped: [], notes: [] })
