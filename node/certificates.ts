@@ -24,7 +24,9 @@ export function readCertificates(given: string | Uint8Array, place: string): X50
   if (blocks.length > MAX_CERTIFICATES)
     throw new Refusal(`${place}: holds more than ${MAX_CERTIFICATES} certificates, the limit`)
   try {
-    return blocks.map((block) => new X509Certificate(block))
+    return blocks.map(
+      (block) => new X509Certificate(typeof block === 'string' ? block.replace(/\r\n?/g, '\n') : block),
+    )
   } catch {
     throw new Refusal(`${place}: is not an X.509 certificate in PEM or DER`)
   }

@@ -122,6 +122,7 @@ async function take(round: Round, alert: Noted, batch: Noted[]): Promise<Handled
   const speaksForIt = (other: Noted): boolean =>
     keyOf(other, '') === keyOf(alert, '') &&
     needsOperator(other) === needsOperator(alert) &&
+    other.signing?.trusted === alert.signing?.trusted &&
     !other.outside &&
     other.references.includes(alert.id) &&
     !alert.references.includes(other.id)

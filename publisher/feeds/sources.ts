@@ -4,7 +4,7 @@ import { parseOrRefuse, Refusal } from '../../core/refusal.ts'
 import { readCertificates, subjectOf } from '../../node/certificates.ts'
 import { feedSettings } from '../api/feeds.ts'
 import type { FeedSettings, FeedStatus } from '../api/index.ts'
-import type { Signing } from '../model/event.ts'
+import { NOT_TRUSTED, type Signing } from '../model/event.ts'
 import { type Database, deleteRows, findRow, record, type Tables, upsert } from '../store/index.ts'
 import { FeedHistory } from './history.ts'
 import { checkStreamSettings } from './streams/settings.ts'
@@ -47,7 +47,7 @@ export function feedFromRow({ settings, ...row }: Tables['feeds']): Feed {
 /** The name under which a feed hands events in. */
 export function authorOf({ name }: Pick<Feed, 'name'>, signing?: Signing): string {
   // Under another name, a forgery can neither replace a true alert's copy nor join its incident to another.
-  return signing?.trusted === false ? `feed ${name} (not trusted)` : `feed ${name}`
+  return `feed ${name}${signing?.trusted === false ? NOT_TRUSTED : ''}`
 }
 
 /** The first retry comes at the usual time. */

@@ -95,6 +95,9 @@ export interface Signing {
   note: string
 }
 
+/** Ends the name under which a feed hands in what it does not trust. */
+export const NOT_TRUSTED = ' (not trusted)'
+
 /** The files that someone hands in for one event. */
 export interface Submission {
   event: InputFile

@@ -1,4 +1,5 @@
 import { Refusal } from '../../core/refusal.ts'
+import { NOT_TRUSTED } from '../model/event.ts'
 import { UNADDRESSED } from '../model/plan.ts'
 import { type Database, record } from '../store/index.ts'
 import { withoutDowngrades } from './incident/drop-outs.ts'
@@ -66,7 +67,8 @@ export async function propose(database: Database, draft: StoredPlan): Promise<St
       ({ contentHash }) => contentHash === draft.contentHash,
     )
     if (sent) return sent.plan
-    await supersedePlans(transaction, event)
+    // A forgery must not take the place of a true alert that waits.
+    await supersedePlans(transaction, event, draft.author.endsWith(NOT_TRUSTED) ? draft.author : undefined)
     if ((await openPlans(transaction)).length >= MAX_WAITING_PLANS) {
       throw new Refusal('too many plans are waiting for an operator', 'busy')
     }

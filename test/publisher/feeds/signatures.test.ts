@@ -218,3 +218,48 @@ test('the IPAWS profile passes real IPAWS alerts, and names what another lacks',
   expect(real.length).toBeGreaterThan(4)
   for (const path of real) expect(errors(readFileSync(path)), path).toEqual([])
 })
+
+test('a forged Update does not take the place of a true alert that waits for an operator', async () => {
+  const server = await webServer({
+    '/feed': signAlert(capText({ identifier: 'held', headline: 'True' }), office),
+  })
+  await eoc.call(
+    'PUT feeds/held',
+    { url: `${server.url}/feed`, everySeconds: 1, signedBy: root.certificates },
+    eoc.admin,
+  )
+  const entries = async () => (await eoc.call('GET feeds/held')).entries
+  await expect.poll(entries).toMatchObject([{ result: 'waiting' }])
+  const references = 'office@example.org,held,2020-01-01T00:00:00-00:00'
+  server.pages['/feed'] = capText({ identifier: 'forged', msgType: 'Update', references, headline: 'False' })
+  await expect.poll(entries).toMatchObject([{ title: 'False', result: 'waiting' }, { title: 'True' }])
+  const { plan } = (await entries())[1]
+  expect(await eoc.call(`GET plans/${plan}`)).toMatchObject({ state: 'waiting' })
+  const { dispatch } = await eoc.call(`POST plans/${plan}/release`, {
+    digest: (await eoc.call(`GET plans/${plan}`)).digest,
+  })
+  expect((await eoc.call(`GET alerts/${dispatch}.xml`)).text).toContain('<headline>True<')
+  await eoc.call('DELETE feeds/held', undefined, eoc.admin)
+})
+
+test("our own warning has its hazard's code and its counties, and a drill never a warning's code", async () => {
+  for (const [status, code] of [
+    ['Actual', 'TSW'],
+    ['Exercise', 'DMO'],
+  ]) {
+    const area = JSON.parse(readFileSync('examples/tsunami.json', 'utf8')).areas[1]
+    const event = {
+      id: `wave-${status}`,
+      type: 'tsunami',
+      status,
+      areas: [{ ...area, onset: new Date(Date.now() + 3_600_000).toISOString() }],
+    }
+    const { dispatch, ...answer } = await eoc.call('POST events?confirm=true', event)
+    expect(dispatch, JSON.stringify(answer)).toBeDefined()
+    const { text } = await eoc.call(`GET alerts/${dispatch}.xml`)
+    const [info] = readCap(text)[0].alert.info
+    expect(info.eventCode).toEqual([{ valueName: 'SAME', value: code }])
+    expect(info.area[0].geocode).toEqual([{ valueName: 'SAME', value: '006059' }])
+    expect(checkCap(text, { profile: 'ipaws' }).filter(({ level }) => level === 'error')).toEqual([])
+  }
+})

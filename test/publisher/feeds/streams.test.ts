@@ -91,6 +91,21 @@ test('ShakeAlert by ActiveMQ takes the fast path, before and after the broker re
   const after = await stompSender(port)
   after.send(topic, shakeAlertText('1', { type: 'delete', version: 1 }))
   await feed.brings('ShakeAlert 1, delete', 'cancelled')
+  // A grid of the size of the West Coast's.
+  const points = Array.from(
+    { length: 8000 },
+    (_, at) =>
+      `${(-127 + 0.2 * (at % 80)).toFixed(4)} ${(30 + 0.2 * Math.floor(at / 80)).toFixed(4)} 0.001505 0.055139 6.0`,
+  )
+  const fields = ['LON', 'LAT', 'PGA', 'PGV', 'MMI'].map(
+    (name, at) => `<grid_field index="${at + 1}" name="${name}"/>`,
+  )
+  const grid = `<gmmap_pred number="8000">${fields.join('')}<grid_data>${points.join('\n')}</grid_data></gmmap_pred>`
+  after.send(topic, shakeAlertText('4').replace(/<gmcontour_pred.*<\/gmcontour_pred>/s, grid))
+  await feed.brings('ShakeAlert 4', 'released')
+  expect((await eoc.call('GET dispatches')).dispatches).toContainEqual(
+    expect.objectContaining({ event: 'shakealert-4', releasedBy: 'a fast policy' }),
+  )
   after.send(topic, '<html>')
   await feed.becomes('degraded', /not well-formed/)
 }, 240_000)
