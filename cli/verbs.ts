@@ -39,6 +39,7 @@ export const VERBS: Record<string, [name: string, summary: string, load: Load][]
     ['backup', 'Write the store and the keys to one file, while running', () => import('./verbs/backup.ts')],
     ['restore', 'Fill a new data folder from a backup', () => import('./verbs/restore.ts')],
     ['move', 'Move the store from SQLite to PostgreSQL', () => import('./verbs/move.ts')],
+    ['secrets', "Encrypt gateways' and feeds' passwords in the store", () => import('./verbs/secrets.ts')],
   ],
   Warnings: [
     ['say', 'Send a prepared message or your own words to those you pick', () => import('./verbs/say.ts')],

@@ -5,6 +5,7 @@ import type { Contact } from '../core/wire/link.ts'
 import { runDrills } from './admin/drills/run.ts'
 import type { Log } from './admin/log.ts'
 import { Metrics } from './admin/metrics.ts'
+import { encryptAtStart } from './admin/secrets.ts'
 import { upkeep } from './background/upkeep.ts'
 import { Outbox } from './delivery/outbox.ts'
 import { acknowledgedSince } from './delivery/tallies.ts'
@@ -57,6 +58,10 @@ export async function startPublisher(
   await using starting = new AsyncDisposableStack()
   const run = <Part extends { stop(): unknown }>(part: Part): Part =>
     starting.adopt(part, async () => void (await part.stop()))
+
+  await encryptAtStart(installation).catch((error) =>
+    warn(`Gateways and feeds may not work: ${messageOf(error)}`),
+  )
 
   const dispatches = storedDispatches(database)
   const onReceipts = recordReceipts.bind(null, database)

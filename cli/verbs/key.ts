@@ -11,6 +11,7 @@ import {
   ROOT_FILE,
   readKeyGrant,
   readRoot,
+  SECRETS_FILE,
   signKeyGrant,
   writeKeyGrant,
 } from '../../publisher/index.ts'
@@ -31,9 +32,19 @@ export function define(command: Command): void {
     .action(async (folder: string, options: Options) => {
       await checkUnused(folder)
       const location = await locateStore(options.data, options.database)
-      const { key, shared } = await addPublisherFolder(folder, location, await rootOf(options))
+      const { key, shared, hasSecretsKey } = await addPublisherFolder(
+        folder,
+        location,
+        await rootOf(options),
+        options.data,
+      )
       report(options, { data: folder, key }, [
         `${folder} holds the new publisher key ${key}.`,
+        ...(hasSecretsKey
+          ? []
+          : [
+              `Copy ${SECRETS_FILE} into it from a publisher that has one, or it can use no gateway or feed.`,
+            ]),
         `Move it to the other machine, and run "tocsin publisher" there${shared ? '' : ' with --database postgres://…'}.`,
       ])
     })

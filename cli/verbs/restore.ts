@@ -1,15 +1,24 @@
 import type { Command } from 'commander'
 import { counted } from '../../core/text/plain.ts'
 import { restore } from '../../publisher/index.ts'
+import { readInput } from '../files.ts'
 import { examples, type LocalOptions, local } from '../options.ts'
 import { report } from '../output.ts'
+import { readPassword } from '../password.ts'
 
 export function define(command: Command): void {
   local(command)
-    .argument('<file>', 'from "tocsin backup"')
+    .argument(
+      '<file>',
+      'from "tocsin backup". Its passphrase, if any, comes from a prompt or TOCSIN_PASSWORD.',
+    )
+    .option('--identity <file>', 'from age-keygen, for a backup that is encrypted to a public key')
     .addHelpText('after', examples('tocsin restore monday.backup --data /var/lib/tocsin'))
-    .action(async (file: string, options: LocalOptions) => {
-      const restored = await restore(file, options.data, options.database)
+    .action(async (file: string, options: LocalOptions & { identity?: string }) => {
+      const restored = await restore(file, options.data, options.database, {
+        passphrase: () => readPassword(file, 'known', 'passphrase'),
+        identities: options.identity && new TextDecoder().decode((await readInput(options.identity)).data),
+      })
       const { name, live, withdrawn } = restored
       report(options, { data: options.data, ...restored }, [
         `Restored "${name}" in ${options.data}.`,

@@ -22,36 +22,51 @@ import {
   PUBLISHER_FILE,
   ROOT_FILE,
   readConfig,
+  SECRETS_FILE,
+  secretsKeyState,
   verifyAudit,
   withDatabase,
 } from '../store/index.ts'
+import { type Encryption, encrypterFor, encryptFile } from './age.ts'
 
 export const FILES_TABLE = 'backup_files'
-export const KEY_FILES = [PUBLISHER_FILE, ROOT_FILE]
+export const KEY_FILES = [PUBLISHER_FILE, ROOT_FILE, SECRETS_FILE]
 
 export interface BackupReport {
   hasRoot: boolean
+  /** Set when the store's secrets are encrypted, and the backup cannot open them. */
+  lacksSecretsKey: boolean
   /** Why the copy's audit log does not verify. A damaged store is still worth keeping. */
   auditFault?: string
 }
 
 /** Writes the store as of one moment, and holds no writer up. The file appears whole or not at all. */
-export async function backUp({ database, folder }: Installation, path: string): Promise<BackupReport> {
+export async function backUp(
+  { database, folder }: Installation,
+  path: string,
+  encryption?: Encryption,
+): Promise<BackupReport> {
   if (existsSync(path)) throw new Refusal(`${path}: is there already. Choose another name.`, 'conflict')
   if (!existsSync(dirname(path))) throw new Refusal(`${dirname(path)}: there is no such folder`, 'missing')
-  const draft = `${path}.${process.pid}.new`
+  const encrypter = encryption && encrypterFor(encryption)
+  const whole = `${path}.${process.pid}.new`
+  // The disk that takes an encrypted backup must never see the clear text.
+  const draft = encrypter ? join(folder, `backup.${process.pid}.draft`) : whole
   try {
     writeFileSync(draft, '', { mode: 0o600 })
     if (isPostgres(database)) await withDatabase(draft, (copy) => copyStore(database, copy))
     else await sql`vacuum into ${draft}`.execute(database)
     const auditFault = await withDatabase(draft, (copy) => verifyAudit(copy).then(() => undefined, messageOf))
     addFiles(draft, folder)
-    renameSync(draft, path)
-    return { hasRoot: existsSync(join(folder, ROOT_FILE)), auditFault }
+    if (encrypter) await encryptFile(encrypter, draft, whole)
+    const lacksSecretsKey = (await secretsKeyState(database)) === 'missing'
+    renameSync(whole, path)
+    return { hasRoot: existsSync(join(folder, ROOT_FILE)), lacksSecretsKey, auditFault }
   } catch (error) {
     throw new Refusal(`${path}: no backup was written: ${messageOf(error)}`)
   } finally {
     removeStore(draft)
+    rmSync(whole, { force: true })
   }
 }
 

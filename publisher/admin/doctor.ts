@@ -24,10 +24,13 @@ import type { Endpoint, Installation, Serving } from '../store/index.ts'
 import {
   CONFIG_FILE,
   isPostgres,
+  KEY_IS_MISSING,
   MIGRATIONS,
   PUBLISHER_FILE,
   ROOT_FILE,
   readAudit,
+  SECRETS_FILE,
+  secretsKeyState,
   shownLocation,
   verifyAudit,
 } from '../store/index.ts'
@@ -51,6 +54,7 @@ type Check = (installation: Installation, serving: Serving) => AsyncIterable<Ver
 
 const CHECKS: Record<string, Check> = {
   keys,
+  secrets,
   store,
   clock,
   ports,
@@ -81,7 +85,9 @@ async function* keys({ folder, authority, database }: Installation): AsyncIterab
   if ((await listRevocations(database)).some((revoked) => revoked.key === key))
     yield ['problem', 'the publisher key is revoked. Run "tocsin key replace".']
   else yield ['ok', `the publisher key ${key.slice(0, 16)}… is certified by the root`]
-  const paths = [PUBLISHER_FILE, ROOT_FILE, CONFIG_FILE].map((file) => join(folder, file)).filter(existsSync)
+  const paths = [PUBLISHER_FILE, ROOT_FILE, SECRETS_FILE, CONFIG_FILE]
+    .map((file) => join(folder, file))
+    .filter(existsSync)
   for (const path of process.platform === 'win32' ? [] : paths) {
     const open = statSync(path).mode & 0o077
     if (open)
@@ -89,6 +95,18 @@ async function* keys({ folder, authority, database }: Installation): AsyncIterab
   }
   if (existsSync(join(folder, ROOT_FILE)))
     yield ['note', `${ROOT_FILE} is on this machine. It is safer offline.`]
+}
+
+async function* secrets({ database }: Installation): AsyncIterable<Verdict> {
+  const verdicts: Record<Awaited<ReturnType<typeof secretsKeyState>>, Verdict> = {
+    present: ['ok', `the passwords of gateways and feeds are encrypted under ${SECRETS_FILE}`],
+    none: [
+      'note',
+      'the store holds the passwords of gateways and feeds in the clear. Run "tocsin secrets encrypt".',
+    ],
+    missing: ['problem', KEY_IS_MISSING],
+  }
+  yield verdicts[await secretsKeyState(database)]
 }
 
 async function* store({ database, location }: Installation): AsyncIterable<Verdict> {

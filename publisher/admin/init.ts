@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { toHex } from '../../core/bytes.ts'
 import { Refusal } from '../../core/refusal.ts'
@@ -8,6 +8,7 @@ import { saveStarterCatalog } from '../catalog/starter.ts'
 import { timeZone } from '../model/fields.ts'
 import type { Database, RootKey } from '../store/index.ts'
 import {
+  adoptSecretsKey,
   changeConfig,
   checkEmpty,
   copyStore,
@@ -18,6 +19,7 @@ import {
   locateStore,
   PUBLISHER_FILE,
   ROOT_FILE,
+  SECRETS_FILE,
   withDatabase,
   writeSetting,
 } from '../store/index.ts'
@@ -37,6 +39,7 @@ export async function createInstallation(
     const fill = async (database: Database): Promise<void> => {
       await addUser(database, { name: 'admin', role: 'admin', password, organizations: [] })
       await saveStarterCatalog(database)
+      await adoptSecretsKey(database, folder)
       await writeSetting(database, 'network', toHex(root))
       await writeSetting(database, 'release', JSON.stringify({ timeZone: machineTimeZone() }))
     }
@@ -73,26 +76,33 @@ export async function fillFolder<Result>(
     if (location) changeConfig(folder, { database: isFile ? `sqlite:${store}` : store })
     return result
   } catch (error) {
-    const made = created ? [created] : [ROOT_FILE, PUBLISHER_FILE].map((file) => join(folder, file))
+    const made = created
+      ? [created]
+      : [ROOT_FILE, PUBLISHER_FILE, SECRETS_FILE].map((file) => join(folder, file))
     for (const left of isFile ? [store, ...made] : made) rmSync(left, { recursive: true, force: true })
     throw error
   }
 }
 
 export function checkUnused(folder: string): void {
-  if ([ROOT_FILE, PUBLISHER_FILE, DATABASE_FILE].some((file) => existsSync(join(folder, file)))) {
+  if (
+    [ROOT_FILE, PUBLISHER_FILE, SECRETS_FILE, DATABASE_FILE].some((file) => existsSync(join(folder, file)))
+  ) {
     throw new Refusal(`${folder}: already holds a network. Choose another folder with --data.`, 'conflict')
   }
 }
 
-/** Makes the data folder of one more publisher of the store at `location`. Returns its key. */
+/** Makes the data folder of one more publisher of the store at `location`, with the secrets key of the folder `from`. */
 export function addPublisherFolder(
   folder: string,
   location: string,
   root: RootKey,
-): { key: string; shared: boolean } {
+  from: string,
+): { key: string; shared: boolean; hasSecretsKey: boolean } {
   const key = toHex(createPublisherKeys(folder, root))
   const shared = isPostgresUrl(location)
   if (shared) changeConfig(folder, { database: location })
-  return { key, shared }
+  const hasSecretsKey = existsSync(join(from, SECRETS_FILE))
+  if (hasSecretsKey) copyFileSync(join(from, SECRETS_FILE), join(folder, SECRETS_FILE))
+  return { key, shared, hasSecretsKey }
 }

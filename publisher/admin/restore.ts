@@ -1,4 +1,4 @@
-import { chmodSync, copyFileSync, existsSync, writeFileSync } from 'node:fs'
+import { chmodSync, copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
 import { sql } from 'kysely'
@@ -21,8 +21,9 @@ import {
   withDatabase,
   writeSetting,
 } from '../store/index.ts'
+import { type Decryption, decryptFile, isAgeFile } from './age.ts'
 import { FILES_TABLE, KEY_FILES, removeStore } from './backup.ts'
-import { fillFolder } from './init.ts'
+import { checkUnused, fillFolder } from './init.ts'
 
 /**
  * Clients know their organization by its number. One that was given out after the backup must not go to
@@ -39,8 +40,36 @@ export interface RestoreReport {
 }
 
 /** Fills an unused folder, and an empty database if one is named. The backup is only read. */
-export async function restore(path: string, folder: string, database?: string): Promise<RestoreReport> {
-  const files = readFiles(path)
+export async function restore(
+  path: string,
+  folder: string,
+  database?: string,
+  decryption: Decryption = {},
+): Promise<RestoreReport> {
+  if (!isAgeFile(path)) return restoreFrom(path, path, folder, database)
+  checkUnused(folder)
+  // The clear text goes only where the store itself is about to lie.
+  const created = mkdirSync(folder, { recursive: true, mode: 0o700 })
+  const clear = join(folder, `decrypted.${process.pid}`)
+  try {
+    await decryptFile(decryption, path, clear)
+    return await restoreFrom(clear, path, folder, database)
+  } catch (error) {
+    if (created) rmSync(created, { recursive: true, force: true })
+    throw error
+  } finally {
+    removeStore(clear)
+  }
+}
+
+/** `path` is the backup as its user knows it. */
+async function restoreFrom(
+  source: string,
+  path: string,
+  folder: string,
+  database?: string,
+): Promise<RestoreReport> {
+  const files = readFiles(source, path)
   const settings = parseOrRefuse(configFile, JSON.parse(files.get(CONFIG_FILE) ?? '{}'), path)
   return fillFolder(folder, database, async (store) => {
     const draft = isPostgresUrl(store) ? join(folder, `restoring.${process.pid}`) : store
@@ -48,7 +77,7 @@ export async function restore(path: string, folder: string, database?: string): 
       for (const [name, text] of files)
         if (KEY_FILES.includes(name)) writeFileSync(join(folder, name), text, { mode: 0o600, flush: true })
       const { name } = readKeys(folder)
-      copyFileSync(path, draft)
+      copyFileSync(source, draft)
       chmodSync(draft, 0o600)
       const report = await withDatabase(draft, async (copy) => {
         const resumed = await copy.transaction().execute(resume)
@@ -65,10 +94,10 @@ export async function restore(path: string, folder: string, database?: string): 
   })
 }
 
-function readFiles(path: string): Map<string, string> {
-  if (!existsSync(path)) throw new Refusal(`${path}: there is no such file`, 'missing')
+function readFiles(source: string, path: string): Map<string, string> {
+  if (!existsSync(source)) throw new Refusal(`${path}: there is no such file`, 'missing')
   try {
-    using file = new DatabaseSync(path, { readOnly: true })
+    using file = new DatabaseSync(source, { readOnly: true })
     const rows = file.prepare(`select name, text from ${FILES_TABLE}`).all()
     if (file.prepare('pragma quick_check(1)').get()?.quick_check !== 'ok') throw new Error('damaged pages')
     return new Map(rows.map(({ name, text }) => [String(name), String(text)]))

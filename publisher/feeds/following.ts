@@ -41,7 +41,7 @@ export class Following {
   constructor(row: Tables['feeds'], options: PollerOptions, signal: AbortSignal) {
     this.#options = options
     this.#settings = row.settings
-    this.#feed = feedFromRow(row)
+    this.#feed = feedFromRow(options.database, row)
     this.#signal = AbortSignal.any([signal, this.#changed.signal])
     this.#begin()
   }

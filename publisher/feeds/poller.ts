@@ -6,7 +6,7 @@ import type { Services } from '../release/release.ts'
 import { type Tables, updateRows } from '../store/index.ts'
 import { Following, type PollerOptions, submitterOf } from './following.ts'
 import type { Handled } from './history.ts'
-import { type Feed, feedFromRow } from './sources.ts'
+import { canReadFeed, type Feed, feedFromRow } from './sources.ts'
 import { isStream } from './streams/settings.ts'
 
 const TICK_MS = 500
@@ -56,6 +56,7 @@ export class Poller {
       .where('due', '<=', Date.now() + LEASE_MS / 2)
     const busy = new Map(this.#running)
     for (const row of await soon.orderBy('due').execute()) {
+      if (!canReadFeed(this.#options.database, row)) continue
       if (busy.get(row.name)?.isPolling) await this.#lease(row)
       else if (
         !busy.has(row.name) &&
@@ -72,7 +73,7 @@ export class Poller {
   }
 
   #hasRoomFor(row: Tables['feeds']): boolean {
-    return isStream(feedFromRow(row)) || this.#hasRoom()
+    return isStream(feedFromRow(this.#options.database, row)) || this.#hasRoom()
   }
 
   #hasRoom(): boolean {

@@ -5,7 +5,19 @@ import { readCertificates, subjectOf } from '../../node/certificates.ts'
 import { feedSettings } from '../api/feeds.ts'
 import type { FeedSettings, FeedStatus } from '../api/index.ts'
 import { NOT_TRUSTED, type Signing } from '../model/event.ts'
-import { type Database, deleteRows, findRow, record, type Tables, upsert } from '../store/index.ts'
+import {
+  type Database,
+  decryptSecret,
+  deleteRows,
+  encryptSecret,
+  findRow,
+  isEncrypted,
+  record,
+  type Tables,
+  UNREADABLE,
+  updateRows,
+  upsert,
+} from '../store/index.ts'
 import { FeedHistory } from './history.ts'
 import { checkStreamSettings } from './streams/settings.ts'
 
@@ -14,6 +26,8 @@ const MAX_FEEDS = 200
 const LATE_MS = 120_000
 /** Short, since a feed is likeliest to fail during the very emergency that it reports. */
 const MAX_BACK_OFF_MS = 5 * 60_000
+/** Shown for a feed whose settings cannot be decrypted. It is never fetched. */
+const UNREADABLE_URL = 'https://encrypted.invalid/'
 
 export const feedName = z
   .string()
@@ -25,7 +39,7 @@ declare module '../store/tables.ts' {
   interface Tables {
     feeds: {
       name: string
-      /** JSON. */
+      /** JSON, encrypted. */
       settings: string
       /** When to poll next. A publisher that is polling keeps moving it ahead, so that no other starts. */
       due: number
@@ -40,8 +54,28 @@ declare module '../store/tables.ts' {
   }
 }
 
-export function feedFromRow({ settings, ...row }: Tables['feeds']): Feed {
-  return { ...row, ...JSON.parse(settings) }
+/** False when its settings are encrypted under a key that this publisher lacks. It then leaves the feed to others. */
+export function canReadFeed(database: Database, { name, settings }: Tables['feeds']): boolean {
+  return decryptSecret(database, `feed ${name}`, settings) !== undefined
+}
+
+export function feedFromRow(database: Database, { settings, ...row }: Tables['feeds']): Feed {
+  const text = decryptSecret(database, `feed ${row.name}`, settings)
+  if (text !== undefined) return { ...row, ...JSON.parse(text) }
+  return { ...row, ...feedSettings.parse({ url: UNREADABLE_URL }), failures: 1, fault: UNREADABLE }
+}
+
+export async function encryptFeeds(transaction: Database): Promise<number> {
+  const rows = await transaction.selectFrom('feeds').select(['name', 'settings']).execute()
+  const clear = rows.filter(({ settings }) => !isEncrypted(settings))
+  for (const { name, settings } of clear)
+    await updateRows(
+      transaction,
+      'feeds',
+      { name },
+      { settings: await encryptSecret(transaction, `feed ${name}`, settings) },
+    )
+  return clear.length
 }
 
 /** The name under which a feed hands events in. */
@@ -70,7 +104,7 @@ export async function saveFeed(
   if (settings.signerNames?.length && !settings.signedBy)
     throw new Refusal(`feed ${name}: anyone can sign under any name. Give the authority's certificate too.`)
   const fresh = {
-    settings: JSON.stringify(settings),
+    settings: await encryptSecret(database, `feed ${name}`, JSON.stringify(settings)),
     due: Date.now(),
     etag: null,
     modified: null,
@@ -106,12 +140,12 @@ export async function findFeed(database: Database, name: string): Promise<Feed> 
   const row = await findRow(database, 'feeds', { name })
   if (!row)
     throw new Refusal(`there is no feed "${name}". "tocsin feed list" shows those that there are.`, 'missing')
-  return feedFromRow(row)
+  return feedFromRow(database, row)
 }
 
 export async function listFeeds(database: Database): Promise<FeedStatus[]> {
   return (await database.selectFrom('feeds').selectAll().orderBy('name').execute())
-    .map(feedFromRow)
+    .map((row) => feedFromRow(database, row))
     .map(statusOf)
 }
 

@@ -10,6 +10,7 @@ export const CONFIG_FILE = 'tocsin.json'
 
 export const ROOT_FILE = 'root-key.json'
 export const PUBLISHER_FILE = 'publisher-key.json'
+export const SECRETS_FILE = 'secrets-key.json'
 
 export const DEFAULT_KEEP_DAYS = 90
 

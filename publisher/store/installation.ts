@@ -8,6 +8,7 @@ import { PUBLISHER_FILE, readConfig } from './config.ts'
 import { type Database, openDatabase } from './database.ts'
 import { isPostgresUrl, shownLocation } from './engine.ts'
 import { readKeys } from './keys.ts'
+import { keepSecretsKeyIn } from './secrets.ts'
 import { readSetting } from './settings.ts'
 
 export const DATABASE_FILE = 'tocsin.sqlite'
@@ -49,6 +50,7 @@ export async function openInstallation(folder: string, url?: string): Promise<In
       'missing',
     )
   const database = await openDatabase(location, 'refuse')
+  keepSecretsKeyIn(database, folder)
   try {
     const root = await readSetting(database, 'network')
     if (root === toHex(keys.authority.root)) return { folder, ...keys, database, location }

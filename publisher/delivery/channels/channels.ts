@@ -2,13 +2,26 @@ import { messageOf, Refusal } from '../../../core/refusal.ts'
 import type { ChannelSummary, Fit } from '../../api/index.ts'
 import type { ChannelKind, Delivery, DispatchHead } from '../../model/delivery.ts'
 import { COMMAND_LINE } from '../../model/roles.ts'
-import { type Database, deleteRows, findRow, record, type Tables, upsert } from '../../store/index.ts'
+import {
+  type Database,
+  decryptSecret,
+  deleteRows,
+  encryptSecret,
+  isEncrypted,
+  record,
+  type Tables,
+  UNREADABLE,
+  updateRows,
+  upsert,
+} from '../../store/index.ts'
 import { ChannelUrl } from '../gateway/channel-url.ts'
 import type { ChannelSender, Driver } from '../gateway/driver.ts'
 import { DRIVERS } from './drivers.ts'
 
 const MAX_CHANNELS = 100
 const DEFAULT_TIMEOUT_S = 10
+/** In place of a URL that cannot be decrypted. The channel stays, so that its deliveries wait for a publisher that can. */
+const UNREADABLE_URL = 'encrypted://'
 
 declare module '../../store/tables.ts' {
   interface Tables {
@@ -36,6 +49,7 @@ export function readChannel(name: string, text: string): Channel {
   if (!/^[a-z0-9][\w-]{0,39}$/i.test(name))
     throw new Refusal('a channel is named with 1 to 40 letters, digits, hyphens and underscores')
   const url = new ChannelUrl(name, text)
+  if (text === UNREADABLE_URL) throw url.refusal(UNREADABLE)
   const driver = DRIVERS.find(({ schemes }) => schemes.includes(url.scheme))
   if (!driver) {
     const known = DRIVERS.flatMap(({ schemes }) => schemes.map((scheme) => `${scheme}://`))
@@ -85,7 +99,13 @@ export async function addChannel(
       throw new Refusal(`there are already ${MAX_CHANNELS} channels. Remove one first.`)
     refuseInboxBesideGateway(channel, others)
     const rank = Math.max(0, ...others.map(({ rank }) => rank)) + 1
-    const row = { name, rank, kind: channel.kind, url, fault: null }
+    const row = {
+      name,
+      rank,
+      kind: channel.kind,
+      url: await encryptSecret(transaction, `channel ${name}`, url),
+      fault: null,
+    }
     await upsert(transaction, 'channels', ['name'], [row], ['kind', 'url', 'fault'])
     await record(transaction, by, 'add channel', name, { url: channel.url.shown })
   })
@@ -99,6 +119,7 @@ function refuseInboxBesideGateway(channel: Channel, others: Tables['channels'][]
     ({ name, kind, url }) =>
       name !== channel.name &&
       kind === channel.kind &&
+      url !== UNREADABLE_URL &&
       isInbox(new ChannelUrl(name, url)) !== isInbox(channel.url),
   )
   if (clash)
@@ -119,14 +140,31 @@ function noSuchChannel(name: string): Refusal {
 }
 
 export async function findChannel(database: Database, name: string): Promise<Channel> {
-  const row = await findRow(database, 'channels', { name })
+  const row = (await storedChannels(database)).find((each) => each.name === name)
   if (!row) throw noSuchChannel(name)
   return readChannel(name, row.url)
 }
 
 /** In order of rank, and with their secrets. */
-export function storedChannels(database: Database): Promise<Tables['channels'][]> {
-  return database.selectFrom('channels').selectAll().orderBy('rank').execute()
+export async function storedChannels(database: Database): Promise<Tables['channels'][]> {
+  const rows = await database.selectFrom('channels').selectAll().orderBy('rank').execute()
+  return rows.map((row) => {
+    const url = decryptSecret(database, `channel ${row.name}`, row.url)
+    return url === undefined ? { ...row, url: UNREADABLE_URL, fault: UNREADABLE } : { ...row, url }
+  })
+}
+
+export async function encryptChannels(transaction: Database): Promise<number> {
+  const rows = await transaction.selectFrom('channels').select(['name', 'url']).execute()
+  const clear = rows.filter(({ url }) => !isEncrypted(url))
+  for (const { name, url } of clear)
+    await updateRows(
+      transaction,
+      'channels',
+      { name },
+      { url: await encryptSecret(transaction, `channel ${name}`, url) },
+    )
+  return clear.length
 }
 
 export async function listChannels(database: Database): Promise<ChannelSummary[]> {
