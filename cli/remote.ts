@@ -10,6 +10,7 @@ const TIMEOUT_MS = 300_000
 export interface RemoteOptions extends JsonOptions {
   to: string
   user?: string
+  code?: string
   allowHttp?: boolean
 }
 
@@ -22,6 +23,7 @@ export function talksToPublisher(command: Command): Command {
   return command
     .addOption(new Option('--to <url>', "the publisher's address").env('TOCSIN_URL').makeOptionMandatory())
     .option('--user <name>', 'log in with a password, in place of the token in TOCSIN_TOKEN')
+    .option('--code <code>', "with --user: the second factor's code")
     .addOption(allowHttpOption())
     .addOption(jsonOption())
     .addOption(new Option('--data <dir>').hideHelp())
@@ -31,9 +33,9 @@ export async function callRemote<T>(options: RemoteOptions, route: string, call:
   const url = publisherUrl(options.to, options.allowHttp ?? false)
   const withToken = (token: string): Promise<T> =>
     callPublisher(url, route, { timeoutMs: TIMEOUT_MS, ...call, token })
-  const { user } = options
+  const { user, code } = options
   if (user !== undefined)
-    return withSession(url, { user, password: await readPassword(user, 'known') }, withToken)
+    return withSession(url, { user, password: await readPassword(user, 'known'), code }, withToken)
   const token = process.env.TOCSIN_TOKEN?.trim()
   if (!token || !/^[\w-]+$/.test(token)) {
     throw new Refusal('no token: set TOCSIN_TOKEN to one from "tocsin token add", or log in with --user')

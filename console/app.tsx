@@ -9,6 +9,7 @@ import { Guard, Loaded } from './parts/page.tsx'
 import { Alarms } from './people/alarms.tsx'
 import { Invitation, LogIn, LogInForm } from './people/log-in.tsx'
 import { Register } from './people/register.tsx'
+import { RequiredSecondFactor } from './people/second-factor.tsx'
 import { usePlace } from './place.ts'
 import { screenAt } from './screens.tsx'
 import { DirectoryContext, isOperator, readOrganizations, SessionContext } from './session.ts'
@@ -29,6 +30,9 @@ export function App() {
   // A session that lapses must not take a half-written warning with it.
   const [last, setLast] = useState<Identity>()
   if (session.data && session.data !== last) setLast(session.data)
+  // It stays until the page is loaded again, or the recovery codes would vanish as they appear.
+  const [mustSetUp, setMustSetUp] = useState(false)
+  if (session.data?.needsSecondFactor && !mustSetUp) setMustSetUp(true)
 
   useEffect(() => {
     if (first === 'demo')
@@ -53,7 +57,8 @@ export function App() {
   if (first === 'invitation') return door(<Invitation code={second} />)
   if (first === 'demo' || !network.data || session.data === undefined)
     return door(<Loaded from={{ fault: session.fault ?? network.fault }}>{() => null}</Loaded>)
-  if (!last) return door(<LogIn />)
+  if (!last || (mustSetUp && !session.data)) return door(<LogIn />)
+  if (mustSetUp) return door(<RequiredSecondFactor />)
   return (
     <>
       <Inside key={last.name} session={last} network={network.data} />

@@ -110,7 +110,7 @@ function adviceOnProxy(url: string, cause: string): string {
 /** Logs in, does the work with the session's token, and logs out. */
 export async function withSession<T>(
   url: string,
-  credentials: { user: string; password: string },
+  credentials: { user: string; password: string; code?: string },
   work: (token: string) => Promise<T>,
 ): Promise<T> {
   const { token } = await callPublisher(url, 'sessions', {

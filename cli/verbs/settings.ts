@@ -1,4 +1,4 @@
-import type { Command } from 'commander'
+import { type Command, Option } from 'commander'
 import { parseDecimal } from '../../core/text/plain.ts'
 import { COMMAND_LINE, changeSettings, readSettings } from '../../publisher/index.ts'
 import { installationOf } from '../installation.ts'
@@ -7,7 +7,7 @@ import { report, table } from '../output.ts'
 
 const SETTINGS = ['timeZone', 'country', 'secondPersonSeverity', 'secondPersonAudience'] as const
 
-type Options = LocalOptions & Partial<Record<(typeof SETTINGS)[number], string>>
+type Options = LocalOptions & Partial<Record<(typeof SETTINGS)[number] | 'secondFactor', string>>
 
 export function define(command: Command): void {
   local(command)
@@ -18,6 +18,9 @@ export function define(command: Command): void {
       'live warnings this grave or graver take two people; or "off"',
     )
     .option('--second-person-audience <n>', 'so do those with this many recipients; or "off"')
+    .addOption(
+      new Option('--second-factor <rule>', 'for operators and admins').choices(['required', 'optional']),
+    )
     .addHelpText(
       'after',
       examples('tocsin settings --time-zone America/Los_Angeles --second-person-severity Extreme'),
@@ -28,16 +31,18 @@ export function define(command: Command): void {
         const text = options[name]
         return text === undefined ? [] : [[name, text === 'off' ? null : (parseDecimal(text) ?? text)]]
       })
+      const rule = options.secondFactor && { requireSecondFactor: options.secondFactor === 'required' }
 
       const settings =
-        given.length > 0
-          ? await changeSettings(database, Object.fromEntries(given), COMMAND_LINE)
+        given.length > 0 || rule
+          ? await changeSettings(database, { ...Object.fromEntries(given), ...rule }, COMMAND_LINE)
           : await readSettings(database)
       const rows = [
         ['Time zone', settings.timeZone],
         ['Country', settings.country ?? 'US'],
         ['Second person from severity', settings.secondPersonSeverity ?? 'off'],
         ['Second person from audience', String(settings.secondPersonAudience ?? 'off')],
+        ['Second factor', settings.requireSecondFactor ? 'required' : 'optional'],
       ]
       report(options, settings, table(rows))
     })

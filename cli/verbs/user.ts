@@ -4,6 +4,7 @@ import {
   addUser,
   liftLockOut,
   listLockOuts,
+  resetSecondFactor,
   revokeUser,
   setPassword,
   USER_ROLES,
@@ -38,6 +39,18 @@ export function define(command: Command): void {
   ).action(async (name: string, options: LocalOptions) => {
     await setPassword(await databaseOf(options), { name, password: await readPassword(name, 'new') })
     report(options, { user: name }, `Set the password of "${name}". Their devices go on getting warnings.`)
+  })
+
+  verb(
+    'reset-second-factor <name>',
+    "Remove a user's second factor, after a lost phone. It ends their sessions.",
+  ).action(async (name: string, options: LocalOptions) => {
+    await resetSecondFactor(await databaseOf(options), name)
+    report(
+      options,
+      { user: name },
+      `"${name}" now logs in with a password alone, and can set up a new second factor.`,
+    )
   })
 
   verb('locked', 'Show who is locked out after wrong passwords.').action(async (options: LocalOptions) => {

@@ -1,3 +1,4 @@
+import { useState } from 'react'
 import type { Answer } from '../../publisher/api/index.ts'
 import { call, path, useLoad } from '../api.ts'
 import { Ask } from '../parts/dialog.tsx'
@@ -62,14 +63,33 @@ export function ChangePassword({ user, own }: { user: string; own: boolean }) {
   )
 }
 
-export function LogInForm({ user }: { user?: string }) {
+export function Code({ hint = 'From your authenticator app, or a recovery code.', autoFocus = false }) {
   return (
-    <Form
-      action="Log in"
-      submit={({ text, data }) =>
-        call('POST', 'sessions', { user: text('user'), password: data.get('password') })
-      }
-    >
+    <Field
+      label="Code"
+      name="code"
+      hint={hint}
+      required
+      autoComplete="one-time-code"
+      autoCapitalize="none"
+      autoFocus={autoFocus}
+    />
+  )
+}
+
+export function LogInForm({ user }: { user?: string }) {
+  const [needsCode, setNeedsCode] = useState(false)
+  const logIn = ({ text, data }: Values) =>
+    call('POST', 'sessions', {
+      user: text('user'),
+      password: data.get('password'),
+      code: text('code'),
+    }).catch((fault: Error) => {
+      if (!fault.message.startsWith('A code is needed')) throw fault
+      setNeedsCode(true)
+    })
+  return (
+    <Form action="Log in" submit={logIn}>
       <Field
         label="User name"
         name="user"
@@ -77,8 +97,10 @@ export function LogInForm({ user }: { user?: string }) {
         autoComplete="username"
         autoCapitalize="none"
         defaultValue={user}
+        onValue={() => setNeedsCode(false)}
       />
       <Field label="Password" name="password" type="password" required autoComplete="current-password" />
+      {needsCode && <Code autoFocus />}
     </Form>
   )
 }

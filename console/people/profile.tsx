@@ -14,6 +14,7 @@ import { Contacts } from './contacts.tsx'
 import { MyDevices } from './devices.tsx'
 import { InForce } from './in-force.tsx'
 import { ChangePassword } from './log-in.tsx'
+import { MySecondFactor } from './second-factor.tsx'
 
 const CHOICES = [
   ['context', 'My client first, then phone and e-mail'],
@@ -41,7 +42,12 @@ export function Profile() {
       reading
       title="My warnings"
       lead="How warnings reach you, and which ones."
-      actions={<ChangePassword user={name} own />}
+      actions={
+        <>
+          <MySecondFactor />
+          <ChangePassword user={name} own />
+        </>
+      }
     >
       <InForce />
       <div className="row">

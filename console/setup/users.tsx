@@ -1,7 +1,7 @@
 import { useState } from 'react'
-import type { LockOut, Organization, UserListing } from '../../publisher/api/index.ts'
-import { call, path, useList } from '../api.ts'
-import { Remove } from '../parts/dialog.tsx'
+import type { LockOut, Organization, Settings, UserListing } from '../../publisher/api/index.ts'
+import { call, path, useList, useLoad } from '../api.ts'
+import { Ask, Remove } from '../parts/dialog.tsx'
 import { Act, Form, Select, type Values } from '../parts/form.tsx'
 import { Card, Page } from '../parts/page.tsx'
 import { noted, Table } from '../parts/table.tsx'
@@ -22,7 +22,11 @@ const LOCK_OUTS_EVERY_MS = 10_000
 export function Users() {
   const session = useSession()
   return (
-    <Page title="Users" lead="Who can log in. Managers invite their own decision makers.">
+    <Page
+      title="Users"
+      lead="Who can log in. Managers invite their own decision makers."
+      actions={<FactorRule />}
+    >
       <LockOuts />
       <div className="split">
         <Card>
@@ -36,10 +40,11 @@ export function Users() {
             columns={{
               User: ({ name, organizations }) =>
                 noted(name, organizations.slice(0, 3).join(', ') + (organizations.length > 3 ? '…' : '')),
-              Role: ({ role }) => named(role),
-              ' Actions': ({ name }) => (
+              Role: ({ role, secondFactor }) => noted(named(role), secondFactor ? 'Has a second factor' : ''),
+              ' Actions': ({ name, secondFactor }) => (
                 <>
                   {name !== session.name && <ChangePassword user={name} own={false} />}
+                  {name !== session.name && secondFactor && <ResetFactor user={name} />}
                   <Remove
                     name={name}
                     effect="Their password, devices and duties end for good, and the name cannot be used again."
@@ -53,6 +58,43 @@ export function Users() {
         <NewUser />
       </div>
     </Page>
+  )
+}
+
+function FactorRule() {
+  const settings = useLoad<Settings>('settings').data
+  if (!settings) return null
+  const isRequired = settings.requireSecondFactor
+  return (
+    <Ask
+      opener={isRequired ? 'Stop requiring a second factor' : 'Require a second factor'}
+      action={isRequired ? 'Stop requiring it' : 'Require it'}
+      submit={() => call('PATCH', 'settings', { requireSecondFactor: !isRequired })}
+    >
+      <p>
+        {isRequired
+          ? 'Operators and admins who have none can then send with a password alone.'
+          : 'From this moment, an operator or admin who has none can do nothing until they have set one up. Tokens go on working.'}
+      </p>
+    </Ask>
+  )
+}
+
+function ResetFactor({ user }: { user: string }) {
+  return (
+    <Ask
+      opener="Reset second factor"
+      openerTone="quiet"
+      label={`Reset the second factor of ${user}`}
+      action="Reset"
+      tone="danger"
+      submit={() => call('DELETE', path`users/${user}/second-factor`)}
+    >
+      <p>
+        They are logged out, and their password alone lets them in to set up another. Make sure that it is
+        they who ask.
+      </p>
+    </Ask>
   )
 }
 

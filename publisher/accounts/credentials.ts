@@ -14,9 +14,11 @@ import {
   record,
   updateRows,
 } from '../store/index.ts'
+import { endSessions } from './end-sessions.ts'
 import { forgetGuesses } from './lock-outs.ts'
 import { hashPassword, verifyPassword } from './passwords.ts'
 import { revokeDevices } from './revocation.ts'
+import { checkCode, lacksRequiredFactor, splitCode } from './second-factor.ts'
 import { checkLimitsExist } from './token-limits.ts'
 import { checkName } from './users.ts'
 
@@ -111,8 +113,16 @@ export async function checkPassword(
   return user
 }
 
+/** With the second factor, if the user has one. With no `code` at all, one may follow the password. */
+export async function checkLogin(database: Database, name: string, password: string, code?: string) {
+  const given = code === undefined ? await splitCode(database, name, password) : { password, code }
+  const user = await checkPassword(database, name, given.password)
+  await checkCode(database, name, given.code)
+  return user
+}
+
 export async function openSession(database: Database, name: string, password: string): Promise<Session> {
-  const user = await checkPassword(database, name, password)
+  const user = await checkLogin(database, name, password)
   return grouped(database, (inner) => startSession(inner, user))
 }
 
@@ -126,11 +136,7 @@ export async function setPassword(
   await database.transaction().execute(async (transaction) => {
     if (!(await updateRows(transaction, 'users', { name, revoked: null }, { password: hashed })))
       throw new Refusal(`there is no user "${name}"`, 'missing')
-    await transaction
-      .deleteFrom('sessions')
-      .where('user_name', '=', name)
-      .where('hash', '!=', hash('sha256', keptSecret))
-      .execute()
+    await endSessions(transaction, name, keptSecret)
     await deleteRows(transaction, 'invitations', { user_name: name })
     await forgetGuesses(transaction, name)
     await record(transaction, by, 'set password', name)
@@ -183,6 +189,11 @@ export async function identify(database: Database, secret: string): Promise<Call
     .where('hash', '=', digest)
     .where('expires', '>', Date.now())
     .executeTakeFirst()
-  if (user) return { kind: 'user', ...user }
+  if (user)
+    return {
+      kind: 'user',
+      ...user,
+      needsSecondFactor: (await lacksRequiredFactor(database, user.name, user.role)) || undefined,
+    }
   throw new Refusal('the token is missing, wrong or expired', 'unauthenticated')
 }

@@ -8,6 +8,15 @@ import { type Caller, isOperator } from '../model/roles.ts'
 import type { Database } from '../store/index.ts'
 import { userOfDevice } from './devices.ts'
 
+/** Setting one up takes no network and no admin, so the rule shuts nobody out on the day. */
+export function checkHasSecondFactor({ needsSecondFactor }: Caller, route = ''): void {
+  if (needsSecondFactor && route !== '/api/v1/session' && route !== '/api/v1/second-factor')
+    throw new Refusal(
+      'this network requires a second factor of operators and admins. Log in to the console to set one up.',
+      'forbidden',
+    )
+}
+
 export function checkSelf(caller: Caller, id: string): void {
   if (!isOperator(caller) && caller.name !== id)
     throw new Refusal('you may only see and change your own details', 'forbidden')

@@ -11,6 +11,7 @@ import { lookUpPerson } from '../directory/people.ts'
 import { COMMAND_LINE, USER_ROLES, type UserRole } from '../model/roles.ts'
 import { type Database, findRow, insertNew, record } from '../store/index.ts'
 import { hashPassword, MAX_PASSWORD_LENGTH } from './passwords.ts'
+import { usersWithSecondFactor } from './second-factor.ts'
 
 declare module '../store/tables.ts' {
   interface Tables {
@@ -78,9 +79,11 @@ export const MAX_LISTED = 50_000
 
 export async function listUsers(database: Database): Promise<UserListing[]> {
   const byUser = await organizationsByUser(database)
+  const guarded = await usersWithSecondFactor(database)
   const users = database.selectFrom('users').select(['name', 'role', 'created']).where('revoked', 'is', null)
   return (await users.orderBy('name').limit(MAX_LISTED).execute()).map((user) => ({
     ...user,
+    secondFactor: guarded.has(user.name),
     organizations: byUser.get(user.name)?.map(({ name }) => name) ?? [],
   }))
 }

@@ -11,11 +11,13 @@ import { DAY_MS } from '../../core/time.ts'
 import { isLoopback } from '../../node/addresses.ts'
 import { proxyFor } from '../../node/proxy.ts'
 import { listTokens } from '../accounts/credentials.ts'
+import { listUsers } from '../accounts/users.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import { readChannel, storedChannels } from '../delivery/channels/channels.ts'
 import { failingContacts } from '../delivery/failing-contacts.ts'
 import { countOrganizations } from '../directory/organizations.ts'
 import { listFeeds } from '../feeds/sources.ts'
+import { OPERATORS } from '../model/roles.ts'
 import { listRevocations } from '../overlay/key-grants.ts'
 import { listPublishers, networkSeenBy } from '../overlay/publishers.ts'
 import { withPlanner } from '../planning/planner.ts'
@@ -29,6 +31,7 @@ import {
   PUBLISHER_FILE,
   ROOT_FILE,
   readAudit,
+  readSettings,
   SECRETS_FILE,
   secretsKeyState,
   shownLocation,
@@ -60,6 +63,7 @@ const CHECKS: Record<string, Check> = {
   ports,
   network,
   tls,
+  logins,
   tokens,
   gateways,
   contacts,
@@ -218,6 +222,27 @@ async function* tls(_: Installation, serving: Serving): AsyncIterable<Verdict> {
   if (days < 0) yield ['problem', 'the certificate has expired. Renew it and restart.']
   else
     yield [days < RENEW_WITHIN_DAYS ? 'note' : 'ok', `the certificate lasts another ${counted(days, 'day')}`]
+}
+
+async function* logins({ database }: Installation): AsyncIterable<Verdict> {
+  const operators = (await listUsers(database)).filter(({ role }) => OPERATORS.includes(role))
+  const without = operators.filter(({ secondFactor }) => !secondFactor).map(({ name }) => name)
+  const { requireSecondFactor } = await readSettings(database)
+  if (without.length === operators.length)
+    return yield [
+      requireSecondFactor ? 'problem' : 'note',
+      'no local operator or admin has a second factor. Set one up in the console, under "My warnings".',
+    ]
+  yield [
+    'ok',
+    `${counted(operators.length - without.length, 'local account')} with a second factor can send warnings`,
+  ]
+  const named = without.slice(0, MAX_CONTACTS).join(', ') + (without.length > MAX_CONTACTS ? ' and more' : '')
+  if (named)
+    yield [
+      'note',
+      `${requireSecondFactor ? 'must set up a second factor before they can send' : 'can send with a password alone'}: ${named}`,
+    ]
 }
 
 async function* tokens({ database }: Installation): AsyncIterable<Verdict> {

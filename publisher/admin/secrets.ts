@@ -2,6 +2,7 @@ import { existsSync, renameSync } from 'node:fs'
 import { join } from 'node:path'
 import { sql } from 'kysely'
 import { Refusal } from '../../core/refusal.ts'
+import { encryptSecondFactors } from '../accounts/second-factor.ts'
 import { encryptChannels } from '../delivery/channels/channels.ts'
 import { encryptFeeds } from '../feeds/sources.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
@@ -17,7 +18,7 @@ import {
 } from '../store/index.ts'
 
 /** Each encrypts what its table still holds in the clear, and returns how many rows those were. */
-const OWNERS = [encryptCapKey, encryptChannels, encryptFeeds]
+const OWNERS = [encryptCapKey, encryptChannels, encryptFeeds, encryptSecondFactors]
 
 /** Makes the key if the store has none. `newKey` gives up one that is lost, and all that was encrypted under it. */
 export async function encryptSecrets(

@@ -10,7 +10,13 @@ const textOrNull = text.nullable()
 /** The console gets its token as a cookie instead. */
 export const session = z.object({ token: text.optional(), role: caller.shape.role, expires: instant })
 export const identity = caller.extend({ organizations: z.object({ id: text, name: text }).array() })
-export const userListing = z.object({ name: text, role: userRole, created: instant, organizations: texts })
+export const userListing = z.object({
+  name: text,
+  role: userRole,
+  created: instant,
+  organizations: texts,
+  secondFactor: flag,
+})
 export const tokenListing = z.object({
   name: text,
   role: z.enum(TOKEN_ROLES),

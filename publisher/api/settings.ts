@@ -17,6 +17,8 @@ export const settingsInput = z.strictObject({
   secondPersonSeverity: z.enum(SEVERITIES).nullable().optional(),
   /** So does one for this many organizations and people or more. */
   secondPersonAudience: z.int().min(1).nullable().optional(),
+  /** Of operators and admins. Tokens need none. */
+  requireSecondFactor: z.boolean().optional(),
 })
 
 export const settings = settingsInput.extend({ timeZone })

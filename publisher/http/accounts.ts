@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { Refusal } from '../../core/refusal.ts'
 import {
   addToken,
+  checkLogin,
   checkPassword,
   closeSession,
   listTokens,
@@ -17,25 +18,37 @@ import { LoginLimit } from '../accounts/login-limit.ts'
 import { MAX_PASSWORD_LENGTH } from '../accounts/passwords.ts'
 import { checkOwnsDevice } from '../accounts/permissions.ts'
 import { revokeDevice, revokeUser } from '../accounts/revocation.ts'
+import {
+  beginSecondFactor,
+  confirmSecondFactor,
+  recoveryCodesLeft,
+  resetSecondFactor,
+} from '../accounts/second-factor.ts'
 import { addUser, listUsers, newUser } from '../accounts/users.ts'
 import { organizationsOf } from '../directory/membership.ts'
-import { ADMINS, isOperator, PEOPLE, TOKEN_ROLES } from '../model/roles.ts'
+import { ADMINS, type Caller, isOperator, PEOPLE, TOKEN_ROLES } from '../model/roles.ts'
 import { grouped } from '../store/index.ts'
 import { COOKIE_SCOPE, handOverSession, markBrowser, originOfLogin, SESSION_COOKIE } from './browser.ts'
 import { allow, type Routes } from './context.ts'
 
 const name = z.string().max(100)
 const password = z.string().max(MAX_PASSWORD_LENGTH)
+const code = z.string().max(100)
 const params = z.object({ name })
 
-export const accountRoutes: Routes = (api, { installation: { database } }) => {
+function userOf({ kind, name }: Caller): string {
+  if (kind !== 'user') throw new Refusal('a token has no second factor', 'conflict')
+  return name
+}
+
+export const accountRoutes: Routes = (api, { installation: { database, name: network } }) => {
   const logins = new LoginLimit(database)
 
-  const login = z.object({ user: name, password })
+  const login = z.object({ user: name, password, code: code.optional() })
   api.post('/sessions', allow('anyone', { body: login }), async (request, reply) => {
-    const { user, password } = request.body
+    const { user, password, code } = request.body
     const proven = await logins.attempt(user, originOfLogin(request), () =>
-      checkPassword(database, user, password),
+      checkLogin(database, user, password, code),
     )
     const answer = handOverSession(
       request,
@@ -71,6 +84,38 @@ export const accountRoutes: Routes = (api, { installation: { database } }) => {
       )
     else if (caller.role !== 'admin') throw new Refusal('you may only change your own password', 'forbidden')
     await setPassword(database, { name: params.name, password: body.password, keptSecret }, caller.name)
+  })
+
+  api.get('/second-factor', allow(PEOPLE), async ({ caller }) => ({
+    recoveryCodesLeft: await recoveryCodesLeft(database, userOf(caller)),
+  }))
+
+  // A session alone, at an unattended desk, must not be enough to put another phone in.
+  api.post(
+    '/second-factor',
+    allow(PEOPLE, { body: z.object({ password, code: code.default('') }) }),
+    async (request) => {
+      const [user, { password, code }] = [userOf(request.caller), request.body]
+      await logins.attempt(user, originOfLogin(request), () => checkLogin(database, user, password, code))
+      return beginSecondFactor(database, user, network)
+    },
+  )
+
+  api.put(
+    '/second-factor',
+    allow(PEOPLE, { body: z.object({ code }) }),
+    async ({ body, caller, secret }) => ({
+      recoveryCodes: await confirmSecondFactor(database, userOf(caller), body.code, secret),
+    }),
+  )
+
+  api.delete('/users/:name/second-factor', allow(ADMINS, { params }), async ({ params, caller }) => {
+    if (params.name === caller.name)
+      throw new Refusal(
+        'another admin must reset yours, or "tocsin user reset-second-factor" on the server',
+        'forbidden',
+      )
+    await resetSecondFactor(database, params.name, caller.name)
   })
 
   api.get('/lock-outs', allow(ADMINS), async () => ({ lockOuts: await listLockOuts(database) }))

@@ -3,6 +3,7 @@ import Fastify, { type FastifyError } from 'fastify'
 import type { ZodType } from 'zod'
 import { messageOf, parseOrRefuse, Refusal, type RefusalKind } from '../../core/refusal.ts'
 import { identify } from '../accounts/credentials.ts'
+import { checkHasSecondFactor } from '../accounts/permissions.ts'
 import { checkRouteIsOpen } from '../accounts/token-limits.ts'
 import { accountRoutes } from './accounts.ts'
 import { BROWSER_HEADERS, secretOf } from './browser.ts'
@@ -119,6 +120,7 @@ export function createApi(services: ApiServices, more: Routes[] = [], transport:
     const { role } = request.caller
     if (!allow.includes(role))
       throw new Refusal(`the role ${role} may not do this. It takes: ${allow.join(', ')}`, 'forbidden')
+    checkHasSecondFactor(request.caller, request.routeOptions.url)
     checkRouteIsOpen(request.caller, request.method, request.routeOptions.url)
   })
   for (const routes of [...ROUTES, ...more])

@@ -27,6 +27,8 @@ export const caller = z.object({
   name: text,
   role: z.enum([...USER_ROLES, ...TOKEN_ROLES]),
   limits: limits.optional(),
+  /** Set while the network requires one that this user has not set up. They can do nothing else. */
+  needsSecondFactor: z.literal(true).optional(),
 })
 export type Caller = z.infer<typeof caller>
 

@@ -15,7 +15,7 @@ const ADMITTED = [
   [
     ['admin'],
     `GET users, POST users, DELETE users/*, GET tokens, POST tokens, DELETE tokens/*, DELETE devices/*,
-    GET lock-outs, DELETE lock-outs/*,
+    GET lock-outs, DELETE lock-outs/*, DELETE users/*/second-factor,
     PUT users/*/password, PATCH settings, PUT map, POST imports/*, GET imports, DELETE imports/*, PUT feeds/*, DELETE feeds/*, PUT channels/*, DELETE channels/*,
     POST channels/*/test, POST codepages, DELETE codepages/*, ${CATALOG.map((kind) => `PUT ${kind}/*, DELETE ${kind}/*`)}`,
   ],
@@ -50,6 +50,7 @@ const ADMITTED = [
     `GET organizations, GET areas, GET hazards, GET categories, GET languages, GET substances, GET devices,
     GET following, PUT following, GET warnings`,
   ],
+  [USERS, 'GET second-factor, POST second-factor, PUT second-factor'],
   [[...USERS, 'relay'], 'POST devices'],
   [EVERY_ROLE, 'GET session'],
   [
