@@ -28,6 +28,7 @@ export const VERBS: Record<string, [name: string, summary: string, load: Load][]
     ['client', 'Receive warnings on this computer', () => import('./verbs/client.ts')],
     ['relay', 'Run an always-on peer that others can dial', () => import('./verbs/relay.ts')],
     ['token', 'Add and remove tokens for programs', () => import('./verbs/token.ts')],
+    ['sign-on', 'Set up single sign-on by OpenID Connect', () => import('./verbs/sign-on.ts')],
     ['device', 'List and revoke the devices that have logged in', () => import('./verbs/device.ts')],
     ['key', 'Add, replace and revoke publisher keys', () => import('./verbs/key.ts')],
     ['network', 'Show the network, invite to it, open or close it', () => import('./verbs/network.ts')],

@@ -10,6 +10,7 @@ import { Alarms } from './people/alarms.tsx'
 import { Invitation, LogIn, LogInForm } from './people/log-in.tsx'
 import { Register } from './people/register.tsx'
 import { RequiredSecondFactor } from './people/second-factor.tsx'
+import { IS_RETURNING, Returning } from './people/sign-on.tsx'
 import { usePlace } from './place.ts'
 import { screenAt } from './screens.tsx'
 import { DirectoryContext, isOperator, readOrganizations, SessionContext } from './session.ts'
@@ -53,6 +54,7 @@ export function App() {
       {page}
     </main>
   )
+  if (IS_RETURNING) return door(<Returning />)
   if (first === 'register') return door(<Register />)
   if (first === 'invitation') return door(<Invitation code={second} />)
   if (first === 'demo' || !network.data || session.data === undefined)

@@ -66,6 +66,7 @@ export const { addToken, listTokens, removeToken, setPassword, startSession } = 
   () => import('./accounts/credentials.ts'),
 )
 export const { liftLockOut, listLockOuts } = lazy(() => import('./accounts/lock-outs.ts'))
+export const { endSignOn, readSignOn, saveSignOn } = lazy(() => import('./accounts/sign-on-settings.ts'))
 export const { resetSecondFactor } = lazy(() => import('./accounts/second-factor.ts'))
 export const { listDevices } = lazy(() => import('./accounts/devices.ts'))
 export const { revokeDevice, revokeUser } = lazy(() => import('./accounts/revocation.ts'))

@@ -7,6 +7,7 @@ import { Table } from '../parts/table.tsx'
 import { HERE } from '../place.ts'
 import { useSession } from '../session.ts'
 import { when } from '../words.ts'
+import { ClientPassword } from './sign-on.tsx'
 
 const nameOf = ({ key, name }: DeviceListing) => name ?? `Device ${key.slice(0, 8)}`
 
@@ -51,7 +52,7 @@ export function DeviceTable({
 }
 
 export function MyDevices() {
-  const { name, network } = useSession()
+  const { name, network, signsOn } = useSession()
   return (
     <Card
       title="My devices"
@@ -77,6 +78,7 @@ export function MyDevices() {
             what="the login command"
             text={`tocsin client login "${HERE}#${network.root}" --user ${name}`}
           />
+          {signsOn && <ClientPassword />}
           <Copy what="the install command" text="tocsin client install" />
         </div>
       </details>

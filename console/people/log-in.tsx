@@ -5,6 +5,7 @@ import { Ask } from '../parts/dialog.tsx'
 import { Field, Form, type Values } from '../parts/form.tsx'
 import { Card, Loaded, Page } from '../parts/page.tsx'
 import { link } from '../place.ts'
+import { SignOnButton } from './sign-on.tsx'
 
 export function UserName() {
   return (
@@ -89,7 +90,7 @@ export function LogInForm({ user }: { user?: string }) {
       setNeedsCode(true)
     })
   return (
-    <Form action="Log in" submit={logIn}>
+    <Form action="Log in" submit={logIn} also={<SignOnButton apart={user !== undefined} />}>
       <Field
         label="User name"
         name="user"

@@ -35,7 +35,7 @@ async function sendTest(id: string): Promise<string> {
 }
 
 export function Profile() {
-  const { name } = useSession()
+  const { name, signsOn } = useSession()
   const person = useLoad<Person>(path`people/${name}`)
   return (
     <Page
@@ -43,10 +43,12 @@ export function Profile() {
       title="My warnings"
       lead="How warnings reach you, and which ones."
       actions={
-        <>
-          <MySecondFactor />
-          <ChangePassword user={name} own />
-        </>
+        !signsOn && (
+          <>
+            <MySecondFactor />
+            <ChangePassword user={name} own />
+          </>
+        )
       }
     >
       <InForce />

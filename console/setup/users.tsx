@@ -9,6 +9,7 @@ import { ChangePassword, NewPassword, UserName } from '../people/log-in.tsx'
 import { useSession } from '../session.ts'
 import { OrganizationSearch } from '../warning/organization-search.tsx'
 import { named, when } from '../words.ts'
+import { SignOn } from './sign-on.tsx'
 
 const ROLES = {
   operator: 'Sends, approves and cancels warnings.',
@@ -40,10 +41,11 @@ export function Users() {
             columns={{
               User: ({ name, organizations }) =>
                 noted(name, organizations.slice(0, 3).join(', ') + (organizations.length > 3 ? '…' : '')),
-              Role: ({ role, secondFactor }) => noted(named(role), secondFactor ? 'Has a second factor' : ''),
-              ' Actions': ({ name, secondFactor }) => (
+              Role: ({ role, secondFactor, signsOn }) =>
+                noted(named(role), signsOn ? 'By single sign-on' : secondFactor ? 'Has a second factor' : ''),
+              ' Actions': ({ name, secondFactor, signsOn }) => (
                 <>
-                  {name !== session.name && <ChangePassword user={name} own={false} />}
+                  {name !== session.name && !signsOn && <ChangePassword user={name} own={false} />}
                   {name !== session.name && secondFactor && <ResetFactor user={name} />}
                   <Remove
                     name={name}
@@ -57,6 +59,7 @@ export function Users() {
         </Card>
         <NewUser />
       </div>
+      <SignOn />
     </Page>
   )
 }

@@ -132,6 +132,8 @@ export async function setPassword(
   { name, password, keptSecret = '' }: { name: string; password: string; keptSecret?: string },
   by = COMMAND_LINE,
 ): Promise<void> {
+  if (await findRow(database, 'sign_on_users', { user_name: name }))
+    throw new Refusal(`"${name}" logs in by single sign-on, and has no password here`, 'conflict')
   const hashed = await hashPassword(password)
   await database.transaction().execute(async (transaction) => {
     if (!(await updateRows(transaction, 'users', { name, revoked: null }, { password: hashed })))
@@ -147,9 +149,10 @@ export async function setPassword(
 export async function startSession(
   database: Database,
   { name, role }: { name: string; role: Role },
+  lifetimeMs = SESSION_MS,
 ): Promise<Session> {
   const token = newSecret()
-  const expires = Date.now() + SESSION_MS
+  const expires = Date.now() + lifetimeMs
   await insertRows(database, 'sessions', [{ hash: hash('sha256', token), user_name: name, expires }])
   const newest = database
     .selectFrom('sessions')

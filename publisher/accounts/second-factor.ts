@@ -80,7 +80,8 @@ export async function usersWithSecondFactor(database: Database): Promise<Set<str
 
 export async function lacksRequiredFactor(database: Database, user: string, role: Role): Promise<boolean> {
   if (!OPERATORS.includes(role) || !(await readSettings(database)).requireSecondFactor) return false
-  return !(await factorOf(database, user))
+  // Whoever signs on elsewhere answers to the provider's own rule.
+  return !(await factorOf(database, user)) && !(await findRow(database, 'sign_on_users', { user_name: user }))
 }
 
 /** A program with no field for a code, such as a client, takes it after the password and a space. */

@@ -79,10 +79,13 @@ export const MAX_LISTED = 50_000
 
 export async function listUsers(database: Database): Promise<UserListing[]> {
   const byUser = await organizationsByUser(database)
+  const links = await database.selectFrom('sign_on_users').select('user_name').execute()
+  const signedOn = new Set(links.map(({ user_name }) => user_name))
   const guarded = await usersWithSecondFactor(database)
   const users = database.selectFrom('users').select(['name', 'role', 'created']).where('revoked', 'is', null)
   return (await users.orderBy('name').limit(MAX_LISTED).execute()).map((user) => ({
     ...user,
+    signsOn: signedOn.has(user.name),
     secondFactor: guarded.has(user.name),
     organizations: byUser.get(user.name)?.map(({ name }) => name) ?? [],
   }))

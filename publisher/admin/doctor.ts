@@ -11,6 +11,8 @@ import { DAY_MS } from '../../core/time.ts'
 import { isLoopback } from '../../node/addresses.ts'
 import { proxyFor } from '../../node/proxy.ts'
 import { listTokens } from '../accounts/credentials.ts'
+import { checkProvider } from '../accounts/sign-on-provider.ts'
+import { loadProvider, readSignOn } from '../accounts/sign-on-settings.ts'
 import { listUsers } from '../accounts/users.ts'
 import { readCatalog } from '../catalog/entries.ts'
 import { readChannel, storedChannels } from '../delivery/channels/channels.ts'
@@ -64,6 +66,7 @@ const CHECKS: Record<string, Check> = {
   network,
   tls,
   logins,
+  'sign-on': signOn,
   tokens,
   gateways,
   contacts,
@@ -225,12 +228,15 @@ async function* tls(_: Installation, serving: Serving): AsyncIterable<Verdict> {
 }
 
 async function* logins({ database }: Installation): AsyncIterable<Verdict> {
-  const operators = (await listUsers(database)).filter(({ role }) => OPERATORS.includes(role))
+  const operators = (await listUsers(database)).filter(
+    ({ role, signsOn }) => OPERATORS.includes(role) && !signsOn,
+  )
   const without = operators.filter(({ secondFactor }) => !secondFactor).map(({ name }) => name)
   const { requireSecondFactor } = await readSettings(database)
+  const isNeeded = requireSecondFactor || (await readSignOn(database))
   if (without.length === operators.length)
     return yield [
-      requireSecondFactor ? 'problem' : 'note',
+      isNeeded ? 'problem' : 'note',
       'no local operator or admin has a second factor. Set one up in the console, under "My warnings".',
     ]
   yield [
@@ -243,6 +249,13 @@ async function* logins({ database }: Installation): AsyncIterable<Verdict> {
       'note',
       `${requireSecondFactor ? 'must set up a second factor before they can send' : 'can send with a password alone'}: ${named}`,
     ]
+}
+
+async function* signOn({ database }: Installation): AsyncIterable<Verdict> {
+  if (!(await readSignOn(database))) return
+  const provider = await loadProvider(database)
+  await checkProvider(provider)
+  yield ['ok', `${provider.issuer} answers`]
 }
 
 async function* tokens({ database }: Installation): AsyncIterable<Verdict> {

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { sql } from 'kysely'
 import { Refusal } from '../../core/refusal.ts'
 import { encryptSecondFactors } from '../accounts/second-factor.ts'
+import { encryptSignOn } from '../accounts/sign-on-settings.ts'
 import { encryptChannels } from '../delivery/channels/channels.ts'
 import { encryptFeeds } from '../feeds/sources.ts'
 import { COMMAND_LINE } from '../model/roles.ts'
@@ -18,7 +19,7 @@ import {
 } from '../store/index.ts'
 
 /** Each encrypts what its table still holds in the clear, and returns how many rows those were. */
-const OWNERS = [encryptCapKey, encryptChannels, encryptFeeds, encryptSecondFactors]
+const OWNERS = [encryptCapKey, encryptChannels, encryptFeeds, encryptSecondFactors, encryptSignOn]
 
 /** Makes the key if the store has none. `newKey` gives up one that is lost, and all that was encrypted under it. */
 export async function encryptSecrets(

@@ -9,13 +9,18 @@ const textOrNull = text.nullable()
 
 /** The console gets its token as a cookie instead. */
 export const session = z.object({ token: text.optional(), role: caller.shape.role, expires: instant })
-export const identity = caller.extend({ organizations: z.object({ id: text, name: text }).array() })
+export const identity = caller.extend({
+  /** Set for a user of single sign-on. */
+  signsOn: z.literal(true).optional(),
+  organizations: z.object({ id: text, name: text }).array(),
+})
 export const userListing = z.object({
   name: text,
   role: userRole,
   created: instant,
   organizations: texts,
   secondFactor: flag,
+  signsOn: flag,
 })
 export const tokenListing = z.object({
   name: text,

@@ -21,6 +21,7 @@ import * as plans from './plans.ts'
 import * as say from './say.ts'
 import * as schools from './schools.ts'
 import * as settings from './settings.ts'
+import { signOnSettings } from './sign-on.ts'
 
 /** The status is the first of those named, unless the handler sets another. It is 200 where none is. */
 const withStatus = <Schema extends z.ZodType>(schema: Schema, ...statuses: number[]) =>
@@ -128,6 +129,13 @@ export const ANSWERS = {
   'DELETE /users/:name': NOTHING,
   'GET /lock-outs': z.object({ lockOuts: accounts.lockOut.array() }),
   'DELETE /lock-outs/:name': NOTHING,
+  'GET /sign-on': z.object({ settings: signOnSettings.optional() }),
+  'PUT /sign-on': signOnSettings,
+  'DELETE /sign-on': NOTHING,
+  'GET /sign-on/offer': z.object({ label: text.optional() }),
+  'POST /sign-on/start': z.object({ url: text }),
+  'POST /sign-on/finish': created(accounts.session),
+  'POST /client-passwords': created(z.object({ password: text, expires: z.int() })),
   'GET /second-factor': z.object({ recoveryCodesLeft: z.int().optional() }),
   'POST /second-factor': z.object({ secret: text, uri: text }),
   'PUT /second-factor': z.object({ recoveryCodes: text.array() }),

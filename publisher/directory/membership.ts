@@ -4,7 +4,7 @@ import { sql } from 'kysely'
 import { Refusal } from '../../core/refusal.ts'
 import type { Subscription } from '../../core/wire/certificates.ts'
 import type { Person } from '../api/index.ts'
-import { advance, type Database, insertNew, insertRows, listOf } from '../store/index.ts'
+import { advance, type Database, insertNew, listOf } from '../store/index.ts'
 import { findPerson, lookUpPerson, personFromRow, savePeople } from './people.ts'
 import { ANY_HAZARD } from './person.ts'
 
@@ -93,7 +93,7 @@ export async function joinOrganizations(
   decides: boolean,
 ): Promise<void> {
   const memberships = numbers.map((organization) => ({ user_name: user, organization }))
-  await insertRows(transaction, 'user_organizations', memberships)
+  await insertNew(transaction, 'user_organizations', memberships)
   await savePeople(transaction, [{ id: user }])
   if (!decides) return
   const { number: person } = await findPerson(transaction, user)

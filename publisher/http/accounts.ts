@@ -24,6 +24,7 @@ import {
   recoveryCodesLeft,
   resetSecondFactor,
 } from '../accounts/second-factor.ts'
+import { CLIENT_PASSWORD_MS, signsOn, useClientPassword } from '../accounts/sign-on-users.ts'
 import { addUser, listUsers, newUser } from '../accounts/users.ts'
 import { organizationsOf } from '../directory/membership.ts'
 import { ADMINS, type Caller, isOperator, PEOPLE, TOKEN_ROLES } from '../model/roles.ts'
@@ -47,6 +48,13 @@ export const accountRoutes: Routes = (api, { installation: { database, name: net
   const login = z.object({ user: name, password, code: code.optional() })
   api.post('/sessions', allow('anyone', { body: login }), async (request, reply) => {
     const { user, password, code } = request.body
+    const enrolling = await useClientPassword(database, user, password)
+    if (enrolling)
+      return handOverSession(
+        request,
+        reply,
+        await grouped(database, (inner) => startSession(inner, enrolling, CLIENT_PASSWORD_MS)),
+      )
     const proven = await logins.attempt(user, originOfLogin(request), () =>
       checkLogin(database, user, password, code),
     )
@@ -62,7 +70,12 @@ export const accountRoutes: Routes = (api, { installation: { database, name: net
 
   api.get('/session', allow([...PEOPLE, ...TOKEN_ROLES]), async ({ caller }) => {
     const organizations = caller.kind === 'user' ? await organizationsOf(database, caller.name) : []
-    return { ...caller, organizations: organizations.map(({ id, name }) => ({ id, name })) }
+    const isVouched = caller.kind === 'user' && (await signsOn(database, caller.name))
+    return {
+      ...caller,
+      signsOn: isVouched || undefined,
+      organizations: organizations.map(({ id, name }) => ({ id, name })),
+    }
   })
 
   api.delete('/session', allow(PEOPLE), async ({ secret }, reply) => {

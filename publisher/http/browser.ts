@@ -55,7 +55,7 @@ export function handOverSession(
   return rest
 }
 
-function isSecure({ protocol, headers }: FastifyRequest): boolean {
+export function isSecure({ protocol, headers }: FastifyRequest): boolean {
   return protocol === 'https' || headers.origin?.startsWith('https:') === true
 }
 

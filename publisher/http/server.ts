@@ -28,10 +28,12 @@ import { planRoutes } from './plans.ts'
 import { groupRoutes, sayRoutes } from './say.ts'
 import { alarmRoutes, listUploadRoutes, ownListRoutes } from './schools.ts'
 import { settingRoutes } from './settings.ts'
+import { signOnRoutes } from './sign-on.ts'
 
 /** Each group has a scope of its own, and so may read its bodies in its own way. */
 const ROUTES: Routes[] = [
   accountRoutes,
+  signOnRoutes,
   deviceRoutes,
   linkRoutes,
   directoryRoutes,

@@ -15,7 +15,7 @@ const ADMITTED = [
   [
     ['admin'],
     `GET users, POST users, DELETE users/*, GET tokens, POST tokens, DELETE tokens/*, DELETE devices/*,
-    GET lock-outs, DELETE lock-outs/*, DELETE users/*/second-factor,
+    GET sign-on, PUT sign-on, DELETE sign-on, GET lock-outs, DELETE lock-outs/*, DELETE users/*/second-factor,
     PUT users/*/password, PATCH settings, PUT map, POST imports/*, GET imports, DELETE imports/*, PUT feeds/*, DELETE feeds/*, PUT channels/*, DELETE channels/*,
     POST channels/*/test, POST codepages, DELETE codepages/*, ${CATALOG.map((kind) => `PUT ${kind}/*, DELETE ${kind}/*`)}`,
   ],
@@ -50,12 +50,13 @@ const ADMITTED = [
     `GET organizations, GET areas, GET hazards, GET categories, GET languages, GET substances, GET devices,
     GET following, PUT following, GET warnings`,
   ],
-  [USERS, 'GET second-factor, POST second-factor, PUT second-factor'],
+  [USERS, 'GET second-factor, POST second-factor, PUT second-factor, POST client-passwords'],
   [[...USERS, 'relay'], 'POST devices'],
   [EVERY_ROLE, 'GET session'],
   [
     [...EVERY_ROLE, 'nobody'],
     `GET openapi.json, GET network, GET map, GET health, GET ready, GET codepages,
+    GET sign-on/offer, POST sign-on/start, POST sign-on/finish,
     POST sessions, POST registrations, POST invitations/look-up, POST invitations/acceptance, POST check-ins, POST receipts,
     POST alarms, POST passing-on, POST links, POST links/*, GET links/*`,
   ],
