@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander'
 import { Refusal } from '../core/refusal.ts'
-import { type Call, callPublisher, publisherUrl, withSession } from '../node/publisher-api.ts'
+import { type Call, callPublisher, closeSession, openSession, publisherUrl } from '../node/publisher-api.ts'
+import { opened } from './lifetime.ts'
 import { type JsonOptions, jsonOption } from './options.ts'
 import { readPassword } from './password.ts'
 
@@ -29,13 +30,22 @@ export function talksToPublisher(command: Command): Command {
     .addOption(new Option('--data <dir>').hideHelp())
 }
 
+/** One for all the calls of a verb, since a second factor's code is taken only once. */
+let session: Promise<string> | undefined
+
+async function logIn(url: string, user: string, code?: string): Promise<string> {
+  const token = await openSession(url, { user, password: await readPassword(user, 'known'), code })
+  return opened.adopt(token, () => closeSession(url, token))
+}
+
 export async function callRemote<T>(options: RemoteOptions, route: string, call: Call<T> = {}): Promise<T> {
   const url = publisherUrl(options.to, options.allowHttp ?? false)
   const withToken = (token: string): Promise<T> =>
     callPublisher(url, route, { timeoutMs: TIMEOUT_MS, ...call, token })
-  const { user, code } = options
-  if (user !== undefined)
-    return withSession(url, { user, password: await readPassword(user, 'known'), code }, withToken)
+  if (options.user !== undefined) {
+    session ??= logIn(url, options.user, options.code)
+    return withToken(await session)
+  }
   const token = process.env.TOCSIN_TOKEN?.trim()
   if (!token || !/^[\w-]+$/.test(token)) {
     throw new Refusal('no token: set TOCSIN_TOKEN to one from "tocsin token add", or log in with --user')

@@ -107,20 +107,32 @@ function adviceOnProxy(url: string, cause: string): string {
     : `. Are both it and the proxy ${proxy} running?`
 }
 
+interface Login {
+  user: string
+  password: string
+  code?: string
+}
+
+/** Returns the session's token. */
+export async function openSession(url: string, body: Login): Promise<string> {
+  return (await callPublisher(url, 'sessions', { body, answer: z.object({ token: z.string() }) })).token
+}
+
+export async function closeSession(url: string, token: string): Promise<void> {
+  await callPublisher(url, 'session', { method: 'DELETE', token }).catch(() => {})
+}
+
 /** Logs in, does the work with the session's token, and logs out. */
 export async function withSession<T>(
   url: string,
-  credentials: { user: string; password: string; code?: string },
+  credentials: Login,
   work: (token: string) => Promise<T>,
 ): Promise<T> {
-  const { token } = await callPublisher(url, 'sessions', {
-    body: credentials,
-    answer: z.object({ token: z.string() }),
-  })
+  const token = await openSession(url, credentials)
   try {
     return await work(token)
   } finally {
-    await callPublisher(url, 'session', { method: 'DELETE', token }).catch(() => {})
+    await closeSession(url, token)
   }
 }
 

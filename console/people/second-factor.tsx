@@ -45,7 +45,13 @@ function SetUp({ onDone }: { onDone(): void }) {
           Print these recovery codes, and keep them apart from your phone. Each logs you in once without it.
           They are not shown again.
         </p>
-        <Copy what="the recovery codes" text={codes.join(' ')} />
+        <ol>
+          {codes.map((code) => (
+            <li key={code}>
+              <code>{code}</code>
+            </li>
+          ))}
+        </ol>
         <div className="row">
           <Button className="primary" onClick={onDone}>
             I have kept them

@@ -142,6 +142,7 @@ test('a recovery code works once, codes cannot be guessed at for long, and a los
   const logInWith = async (code) =>
     (await eoc.call('POST sessions', { user: 'careless', password: PASSWORD, code })).code
   expect((await begin('a guess')).code).toBe(401)
+  await eoc.call('DELETE lock-outs/careless', undefined, eoc.admin)
   const { secret } = await begin(PASSWORD)
   expect((await eoc.call('PUT second-factor', { code: codeOf(context, secret, -300) }, session)).code).toBe(
     400,
