@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { decodeText } from '../../core/text/decode.ts'
 import { counted } from '../../core/text/plain.ts'
 import { restore } from '../../publisher/index.ts'
 import { readInput } from '../files.ts'
@@ -17,7 +18,8 @@ export function define(command: Command): void {
     .action(async (file: string, options: LocalOptions & { identity?: string }) => {
       const restored = await restore(file, options.data, options.database, {
         passphrase: () => readPassword(file, 'known', 'passphrase'),
-        identities: options.identity && new TextDecoder().decode((await readInput(options.identity)).data),
+        identities:
+          options.identity && decodeText((await readInput(options.identity)).data, options.identity).text,
       })
       const { name, live, withdrawn } = restored
       report(options, { data: options.data, ...restored }, [
