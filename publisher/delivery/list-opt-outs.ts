@@ -4,7 +4,7 @@ import { Refusal } from '../../core/refusal.ts'
 import type { ListChange, ListEntry, ShownListEntry } from '../api/index.ts'
 import { type ListUpload, saveList } from '../directory/import/save-own-list.ts'
 import { organizationNumber } from '../directory/organizations.ts'
-import { entriesOf, keyOfEntry } from '../directory/own-lists.ts'
+import { asListed, entriesOf, keyOfEntry } from '../directory/own-lists.ts'
 import type { Delivery } from '../model/delivery.ts'
 import { type Database, deleteRows, findRow, insertNew, record } from '../store/index.ts'
 import { findOptOuts } from './opt-outs.ts'
@@ -33,10 +33,11 @@ export async function setOptedOut(database: Database, delivery: Delivery, isOut:
 /** For someone who pressed the key by mistake and says so. A STOP is undone only by the number's own START. */
 export function optBackIn(database: Database, id: string, address: string, by: string): Promise<void> {
   return database.transaction().execute(async (transaction) => {
-    const match = { organization: await organizationNumber(transaction, id), address: address.toLowerCase() }
+    const listed = await asListed(transaction, address)
+    const match = { organization: await organizationNumber(transaction, id), address: listed.toLowerCase() }
     if (!(await deleteRows(transaction, 'list_opt_outs', match)))
       throw new Refusal(
-        `"${address}" has not opted out of calls or mail. Write it as the list does. After a STOP, it must reply START.`,
+        `"${address}" has not opted out of calls or mail. After a STOP, it must reply START.`,
         'missing',
       )
     await record(transaction, by, 'opt back in', id)

@@ -3,7 +3,8 @@
 import { Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import type { ListEntry } from '../api/index.ts'
-import { type Database, deleteRows, record } from '../store/index.ts'
+import { type Database, deleteRows, readSettings, record } from '../store/index.ts'
+import { typedNumber } from './addresses.ts'
 import { organizationNumber } from './organizations.ts'
 
 const MAX_LIST_NAME = 40
@@ -48,7 +49,13 @@ export function listName(given: string): string {
   throw new Refusal(`a list's name must have 1 to ${MAX_LIST_NAME} characters, as "parents" has`)
 }
 
-/** One address, as it is listed, or else the whole list. */
+/** An address as a list keeps it, from any spelling of a number that an import takes. */
+export async function asListed(database: Database, address: string): Promise<string> {
+  if (address.includes('@')) return address.trim().replace(/@.*/, (domain) => domain.toLowerCase())
+  return typedNumber(address, (await readSettings(database)).country ?? 'US')?.number ?? address
+}
+
+/** One address, or else the whole list. */
 export function removeFromList(
   database: Database,
   {
@@ -61,7 +68,11 @@ export function removeFromList(
 ): Promise<void> {
   return database.transaction().execute(async (transaction) => {
     const whole = { organization: await organizationNumber(transaction, id), list: listName(list) }
-    const match = { ...whole, ...(address !== undefined && { address }), ...(channel && { channel }) }
+    const match = {
+      ...whole,
+      ...(address !== undefined && { address: await asListed(transaction, address) }),
+      ...(channel && { channel }),
+    }
     if (!(await deleteRows(transaction, 'own_lists', match))) {
       const cause =
         address === undefined

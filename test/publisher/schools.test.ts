@@ -4,7 +4,9 @@ import { viewOf } from '../../client/page/view.ts'
 import { say } from '../../client/topics.ts'
 import { toHex } from '../../core/bytes.ts'
 import { recordReport } from '../../publisher/delivery/answers.ts'
+import { optBackIn, setOptedOut } from '../../publisher/delivery/list-opt-outs.ts'
 import { markDelivery } from '../../publisher/delivery/marks.ts'
+import { removeFromList } from '../../publisher/directory/own-lists.ts'
 import { startEoc } from '../support/eoc.ts'
 import { capAlert, release } from '../support/screens.ts'
 import { FLOODED } from '../support/warnings.ts'
@@ -120,6 +122,27 @@ test('a manager keeps lists from files and pasted lines, and a faulty file remov
   expect((await upload('parents', 'name,room\nSomeone,4')).error).toContain('has no column "mobile"')
   const many = Array.from({ length: 10_000 }, (_, at) => `p${at}@example.org`).join('\n')
   expect((await upload('all', many)).error).toContain('10000 addresses in all')
+})
+
+test('a number is opted back in, or removed, in the spelling that its import took', async () => {
+  const { id, number } = await eoc.database
+    .selectFrom('organizations')
+    .select(['id', 'number'])
+    .where('id', '=', LISTS.split('/')[1])
+    .executeTakeFirst()
+  await upload('calls', 'phone\n9095550123')
+  await setOptedOut(eoc.database, { passedOnBy: number, kind: 'voice', address: '+19095550123' }, true)
+  const calls = async () => (await listed()).filter(({ list }) => list === 'calls')
+  expect(await calls()).toMatchObject([{ optedOut: expect.any(Number) }])
+  await optBackIn(eoc.database, id, '9095550123', 'admin')
+  expect(await calls()).toMatchObject([{ optedOut: null }])
+  await removeFromList(eoc.database, {
+    organization: id,
+    list: 'calls',
+    address: '(909) 555-0123',
+    by: 'admin',
+  })
+  expect(await calls()).toEqual([])
 })
 
 test('a warning is passed on once to each address, behind the warning itself, and then its all-clear is asked for', async () => {

@@ -3,6 +3,7 @@
 import { parseXml } from '@rgrove/parse-xml'
 import { expect, test } from 'vitest'
 import { readCap } from '../../../core/cap/read.ts'
+import { subjectOf } from '../../../publisher/delivery/channels/mail/letter.ts'
 import { withOptOuts } from '../../../publisher/delivery/list-opt-outs.ts'
 import { PassedWords } from '../../../publisher/release/passed-words.ts'
 import { mailServer, standIn } from '../../support/gateways.ts'
@@ -33,6 +34,17 @@ test("the link in a mail opts out of one organization's lists, but not by being 
   ]).toEqual([true, false])
   await fetch(url, { method: 'POST', body: new URLSearchParams({ again: '1' }) })
   expect(await isOut(store, 3, 'email', 'parent@example.org')).toBe(false)
+})
+
+test("a mail's subject tells a lockdown from its end", () => {
+  const subject = (prepared) =>
+    subjectOf(
+      new PassedWords({ organization: 3, words: { prepared } }, { senderName: 'School' }, 'Exercise').toEntry(
+        { channel: 'email' },
+      ),
+    )
+  expect(subject('lockdown')).toMatch(/^EXERCISE: School: We are in lockdown\./)
+  expect(subject('over')).toMatch(/^EXERCISE: School: The danger has passed\./)
 })
 
 test('in a call, only the key 9 opts out', async () => {

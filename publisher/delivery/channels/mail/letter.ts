@@ -1,9 +1,10 @@
 import { schoolPhrases } from '../../../../core/text/phrases/schools.ts'
-import { oneLine } from '../../../../core/text/plain.ts'
+import { oneLine, shorten } from '../../../../core/text/plain.ts'
 import { escapeXml } from '../../../../core/text/xml.ts'
 import type { Delivery, DispatchHead } from '../../../model/delivery.ts'
 import { essentials, labelled, phrasesIn, questionLines } from '../../gateway/phrases.ts'
 
+const MAX_GIST = 100
 export const MAP_ID = 'map@tocsin'
 
 export interface Letter {
@@ -18,7 +19,13 @@ export interface Letter {
   remarks: string[]
 }
 
+/** What is passed on is headed by the organization's name alone, which would not tell a lockdown from its end. */
 export function subjectOf(delivery: Delivery): string {
+  const gist = delivery.passedOnBy && shorten(oneLine(delivery.words.instruction ?? ''), MAX_GIST)
+  return gist ? `${headingOf(delivery)}: ${gist}` : headingOf(delivery)
+}
+
+function headingOf(delivery: Delivery): string {
   return oneLine(labelled(delivery.words.headline, delivery))
 }
 
@@ -50,7 +57,7 @@ export function letterHtml(letter: Letter): string {
     text ? `<p dir="auto" style="${style}">${escapeXml(text).replaceAll('\n', '<br>')}</p>` : ''
   const button = `display:inline-block;padding:12px 20px;background:${colour};color:#fff;font-weight:bold`
   const parts = [
-    `<h1 dir="auto" style="font-size:24px;color:${colour}">${escapeXml(subjectOf(delivery))}</h1>`,
+    `<h1 dir="auto" style="font-size:24px;color:${colour}">${escapeXml(headingOf(delivery))}</h1>`,
     paragraph(instruction, 'font-size:19px'),
     paragraph(questionLines(delivery).join('\n'), 'font-size:19px;font-weight:bold'),
     link && `<p><a href="${escapeXml(link)}" style="${button}">${escapeXml(linkWords(delivery))}</a></p>`,
