@@ -30,8 +30,12 @@ export interface Passable {
   isExercise: boolean
   organizations: number[]
   prepared: PreparedWords[]
-  /** Set while some lists have been told the earlier words and not these. */
-  owed?: 'update' | 'ending'
+  /** Set while some lists have been told the earlier words and not these. `instead` is for words about something else, which has ended. */
+  owed?: 'update' | 'ending' | 'instead'
+  /** Of an ending: the organizations where something else is in force. */
+  unsafeAt: number[]
+  /** An all-clear that would offer "the danger has passed", but for an alarm. */
+  waitsForAlarm?: boolean
   /** What was passed on of it, and of what went before it. The newest first. */
   passed: PassedOn[]
   earlier: PassedOn[]
@@ -98,6 +102,16 @@ export class PassingOnDesk {
 
 const endingOf = (alarm: string): string => `${alarm}.withdrawn`
 
+const WITHDRAWAL = { kind: 'ending', prepared: ['withdrawn'], onlyIfTold: true } satisfies Partial<Subject>
+
+interface Subject extends Omit<Passable, 'passed' | 'earlier' | 'owed' | 'unsafeAt'> {
+  kind: 'in force' | 'expired' | 'ending'
+  /** What it takes the place of. */
+  before: string[]
+  /** It is not shown unless the lists were told of it, or of what went before. */
+  onlyIfTold?: boolean
+}
+
 /** What holds now, and what has ended after it was passed on. `own` are the organizations that the reader answers for. */
 export function passablesAmong(
   warnings: Warning[],
@@ -105,54 +119,85 @@ export function passablesAmong(
   all: PassedOn[],
   own: number[],
 ): Passable[] {
-  const passable = (
-    subject: Omit<Passable, 'passed' | 'earlier' | 'owed'>,
-    before: string[],
-    kind: Passable['owed'],
-  ): Passable[] => {
-    const organizations = subject.organizations.filter((number) => own.includes(number))
-    const here = all.filter(({ organization }) => organizations.includes(organization))
-    const passed = here.filter(({ about }) => about === subject.about)
-    const earlier = here.filter(({ about }) => before.includes(about))
-    const told = new Set(passed.flatMap(readersOf))
-    const owed = earlier.flatMap(readersOf).some((reader) => !told.has(reader)) ? kind : undefined
-    return organizations.length > 0 ? [{ ...subject, organizations, passed, earlier, owed }] : []
-  }
-  const ofWarnings = warnings.flatMap((warning) => {
-    const { id, state, status, organizations, cancelledBy } = warning
-    const before = warning.references.length > 0 ? earlierThan(warning, warnings).map((each) => each.id) : []
-    const subject = { shownWith: id, organizations, isExercise: status !== 'Actual' }
-    if (state === 'live' && status !== 'Test' && !isRelief(warning))
-      return passable({ ...subject, about: id, prepared: DANGERS }, before, 'update')
-    const isSafe =
-      isGoodNews(warning, warnings) &&
-      !alarms.some((each) => each.state === 'live' && each.status === 'Actual')
-    if (state === 'live' && isRelief(warning))
-      return passable({ ...subject, about: id, prepared: [isSafe ? 'over' : 'withdrawn'] }, before, 'ending')
-    // A cancellation names every version of a warning, and is passed on once, for the last.
-    if (!cancelledBy || warnings.some(({ references }) => references.includes(dispatchOfWarning(id))))
-      return []
-    return passable(
-      { ...subject, about: cancelledBy, prepared: ['withdrawn'] },
-      [id, ...before],
-      'ending',
-    ).filter(wasTold)
-  })
-  const ofAlarms = alarms.flatMap(({ id, state, status, organization }) => {
-    const subject = { shownWith: id, organizations: [organization.number], isExercise: status !== 'Actual' }
-    // An alarm may expire while its lockdown lasts, and those who were told of it are still owed news.
-    if (state !== 'withdrawn')
-      return passable({ ...subject, about: id, prepared: DANGERS }, [], undefined).filter(
-        ({ passed }) => state === 'live' || passed.length > 0,
-      )
-    return passable({ ...subject, about: endingOf(id), prepared: ['withdrawn'] }, [id], 'ending').filter(
-      wasTold,
+  const isAlarmed = alarms.some(({ state, status }) => state === 'live' && status === 'Actual')
+  const subjects = [
+    ...warnings.flatMap((warning) => subjectOfWarning(warning, warnings, isAlarmed) ?? []),
+    ...alarms.map(subjectOfAlarm),
+  ]
+  const endings = subjects.filter(({ kind }) => kind === 'ending')
+  const toldOf = (abouts: string[], at: number[]): PassedOn[] =>
+    all.filter(({ about, organization }) => abouts.includes(about) && at.includes(organization))
+  /** What is in force there despite an ending, the real first. A drill does not hold back the end of a real warning. */
+  const despite = (ending: Subject, at: number): Subject[] =>
+    subjects
+      .filter(({ kind, organizations }) => kind === 'in force' && organizations.includes(at))
+      .filter(({ isExercise }) => ending.isExercise || !isExercise)
+      .sort((a, b) => Number(a.isExercise) - Number(b.isExercise))
+  /** Those whom no later words about the end of something as real have reached. */
+  const leftWaiting = (ending: Subject, at: number[]): PassedOn[] => {
+    const ends = endings
+      .filter(({ isExercise }) => isExercise === ending.isExercise)
+      .map(({ about }) => about)
+    return toldOf(ending.before, at).filter((told) =>
+      lacks(
+        [told],
+        toldOf(ends, at).filter(({ about, sent }) => about === ending.about || sent > told.sent),
+      ),
     )
+  }
+  return subjects.flatMap((subject): Passable[] => {
+    const { kind, before, onlyIfTold, ...shown } = subject
+    const organizations = subject.organizations.filter((number) => own.includes(number))
+    const [passed, earlier] = [toldOf([subject.about], organizations), toldOf(before, organizations)]
+    if (organizations.length === 0 || (onlyIfTold && passed.length + earlier.length === 0)) return []
+    const passable = { ...shown, organizations, passed, earlier, unsafeAt: [] }
+    if (kind === 'ending') {
+      const unsafeAt = organizations.filter((at) => despite(subject, at).length > 0)
+      const safeAt = organizations.filter((at) => !unsafeAt.includes(at))
+      return [{ ...passable, unsafeAt, owed: leftWaiting(subject, safeAt).length > 0 ? 'ending' : undefined }]
+    }
+    const inherited = organizations.flatMap((at) =>
+      endings.flatMap((ending) =>
+        ending.organizations.includes(at) && despite(ending, at)[0] === subject
+          ? leftWaiting(ending, [at])
+          : [],
+      ),
+    )
+    const owed = lacks(earlier, passed) ? 'update' : lacks(inherited, passed) ? 'instead' : undefined
+    return [{ ...passable, earlier: [...new Set([...earlier, ...inherited])], owed }]
   })
-  return [...ofAlarms, ...ofWarnings]
 }
 
-const wasTold = ({ earlier }: Passable): boolean => earlier.length > 0
+function subjectOfWarning(warning: Warning, warnings: Warning[], isAlarmed: boolean): Subject | undefined {
+  const { id, state, status, organizations, cancelledBy } = warning
+  const before = warning.references.length > 0 ? earlierThan(warning, warnings).map((each) => each.id) : []
+  const subject = { about: id, shownWith: id, organizations, isExercise: status !== 'Actual', before }
+  if (state === 'live' && status !== 'Test' && !isRelief(warning))
+    return { ...subject, kind: 'in force', prepared: DANGERS }
+  if (state === 'live' && isRelief(warning)) {
+    const isGood = isGoodNews(warning, warnings)
+    const prepared = isGood && !isAlarmed ? 'over' : 'withdrawn'
+    return { ...subject, kind: 'ending', prepared: [prepared], waitsForAlarm: isGood && isAlarmed }
+  }
+  // A cancellation names every version of a warning, and is passed on once, for the last.
+  if (!cancelledBy || warnings.some(({ references }) => references.includes(dispatchOfWarning(id))))
+    return undefined
+  return { ...subject, ...WITHDRAWAL, about: cancelledBy, before: [id, ...before] }
+}
+
+function subjectOfAlarm({ id, state, status, organization }: Raised): Subject {
+  const subject = { shownWith: id, organizations: [organization.number], isExercise: status !== 'Actual' }
+  if (state === 'withdrawn') return { ...subject, ...WITHDRAWAL, about: endingOf(id), before: [id] }
+  // An alarm may expire while its lockdown lasts, and those who were told of it are still owed news.
+  const kind = state === 'live' ? 'in force' : 'expired'
+  return { ...subject, kind, about: id, prepared: DANGERS, before: [], onlyIfTold: state !== 'live' }
+}
+
+/** Whether anyone who had the earlier words has not had the later. */
+function lacks(earlier: PassedOn[], later: PassedOn[]): boolean {
+  const told = new Set(later.flatMap(readersOf))
+  return earlier.flatMap(readersOf).some((reader) => !told.has(reader))
+}
 
 function readersOf({ organization, lists, dialler }: PassedOn): string[] {
   return [...lists.map((list) => `${organization} ${list}`), ...(dialler ? [`${organization}`] : [])]

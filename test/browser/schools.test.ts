@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { servePage } from '../../client/page/server.ts'
 import { PASSWORD } from '../support/cli.ts'
 import { expectAccessible, press, useConsole } from '../support/console.ts'
-import { capAlert, expectUsable, release } from '../support/screens.ts'
+import { capAlert, expectUsable, keepPicture, release } from '../support/screens.ts'
 import { FLOODED } from '../support/warnings.ts'
 
 const stage = useConsole()
@@ -78,4 +78,20 @@ test('a manager sets a school up, its phone page raises an alarm, and its desk p
   await press(phone, 'Send now')
   await desk.getByText('The danger has passed. Our earlier').waitFor()
   expect(await desk.getByText('Tell them that it has ended.').count()).toBe(0)
+
+  await press(phone, 'Raise an alarm…')
+  await phone.getByLabel('Lock down').check()
+  await press(phone, 'Next')
+  await press(phone, 'Raise this alarm now')
+  await phone.getByText('If that danger is over too, withdraw your alarm').waitFor()
+  await phone.locator('article').getByRole('button', { name: 'Pass on to our lists…' }).click()
+  await phone.getByText('is not offered while an alarm stands').waitFor()
+  await press(phone, 'Next')
+  await phone.getByText('Pass that one on instead.').filter({ visible: true }).waitFor()
+  await expectUsable(phone, 'ending-under-alarm')
+  await release(eoc, capAlert('leave', [['en', 'Evacuate now', 'Leave.']]).xml)
+  await phone.getByRole('heading', { name: 'Evacuate now' }).waitFor()
+  await keepPicture(phone, 'warning-over-alarm')
+  expect((await phone.locator('h1').allInnerTexts()).slice(0, 2)).toEqual(['Evacuate now', 'Lock down'])
+  expect(await phone.title()).toBe('Evacuate now')
 })

@@ -1,8 +1,9 @@
 import { EventEmitter } from 'node:events'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { orderOf } from '../../client/browser/screen/order.ts'
+import { isInForce, orderOf, placeOfAlarm } from '../../client/browser/screen/order.ts'
 import { endingOf } from '../../client/endings.ts'
 import { alertNews, changeNews } from '../../client/news.ts'
+import { passablesAmong } from '../../client/passing-on.ts'
 import { soundWarnings } from '../../client/sounds.ts'
 
 const warning = (headline, more = {}) => ({
@@ -52,6 +53,67 @@ test('a false alarm comes first, even after its warning has expired, but not bef
   const topWith = (...others) => orderOf({ warnings: [...others, ended], nowMs: 9000 }).top
   const fire = (sent) => warning('Fire', { sent, earlier: [] })
   expect([topWith(), topWith(fire(2000)), topWith(fire(6000))]).toEqual([[ended], [ended], []])
+})
+
+const alarm = (more = {}) => ({
+  id: 'alarm',
+  state: 'live',
+  status: 'Actual',
+  at: 5000,
+  organization: { number: 4 },
+  ...more,
+})
+
+test('later word from the centre goes above an alarm, but not a drill, nor an ending while the alarm is unseen', () => {
+  const covers = (message, sent, more) =>
+    placeOfAlarm(alarm(more), orderOf({ warnings: [{ ...message, sent, earlier: [] }], nowMs: 9000 })) !==
+    undefined
+  expect(covers(warning('Evacuate'), 6000, { sounds: true })).toBe(true)
+  expect(covers(warning('Evacuate'), 4000)).toBe(false)
+  expect(covers(warning('Evacuate'), 4000, { status: 'Exercise' })).toBe(true)
+  expect(covers(warning('Drill', { status: 'Exercise' }), 6000)).toBe(false)
+  expect(covers(ALL_CLEAR, 6000)).toBe(true)
+  expect(covers(ALL_CLEAR, 6000, { sounds: true })).toBe(false)
+})
+
+test('a drill in force goes above an all-clear, which is not counted, and below a correction', () => {
+  const drill = warning('Drill', { status: 'Exercise', sent: 6000, earlier: [] })
+  const wrong = warning('Missile', { state: 'cancelled', expires: 1000, cancelled: 5000, earlier: [] })
+  const warnings = [{ ...ALL_CLEAR, sent: 1000, earlier: [] }, drill, wrong]
+  const { top, first, last } = orderOf({ warnings, nowMs: 9000 })
+  expect([...top, ...first, ...last].map(({ id }) => id)).toEqual(['Missile', 'Drill', 'ALL CLEAR: Gas'])
+  expect(warnings.filter(isInForce)).toEqual([drill])
+})
+
+test('lists that heard of a withdrawn alarm are owed what is in force at their organization, and not an ending', () => {
+  const told = (about, sent) => ({ about, sent, organization: 4, lists: ['parents'] })
+  const owedWith = (more, ...later) => {
+    const lockdown = warning('Lockdown', { organizations: [4], ...more })
+    return passablesAmong(
+      [lockdown],
+      [alarm({ state: 'withdrawn' })],
+      [told('alarm', 1), ...later],
+      [4, 5],
+    ).map(({ owed, unsafeAt }) => [owed, unsafeAt])
+  }
+  expect(owedWith()).toEqual([
+    ['instead', []],
+    [undefined, [4]],
+  ])
+  expect(owedWith({}, told('Lockdown', 2))).toEqual([
+    [undefined, []],
+    [undefined, [4]],
+  ])
+  for (const harmless of [{ organizations: [5] }, { status: 'Exercise' }])
+    expect(owedWith(harmless)).toEqual([
+      [undefined, []],
+      ['ending', []],
+    ])
+  // The lockdown's all-clear has been passed on, and "withdrawn" must not follow it.
+  expect(owedWith({ ...ALL_CLEAR, id: 'clear' }, told('clear', 2))).toEqual([
+    [undefined, []],
+    [undefined, []],
+  ])
 })
 
 test('an ending sounds once, never over an alarm, and as good news only when nothing else holds', () => {

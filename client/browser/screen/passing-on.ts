@@ -33,11 +33,12 @@ export function drawPassed(
   )
 }
 
-/** For one organization. Whoever had the earlier words is ticked. */
+/** For one organization. Whoever had the earlier words is ticked. `cautions` is asked at each step, since a warning may come between them. */
 export function drawPassingOn(
   { about, prepared, isExercise, passed, earlier }: Passable,
   place: SchoolView['lists'][number] & { name: string },
   { phrases, act, close }: Desk,
+  cautions: () => string[],
 ): HTMLElement {
   const { number: organization, lists, dialler } = place
   if (lists.length === 0 && !dialler)
@@ -68,10 +69,13 @@ export function drawPassingOn(
     ids.set(JSON.stringify(asked), id)
     return { id, organization, about, ...asked, replaces: before.map((each) => each.id) }
   }
+  const drawCautions = (): HTMLElement | false =>
+    cautions().length > 0 && html('p', { class: 'prompt', role: 'alert' }, cautions().join(' '))
   return drawTwoSteps({
     phrases,
     close,
     fields: [
+      drawCautions(),
       group(
         phrases.toWhom,
         ...lists.map(({ name, addresses }) =>
@@ -113,6 +117,7 @@ export function drawPassingOn(
       ]
       if (readers.length === 0 || !text) throw new Error(phrases.chooseBoth)
       return [
+        drawCautions(),
         html('h2', {}, `${phrases.toWhom}: ${readers.join(', ')}`),
         html(
           'p',

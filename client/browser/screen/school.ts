@@ -1,6 +1,7 @@
 import { messageOf } from '../../../core/refusal.ts'
 import { schoolPhrases } from '../../../core/text/phrases/schools.ts'
 import type { SchoolPhrases } from '../../../core/text/phrases/schools-en.ts'
+import { alarmTitle } from '../../news.ts'
 import type { Deed, SchoolView } from '../../page/school.ts'
 import type { WarningView } from '../../page/view.ts'
 import type { Passable } from '../../passing-on.ts'
@@ -59,6 +60,25 @@ export class School {
     })
   }
 
+  /** Why an ending is not good news yet, and what to do about it. */
+  standingAlarms(): { language: string; text: string }[] {
+    const phrases = this.#phrases
+    return this.#setting.view.alarms
+      .filter(({ state, status }) => state === 'live' && status === 'Actual')
+      .map((alarm) => ({
+        language: phrases.language,
+        text: [
+          filled(phrases.stillStands, alarmTitle(alarm, phrases)),
+          alarm.isOwn ? phrases.withdrawYours : filled(phrases.askToWithdraw, alarm.by),
+        ].join(' '),
+      }))
+  }
+
+  /** Whether the lists are owed news of the warning or alarm with this id. */
+  isOwed(id: string): boolean {
+    return this.#setting.view.passables.some(({ shownWith, owed }) => shownWith === id && owed)
+  }
+
   raising(): Child {
     const { organizations } = this.#setting.view
     const draw = (desk: Desk): HTMLElement => drawRaising(this.#setting.view.organizations, desk)
@@ -93,7 +113,7 @@ export class School {
       .map((passable) => {
         const { about, owed, passed } = passable
         const name = `${id} ${about}`
-        const prompt = owed && (owed === 'update' ? phrases.passOnUpdate : phrases.passOnEnding)
+        const prompt = owed && phrases.owed[owed]
         const places = view.organizations.filter(({ number }) => passable.organizations.includes(number))
         return this.#box(`${name} passing`, 'passing', [
           title !== undefined && this.#part(`${name} title`, title, () => html('h2', { dir: 'auto' }, title)),
@@ -125,12 +145,19 @@ export class School {
     const box = html('div', {}, html('p', { role: 'status' }, phrases.loading))
     this.#setting.act({ type: 'look' }).then(
       () => {
-        const { lists, passables } = this.#setting.view
+        const { lists } = this.#setting.view
         const place = lists.find((each) => each.number === number) ?? { number, lists: [], dialler: false }
-        const fresh = passables.find(
-          ({ about, shownWith }) => about === passable.about && shownWith === passable.shownWith,
-        )
-        box.replaceChildren(drawPassingOn(fresh ?? passable, { ...place, name }, desk))
+        const fresh = (): Passable =>
+          this.#setting.view.passables.find(
+            ({ about, shownWith }) => about === passable.about && shownWith === passable.shownWith,
+          ) ?? passable
+        const cautions = (): string[] => [
+          ...(fresh().unsafeAt.includes(number) ? [phrases.stillInForce] : []),
+          ...(fresh().waitsForAlarm
+            ? [phrases.overWithheld, ...this.standingAlarms().map(({ text }) => text)]
+            : []),
+        ]
+        box.replaceChildren(drawPassingOn(fresh(), { ...place, name }, desk, cautions))
         box.querySelector('input')?.focus()
       },
       (error) =>

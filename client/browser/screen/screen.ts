@@ -8,7 +8,7 @@ import type { PageView, WarningView } from '../../page/view.ts'
 import { directionOf, filled } from '../../phrases/phrases.ts'
 import { drawAttachments, drawDetails } from './details.ts'
 import { arrange, html, Parts } from './dom.ts'
-import { type Order, orderOf } from './order.ts'
+import { isInForce, type Order, orderOf, placeOfAlarm } from './order.ts'
 import { Reply } from './reply.ts'
 import { School } from './school.ts'
 import { drawLanguageChoice, drawQuiet, languagesOf, linkText } from './status.ts'
@@ -70,8 +70,11 @@ export class Screen {
     const [withdrawn] = order?.top ?? []
     const lead = dangersAmong(live)[0]?.texts ?? withdrawn?.cancellation ?? live[0]?.texts
     const alarms = view?.school.alarms.filter(({ state }) => state === 'live') ?? []
+    const leading =
+      order &&
+      alarms.find((alarm) => !dangersAmong(live).some(({ id }) => id === placeOfAlarm(alarm, order)?.id))
     const title = lead ? this.voice.words(lead).headline : 'Tocsin'
-    document.title = alarms[0] ? alarmNews(alarms[0], this.voice.languages).title : title
+    document.title = leading ? alarmNews(leading, this.voice.languages).title : title
     arrange(document.body, [this.#drawHeader(), this.#drawMain(live, order), this.#drawFooter()])
     this.#parts.sweep()
     this.#follow(live)
@@ -134,30 +137,43 @@ export class Screen {
       return this.#box('main', 'main', {}, [own ?? this.#text('fault', 'h1', 'quiet', words)])
     }
     const { top, first, withdrawn, last, past } = order
-    const inForce = live.filter((warning) => !isRelief(warning) && warning.status !== 'Test').length
+    const inForce = live.filter(isInForce).length
     const isSure = !fault && !connecting && view.connection.state === 'connected'
-    const othersHold = inForce > 0 && this.#text('others', 'p', 'prompt', voice.phrases.othersHold)
+    const isAlarmed = view.school.alarms.some(({ state }) => state === 'live')
+    const othersHold =
+      (inForce > 0 || isAlarmed) && this.#text('others', 'p', 'prompt', voice.phrases.othersHold)
     const school = this.#school
     const act = async (deed: Deed): Promise<void> => this.#scene.source?.act(deed)
     school.set({ view: view.school, nowMs: view.nowMs, voice, act })
-    const alarms = school.alarms(({ state }) => state === 'live')
-    const endings = [...top, ...withdrawn, ...past].flatMap(({ id, texts }) =>
-      school.passingOn(id, voice.words(texts).headline),
-    )
+    const alarmsUnder = (...above: (WarningView | undefined)[]): HTMLElement[] =>
+      school.alarms((alarm) => alarm.state === 'live' && above.includes(placeOfAlarm(alarm, order)))
+    const drawLive = (warning: WarningView): HTMLElement[] => [
+      this.#drawLive(warning, view),
+      ...alarmsUnder(warning),
+    ]
+    const endings = (areOwed: boolean): HTMLElement[] => [
+      ...[...top, ...withdrawn, ...past]
+        .filter(({ id }) => school.isOwed(id) === areOwed)
+        .flatMap(({ id, texts }) => school.passingOn(id, voice.words(texts).headline)),
+      ...school.alarms(({ id, state }) => state !== 'live' && school.isOwed(id) === areOwed),
+    ]
     return this.#box('main', 'main', {}, [
-      ...alarms,
+      ...alarmsUnder(undefined),
       top.length > 0 && this.#drawEnded('top', top, view, 'withdrawn'),
       top.length > 0 && othersHold,
+      ...alarmsUnder(...top),
+      ...(inForce === 0 ? endings(true) : []),
       own,
       inForce > 1 && this.#text('count', 'p', 'count', filled(voice.phrases.moreLive, inForce)),
-      live.length + alarms.length === 0 &&
+      live.length === 0 &&
+        !isAlarmed &&
         this.#part('quiet', [view.organizations, isSure], () => drawQuiet(view, isSure, voice)),
-      ...first.map((warning) => this.#drawLive(warning, view)),
+      ...first.flatMap(drawLive),
       withdrawn.length > 0 && this.#drawEnded('withdrawn', withdrawn, view, 'withdrawn'),
       withdrawn.length > 0 && top.length === 0 && othersHold,
-      ...last.map((warning) => this.#drawLive(warning, view)),
-      ...endings,
-      ...school.alarms(({ state }) => state !== 'live'),
+      ...last.flatMap(drawLive),
+      ...(inForce > 0 ? endings(true) : []),
+      ...endings(false),
       school.raising(),
       past.length > 0 && this.#drawFold('history', voice.phrases.history, past, view),
     ])
@@ -172,12 +188,14 @@ export class Screen {
     const { source } = this.#scene
     const acknowledge = async (): Promise<void> => source?.answer(id, 'acknowledged')
     const urlOf = (index: number): string | undefined => source?.attachmentUrl(id, index)
-    const isAlarmed = view.school.alarms.some(({ state, status }) => state === 'live' && status === 'Actual')
-    const isGood = isGoodNews(warning, warnings) && !isAlarmed
+    const alarms = isRelief(warning) ? this.#school.standingAlarms() : []
+    const isGood = isGoodNews(warning, warnings) && alarms.length === 0
+    const passingOn = this.#school.passingOn(id)
+    const isOwed = this.#school.isOwed(id)
     const dangers = isRelief(warning) ? dangersAmong(warnings).map(({ texts }) => texts) : []
     return this.#box(id, 'article', { class: toneOf(warning, isGood) }, [
-      this.#part(`${id} words`, [earlier.length, severity, isGood, dangers], () =>
-        drawWords(warning, { isGood, dangers }, voice),
+      this.#part(`${id} words`, [earlier.length, severity, isGood, dangers, alarms], () =>
+        drawWords(warning, { isGood, dangers, alarms }, voice),
       ),
       this.#part(`${id} facts`, facts, () => drawFacts(facts)),
       this.#box(`${id} answer`, 'div', { class: 'answer', role: 'status', tabindex: '-1' }, [
@@ -185,9 +203,10 @@ export class Screen {
           html('div', {}, ...drawAnswer(warning, acknowledge, voice)),
         ),
       ]),
+      ...(isOwed ? passingOn : []),
       this.#school.acknowledgements(warning),
       warning.answerable.length > 0 && this.#drawReply(warning),
-      ...this.#school.passingOn(id),
+      ...(isOwed ? [] : passingOn),
       details
         ? this.#part(`${id} details`, organizations, () => drawDetails(warning, details, voice))
         : warning.wantedBytes > 0 &&

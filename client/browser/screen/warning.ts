@@ -1,4 +1,5 @@
 import { HERE, hasMovedAway, isRelief } from '../../../core/inbox.ts'
+import { schoolPhrases } from '../../../core/text/phrases/schools.ts'
 import type { NoticeText } from '../../../core/wire/notice.ts'
 import { hasLapsed } from '../../endings.ts'
 import type { WarningView } from '../../page/view.ts'
@@ -29,19 +30,24 @@ export function toneOf(warning: WarningView, isGood: boolean): string {
   return isGood ? 'ending all-clear' : 'ending'
 }
 
-/** Whether an ending is good news, and the words of the real warnings that hold beside it. */
+/** Whether an ending is good news, and the words of the real warnings and alarms that hold beside it. */
 interface Outlook {
   isGood: boolean
   dangers: NoticeText[][]
+  alarms: { language: string; text: string }[]
 }
 
 /** What to do. A screen reader says it as soon as it appears. */
-export function drawWords(warning: WarningView, { isGood, dangers }: Outlook, voice: Voice): HTMLElement {
+export function drawWords(
+  warning: WarningView,
+  { isGood, dangers, alarms }: Outlook,
+  voice: Voice,
+): HTMLElement {
   const { headline, instruction, marks } = voice.words(warning.texts)
   return html(
     'div',
     { role: 'alert' },
-    drawBanner(warning, isGood, voice),
+    drawBanner(warning, isGood, voice, alarms.length > 0),
     html('h1', marks, headline),
     html('p', { ...marks, class: 'instruction' }, instruction),
     ...dangers.map((texts) => {
@@ -52,10 +58,16 @@ export function drawWords(warning: WarningView, { isGood, dangers }: Outlook, vo
         html('span', {}, `${voice.phrases.states.live}: `, html('bdi', other.marks, other.headline)),
       )
     }),
+    ...alarms.map(({ language, text }) => html('p', { class: 'prompt', lang: language, dir: 'ltr' }, text)),
   )
 }
 
-function drawBanner(warning: WarningView, isGood: boolean, { phrases }: Voice): HTMLElement {
+function drawBanner(
+  warning: WarningView,
+  isGood: boolean,
+  { phrases, languages }: Voice,
+  isAlarmed: boolean,
+): HTMLElement {
   const { status, earlier, severity } = warning
   const banner = (sign: string, words: string, notes: (string | false)[] = []): HTMLElement =>
     html(
@@ -67,6 +79,7 @@ function drawBanner(warning: WarningView, isGood: boolean, { phrases }: Voice): 
   const notes = isRelief(warning) ? [] : [earlier.length > 0 && phrases.updated, phrases.severities[severity]]
   if (status !== 'Actual') return banner('◇ ', phrases.statuses[status], notes)
   if (!isRelief(warning)) return banner('▲ ', phrases.statuses.Actual, notes)
+  if (isAlarmed) return banner('', schoolPhrases(...languages).alarmStands)
   return isGood ? banner('✓ ', phrases.allClear) : banner('', phrases.updated)
 }
 

@@ -42,13 +42,24 @@ export const esSchools: SchoolPhrases = {
     expired: 'Caducada. Eso no significa que el peligro haya pasado.',
     distrusted: 'El dispositivo que la dio ha sido revocado. Consulte con {}.',
   },
+  alarmStands: 'SIGUE ACTIVA UNA ALARMA',
+  stillStands: 'La alarma "{}" no se ha retirado.',
+  withdrawYours: 'Si ese peligro también ha pasado, retire su alarma en esta página.',
+  askToWithdraw: 'Si ese peligro también ha pasado, pida a {} que la retire.',
   tooMany: 'Se han dado demasiadas alarmas en las últimas dos horas. Llame al centro de operaciones.',
   acknowledgedBy: 'Confirmado por {}',
   acknowledgedElsewhere: 'Usted lo confirmó en otro dispositivo o canal.',
 
   passOn: 'Transmitir a nuestras listas…',
-  passOnUpdate: 'Sus listas recibieron este aviso. Transmita también la actualización.',
-  passOnEnding: 'Sus listas fueron avisadas. Dígales que ha terminado.',
+  owed: {
+    update: 'Sus listas recibieron este aviso. Transmita también la actualización.',
+    ending: 'Sus listas fueron avisadas. Dígales que ha terminado.',
+    instead:
+      'Lo que se avisó a sus listas ha terminado, pero esto sigue vigente. Transmita esto en su lugar.',
+  },
+  stillInForce:
+    'Aquí sigue vigente otro aviso u otra alarma. Este texto puede hacer creer que no hay peligro. Transmita lo que sigue vigente.',
+  overWithheld: '"El peligro ha pasado" no se ofrece mientras siga activa una alarma.',
   toWhom: 'A quién',
   dialler: 'Nuestro propio marcador',
   noLists: 'Esta organización no tiene listas. Su responsable puede añadirlas en la consola.',
