@@ -96,8 +96,11 @@ function Inside({ session, network }: { session: Identity; network: Answer<'GET 
             <Menu key={address} place={place} />
             <main>
               <Disconnected />
-              {['admin', 'operator'].includes(session.role) && <Alarms />}
-              {isOperator(session) && <OpenCalls />}
+              {isOperator(session) && (
+                <Alarms>
+                  <OpenCalls />
+                </Alarms>
+              )}
               <Guard key={address}>{screenAt(place, session)}</Guard>
             </main>
           </div>

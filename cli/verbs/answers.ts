@@ -25,12 +25,14 @@ async function showOne(id: string, options: RemoteOptions): Promise<void> {
   const route = `dispatches/${encodeURIComponent(id)}`
   const heard = await callRemote<Heard>(options, `${route}/answers`)
   const { organizations, question } = await callRemote<DispatchView>(options, route)
-  const rows = organizations.map(({ id, name, state, answer }) => {
-    const said = answer && [
-      String(question?.choices?.[answer.value] ?? answer.value),
-      `${answer.by}, ${answer.channel}`,
+  const rows = organizations.flatMap(({ id, name, state, answer, earlierAnswer, differing = [] }) => {
+    const said = ({ value, by, channel }: NonNullable<typeof answer>, mark = ''): string[] => [
+      `${question?.choices?.[value] ?? value}${mark}`,
+      `${by}, ${channel}`,
     ]
-    return [id, name, state, ...(said ?? [])].map(oneLine)
+    const own = answer ? said(answer) : earlierAnswer ? said(earlierAnswer, ' (to earlier words)') : []
+    const others = differing.slice(0, -1).map((each) => ['', '', 'DISAGREES', ...said(each)])
+    return [[id, name, state, ...own], ...others].map((row) => row.map(oneLine))
   })
   const texts = heard.texts.map(({ at, name, by, channel, text }) =>
     [timeText(at), name, `${by}, ${channel}`, text].map(oneLine),
@@ -77,11 +79,23 @@ function callRow({
 }
 
 function sumLines({ text, choices, organizations, people, current }: Heard['questions'][number]): string[] {
-  const linesOf = (sum: SummedQuestion['people'], one: string, many?: string): string[] => [
-    `  Of ${counted(sum.asked, one, many)}, ${sum.answered} answered and ${sum.unanswered} did not.`,
-    ...(choices?.map((choice, at) => `    ${sum.choices?.[at]}  ${oneLine(choice)}`) ?? [
+  const figuresOf = (sum: Pick<SummedQuestion['people'], 'choices' | 'total'>): string[] =>
+    choices?.map((choice, at) => `    ${sum.choices?.[at]}  ${oneLine(choice)}`) ?? [
       `    Their numbers add up to ${sum.total}.`,
-    ]),
+    ]
+  const linesOf = (
+    { earlier, disagreeing, ...sum }: SummedQuestion['people'],
+    one: string,
+    many?: string,
+  ): string[] => [
+    `  Of ${counted(sum.asked, one, many)}, ${sum.answered} answered and ${sum.unanswered} did not.`,
+    ...figuresOf(sum),
+    ...(disagreeing
+      ? [`  People disagree at ${counted(disagreeing, one, many)}. Only the last answer is counted.`]
+      : []),
+    ...(earlier
+      ? [`  Counted apart, ${earlier.answered} answered only earlier words:`, ...figuresOf(earlier)]
+      : []),
   ]
   return [
     `${current ? 'Question' : 'Another question of this incident'}: ${oneLine(text ?? 'the warning itself')}`,

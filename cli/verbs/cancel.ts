@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
-import type { Released } from '../../publisher/index.ts'
-import { report } from '../output.ts'
+import { oneLine } from '../../core/text/plain.ts'
+import type { Heard, Released } from '../../publisher/index.ts'
+import { report, warn } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 
 const DONE = { cancel: 'cancelled', 'false-alarm': 'corrected', 'all-clear': 'cleared' }
@@ -10,9 +11,19 @@ export function define(command: Command, move: keyof typeof DONE): void {
     .argument('<dispatch>', 'the id that "tocsin send" or "tocsin status" gave')
     .option('--reason <text>', 'words to add to the prepared ones')
     .action(async (dispatch: string, options: RemoteOptions & { reason?: string }) => {
+      await warnOfCalls(dispatch, options)
       const route = `dispatches/${encodeURIComponent(dispatch)}/${move}`
       const released = await callRemote<Released>(options, route, { body: { reason: options.reason } })
       const words = `It ${released.repeated ? 'was already' : 'is'} ${DONE[move]}, by dispatch ${released.dispatch}`
       report(options, { ...released, [DONE[move]]: dispatch }, words)
     })
+}
+
+async function warnOfCalls(dispatch: string, options: RemoteOptions): Promise<void> {
+  // A source, or a publisher of the first release, has no answers to read. Any other fault meets the ending too.
+  const heard = await callRemote<Heard>(options, `dispatches/${encodeURIComponent(dispatch)}/answers`).catch(
+    () => undefined,
+  )
+  const names = new Set(heard?.calls.flatMap(({ name, withdrawn }) => (withdrawn ? [] : oneLine(name))))
+  if (names.size > 0) warn(`Called for help, and not taken that back: ${[...names].join(', ')}. Phone them.`)
 }

@@ -12,7 +12,8 @@ import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 /** "Live" is kept for a real warning, as against an exercise. */
 const STATE_WORDS: Record<string, string> = { live: 'in force', final: 'takes one back' }
 
-function stateOf({ state, withdraws }: DispatchListing): string {
+function stateOf({ state, withdraws, replacedBy }: DispatchListing, all: DispatchListing[]): string {
+  if (all.some(({ id, asks }) => id === replacedBy && asks)) return 'asked about since'
   if (withdraws && (state === 'live' || state === 'expired'))
     return withdraws === 'all-clear' ? 'all clear' : 'takes one back'
   return STATE_WORDS[state] ?? state
@@ -35,8 +36,10 @@ async function showAll(options: RemoteOptions): Promise<void> {
     { id, status, event, headline }: PlanListing | DispatchListing,
   ) => [what, id, timeText(timeMs), status, event, headline]
   const rows = [
-    ...plans.map((plan) => row(`plan, ${plan.state}`, plan.created, plan)),
-    ...dispatches.map((each) => row(`dispatch, ${stateOf(each)}`, each.sent, each)),
+    ...plans.map((plan) =>
+      row(`plan, ${plan.state}${plan.alarmWithdrawn ? ', ALARM WITHDRAWN' : ''}`, plan.created, plan),
+    ),
+    ...dispatches.map((each) => row(`dispatch, ${stateOf(each, dispatches)}`, each.sent, each)),
   ]
   report(options, { plans, dispatches }, table(rows, 'Nothing is waiting or has been sent.'))
 }
@@ -49,7 +52,12 @@ async function showOne(id: string, options: RemoteOptions): Promise<void> {
   const rows = organizations.map((each) => {
     // A publisher of the first release gives no state.
     const state = each.state ?? RECEIPT_KINDS.findLast((kind) => each[kind]) ?? 'no receipt'
-    return [each.id, each.name, each.template, each.needsHelp ? `${state}, NEEDS HELP` : state]
+    const marks = [
+      each.earlierAnswer && 'answered only earlier words',
+      each.differing && 'ITS PEOPLE DISAGREE',
+      each.needsHelp && 'NEEDS HELP',
+    ]
+    return [each.id, each.name, each.template, [state, ...marks].filter(Boolean).join(', ')]
   })
   const lacking = RECIPIENT_STATES.slice(0, RECIPIENT_STATES.indexOf('delivered')).flatMap((state) => {
     const count = organizations.filter((each) => each.state === state).length

@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'react'
+import { type PropsWithChildren, useEffect, useState } from 'react'
 import { enSchools } from '../../core/text/phrases/schools-en.ts'
 import type { Answer, RaisedAlarm } from '../../publisher/api/index.ts'
 import { call, path, useLoad } from '../api.ts'
@@ -12,32 +12,46 @@ const SOUND_EVERY_MS = 3000
 /** More would push every page out of sight. */
 const MAX_OPEN = 3
 
-/** Above every page of an operator. It sounds until each alarm is taken. */
-export function Alarms() {
+/** Above every page of an operator. It sounds until each alarm is taken. Only live alarms stand above `children`. */
+export function Alarms({ children }: PropsWithChildren) {
   const { alarms = [] } = useLoad<Answer<'GET /alarms'>>('alarms', { everyMs: ASK_EVERY_MS }).data ?? {}
   const waiting = alarms.filter(({ waits }) => waits).sort((a, b) => rankOf(a) - rankOf(b))
   const rest = [...waiting.slice(MAX_OPEN), ...alarms.filter(({ waits }) => !waits)]
   const isMuted = useSiren(waiting.some(({ withdrawn }) => !withdrawn))
-  if (alarms.length === 0) return null
+  const open = waiting.slice(0, MAX_OPEN)
+  const live = open.filter((alarm) => rankOf(alarm) === 0)
+  const label = 'Alarms from organizations'
   return (
-    <section className="alarms stack" aria-label="Alarms from organizations">
-      {waiting.slice(0, MAX_OPEN).map((alarm) => (
-        <Alarm key={alarm.id} {...alarm} />
-      ))}
-      {isMuted && <p className="note caution">This browser plays no sound until you click on the page.</p>}
-      {rest.length > 0 && (
-        <details>
-          <summary>
-            {waiting.length > MAX_OPEN
-              ? `${waiting.length - MAX_OPEN} more alarms wait`
-              : `Alarms that were taken in the last day (${rest.length})`}
-          </summary>
-          {rest.map((alarm) => (
+    <>
+      {live.length > 0 && (
+        <section className="alarms stack" aria-label={label}>
+          {live.map((alarm) => (
             <Alarm key={alarm.id} {...alarm} />
           ))}
-        </details>
+        </section>
       )}
-    </section>
+      {isMuted && <p className="note caution">This browser plays no sound until you click on the page.</p>}
+      {children}
+      {alarms.length > live.length && (
+        <section className="alarms stack" aria-label={live.length > 0 ? 'Other alarms' : label}>
+          {open.slice(live.length).map((alarm) => (
+            <Alarm key={alarm.id} {...alarm} />
+          ))}
+          {rest.length > 0 && (
+            <details>
+              <summary>
+                {waiting.length > MAX_OPEN
+                  ? `${waiting.length - MAX_OPEN} more alarms wait`
+                  : `Alarms that were taken in the last day (${rest.length})`}
+              </summary>
+              {rest.map((alarm) => (
+                <Alarm key={alarm.id} {...alarm} />
+              ))}
+            </details>
+          )}
+        </section>
+      )}
+    </>
   )
 }
 

@@ -1,7 +1,7 @@
 // What a dispatch's recipients have said back.
 
 import { useMemo } from 'react'
-import type { DispatchView, Heard, Progress, SummedQuestion } from '../../publisher/api/index.ts'
+import type { DispatchView, GivenAnswer, Heard, Progress, SummedQuestion } from '../../publisher/api/index.ts'
 import { path, useLoad } from '../api.ts'
 import { MapView } from '../map/map.tsx'
 import type { Mark } from '../map/marks.ts'
@@ -65,12 +65,26 @@ export function Answers({ dispatch, isReport }: { dispatch: DispatchView; isRepo
 }
 
 function Sums({ question: { choices, organizations, people } }: { question: SummedQuestion }) {
-  const figuresOf = (sum: SummedQuestion['people']): [string, string][] => [
-    ...(choices?.map((choice, at): [string, string] => [choice, figure(sum.choices?.[at] ?? 0)]) ?? [
+  type Sum = SummedQuestion['people']
+  const tallyOf = (sum: NonNullable<Sum['earlier']>): [string, string][] =>
+    choices?.map((choice, at): [string, string] => [choice, figure(sum.choices?.[at] ?? 0)]) ?? [
       ['Their numbers add up to', sum.answered > 0 ? figure(sum.total ?? 0) : '–'],
-    ]),
+    ]
+  const figuresOf = (sum: Sum): [string, string][] => [
+    ...tallyOf(sum),
     ['No answer yet', figure(sum.unanswered)],
   ]
+  const apart = ({ earlier }: Sum) =>
+    earlier && (
+      <p className="note">
+        Counted apart, {figure(earlier.answered)} answered only earlier words.{' '}
+        <bdi>
+          {tallyOf(earlier)
+            .map((pair) => pair.join(': '))
+            .join(' · ')}
+        </bdi>
+      </p>
+    )
   return (
     <>
       <p>
@@ -78,6 +92,13 @@ function Sums({ question: { choices, organizations, people } }: { question: Summ
         once, by the last answer of anyone there.
       </p>
       <Terms className="figures" of={figuresOf(organizations)} />
+      {organizations.disagreeing && (
+        <p className="note caution">
+          People disagree at {some(organizations.disagreeing, 'organization')}. Phone them, and note the right
+          answer.
+        </p>
+      )}
+      {apart(organizations)}
       {people.asked > 0 && (
         <>
           <p>
@@ -85,6 +106,7 @@ function Sums({ question: { choices, organizations, people } }: { question: Summ
             right answered.
           </p>
           <Terms className="figures" of={figuresOf(people)} />
+          {apart(people)}
         </>
       )}
     </>
@@ -104,15 +126,22 @@ function AnswerMap({ dispatch: { organizations, question } }: { dispatch: Dispat
   return <MapView label="Map of the answers" groups={groups} />
 }
 
+const originOf = ({ by, channel, at }: GivenAnswer) => `${by}, ${CHANNEL_WORDS[channel]}, ${when(at)}`
+
 function EachAnswer({ dispatch, canNote }: { dispatch: DispatchView; canNote: boolean }) {
   const rows = useMemo(
     () =>
       dispatch.organizations
-        .filter(({ answer }) => answer)
-        .sort((a, b) => (b.answer?.value ?? 0) - (a.answer?.value ?? 0)),
+        .filter(({ answer, earlierAnswer }) => answer ?? earlierAnswer)
+        .sort(
+          (a, b) =>
+            (b.differing ? 1 : 0) - (a.differing ? 1 : 0) ||
+            (b.answer?.value ?? -1) - (a.answer?.value ?? -1),
+        ),
     [dispatch],
   )
   const note = usePhoneNote(dispatch)
+  const words = (answer?: GivenAnswer) => <bdi className="typed">{answerOf(dispatch, { answer })}</bdi>
   return (
     <div>
       {note.dialog}
@@ -121,13 +150,18 @@ function EachAnswer({ dispatch, canNote }: { dispatch: DispatchView; canNote: bo
         rows={rows}
         step={canNote ? 6 : 1000}
         keyOf={({ id }) => id}
-        search={(each) => `${each.name} ${answerOf(dispatch, each)}`}
+        search={(each) => `${each.name} ${answerOf(dispatch, { answer: each.answer ?? each.earlierAnswer })}`}
         empty="No answer has come yet."
         columns={{
-          Organization: ({ name, answer }) =>
-            noted(name, answer && `${answer.by}, ${CHANNEL_WORDS[answer.channel]}, ${when(answer.at)}`),
-          Answer: (each) =>
-            noted(<bdi className="typed">{answerOf(dispatch, each)}</bdi>, each.needsHelp && 'Needs help'),
+          Organization: ({ name, earlierAnswer, answer = earlierAnswer, differing }) =>
+            noted(name, differing ? <strong>Its people disagree</strong> : answer && originOf(answer)),
+          Answer: ({ answer, earlierAnswer, differing, needsHelp }) =>
+            noted(
+              differing?.map((each) => (
+                <div key={originOf(each)}>{noted(words(each), originOf(each))}</div>
+              )) ?? (answer ? words(answer) : <>To earlier words: {words(earlierAnswer)}</>),
+              needsHelp && 'Needs help',
+            ),
           ...(canNote && { ' Actions': note.opener }),
         }}
       />

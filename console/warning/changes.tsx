@@ -32,6 +32,8 @@ function merged(changes: Change[]): Change[] {
 
 /** What a message asks of people, in a word or two. */
 function actionOf({ responseType = [], template }: Pick<MessageReport, 'responseType' | 'template'>): string {
+  // CAP has one word for a lockdown, a hold and sheltering. A prepared message's name tells them apart.
+  if (/^say-(lockdown|hold)$/.test(template)) return named(template)
   const actions = responseType.filter((each) => each !== 'None')
   return actions.map(named).join(', ') || named(template)
 }

@@ -20,6 +20,7 @@ import { useDirectory } from '../session.ts'
 import { figure, named, when } from '../words.ts'
 import { Answers } from './answers.tsx'
 import { Curve } from './curve.tsx'
+import { StillCalling } from './help.tsx'
 import { Incident, OfferToJoin } from './incident.tsx'
 import { Words } from './message.tsx'
 import { usePhoneNote } from './phone-note.tsx'
@@ -68,7 +69,12 @@ export function Dispatch({ id }: { id: string }) {
 }
 
 function Watch({ dispatch }: { dispatch: DispatchView }) {
-  const { id, status, headline, sent, expires, releasedBy, replacedBy } = dispatch
+  const { id, status, headline, sent, releasedBy, continuedBy } = dispatch
+  // Asking leaves the warning as it is, so this page goes on showing it and acting on it.
+  const asker = useLoad<DispatchView>(continuedBy && path`dispatches/${continuedBy}`, { everyMs: 1000 }).data
+  const current = (continuedBy && asker) || dispatch
+  const replacedBy = current.continuedBy ? undefined : current.replacedBy
+  const state = current.continuedBy ? 'Asked about since' : stateOf(current)
   const plan = useLoad<PlanView>(path`plans/${dispatch.plan}?details=false`).data
   const incident = useLoad<IncidentView>(path`dispatches/${id}/incident`, { everyMs: 3000 })
   return (
@@ -76,30 +82,36 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
       title={headline}
       status={status}
       withdraws={dispatch.withdraws}
-      lead={`${stateOf(dispatch)}. Sent ${when(sent)} by ${releasedBy}${isInForce(dispatch) ? `, until ${when(expires)}` : ''}.`}
+      lead={`${state}. Sent ${when(sent)} by ${releasedBy}${isInForce(current) ? `, until ${when(current.expires)}` : ''}.`}
     >
       {replacedBy && (
         <p className="note">
           This warning no longer stands. <a href={link('dispatches', replacedBy)}>See what replaced it</a>.
         </p>
       )}
-      {isInForce(dispatch) && plan?.windShift && (
+      {continuedBy && isInForce(current) && (
+        <p className="note">
+          {current.asks === 'again' ? 'This was asked again' : 'A question was asked'}, and the warning is
+          still in force. <a href={link('dispatches', continuedBy)}>See how the asking went</a>.
+        </p>
+      )}
+      {isInForce(current) && plan?.windShift && (
         <p className="note caution">
           {plan.windShift} To follow it, press Update and then “Change facts or area”.
         </p>
       )}
-      {isInForce(dispatch) &&
-        incident.data?.similar.map((other) => <OfferToJoin key={other.id} id={id} other={other} />)}
+      {isInForce(current) &&
+        incident.data?.similar.map((other) => <OfferToJoin key={other.id} id={current.id} other={other} />)}
       <div className="row spread">
-        <Moves dispatch={dispatch} />
+        <Moves dispatch={current} />
         <a href={link('reports', id)}>After-action report</a>
       </div>
-      <Totals dispatch={dispatch} />
-      {isInForce(dispatch) && <AskButtons dispatch={dispatch} />}
-      <Answers dispatch={dispatch} />
+      <Totals dispatch={current} />
+      {isInForce(current) && <AskButtons dispatch={current} />}
+      <Answers dispatch={current} />
       <Loaded from={incident}>{(whole) => <Incident id={id} incident={whole} />}</Loaded>
       <div className="split">
-        <ProgressMap dispatch={dispatch} plan={plan} />
+        <ProgressMap dispatch={current} plan={plan} />
         <div className="stack">
           <Card title="Delivery curve">
             <Curve dispatch={dispatch} />
@@ -107,7 +119,7 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
           <ByChannel id={id} />
         </div>
       </div>
-      {!replacedBy && <Calls dispatch={dispatch} plan={plan} />}
+      {!replacedBy && <Calls dispatch={current} plan={plan} />}
       <Card title="What was sent">
         {[...Map.groupBy(plan?.messages ?? [], ({ texts }) => JSON.stringify(texts[0]))].map(
           ([key, [same]]) =>
@@ -141,6 +153,7 @@ function Moves({ dispatch }: { dispatch: DispatchView }) {
         >
           <Band status={status} withdraws={move} />
           <p>{effect}</p>
+          <StillCalling dispatch={id} />
           <Text
             label="Reason (optional)"
             hint="It is added to the message as you write it, untranslated."

@@ -1,8 +1,8 @@
 // Calls for help: above every page until someone takes them, and on their dispatch's page for good.
 
 import { useEffect, useState } from 'react'
-import type { HelpCall } from '../../publisher/api/index.ts'
-import { call, path, useList } from '../api.ts'
+import type { Heard, HelpCall } from '../../publisher/api/index.ts'
+import { call, path, useList, useLoad } from '../api.ts'
 import { Act, Button } from '../parts/form.tsx'
 import { Card, Mode } from '../parts/page.tsx'
 import { link } from '../place.ts'
@@ -22,6 +22,8 @@ export const CHANNEL_WORDS: Record<HelpCall['channel'], string> = {
 
 const isUrgent = ({ kind, withdrawn }: HelpCall) => kind !== 'text' && !withdrawn
 
+const isLive = (each: HelpCall) => isUrgent(each) && (each.status ?? 'Actual') === 'Actual'
+
 export function OpenCalls() {
   const { data: calls = [], fault } = useList<HelpCall>('help', { everyMs: 2000 })
   const [showsAll, setShowsAll] = useState(false)
@@ -34,7 +36,9 @@ export function OpenCalls() {
     return <p className="note fault">Calls for help cannot be read. {fault.message}</p>
   if (calls.length === 0) return null
   // Replies to what a school has passed on may be many, and must not crowd every page.
-  const first = calls.filter(({ kind }) => kind !== 'text').slice(0, SHOWN_AT_FIRST)
+  const first = calls
+    .filter(({ kind }) => kind !== 'text')
+    .filter((each, at) => at < SHOWN_AT_FIRST || isLive(each))
   const title =
     urgent.length > 0 ? some(urgent.length, 'call for help', 'calls for help') : 'Messages to look at'
   return (
@@ -69,6 +73,21 @@ export function PastCalls({ calls }: { calls: HelpCall[] }) {
         <OneCall key={each.id} of={each} />
       ))}
     </Card>
+  )
+}
+
+/** For whoever is about to end the warning. */
+export function StillCalling({ dispatch }: { dispatch: string }) {
+  const { data, fault } = useLoad<Heard>(path`dispatches/${dispatch}/answers`, { everyMs: 2000 })
+  if (fault) return <p className="note fault">Calls for help cannot be read. {fault.message}</p>
+  if (!data) return <p className="muted">Looking for calls for help…</p>
+  const names = new Set(data.calls.filter(isUrgent).map(({ name }) => name))
+  if (names.size === 0) return null
+  return (
+    <p className="note fault" role="alert">
+      Called for help, and not taken that back: <strong dir="auto">{[...names].join(', ')}</strong>. Phone
+      them first.
+    </p>
   )
 }
 

@@ -64,10 +64,11 @@ export function Home() {
       {waiting.length > 0 && (
         <Card title="Waiting for a decision">
           <ul className="list">
-            {waiting.map(({ id, status, headline, state, author, created }) => (
+            {waiting.map(({ id, status, headline, state, author, created, alarmWithdrawn }) => (
               <li key={id} className="row spread">
                 <div className="grow">
                   <Mode status={status} /> <strong dir="auto">{unmarked(headline)}</strong>
+                  {alarmWithdrawn && <p className="note caution">Its alarm has been withdrawn.</p>}
                   <small>
                     From {author}, {when(created)}
                     {state === 'confirmed' && ' · Confirmed, and needs a second person'}

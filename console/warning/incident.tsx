@@ -16,7 +16,13 @@ const STATES: Record<Instruction['state'], string> = {
   dropped: 'No longer applies',
 }
 
-const KINDS = { Alert: 'Warning', Update: 'Update', Cancel: 'Withdrawal' }
+const KINDS = {
+  Alert: 'Warning',
+  Update: 'Update',
+  Cancel: 'Withdrawal',
+  question: 'Question',
+  again: 'Asked again',
+}
 
 /** Organizations and the public have messages of their own, which may have the same words. */
 function merged(instructions: Instruction[]): Instruction[] {
@@ -66,7 +72,7 @@ export function Incident({ id, incident }: { id: string; incident: IncidentView 
                   </a>
                 )}
                 <small>
-                  {KINDS[each.msgType]}
+                  {KINDS[each.asks ?? each.msgType]}
                   {each.id === id && ' · This page'}
                 </small>
               </>

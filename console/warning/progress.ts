@@ -70,7 +70,10 @@ export function groupsByStage(organizations: Progress[], directory: Directory): 
   )
 }
 
-/** What an organization last answered, in words. */
-export function answerOf({ question }: DispatchView, { answer }: Progress): string | undefined {
+/** An answer in words. */
+export function answerOf(
+  { question }: DispatchView,
+  { answer }: Pick<Progress, 'answer'>,
+): string | undefined {
   return answer && (question?.choices?.[answer.value] ?? figure(answer.value))
 }

@@ -11,6 +11,8 @@ export const dispatchListing = dispatchSummary.extend({
   state,
   /** Set where it only ends warnings. An all-clear is `live` while it is news, and is no warning in force. */
   withdraws: z.enum(WITHDRAWALS).optional(),
+  /** Set where it only asks about a warning, which stays as it is. */
+  asks: z.enum(['question', 'again']).optional(),
   /** In a list: a later dispatch of its incident that is in force beside it. */
   joinedTo: text.optional(),
 })
@@ -27,8 +29,12 @@ export const progress = z.object({
   acknowledged: first,
   /** Set where it is asked the dispatch's question, which whoever is told an ending is not. */
   asked: flag.optional(),
-  /** The last of anyone there. */
+  /** The last of anyone there, under the words that it has now. */
   answer: givenAnswer.optional(),
+  /** Without one, the last under earlier words. */
+  earlierAnswer: givenAnswer.optional(),
+  /** Where its people disagree, the last answer of each. Oldest first. */
+  differing: givenAnswer.array().optional(),
   /** Someone there has called for help, and has not taken that back. */
   needsHelp: flag.optional(),
 })
@@ -36,6 +42,8 @@ export const progress = z.object({
 export const dispatchView = dispatchListing.extend({
   organizations: progress.array(),
   question: askedQuestion.optional(),
+  /** The last of the dispatches that followed it only to ask. That one carries the warning on. */
+  continuedBy: text.optional(),
   moves: move.array(),
   pruned: instant.optional(),
 })

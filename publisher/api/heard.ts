@@ -12,12 +12,15 @@ const origin = z.object({ by: text, channel: z.enum(ANSWER_CHANNELS), at: instan
 export const givenAnswer = origin.extend({ value: count })
 
 /** `choices` counts each choice, and `total` adds up the numbers. */
-const sum = z.object({
+const tally = z.object({ answered: count, choices: count.array().optional(), total: count.optional() })
+
+const sum = tally.extend({
   asked: count,
-  answered: count,
   unanswered: count,
-  choices: count.array().optional(),
-  total: count.optional(),
+  /** Of those who have answered only under earlier words. They are in no other figure but `unanswered`. */
+  earlier: tally.optional(),
+  /** At how many of them people gave different answers. */
+  disagreeing: count.optional(),
 })
 
 /** Each organization counts once, by the last answer of anyone there. `people` are those warned in their own right. */

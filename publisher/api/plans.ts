@@ -152,7 +152,14 @@ export const submitted = planPreview.extend({
 })
 
 const listing = z.object({ event: text, headline: text, created: instant })
-export const planListing = listing.extend({ id: text, status, state: z.enum(PLAN_STATES), author: text })
+export const planListing = listing.extend({
+  id: text,
+  status,
+  state: z.enum(PLAN_STATES),
+  author: text,
+  /** The alarm that proposed it has been withdrawn. */
+  alarmWithdrawn: flag.optional(),
+})
 export const pastEvent = listing.extend({ plan: text })
 
 export type State = z.infer<typeof state>

@@ -117,12 +117,6 @@ export function inOrder(rows: AnswerRow[]): AnswerRow[] {
   return timed.sort((a, b) => a.atMs - b.atMs).map(({ row }) => row)
 }
 
-/** The last answer to a question for each recipient. */
-export function latestValues(rows: AnswerRow[], question: string | undefined): Map<number, AnswerRow> {
-  const own = rows.filter((row) => row.kind === 'value' && row.question === question)
-  return new Map(inOrder(own).flatMap((row) => (row.organization === null ? [] : [[row.organization, row]])))
-}
-
 /** What an operator must look at until it is taken: a call for help, an answer that may be one, or a stranger's text. */
 export function needsTaking({ kind, dispatch }: AnswerRow): boolean {
   return kind === 'help' || kind === 'unreadable' || (kind === 'text' && dispatch === NO_DISPATCH)

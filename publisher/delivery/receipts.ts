@@ -21,6 +21,12 @@ declare module '../store/tables.ts' {
 /** When each kind of receipt first reached the publisher. */
 export type FirstReceipts = Partial<Record<ReceiptKind, number>>
 
+/** A dispatch that brought another one's words. Without `numbers`, it did so to all. */
+export interface Carrier {
+  id: string
+  numbers?: Set<number>
+}
+
 /** Storing one twice does no harm. */
 export async function storeReceipt(
   database: Database,

@@ -11,6 +11,7 @@ import type { Reply } from './gateway/driver.ts'
 import { isAcknowledgement, plainReply } from './gateway/phrases.ts'
 import { findWork } from './jobs.ts'
 import { isOrRidesWith, markDelivery } from './marks.ts'
+import { type Texted, textsInForce } from './texts-in-force.ts'
 
 /** Three texts' worth. */
 const MAX_REPLY_LENGTH = 480
@@ -42,12 +43,30 @@ function meaningOf(reply: string, question?: AskedQuestion): Said[] {
   return said.length > 0 || isBareYes ? said : [{ kind: 'text', note }]
 }
 
-/** A reply does not say what it answers, so it counts for the last dispatch that was texted to that number. */
+/**
+ * A reply does not say what it is about. An answer goes to the first warning in force whose question it fits, and a bare
+ * acknowledgement only ever to the last text. Anything else belongs to a live warning before any other.
+ */
+function meantBy(reply: string, inForce: Texted[], last: Pick<Texted, 'ids' | 'question'>) {
+  const fits = ({ question }: typeof last): boolean =>
+    question !== undefined && valueIn(plainReply(reply), question) !== undefined
+  const isLast = ({ ids }: typeof last): boolean => ids.some((id) => last.ids.includes(id))
+  const isYes = isAcknowledgement(reply)
+  // "1" or "yes" to a later warning that asks nothing must not become an earlier one's "Safe".
+  const first = inForce.find((each) => fits(each) || (isYes && isLast(each)))
+  const meant = first ?? (isYes || fits(last) ? last : (inForce.find(({ isLive }) => isLive) ?? last))
+  return { ...meant, isSure: meant === last || isLast(meant) || (fits(meant) && !fits(last) && !isYes) }
+}
+
 export async function recordReply(database: Database, { from, reply, wish, atMs }: Reply): Promise<void> {
-  const ids = await lastTextsTo(database, from)
-  const work = ids[0] === undefined ? undefined : await findWork(database, ids[0])
-  const said = meaningOf(reply, work?.delivery.question).filter(({ kind }) => kind !== 'text' || !wish)
-  if (isAcknowledgement(reply) || said.some(({ kind }) => kind !== 'text'))
+  const last = await lastTextsTo(database, from)
+  const work = last[0] === undefined ? undefined : await findWork(database, last[0])
+  const { ids, question, isSure } = meantBy(reply, await textsInForce(database, from), {
+    ids: last,
+    question: work?.delivery.question,
+  })
+  const said = meaningOf(reply, question).filter(({ kind }) => kind !== 'text' || !wish)
+  if (isSure && (isAcknowledgement(reply) || said.some(({ kind }) => kind !== 'text')))
     for (const id of ids) await markDelivery(database, id, 'acknowledged')
   for (const each of said) {
     if (work) await keep(database, ids, each, { channel: 'sms', given: atMs })

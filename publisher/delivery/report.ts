@@ -6,10 +6,16 @@ import { INBOX_LABEL } from '../model/delivery.ts'
 import type { Database } from '../store/index.ts'
 import { isNeedless, organizationAcknowledged } from './answers.ts'
 import { wentToInbox } from './channels/inbox.ts'
+import type { Carrier } from './receipts.ts'
 
 type Counts = Partial<Record<DeliveryState, number>>
 
-export async function reportDeliveries(database: Database, dispatch: string): Promise<DeliveryReport> {
+/** A client sends its receipts for the dispatch that first brought the words, so those of `carriers` are listed. */
+export async function reportDeliveries(
+  database: Database,
+  dispatch: string,
+  carriers: Carrier[] = [{ id: dispatch }],
+): Promise<DeliveryReport> {
   const rows = await database
     .selectFrom('deliveries')
     .select(['kind', 'channel', 'person', 'address', 'step', 'state', 'attempts', 'cause', 'memo'])
@@ -44,18 +50,26 @@ export async function reportDeliveries(database: Database, dispatch: string): Pr
     channels: byChannel(deliveries),
     organizations: byOrganization(deliveries, acknowledged),
     deliveries,
-    receipts: await receiptLines(database, dispatch),
+    receipts: await receiptLines(database, carriers),
   }
 }
 
-async function receiptLines(database: Database, dispatch: string): Promise<ReceiptLine[]> {
-  const rows = await database
+async function receiptLines(database: Database, carriers: Carrier[]): Promise<ReceiptLine[]> {
+  const all = await database
     .selectFrom('receipts')
-    .select(['organization', 'device', 'person', 'kind', 'received'])
-    .where('dispatch', '=', dispatch)
+    .select(['dispatch', 'organization', 'device', 'person', 'kind', 'received'])
+    .where(
+      'dispatch',
+      'in',
+      carriers.map(({ id }) => id),
+    )
     .orderBy('organization')
     .orderBy('device')
+    .orderBy('received', 'desc')
     .execute()
+  const rows = all.filter(({ dispatch, organization }) =>
+    carriers.some(({ id, numbers }) => id === dispatch && (numbers?.has(organization) ?? true)),
+  )
   const places = await namesOf(database, [...new Set(rows.map((row) => row.organization))])
   const lines = new Map<string, ReceiptLine>()
   for (const { organization, device, person, kind, received } of rows) {

@@ -3,7 +3,7 @@
 import { Refusal } from '../../core/refusal.ts'
 import { oneLine } from '../../core/text/plain.ts'
 import type { ListEntry } from '../api/index.ts'
-import { type Database, deleteRows, readSettings, record } from '../store/index.ts'
+import { type Database, deleteRows, listOf, readSettings, record } from '../store/index.ts'
 import { typedNumber } from './addresses.ts'
 import { organizationNumber } from './organizations.ts'
 
@@ -27,6 +27,19 @@ export function entriesOf(database: Database, organization: number): Promise<Lis
     .orderBy('list')
     .orderBy('channel')
     .orderBy('address')
+    .execute()
+}
+
+/** Where these numbers are listed, and under which names. */
+export function entriesWithNumbers(
+  database: Database,
+  numbers: string[],
+): Promise<(ListEntry & { organization: number })[]> {
+  const all = database.selectFrom('own_lists').selectAll()
+  return all
+    .where('address', 'in', listOf(database, numbers))
+    .orderBy('organization')
+    .orderBy('list')
     .execute()
 }
 

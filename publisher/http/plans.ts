@@ -8,7 +8,8 @@ import { MOVES } from '../release/moves.ts'
 import { renderingsOf, viewPlan } from '../release/plan-view.ts'
 import { previewRoutes } from '../release/preview.ts'
 import { confirmPlan, discardPlan } from '../release/release.ts'
-import { loadPlan, openPlans } from '../release/stored/plans.ts'
+import { loadPlan } from '../release/stored/plans.ts'
+import { waitingPlans } from '../release/withdrawn-alarms.ts'
 import { allow, pageSize, type Routes } from './context.ts'
 
 const params = z.object({ id: z.string() })
@@ -20,7 +21,7 @@ export const planRoutes: Routes = (api, services) => {
 
   api.get('/moves', allow(OPERATORS), async () => ({ moves: MOVES }))
 
-  api.get('/plans', allow(OPERATORS), async () => ({ plans: await openPlans(database) }))
+  api.get('/plans', allow(OPERATORS), async () => ({ plans: await waitingPlans(database) }))
 
   const querystring = z.object({ details: z.stringbool().default(true) })
   api.get('/plans/:id', allow(OPERATORS, { params, querystring }), async ({ params, query, caller }) =>

@@ -37,6 +37,8 @@ export interface Delivery extends Criticality {
   passedOnBy?: number
   words: Words
   question?: AskedQuestion
+  /** Its words end a warning. */
+  ends?: true
   status: Status
   /** Step 0 goes whoever has answered. A later step goes only while nobody at the organization has acknowledged. */
   step?: number

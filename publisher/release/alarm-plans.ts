@@ -7,6 +7,7 @@ import { SAID_HAZARD } from '../model/say.ts'
 import { findRow, type Tables, updateRows } from '../store/index.ts'
 import { submit } from './pipeline.ts'
 import type { Services } from './release.ts'
+import { eventOfAlarm } from './withdrawn-alarms.ts'
 
 type Alarm = Tables['alarms']
 
@@ -42,7 +43,7 @@ async function planOf(services: Services, alarm: Alarm): Promise<{ plan: string 
   if (!place) return { unplanned: 'its organization is no longer in the directory' }
   const text = `${enSchools.kinds[kind]} at ${place.name}, reported by ${name}\n${note}`
   const event = {
-    id: `alarm-${id}`,
+    id: eventOfAlarm(id),
     type: SAID_HAZARD,
     status,
     time: new Date(raised).toISOString(),

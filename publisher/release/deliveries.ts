@@ -103,6 +103,7 @@ export class DeliveryWriter {
         ? { ...words, description: describedWith(words.description ?? '', detailsOf(this.#plan, site)) }
         : words,
       question: person === undefined || message.withdraws ? undefined : this.#question,
+      ...(message.withdraws && { ends: true as const }),
       urgency,
       severity,
       certainty,

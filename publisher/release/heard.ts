@@ -6,7 +6,7 @@ import { isAnswerTo } from '../../core/wire/answer.ts'
 import { dispatchOfWarning } from '../../core/wire/notice.ts'
 import type { AskedQuestion } from '../../core/wire/question.ts'
 import type { Heard, SummedQuestion } from '../api/index.ts'
-import { type AnswerRow, answersTo, latestValues, type Said, storeAnswer } from '../delivery/answer-store.ts'
+import { type AnswerRow, answersTo, type Said, storeAnswer } from '../delivery/answer-store.ts'
 import { organizationNumbers } from '../directory/membership.ts'
 import { askedIn } from '../model/answer.ts'
 import type { Outline } from '../model/plan.ts'
@@ -15,6 +15,7 @@ import { callsAmong, speakersIn } from './help.ts'
 import { incidentAround } from './incident/history.ts'
 import { findDispatch } from './stored/dispatches.ts'
 import { loadOutline } from './stored/plans.ts'
+import { type Values, valuesFor } from './values.ts'
 
 const MAX_TEXTS = 500
 
@@ -32,8 +33,9 @@ export async function heardAbout(database: Database, id: string): Promise<Heard>
     if (each !== dispatch && unlisted.size === 0) break
     const outline = await loadOutline(database, each.plan)
     const question = askedIn(outline)
-    if (question && (unlisted.delete(question.id) || each === dispatch))
-      questions.push({ ...summed(question, outline, rows), current: each === dispatch })
+    if (!question || !(unlisted.delete(question.id) || each === dispatch)) continue
+    const values = await valuesFor(database, { id: each.id, outline }, dispatches, rows)
+    questions.push({ ...summed(question, outline, values), current: each === dispatch })
   }
   const all = rows
     .filter(({ kind }) => kind === 'text' || kind === 'note')
@@ -48,24 +50,37 @@ export async function heardAbout(database: Database, id: string): Promise<Heard>
   }
 }
 
-/** Whoever has answered stays in the sum when they are released from the warning: their injured are no fewer. */
-function summed(question: AskedQuestion, { messages }: Outline, rows: AnswerRow[]): SummedQuestion {
+/** Whoever is released from the warning stays among the earlier answers: their injured are no fewer. */
+function summed(
+  question: AskedQuestion,
+  { messages }: Outline,
+  { current, earlier, differing }: Values,
+): SummedQuestion {
   const { choices } = question
-  const latest = latestValues(rows, question.id)
-  const sumOf = (who: 'audience' | 'people'): SummedQuestion['people'] => {
-    const asked = messages.flatMap((message) =>
-      message[who].filter((n) => !message.withdraws || latest.has(n)),
-    )
-    const values = asked
-      .flatMap((number) => latest.get(number)?.value ?? [])
+  const tallyOf = (numbers: number[], given: Map<number, AnswerRow>) => {
+    const values = numbers
+      .flatMap((number) => given.get(number)?.value ?? [])
       .filter((it) => isAnswerTo(question, it))
     return {
-      asked: asked.length,
       answered: values.length,
-      unanswered: asked.length - values.length,
       ...(choices
         ? { choices: choices.map((_, at) => values.filter((value) => value === at).length) }
         : { total: values.reduce((sum, value) => sum + value, 0) }),
+    }
+  }
+  const sumOf = (who: 'audience' | 'people'): SummedQuestion['people'] => {
+    const all = messages.flatMap((message) => message[who])
+    const asked = messages.flatMap((message) =>
+      message[who].filter((n) => !message.withdraws || current.has(n)),
+    )
+    const [now, before] = [tallyOf(asked, current), tallyOf(all, earlier)]
+    const disagreeing = asked.filter((number) => differing.has(number)).length
+    return {
+      asked: asked.length,
+      unanswered: asked.length - now.answered,
+      ...now,
+      ...(before.answered > 0 && { earlier: before }),
+      ...(disagreeing > 0 && { disagreeing }),
     }
   }
   return { ...question, organizations: sumOf('audience'), people: sumOf('people') }

@@ -8,10 +8,12 @@ import {
   findAnswer,
   inOrder,
   markTaken,
+  NO_DISPATCH,
   needsTaking,
   untakenAnswers,
 } from '../delivery/answer-store.ts'
 import { namesOf } from '../directory/organizations.ts'
+import { entriesWithNumbers } from '../directory/own-lists.ts'
 import { lookUpPerson } from '../directory/people.ts'
 import { type Database, record } from '../store/index.ts'
 import { listDispatches } from './stored/dispatches.ts'
@@ -37,7 +39,12 @@ export async function speakersIn(
   database: Database,
   rows: AnswerRow[],
 ): Promise<(row: AnswerRow) => Speaker> {
-  const places = await namesOf(database, [...new Set(rows.flatMap((row) => row.organization ?? []))])
+  const strangers = rows.flatMap(({ dispatch, source }) => (dispatch === NO_DISPATCH ? source : []))
+  const entries = strangers.length > 0 ? await entriesWithNumbers(database, strangers) : []
+  const entriesOf = Map.groupBy(entries, ({ address }) => address)
+  const places = await namesOf(database, [
+    ...new Set([...rows, ...entries].flatMap((row) => row.organization ?? [])),
+  ])
   const ids = [...new Set(rows.flatMap((row) => row.person ?? []))]
   const people = new Map(
     await Promise.all(ids.map(async (id) => [id, await lookUpPerson(database, id)] as const)),
@@ -47,11 +54,17 @@ export async function speakersIn(
     const listed = person?.contacts.filter(({ channel }) => channel === 'sms' || channel === 'voice') ?? []
     const own = row.channel === 'sms' || row.channel === 'voice' ? [row.source] : []
     const origin = originOf(row)
+    const onLists = row.dispatch === NO_DISPATCH ? entriesOf.get(row.source) : undefined
+    const lists = new Set(
+      onLists?.map(({ list, organization }) => `${list} of ${places.get(organization)?.name}`),
+    )
+    const listedAs =
+      onLists && `${onLists.find(({ name }) => name)?.name ?? origin.by} (${[...lists].join(', ')})`
     return {
       id: row.id,
       ...origin,
       organization: place?.id,
-      name: place?.name ?? person?.name ?? origin.by,
+      name: place?.name ?? person?.name ?? listedAs ?? origin.by,
       person: person?.name,
       phones: [...new Set([...own, ...listed.map(({ address }) => address)])],
     }

@@ -7,7 +7,7 @@ import type { Database } from '../store/index.ts'
 import { incidentAround, loadSent } from './incident/history.ts'
 import { similarTo } from './incident/joining.ts'
 import { type Told, toldBy } from './incident/told.ts'
-import { listingOf } from './listing.ts'
+import { listingOf, withPurpose } from './listing.ts'
 import { findDispatch, type StoredDispatch } from './stored/dispatches.ts'
 import { loadOutline } from './stored/plans.ts'
 
@@ -53,7 +53,7 @@ export async function viewIncident(database: Database, id: string): Promise<Inci
     hazard: latest.event.hazard,
     status: event.status,
     events: idsOf(event),
-    dispatches: dispatches.map(listingOf),
+    dispatches: await Promise.all(dispatches.map((each) => withPurpose(database, listingOf(each)))),
     instructions: instructions.sort((a, b) => rank(a) - rank(b) || byGravity(a, b)),
     similar: (
       await similarTo(database, {

@@ -3,7 +3,6 @@
 import { MAX_LIVE_NOTICES } from '../../core/wire/link.ts'
 import { STATUSES } from '../../core/wire/notice.ts'
 import type { DispatchListing } from '../api/index.ts'
-import type { Withdrawal } from '../model/plan.ts'
 import type { Database } from '../store/index.ts'
 import { incidentOf } from './incident/links.ts'
 import { holdsAnything } from './incident/told.ts'
@@ -18,7 +17,7 @@ const MAX_GROUPED = 50
 const MAX_REMEMBERED = 10_000
 
 /** By plan. A released one does not change. */
-const withdrawals = new Map<string, Withdrawal | undefined>()
+const purposes = new Map<string, Pick<DispatchListing, 'withdraws' | 'asks'>>()
 
 export function listingOf({ contentHash: _, ...dispatch }: StoredDispatch): DispatchListing {
   return { ...dispatch, state: dispatchSubject(dispatch).state }
@@ -32,21 +31,23 @@ export async function recentDispatches(database: Database): Promise<DispatchList
   ])
   const unique = new Map(lists.flat().map((each) => [each.id, listingOf(each)]))
   const listings = [...unique.values()].filter((each) => !isSelfTest(each)).sort((a, b) => b.sent - a.sent)
-  return withIncidents(database, await Promise.all(listings.map((each) => withWithdrawal(database, each))))
+  return withIncidents(database, await Promise.all(listings.map((each) => withPurpose(database, each))))
 }
 
-export async function withWithdrawal(database: Database, listing: DispatchListing): Promise<DispatchListing> {
+/** Adds whether it only ends warnings, or only asks about one. */
+export async function withPurpose(database: Database, listing: DispatchListing): Promise<DispatchListing> {
   const { plan, msgType } = listing
   if (msgType === 'Alert') return listing
-  if (withdrawals.has(plan)) return { ...listing, withdraws: withdrawals.get(plan) }
+  if (purposes.has(plan)) return { ...listing, ...purposes.get(plan) }
   const outline = await loadOutline(database, plan)
   const kinds = new Set(outline.messages.map(({ withdraws }) => withdraws))
   const withdraws = holdsAnything(outline)
     ? undefined
     : (outline.withdraws ?? (kinds.size === 1 ? [...kinds][0] : 'dropped'))
-  if (withdrawals.size >= MAX_REMEMBERED) withdrawals.clear()
-  withdrawals.set(plan, withdraws)
-  return { ...listing, withdraws }
+  const asks = outline.asking && (outline.asking.again ? 'again' : 'question')
+  if (purposes.size >= MAX_REMEMBERED) purposes.clear()
+  purposes.set(plan, { withdraws, asks })
+  return { ...listing, withdraws, asks }
 }
 
 /** Takes them newest first. Warnings that were joined are all in force until the incident's next dispatch. */

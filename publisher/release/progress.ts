@@ -6,10 +6,11 @@ import { namesOf } from '../directory/organizations.ts'
 import { callsAt } from '../directory/reach.ts'
 import { askedIn } from '../model/answer.ts'
 import type { Database } from '../store/index.ts'
-import { listingOf, withWithdrawal } from './listing.ts'
+import { incidentAround } from './incident/history.ts'
+import { listingOf, withPurpose } from './listing.ts'
 import { type Actor, dispatchSubject, openMoves } from './moves.ts'
-import { standingsIn } from './standings.ts'
-import { findDispatch } from './stored/dispatches.ts'
+import { carriersOf, standingsIn } from './standings.ts'
+import { findDispatch, listDispatches, type StoredDispatch } from './stored/dispatches.ts'
 import { loadOutline } from './stored/plans.ts'
 
 export async function dispatchProgress(database: Database, id: string, actor: Actor): Promise<DispatchView> {
@@ -24,7 +25,7 @@ export async function dispatchProgress(database: Database, id: string, actor: Ac
   })
   const own = database.selectFrom('dispatches').select('pruned').where('id', '=', id)
   const { pruned } = await own.executeTakeFirstOrThrow()
-  const listing = await withWithdrawal(database, listingOf(dispatch))
+  const listing = await withPurpose(database, listingOf(dispatch))
   const isEnded = listing.withdraws !== undefined && listing.withdraws !== 'dropped'
   const moves = openMoves(actor, dispatchSubject(dispatch)).filter(
     (move) => !isEnded || move === 'false-alarm',
@@ -33,9 +34,19 @@ export async function dispatchProgress(database: Database, id: string, actor: Ac
     ...listing,
     organizations,
     question: askedIn(outline),
+    continuedBy: await lastAskerAfter(database, dispatch),
     ...(pruned && { pruned }),
     moves,
   }
+}
+
+async function lastAskerAfter(
+  database: Database,
+  { replacedBy }: StoredDispatch,
+): Promise<string | undefined> {
+  const [next] = replacedBy ? await listDispatches(database, { ids: [replacedBy], limit: 1 }) : []
+  if (!next || !(await withPurpose(database, listingOf(next))).asks) return undefined
+  return (await lastAskerAfter(database, next)) ?? next.id
 }
 
 /** Whom to phone at each organization of a dispatch. */
@@ -45,7 +56,15 @@ export async function callList(database: Database, id: string): Promise<Call[]> 
 }
 
 export async function dispatchDeliveries(database: Database, id: string): Promise<DeliveryReport> {
-  const report = await reportDeliveries(database, id)
+  const [dispatch] = await listDispatches(database, { ids: [id], limit: 1 })
+  const carriers =
+    dispatch &&
+    carriersOf(
+      dispatch,
+      await loadOutline(database, dispatch.plan),
+      (await incidentAround(database, dispatch)).dispatches,
+    )
+  const report = await reportDeliveries(database, id, carriers)
   if (report.deliveries.length === 0) await findDispatch(database, id)
   return report
 }

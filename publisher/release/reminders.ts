@@ -8,6 +8,7 @@ import type { Database } from '../store/index.ts'
 import { inForce } from './incident/history.ts'
 import { listDispatches } from './stored/dispatches.ts'
 import { loadOutline } from './stored/plans.ts'
+import { withdrawnAlarms } from './withdrawn-alarms.ts'
 
 /** Half a point of the compass: the most by which the words "north-east" and the like can be out anyway. */
 const SAME_WIND_DEGREES = 22.5
@@ -17,7 +18,10 @@ const MAX_LIVE = 200
 export async function remindersAbout(database: Database, plan: Plan): Promise<string[]> {
   const shift = await windShiftSince(database, plan)
   const wind = shift ? [`${shift} To follow it, use "Change facts or area" or send the event again.`] : []
-  return [...wind, ...unevenEdits(plan), ...(await latecomersTo(database, plan))]
+  const alarm = (await withdrawnAlarms(database)).has(plan.event.id)
+    ? ['The alarm that proposed this has been withdrawn. Phone the organization before you send it.']
+    : []
+  return [...alarm, ...wind, ...unevenEdits(plan), ...(await latecomersTo(database, plan))]
 }
 
 /** A plan keeps the wind that it was made for, and so does a copy that updates it. */

@@ -1,9 +1,9 @@
 // Where each recipient of a dispatch stands, by what has come back and never by a guess.
 
 import { readersByNumber } from '../accounts/devices.ts'
-import type { Progress } from '../api/index.ts'
-import { answersTo, latestValues } from '../delivery/answer-store.ts'
-import { type FirstReceipts, firstReceipts } from '../delivery/receipts.ts'
+import type { GivenAnswer, Progress } from '../api/index.ts'
+import { type AnswerRow, answersTo } from '../delivery/answer-store.ts'
+import { type Carrier, type FirstReceipts, firstReceipts } from '../delivery/receipts.ts'
 import { hopesIn } from '../delivery/report.ts'
 import { askedIn, type RecipientState } from '../model/answer.ts'
 import { numbersOf, type Outline } from '../model/plan.ts'
@@ -12,6 +12,7 @@ import { helpNeededIn, originOf } from './help.ts'
 import { unchangedIn } from './incident/difference.ts'
 import { incidentAround, originsOf } from './incident/history.ts'
 import type { StoredDispatch } from './stored/dispatches.ts'
+import { valuesFor } from './values.ts'
 
 /** A dispatch's page asks every second, and reading a state's devices takes a good part of one. */
 const KEEP_CLIENTS_MS = 5000
@@ -33,12 +34,18 @@ export async function standingsIn(
     dispatches.map(({ id }) => id),
   )
   const question = askedIn(outline)
-  const [values, needy] = [latestValues(rows, question?.id), helpNeededIn(rows)]
+  const { current, earlier, differing } = await valuesFor(
+    database,
+    { id: dispatch.id, outline },
+    dispatches,
+    rows,
+  )
+  const needy = helpNeededIn(rows)
   const owed = database.selectFrom('instalments').select('dispatch').where('dispatch', '=', dispatch.id)
   const isQueueing = (await owed.executeTakeFirst()) !== undefined
   const withClient = await numbersWithClient(database, dispatch.id)
   const stateOf = (number: number, { delivered, seen, acknowledged }: FirstReceipts): RecipientState => {
-    if (values.has(number)) return 'answered'
+    if (current.has(number)) return 'answered'
     if (acknowledged) return 'acknowledged'
     if (seen || delivered) return seen ? 'seen' : 'delivered'
     if (hopes.get(number) === false) return 'failed'
@@ -47,12 +54,15 @@ export async function standingsIn(
   return new Map(
     outline.messages.flatMap((message) =>
       numbersOf(message).map((number): [number, Standing] => {
-        const [own = {}, given] = [receipts.get(number), values.get(number)]
+        const [own = {}, given] = [receipts.get(number), current.get(number)]
+        const [before, voices] = [earlier.get(number), differing.get(number)]
         const standing = {
           ...own,
           state: stateOf(number, own),
           ...(question && !message.withdraws && { asked: true }),
-          ...(given && { answer: { ...originOf(given), value: given.value ?? 0 } }),
+          ...(given && { answer: answerIn(given) }),
+          ...(before && { earlierAnswer: answerIn(before) }),
+          ...(voices && { differing: voices.map(answerIn) }),
           ...(needy.has(number) && { needsHelp: true }),
         }
         return [number, standing]
@@ -61,14 +71,16 @@ export async function standingsIn(
   )
 }
 
-/** A dispatch that brought this one's words. Without `numbers`, it did so to all. */
-interface Carrier {
-  id: string
-  numbers?: Set<number>
+function answerIn(row: AnswerRow): GivenAnswer {
+  return { ...originOf(row), value: row.value ?? 0 }
 }
 
 /** Whoever had the words before answers the dispatch that brought them, or one that has asked about them since. */
-function carriersOf({ id }: StoredDispatch, outline: Outline, newestFirst: StoredDispatch[]): Carrier[] {
+export function carriersOf(
+  { id }: StoredDispatch,
+  outline: Outline,
+  newestFirst: StoredDispatch[],
+): Carrier[] {
   const ids = newestFirst.map((each) => each.id)
   const earlier = originsOf(outline).flatMap((origin) => {
     const numbers = unchangedIn(outline, origin)

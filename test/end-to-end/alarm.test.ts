@@ -100,5 +100,7 @@ test("with the publisher dead, a school's alarm reaches its own clients and no o
 
   await act(again, { type: 'withdraw', alarm: id })
   await expect.poll(listed).toMatchObject([{ waits: true, withdrawn: expect.any(Number) }])
+  expect((await network.api('plans')).plans).toMatchObject([{ id: plan.plan, alarmWithdrawn: true }])
+  expect((await network.api(`plans/${plan.plan}`)).warnings[0]).toContain('has been withdrawn')
   await (await runClient(deputyFolder)).event('alarm', { id, state: 'withdrawn' })
 })

@@ -64,7 +64,7 @@ const states = async (dispatch) =>
     (await eoc.call(`GET dispatches/${dispatch}`)).organizations.map(({ id, state }) => [id, state]),
   )
 
-test('a question asked later leaves the warning as it is, and outlives a revision with its answers', async () => {
+test('a question asked later leaves the warning as it is, and answers to earlier words are summed apart', async () => {
   const all = [DESK, PHONE, SILENT, EMPTY]
   const first = await say('Lock down', all)
   const warning = await shown(first)
@@ -94,16 +94,35 @@ test('a question asked later leaves the warning as it is, and outlives a revisio
   const again = (await eoc.call(`POST dispatches/${dispatch}/ask-again`, { deputies: true })).dispatch
   expect(Object.keys(await textsOf(again, 1))).toEqual(['deputy'])
   expect((await eoc.call(`POST dispatches/${dispatch}/ask-again`, {})).code).toBe(409)
+  expect(await sums(again)).toMatchObject({ answered: 2, choices: [1, 1] })
+  expect((await eoc.call(`GET dispatches/${first}`)).continuedBy).toBe(again)
+  const timeline = (await eoc.call(`GET dispatches/${first}/incident`)).dispatches
+  expect(timeline.map(({ asks }) => asks)).toEqual(['again', 'question', undefined])
+  expect((await eoc.call(`GET dispatches/${again}/deliveries.csv`)).text).toContain(',head,client,')
 
   const revised = await say('Stay locked down', all, { updates: again })
   const update = await shown(revised)
   expect(update.question).toMatchObject(SAFE)
-  expect(desk.client.answers.givenTo(update)).toMatchObject([{ answer: { value: 1 } }])
   expect((await textsOf(revised, 2)).silent.text).toMatch(/^UPDATE: .*2 = Some missing$/s)
-  expect(await sums(revised)).toMatchObject({ answered: 2, choices: [1, 1] })
+  expect(await sums(revised)).toEqual({
+    asked: 4,
+    answered: 0,
+    unanswered: 4,
+    choices: [0, 0],
+    earlier: { answered: 2, choices: [1, 1] },
+  })
+  expect((await states(revised))[PHONE]).toBe('not yet delivered')
+  const anew = (await eoc.call(`POST dispatches/${revised}/ask-again`, {})).dispatch
+  expect(Object.keys(await textsOf(anew, 3)).sort()).toEqual(['deputy', 'phone', 'silent'])
+  await reply('phone', '2')
+  for (const id of [revised, anew])
+    expect(await sums(id)).toMatchObject({ choices: [0, 1], earlier: { answered: 1 } })
+
+  expect((await eoc.call(`GET dispatches/${revised}`)).continuedBy).toBe(anew)
+  expect((await eoc.call(`GET dispatches/${again}`)).continuedBy).toBeUndefined()
 
   // The deputy had the words only by being asked.
-  const over = (await eoc.call(`POST dispatches/${revised}/all-clear`, {})).dispatch
+  const over = (await eoc.call(`POST dispatches/${anew}/all-clear`, {})).dispatch
   expect((await textsOf(over, 3)).deputy.text).not.toContain('QUESTION')
   expect((await eoc.call(`POST dispatches/${over}/ask`, INJURED)).code).toBe(409)
 })
@@ -182,8 +201,16 @@ test("a device's last answer holds in whatever order they arrive, and its fast c
       { given: Date.now() + value * 3_600_000 },
     )
   expect((await sums(dispatch)).total).toBe(3)
+  const colleague = { ...from, person: 'colleague', source: 'another device' }
+  await storeAnswer(eoc.database, colleague, { kind: 'value', question: question.id, value: 0 })
+  const { stdout } = await tocsin(['answers', dispatch, '--to', eoc.url], {
+    env: { TOCSIN_TOKEN: eoc.token },
+  })
+  expect(stdout).toMatch(
+    /People disagree at 1 organization.* 0 +colleague, client\n +DISAGREES +3 +head, client/s,
+  )
   await eoc.call(`POST dispatches/${dispatch}/answers`, { organization: DESK, value: 5 })
-  expect((await sums(dispatch)).total).toBe(5)
+  expect(await sums(dispatch)).toEqual({ asked: 1, answered: 1, unanswered: 0, total: 5 })
 })
 
 test('a call for help stays until one operator takes it, and words that come later call again', async () => {
@@ -241,4 +268,34 @@ test('an answer sealed for a replaced key is read, one for a lost key calls an o
   expect(rows.slice(1)).toEqual([
     expect.stringMatching(/^ontario-school-01,.*,head,client,,[\da-f]{64},,acknowledged,,,,20.*Z,20.*Z$/),
   ])
+})
+
+test('a reply belongs to a live warning before a later exercise, and an all-clear names who still needs help', async () => {
+  const live = await say('Intruder', [SILENT], { question: INJURED })
+  await textsOf(live, 1)
+  const drill = await say('Practice', [SILENT], { status: 'Exercise' })
+  await textsOf(drill, 1)
+  await reply('silent', 'SOS room 4')
+  await reply('silent', 'OK')
+  expect((await heard(live)).calls).toMatchObject([{ status: 'Actual', notes: ['SOS room 4'] }])
+  expect([await states(live), await states(drill)]).toEqual([
+    { [SILENT]: 'not yet delivered' },
+    { [SILENT]: 'acknowledged' },
+  ])
+  await reply('silent', '3')
+  expect(await sums(live)).toMatchObject({ answered: 1, total: 3 })
+  const { stderr } = await tocsin(['all-clear', live, '--to', eoc.url], { env: { TOCSIN_TOKEN: eoc.token } })
+  expect(stderr).toMatch(/Called for help.*School 03/)
+})
+
+test("a call from a number on a school's own list names the caller and the school", async () => {
+  const { organizations } = await shown(await say('Storm', [DESK]))
+  const entry = { list: 'parents', channel: 'sms', address: '+19095550191', name: 'A parent', language: 'en' }
+  await eoc.database
+    .insertInto('own_lists')
+    .values({ ...entry, organization: organizations[0] })
+    .execute()
+  await reply(entry.address, 'SOS')
+  const names = (await eoc.call('GET help')).calls.map(({ name }) => name)
+  expect(names).toContainEqual(expect.stringMatching(/^A parent \(parents of .*School 01\)$/))
 })
