@@ -52,12 +52,12 @@ export class Answers {
     const order = Math.max(Math.round(this.#member.peer.networkMs), (all.at(-1)?.order ?? 0) + 1)
     const head = { dispatch, organization: number, order }
     this.#receipts.addSealed({ ...head, kind: 'answered' }, { order, answer }, replyKey)
-    this.#kept = [...all.slice(1 - MAX_REMEMBERED), { ...head, answer }]
+    this.#kept = [...all.slice(1 - MAX_REMEMBERED), { ...head, warning: warning.id, answer }]
     this.#member.archive.remember('answers', this.#kept)
   }
 
-  /** Those to earlier versions of the warning hold for it too. */
-  givenTo({ dispatch, references, question }: Warning): Given[] {
+  /** A call for help holds through every version of the warning, and an answer while its words are the same. */
+  givenTo({ id, dispatch, references, question }: Warning): Given[] {
     const given = new Map<number, Given>()
     for (const each of this.#all()) {
       if (each.dispatch !== dispatch && !references.includes(each.dispatch)) continue
@@ -66,7 +66,8 @@ export class Answers {
       const state = isSent ? 'sent' : 'queued'
       const own = given.get(organization) ?? { organization }
       if ('help' in answer) own.help = { ...answer, state }
-      else if (answer.question === question?.id) own.answer = { value: answer.value, state }
+      else if (answer.question === question?.id && each.warning === id)
+        own.answer = { value: answer.value, state }
       given.set(organization, own)
     }
     return [...given.values()]

@@ -20,7 +20,9 @@ export const MEMORY = {
   /** Others' receipts, which a relay holds for a publisher. */
   receipts: z.array(bytes),
   /** Its own answers, oldest first, since it cannot read what it has sealed. */
-  answers: z.array(sealedAnswer.extend({ dispatch: z.string(), organization: z.number() })),
+  answers: z.array(
+    sealedAnswer.extend({ dispatch: z.string(), warning: z.string(), organization: z.number() }),
+  ),
   /** Those of its own topics, with whether a publisher has each and the state in which its alarm was last shown. */
   internalMessages: z.array(
     z.object({

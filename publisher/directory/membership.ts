@@ -59,12 +59,12 @@ export async function peopleAt(database: Database, organizations: number[]): Pro
   const onDuty = database.selectFrom('duties').select('person').where('organization', 'in', organizations)
   const members = database
     .selectFrom('user_organizations')
-    .select('user_name')
+    .innerJoin('people', 'id', 'user_name')
+    .select('number as person')
     .where('organization', 'in', organizations)
-  const people = database.selectFrom('people').selectAll().orderBy('number')
-  const rows = await people
-    .where((row) => row.or([row('number', 'in', onDuty), row('id', 'in', members)]))
-    .execute()
+  // With an "or", PostgreSQL would read every person.
+  const people = database.selectFrom('people').selectAll().where('number', 'in', onDuty.union(members))
+  const rows = await people.orderBy('number').execute()
   return rows.map(personFromRow)
 }
 

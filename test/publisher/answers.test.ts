@@ -100,8 +100,10 @@ test('a question asked later leaves the warning as it is, and answers to earlier
   expect(timeline.map(({ asks }) => asks)).toEqual(['again', 'question', undefined])
   expect((await eoc.call(`GET dispatches/${again}/deliveries.csv`)).text).toContain(',head,client,')
 
+  expect(desk.client.answers.givenTo(asked)).toMatchObject([{ answer: { value: 1 } }])
   const revised = await say('Stay locked down', all, { updates: again })
   const update = await shown(revised)
+  expect(desk.client.answers.givenTo(update).map(({ answer }) => answer)).toEqual([undefined])
   expect(update.question).toMatchObject(SAFE)
   expect((await textsOf(revised, 2)).silent.text).toMatch(/^UPDATE: .*2 = Some missing$/s)
   expect(await sums(revised)).toEqual({
