@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
-import { oneLine } from '../../core/text/plain.ts'
-import type { Heard, Released } from '../../publisher/index.ts'
+import { oneLine, quoted } from '../../core/text/plain.ts'
+import type { Heard, IncidentView, Released } from '../../publisher/index.ts'
 import { report, warn } from '../output.ts'
 import { callRemote, type RemoteOptions, talksToPublisher } from '../remote.ts'
 
@@ -12,6 +12,7 @@ export function define(command: Command, move: keyof typeof DONE): void {
     .option('--reason <text>', 'words to add to the prepared ones')
     .action(async (dispatch: string, options: RemoteOptions & { reason?: string }) => {
       await warnOfCalls(dispatch, options)
+      await warnOfOthers(dispatch, options)
       const route = `dispatches/${encodeURIComponent(dispatch)}/${move}`
       const released = await callRemote<Released>(options, route, { body: { reason: options.reason } })
       const words = `It ${released.repeated ? 'was already' : 'is'} ${DONE[move]}, by dispatch ${released.dispatch}`
@@ -26,4 +27,13 @@ async function warnOfCalls(dispatch: string, options: RemoteOptions): Promise<vo
   )
   const names = new Set(heard?.calls.flatMap(({ name, withdrawn }) => (withdrawn ? [] : oneLine(name))))
   if (names.size > 0) warn(`Called for help, and not taken that back: ${[...names].join(', ')}. Phone them.`)
+}
+
+async function warnOfOthers(dispatch: string, options: RemoteOptions): Promise<void> {
+  const route = `dispatches/${encodeURIComponent(dispatch)}/incident`
+  const incident = await callRemote<IncidentView>(options, route).catch(() => undefined)
+  for (const { id, headline } of incident?.similar ?? [])
+    warn(
+      `${quoted(headline)} (${id}) stays in force for some of the same readers, who may take this for its end.`,
+    )
 }

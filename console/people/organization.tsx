@@ -99,7 +99,7 @@ function effectOfRemoving(id: string, plan?: OrganizationPlan): string {
     .map(([hazard]) => (hazard === '*' ? 'hazards in general' : named(hazard).toLowerCase()))
   const gap =
     alone.length > 0 ? ` Nobody else decides on ${alone.join(', ')}, so check “Who decides” afterwards.` : ''
-  return `They lose their duties here and this organization's warnings at once.${gap}`
+  return `They lose their duties here and this organization's warnings at once. If one is in force, they get none of its updates, so tell them yourself.${gap}`
 }
 
 function People({ id, members, plan }: { id: string; members: Member[]; plan?: OrganizationPlan }) {

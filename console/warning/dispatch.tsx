@@ -103,7 +103,7 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
       {isInForce(current) &&
         incident.data?.similar.map((other) => <OfferToJoin key={other.id} id={current.id} other={other} />)}
       <div className="row spread">
-        <Moves dispatch={current} />
+        <Moves dispatch={current} others={incident.data?.similar ?? []} />
         <a href={link('reports', id)}>After-action report</a>
       </div>
       <Totals dispatch={current} />
@@ -131,7 +131,7 @@ function Watch({ dispatch }: { dispatch: DispatchView }) {
   )
 }
 
-function Moves({ dispatch }: { dispatch: DispatchView }) {
+function Moves({ dispatch, others }: { dispatch: DispatchView; others: IncidentView['similar'] }) {
   const { id, status, withdraws } = dispatch
   // A warning that has ended can only turn out to have been false.
   const moves = dispatch.moves.filter((move) => !withdraws || move === 'false-alarm')
@@ -154,6 +154,12 @@ function Moves({ dispatch }: { dispatch: DispatchView }) {
           <Band status={status} withdraws={move} />
           <p>{effect}</p>
           <StillCalling dispatch={id} />
+          {others.map(({ id, headline, sent }) => (
+            <p key={id} className="note fault" role="alert">
+              <strong dir="auto">{headline}</strong>, sent {when(sent)}, stays in force for some of the same
+              readers, who may take this for its end. To end both, join them first.
+            </p>
+          ))}
           <Text
             label="Reason (optional)"
             hint="It is added to the message as you write it, untranslated."

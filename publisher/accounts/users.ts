@@ -91,11 +91,6 @@ export async function listUsers(database: Database): Promise<UserListing[]> {
   }))
 }
 
-export async function userNames(database: Database): Promise<string[]> {
-  const users = await database.selectFrom('users').select('name').where('revoked', 'is', null).execute()
-  return users.map(({ name }) => name)
-}
-
 /** Gives them the password of the user `like`, since hashing it anew for each would be slow. For a demo. */
 export async function addUsersLike(
   transaction: Database,

@@ -45,7 +45,13 @@ function placeOf(names: string[]): string {
 }
 
 async function eventOf(database: Database, id: string, status: SayInput['status']): Promise<string> {
-  const dispatch = await findDispatch(database, id)
+  let dispatch = await findDispatch(database, id)
+  // Asking about a warning leaves it as it is.
+  while (dispatch.replacedBy) {
+    const next = await findDispatch(database, dispatch.replacedBy)
+    if (!(await loadOutline(database, next.plan)).asking) break
+    dispatch = next
+  }
   const { event, withdraws } = await loadOutline(database, dispatch.plan)
   if (event.hazard !== SAID_HAZARD)
     throw new Refusal(`dispatch ${id} was not said. To update it, send its event again.`, 'conflict')

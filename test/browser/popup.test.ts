@@ -324,7 +324,8 @@ test('next to a spill, the map shows the way out and the wind, and points to pla
   }
   await eoc.call('POST conditions', { name: 'windFrom', value: 45 })
   await release(eoc, JSON.stringify(spill))
-  await page.getByText('Go south-east or north-west, across the wind').waitFor()
+  // The school is north of the leak, so of the two ways across a north-east wind this one leads away.
+  await page.getByText('Go north-west, across the wind').waitFor()
   await page.getByText('Beyond the map').waitFor()
   const [you, leak] = await Promise.all(
     ['.site', 'text.epicenter'].map((each) => page.locator(each).boundingBox()),

@@ -101,7 +101,7 @@ test('a question asked later leaves the warning as it is, and answers to earlier
   expect((await eoc.call(`GET dispatches/${again}/deliveries.csv`)).text).toContain(',head,client,')
 
   expect(desk.client.answers.givenTo(asked)).toMatchObject([{ answer: { value: 1 } }])
-  const revised = await say('Stay locked down', all, { updates: again })
+  const revised = await say('Stay locked down', all, { updates: first })
   const update = await shown(revised)
   expect(desk.client.answers.givenTo(update).map(({ answer }) => answer)).toEqual([undefined])
   expect(update.question).toMatchObject(SAFE)

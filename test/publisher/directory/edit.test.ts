@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { invite } from '../../../publisher/accounts/members.ts'
-import { insertUser, userNames } from '../../../publisher/accounts/users.ts'
+import { insertUser } from '../../../publisher/accounts/users.ts'
 import { editDirectory } from '../../../publisher/admin/edit-directory.ts'
 import { listGroups, saveGroup } from '../../../publisher/directory/groups.ts'
 import { listImports } from '../../../publisher/directory/import/journal.ts'
@@ -13,6 +13,11 @@ import { twoSchools } from '../../support/lists.ts'
 const TABLES =
   'organizations people duties user_organizations organization_plans follows users list_members organization_groups'
 const siren = (url) => ({ name: 'siren', url, signals: ['alarm'] })
+
+const userNames = async (database) =>
+  (await database.selectFrom('users').select('name').where('revoked', 'is', null).execute()).map(
+    ({ name }) => name,
+  )
 
 /** North has a part, a dialler, a siren, a login and someone of its own for floods. South has a siren of the same name. */
 async function district() {
