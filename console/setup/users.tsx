@@ -88,7 +88,7 @@ function ResetFactor({ user }: { user: string }) {
     <Ask
       opener="Reset second factor"
       openerTone="quiet"
-      label={`Reset the second factor of ${user}`}
+      label={`Reset second factor of ${user}`}
       action="Reset"
       tone="danger"
       submit={() => call('DELETE', path`users/${user}/second-factor`)}

@@ -162,7 +162,7 @@ test('a recovery code works once, codes cannot be guessed at for long, and a los
 
   const page = await stage.open(context, 'admin')
   await stage.visit(page, 'users')
-  await press(page, 'Reset the second factor of careless')
+  await press(page, 'Reset second factor of careless')
   await press(page, 'Reset')
   await page.getByRole('dialog').waitFor({ state: 'detached' })
   await expectAccessible(page)

@@ -158,7 +158,8 @@ test(
     const browser = await chromium.launch({ executablePath, args: ['--ignore-certificate-errors'] })
     onTestFinished(() => browser.close())
     const page = await browser.newPage({ locale: 'en-US' })
-    await page.goto(`${EOC_URL}/receive/`)
+    // Chromium drops a request when it notices the new namespace's addresses settle.
+    await expect.poll(async () => (await page.goto(`${EOC_URL}/receive/`)).ok()).toBe(true)
     await page.getByLabel('User name').fill(await network.addUser(FLOODED[2]))
     await page.getByLabel('Password').fill(PASSWORD)
     await page.keyboard.press('Enter')

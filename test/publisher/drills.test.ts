@@ -63,20 +63,24 @@ const untilState = (name, state) => expect.poll(async () => (await report(name))
 const exercises = async () =>
   (await eoc.call('GET dispatches')).dispatches.filter(({ status }) => status === 'Exercise')
 
-test('a drill and a silent test run once with two publishers, end by themselves, and say who was reached', async () => {
+test('a drill runs once with two publishers, and like a silent test ends by itself and says who was reached', async () => {
   expect((await eoc.call('PUT drills/weekly', DRILL)).next).toBe(Date.parse('2099-01-13T10:00+05:30'))
   await eoc.call('PUT drills/quiet', { kind: 'silent', first: DRILL.first })
+  const run = async (name) => {
+    await makeDue(name)
+    await expect
+      .poll(async () => (await report(name)).organizations.find(({ id }) => id === ONLINE)?.reached)
+      .toBe(1)
+  }
+  // The second publisher shares the first's key and so has no link, which a silent test would need.
+  await run('quiet')
   const second = await startPublisher(eoc.installation, {
     http: { host: '127.0.0.1', port: 0 },
     listen: listenAddresses('127.0.0.1', 0),
     warn() {},
   })
   onTestFinished(() => second.stop())
-  await Promise.all([makeDue('weekly'), makeDue('quiet')])
-  for (const name of ['weekly', 'quiet'])
-    await expect
-      .poll(async () => (await report(name)).organizations.find(({ id }) => id === ONLINE)?.reached)
-      .toBe(1)
+  await run('weekly')
   const [{ subject }] = (await report('weekly')).runs
   // In place of a gateway's refusal, since the local inbox takes everything.
   await expect.poll(async () => (await eoc.deliveries(subject)).some(({ sent }) => sent)).toBe(true)

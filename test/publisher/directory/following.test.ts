@@ -39,7 +39,7 @@ test('a district that follows a school reads its sealed warning, and cannot ackn
     .poll(() => eoc.database.selectFrom('receipts').select('dispatch').execute())
     .toContainEqual({ dispatch: test.dispatch })
   expect((await eoc.call(`GET dispatches/${dispatch}`)).organizations).toEqual([
-    { id: school, name: expect.any(String), template: 'lockdown' },
+    { id: school, name: expect.any(String), template: 'lockdown', state: 'not yet delivered' },
   ])
 })
 
